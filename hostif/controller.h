@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// An NVMe 1.4 controller in front of one FTL, as its host (a PCI function, a test) sees it.
+//
+// The controller has no thread. It runs only inside the calls below, which the host must not make
+// from two threads at once. Commands are fetched and run inside the doorbell write and completed
+// from the timer, so a run on a virtual clock repeats exactly.
+#ifndef SSDLAB_HOSTIF_CONTROLLER_H
+#define SSDLAB_HOSTIF_CONTROLLER_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+struct controller;
+struct ftl;
+struct problem;
+struct settings;
+
+enum {
+    // Registers and doorbells fill this much from the start of BAR 0. The MSI-X table is the
+    // host's, and lies outside it.
+    CONTROLLER_BAR_BYTES = 0x2000,
+    // One for the admin queue and one for each I/O queue.
+    CONTROLLER_VECTORS = 65,
+    // What Identify reports as the vendor and the subsystem vendor: QEMU's range of identifiers.
+    CONTROLLER_PCI_VENDOR = 0x1b36,
+    CONTROLLER_PCI_SUBSYSTEM_VENDOR = 0x1af4,
+};
+
+#define CONTROLLER_NO_TIMER UINT64_MAX
+
+// What the controller needs from its host. Every call is required and is given `context`.
+struct controller_host {
+    void *context;
+    // Copy from and to the guest's memory. False when any of the range cannot be reached.
+    bool (*dma_read)(void *context, uint64_t address, void *to, size_t bytes);
+    bool (*dma_write)(void *context, uint64_t address, const void *from, size_t bytes);
+    // Send one MSI-X message; masking is the host's. Called only while MSI-X is on.
+    void (*send_message)(void *context, unsigned vector);
+    // Drive the INTx pin. Called only on a change; the pin is low while MSI-X is on.
+    void (*set_pin)(void *context, bool asserted);
+    // A clock that never runs backwards. It may start anywhere.
+    uint64_t (*now_ns)(void *context);
+    // Call controller_timer_expired() once, at or after `deadline_ns` and never from inside this
+    // call. Replaces the earlier deadline; CONTROLLER_NO_TIMER cancels it.
+    void (*set_timer)(void *context, uint64_t deadline_ns);
+    // One line, with no newline, that the user must see (the store is full, the power was cut).
+    void (*warn)(void *context, const char *message);
+};
+
+// How long after their modelled time completions were posted. All zero but `completions` on a
+// virtual clock; on a real one it is the host's doing, and no part of the drive's latencies.
+struct controller_lateness {
+    uint64_t completions;
+    uint64_t total_ns;
+    uint64_t max_ns;
+};
+
+// `ftl` must outlive the controller; `settings` and `host` need not. `instance` tells the drives of
+// one machine apart (0, 1, ...) and makes the serial number and the other identifiers unique.
+// Of the host's calls only now_ns is made from here.
+struct controller *controller_create(struct ftl *ftl, const struct settings *settings,
+                                     unsigned instance, const struct controller_host *host,
+                                     struct problem *problem);
+
+// Leaves the controller's lasting state with the FTL, so call it before the FTL is saved. Makes no
+// host call but now_ns: the host cancels its own timer. Accepts NULL.
+void controller_destroy(struct controller *controller);
+
+// An access of `bytes` (1, 2, 4 or 8) at `offset` in BAR 0. Any values are safe. A write that
+// arrives from inside one of the controller's own DMA calls is dropped.
+uint64_t controller_read(struct controller *controller, uint64_t offset, unsigned bytes);
+void controller_write(struct controller *controller, uint64_t offset, uint64_t value,
+                      unsigned bytes);
+
+// Posts the completions that are due. An early or a needless call is harmless.
+void controller_timer_expired(struct controller *controller);
+
+// Whether the guest has enabled MSI-X; it starts off. Repeating the current value is harmless.
+void controller_set_msix(struct controller *controller, bool enabled);
+
+// A PCI reset, of the function or of the machine: registers, queues and MSI-X return to their
+// state at power-on, and commands in flight never complete. The drive's data stays. From inside
+// one of the controller's own DMA calls, it takes effect when the outer call ends.
+void controller_reset(struct controller *controller);
+
+struct controller_lateness controller_lateness(const struct controller *controller);
+
+#endif
