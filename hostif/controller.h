@@ -4,8 +4,8 @@
 // The controller has no thread. It runs only inside the calls below, which the host must not make
 // from two threads at once. Commands are fetched and run inside the doorbell write and completed
 // from the timer, so a run on a virtual clock repeats exactly.
-#ifndef SSDLAB_HOSTIF_CONTROLLER_H
-#define SSDLAB_HOSTIF_CONTROLLER_H
+#ifndef HOSTIF_CONTROLLER_H
+#define HOSTIF_CONTROLLER_H
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -48,14 +48,6 @@ struct controller_host {
     void (*warn)(void *context, const char *message);
 };
 
-// How long after their modelled time completions were posted. All zero but `completions` on a
-// virtual clock; on a real one it is the host's doing, and no part of the drive's latencies.
-struct controller_lateness {
-    uint64_t completions;
-    uint64_t total_ns;
-    uint64_t max_ns;
-};
-
 // `ftl` must outlive the controller; `settings` and `host` need not. `instance` tells the drives of
 // one machine apart (0, 1, ...) and makes the serial number and the other identifiers unique.
 // Of the host's calls only now_ns is made from here.
@@ -84,6 +76,9 @@ void controller_set_msix(struct controller *controller, bool enabled);
 // one of the controller's own DMA calls, it takes effect when the outer call ends.
 void controller_reset(struct controller *controller);
 
-struct controller_lateness controller_lateness(const struct controller *controller);
+// Copies up to `capacity` bytes of log page `id` as the guest would read it now, and changes
+// nothing. Returns the page's whole length, at most 4096, or 0 when there is no such page.
+size_t controller_read_log(const struct controller *controller, uint8_t id, void *to,
+                           size_t capacity);
 
 #endif
