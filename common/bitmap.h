@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// A set of small numbers, a bit each, in an array of words that the caller owns.
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+static inline uint64_t bitmap_words(uint64_t bits)
+{
+    return (bits + 63) / 64;
+}
+
+static inline bool bitmap_test(const uint64_t *words, uint64_t bit)
+{
+    return words[bit / 64] >> bit % 64 & 1;
+}
+
+static inline void bitmap_set(uint64_t *words, uint64_t bit)
+{
+    words[bit / 64] |= 1ULL << bit % 64;
+}
+
+static inline void bitmap_clear(uint64_t *words, uint64_t bit)
+{
+    words[bit / 64] &= ~(1ULL << bit % 64);
+}

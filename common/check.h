@@ -1,0 +1,11 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Checks for our own bugs. They stay on in every build: a crash is better than a wrong figure.
+// What a guest or a user can cause is never a CHECK.
+#pragma once
+
+_Noreturn void check_failed(const char *file, int line, const char *condition);
+
+#define CHECK(condition)                                                                           \
+    (__builtin_expect(!(condition), 0) ? check_failed(__FILE__, __LINE__, #condition) : (void)0)
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))

@@ -1,0 +1,17 @@
+core_sources += files(
+  'arena.c',
+  'check.c',
+  'problem.c',
+  'profiles.c',
+  'quantity.c',
+  'setting.c',
+  'settings.c',
+  'settings_table.c',
+  'suggest.c',
+)
+foreach source : ['config_file.c', 'text.c']
+  if fs.exists(source)
+    core_sources += files(source)
+  endif
+endforeach
+core_dependencies += dependency('inih')

@@ -1,0 +1,223 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Every setting of a drive. One table describes them; the command line, INI files, QEMU properties,
+// help, JSON and the reference page all come from it.
+//
+// Collect what the user gave in a settings_source, then call ftl_configure (ftl/ftl.h).
+#pragma once
+
+#include "common/problem.h"
+#include "common/quantity.h"
+
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    SETTING_NAME_BYTES = 32,
+    SETTING_TEXT_BYTES = 1024, // any value as text, with its NUL
+    SETTINGS_MOST = 96,
+};
+
+// An integer setting left at "auto". None is left so after ftl_configure.
+#define SETTING_AUTO UINT64_MAX
+
+enum data_mode {
+    DATA_RAM,
+    DATA_NONE,
+    DATA_FILE
+};
+enum temperatures {
+    TEMPERATURES_ONLINE,
+    TEMPERATURES_ORACLE
+};
+enum gc_unit {
+    GC_UNIT_SUPERBLOCK,
+    GC_UNIT_BLOCK
+};
+enum wear_leveling {
+    WEAR_OFF,
+    WEAR_DYNAMIC,
+    WEAR_STATIC,
+    WEAR_BAN
+};
+enum mapping {
+    MAPPING_PAGE,
+    MAPPING_DFTL,
+    MAPPING_HYBRID
+};
+
+struct data_setting {
+    enum data_mode mode;
+    char path[SETTING_TEXT_BYTES - sizeof "file:"];
+};
+
+// The table in settings_table.c says what each field means.
+struct settings {
+    char profile[SETTING_NAME_BYTES];
+    uint64_t seed;
+    struct data_setting data;
+    uint64_t data_limit_bytes;
+    double prefill;
+    struct amount age;
+    char state[SETTING_TEXT_BYTES];
+    bool state_save;
+    char record[SETTING_TEXT_BYTES];
+
+    uint64_t channels;
+    uint64_t dies_per_channel;
+    uint64_t planes_per_die;
+    uint64_t blocks_per_plane;
+    uint64_t pages_per_block;
+    uint64_t page_bytes;
+    uint64_t unit_bytes;
+    uint64_t lba_bytes;
+
+    double spare;
+    double over_provisioning;
+    uint64_t user_bytes; // `size`; once resolved, the exact capacity: a multiple of unit and LBA
+
+    uint64_t namespaces;
+    uint64_t io_queues;
+
+    double read_ns;
+    double program_ns;
+    double erase_ns;
+    double byte_ns;
+    double ecc_bytes;
+    bool timing;
+
+    char placement[SETTING_NAME_BYTES];
+    uint64_t partitions;
+    double partition_ratio;
+    unsigned temperatures; // enum temperatures
+    uint64_t temperature_chunk_bytes;
+    double hot_share;
+    double hot_false_positives;
+    double hot_false_negatives;
+    uint64_t streams;
+    uint64_t autostream_decay_bytes;
+    double superblock_width;
+    double small_width;
+    bool plan_predictor;
+    double plan_tick_ns;
+    uint64_t plan_tick_bytes;
+
+    char gc[SETTING_NAME_BYTES];
+    uint64_t gc_choices;
+    double gc_age_exponent;
+    unsigned gc_unit; // enum gc_unit
+    uint64_t gc_reserve;
+    double gc_background;
+    unsigned wear_leveling; // enum wear_leveling
+    uint64_t wear_threshold;
+    uint64_t wear_interval;
+    uint64_t pe_limit;
+
+    bool partial_reads;
+    uint64_t read_cache_bytes;
+    uint64_t write_buffer_bytes;
+    unsigned mapping; // enum mapping
+    uint64_t map_cache_bytes;
+
+    bool power_loss_protection;
+    uint64_t power_cut_interval;
+    double bad_blocks;
+    double program_failures;
+    double erase_failures;
+    double read_failures;
+};
+
+enum setting_type {
+    SETTING_COUNT,  // uint64_t
+    SETTING_SIZE,   // uint64_t, bytes
+    SETTING_TIME,   // double, ns
+    SETTING_SHARE,  // double
+    SETTING_REAL,   // double
+    SETTING_AMOUNT, // struct amount
+    SETTING_SWITCH, // bool: on or off
+    SETTING_CHOICE, // unsigned, an index into `choices`
+    SETTING_NAME,   // text: a profile, or a policy that the firmware looks up
+    SETTING_PATH,   // text; empty for none
+    SETTING_DATA,   // struct data_setting
+};
+
+struct setting {
+    const char *name;
+    const char *group;
+    size_t offset; // in struct settings
+    enum setting_type type;
+    bool fixed;                 // a drive loaded from a state file keeps it
+    bool local;                 // of this run alone: not kept in a state file
+    const char *initial;        // the default, as text; "auto" if the drive works it out
+    double least, most;         // the range of a number
+    const char *const *choices; // ends with NULL
+    const char *help;           // one sentence or two, without the range or the default
+};
+
+extern const struct setting settings_table[];
+extern const size_t settings_count;
+
+// Letter case does not matter, and '_' stands for '-'. The problem suggests a near name.
+const struct setting *setting_find(const char *name, struct problem *problem);
+
+struct setting_text {
+    char text[SETTING_TEXT_BYTES];
+};
+
+// The value, as text that gives the same value again. Feeding every setting of a resolved drive
+// back as options gives the same drive.
+struct setting_text setting_format(const struct setting *setting, const struct settings *settings);
+
+// What the setting takes, for help and errors: "1 to 64", "on or off".
+struct setting_text setting_describe_range(const struct setting *setting);
+
+bool setting_parse(const struct setting *setting, const char *text, struct settings *settings,
+                   struct problem *problem);
+
+struct profile {
+    const char *name;
+    const char *help;
+    const char *const (*values)[2]; // name and value; ends with a NULL name
+};
+
+extern const struct profile profiles_table[];
+extern const size_t profiles_count;
+
+// Later layers win, in whatever order they were given.
+enum settings_layer {
+    LAYER_DEFAULT,
+    LAYER_STATE,
+    LAYER_PROFILE,
+    LAYER_FILE,
+    LAYER_OPTION
+};
+
+// What the user gave. It starts zeroed, holds no pointers and may be copied.
+struct settings_source {
+    struct settings values;
+    unsigned char layers[SETTINGS_MOST]; // enum settings_layer, by row of the table
+};
+
+// Checks the name, and the value's form and range. The problem names the setting.
+bool settings_source_set(struct settings_source *source, enum settings_layer layer,
+                         const char *name, const char *value, struct problem *problem);
+
+enum settings_layer settings_source_layer(const struct settings_source *source, const char *name);
+
+// Adds the profile and the defaults, checks the geometry and works out the capacity.
+bool settings_resolve(const struct settings_source *source, struct settings *settings,
+                      struct problem *problem);
+
+static inline uint64_t settings_dies(const struct settings *settings)
+{
+    return settings->channels * settings->dies_per_channel;
+}
+
+static inline uint64_t settings_blocks(const struct settings *settings)
+{
+    return settings_dies(settings) * settings->planes_per_die * settings->blocks_per_plane;
+}
+
+static inline uint64_t settings_raw_bytes(const struct settings *settings)
+{
+    return settings_blocks(settings) * settings->pages_per_block * settings->page_bytes;
+}

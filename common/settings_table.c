@@ -1,0 +1,185 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "common/settings.h"
+
+#include "common/check.h"
+
+#define KIB 1024.0
+#define MIB (1024 * KIB)
+#define TIB (MIB * MIB)
+#define SECOND 1e9
+
+#define ROW(name_, field, type_, initial_)                                                         \
+    .name = (name_), .group = GROUP, .offset = offsetof(struct settings, field),                   \
+    .type = SETTING_##type_, .initial = (initial_)
+#define RANGE(least_, most_) .least = (least_), .most = (most_)
+#define CHOICES(...) .choices = ((const char *const[]){__VA_ARGS__, NULL})
+
+// clang-format off
+const struct setting settings_table[] = {
+#define GROUP "whole drive"
+    {ROW("profile", profile, NAME, "default"),
+     .help = "A named set of values that the other settings start from."},
+    {ROW("seed", seed, COUNT, "1"), RANGE(0, 0x1p53),
+     .help = "Seeds every random choice: ageing, victims, faults and simulated workloads."},
+    {ROW("data", data, DATA, "ram"),
+     .help = "Where the bytes live: in memory, nowhere (reads give zeros), or in a sparse "
+             "scratch file that must not exist yet."},
+    {ROW("data-limit", data_limit_bytes, SIZE, "0"), RANGE(0, 1024 * TIB), .local = true,
+     .help = "Most memory or disk that the bytes may take; writes past it fail. 0 leaves it to "
+             "what the host has free."},
+    {ROW("prefill", prefill, SHARE, "0"), RANGE(0, 1), .fixed = true,
+     .help = "Share of the capacity written in order, with zeros, before the run. It is 100% "
+             "with age, unless given."},
+    {ROW("age", age, AMOUNT, "0x"), RANGE(0, 10000), .fixed = true,
+     .help = "Uniform random writes over the prefilled part before the run, so that GC starts in "
+             "steady state."},
+    {ROW("state", state, PATH, ""), .local = true,
+     .help = "File that the whole drive is loaded from, if it exists, and saved to at exit."},
+    {ROW("state-save", state_save, SWITCH, "on"), .local = true,
+     .help = "With off, the state file is only a starting point and is never written."},
+    {ROW("record", record, PATH, ""), .local = true,
+     .help = "File that gets a line for each command that the drive serves."},
+#undef GROUP
+#define GROUP "geometry"
+    {ROW("channels", channels, COUNT, "2"), RANGE(1, 64), .fixed = true,
+     .help = "Buses between the controller and the dies."},
+    {ROW("dies-per-channel", dies_per_channel, COUNT, "4"), RANGE(1, 64), .fixed = true,
+     .help = "Dies that share a channel. They sense, program and erase at the same time."},
+    {ROW("planes-per-die", planes_per_die, COUNT, "1"), RANGE(1, 8), .fixed = true,
+     .help = "Planes of a die. They work together on the same page of their blocks."},
+    {ROW("blocks-per-plane", blocks_per_plane, COUNT, "1024"), RANGE(4, 1 << 24), .fixed = true,
+     .help = "Erase blocks in a plane, which is also the number of full-width superblocks."},
+    {ROW("pages-per-block", pages_per_block, COUNT, "32"), RANGE(1, 16384), .fixed = true,
+     .help = "Pages in an erase block."},
+    {ROW("page-size", page_bytes, SIZE, "16K"), RANGE(512, 256 * KIB), .fixed = true,
+     .help = "Bytes that NAND programs at once: a whole number of units, at most 64."},
+    {ROW("map-unit", unit_bytes, SIZE, "auto"), RANGE(512, 256 * KIB), .fixed = true,
+     .help = "Bytes that one map entry covers; a smaller write reads the rest first. auto is 4K, "
+             "or the page if that is smaller."},
+    {ROW("lba-size", lba_bytes, SIZE, "512"), RANGE(512, 4096), .fixed = true,
+     .help = "The logical block that the host sees: 512 or 4096."},
+#undef GROUP
+#define GROUP "capacity"
+    {ROW("spare", spare, SHARE, "0.125"), RANGE(0, 0.99), .fixed = true,
+     .help = "(raw - user) / raw. Open superblocks and the GC reserve come out of it."},
+    {ROW("over-provisioning", over_provisioning, SHARE, "auto"), RANGE(0, 99), .fixed = true,
+     .help = "(raw - user) / user: the other way to give spare."},
+    {ROW("size", user_bytes, SIZE, "auto"), RANGE(512, 1024 * TIB), .fixed = true,
+     .help = "User capacity. Sets blocks-per-plane to the least that gives this much at the "
+             "spare asked for, so the drive may be a little larger."},
+#undef GROUP
+#define GROUP "controller"
+    {ROW("namespaces", namespaces, COUNT, "1"), RANGE(1, 16), .fixed = true,
+     .help = "Namespaces of equal size, which share the FTL."},
+    {ROW("io-queues", io_queues, COUNT, "16"), RANGE(1, 63),
+     .help = "Most pairs of I/O queues that the host may create."},
+#undef GROUP
+#define GROUP "timing"
+    {ROW("t-read", read_ns, TIME, "40us"), RANGE(0, SECOND),
+     .help = "Time that a die takes to sense a page."},
+    {ROW("t-program", program_ns, TIME, "200us"), RANGE(0, SECOND),
+     .help = "Time that a die takes to program a page."},
+    {ROW("t-erase", erase_ns, TIME, "2ms"), RANGE(0, SECOND),
+     .help = "Time that a die takes to erase a block."},
+    {ROW("t-byte", byte_ns, TIME, "1.25ns"), RANGE(0, 1000),
+     .help = "Time that a byte takes on a channel."},
+    {ROW("ecc-bytes", ecc_bytes, REAL, "64"), RANGE(0, 512),
+     .help = "Bytes of error correction that cross the channel with each 512-byte sector."},
+    {ROW("timing", timing, SWITCH, "on"),
+     .help = "With off, every command completes at once."},
+#undef GROUP
+#define GROUP "placement"
+    {ROW("placement", placement, NAME, "dwf"), .fixed = true,
+     .help = "The policy that gives each write its stream."},
+    {ROW("partitions", partitions, COUNT, "8"), RANGE(2, 32), .fixed = true,
+     .help = "Partitions of placement=partitions."},
+    {ROW("partition-ratio", partition_ratio, REAL, "0"), RANGE(0, 1e6), .fixed = true,
+     .help = "Largest ratio of update frequencies within a partition; the last partition takes "
+             "the rest. 0 fits the ratio to the number of partitions."},
+    {ROW("temperatures", temperatures, CHOICE, "online"), CHOICES("online", "oracle"), .fixed = true,
+     .help = "Whether partitions and hotcold count writes as they come, or know the workload "
+             "beforehand (sim only)."},
+    {ROW("temperature-chunk", temperature_chunk_bytes, SIZE, "auto"), RANGE(512, 1024 * MIB), .fixed = true,
+     .help = "Bytes that share one 4-byte record in online partitions, hotcold and adaptive. "
+             "auto is one unit."},
+    {ROW("hot-share", hot_share, SHARE, "0.1"), RANGE(0, 1), .fixed = true,
+     .help = "Share of the units that hotcold takes for hot."},
+    {ROW("hot-false-positives", hot_false_positives, SHARE, "0"), RANGE(0, 1), .fixed = true,
+     .help = "Share of the cold units that hotcold's oracle calls hot."},
+    {ROW("hot-false-negatives", hot_false_negatives, SHARE, "0"), RANGE(0, 1), .fixed = true,
+     .help = "Share of the hot units that hotcold's oracle calls cold."},
+    {ROW("streams", streams, COUNT, "8"), RANGE(1, 32), .fixed = true,
+     .help = "Streams that placement=streams offers the host, or that autostream uses."},
+    {ROW("autostream-decay", autostream_decay_bytes, SIZE, "auto"), RANGE(512, 1024 * TIB),
+     .help = "Host writes after which autostream halves a chunk's count. auto is the capacity "
+             "divided by 16."},
+    {ROW("superblock-width", superblock_width, SHARE, "1"), RANGE(1.0 / 4096, 1), .fixed = true,
+     .help = "Share of the dies that a superblock spans, rounded to whole dies."},
+    {ROW("small-width", small_width, SHARE, "1/4"), RANGE(1.0 / 4096, 1), .fixed = true,
+     .help = "Share of the dies that a narrow superblock of plan or adaptive spans."},
+    {ROW("plan-predictor", plan_predictor, SWITCH, "on"), .fixed = true,
+     .help = "With off, plan routes by request size alone (the paper's NoPred)."},
+    {ROW("plan-tick", plan_tick_ns, TIME, "0"), RANGE(0, 3600 * SECOND), .fixed = true,
+     .help = "The lifetime that ends the predictor's first class. 0 measures lifetimes in host "
+             "writes, by plan-tick-bytes."},
+    {ROW("plan-tick-bytes", plan_tick_bytes, SIZE, "auto"), RANGE(512, 1024 * TIB), .fixed = true,
+     .help = "Host writes that make a tick when plan-tick is 0. auto is the capacity divided by "
+             "256."},
+#undef GROUP
+#define GROUP "GC and wear"
+    {ROW("gc", gc, NAME, "auto"),
+     .help = "The policy that chooses victims. auto is greedy, unless the placement has its own."},
+    {ROW("gc-choices", gc_choices, COUNT, "10"), RANGE(1, 100000),
+     .help = "Superblocks that d-choices samples."},
+    {ROW("gc-age-exponent", gc_age_exponent, REAL, "0.5"), RANGE(0, 4),
+     .help = "Power of the age in cost-benefit's score; 1 is the textbook's."},
+    {ROW("gc-unit", gc_unit, CHOICE, "superblock"), CHOICES("superblock", "block"), .fixed = true,
+     .help = "What GC takes as one victim."},
+    {ROW("gc-reserve", gc_reserve, COUNT, "auto"), RANGE(1, 1 << 24),
+     .help = "Superblocks kept free for GC; host writes wait rather than take them. auto is the "
+             "least that is safe."},
+    {ROW("gc-background", gc_background, SHARE, "0"), RANGE(0, 1),
+     .help = "Share of the spare space that GC frees ahead of need while the drive is idle."},
+    {ROW("wear-leveling", wear_leveling, CHOICE, "off"), CHOICES("off", "dynamic", "static", "ban"),
+     .help = "dynamic uses the least worn free block first; static also moves data off the least "
+             "worn blocks; ban collects a random superblock now and then."},
+    {ROW("wear-threshold", wear_threshold, COUNT, "16"), RANGE(1, 100000),
+     .help = "Erases by which a block may trail the most worn before static levelling frees it."},
+    {ROW("wear-interval", wear_interval, COUNT, "100"), RANGE(2, 1000000),
+     .help = "Victims from one random victim of Ban's levelling to the next."},
+    {ROW("pe-limit", pe_limit, COUNT, "0"), RANGE(0, 10000000),
+     .help = "Erases after which a block is worn out and retired. 0 is no limit."},
+#undef GROUP
+#define GROUP "reads, buffer and map"
+    {ROW("partial-reads", partial_reads, SWITCH, "off"),
+     .help = "With on, only the sectors asked for cross the channel, not the whole page."},
+    {ROW("read-cache", read_cache_bytes, SIZE, "0"), RANGE(0, 65536 * MIB),
+     .help = "Cache of the pages most recently read whole."},
+    {ROW("write-buffer", write_buffer_bytes, SIZE, "auto"), RANGE(0, 4096 * MIB),
+     .help = "Holds host data until it is programmed. auto is a page for each stream and two for "
+             "each plane. With 0 a write waits for its program, and pads its last page."},
+    {ROW("mapping", mapping, CHOICE, "page"), CHOICES("page", "dftl", "hybrid"), .fixed = true,
+     .help = "The whole map in memory; a map paged from NAND on demand; or a block map with log "
+             "blocks."},
+    {ROW("map-cache", map_cache_bytes, SIZE, "auto"), RANGE(512, 65536 * MIB),
+     .help = "Memory for dftl's map pages. auto is a sixteenth of the map."},
+#undef GROUP
+#define GROUP "faults"
+    {ROW("power-loss-protection", power_loss_protection, SWITCH, "on"),
+     .help = "With off, the write buffer is volatile, and Flush and FUA pad and program it."},
+    {ROW("power-cut-interval", power_cut_interval, COUNT, "0"), RANGE(0, 0x1p53),
+     .help = "Mean number of page programs between seeded power cuts. 0 is none."},
+    {ROW("bad-blocks", bad_blocks, SHARE, "0"), RANGE(0, 0.5), .fixed = true,
+     .help = "Share of the blocks that are bad from the factory. They come out of the spare."},
+    {ROW("program-failures", program_failures, SHARE, "0"), RANGE(0, 0.1),
+     .help = "Chance that a page program fails and retires its block."},
+    {ROW("erase-failures", erase_failures, SHARE, "0"), RANGE(0, 1),
+     .help = "Chance that an erase fails and retires its block."},
+    {ROW("read-failures", read_failures, SHARE, "0"), RANGE(0, 1),
+     .help = "Chance that a page read for the host cannot be corrected. A retry draws again."},
+#undef GROUP
+};
+// clang-format on
+
+const size_t settings_count = COUNT_OF(settings_table);
+_Static_assert(COUNT_OF(settings_table) <= SETTINGS_MOST, "raise SETTINGS_MOST");

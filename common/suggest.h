@@ -1,0 +1,11 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Finds what the user probably meant by a name that is not known.
+#pragma once
+
+struct suggestion {
+    const char *typed; // set this and leave the rest zero
+    const char *best;  // the nearest name offered, or NULL if none was near
+    unsigned distance;
+};
+
+void suggestion_offer(struct suggestion *suggestion, const char *name);
