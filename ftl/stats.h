@@ -1,0 +1,145 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Everything that a drive counts, as plain data. Log pages and results are made from it.
+#pragma once
+
+#include <stdint.h>
+
+// Counts that only grow. They leave out prefill and age. Log pages give them in this order, so a
+// new one goes at the end.
+#define DRIVE_COUNTERS(X)                                                                          \
+    X(host_bytes_written)    /* by Write commands */                                               \
+    X(nand_bytes_programmed) /* whole pages, for any reason */                                     \
+    X(gc_bytes_copied)       /* live units moved by GC, merges and wear levelling */               \
+    X(blocks_erased)                                                                               \
+    X(host_bytes_read)                                                                             \
+    X(nand_bytes_read)          /* for any reason, without ECC */                                  \
+    X(nand_bytes_read_for_host) /* to serve Read commands: the top of ra */                        \
+    X(host_units_written)       /* a unit counts once for each write that touches it */            \
+    X(gc_units_moved)                                                                              \
+    X(gc_victims)                                                                                  \
+    X(host_writes) /* commands */                                                                  \
+    X(host_reads)                                                                                  \
+    X(host_trims) /* ranges, of Dataset Management and Write Zeroes */                             \
+    X(host_flushes)                                                                                \
+    X(host_bytes_trimmed)                                                                          \
+    X(unwritten_bytes_read) /* of host_bytes_read: never written, so no NAND time */               \
+    X(buffered_bytes_read)  /* of host_bytes_read: found in the write buffer */                    \
+    X(cached_bytes_read)    /* of host_bytes_read: found in the read cache */                      \
+    X(rmw_units)            /* read from NAND to complete a smaller write */                       \
+    X(coalesced_units)      /* overwritten in the write buffer, at no cost */                      \
+    X(padding_bytes)        /* of nand_bytes_programmed */                                         \
+    X(busy_ns)              /* with a command in the drive */                                      \
+    X(background_victims)   /* of gc_victims: collected in idle time */                            \
+    X(wear_victims)         /* of gc_victims: chosen to level wear */                              \
+    X(map_hits)             /* dftl */                                                             \
+    X(map_misses)                                                                                  \
+    X(map_bytes_read)                                                                              \
+    X(map_bytes_written)                                                                           \
+    X(switch_merges) /* hybrid */                                                                  \
+    X(partial_merges)                                                                              \
+    X(full_merges)                                                                                 \
+    X(program_failures)                                                                            \
+    X(erase_failures)                                                                              \
+    X(uncorrectable_reads)                                                                         \
+    X(power_cuts)
+
+// The drive's condition now. Erase counts include prefill and age.
+#define DRIVE_GAUGES(X)                                                                            \
+    X(raw_bytes)                                                                                   \
+    X(user_bytes)                                                                                  \
+    X(valid_bytes) /* units that hold live data */                                                 \
+    X(blocks)                                                                                      \
+    X(free_blocks)                                                                                 \
+    X(factory_bad_blocks)                                                                          \
+    X(retired_blocks)    /* failed or worn out in use */                                           \
+    X(erase_count_least) /* over the blocks that left the factory good */                          \
+    X(erase_count_most)                                                                            \
+    X(erase_count_total)  /* pe_fairness = total / good blocks / most */                           \
+    X(wear_bytes_written) /* host writes behind those erases: with age, without prefill */
+
+#define DRIVE_STATS_FIELD(name) uint64_t name;
+struct drive_counters {
+    DRIVE_COUNTERS(DRIVE_STATS_FIELD)
+};
+struct drive_gauges {
+    DRIVE_GAUGES(DRIVE_STATS_FIELD)
+};
+#undef DRIVE_STATS_FIELD
+
+enum {
+    LATENCY_BUCKETS = 496,
+    VALID_RATIO_BUCKETS = 101,
+    ERASE_BUCKETS = 256,
+    STREAMS_MOST = 40,
+    LIFETIME_CLASSES = 8,
+    SERIES_MOST = 64,
+};
+
+// Buckets 0 to 15 are 128 ns wide; from 2,048 ns there are 16 to each doubling. A bucket keeps
+// its sum, so a percentile is the mean of its bucket: exact if the bucket holds one value, and
+// otherwise within 1/16.
+struct latency_histogram {
+    uint64_t counts[LATENCY_BUCKETS];
+    uint64_t sums_ns[LATENCY_BUCKETS];
+    uint64_t max_ns;
+};
+
+void latency_record(struct latency_histogram *histogram, uint64_t ns);
+uint64_t latency_bucket_start_ns(unsigned bucket);
+uint64_t latency_count(const struct latency_histogram *histogram);
+// Both give 0 for an empty histogram. `share` is 0.99 for p99.
+double latency_mean_ns(const struct latency_histogram *histogram);
+uint64_t latency_percentile_ns(const struct latency_histogram *histogram, double share);
+
+struct stream_stats {
+    char name[16];           // "host", "gc", "narrow-3"; ends with NUL
+    uint64_t width_dies;     // of its superblocks
+    uint64_t host_units;     // counter: written into it by the host
+    uint64_t gc_units;       // counter: copied into it by GC
+    uint64_t victims;        // counter: its superblocks collected
+    uint64_t survivor_units; // counter: copied out of them
+    uint64_t blocks;         // held now
+    uint64_t valid_units;    // held now
+};
+
+// The counters as they stood at a moment. The percentiles are of the commands since the sample
+// before.
+struct series_sample {
+    uint64_t time_ns;
+    uint64_t commands; // reads and writes
+    uint64_t host_bytes_written;
+    uint64_t host_bytes_read;
+    uint64_t nand_bytes_programmed;
+    uint32_t free_blocks;
+    uint32_t read_p99_us;
+    uint32_t write_p99_us;
+};
+
+struct drive_stats {
+    uint64_t start_ns; // the counters cover the drive's clock from here ...
+    uint64_t end_ns;   // ... to here
+    struct drive_counters counters;
+    struct drive_gauges gauges;
+    struct latency_histogram read_latency;
+    struct latency_histogram write_latency;
+
+    uint64_t victim_valid_ratios[VALID_RATIO_BUCKETS]; // victims, by floor(100 x valid ratio)
+
+    uint64_t erase_bucket_width;          // bucket i starts at erase_count_least + i x width
+    uint64_t erase_counts[ERASE_BUCKETS]; // blocks
+
+    uint64_t stream_count;
+    struct stream_stats streams[STREAMS_MOST];
+
+    // PLAN's chunks, by the class predicted at a write and the class of the life that followed.
+    uint64_t lifetimes[LIFETIME_CLASSES][LIFETIME_CLASSES];
+
+    // Evenly spaced in host bytes, read and written, over the whole run: when it is full, every
+    // second sample goes. The first is the run's start and the last is its end.
+    uint64_t series_count;
+    struct series_sample series[SERIES_MOST];
+};
+
+// Turns `stats` into the change since `earlier`, a snapshot of the same drive. Gauges stay as they
+// are. A largest latency that `earlier` already held gives way to the mean of the last bucket.
+void drive_stats_subtract(struct drive_stats *stats, const struct drive_stats *earlier);
