@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "tools/cli/command.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/suggest.h"
+#include "tools/cli/arguments.h"
+#include "tools/cli/help.h"
+#include "tools/cli/terminal.h"
+
+const struct command_option command_config_option = {
+    .name = "config",
+    .value = "FILE",
+    .help = "read settings from an INI file; options win over it, and it wins over the profile",
+};
+
+const struct command *command_find(const char *name, struct problem *problem)
+{
+    struct suggestion suggestion = {.typed = name};
+    for (const struct command *const *command = commands; *command; command++) {
+        if (strcmp((*command)->name, name) == 0)
+            return *command;
+        suggestion_offer(&suggestion, (*command)->name);
+    }
+    if (suggestion.best)
+        problem_set(problem, "unknown command '%s': did you mean '%s'?", name, suggestion.best);
+    else
+        problem_set(problem, "unknown command '%s'", name);
+    return NULL;
+}
+
+const struct command_option *command_find_option(const struct command *command, const char *name)
+{
+    for (const struct command_option *row = command->options; row && row->name; row++)
+        if (strcmp(row->name, name) == 0)
+            return row;
+    return NULL;
+}
+
+const char *command_option_placeholder(const struct command_option *option)
+{
+    return option->choices ? option->choices : option->value;
+}
+
+bool command_option_takes_file(const struct command_option *option)
+{
+    return option->value && strstr(option->value, "FILE");
+}
+
+int command_run(const struct command *command, int count, char *const words[])
+{
+    struct arguments arguments;
+    struct problem problem;
+    int status = EXIT_SUCCESS;
+    if (!arguments_parse(&arguments, command, count, words, &problem))
+        status = command_refuse(&arguments, &problem);
+    else if (arguments.wants_help)
+        help_print_command(stdout, command);
+    else
+        status = command->run(&arguments);
+    arguments_free(&arguments);
+    return status;
+}
+
+int command_fail(const struct arguments *arguments, const struct problem *problem)
+{
+    fprintf(stderr, "%sssdlab %s:%s ", terminal_style(stderr, STYLE_ERROR),
+            arguments->command->name, terminal_style(stderr, STYLE_PLAIN));
+    terminal_print_text(stderr, problem->text);
+    fputc('\n', stderr);
+    return EXIT_FAILURE;
+}
+
+int command_refuse(const struct arguments *arguments, const struct problem *problem)
+{
+    command_fail(arguments, problem);
+    fprintf(stderr, "Try 'ssdlab %s --help'.\n", arguments->command->name);
+    return EXIT_USAGE;
+}

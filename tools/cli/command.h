@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// A subcommand of `ssdlab`, as a table. Parsing, --help, the man page and bash completion all
+// come from it.
+//
+// To add the command NAME, define `const struct command NAME_command` in a folder of tools/ and
+// say in that folder's meson.build:
+//     tool_sources += files(...)
+//     tool_dependencies += dependency(...)
+//     tool_commands += 'NAME'
+#pragma once
+
+#include <stdbool.h>
+
+#include "common/problem.h"
+
+// EXIT_SUCCESS and EXIT_FAILURE are the others.
+enum {
+    EXIT_USAGE = 2
+};
+
+struct arguments;
+
+struct command_option {
+    const char *name;     // "json" for --json
+    char letter;          // 'o' for -o, or 0
+    const char *value;    // "FILE" in --json=FILE; NULL for a flag or with `choices`
+    const char *choices;  // "real|virtual": any other value is refused
+    const char *fallback; // the value when the option is not given, or NULL
+    const char *help;     // a phrase with no capital and no full stop
+};
+
+struct command {
+    const char *name;
+    const char *summary;     // a phrase for the list of commands
+    const char *examples;    // whole command lines and "# comments", separated by newlines
+    const char *usage;       // what follows "ssdlab NAME "; one line for each form
+    const char *description; // paragraphs separated by newlines; --help wraps them
+
+    const struct command_option *options; // ends with a row that has no name; may be NULL
+    const char *operand;                  // "DEVICE": what to ask for when operands are missing
+    int min_operands;
+    int max_operands;     // INT_MAX for any number
+    bool takes_settings;  // --config=FILE, and an option for each of the drive's settings
+    bool takes_program;   // what follows "--" is a program to run, not more operands
+    bool forwards_others; // unknown --options are kept in `others`, not refused
+
+    // Returns the exit status.
+    int (*run)(const struct arguments *arguments);
+};
+
+// Every command that was built, then NULL.
+extern const struct command *const commands[];
+
+// The command with this name, or NULL and a suggestion.
+const struct command *command_find(const char *name, struct problem *problem);
+
+// The row of `command->options` with this name, or NULL.
+const struct command_option *command_find_option(const struct command *command, const char *name);
+
+// --config, which every command that takes settings has.
+extern const struct command_option command_config_option;
+
+// What stands after "--name=" in help: the choices, or a word such as FILE. NULL for a flag.
+const char *command_option_placeholder(const struct command_option *option);
+
+// Whether the placeholder speaks of a FILE.
+bool command_option_takes_file(const struct command_option *option);
+
+// Parses the words after the command's name and runs it, or prints its --help.
+int command_run(const struct command *command, int count, char *const words[]);
+
+// Print "ssdlab NAME: message" on standard error and return the status for `run` to return:
+// EXIT_USAGE when the command line or the settings are wrong, EXIT_FAILURE for anything else.
+int command_refuse(const struct arguments *arguments, const struct problem *problem);
+int command_fail(const struct arguments *arguments, const struct problem *problem);

@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The text of --help.
+#pragma once
+
+#include <stdio.h>
+
+#include "common/settings.h"
+#include "tools/cli/command.h"
+
+// What ssdlab is, as a phrase.
+extern const char help_tagline[];
+
+void help_print_overview(FILE *stream);
+void help_print_command(FILE *stream, const struct command *command);
+
+struct help_text {
+    char text[3 * SETTING_TEXT_BYTES];
+};
+
+// The two columns of an option's or a setting's entry, which the man page shares.
+struct help_text help_option_label(const struct command_option *option);
+struct help_text help_option_text(const struct command_option *option);
+struct help_text help_setting_text(const struct setting *setting);
+
+// The word that stands for a setting's value: SIZE, TIME...
+const char *help_setting_placeholder(const struct setting *setting);
+
+// Whether this row of the settings table is the first of its group.
+bool help_setting_starts_group(const struct setting *setting);

@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// `ssdlab log`: a result from the log pages of a drive that this machine sees.
+#include <errno.h>
+#include <fcntl.h>
+#include <libnvme.h>
+#include <signal.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "tools/cli/arguments.h"
+#include "tools/cli/output_file.h"
+#include "tools/log/pages.h"
+#include "tools/result/result.h"
+
+// As shells have them.
+enum {
+    EXIT_CANNOT_RUN = 126,
+    EXIT_NOT_FOUND = 127,
+    EXIT_SIGNAL_BASE = 128
+};
+
+static bool refuse_errno(struct problem *problem)
+{
+    bool needs_root = errno == EACCES || errno == EPERM;
+    if (errno == ENOTTY || errno == EINVAL)
+        return problem_set(problem, "this is not an NVMe device");
+    return problem_set(problem, "%s%s", strerror(errno), needs_root ? ": run this as root" : "");
+}
+
+static bool get_log_page(void *context, uint8_t id, void *buffer, size_t bytes,
+                         struct problem *problem)
+{
+    int status = nvme_get_log_simple(*(int *)context, id, (uint32_t)bytes, buffer);
+    if (status < 0)
+        return refuse_errno(problem);
+    if (status > 0)
+        return problem_set(problem, "the drive answered '%s': is it an ssdlab drive?",
+                           nvme_status_to_string(status, false));
+    return true;
+}
+
+// The device is opened each time, because a command may reset it or reload its driver.
+static bool read_device(const char *path, struct snapshot *snapshot, struct problem *problem)
+{
+    struct stat status;
+    bool exists = stat(path, &status) == 0;
+    if (!exists && errno == ENOENT)
+        return problem_set(problem,
+                           "%s does not exist; in the guest of 'ssdlab vm' the drive is "
+                           "/dev/nvme0",
+                           path);
+    if (exists && !S_ISCHR(status.st_mode) && !S_ISBLK(status.st_mode))
+        return problem_set(problem, "%s is not a device; name one such as /dev/nvme0", path);
+    int descriptor = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    bool ok = descriptor < 0 ? refuse_errno(problem)
+                             : pages_read_snapshot(snapshot, get_log_page, &descriptor, problem);
+    if (descriptor >= 0)
+        close(descriptor);
+    return ok || problem_prefix(problem, "%s: ", path);
+}
+
+static void outlive_signal(int number)
+{
+    (void)number;
+}
+
+// Returns false if the program could not start. Either way `status` is the one to exit with.
+static bool run_program(char *const words[], bool divert_output, int *status,
+                        struct problem *problem)
+{
+    // Ctrl-C ends the program, and what it did until then is still reported. A handler, unlike
+    // SIG_IGN, is not inherited.
+    struct sigaction earlier;
+    sigaction(SIGINT, &(struct sigaction){.sa_handler = outlive_signal, .sa_flags = SA_RESTART},
+              &earlier);
+    signal(SIGCHLD, SIG_DFL);
+    posix_spawn_file_actions_t actions;
+    posix_spawn_file_actions_init(&actions);
+    if (divert_output)
+        posix_spawn_file_actions_adddup2(&actions, STDERR_FILENO, STDOUT_FILENO);
+    pid_t child;
+    int outcome = 0;
+    int error = posix_spawnp(&child, words[0], &actions, NULL, words, environ);
+    if (!error && waitpid(child, &outcome, 0) < 0)
+        error = errno;
+    posix_spawn_file_actions_destroy(&actions);
+    sigaction(SIGINT, &earlier, NULL);
+
+    if (error) {
+        *status = error == ENOENT ? EXIT_NOT_FOUND : EXIT_CANNOT_RUN;
+        return problem_set(problem, "cannot run %s: %s", words[0], strerror(error));
+    }
+    *status = WIFEXITED(outcome) ? WEXITSTATUS(outcome) : EXIT_SIGNAL_BASE + WTERMSIG(outcome);
+    return true;
+}
+
+static int run_log(const struct arguments *arguments)
+{
+    const char *device = arguments->operands[0];
+    struct problem problem;
+    if (!arguments_check_output(arguments, "json", &problem))
+        return command_refuse(arguments, &problem);
+
+    struct snapshot before;
+    struct snapshot after;
+    int status = EXIT_SUCCESS;
+    if (arguments->program) {
+        if (!read_device(device, &before, &problem))
+            return command_fail(arguments, &problem);
+        bool json_has_stdout = output_file_is_stdout(arguments_text(arguments, "json"));
+        if (!run_program(arguments->program, json_has_stdout, &status, &problem)) {
+            command_fail(arguments, &problem);
+            return status;
+        }
+    }
+    if (!read_device(device, &after, &problem))
+        return command_fail(arguments, &problem);
+
+    struct json_object *result =
+        result_create(arguments->program ? &before : NULL, &after, &problem);
+    if (!result ||
+        !result_deliver(result, arguments, arguments->program ? stderr : stdout, &problem))
+        status = command_fail(arguments, &problem);
+    json_object_put(result);
+    return status;
+}
+
+static const struct command_option options[] = {
+    RESULT_OPTIONS,
+    {0},
+};
+
+const struct command log_command = {
+    .name = "log",
+    .summary = "read a drive's log pages, or their change across a command",
+    .examples = "ssdlab log /dev/nvme0\n"
+                "ssdlab log /dev/nvme0 --json=load.json -- sh -c 'cp -r /usr /mnt && sync'",
+    .usage = "DEVICE [OPTION...] [-- COMMAND...]",
+    .description =
+        "Reads the log pages of an ssdlab drive, from inside the guest, and prints what it has "
+        "done since it started.\n"
+        "With a COMMAND, reports only what changed while that ran, on standard error, and exits "
+        "with its status. Writes that are still in the guest's page cache when it ends have not "
+        "reached the drive: finish with sync. With --json=-, the command's output goes to standard "
+        "error.",
+    .options = options,
+    .operand = "DEVICE, such as /dev/nvme0",
+    .min_operands = 1,
+    .max_operands = 1,
+    .takes_program = true,
+    .run = run_log,
+};

@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "tools/log/pages.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+static bool parse_setting(char *line, struct settings *settings, bool seen[SETTINGS_MOST],
+                          struct problem *problem)
+{
+    const char *name = strsep(&line, " ");
+    if (!line)
+        return problem_set(problem, "'%.60s' has no value", name);
+    const struct setting *setting = setting_find(name, problem);
+    if (!setting)
+        return problem_set(problem,
+                           "the setting '%.60s' is unknown: use the ssdlab that came with "
+                           "the drive",
+                           name);
+    seen[setting - settings_table] = true;
+    return setting_parse(setting, line, settings, problem);
+}
+
+static bool parse_settings(char *text, struct settings *settings, struct problem *problem)
+{
+    if (!memchr(text, '\0', VENDOR_LOG_MAX_BYTES))
+        return problem_set(problem, "its text has no end");
+    bool seen[SETTINGS_MOST] = {0};
+    while (text && *text)
+        if (!parse_setting(strsep(&text, "\n"), settings, seen, problem))
+            return false;
+    for (size_t i = 0; i < settings_count; i++)
+        if (!seen[i])
+            return problem_set(problem,
+                               "the setting '%s' is missing: use the ssdlab that came "
+                               "with the drive",
+                               settings_table[i].name);
+    return true;
+}
+
+static bool check_streams(const struct drive_stats *stats, struct problem *problem)
+{
+    if (stats->stream_count > STREAMS_MOST)
+        return problem_set(problem, "it has room for %d streams, not %" PRIu64, STREAMS_MOST,
+                           stats->stream_count);
+    for (size_t i = 0; i < stats->stream_count; i++)
+        if (!memchr(stats->streams[i].name, '\0', sizeof stats->streams[i].name))
+            return problem_set(problem, "the name of stream %zu has no end", i);
+    return true;
+}
+
+static bool check_gauges(const struct drive_gauges *gauges, struct problem *problem)
+{
+    if (gauges->user_bytes > gauges->raw_bytes || gauges->free_blocks > gauges->blocks ||
+        gauges->factory_bad_blocks > gauges->blocks ||
+        gauges->erase_count_least > gauges->erase_count_most)
+        return problem_set(problem, "its figures contradict each other");
+    return true;
+}
+
+static bool check_series(const struct drive_stats *stats, struct problem *problem)
+{
+    if (stats->series_count > SERIES_MOST)
+        return problem_set(problem, "it has room for %d samples, not %" PRIu64, SERIES_MOST,
+                           stats->series_count);
+    for (size_t i = 1; i < stats->series_count; i++) {
+        const struct series_sample *from = &stats->series[i - 1];
+        const struct series_sample *to = &stats->series[i];
+        if (to->time_ns < from->time_ns || to->commands < from->commands ||
+            to->host_bytes_written < from->host_bytes_written ||
+            to->host_bytes_read < from->host_bytes_read ||
+            to->nand_bytes_programmed < from->nand_bytes_programmed)
+            return problem_set(problem, "sample %zu goes backwards", i);
+    }
+    return true;
+}
+
+static bool check_page(uint8_t id, const struct drive_stats *stats, struct problem *problem)
+{
+    switch (id) {
+    case VENDOR_PAGE_COUNTERS:
+        return stats->start_ns <= stats->end_ns || problem_set(problem, "it ends before it starts");
+    case VENDOR_PAGE_STREAMS:
+        return check_streams(stats, problem);
+    case VENDOR_PAGE_BLOCKS:
+        return check_gauges(&stats->gauges, problem);
+    case VENDOR_PAGE_SERIES:
+        return check_series(stats, problem);
+    default:
+        return true;
+    }
+}
+
+static bool read_page(uint8_t id, struct snapshot *snapshot, page_reader *reader, void *context,
+                      struct problem *problem)
+{
+    uint8_t page[VENDOR_LOG_MAX_BYTES] = {0};
+    bool ok = reader(context, id, page, sizeof page, problem);
+    if (ok && id == VENDOR_PAGE_SETTINGS_TEXT)
+        ok = parse_settings((char *)page, &snapshot->settings, problem);
+    else if (ok)
+        ok = vendor_format_decode(id, page, snapshot, problem) &&
+             check_page(id, &snapshot->stats, problem);
+    return ok || problem_prefix(problem, "log page %02Xh: ", id);
+}
+
+bool pages_read_snapshot(struct snapshot *snapshot, page_reader *reader, void *context,
+                         struct problem *problem)
+{
+    memset(snapshot, 0, sizeof *snapshot);
+    for (unsigned id = VENDOR_PAGE_COUNTERS; id < VENDOR_PAGE_BINARY_END; id++)
+        if (!read_page((uint8_t)id, snapshot, reader, context, problem))
+            return false;
+    return read_page(VENDOR_PAGE_SETTINGS_TEXT, snapshot, reader, context, problem);
+}

@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Reads a drive's log pages back into a snapshot, trusting nothing in them.
+#pragma once
+
+#include "hostif/vendor_format.h"
+
+// Fetches log page `id` into a zeroed buffer of VENDOR_LOG_MAX_BYTES; a shorter page leaves the
+// rest.
+typedef bool page_reader(void *context, uint8_t id, void *buffer, size_t bytes,
+                         struct problem *problem);
+
+// Asks for D0h to D9h, and DEh. On success the snapshot is safe to give to result_create().
+bool pages_read_snapshot(struct snapshot *snapshot, page_reader *reader, void *context,
+                         struct problem *problem);
