@@ -24,3 +24,13 @@ static inline void bitmap_clear(uint64_t *words, uint64_t bit)
 {
     words[bit / 64] &= ~(1ULL << bit % 64);
 }
+
+// `count` bits, at most 64, from `first` on.
+static inline uint64_t bitmap_extract(const uint64_t *words, uint64_t first, unsigned count)
+{
+    unsigned shift = first % 64;
+    uint64_t bits = words[first / 64] >> shift;
+    if (shift + count > 64)
+        bits |= words[first / 64 + 1] << (64 - shift);
+    return count < 64 ? bits & ((1ULL << count) - 1) : bits;
+}

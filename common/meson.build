@@ -1,6 +1,8 @@
 core_sources += files(
   'arena.c',
   'check.c',
+  'host_memory.c',
+  'lru.c',
   'problem.c',
   'profiles.c',
   'quantity.c',

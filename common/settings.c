@@ -63,10 +63,7 @@ static bool profile_apply(struct settings_source *source, struct problem *proble
         used += (size_t)snprintf(names + used, sizeof names - used, "%s%s", used ? ", " : "",
                                  each->name);
     }
-    if (suggestion.best)
-        return problem_set(problem, "profile: '%s' is not known; did you mean '%s'? It takes %s",
-                           suggestion.typed, suggestion.best, names);
-    return problem_set(problem, "profile: '%s' is not known; it takes %s", suggestion.typed, names);
+    return suggestion_refuse(&suggestion, "profile", names, problem);
 }
 
 static bool page_resolve(struct settings *settings, struct problem *problem)

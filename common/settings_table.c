@@ -23,7 +23,7 @@ const struct setting settings_table[] = {
      .help = "Seeds every random choice: ageing, victims, faults and simulated workloads."},
     {ROW("data", data, DATA, "ram"),
      .help = "Where the bytes live: in memory, nowhere (reads give zeros), or in a sparse "
-             "scratch file that must not exist yet."},
+             "scratch file. Only state keeps them from run to run."},
     {ROW("data-limit", data_limit_bytes, SIZE, "0"), RANGE(0, 1024 * TIB), .local = true,
      .help = "Most memory or disk that the bytes may take; writes past it fail. 0 leaves it to "
              "what the host has free."},

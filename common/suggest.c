@@ -40,3 +40,13 @@ void suggestion_offer(struct suggestion *suggestion, const char *name)
         suggestion->distance = distance;
     }
 }
+
+bool suggestion_refuse(const struct suggestion *suggestion, const char *subject, const char *names,
+                       struct problem *problem)
+{
+    if (!suggestion->best)
+        return problem_set(problem, "%s: '%.60s' is not known; it takes %s", subject,
+                           suggestion->typed, names);
+    return problem_set(problem, "%s: '%.60s' is not known; did you mean '%s'? It takes %s", subject,
+                       suggestion->typed, suggestion->best, names);
+}

@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// A binary min-heap of numbers, in an array that the caller owns and sizes.
+#pragma once
+
+#include <stdint.h>
+
+struct heap {
+    uint64_t *keys;
+    uint32_t count;
+};
+
+static inline void heap_push(struct heap *heap, uint64_t key)
+{
+    uint32_t at = heap->count++;
+    for (; at && heap->keys[(at - 1) / 2] > key; at = (at - 1) / 2)
+        heap->keys[at] = heap->keys[(at - 1) / 2];
+    heap->keys[at] = key;
+}
+
+// The heap must not be empty.
+static inline uint64_t heap_pop(struct heap *heap)
+{
+    uint64_t *keys = heap->keys;
+    uint64_t least = keys[0];
+    uint64_t last = keys[--heap->count];
+    uint32_t at = 0;
+    for (uint32_t child = 1; child < heap->count; child = 2 * at + 1) {
+        // One past the end holds `last`, which stops the descent by itself.
+        child += keys[child + 1] < keys[child];
+        if (keys[child] >= last)
+            break;
+        keys[at] = keys[child];
+        at = child;
+    }
+    keys[at] = last;
+    return least;
+}

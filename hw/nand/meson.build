@@ -1,0 +1,1 @@
+core_sources += files('nand.c', 'store.c', 'timeline.c')

@@ -1,0 +1,161 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The NAND array. It holds each unit's spare-area record and the handle to its bytes, and it stops
+// the program if the firmware breaks a rule: erase before program, pages in order, no read of an
+// erased page, no use of a bad block.
+#pragma once
+
+#include "common/check.h"
+#include "common/random.h"
+#include "hw/nand/geometry.h"
+#include "hw/nand/store.h"
+#include "hw/nand/timeline.h"
+
+#include <string.h>
+
+enum block_health {
+    BLOCK_GOOD,
+    BLOCK_FAILING, // a program failed: its earlier pages can be read, and its next erase retires it
+    BLOCK_RETIRED,
+    BLOCK_FACTORY_BAD,
+};
+
+struct nand_block {
+    uint32_t erase_count;
+    uint16_t programmed_pages;
+    uint8_t health; // enum block_health
+};
+
+// What goes into one page. The array takes over the handles.
+struct page_content {
+    logical_unit owners[PAGE_UNITS_MOST]; // NO_UNIT for padding
+    store_handle handles[PAGE_UNITS_MOST];
+};
+
+// 48 bits last for 100 days at the simulator's full speed, and keep a unit's state in 16 bytes.
+enum {
+    SEQUENCE_BYTES = 6
+};
+
+struct nand {
+    struct geometry geometry;
+    struct timeline timeline;
+    struct store *store; // NULL with data=none
+
+    struct nand_block *blocks;
+    logical_unit *owners;  // spare area, by unit
+    uint8_t *sequences;    // spare area, by page: the value of `programs` when it was programmed
+    store_handle *handles; // by unit; NULL with data=none
+    uint64_t programs;
+
+    uint64_t erase_count_total;
+    uint32_t erase_count_most;
+    uint32_t factory_bad_blocks;
+    uint32_t lost_blocks; // failing or retired
+
+    const struct settings *settings;
+    bool faults_armed; // programs, erases and reads fail at the rates in the settings
+    struct random fault_random;
+};
+
+// `settings` must outlive the array. After either result, nand_close frees what the arena does not.
+bool nand_open(struct nand *nand, struct arena *arena, const struct settings *settings,
+               struct problem *problem);
+void nand_close(struct nand *nand);
+
+uint32_t nand_factory_bad_blocks(const struct settings *settings);
+
+struct nand_result {
+    bool ok;
+    uint64_t end_ns;
+};
+
+// A block that fails, or reaches pe-limit, is retired. A failing one is retired with no erase.
+// Live data must have been moved or released first.
+struct nand_result nand_erase(struct nand *nand, uint32_t block, uint64_t ready_ns);
+
+static inline bool nand_fault_strikes(struct nand *nand, double chance)
+{
+    return chance > 0 && nand->faults_armed && random_fraction(&nand->fault_random) < chance;
+}
+
+static inline bool nand_is_programmed(const struct nand *nand, struct page_address at)
+{
+    return at.page < nand->blocks[at.block].programmed_pages;
+}
+
+// Senses a page and moves some of its sectors over the channel. Returns when that ends.
+static inline uint64_t nand_read(struct nand *nand, struct page_address at, uint32_t sectors,
+                                 uint64_t ready_ns)
+{
+    CHECK(nand_is_programmed(nand, at));
+    if (!nand->timeline.enabled)
+        return ready_ns;
+    return timeline_read(&nand->timeline, geometry_plane_of(&nand->geometry, at.block), at.page,
+                         sectors, ready_ns);
+}
+
+static inline uint64_t nand_sequence(const struct nand *nand, uint32_t page_number)
+{
+    uint64_t sequence = 0;
+    memcpy(&sequence, &nand->sequences[(size_t)page_number * SEQUENCE_BYTES], SEQUENCE_BYTES);
+    return sequence;
+}
+
+static inline void nand_set_sequence(struct nand *nand, uint32_t page_number, uint64_t sequence)
+{
+    _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the low bytes must come first");
+    memcpy(&nand->sequences[(size_t)page_number * SEQUENCE_BYTES], &sequence, SEQUENCE_BYTES);
+}
+
+// On failure nothing is stored, the handles stay the caller's, and the block is failing.
+static inline struct nand_result nand_program(struct nand *nand, struct page_address at,
+                                              const struct page_content *content, uint64_t ready_ns)
+{
+    const struct geometry *geometry = &nand->geometry;
+    struct nand_block *block = &nand->blocks[at.block];
+    CHECK(block->health == BLOCK_GOOD);
+    CHECK(at.page == block->programmed_pages && at.page < geometry->pages_per_block);
+
+    uint64_t end_ns = ready_ns;
+    if (nand->timeline.enabled)
+        end_ns = timeline_program(&nand->timeline, geometry_plane_of(geometry, at.block), at.page,
+                                  ready_ns);
+    if (nand_fault_strikes(nand, nand->settings->program_failures)) {
+        block->health = BLOCK_FAILING;
+        nand->lost_blocks++;
+        return (struct nand_result){false, end_ns};
+    }
+
+    uint32_t page_units = geometry->page_units.value;
+    physical_unit first = geometry_first_unit(geometry, at);
+    for (uint32_t i = 0; i < page_units; i++) {
+        nand->owners[first + i] = content->owners[i];
+        if (nand->handles)
+            nand->handles[first + i] = content->handles[i];
+    }
+    nand_set_sequence(nand, geometry_page_number(geometry, at), ++nand->programs);
+    block->programmed_pages++;
+    return (struct nand_result){true, end_ns};
+}
+
+static inline store_handle nand_handle(const struct nand *nand, physical_unit unit)
+{
+    return nand->handles ? nand->handles[unit] : ZERO_HANDLE;
+}
+
+// Swaps the bytes that stand for a programmed unit. This is the emulator's book-keeping, not an
+// operation of NAND: it lets GC move a handle, and dead data give its memory back.
+static inline store_handle nand_swap_handle(struct nand *nand, physical_unit unit,
+                                            store_handle handle)
+{
+    store_handle old = nand_handle(nand, unit);
+    if (old != handle)
+        nand->handles[unit] = handle;
+    return old;
+}
+
+static inline void nand_release(struct nand *nand, store_handle handle)
+{
+    if (handle != ZERO_HANDLE)
+        store_release(nand->store, handle);
+}
