@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Brings a new drive to steady state through the ordinary write path, with timing off.
+#include "ftl/drive.h"
+
+enum {
+    PREFILL_REQUEST_BYTES = 1 << 20,
+    LOOKAHEAD = 16,           // requests whose map entries are on their way into the cache
+    PROGRESS_UNITS = 1 << 20, // between two calls of the progress hook
+};
+
+struct ageing {
+    struct ftl *ftl;
+    struct problem *problem;
+    uint64_t done_units, total_units, next_progress_units;
+};
+
+static bool units_write(struct ageing *ageing, uint64_t first, uint64_t count)
+{
+    struct ftl *ftl = ageing->ftl;
+    uint64_t unit_bytes = ftl->settings.unit_bytes;
+    struct ftl_request request = {.offset_bytes = first * unit_bytes,
+                                  .length_bytes = count * unit_bytes};
+    if (drive_write(ftl, &request, 0).status != FTL_OK)
+        return problem_set(
+            ageing->problem,
+            "age: the drive wore out while it was being aged; lower age or raise pe-limit");
+
+    ageing->done_units += count;
+    if (!ftl->hooks.progress || (ageing->done_units < ageing->next_progress_units &&
+                                 ageing->done_units < ageing->total_units))
+        return true;
+    ageing->next_progress_units = ageing->done_units + PROGRESS_UNITS;
+    return ftl->hooks.progress(ftl->hooks.context, ageing->done_units * unit_bytes,
+                               ageing->total_units * unit_bytes) ||
+           problem_set(ageing->problem, "interrupted during prefill and age");
+}
+
+static bool prefill(struct ageing *ageing, uint64_t units)
+{
+    uint64_t step = divide_up(PREFILL_REQUEST_BYTES, ageing->ftl->settings.unit_bytes);
+    for (uint64_t unit = 0; unit < units; unit += step)
+        if (!units_write(ageing, unit, min_u64(step, units - unit)))
+            return false;
+    return true;
+}
+
+static bool overwrite(struct ageing *ageing, uint64_t filled_units, uint64_t writes)
+{
+    struct random random = random_make(ageing->ftl->settings.seed, "age");
+    uint64_t coming[LOOKAHEAD];
+    for (uint64_t i = 0; writes && i < writes + LOOKAHEAD; i++) {
+        if (i >= LOOKAHEAD && !units_write(ageing, coming[i % LOOKAHEAD], 1))
+            return false;
+        coming[i % LOOKAHEAD] = random_below(&random, filled_units);
+        ftl_prefetch(ageing->ftl, coming[i % LOOKAHEAD] * ageing->ftl->settings.unit_bytes);
+    }
+    return true;
+}
+
+bool drive_age(struct ftl *ftl, struct problem *problem)
+{
+    const struct settings *settings = &ftl->settings;
+    uint64_t filled_units = (uint64_t)(settings->prefill * ftl->placement.user_units + 1e-6);
+    uint64_t writes = amount_bytes(settings->age, settings->user_bytes) / settings->unit_bytes;
+    struct ageing ageing = {ftl, problem, 0, filled_units + writes, 0};
+
+    ftl->nand.timeline.enabled = false;
+    bool ok = prefill(&ageing, filled_units);
+    ftl->wear_bytes_written = 0;
+    ok = ok && overwrite(&ageing, filled_units, writes);
+    // Or the run would be charged for programming what ageing left in the buffer.
+    writer_flush(&ftl->writer, false, 0);
+    ftl->nand.timeline.enabled = settings->timing;
+    return ok;
+}

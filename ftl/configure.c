@@ -1,0 +1,159 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// What the firmware makes of the settings: its policies, the values left at auto, and whether it
+// can run at all.
+#include "common/suggest.h"
+#include "ftl/drive.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+
+bool ftl_setting_choice(const struct setting *setting, size_t index, const char **name,
+                        const char **help)
+{
+    if (!strcmp(setting->name, "profile") && index < profiles_count) {
+        *name = profiles_table[index].name;
+        *help = profiles_table[index].help;
+    } else if (!strcmp(setting->name, "placement") && index < placement_policy_count) {
+        *name = placement_policies[index]->name;
+        *help = placement_policies[index]->help;
+    } else if (!strcmp(setting->name, "gc") && index < victim_policy_count) {
+        *name = victim_policies[index]->name;
+        *help = victim_policies[index]->help;
+    } else {
+        return false;
+    }
+    return true;
+}
+
+static bool policy_refuse(const char *setting_name, const char *typed, struct problem *problem)
+{
+    const struct setting *setting = setting_find(setting_name, problem);
+    struct suggestion suggestion = {.typed = typed};
+    char names[512] = "";
+    const char *name, *help;
+    for (size_t i = 0; ftl_setting_choice(setting, i, &name, &help); i++) {
+        suggestion_offer(&suggestion, name);
+        snprintf(names + strlen(names), sizeof names - strlen(names), "%s%s", i ? ", " : "", name);
+    }
+    return suggestion_refuse(&suggestion, setting_name, names, problem);
+}
+
+static bool policies_resolve(struct settings *settings, struct problem *problem)
+{
+    const struct placement_policy *placement = placement_policy_find(settings->placement);
+    if (!placement)
+        return policy_refuse("placement", settings->placement, problem);
+    if (!strcmp(settings->gc, "auto"))
+        snprintf(settings->gc, sizeof settings->gc, "%s",
+                 placement->victim_policy ? placement->victim_policy : "greedy");
+    const struct victim_policy *victims = victim_policy_find(settings->gc);
+    if (!victims)
+        return policy_refuse("gc", settings->gc, problem);
+    if (victims->placement && strcmp(victims->placement, placement->name) != 0)
+        return problem_set(problem, "gc: %s works only with placement=%s", victims->name,
+                           victims->placement);
+    return true;
+}
+
+void drive_lay_out(struct layout *layout, const struct settings *settings)
+{
+    *layout = (struct layout){.settings = settings, .fan_out = 1};
+    placement_policy_find(settings->placement)->lay_out(layout, settings);
+}
+
+bool ftl_needs_oracle(const struct settings *settings)
+{
+    struct layout layout;
+    drive_lay_out(&layout, settings);
+    return layout.oracle;
+}
+
+static void auto_set(uint64_t *field, uint64_t value)
+{
+    if (*field == SETTING_AUTO)
+        *field = value;
+}
+
+static uint64_t capacity_share_bytes(const struct settings *settings, uint64_t divisor)
+{
+    return divide_up(settings->user_bytes / settings->unit_bytes, divisor) * settings->unit_bytes;
+}
+
+static bool sizes_resolve(struct settings *settings, struct problem *problem)
+{
+    auto_set(&settings->temperature_chunk_bytes, settings->unit_bytes);
+    auto_set(&settings->autostream_decay_bytes, capacity_share_bytes(settings, 16));
+    auto_set(&settings->plan_tick_bytes, capacity_share_bytes(settings, 256));
+    auto_set(&settings->map_cache_bytes,
+             capacity_share_bytes(settings, 16 * settings->unit_bytes / sizeof(physical_unit)));
+    if (settings->temperature_chunk_bytes % settings->unit_bytes)
+        return problem_set(problem, "temperature-chunk: it must be a multiple of map-unit=%s",
+                           quantity_format_size(settings->unit_bytes).text);
+    if (settings->read_cache_bytes && settings->read_cache_bytes < settings->page_bytes)
+        return problem_set(problem, "read-cache: it holds whole pages; give 0, or at least %s",
+                           quantity_format_size(settings->page_bytes).text);
+    return true;
+}
+
+static bool buffer_resolve(struct settings *settings, const struct layout *layout,
+                           struct problem *problem)
+{
+    uint64_t planes = settings_dies(settings) * settings->planes_per_die;
+    uint64_t least_bytes = (layout->stream_count + 1) * settings->page_bytes;
+    auto_set(&settings->write_buffer_bytes,
+             min_u64((layout->stream_count + 2 * planes) * settings->page_bytes, 1ULL << 32));
+    if (settings->write_buffer_bytes == 0 || settings->write_buffer_bytes >= least_bytes)
+        return true;
+    return problem_set(problem,
+                       "write-buffer: %u streams each hold an open page, and one more must be in "
+                       "flight; give at least %s, or 0 for no buffer",
+                       layout->stream_count, quantity_format_size(least_bytes).text);
+}
+
+static uint64_t needed_spare_units(const struct layout *layout)
+{
+    const struct settings *settings = layout->settings;
+    uint64_t block_units = settings->pages_per_block * settings->page_bytes / settings->unit_bytes;
+    return layout_least_spare_units(layout) + nand_factory_bad_blocks(settings) * block_units;
+}
+
+static bool spare_check(const struct settings *settings, const struct layout *layout,
+                        struct problem *problem)
+{
+    uint64_t raw_bytes = settings_raw_bytes(settings);
+    double needed_bytes = (double)needed_spare_units(layout) * (double)settings->unit_bytes;
+    if ((double)(raw_bytes - settings->user_bytes) >= needed_bytes)
+        return true;
+
+    double least = ceil(needed_bytes / (double)raw_bytes * 1e4 - 1e-9) / 1e4;
+    char remedy[64] = "No spare is enough: use";
+    if (least < 0.99)
+        snprintf(remedy, sizeof remedy, "The least that works is spare=%g; or use", least);
+    return problem_set(
+        problem,
+        "spare: %.4g of %s leaves %s, but placement=%s needs %s for its %u open superblock(s) and "
+        "gc-reserve=%" PRIu64 "%s. %s a larger drive, or fewer pages-per-block",
+        settings->spare, quantity_describe_size(raw_bytes).text,
+        quantity_describe_size(raw_bytes - settings->user_bytes).text, settings->placement,
+        quantity_describe_size((uint64_t)fmin(needed_bytes, 0x1p63)).text, layout->stream_count,
+        settings->gc_reserve, settings->bad_blocks > 0 ? ", with its bad blocks" : "", remedy);
+}
+
+static bool room_resolve(struct settings *settings, struct problem *problem)
+{
+    struct layout layout;
+    drive_lay_out(&layout, settings);
+    uint64_t least = layout_least_reserve(&layout);
+    auto_set(&settings->gc_reserve, least);
+    if (settings->gc_reserve < least)
+        return problem_set(problem, "gc-reserve: these settings need at least %" PRIu64, least);
+    return buffer_resolve(settings, &layout, problem) && spare_check(settings, &layout, problem);
+}
+
+bool ftl_configure(const struct settings_source *source, struct settings *settings,
+                   struct problem *problem)
+{
+    return settings_resolve(source, settings, problem) && policies_resolve(settings, problem) &&
+           sizes_resolve(settings, problem) && room_resolve(settings, problem);
+}

@@ -1,0 +1,129 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// A drive's life: putting its parts together, and taking them apart.
+#include "common/host_memory.h"
+#include "ftl/drive.h"
+
+#include <stdlib.h>
+
+static void drive_free(struct ftl *ftl)
+{
+    nand_close(&ftl->nand);
+    arena_free(&ftl->arena);
+    free(ftl);
+}
+
+// The tables grow as the drive fills, and a drive that starts full must not be killed for them.
+static bool memory_check(const struct ftl *ftl, struct problem *problem)
+{
+    const struct settings *settings = &ftl->settings;
+    struct geometry geometry = geometry_make(settings);
+    double unit_bytes = sizeof(physical_unit) + sizeof(logical_unit) +
+                        (double)SEQUENCE_BYTES / geometry.page_units.value;
+    if (settings->data.mode != DATA_NONE)
+        unit_bytes += sizeof(store_handle);
+    uint64_t needed = (uint64_t)(unit_bytes * settings->prefill * layout_user_units(&ftl->layout));
+    uint64_t available = needed > 64 << 20 ? host_memory_available_bytes() : needed;
+    return needed <= available ||
+           problem_set(problem,
+                       "prefill: the tables of this drive would take %s, and the host has %s free; "
+                       "lower size or prefill, or raise map-unit",
+                       quantity_describe_size(needed).text, quantity_describe_size(available).text);
+}
+
+static bool parts_make(struct ftl *ftl, struct problem *problem)
+{
+    const struct settings *settings = &ftl->settings;
+    struct arena *arena = &ftl->arena;
+    arena->dense = settings->prefill >= 0.5;
+    drive_lay_out(&ftl->layout, settings);
+    if (!memory_check(ftl, problem) || !nand_open(&ftl->nand, arena, settings, problem))
+        return false;
+
+    const struct geometry *geometry = &ftl->nand.geometry;
+    meter_init(&ftl->meter, arena);
+    superblocks_init(&ftl->superblocks, arena, &ftl->nand, &ftl->layout);
+    map_init(&ftl->map, arena, layout_user_units(&ftl->layout) + ftl->layout.map_units);
+    writer_init(&ftl->writer, arena, &ftl->superblocks, &ftl->map, &ftl->meter.counters);
+    reader_init(&ftl->reader, arena, &ftl->writer);
+    placement_init(&ftl->placement, arena, &ftl->superblocks, ftl->meter.lifetimes);
+    gc_init(&ftl->gc, arena, &ftl->writer, &ftl->placement, ftl->meter.valid_ratios);
+    ftl->zeros = ARENA_NEW(arena, uint8_t, geometry->unit_bytes);
+    ftl->untimed_unit_ns =
+        settings->program_ns / geometry->planes.value / geometry->page_units.value;
+    ftl->cut_random = random_make(settings->seed, "power cuts");
+    return !arena->failed || problem_set(problem, "out of memory for the tables of a %s drive",
+                                         quantity_describe_size(settings->user_bytes).text);
+}
+
+static bool oracle_teach(struct ftl *ftl, struct problem *problem)
+{
+    if (!ftl->layout.oracle)
+        return true;
+    if (!ftl->hooks.write_rates)
+        return problem_set(problem, "temperatures: oracle must know the workload beforehand, so it "
+                                    "works only in `ssdlab sim`; use temperatures=online");
+    return ftl->placement.policy->learn(&ftl->placement, ftl->hooks.write_rates) ||
+           problem_set(problem, "out of memory for the oracle");
+}
+
+static bool drive_start_new(struct ftl *ftl, struct problem *problem)
+{
+    if (!oracle_teach(ftl, problem) || !drive_age(ftl, problem))
+        return false;
+    ftl_stats_reset(ftl, 0);
+    drive_plan_power_cut(ftl);
+    return true;
+}
+
+struct ftl *ftl_open(const struct settings *settings, const struct ftl_hooks *hooks,
+                     struct problem *problem)
+{
+    struct ftl *ftl = calloc(1, sizeof *ftl);
+    if (!ftl) {
+        problem_set(problem, "out of memory");
+        return NULL;
+    }
+    ftl->settings = *settings;
+    if (hooks)
+        ftl->hooks = *hooks;
+    if (!parts_make(ftl, problem) || !drive_start_new(ftl, problem)) {
+        drive_free(ftl);
+        return NULL;
+    }
+    ftl->hooks.write_rates = NULL;
+    ftl->nand.faults_armed = true;
+    return ftl;
+}
+
+bool ftl_close(struct ftl *ftl, struct problem *problem)
+{
+    (void)problem;
+    if (ftl)
+        drive_free(ftl);
+    return true;
+}
+
+const struct settings *ftl_settings(const struct ftl *ftl)
+{
+    return &ftl->settings;
+}
+
+uint32_t ftl_host_streams(const struct ftl *ftl)
+{
+    return ftl->layout.host_streams;
+}
+
+bool ftl_partial_reads(const struct ftl *ftl)
+{
+    return ftl->reader.partial;
+}
+
+void ftl_set_partial_reads(struct ftl *ftl, bool on)
+{
+    ftl->reader.partial = on;
+}
+
+uint8_t *ftl_host_area(struct ftl *ftl)
+{
+    return ftl->host_area;
+}

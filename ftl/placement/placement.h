@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// A placement policy chooses the stream of each unit. It is one file here and one row of table.c.
+//
+// All of a policy's state lies in `records` and `registers`. They start as zeros, go into the state
+// file, and are zeros again after a power cut. A state file is untrusted: no value in them may
+// make a policy index out of bounds, divide by zero or loop.
+#pragma once
+
+#include "common/arena.h"
+#include "ftl/superblock.h"
+
+enum {
+    PLACEMENT_REGISTERS = 1024
+};
+
+struct placement {
+    const struct placement_policy *policy;
+    const struct settings *settings;
+    const struct layout *layout;
+    const struct superblocks *superblocks; // the write clock, and each stream's size
+    uint32_t user_units;
+
+    uint32_t *records; // one for each `record_units` of the layout
+    uint32_t record_count;
+    struct divisor record_units;
+
+    // A policy lays a struct over these. Every field of it is 64 bits wide, so that the state file
+    // does not depend on the compiler.
+    void *registers;
+
+    uint64_t (*lifetimes)[LIFETIME_CLASSES]; // counters, for a policy that predicts lifetimes
+};
+
+// A write or a trim of the host, at one of its units. Units come in order.
+struct placement_request {
+    logical_unit unit;
+    logical_unit first_unit; // of the request
+    uint32_t unit_count;     // of the request
+    uint64_t offset_bytes;
+    uint64_t length_bytes;
+    uint32_t host_stream; // from 1; 0 for none
+    uint64_t time_ns;     // runs at the drive's full speed during ageing, and with timing off
+    bool holds_data;      // the unit is mapped
+};
+
+struct placement_policy {
+    const char *name;
+    const char *help;
+    const char *victim_policy; // what gc=auto means; NULL for greedy
+
+    // Adds the streams, and says whether it needs records.
+    void (*lay_out)(struct layout *layout, const struct settings *settings);
+
+    unsigned (*place_write)(struct placement *placement, const struct placement_request *request);
+
+    // The rest may be NULL.
+
+    // For survivors of the streams that say ASK_PLACEMENT.
+    unsigned (*place_survivor)(struct placement *placement, logical_unit unit,
+                               const struct superblock *victim);
+    // A unit that held data was trimmed.
+    void (*note_trim)(struct placement *placement, const struct placement_request *request);
+    // GC is about to collect this superblock.
+    void (*note_victim)(struct placement *placement, const struct superblock *victim);
+    // For a layout that says `oracle`: fills the records from each unit's write rate, before any
+    // write. They then outlive power cuts. False if it is out of memory.
+    bool (*learn)(struct placement *placement, const float *write_rates);
+};
+
+extern const struct placement_policy *const placement_policies[];
+extern const size_t placement_policy_count;
+
+// NULL if there is none of that name.
+const struct placement_policy *placement_policy_find(const char *name);
+
+void placement_init(struct placement *placement, struct arena *arena,
+                    const struct superblocks *superblocks, uint64_t (*lifetimes)[LIFETIME_CLASSES]);
+
+// What a power cut does to it.
+void placement_forget(struct placement *placement);
+
+static inline uint32_t *placement_record(const struct placement *placement, logical_unit unit)
+{
+    return &placement->records[divisor_divide(placement->record_units, unit)];
+}
+
+// Units that hold data.
+uint64_t placement_live_units(const struct placement *placement);
+
+// Declares the struct that a policy keeps in the registers.
+#define PLACEMENT_STATE_FITS(type)                                                                 \
+    _Static_assert(sizeof(type) <= PLACEMENT_REGISTERS * sizeof(uint64_t),                         \
+                   #type " must fit the registers")

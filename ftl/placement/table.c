@@ -1,0 +1,12 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "ftl/placement/placement.h"
+
+// One row a policy: X(name) stands for `name_placement`, which its file defines.
+#define POLICIES(X) X(single) X(dwf)
+
+#define DECLARE(name) extern const struct placement_policy name##_placement;
+POLICIES(DECLARE)
+
+#define ROW(name) &name##_placement,
+const struct placement_policy *const placement_policies[] = {POLICIES(ROW)};
+const size_t placement_policy_count = COUNT_OF(placement_policies);

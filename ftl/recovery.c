@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Power cuts.
+//
+// What outlives one: NAND with its spare areas, and the system area, which holds the superblock
+// table, the free lists, the erase counts, the deallocation bits and the counters. With power-loss
+// protection the open pages do too. A program that has been started is finished.
+#include "ftl/drive.h"
+
+void drive_plan_power_cut(struct ftl *ftl)
+{
+    uint64_t mean = ftl->settings.power_cut_interval;
+    ftl->writer.programs_to_cut = mean ? 1 + random_below(&ftl->cut_random, 2 * mean - 1) : 0;
+}
+
+// Writes only where there is something, which keeps untouched memory untouched.
+static void map_forget(struct ftl *ftl)
+{
+    struct superblocks *set = &ftl->superblocks;
+    for (logical_unit unit = 0; unit < ftl->map.units; unit++) {
+        physical_unit place = map_get(&ftl->map, unit);
+        if (place == NO_UNIT)
+            continue;
+        superblock_invalidate(set, superblock_holding(set, place), place);
+        map_set(&ftl->map, unit, NO_UNIT);
+    }
+}
+
+static void unit_adopt(struct ftl *ftl, logical_unit unit, physical_unit place)
+{
+    struct superblocks *set = &ftl->superblocks;
+    physical_unit old = map_get(&ftl->map, unit);
+    if (old != NO_UNIT)
+        superblock_invalidate(set, superblock_holding(set, old), old);
+    superblock_validate(set, superblock_holding(set, place), place);
+    superblock_mark_stale(set, superblock_holding(set, place));
+    map_set(&ftl->map, unit, place);
+}
+
+static uint64_t sequence_of(const struct nand *nand, physical_unit place)
+{
+    return nand_sequence(nand, divisor_divide(nand->geometry.page_units, place));
+}
+
+static void block_scan(struct ftl *ftl, uint32_t block)
+{
+    const struct nand *nand = &ftl->nand;
+    physical_unit place = block * nand->geometry.block_units.value;
+    physical_unit end =
+        place + nand->blocks[block].programmed_pages * nand->geometry.page_units.value;
+    for (; place < end; place++) {
+        logical_unit unit = nand->owners[place];
+        if (unit == NO_UNIT || bitmap_test(ftl->map.deallocated, unit))
+            continue;
+        physical_unit rival = map_get(&ftl->map, unit);
+        if (rival == NO_UNIT || sequence_of(nand, rival) < sequence_of(nand, place))
+            unit_adopt(ftl, unit, place);
+    }
+}
+
+void drive_rebuild_map(struct ftl *ftl)
+{
+    map_forget(ftl);
+    for (uint32_t block = 0; block < ftl->nand.geometry.blocks; block++)
+        block_scan(ftl, block);
+    for (unsigned i = 0; i < ftl->writer.stream_count; i++) {
+        const struct stream *stream = &ftl->writer.streams[i];
+        for (uint32_t slot = 0; slot < stream->filled; slot++)
+            if (stream->content.owners[slot] != NO_UNIT)
+                unit_adopt(ftl, stream->content.owners[slot], stream->first_unit + slot);
+    }
+}
+
+void ftl_power_cycle(struct ftl *ftl, uint64_t now_ns)
+{
+    ftl->now_ns = max_u64(ftl->now_ns, now_ns + ftl->clock_origin_ns);
+    ftl->writer.power_lost = false;
+    ftl->writer.programs_to_cut = 0;
+    ftl->meter.counters.power_cuts++;
+
+    if (ftl->writer.is_volatile)
+        writer_drop(&ftl->writer);
+    lru_clear(&ftl->reader.cache);
+    ftl->reader.partial = ftl->settings.partial_reads;
+    placement_forget(&ftl->placement);
+    drive_rebuild_map(ftl);
+
+    // Before the host may write: it would take the room that the half-moved victim counts on.
+    gc_restore_reserve(&ftl->gc, ftl->now_ns);
+    drive_plan_power_cut(ftl);
+}

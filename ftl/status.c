@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// What a drive reports about itself.
+#include "ftl/drive.h"
+
+uint64_t ftl_valid_bytes(const struct ftl *ftl, uint64_t offset_bytes, uint64_t length_bytes)
+{
+    uint64_t unit_bytes = ftl->settings.unit_bytes;
+    uint64_t first = offset_bytes / unit_bytes;
+    uint64_t end =
+        min_u64(divide_up(offset_bytes + length_bytes, unit_bytes), ftl->placement.user_units);
+    bool whole = first == 0 && end == ftl->placement.user_units;
+    // For the whole drive, count the few units of the map's own and take them off the total.
+    uint64_t mapped = 0;
+    for (uint64_t unit = whole ? end : first; unit < (whole ? ftl->map.units : end); unit++)
+        mapped += map_get(&ftl->map, (logical_unit)unit) != NO_UNIT;
+    return (whole ? placement_live_units(&ftl->placement) - mapped : mapped) * unit_bytes;
+}
+
+struct ftl_health ftl_health(const struct ftl *ftl)
+{
+    const struct nand *nand = &ftl->nand;
+    uint64_t limit = ftl->settings.pe_limit, losable = ftl->gc.losable_blocks;
+    struct ftl_health health = {
+        .read_only = gc_is_read_only(&ftl->gc),
+        .worn_out = limit && nand->erase_count_most >= limit,
+        .spare_percent = 100,
+    };
+    if (nand->lost_blocks)
+        health.spare_percent =
+            health.read_only ? 0 : (uint8_t)(100 * (losable - nand->lost_blocks) / losable);
+    if (limit)
+        health.life_used_percent =
+            (uint8_t)min_u64(255, 100 * nand->erase_count_total /
+                                      (limit * (nand->geometry.blocks - nand->factory_bad_blocks)));
+    return health;
+}
+
+const struct drive_counters *ftl_counters(const struct ftl *ftl)
+{
+    return &ftl->meter.counters;
+}
+
+static void wear_survey(const struct nand *nand, struct drive_stats *stats)
+{
+    const struct nand_block *end = nand->blocks + nand->geometry.blocks;
+    uint64_t least = nand->erase_count_most;
+    for (const struct nand_block *block = nand->blocks; block < end && least; block++)
+        if (block->health != BLOCK_FACTORY_BAD)
+            least = min_u64(least, block->erase_count);
+    stats->gauges.erase_count_least = least;
+    stats->erase_bucket_width = (nand->erase_count_most - least) / ERASE_BUCKETS + 1;
+    if (nand->erase_count_most == 0) {
+        stats->erase_counts[0] = nand->geometry.blocks - nand->factory_bad_blocks;
+        return;
+    }
+    for (const struct nand_block *block = nand->blocks; block < end; block++)
+        if (block->health != BLOCK_FACTORY_BAD)
+            stats->erase_counts[(block->erase_count - least) / stats->erase_bucket_width]++;
+}
+
+static void streams_survey(const struct ftl *ftl, struct drive_stats *stats)
+{
+    stats->stream_count = ftl->layout.stream_count;
+    for (unsigned i = 0; i < ftl->layout.stream_count; i++) {
+        const struct stream *stream = &ftl->writer.streams[i];
+        stats->streams[i] = (struct stream_stats){
+            .width_dies = ftl->layout.streams[i].width_dies,
+            .host_units = stream->host_units,
+            .gc_units = stream->gc_units,
+            .victims = stream->victims,
+            .survivor_units = stream->survivor_units,
+            .blocks = ftl->superblocks.streams[i].blocks,
+            .valid_units = ftl->superblocks.streams[i].valid_units,
+        };
+        memcpy(stats->streams[i].name, ftl->layout.streams[i].name, sizeof stats->streams[i].name);
+    }
+}
+
+void ftl_stats(const struct ftl *ftl, uint64_t now_ns, struct drive_stats *stats)
+{
+    const struct nand *nand = &ftl->nand;
+    memset(stats, 0, sizeof *stats);
+    meter_snapshot(&ftl->meter, now_ns + ftl->clock_origin_ns, ftl->superblocks.free.count, stats);
+    stats->gauges = (struct drive_gauges){
+        .raw_bytes = settings_raw_bytes(&ftl->settings),
+        .user_bytes = ftl->settings.user_bytes,
+        .valid_bytes = ftl_valid_bytes(ftl, 0, ftl->settings.user_bytes),
+        .blocks = nand->geometry.blocks,
+        .free_blocks = ftl->superblocks.free.count,
+        .factory_bad_blocks = nand->factory_bad_blocks,
+        .retired_blocks = nand->lost_blocks,
+        .erase_count_most = nand->erase_count_most,
+        .erase_count_total = nand->erase_count_total,
+        .wear_bytes_written = ftl->wear_bytes_written,
+    };
+    wear_survey(nand, stats);
+    streams_survey(ftl, stats);
+}
+
+void ftl_stats_reset(struct ftl *ftl, uint64_t now_ns)
+{
+    meter_reset(&ftl->meter, now_ns + ftl->clock_origin_ns, ftl->superblocks.free.count);
+    for (unsigned i = 0; i < ftl->layout.stream_count; i++) {
+        struct stream *stream = &ftl->writer.streams[i];
+        stream->host_units = stream->gc_units = stream->victims = stream->survivor_units = 0;
+    }
+}

@@ -1,0 +1,12 @@
+ftl_test_support = declare_dependency(
+  link_with: static_library('ftl-test-support', 'shadow.c', 'support.c',
+    dependencies: [core, cmocka], build_by_default: false),
+  dependencies: [core, cmocka])
+
+foreach name, suite : {
+  'shadow': 'unit',
+}
+  program = executable('test_' + name, 'test_' + name + '.c',
+    dependencies: ftl_test_support, build_by_default: false)
+  test('ftl-' + name, program, suite: suite, timeout: 900)
+endforeach

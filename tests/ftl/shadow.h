@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Random requests with real bytes, checked against a shadow copy of the drive.
+#pragma once
+
+#include "common/random.h"
+#include "tests/ftl/support.h"
+
+// Requests are numbered from 1. A sector's bytes follow from its place and the write that made it.
+struct shadow_sector {
+    uint32_t write;    // what it holds now; 0 for zeros
+    uint32_t latest;   // the last request that changed it
+    uint32_t promised; // a power cut may not take it back before this request
+    uint32_t zeroed;   // the last request that zeroed it
+};
+
+struct shadow {
+    char text[2048]; // the drive's settings
+    struct ftl *ftl;
+    struct random random;
+    struct shadow_sector *sectors;
+    uint64_t sector_count;
+    uint32_t request;
+    uint64_t now_ns;
+    uint64_t next_sector; // where the last request ended
+    bool never_trims;
+    uint64_t cuts;
+    uint64_t sectors_rolled_back; // by cuts, within what was promised
+    bool read_only;
+};
+
+void shadow_open(struct shadow *shadow, const char *text, uint64_t seed);
+
+// Reads everything back, checks the structure and closes the drive.
+void shadow_close(struct shadow *shadow);
+
+// One random read, write, trim or flush. After a seeded power cut it brings the drive back.
+void shadow_step(struct shadow *shadow);
+
+// Steps until this many times the capacity has been written, or the drive is read-only. Checks the
+// whole structure every `verify_steps`.
+void shadow_run(struct shadow *shadow, double drives, unsigned verify_steps);
+
+void shadow_fill(struct shadow *shadow);
+void shadow_read_all(struct shadow *shadow);
+void shadow_power_cycle(struct shadow *shadow);
+
+// A small drive of an odd shape, as settings.
+struct geometry_text {
+    char text[512];
+};
+struct geometry_text geometry_random(uint64_t seed, unsigned blocks_per_plane);

@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "tests/ftl/support.h"
+
+#include "common/random.h"
+
+#include <stdio.h>
+
+bool settings_from_text(const char *text, struct settings *settings, struct problem *problem)
+{
+    struct settings_source source = {0};
+    char words[2048], *rest;
+    snprintf(words, sizeof words, "%s", text);
+    for (char *word = strtok_r(words, " ", &rest); word; word = strtok_r(NULL, " ", &rest)) {
+        char *value = strchr(word, '=');
+        require(value, "'%s' has no value", word);
+        *value++ = '\0';
+        if (!settings_source_set(&source, LAYER_OPTION, word, value, problem))
+            return false;
+    }
+    return ftl_configure(&source, settings, problem);
+}
+
+struct ftl *drive_open_with(const char *text, const struct ftl_hooks *hooks)
+{
+    struct settings settings;
+    struct problem problem;
+    struct ftl *ftl = NULL;
+    if (settings_from_text(text, &settings, &problem))
+        ftl = ftl_open(&settings, hooks, &problem);
+    require(ftl, "%s: %s", text, problem.text);
+    return ftl;
+}
+
+struct ftl *drive_open(const char *format, ...)
+{
+    char text[2048];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    return drive_open_with(text, NULL);
+}
+
+void drive_close(struct ftl *ftl)
+{
+    struct problem problem;
+    require(ftl_verify(ftl, &problem) && ftl_close(ftl, &problem), "%s", problem.text);
+}
+
+void assert_refused(const char *text, const char *part)
+{
+    struct settings settings;
+    struct problem problem;
+    require(!settings_from_text(text, &settings, &problem) || !ftl_open(&settings, NULL, &problem),
+            "%s was accepted", text);
+    assert_contains(problem.text, part);
+}
+
+double least_spare(const char *text)
+{
+    static const char lead[] = "The least that works is spare=";
+    char with_none[2048];
+    struct settings settings;
+    struct problem problem;
+    snprintf(with_none, sizeof with_none, "%.2000s spare=0", text);
+    assert_false(settings_from_text(with_none, &settings, &problem));
+    const char *found = strstr(problem.text, lead);
+    require(found, "%s: %s", text, problem.text);
+    return strtod(found + strlen(lead), NULL);
+}
+
+static uint64_t request_run(struct ftl_result (*run)(struct ftl *, const struct ftl_request *),
+                            struct ftl *ftl, uint64_t offset, uint64_t length, uint64_t now_ns)
+{
+    struct ftl_result result =
+        run(ftl, &(struct ftl_request){
+                     .offset_bytes = offset, .length_bytes = length, .arrival_ns = now_ns});
+    require(result.status == FTL_OK, "status %d", result.status);
+    return result.completion_ns;
+}
+
+uint64_t write_at(struct ftl *ftl, uint64_t offset, uint64_t length, uint64_t now_ns)
+{
+    return request_run(ftl_write, ftl, offset, length, now_ns);
+}
+
+uint64_t read_at(struct ftl *ftl, uint64_t offset, uint64_t length, uint64_t now_ns)
+{
+    return request_run(ftl_read, ftl, offset, length, now_ns);
+}
+
+void trim_at(struct ftl *ftl, uint64_t offset, uint64_t length, uint64_t now_ns)
+{
+    request_run(ftl_trim, ftl, offset, length, now_ns);
+}
+
+const struct drive_stats *stats_of(const struct ftl *ftl)
+{
+    static struct drive_stats stats;
+    ftl_stats(ftl, 0, &stats);
+    return &stats;
+}
+
+double wa_of(const struct ftl *ftl)
+{
+    return (double)ftl_counters(ftl)->nand_bytes_programmed /
+           (double)ftl_counters(ftl)->host_bytes_written;
+}
+
+double gc_wa_of(const struct ftl *ftl)
+{
+    return 1 + (double)ftl_counters(ftl)->gc_units_moved /
+                   (double)ftl_counters(ftl)->host_units_written;
+}
+
+void write_zones(struct ftl *ftl, double drives, double hot_writes, double hot_space, uint64_t seed)
+{
+    struct random random = random_make(seed, "test zones");
+    uint64_t unit_bytes = ftl_settings(ftl)->unit_bytes;
+    uint64_t units = ftl_settings(ftl)->user_bytes / unit_bytes;
+    uint64_t hot_units = (uint64_t)(hot_space * (double)units);
+    uint64_t now_ns = 0;
+    for (uint64_t left = (uint64_t)(drives * (double)units); left; left--) {
+        uint64_t unit = random_fraction(&random) < hot_writes
+                            ? random_below(&random, hot_units)
+                            : hot_units + random_below(&random, units - hot_units);
+        now_ns = write_at(ftl, unit * unit_bytes, unit_bytes, now_ns);
+    }
+}
+
+void write_uniform(struct ftl *ftl, double drives, uint64_t seed)
+{
+    write_zones(ftl, drives, 1, 1, seed);
+}

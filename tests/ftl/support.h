@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Drives for the firmware's tests, described by text: "channels=2 placement=single".
+#pragma once
+
+#include "ftl/ftl.h"
+#include "tests/testing.h"
+
+enum {
+    KIB = 1024,
+    MIB = 1024 * KIB,
+    US = 1000,
+    MS = 1000 * US
+};
+
+bool settings_from_text(const char *text, struct settings *settings, struct problem *problem);
+
+// Fails the test if the drive cannot be had.
+struct ftl *drive_open(const char *format, ...) __attribute__((format(printf, 1, 2)));
+struct ftl *drive_open_with(const char *text, const struct ftl_hooks *hooks);
+
+// Verifies the drive's structure first.
+void drive_close(struct ftl *ftl);
+
+// Asserts that the settings are refused, or the drive cannot be opened, with this in the message.
+void assert_refused(const char *text, const char *part);
+
+// The spare that the refusal of too little names as the least.
+double least_spare(const char *text);
+
+// Requests with no data, which must succeed. They return the time of completion.
+uint64_t write_at(struct ftl *ftl, uint64_t offset, uint64_t length, uint64_t now_ns);
+uint64_t read_at(struct ftl *ftl, uint64_t offset, uint64_t length, uint64_t now_ns);
+void trim_at(struct ftl *ftl, uint64_t offset, uint64_t length, uint64_t now_ns);
+
+// Good until the next call.
+const struct drive_stats *stats_of(const struct ftl *ftl);
+
+double wa_of(const struct ftl *ftl);
+double gc_wa_of(const struct ftl *ftl);
+
+// Single-unit writes, `hot_writes` of them to the first `hot_space` of the drive.
+void write_zones(struct ftl *ftl, double drives, double hot_writes, double hot_space,
+                 uint64_t seed);
+void write_uniform(struct ftl *ftl, double drives, uint64_t seed);
