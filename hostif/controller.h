@@ -4,8 +4,7 @@
 // The controller has no thread. It runs only inside the calls below, which the host must not make
 // from two threads at once. Commands are fetched and run inside the doorbell write and completed
 // from the timer, so a run on a virtual clock repeats exactly.
-#ifndef HOSTIF_CONTROLLER_H
-#define HOSTIF_CONTROLLER_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -80,5 +79,3 @@ void controller_reset(struct controller *controller);
 // nothing. Returns the page's whole length, at most 4096, or 0 when there is no such page.
 size_t controller_read_log(const struct controller *controller, uint8_t id, void *to,
                            size_t capacity);
-
-#endif

@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// One command while it runs. A handler decodes it, does all of its work, and returns its status.
+#pragma once
+
+#include "hostif/subsystem.h"
+#include "hostif/transport.h"
+
+struct command {
+    struct subsystem *subsystem;
+    struct transport *transport;
+    struct submission entry;
+    uint16_t sq_id;
+    uint64_t arrival_ns;
+    struct nvm_namespace *ns; // the one that NSID names, if it names one
+
+    // The handler's to change.
+    uint64_t due_ns;    // starts as arrival_ns
+    uint32_t result;    // dword 0 of the completion
+    uint64_t error_lba; // for the error log
+};
+
+typedef uint16_t command_handler(struct command *command);
+
+// Fills the command's buffer with one whole structure, and returns a status.
+static inline uint16_t command_send(struct command *command, const void *data, size_t bytes)
+{
+    return transfer_send(&command->transport->transfer, &command->entry, bytes, data, bytes);
+}

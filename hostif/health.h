@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The drive's health in the specification's terms: critical warnings and the SMART log page.
+#pragma once
+
+#include "hostif/events.h"
+#include "hostif/subsystem.h"
+
+enum {
+    // Heat is not modelled: the drive stays at 35 degrees Celsius.
+    TEMPERATURE_KELVINS = 308,
+    TEMPERATURE_WARNING_KELVINS = 343,
+    TEMPERATURE_CRITICAL_KELVINS = 358,
+};
+
+// Raises an event for each warning that is new since the last call and that the guest asked for.
+void health_watch(struct subsystem *subsystem, struct events *events);
+
+// `log` starts zeroed.
+void health_smart_log(const struct subsystem *subsystem, uint64_t now_ns,
+                      struct nvme_smart_log *log);

@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "hostif/io.h"
+
+#include "common/arithmetic.h"
+
+enum {
+    FUA_BIT = 30
+}; // of dword 12
+
+// Takes in the FTL's answer: the command is due no sooner, and gets the status returned.
+static uint16_t io_absorb(struct command *command, struct ftl_result result, bool writing)
+{
+    command->due_ns = max_u64(command->due_ns, result.completion_ns);
+    switch (result.status) {
+    case FTL_OK:
+        return STATUS_OK;
+    case FTL_TRANSFER_FAILED:
+        return STATUS_TRANSFER_ERROR;
+    case FTL_UNCORRECTABLE:
+        command->subsystem->lifetime.media_errors++;
+        return REFUSED_MEDIA(writing ? NVME_SC_WRITE_FAULT : NVME_SC_READ_ERROR);
+    case FTL_READ_ONLY:
+        return REFUSED_SPECIFIC(NVME_SC_READ_ONLY);
+    case FTL_STORE_FAILED:
+        // Linux turns Capacity Exceeded into ENOSPC, which points the user the right way.
+        return REFUSED(writing ? NVME_SC_CAP_EXCEEDED : NVME_SC_INTERNAL);
+    case FTL_POWER_LOST:
+        break;
+    }
+    return REFUSED(NVME_SC_POWER_LOSS);
+}
+
+static uint16_t request_make(struct command *command, uint64_t first, uint64_t blocks,
+                             struct ftl_request *request)
+{
+    const struct nvm_namespace *ns = command->ns;
+    unsigned shift = lba_format_shift(ns->format);
+    uint64_t capacity = namespace_blocks(ns);
+
+    command->error_lba = first;
+    if (blocks > capacity || first > capacity - blocks)
+        return REFUSED(NVME_SC_LBA_RANGE);
+    *request = (struct ftl_request){
+        .offset_bytes = ns->start_bytes + (first << shift),
+        .length_bytes = blocks << shift,
+        .arrival_ns = command->arrival_ns,
+    };
+    return STATUS_OK;
+}
+
+// For the commands that give their range in dwords 10 to 12.
+static uint16_t request_decode(struct command *command, struct ftl_request *request)
+{
+    const struct submission *entry = &command->entry;
+
+    return request_make(command, dwords_join(entry->cdw10, entry->cdw11),
+                        bits(entry->cdw12, 15, 0) + 1, request);
+}
+
+// For those that also have a buffer, which `copy` will be given as its context.
+static uint16_t request_decode_with_data(struct command *command, ftl_transfer *copy,
+                                         struct ftl_request *request)
+{
+    struct transfer *transfer = &command->transport->transfer;
+    uint16_t status = request_decode(command, request);
+
+    if (status != STATUS_OK)
+        return status;
+    request->transfer = copy;
+    request->context = transfer;
+    return transfer_begin(transfer, &command->entry, request->length_bytes);
+}
+
+static bool piece_to_guest(void *transfer, uint64_t position, void *bytes, size_t length)
+{
+    return transfer_write(transfer, (uint32_t)position, bytes, (uint32_t)length);
+}
+
+static bool piece_from_guest(void *transfer, uint64_t position, void *bytes, size_t length)
+{
+    return transfer_read(transfer, (uint32_t)position, bytes, (uint32_t)length);
+}
+
+// Whether the command must go through a volatile cache to NAND before it completes.
+static bool must_persist(const struct command *command)
+{
+    const struct subsystem *subsystem = command->subsystem;
+
+    return !subsystem->settings->power_loss_protection &&
+           (bit(command->entry.cdw12, FUA_BIT) || !subsystem->features.write_cache);
+}
+
+uint16_t io_flush(struct command *command)
+{
+    return io_absorb(command, ftl_flush(command->subsystem->ftl, command->arrival_ns), true);
+}
+
+uint16_t io_read(struct command *command)
+{
+    struct ftl_request request;
+    uint16_t status = request_decode_with_data(command, piece_to_guest, &request);
+
+    if (status != STATUS_OK)
+        return status;
+    return io_absorb(command, ftl_read(command->subsystem->ftl, &request), false);
+}
+
+uint16_t io_write(struct command *command)
+{
+    struct ftl_request request;
+    uint16_t status = request_decode_with_data(command, piece_from_guest, &request);
+
+    if (status != STATUS_OK)
+        return status;
+    request.force_unit_access = must_persist(command);
+    return io_absorb(command, ftl_write(command->subsystem->ftl, &request), true);
+}
+
+// Deallocated blocks read as zeros, so the specification lets this deallocate even without DEAC.
+uint16_t io_write_zeroes(struct command *command)
+{
+    struct ftl_request request;
+    uint16_t status = request_decode(command, &request);
+
+    if (status == STATUS_OK)
+        status = io_absorb(command, ftl_trim(command->subsystem->ftl, &request), true);
+    if (status == STATUS_OK && must_persist(command))
+        status = io_flush(command);
+    return status;
+}
+
+static uint16_t range_decode(struct command *command, const struct nvme_dsm_range *range,
+                             struct ftl_request *request)
+{
+    return request_make(command, le64toh(range->slba), le32toh(range->nlb), request);
+}
+
+// Every range is checked before any is touched. The attributes other than Deallocate are hints.
+uint16_t io_dataset_management(struct command *command)
+{
+    uint32_t count = bits(command->entry.cdw10, 7, 0) + 1;
+    bool deallocate = command->entry.cdw11 & NVME_DSMGMT_AD;
+    struct nvme_dsm_range ranges[NVME_DSM_MAX_RANGES];
+    struct ftl_request request;
+    uint16_t status = transfer_receive(&command->transport->transfer, &command->entry, ranges,
+                                       count * sizeof(ranges[0]));
+
+    for (uint32_t i = 0; i < count && status == STATUS_OK; i++)
+        status = range_decode(command, &ranges[i], &request);
+    for (uint32_t i = 0; deallocate && i < count && status == STATUS_OK; i++) {
+        status = range_decode(command, &ranges[i], &request);
+        if (status == STATUS_OK && request.length_bytes > 0)
+            status = io_absorb(command, ftl_trim(command->subsystem->ftl, &request), true);
+    }
+    return status;
+}

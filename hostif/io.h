@@ -1,0 +1,11 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The NVM command set: each command becomes requests to the FTL.
+#pragma once
+
+#include "hostif/command.h"
+
+command_handler io_read;
+command_handler io_write;
+command_handler io_flush;
+command_handler io_write_zeroes;
+command_handler io_dataset_management;

@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "hostif/log_pages.h"
+
+#include "hostif/health.h"
+
+enum {
+    FIRST_VENDOR_PAGE = 0xc0
+};
+
+size_t log_pages_build(const struct subsystem *subsystem, const struct lateness *lateness,
+                       uint8_t id, uint64_t now_ns, union log_page *page)
+{
+    memset(page, 0, sizeof(*page));
+    switch (id) {
+    case NVME_LOG_LID_ERROR:
+        memcpy(page->errors, subsystem->errors.entries, sizeof(page->errors));
+        return sizeof(page->errors);
+    case NVME_LOG_LID_SMART:
+        health_smart_log(subsystem, now_ns, &page->smart);
+        return sizeof(page->smart);
+    case NVME_LOG_LID_FW_SLOT:
+        page->firmware.afi = 1;
+        ascii_put(page->firmware.frs[0], sizeof(page->firmware.frs[0]), SSDLAB_VERSION);
+        return sizeof(page->firmware);
+    case NVME_LOG_LID_CMD_EFFECTS:
+        page->effects = subsystem->claims.effects;
+        return sizeof(page->effects);
+    default:
+        return vendor_log_build(id, subsystem->ftl, lateness, now_ns, page->bytes);
+    }
+}
+
+// Every page describes the whole drive. The specification's pages must refuse to be asked about
+// one namespace; the vendor's need not, and are easier to reach for it.
+static uint16_t scope_check(const struct command *command, uint8_t id)
+{
+    uint32_t nsid = command->entry.nsid;
+
+    if (nsid == NVME_NSID_NONE || nsid == NVME_NSID_ALL)
+        return STATUS_OK;
+    if (command->ns == NULL)
+        return STATUS_INVALID_NAMESPACE;
+    return id >= FIRST_VENDOR_PAGE ? STATUS_OK : STATUS_INVALID_FIELD;
+}
+
+uint16_t log_pages_get(struct command *command)
+{
+    const struct submission *entry = &command->entry;
+    struct transport *transport = command->transport;
+    uint8_t id = (uint8_t)bits(entry->cdw10, 7, 0);
+    bool retain_event = bit(entry->cdw10, 15);
+    uint64_t dwords = (uint64_t)(bits(entry->cdw11, 15, 0) << 16 | bits(entry->cdw10, 31, 16)) + 1;
+    uint64_t offset = dwords_join(entry->cdw12, entry->cdw13);
+    union log_page page;
+    size_t length =
+        log_pages_build(command->subsystem, &transport->lateness, id, command->arrival_ns, &page);
+
+    if (length == 0)
+        return REFUSED_SPECIFIC(NVME_SC_INVALID_LOG_PAGE);
+    if (offset % sizeof(uint32_t) != 0 || offset > length)
+        return STATUS_INVALID_FIELD;
+    uint16_t status = scope_check(command, id);
+    if (status == STATUS_OK)
+        status = transfer_send(&transport->transfer, entry, dwords * sizeof(uint32_t),
+                               page.bytes + offset, length - offset);
+    if (status == STATUS_OK && !retain_event)
+        events_note_log_read(&transport->events, id);
+    return status;
+}

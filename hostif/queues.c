@@ -1,0 +1,239 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "hostif/queues.h"
+
+#include <stdatomic.h>
+
+#include "common/check.h"
+
+_Static_assert(IO_QUEUES == 64, "the backlog has a bit for each");
+_Static_assert((int)QUEUE_IDS == (int)CONTROLLER_VECTORS, "each queue can have its own vector");
+_Static_assert(DOORBELL_BASE + QUEUE_IDS * DOORBELL_PAIR_BYTES <= CONTROLLER_BAR_BYTES, "");
+
+static uint32_t ring_distance(const struct ring *ring, uint32_t from, uint32_t to)
+{
+    return to >= from ? to - from : to + ring->entries - from;
+}
+
+static uint32_t ring_used(const struct ring *ring)
+{
+    return ring_distance(ring, ring->head, ring->tail);
+}
+
+static uint32_t ring_after(const struct ring *ring, uint32_t index)
+{
+    return index + 1 < ring->entries ? index + 1 : 0;
+}
+
+void queues_reset(struct queues *queues)
+{
+    *queues = (struct queues){.host = queues->host, .interrupts = queues->interrupts};
+}
+
+bool queues_has_submission(const struct queues *queues, uint32_t id)
+{
+    return id < QUEUE_IDS && queues->submission[id].ring.entries > 0;
+}
+
+bool queues_has_completion(const struct queues *queues, uint32_t id)
+{
+    return id < QUEUE_IDS && queues->completion[id].ring.entries > 0;
+}
+
+// A submission queue cannot exist without a completion queue.
+bool queues_has_io(const struct queues *queues)
+{
+    for (uint32_t id = 1; id < QUEUE_IDS; id++)
+        if (queues_has_completion(queues, id))
+            return true;
+    return false;
+}
+
+static void backlog_update(struct queues *queues, uint16_t sq_id)
+{
+    if (sq_id == ADMIN_QUEUE)
+        return;
+    uint64_t mask = UINT64_C(1) << (sq_id - 1);
+    bool waiting = ring_used(&queues->submission[sq_id].ring) > 0;
+    queues->backlog = waiting ? queues->backlog | mask : queues->backlog & ~mask;
+}
+
+void queues_create_completion(struct queues *queues, uint16_t id, struct ring ring, uint16_t vector,
+                              bool interrupts_enabled)
+{
+    queues->completion[id] = (struct completion_queue){
+        .ring = ring,
+        .vector = vector,
+        .interrupts_enabled = interrupts_enabled,
+        .phase = true,
+    };
+}
+
+void queues_create_submission(struct queues *queues, uint16_t id, struct ring ring, uint16_t cq_id)
+{
+    queues->submission[id] = (struct submission_queue){.ring = ring, .cq_id = cq_id};
+    queues->completion[cq_id].users++;
+}
+
+static bool completion_move_head(struct queues *queues, uint16_t id, uint32_t head)
+{
+    struct completion_queue *queue = &queues->completion[id];
+    uint32_t taken = ring_distance(&queue->ring, queue->ring.head, head);
+
+    if (head >= queue->ring.entries || taken > ring_used(&queue->ring))
+        return false;
+    queue->ring.head = head;
+    if (queue->interrupts_enabled)
+        interrupts_note_consumed(queues->interrupts, queue->vector, taken);
+    return true;
+}
+
+static bool submission_move_tail(struct queues *queues, uint16_t id, uint32_t tail)
+{
+    struct ring *ring = &queues->submission[id].ring;
+
+    // Fewer commands than before means that the tail has overrun the head.
+    if (tail >= ring->entries || ring_distance(ring, ring->head, tail) < ring_used(ring))
+        return false;
+    ring->tail = tail;
+    backlog_update(queues, id);
+    return true;
+}
+
+void queues_delete_completion(struct queues *queues, uint16_t id)
+{
+    struct completion_queue *queue = &queues->completion[id];
+
+    CHECK(queue->users == 0 && queue->reserved == 0);
+    completion_move_head(queues, id, queue->ring.tail);
+    *queue = (struct completion_queue){0};
+}
+
+void queues_delete_submission(struct queues *queues, uint16_t id)
+{
+    queues->completion[queues->submission[id].cq_id].users--;
+    queues->submission[id] = (struct submission_queue){0};
+    backlog_update(queues, id);
+}
+
+enum doorbell_outcome queues_ring_doorbell(struct queues *queues, uint32_t index, uint32_t value)
+{
+    uint32_t id = index / 2;
+    bool is_completion = index % 2;
+
+    if (!(is_completion ? queues_has_completion : queues_has_submission)(queues, id))
+        return DOORBELL_NO_SUCH_QUEUE;
+    value = bits(value, 15, 0);
+    bool moved = is_completion ? completion_move_head(queues, (uint16_t)id, value)
+                               : submission_move_tail(queues, (uint16_t)id, value);
+    return moved ? DOORBELL_ACCEPTED : DOORBELL_BAD_VALUE;
+}
+
+static bool completion_has_room(struct queues *queues, uint16_t id)
+{
+    const struct completion_queue *queue = &queues->completion[id];
+
+    return ring_used(&queue->ring) + queue->reserved + 1 < queue->ring.entries;
+}
+
+uint16_t queues_arbitrate(struct queues *queues)
+{
+    for (uint64_t candidates = queues->backlog; candidates != 0;) {
+        uint64_t ahead = candidates & (UINT64_MAX << queues->turn);
+        unsigned index = (unsigned)__builtin_ctzll(ahead != 0 ? ahead : candidates);
+
+        if (completion_has_room(queues, queues->submission[index + 1].cq_id)) {
+            queues->turn = (index + 1) % IO_QUEUES;
+            return (uint16_t)(index + 1);
+        }
+        candidates &= ~(UINT64_C(1) << index);
+    }
+    return ADMIN_QUEUE;
+}
+
+static void submission_from_little_endian(struct submission *submission)
+{
+    submission->id = le16toh(submission->id);
+    submission->nsid = le32toh(submission->nsid);
+    submission->pointer[0] = le64toh(submission->pointer[0]);
+    submission->pointer[1] = le64toh(submission->pointer[1]);
+    submission->cdw10 = le32toh(submission->cdw10);
+    submission->cdw11 = le32toh(submission->cdw11);
+    submission->cdw12 = le32toh(submission->cdw12);
+    submission->cdw13 = le32toh(submission->cdw13);
+    submission->cdw14 = le32toh(submission->cdw14);
+    submission->cdw15 = le32toh(submission->cdw15);
+}
+
+bool queues_fetch(struct queues *queues, uint16_t sq_id, struct submission *submission)
+{
+    const struct controller_host *host = queues->host;
+    struct submission_queue *queue = &queues->submission[sq_id];
+    struct ring *ring = &queue->ring;
+
+    if (queues->failed || ring_used(ring) == 0 || !completion_has_room(queues, queue->cq_id))
+        return false;
+    uint64_t address = ring->address + ((uint64_t)ring->head << SUBMISSION_SHIFT);
+    if (!host->dma_read(host->context, address, submission, sizeof(*submission))) {
+        queues->failed = true;
+        return false;
+    }
+    submission_from_little_endian(submission);
+    ring->head = ring_after(ring, ring->head);
+    queues->completion[queue->cq_id].reserved++;
+    backlog_update(queues, sq_id);
+    return true;
+}
+
+void queues_release_admin_entry(struct queues *queues)
+{
+    CHECK(queues->completion[ADMIN_QUEUE].reserved > 0);
+    queues->completion[ADMIN_QUEUE].reserved--;
+}
+
+bool queues_reserve_admin_entry(struct queues *queues)
+{
+    if (!completion_has_room(queues, ADMIN_QUEUE))
+        return false;
+    queues->completion[ADMIN_QUEUE].reserved++;
+    return true;
+}
+
+// A guest may be polling on another CPU, and must not see the phase tag before the rest.
+static bool entry_write(const struct controller_host *host, uint64_t address,
+                        const struct completion_entry *entry)
+{
+    const size_t last = offsetof(struct completion_entry, command_id);
+
+    if (!host->dma_write(host->context, address, entry, last))
+        return false;
+    atomic_thread_fence(memory_order_release);
+    return host->dma_write(host->context, address + last, (const uint8_t *)entry + last,
+                           sizeof(*entry) - last);
+}
+
+void queues_post(struct queues *queues, const struct completion *completion, uint64_t now_ns)
+{
+    const struct submission_queue *source = &queues->submission[completion->sq_id];
+    struct completion_queue *queue = &queues->completion[source->cq_id];
+    struct ring *ring = &queue->ring;
+    const struct completion_entry entry = {
+        .result = htole32(completion->result),
+        .sq_head = htole16((uint16_t)source->ring.head),
+        .sq_id = htole16(completion->sq_id),
+        .command_id = htole16(completion->command_id),
+        .status = htole16((uint16_t)(completion->status << 1 | queue->phase)),
+    };
+    uint64_t address = ring->address + ((uint64_t)ring->tail << COMPLETION_SHIFT);
+
+    CHECK(queue->reserved > 0);
+    queue->reserved--;
+    if (queues->failed || !entry_write(queues->host, address, &entry)) {
+        queues->failed = true;
+        return;
+    }
+    ring->tail = ring_after(ring, ring->tail);
+    queue->phase ^= ring->tail == 0;
+    if (queue->interrupts_enabled)
+        interrupts_note_posted(queues->interrupts, queue->vector, source->cq_id == ADMIN_QUEUE,
+                               now_ns);
+}

@@ -1,0 +1,199 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "tests/hostif/fake_host.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/arithmetic.h"
+#include "common/check.h"
+
+enum {
+    ALIGNMENT = 64 * 1024,
+    START_NS = 1000000
+};
+
+static const char small_drive[] = "channels=2,dies-per-channel=2,planes-per-die=1,"
+                                  "blocks-per-plane=32,pages-per-block=16,page-size=16K,spare=25%";
+
+static bool lies_in(uint64_t address, size_t bytes, uint64_t start, uint64_t length)
+{
+    return address >= start && bytes <= length && address - start <= length - bytes;
+}
+
+static bool dma_read(void *context, uint64_t address, void *to, size_t bytes)
+{
+    struct fake_host *host = context;
+
+    host->dma_calls++;
+    if (lies_in(address, bytes, GUEST_BAR, CONTROLLER_BAR_BYTES)) {
+        for (size_t i = 0; i < bytes; i++)
+            ((uint8_t *)to)[i] =
+                (uint8_t)controller_read(host->controller, address - GUEST_BAR + i, 1);
+        return true;
+    }
+    if (!lies_in(address, bytes, GUEST_MEMORY, host->memory_bytes))
+        return false;
+    memcpy(to, fake_host_at(host, address), bytes);
+    return true;
+}
+
+static bool dma_write(void *context, uint64_t address, const void *from, size_t bytes)
+{
+    struct fake_host *host = context;
+
+    host->dma_calls++;
+    if (lies_in(address, bytes, GUEST_BAR, CONTROLLER_BAR_BYTES)) {
+        for (size_t i = 0; i + sizeof(uint32_t) <= bytes; i += sizeof(uint32_t)) {
+            uint32_t dword;
+            memcpy(&dword, (const uint8_t *)from + i, sizeof(dword));
+            controller_write(host->controller, address - GUEST_BAR + i, dword, sizeof(dword));
+        }
+        return true;
+    }
+    if (lies_in(address, bytes, GUEST_RESET_PAGE, 4096)) {
+        controller_reset(host->controller);
+        return true;
+    }
+    if (!lies_in(address, bytes, GUEST_MEMORY, host->memory_bytes))
+        return false;
+    memcpy(fake_host_at(host, address), from, bytes);
+    return true;
+}
+
+static void send_message(void *context, unsigned vector)
+{
+    CHECK(vector < CONTROLLER_VECTORS);
+    ((struct fake_host *)context)->messages[vector]++;
+}
+
+static void set_pin(void *context, bool asserted)
+{
+    struct fake_host *host = context;
+
+    CHECK(asserted != host->pin);
+    host->pin = asserted;
+}
+
+static uint64_t now_ns(void *context)
+{
+    return ((struct fake_host *)context)->now_ns;
+}
+
+static void set_timer(void *context, uint64_t deadline_ns)
+{
+    struct fake_host *host = context;
+
+    host->timer_ns = deadline_ns;
+    host->timers_set++;
+}
+
+static void warn(void *context, const char *message)
+{
+    struct fake_host *host = context;
+
+    host->warnings++;
+    snprintf(host->last_warning, sizeof(host->last_warning), "%s", message);
+}
+
+static void require(bool succeeded, const struct problem *problem)
+{
+    if (!succeeded) {
+        fprintf(stderr, "fake host: %s\n", problem->text);
+        abort();
+    }
+}
+
+static void options_apply(struct settings_source *source, enum settings_layer layer,
+                          const char *options)
+{
+    char copy[1024];
+    char *rest = copy;
+    struct problem problem;
+
+    snprintf(copy, sizeof(copy), "%s", options);
+    for (char *value; (value = strsep(&rest, ",")) != NULL && *value != '\0';) {
+        const char *name = strsep(&value, "=");
+        require(settings_source_set(source, layer, name, value, &problem), &problem);
+    }
+}
+
+void fake_host_replace_controller(struct fake_host *host, unsigned instance)
+{
+    const struct controller_host calls = {
+        host, dma_read, dma_write, send_message, set_pin, now_ns, set_timer, warn,
+    };
+    struct problem problem;
+
+    controller_destroy(host->controller);
+    host->timer_ns = CONTROLLER_NO_TIMER;
+    host->pin = false;
+    host->controller =
+        controller_create(host->ftl, ftl_settings(host->ftl), instance, &calls, &problem);
+    require(host->controller != NULL, &problem);
+}
+
+void fake_host_open(struct fake_host *host, const char *options, uint64_t memory_bytes)
+{
+    const struct ftl_hooks hooks = {.context = host, .notify = warn};
+    struct settings_source source = {0};
+    struct settings settings;
+    struct problem problem;
+
+    *host = (struct fake_host){
+        .memory = calloc(1, memory_bytes),
+        .memory_bytes = memory_bytes,
+        .now_ns = START_NS,
+    };
+    CHECK(host->memory != NULL);
+    options_apply(&source, LAYER_FILE, small_drive);
+    options_apply(&source, LAYER_OPTION, options);
+    require(ftl_configure(&source, &settings, &problem), &problem);
+    host->ftl = ftl_open(&settings, &hooks, &problem);
+    require(host->ftl != NULL, &problem);
+    fake_host_replace_controller(host, 0);
+}
+
+void fake_host_close(struct fake_host *host)
+{
+    struct problem problem;
+
+    controller_destroy(host->controller);
+    require(ftl_verify(host->ftl, &problem), &problem);
+    require(ftl_close(host->ftl, &problem), &problem);
+    free(host->memory);
+}
+
+uint64_t fake_host_allocate(struct fake_host *host, uint64_t bytes)
+{
+    uint64_t address = GUEST_MEMORY + host->allocated_bytes;
+
+    host->allocated_bytes += divide_up(bytes, ALIGNMENT) * ALIGNMENT;
+    CHECK(host->allocated_bytes <= host->memory_bytes);
+    return address;
+}
+
+void *fake_host_at(const struct fake_host *host, uint64_t address)
+{
+    CHECK(lies_in(address, 0, GUEST_MEMORY, host->memory_bytes));
+    return host->memory + (address - GUEST_MEMORY);
+}
+
+bool fake_host_step(struct fake_host *host)
+{
+    if (host->timer_ns == CONTROLLER_NO_TIMER)
+        return false;
+    host->now_ns = max_u64(host->now_ns, host->timer_ns + host->timer_delay_ns);
+    host->timer_ns = CONTROLLER_NO_TIMER;
+    controller_timer_expired(host->controller);
+    return true;
+}
+
+void fake_host_advance(struct fake_host *host, uint64_t ns)
+{
+    uint64_t end_ns = host->now_ns + ns;
+
+    while (host->timer_ns <= end_ns)
+        fake_host_step(host);
+    host->now_ns = max_u64(host->now_ns, end_ns);
+}

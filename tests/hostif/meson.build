@@ -1,0 +1,20 @@
+fake_host_sources = files('driver.c', 'fake_host.c')
+fake_host_library = static_library('fake-host', fake_host_sources, dependencies: core,
+  build_by_default: false)
+
+foreach name : [
+  'events',
+  'features',
+  'identify',
+  'interrupts',
+  'io',
+  'log_pages',
+  'pointers',
+  'queues',
+  'registers',
+]
+  test('hostif-' + name,
+    executable('test_' + name, 'test_' + name + '.c',
+      link_with: fake_host_library, dependencies: [core, cmocka], build_by_default: false),
+    suite: ['unit', 'hostif'], timeout: 120)
+endforeach
