@@ -2,9 +2,6 @@
 tool_sources = []
 tool_dependencies = [core]
 tool_commands = []
-if not fs.exists('../hostif/meson.build')
-  tool_sources += files('../hostif/vendor_format.c')
-endif
 foreach folder : [
   'cli', 'result', 'trace', 'vm', 'sim', 'log', 'settings', 'analysis', 'replay', 'workload',
   'compare', 'report',

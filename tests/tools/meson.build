@@ -1,4 +1,12 @@
-foreach name : ['arguments', 'config_file', 'json', 'output_file', 'result', 'text']
-  test('tools/' + name,
-    executable('test_' + name, 'test_' + name + '.c', 'support.c', dependencies: [tools, cmocka]))
+tools_test_support = declare_dependency(
+  link_with: static_library('tools-test-support', 'support.c',
+    dependencies: [core, cmocka], build_by_default: false),
+  dependencies: [tools, ftl_test_support])
+
+foreach name : [
+  'arguments', 'config_file', 'json', 'output_file', 'pages', 'result', 'text',
+]
+  program = executable('test_' + name, 'test_' + name + '.c',
+    dependencies: tools_test_support, build_by_default: false)
+  test('tools-' + name, program, suite: 'unit')
 endforeach

@@ -9,14 +9,6 @@
 
 static char scratch[] = "/tmp/ssdlab-test.XXXXXX";
 
-void check_contains(const char *text, const char *part, const char *file, int line)
-{
-    if (strstr(text, part))
-        return;
-    print_error("'%s' lacks '%s'\n", text, part);
-    _fail(file, line);
-}
-
 int scratch_enter(void **state)
 {
     (void)state;

@@ -2,17 +2,10 @@
 // What the tests of the tools share.
 #pragma once
 
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <stdint.h>
-
-#include <cmocka.h>
+#include <stdio.h>
 
 #include "hostif/vendor_format.h"
-
-#define assert_contains(text, part) check_contains(text, part, __FILE__, __LINE__)
-void check_contains(const char *text, const char *part, const char *file, int line);
+#include "tests/testing.h"
 
 // A group's set-up and tear-down: the tests run in an empty folder.
 int scratch_enter(void **state);

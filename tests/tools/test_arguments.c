@@ -47,9 +47,8 @@ static bool parse(const char *line)
     return parse_for(&trial, line);
 }
 
-static void every_form_of_option_parses(void **state)
+TEST(every_form_of_option_parses)
 {
-    (void)state;
     assert_true(parse("--put=a -o - dev --force --put b --clock=virtual -- ls --help"));
     assert_string_equal(arguments.operands[0], "dev");
     assert_string_equal(arguments_text(&arguments, "output"), "-");
@@ -65,9 +64,8 @@ static void every_form_of_option_parses(void **state)
     assert_null(arguments.program[2]);
 }
 
-static void mistakes_say_what_to_do(void **state)
+TEST(mistakes_say_what_to_do)
 {
-    (void)state;
     static const char *const cases[][2] = {
         {"", "missing DEVICE"},
         {"dev ls", "unexpected 'ls': put '--' before"},
@@ -87,9 +85,8 @@ static void mistakes_say_what_to_do(void **state)
     }
 }
 
-static void quantities_are_checked_against_their_range(void **state)
+TEST(quantities_are_checked_against_their_range)
 {
-    (void)state;
     uint64_t value = 7;
     double share;
     assert_true(parse("dev --depth=65"));
@@ -106,9 +103,8 @@ static void quantities_are_checked_against_their_range(void **state)
     assert_int_equal(value, 2000000);
 }
 
-static void options_win_over_files_in_any_order(void **state)
+TEST(options_win_over_files_in_any_order)
 {
-    (void)state;
     file_put("a.ini", "channels = 3\nseed = 3\npe-limit = 3\n");
     file_put("b.ini", "seed = 4\n");
     struct settings_source source;
@@ -119,9 +115,8 @@ static void options_win_over_files_in_any_order(void **state)
     assert_int_equal(source.values.pe_limit, 3);
 }
 
-static void an_output_may_not_replace_an_input(void **state)
+TEST(an_output_may_not_replace_an_input)
 {
-    (void)state;
     static const char *const lines[] = {"dev --config=in -o ./in", "dev --put=in -o in",
                                         "dev --state=in -o in", "in -o in"};
     file_put("in", "");
@@ -133,9 +128,8 @@ static void an_output_may_not_replace_an_input(void **state)
     assert_true(arguments_check_output(&arguments, "output", &problem));
 }
 
-static void unknown_options_can_be_kept(void **state)
+TEST(unknown_options_can_be_kept)
 {
-    (void)state;
     struct command forwarder = trial;
     forwarder.forwards_others = true;
     assert_true(parse_for(&forwarder, "dev --bs=4K --gc=a,b"));
@@ -146,9 +140,8 @@ static void unknown_options_can_be_kept(void **state)
 }
 
 // A command's own option would hide a setting of the same name.
-static void no_option_has_the_name_of_a_setting(void **state)
+TEST(no_option_has_the_name_of_a_setting)
 {
-    (void)state;
     for (const struct command *const *command = commands; *command; command++)
         for (const struct command_option *row = (*command)->options; row && row->name; row++)
             if ((*command)->takes_settings && setting_find(row->name, &problem))

@@ -16,9 +16,8 @@ static bool load(const char *text)
     return config_file_load("drive.ini", &source, &problem);
 }
 
-static void a_file_as_people_type_it_loads(void **state)
+TEST(a_file_as_people_type_it_loads)
 {
-    (void)state;
     assert_true(load("\ufeff# a drive\r\n[Geometry] ; first\r\n  Channels\u00a0=\u00a04 # four\r\n"
                      "\tPAGE_SIZE=8 KiB\r\n\r\n[other]\r\nspare: 7%\r\nchannels = 4\r\n"
                      "record = \"a ;b.txt\" ; quoted\r\nstate = it's#1"));
@@ -30,9 +29,8 @@ static void a_file_as_people_type_it_loads(void **state)
     assert_int_equal(settings_source_layer(&source, "channels"), LAYER_FILE);
 }
 
-static void mistakes_are_named_by_file_and_line(void **state)
+TEST(mistakes_are_named_by_file_and_line)
 {
-    (void)state;
     static const char *const cases[][2] = {
         {"[a]\n\nchanels = 2\n", "drive.ini:3: there is no setting 'chanels'; did you mean"},
         {"channels = many\nseed = 1\n", "drive.ini:1: channels: "},
@@ -48,9 +46,8 @@ static void mistakes_are_named_by_file_and_line(void **state)
     }
 }
 
-static void a_long_line_is_read_whole_or_refused(void **state)
+TEST(a_long_line_is_read_whole_or_refused)
 {
-    (void)state;
     char text[2 * CONFIG_MAX_LINE_BYTES];
     snprintf(text, sizeof text, "seed =%*d", CONFIG_MAX_LINE_BYTES - 6, 123);
     assert_true(load(text));
@@ -60,9 +57,8 @@ static void a_long_line_is_read_whole_or_refused(void **state)
     assert_contains(problem.text, "drive.ini:1: the line is longer than the limit of 4096");
 }
 
-static void printed_entries_read_back(void **state)
+TEST(printed_entries_read_back)
 {
-    (void)state;
     static const char *const paths[] = {"",     "plain", " padded ", "a ;b #c", "say \"x\" ;y",
                                         "it's", "#x",    "\"",       "a\"b'c"};
     for (size_t i = 0; i < COUNT_OF(paths); i++) {

@@ -8,9 +8,8 @@
 
 static struct problem problem;
 
-static void what_is_written_reads_back(void **state)
+TEST(what_is_written_reads_back)
 {
-    (void)state;
     struct json_object *json = json_object_new_object();
     json_add_count(json, "count", UINT64_MAX);
     json_add_ratio(json, "third", 1, 3);
@@ -40,9 +39,8 @@ static void what_is_written_reads_back(void **state)
     json_object_put(json);
 }
 
-static void a_result_saved_by_windows_is_read(void **state)
+TEST(a_result_saved_by_windows_is_read)
 {
-    (void)state;
     static const uint16_t text[] = u"\ufeff{\"format\": 1,\r\n\"settings\": {}, \"wa\": 2.5}\r\n";
     file_put_bytes("wide.json", text, sizeof text - sizeof text[0]);
     struct json_object *result = result_read("wide.json", &problem);
@@ -50,9 +48,8 @@ static void a_result_saved_by_windows_is_read(void **state)
     json_object_put(result);
 }
 
-static void other_files_are_refused(void **state)
+TEST(other_files_are_refused)
 {
-    (void)state;
     static const char *const cases[][2] = {
         {"", "in.json:1: not JSON"},       {"{\n\"format\": 1,\n", "in.json:2: not JSON"},
         {"{}\n{}", "in.json:2: not JSON"}, {"12", "a lone value"},

@@ -24,9 +24,8 @@ static bool write_text(const char *path, const char *text)
     return output_file_commit(&file, &problem);
 }
 
-static void the_old_file_stays_until_the_commit(void **state)
+TEST(the_old_file_stays_until_the_commit)
 {
-    (void)state;
     file_put("out", "old");
     assert_int_equal(chmod("out", 0640), 0);
     struct output_file file;
@@ -45,9 +44,8 @@ static void the_old_file_stays_until_the_commit(void **state)
     assert_no_temporary();
 }
 
-static void a_link_is_followed_and_kept(void **state)
+TEST(a_link_is_followed_and_kept)
 {
-    (void)state;
     assert_int_equal(mkdir("folder", 0700), 0);
     assert_int_equal(symlink("target", "folder/link"), 0);
     assert_true(write_text("folder/link", "first"));
@@ -55,9 +53,8 @@ static void a_link_is_followed_and_kept(void **state)
     assert_string_equal(file_get("folder/target"), "second");
 }
 
-static void a_check_finds_the_fault_and_leaves_nothing(void **state)
+TEST(a_check_finds_the_fault_and_leaves_nothing)
 {
-    (void)state;
     assert_true(output_file_check("fresh", &problem));
     assert_int_equal(access("fresh", F_OK), -1);
     assert_no_temporary();
@@ -72,9 +69,8 @@ static void a_check_finds_the_fault_and_leaves_nothing(void **state)
     assert_true(output_file_check("pipe", &problem));
 }
 
-static void a_full_disk_is_reported(void **state)
+TEST(a_full_disk_is_reported)
 {
-    (void)state;
     assert_false(write_text("/dev/full", "text"));
     assert_string_equal(problem.text, "cannot write /dev/full: No space left on device");
 }

@@ -43,9 +43,8 @@ static const char *printed(void)
     return text;
 }
 
-static void an_idle_drive_has_no_ratios(void **state)
+TEST(an_idle_drive_has_no_ratios)
 {
-    (void)state;
     static const char *const nulls[] = {
         "/wa",
         "/gc_wa",
@@ -69,9 +68,8 @@ static void an_idle_drive_has_no_ratios(void **state)
     assert_contains(printed(), "nothing was written");
 }
 
-static void figures_are_of_the_change(void **state)
+TEST(figures_are_of_the_change)
 {
-    (void)state;
     before.stats.counters = (struct drive_counters){
         .host_bytes_written = 1000, .nand_bytes_programmed = 1000, .host_writes = 5};
     before.stats.end_ns = 1000000000;
@@ -103,18 +101,16 @@ static void figures_are_of_the_change(void **state)
     assert_string_equal(at("/lateness_ns"), "{ \"mean\": 20, \"max\": null }");
 }
 
-static void a_counter_that_fell_is_an_error(void **state)
+TEST(a_counter_that_fell_is_an_error)
 {
-    (void)state;
     before.stats.counters.blocks_erased = 1;
     create();
     assert_null(result);
     assert_contains(problem.text, "blocks_erased went backwards");
 }
 
-static void endurance_waits_for_a_worn_block(void **state)
+TEST(endurance_waits_for_a_worn_block)
 {
-    (void)state;
     after.settings.pe_limit = 100;
     after.stats.gauges = (struct drive_gauges){.raw_bytes = 1000,
                                                .blocks = 11,
@@ -141,9 +137,8 @@ static void write_in_halves(uint64_t first_nand_bytes, uint64_t second_nand_byte
     create();
 }
 
-static void wa_is_flagged_until_it_settles(void **state)
+TEST(wa_is_flagged_until_it_settles)
 {
-    (void)state;
     write_in_halves(1000, 1000);
     assert_string_equal(at("/warnings/0/code"), "\"no_gc\"");
     assert_contains(printed(), "Warning: no GC ran");
@@ -166,9 +161,8 @@ static void wa_is_flagged_until_it_settles(void **state)
     assert_contains(printed(), "too short to tell");
 }
 
-static void unwritten_reads_and_lateness_are_flagged(void **state)
+TEST(unwritten_reads_and_lateness_are_flagged)
 {
-    (void)state;
     after.stats.counters.host_bytes_read = 100;
     after.stats.counters.unwritten_bytes_read = 50;
     latency_record(&after.stats.read_latency, 50000);
@@ -183,9 +177,8 @@ static void unwritten_reads_and_lateness_are_flagged(void **state)
     assert_string_equal(at("/warnings/1/code"), "\"late\"");
 }
 
-static void histograms_and_the_predictor_are_decoded(void **state)
+TEST(histograms_and_the_predictor_are_decoded)
 {
-    (void)state;
     after.stats.gauges.erase_count_least = 100;
     after.stats.erase_bucket_width = 4;
     after.stats.erase_counts[2] = 7;
@@ -203,9 +196,8 @@ static void histograms_and_the_predictor_are_decoded(void **state)
     assert_contains(printed(), "from  4.10 us            1 ####");
 }
 
-static void a_strange_result_prints_harmlessly(void **state)
+TEST(a_strange_result_prints_harmlessly)
 {
-    (void)state;
     json_object_put(result);
     result = json_tokener_parse(
         "{\"wa\": \"x\", \"raw_bytes\": 1e300, \"user_bytes\": 1, \"iops\": 1e999,"

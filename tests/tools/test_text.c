@@ -64,9 +64,8 @@ static size_t encode(const char *encoding, char *text, char *out, size_t room)
     return room - left;
 }
 
-static void every_encoding_and_ending_gives_the_same_lines(void **state)
+TEST(every_encoding_and_ending_gives_the_same_lines)
 {
-    (void)state;
     static const char *const encodings[] = {"UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE",
                                             "UTF-32BE"};
     static const char *const endings[] = {"\n", "\r\n", "\r"};
@@ -83,18 +82,16 @@ static void every_encoding_and_ending_gives_the_same_lines(void **state)
     }
 }
 
-static void short_files_and_legacy_bytes_pass(void **state)
+TEST(short_files_and_legacy_bytes_pass)
 {
-    (void)state;
     assert_string_equal(read_all("", 0, 1), "");
     assert_string_equal(read_all("x", 1, 1), "1:x|");
     assert_string_equal(read_all("\xff\xfe", 2, 1), "1:|");
     assert_string_equal(read_all("caf\xe9\n\x1a", 6, 9), "1:caf\xe9|2:|");
 }
 
-static void broken_text_is_named_by_line(void **state)
+TEST(broken_text_is_named_by_line)
 {
-    (void)state;
     assert_string_equal(read_all("one\nt\0o\nthree", 13, 99), "1:one|bad|3:three|");
     assert_contains(problem.text, "in:2: there is a NUL byte");
     assert_string_equal(read_all("\xff\xfex\0\n\0\0\xdcy\0", 10, 99), "1:x|failed");
@@ -102,9 +99,8 @@ static void broken_text_is_named_by_line(void **state)
     assert_string_equal(read_all("\xff\xfex\0\n\0y", 7, 99), "1:x|failed");
 }
 
-static void a_line_past_the_limit_is_refused_and_skipped(void **state)
+TEST(a_line_past_the_limit_is_refused_and_skipped)
 {
-    (void)state;
     static const size_t lengths[] = {TEXT_MAX_LINE_BYTES, TEXT_MAX_LINE_BYTES + 1, 1 << 20};
     static char text[(1 << 20) + 16];
     for (size_t i = 0; i < 2 * COUNT_OF(lengths); i++) {
@@ -117,18 +113,16 @@ static void a_line_past_the_limit_is_refused_and_skipped(void **state)
     assert_contains(problem.text, "in:1: the line is longer than the limit of 65536 bytes");
 }
 
-static void an_endless_line_is_refused_at_once(void **state)
+TEST(an_endless_line_is_refused_at_once)
 {
-    (void)state;
     struct text_reader *reader = text_open("/dev/zero", &problem);
     struct text_line line;
     assert_int_equal(text_read_line(reader, &line, &problem), TEXT_BAD_LINE);
     text_close(reader);
 }
 
-static void a_long_wide_file_streams_whole(void **state)
+TEST(a_long_wide_file_streams_whole)
 {
-    (void)state;
     enum {
         LINES = 100000,
         ROOM = LINES * 32
@@ -149,9 +143,8 @@ static void a_long_wide_file_streams_whole(void **state)
     text_close(reader);
 }
 
-static void files_that_cannot_be_read_say_why(void **state)
+TEST(files_that_cannot_be_read_say_why)
 {
-    (void)state;
     assert_null(text_open("absent", &problem));
     assert_string_equal(problem.text, "cannot open absent: No such file or directory");
     struct text_reader *reader = text_open(".", &problem);
