@@ -4,7 +4,10 @@ ftl_test_support = declare_dependency(
   dependencies: [core, cmocka])
 
 foreach name, suite : {
+  'settings': 'unit',
   'shadow': 'unit',
+  'stats': 'unit',
+  'writes': 'unit',
 }
   program = executable('test_' + name, 'test_' + name + '.c',
     dependencies: ftl_test_support, build_by_default: false)
