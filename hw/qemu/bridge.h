@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// All that QEMU knows of the drive: one table of calls, which it finds in libssdlab.so at run time.
+// No setting and no structure of the firmware is compiled into QEMU, so a change to the firmware
+// needs no new QEMU, and no QEMU can hold old firmware.
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define BRIDGE_LIBRARY "libssdlab.so"
+#define BRIDGE_SYMBOL "ssdlab_bridge"
+#define BRIDGE_NO_TIMER UINT64_MAX
+
+// Raise it with any change to the structures of this file.
+enum {
+    BRIDGE_VERSION = 1
+};
+
+struct bridge_drive;
+
+// As struct controller_host of hostif/controller.h, which has the contracts.
+struct bridge_host {
+    void *context;
+    bool (*dma_read)(void *context, uint64_t address, void *to, size_t bytes);
+    bool (*dma_write)(void *context, uint64_t address, const void *from, size_t bytes);
+    void (*send_message)(void *context, unsigned vector);
+    void (*set_pin)(void *context, bool asserted);
+    uint64_t (*now_ns)(void *context);
+    void (*set_timer)(void *context, uint64_t deadline_ns);
+    void (*warn)(void *context, const char *message);
+    // Called now and then while `start` prefills, ages or loads the drive.
+    void (*progress)(void *context, uint64_t done_bytes, uint64_t total_bytes);
+};
+
+// After a call that returns false, `problem` says why.
+struct bridge {
+    unsigned version;
+    uint16_t pci_vendor;
+    uint16_t pci_subsystem_vendor;
+    uint32_t register_bytes;
+    uint32_t vectors;
+
+    // The name and the help of each property, from index 0. False past the last.
+    bool (*property)(size_t index, const char **name, const char **help);
+
+    // A drive is created, given properties, started, used, stopped and freed, in that order.
+    struct bridge_drive *(*create)(void);
+    bool (*set)(struct bridge_drive *drive, const char *name, const char *value);
+    // `instance` tells the drives of one machine apart.
+    bool (*start)(struct bridge_drive *drive, unsigned instance, const struct bridge_host *host);
+    // Saves the state file, if there is one. Harmless on a drive that is not running.
+    bool (*stop)(struct bridge_drive *drive);
+    void (*free)(struct bridge_drive *drive);
+
+    // Both texts last until the next call. A running drive gives its effective settings.
+    const char *(*get)(struct bridge_drive *drive, const char *name);
+    const char *(*problem)(const struct bridge_drive *drive);
+
+    // For a running drive: the calls of hostif/controller.h.
+    uint64_t (*read)(struct bridge_drive *drive, uint64_t offset, unsigned bytes);
+    void (*write)(struct bridge_drive *drive, uint64_t offset, uint64_t value, unsigned bytes);
+    void (*timer_expired)(struct bridge_drive *drive);
+    void (*set_msix)(struct bridge_drive *drive, bool enabled);
+    void (*reset)(struct bridge_drive *drive);
+    void (*cut_power)(struct bridge_drive *drive);
+    size_t (*read_log)(struct bridge_drive *drive, uint8_t id, void *to, size_t capacity);
+};
+
+extern const struct bridge ssdlab_bridge;

@@ -1,0 +1,190 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The library's side of hw/qemu/bridge.h.
+#include "hw/qemu/bridge.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/check.h"
+#include "common/config_file.h"
+#include "ftl/ftl.h"
+#include "hostif/controller.h"
+
+_Static_assert(BRIDGE_NO_TIMER == CONTROLLER_NO_TIMER, "the bridge passes deadlines on unchanged");
+
+struct bridge_drive {
+    struct settings_source source;
+    struct bridge_host host;
+    struct ftl *ftl; // both NULL unless the drive runs
+    struct controller *controller;
+    struct setting_text value; // what `get` last returned
+    struct problem problem;
+};
+
+// Properties besides the settings.
+static const char *const extra_properties[][2] = {
+    {"config", "An INI file of settings, which other properties override."},
+};
+
+static bool describe_property(size_t index, const char **name, const char **help)
+{
+    if (index < settings_count) {
+        *name = settings_table[index].name;
+        *help = settings_table[index].help;
+        return true;
+    }
+    index -= settings_count;
+    if (index >= COUNT_OF(extra_properties))
+        return false;
+    *name = extra_properties[index][0];
+    *help = extra_properties[index][1];
+    return true;
+}
+
+static struct bridge_drive *drive_create(void)
+{
+    struct bridge_drive *drive = calloc(1, sizeof *drive);
+    CHECK(drive);
+    return drive;
+}
+
+static bool drive_set(struct bridge_drive *drive, const char *name, const char *value)
+{
+    if (strcmp(name, "config") == 0)
+        return config_file_load(value, &drive->source, &drive->problem);
+    return settings_source_set(&drive->source, LAYER_OPTION, name, value, &drive->problem);
+}
+
+static const char *drive_get(struct bridge_drive *drive, const char *name)
+{
+    const struct setting *setting = setting_find(name, &drive->problem);
+    if (!setting)
+        return "";
+    if (!drive->ftl && settings_source_layer(&drive->source, name) == LAYER_DEFAULT)
+        return setting->initial;
+    drive->value =
+        setting_format(setting, drive->ftl ? ftl_settings(drive->ftl) : &drive->source.values);
+    return drive->value.text;
+}
+
+static const char *drive_problem(const struct bridge_drive *drive)
+{
+    return drive->problem.text;
+}
+
+static bool report_progress(void *context, uint64_t done_bytes, uint64_t total_bytes)
+{
+    struct bridge_drive *drive = context;
+    drive->host.progress(drive->host.context, done_bytes, total_bytes);
+    return true;
+}
+
+static void report_warning(void *context, const char *message)
+{
+    struct bridge_drive *drive = context;
+    drive->host.warn(drive->host.context, message);
+}
+
+static bool drive_start(struct bridge_drive *drive, unsigned instance,
+                        const struct bridge_host *host)
+{
+    drive->host = *host;
+    struct settings settings;
+    struct ftl_hooks hooks = {drive, .progress = report_progress, .notify = report_warning};
+    if (!ftl_configure(&drive->source, &settings, &drive->problem))
+        return false;
+    drive->ftl = ftl_open(&settings, &hooks, &drive->problem);
+    if (!drive->ftl)
+        return false;
+    struct controller_host calls = {
+        .context = host->context,
+        .dma_read = host->dma_read,
+        .dma_write = host->dma_write,
+        .send_message = host->send_message,
+        .set_pin = host->set_pin,
+        .now_ns = host->now_ns,
+        .set_timer = host->set_timer,
+        .warn = host->warn,
+    };
+    drive->controller =
+        controller_create(drive->ftl, ftl_settings(drive->ftl), instance, &calls, &drive->problem);
+    if (drive->controller)
+        return true;
+    ftl_close(drive->ftl, &(struct problem){0});
+    drive->ftl = NULL;
+    return false;
+}
+
+static bool drive_stop(struct bridge_drive *drive)
+{
+    controller_destroy(drive->controller);
+    bool closed = !drive->ftl || ftl_close(drive->ftl, &drive->problem);
+    drive->controller = NULL;
+    drive->ftl = NULL;
+    return closed;
+}
+
+static void drive_free(struct bridge_drive *drive)
+{
+    CHECK(!drive->ftl);
+    free(drive);
+}
+
+static uint64_t drive_read(struct bridge_drive *drive, uint64_t offset, unsigned bytes)
+{
+    return controller_read(drive->controller, offset, bytes);
+}
+
+static void drive_write(struct bridge_drive *drive, uint64_t offset, uint64_t value, unsigned bytes)
+{
+    controller_write(drive->controller, offset, value, bytes);
+}
+
+static void drive_timer_expired(struct bridge_drive *drive)
+{
+    controller_timer_expired(drive->controller);
+}
+
+static void drive_set_msix(struct bridge_drive *drive, bool enabled)
+{
+    controller_set_msix(drive->controller, enabled);
+}
+
+static void drive_reset(struct bridge_drive *drive)
+{
+    controller_reset(drive->controller);
+}
+
+static void drive_cut_power(struct bridge_drive *drive)
+{
+    controller_reset(drive->controller);
+    ftl_power_cycle(drive->ftl, drive->host.now_ns(drive->host.context));
+}
+
+static size_t drive_read_log(struct bridge_drive *drive, uint8_t id, void *to, size_t capacity)
+{
+    return controller_read_log(drive->controller, id, to, capacity);
+}
+
+const struct bridge ssdlab_bridge = {
+    .version = BRIDGE_VERSION,
+    .pci_vendor = CONTROLLER_PCI_VENDOR,
+    .pci_subsystem_vendor = CONTROLLER_PCI_SUBSYSTEM_VENDOR,
+    .register_bytes = CONTROLLER_BAR_BYTES,
+    .vectors = CONTROLLER_VECTORS,
+    .property = describe_property,
+    .create = drive_create,
+    .set = drive_set,
+    .start = drive_start,
+    .stop = drive_stop,
+    .free = drive_free,
+    .get = drive_get,
+    .problem = drive_problem,
+    .read = drive_read,
+    .write = drive_write,
+    .timer_expired = drive_timer_expired,
+    .set_msix = drive_set_msix,
+    .reset = drive_reset,
+    .cut_power = drive_cut_power,
+    .read_log = drive_read_log,
+};

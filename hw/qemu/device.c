@@ -1,0 +1,418 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// -device ssdlab: the PCI function around the drive of bridge.h.
+//
+// It has no thread and no bottom half. The drive runs inside the guest's register accesses and one
+// timer on the virtual clock, which keeps a run under -icount repeatable and an idle drive free.
+#include "qemu/osdep.h"
+
+#include <dlfcn.h>
+
+#include "chardev/char.h"
+#include "hw/pci/msix.h"
+#include "hw/pci/pcie.h"
+#include "hw/qdev-properties.h"
+#include "migration/blocker.h"
+#include "qapi/error.h"
+#include "qapi/visitor.h"
+#include "qemu/error-report.h"
+#include "qemu/module.h"
+#include "qemu/timer.h"
+
+#include "hw/qemu/bridge.h"
+#include "hw/qemu/compat.h"
+#include "hw/qemu/port.h"
+
+#define TYPE_SSDLAB "ssdlab"
+OBJECT_DECLARE_SIMPLE_TYPE(Ssdlab, SSDLAB)
+
+enum {
+    PCI_DEVICE_SSDLAB = 0x5344,
+    PCI_INTERFACE_NVME = 2,
+    MSIX_BAR = 4,
+    EXPRESS_CAPABILITY_OFFSET = 0x80,
+    COUNTERS_INTERVAL_MS = 400, // of the host's time
+};
+
+struct Ssdlab {
+    PCIDevice parent;
+    MemoryRegion registers;
+    QEMUTimer *timer;
+    struct bridge_drive *drive; // NULL if the library could not be loaded
+    bool running;
+    bool in_dma; // the guest can aim a transfer at any device's registers, the port's included
+    Error *migration_blocker;
+    Notifier exit_listener;
+
+    SsdlabPort *port; // NULL except under `ssdlab vm`
+    Notifier port_listener;
+    int64_t next_counters_ms;
+};
+
+// Set once, with the class.
+static const struct bridge *bridge;
+static char *bridge_problem;
+
+// The library is in the folder above the executable's, built or installed.
+static void load_bridge(void)
+{
+    g_autofree char *executable = g_file_read_link("/proc/self/exe", NULL);
+    g_autofree char *folder = g_path_get_dirname(executable ? executable : ".");
+    g_autofree char *path = g_build_filename(folder, "..", BRIDGE_LIBRARY, NULL);
+    void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+    const struct bridge *found = library ? dlsym(library, BRIDGE_SYMBOL) : NULL;
+    if (!found)
+        bridge_problem = g_strdup_printf("cannot load the drive: %s", dlerror());
+    else if (found->version != BRIDGE_VERSION)
+        bridge_problem = g_strdup_printf("%s does not match this QEMU: run 'make vm'", path);
+    else
+        bridge = found;
+}
+
+// What the drive asks of its host.
+
+static bool transfer(Ssdlab *ssd, uint64_t address, void *data, size_t bytes, DMADirection way)
+{
+    ssd->in_dma = true;
+    MemTxResult result =
+        pci_dma_rw(PCI_DEVICE(ssd), address, data, bytes, way, MEMTXATTRS_UNSPECIFIED);
+    ssd->in_dma = false;
+    return result == MEMTX_OK;
+}
+
+static bool host_dma_read(void *context, uint64_t address, void *to, size_t bytes)
+{
+    return transfer(context, address, to, bytes, DMA_DIRECTION_TO_DEVICE);
+}
+
+static bool host_dma_write(void *context, uint64_t address, const void *from, size_t bytes)
+{
+    return transfer(context, address, (void *)from, bytes, DMA_DIRECTION_FROM_DEVICE);
+}
+
+static void host_send_message(void *context, unsigned vector)
+{
+    Ssdlab *ssd = context;
+    // A message is a write to an address of the guest's choice.
+    ssd->in_dma = true;
+    msix_notify(PCI_DEVICE(ssd), vector);
+    ssd->in_dma = false;
+}
+
+static void host_set_pin(void *context, bool asserted)
+{
+    pci_set_irq(context, asserted);
+}
+
+static uint64_t host_now_ns(void *context G_GNUC_UNUSED)
+{
+    return qemu_clock_get_ns(QEMU_CLOCK_VIRTUAL);
+}
+
+static void host_set_timer(void *context, uint64_t deadline_ns)
+{
+    Ssdlab *ssd = context;
+    if (deadline_ns == BRIDGE_NO_TIMER)
+        timer_del(ssd->timer);
+    else
+        timer_mod_ns(ssd->timer, (int64_t)MIN(deadline_ns, INT64_MAX));
+}
+
+static void host_warn(void *context G_GNUC_UNUSED, const char *message)
+{
+    warn_report("%s", message);
+}
+
+static void host_progress(void *context, uint64_t done_bytes, uint64_t total_bytes)
+{
+    Ssdlab *ssd = context;
+    uint64_t payload[] = {cpu_to_le64(done_bytes), cpu_to_le64(total_bytes)};
+    ssdlab_port_send(ssd->port, PORT_PREPARING, payload, sizeof payload);
+}
+
+// What the guest does to the function.
+
+static uint64_t read_register(void *opaque, hwaddr offset, unsigned bytes)
+{
+    Ssdlab *ssd = opaque;
+    return ssd->running ? bridge->read(ssd->drive, offset, bytes) : UINT64_MAX;
+}
+
+static void write_register(void *opaque, hwaddr offset, uint64_t value, unsigned bytes)
+{
+    Ssdlab *ssd = opaque;
+    if (ssd->running && !ssd->in_dma)
+        bridge->write(ssd->drive, offset, value, bytes);
+}
+
+static const MemoryRegionOps register_ops = {
+    .read = read_register,
+    .write = write_register,
+    .endianness = DEVICE_LITTLE_ENDIAN,
+    .valid = {.min_access_size = 1, .max_access_size = 8},
+    .impl = {.min_access_size = 1, .max_access_size = 8},
+};
+
+static void write_config(PCIDevice *pci, uint32_t address, uint32_t value, int bytes)
+{
+    Ssdlab *ssd = SSDLAB(pci);
+    if (ssd->in_dma)
+        return;
+    pci_default_write_config(pci, address, value, bytes);
+    pcie_cap_flr_write_config(pci, address, value, bytes);
+    if (ssd->running)
+        bridge->set_msix(ssd->drive, msix_enabled(pci));
+}
+
+static void complete_commands(void *opaque)
+{
+    Ssdlab *ssd = opaque;
+    bridge->timer_expired(ssd->drive);
+}
+
+static void reset(DeviceState *device)
+{
+    Ssdlab *ssd = SSDLAB(device);
+    if (ssd->running)
+        bridge->reset(ssd->drive);
+}
+
+// What `ssdlab vm` hears of the drive.
+
+static void send_pages(Ssdlab *ssd, enum port_kind kind, unsigned count)
+{
+    if (!ssd->port)
+        return;
+    g_autofree uint8_t *pages = g_malloc0_n(count, PORT_PAGE_BYTES);
+    for (size_t i = 0; i < count; i++)
+        bridge->read_log(ssd->drive, PORT_FIRST_PAGE + i, pages + i * PORT_PAGE_BYTES,
+                         PORT_PAGE_BYTES);
+    ssdlab_port_send(ssd->port, kind, pages, count * PORT_PAGE_BYTES);
+}
+
+static void hear_guest(Notifier *listener, void *data)
+{
+    Ssdlab *ssd = container_of(listener, Ssdlab, port_listener);
+    enum port_kind kind = *(enum port_kind *)data;
+    int64_t now_ms = qemu_clock_get_ms(QEMU_CLOCK_REALTIME);
+    if (ssd->in_dma)
+        return;
+    if (kind == PORT_START || kind == PORT_EXIT) {
+        send_pages(ssd, PORT_PAGES, PORT_PAGE_COUNT);
+    } else if (kind == PORT_HEARTBEAT && now_ms >= ssd->next_counters_ms) {
+        ssd->next_counters_ms = now_ms + COUNTERS_INTERVAL_MS;
+        send_pages(ssd, PORT_COUNTERS, 1);
+    } else if (kind == PORT_POWER_CUT) {
+        bridge->cut_power(ssd->drive);
+        qemu_system_reset_request(SHUTDOWN_CAUSE_GUEST_RESET);
+    }
+}
+
+// The function's life.
+
+static bool stop_drive(Ssdlab *ssd)
+{
+    send_pages(ssd, PORT_PAGES, PORT_PAGE_COUNT);
+    if (ssd->port)
+        notifier_remove(&ssd->port_listener);
+    qemu_remove_exit_notifier(&ssd->exit_listener);
+    ssd->running = false;
+    bool stopped = bridge->stop(ssd->drive);
+    if (!stopped)
+        error_report("%s", bridge->problem(ssd->drive));
+    return stopped;
+}
+
+static unsigned running_drives;
+static bool save_failed;
+
+// QEMU does not unrealize its devices when it exits.
+static void hear_exit(Notifier *listener, void *data G_GNUC_UNUSED)
+{
+    save_failed |= !stop_drive(container_of(listener, Ssdlab, exit_listener));
+    // This runs inside exit(), so there is no other way to change the status.
+    if (--running_drives == 0 && save_failed) {
+        qemu_chr_cleanup();
+        _exit(EXIT_FAILURE);
+    }
+}
+
+static bool start_drive(Ssdlab *ssd, Error **errp)
+{
+    static unsigned instances;
+    struct bridge_host host = {
+        .context = ssd,
+        .dma_read = host_dma_read,
+        .dma_write = host_dma_write,
+        .send_message = host_send_message,
+        .set_pin = host_set_pin,
+        .now_ns = host_now_ns,
+        .set_timer = host_set_timer,
+        .warn = host_warn,
+        .progress = host_progress,
+    };
+    if (!bridge->start(ssd->drive, instances, &host)) {
+        error_setg(errp, "%s", bridge->problem(ssd->drive));
+        return false;
+    }
+    instances++;
+    running_drives++;
+    ssd->running = true;
+    ssd->exit_listener.notify = hear_exit;
+    qemu_add_exit_notifier(&ssd->exit_listener);
+    ssd->port_listener.notify = hear_guest;
+    if (ssd->port)
+        ssdlab_port_listen(ssd->port, &ssd->port_listener);
+    ssdlab_port_send(ssd->port, PORT_READY, NULL, 0);
+    return true;
+}
+
+static bool add_function(Ssdlab *ssd, Error **errp)
+{
+    PCIDevice *pci = PCI_DEVICE(ssd);
+    if (msix_init_exclusive_bar(pci, bridge->vectors, MSIX_BAR, errp) < 0)
+        return false;
+    for (unsigned vector = 0; vector < bridge->vectors; vector++)
+        msix_vector_use(pci, vector);
+    pci_config_set_prog_interface(pci->config, PCI_INTERFACE_NVME);
+    pci_config_set_interrupt_pin(pci->config, 1);
+    pcie_endpoint_cap_init(pci, EXPRESS_CAPABILITY_OFFSET);
+    pcie_cap_flr_init(pci);
+    memory_region_init_io(&ssd->registers, OBJECT(ssd), &register_ops, ssd, TYPE_SSDLAB,
+                          bridge->register_bytes);
+    pci_register_bar(pci, 0, PCI_BASE_ADDRESS_SPACE_MEMORY | PCI_BASE_ADDRESS_MEM_TYPE_64,
+                     &ssd->registers);
+    ssd->timer = timer_new_ns(QEMU_CLOCK_VIRTUAL, complete_commands, ssd);
+    return true;
+}
+
+static void remove_function(Ssdlab *ssd)
+{
+    PCIDevice *pci = PCI_DEVICE(ssd);
+    timer_free(ssd->timer);
+    pcie_cap_exit(pci);
+    msix_unuse_all_vectors(pci);
+    msix_uninit_exclusive_bar(pci);
+}
+
+static void realize(PCIDevice *pci, Error **errp)
+{
+    Ssdlab *ssd = SSDLAB(pci);
+    if (!bridge) {
+        error_setg(errp, "%s", bridge_problem);
+        return;
+    }
+    error_setg(&ssd->migration_blocker,
+               "an ssdlab drive cannot be migrated or snapshotted: its NAND is not part of the "
+               "VM's state; keep the drive with state=FILE");
+    if (compat_block_migration(&ssd->migration_blocker, errp) < 0)
+        return;
+    if (add_function(ssd, errp)) {
+        if (start_drive(ssd, errp))
+            return;
+        remove_function(ssd);
+    }
+    compat_allow_migration(&ssd->migration_blocker);
+}
+
+static void unrealize(PCIDevice *pci)
+{
+    Ssdlab *ssd = SSDLAB(pci);
+    stop_drive(ssd);
+    running_drives--;
+    remove_function(ssd);
+    compat_allow_migration(&ssd->migration_blocker);
+}
+
+// Properties. Each is text, so that it reads as it does on ssdlab's command line.
+
+static void get_property(Object *object, Visitor *visitor, const char *name, void *opaque,
+                         Error **errp)
+{
+    g_autofree char *value = g_strdup(bridge->get(SSDLAB(object)->drive, opaque));
+    visit_type_str(visitor, name, &value, errp);
+}
+
+static void set_property(Object *object, Visitor *visitor, const char *name, void *opaque,
+                         Error **errp)
+{
+    Ssdlab *ssd = SSDLAB(object);
+    g_autofree char *value = NULL;
+    if (ssd->running)
+        error_setg(errp, "%s cannot change while the drive runs", name);
+    else if (visit_type_str(visitor, name, &value, errp) && !bridge->set(ssd->drive, opaque, value))
+        error_setg(errp, "%s", bridge->problem(ssd->drive));
+}
+
+static void set_power_cut(Object *object, bool cut, Error **errp)
+{
+    Ssdlab *ssd = SSDLAB(object);
+    if (!ssd->running)
+        error_setg(errp, "power-cut is for qom-set, on a running drive");
+    else if (cut)
+        bridge->cut_power(ssd->drive);
+}
+
+static void add_properties(ObjectClass *class)
+{
+    const char *name;
+    const char *help;
+    for (size_t i = 0; bridge->property(i, &name, &help); i++) {
+        object_class_property_add(class, name, "str", get_property, set_property, NULL,
+                                  (void *)name);
+        object_class_property_set_description(class, name, help);
+    }
+    object_class_property_add_bool(class, "power-cut", NULL, set_power_cut);
+    object_class_property_set_description(class, "power-cut",
+                                          "Set it with qom-set to cut the drive's power.");
+    object_class_property_add_link(class, "x-port", TYPE_SSDLAB_PORT, offsetof(Ssdlab, port),
+                                   qdev_prop_allow_set_link_before_realize, OBJ_PROP_LINK_STRONG);
+}
+
+static void instance_init(Object *object)
+{
+    if (bridge)
+        SSDLAB(object)->drive = bridge->create();
+    else
+        error_report("%s", bridge_problem); // or the first property would be blamed
+}
+
+static void instance_finalize(Object *object)
+{
+    if (bridge)
+        bridge->free(SSDLAB(object)->drive);
+}
+
+static void class_init(ObjectClass *class, CompatClassData *data G_GNUC_UNUSED)
+{
+    DeviceClass *device = DEVICE_CLASS(class);
+    device->desc = "Emulated NVMe SSD with a NAND array and an FTL";
+    compat_set_reset(device, reset);
+    set_bit(DEVICE_CATEGORY_STORAGE, device->categories);
+
+    PCIDeviceClass *pci = PCI_DEVICE_CLASS(class);
+    pci->realize = realize;
+    pci->exit = unrealize;
+    pci->config_write = write_config;
+    pci->class_id = PCI_CLASS_STORAGE_EXPRESS;
+    pci->device_id = PCI_DEVICE_SSDLAB;
+
+    load_bridge();
+    if (!bridge)
+        return;
+    pci->vendor_id = bridge->pci_vendor;
+    pci->subsystem_vendor_id = bridge->pci_subsystem_vendor;
+    pci->subsystem_id = PCI_SUBDEVICE_ID_QEMU;
+    add_properties(class);
+}
+
+static const TypeInfo types[] = {{
+    .name = TYPE_SSDLAB,
+    .parent = TYPE_PCI_DEVICE,
+    .instance_size = sizeof(Ssdlab),
+    .instance_init = instance_init,
+    .instance_finalize = instance_finalize,
+    .class_init = class_init,
+    .interfaces = (InterfaceInfo[]){{INTERFACE_PCIE_DEVICE}, {0}},
+}};
+
+DEFINE_TYPES(types)

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The port: how the guest's init and the drive talk to `ssdlab vm`. Not a public interface.
+//
+// It is a PCI function with a buffer and a doorbell. The guest fills the buffer and rings, and QEMU
+// has written the frame to a pipe before the guest's next instruction. A serial port or a virtio
+// device would let the host's speed reach the guest, and runs would no longer repeat.
+#pragma once
+
+#include <stdint.h>
+
+enum {
+    PORT_PCI_VENDOR = 0x1234,
+    PORT_PCI_DEVICE = 0x5350,
+    PORT_PCI_SLOT = 1,
+
+    // BAR 0 has 32-bit registers, and BAR 1 the buffer.
+    PORT_REGISTER_BYTES = 4096,
+    PORT_BUFFER_BYTES = 65536,
+    PORT_REGISTER_DOORBELL = 0, // write a frame's header
+    PORT_REGISTER_BOOTS = 4,    // read the number of PORT_BOOT frames so far
+
+    // PORT_PAGES holds this many log pages from this one, each padded with zeros.
+    PORT_FIRST_PAGE = 0xd0,
+    PORT_PAGE_COUNT = 16,
+    PORT_PAGE_BYTES = 4096,
+};
+
+// A frame is a header and its payload. Numbers are little-endian.
+enum port_kind {
+    // From the guest.
+    PORT_BOOT,      // init runs
+    PORT_HEARTBEAT, // so does the kernel
+    PORT_FAILURE,   // init cannot go on: the reason
+    PORT_START,     // the command is about to start
+    PORT_STDOUT,    // its output
+    PORT_STDERR,
+    PORT_EXIT,      // it has ended and its writes are synced: one byte, the status
+    PORT_FILE_DATA, // a piece of the next file of --get
+    PORT_FILE_END,  // that file is complete; or, if there is a payload, why it is not
+    PORT_POWER_CUT, // the guest asks for one
+    PORT_GUEST_KINDS,
+
+    // From the drive. The guest cannot send these.
+    PORT_PREPARING = PORT_GUEST_KINDS, // prefill, age or image: two u64, bytes done and in all
+    PORT_READY,                        // the drive is running
+    PORT_PAGES,    // before PORT_START and PORT_EXIT, and when QEMU exits: the log pages
+    PORT_COUNTERS, // before some heartbeats: the first of those pages alone
+};
+
+static inline uint32_t port_header(enum port_kind kind, uint32_t payload_bytes)
+{
+    return (uint32_t)kind << 24 | payload_bytes;
+}
+
+static inline unsigned port_header_kind(uint32_t header)
+{
+    return header >> 24;
+}
+
+static inline uint32_t port_header_bytes(uint32_t header)
+{
+    return header & 0xffffff;
+}

@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The host's side of hw/qemu/port_protocol.h: follows a run by its frames, passes the command's
+// output on, and saves the files of --get. The guest may send anything, in any order.
+#pragma once
+
+#include "hw/qemu/port_protocol.h"
+#include "tools/cli/output_file.h"
+#include "tools/cli/progress.h"
+#include "tools/log/pages.h"
+#include "tools/vm/request.h"
+
+enum run_phase {
+    PHASE_PREPARING, // QEMU starts, and the drive is aged or loaded
+    PHASE_BOOTING,
+    PHASE_RUNNING,
+    PHASE_FETCHING, // the command has ended
+    PHASE_STOPPING, // and every file of --get is settled
+};
+
+struct page_set {
+    uint8_t pages[PORT_PAGE_COUNT][PORT_PAGE_BYTES];
+};
+
+struct frames {
+    const struct vm_request *request;
+    enum run_phase phase;
+    uint64_t boots;
+    bool power_was_cut;
+    int command_status; // from PHASE_FETCHING on
+
+    struct page_set latest;
+    struct page_set before; // when the command first started
+    struct page_set after;  // when it ended
+    bool has_before;
+
+    size_t files_settled;
+    size_t files_missed;
+    struct output_file file;
+    bool file_is_open;
+
+    struct progress progress;
+    bool line_is_open;  // the guest's last output has no newline yet, so no progress may be drawn
+    bool output_closed; // nobody reads the command's output any more
+
+    uint8_t pending[sizeof(uint32_t) + PORT_BUFFER_BYTES]; // a frame, as far as it has come
+    size_t pending_bytes;
+};
+
+void frames_start(struct frames *frames, const struct vm_request *request);
+
+// Takes the next bytes of the stream. After a failure the run cannot go on.
+bool frames_feed(struct frames *frames, const uint8_t *bytes, size_t count,
+                 struct problem *problem);
+
+// Clears the progress line, and discards a file that came only in part.
+void frames_finish(struct frames *frames);
+
+bool frames_read_snapshot(struct page_set *pages, struct snapshot *snapshot,
+                          struct problem *problem);

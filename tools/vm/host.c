@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "tools/vm/host.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "common/check.h"
+
+static bool find_file(char path[PATH_MAX], const char *folder, const char *name,
+                      struct problem *problem)
+{
+    if (snprintf(path, PATH_MAX, "%s/%s", folder, name) >= PATH_MAX)
+        return problem_set(problem, "the path of %s is too long", name);
+    if (access(path, R_OK) == 0)
+        return true;
+    if (errno != ENOENT)
+        return problem_set(problem, "%s: %s", path, strerror(errno));
+    return problem_set(problem, "%s is missing: 'make vm' builds QEMU and the guest", path);
+}
+
+static bool find_home(char home[PATH_MAX], struct problem *problem)
+{
+    // From build/tools, and from the bin folder of a prefix.
+    static const char *const places[] = {"../vm", "../lib/ssdlab/vm"};
+    char executable[PATH_MAX];
+    if (!realpath("/proc/self/exe", executable))
+        return problem_set(problem, "cannot find this program's file: %s", strerror(errno));
+    const char *folder = dirname(executable);
+    for (size_t i = 0; i < COUNT_OF(places); i++) {
+        char path[PATH_MAX];
+        if (find_file(path, folder, places[i], problem) && realpath(path, home))
+            return true;
+    }
+    return problem_set(problem, "there is no VM beside %s: 'make vm' builds QEMU and the guest",
+                       folder);
+}
+
+static bool find_guest(struct vm_files *files, const char *folder, struct problem *problem)
+{
+    if (!find_file(files->kernel, folder, "vmlinux", problem) ||
+        !find_file(files->modules, folder, "modules.cpio", problem) ||
+        !find_file(files->root, folder, "root.img", problem))
+        return false;
+    struct stat status;
+    if (stat(files->root, &status) != 0)
+        return problem_set(problem, "%s: %s", files->root, strerror(errno));
+    files->root_bytes = status.st_size;
+    return true;
+}
+
+bool host_find_files(struct vm_files *files, struct problem *problem)
+{
+    char home[PATH_MAX];
+    return find_home(home, problem) &&
+           find_file(files->qemu, home, "qemu-system-x86_64", problem) &&
+           find_file(files->bios_folder, home, "bios", problem) &&
+           find_file(files->overlay, home, "overlay.cpio", problem) &&
+           find_guest(files, home, problem);
+}
+
+#ifdef __x86_64__
+
+#include <cpuid.h>
+
+static bool has_hardware_virtualization(void)
+{
+    const unsigned vmx = 1U << 5;
+    const unsigned svm = 1U << 2;
+    unsigned unused;
+    unsigned features;
+    return (__get_cpuid(1, &unused, &unused, &features, &unused) && (features & vmx)) ||
+           (__get_cpuid(0x80000001, &unused, &unused, &features, &unused) && (features & svm));
+}
+
+bool host_has_kvm(struct problem *problem)
+{
+    // Some cloud machines have a /dev/kvm without it, which runs only kernels made for the purpose.
+    if (!has_hardware_virtualization())
+        return problem_set(problem, "the processor offers neither VT-x nor AMD-V");
+    int kvm = open("/dev/kvm", O_RDWR | O_CLOEXEC);
+    if (kvm < 0)
+        return problem_set(problem, "/dev/kvm: %s%s", strerror(errno),
+                           errno == EACCES ? "; join the group kvm" : "");
+    close(kvm);
+    return true;
+}
+
+struct instant {
+    uint64_t ns;
+    uint64_t ticks;
+};
+
+// Of several tries, the one that was least disturbed.
+static struct instant read_both_clocks(void)
+{
+    struct instant best = {0};
+    uint64_t least_ticks = UINT64_MAX;
+    for (int i = 0; i < 16; i++) {
+        struct timespec now;
+        uint64_t before = __builtin_ia32_rdtsc();
+        clock_gettime(CLOCK_MONOTONIC, &now);
+        uint64_t ticks = __builtin_ia32_rdtsc() - before;
+        if (ticks < least_ticks) {
+            least_ticks = ticks;
+            best = (struct instant){now.tv_sec * 1000000000ULL + now.tv_nsec, before + ticks / 2};
+        }
+    }
+    return best;
+}
+
+uint64_t host_tsc_khz(void)
+{
+    struct instant start = read_both_clocks();
+    usleep(10000);
+    struct instant end = read_both_clocks();
+    if (end.ticks <= start.ticks)
+        return 0;
+    return (uint64_t)((double)(end.ticks - start.ticks) * 1e6 / (double)(end.ns - start.ns));
+}
+
+#else
+
+bool host_has_kvm(struct problem *problem)
+{
+    return problem_set(problem, "the guest is x86-64, and this host is not");
+}
+
+uint64_t host_tsc_khz(void)
+{
+    return 0;
+}
+
+#endif

@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// What this machine has for running a VM.
+#pragma once
+
+#include <limits.h>
+#include <stdint.h>
+
+#include "common/problem.h"
+
+struct vm_files {
+    char qemu[PATH_MAX];
+    char bios_folder[PATH_MAX];
+    char overlay[PATH_MAX]; // the guest's init and this build's programs
+    char kernel[PATH_MAX];
+    char modules[PATH_MAX];
+    char root[PATH_MAX];
+    uint64_t root_bytes;
+};
+
+// Finds QEMU and the guest relative to this executable, in a build tree or an installed one.
+bool host_find_files(struct vm_files *files, struct problem *problem);
+
+// The problem says why not.
+bool host_has_kvm(struct problem *problem);
+
+// The rate of the time-stamp counter, which a guest under TCG shares; 0 if there is none. It takes
+// a few milliseconds.
+uint64_t host_tsc_khz(void);

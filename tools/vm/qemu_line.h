@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// QEMU's command line.
+#pragma once
+
+#include "tools/vm/host.h"
+#include "tools/vm/request.h"
+
+// Descriptors that QEMU inherits.
+struct qemu_channels {
+    int initramfs;
+    int port;    // gets the frames of hw/qemu/port_protocol.h
+    int console; // gets the guest kernel's messages
+};
+
+void qemu_line_build(struct words *line, const struct vm_request *request,
+                     const struct vm_files *files, const struct qemu_channels *channels);

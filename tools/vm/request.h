@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// One run of the VM as the user asked for it, checked before anything starts.
+#pragma once
+
+#include "tools/cli/arguments.h"
+#include "tools/vm/words.h"
+
+struct vm_request {
+    struct settings_source source; // the drive, as given
+    struct settings settings;      // and resolved
+
+    bool virtual_clock;
+    bool kvm;
+    struct problem why_no_kvm; // empty unless KVM was wanted and cannot be had
+    uint64_t memory_bytes;
+    uint64_t cpus;
+    struct words kernel_arguments;
+    struct words qemu_arguments;
+
+    struct words command;
+    bool interactive;  // the command is a shell on the user's terminal
+    bool reads_script; // the command is a shell, and standard input its script
+    struct words environment;
+    struct words puts; // the host's paths
+    struct words gets; // the guest's paths
+
+    uint64_t reboots;
+    uint64_t timeout_ns;      // 0 for none
+    uint64_t hang_timeout_ns; // likewise
+    const char *console_path; // or NULL
+    bool json_has_stdout;
+};
+
+// Where the guest finds the script of `reads_script`.
+#define REQUEST_SCRIPT_PATH "/run/script"
+
+// Call request_free() whatever the outcome. A problem is the user's mistake.
+bool request_read(struct vm_request *request, const struct arguments *arguments,
+                  struct problem *problem);
+void request_free(struct vm_request *request);
+
+// The name that a file of --put or --get has on the other side: the last part of its path.
+const char *request_file_name(const char *path);

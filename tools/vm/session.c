@@ -1,0 +1,310 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "tools/vm/session.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <termios.h>
+#include <unistd.h>
+
+#include "tools/vm/qemu_line.h"
+#include "tools/vm/signals.h"
+
+enum {
+    TICK_MS = 100,
+    NS_PER_MS = 1000000,
+    // For QEMU to leave once it is told to, when it has no file to finish.
+    GRACE_MS = 5000,
+    // A full pipe would make the guest's serial port follow the host's speed.
+    PIPE_BYTES = 1 << 20,
+};
+
+// The console comes first, so that a panic is known by the time that the next boot is.
+enum stream {
+    STREAM_CONSOLE,
+    STREAM_PORT,
+    STREAM_MESSAGES, // QEMU's own
+    STREAMS
+};
+
+struct watch {
+    struct session *session;
+    const struct vm_request *request;
+    pid_t qemu;
+    struct pollfd streams[STREAMS]; // a descriptor is -1 after its end
+    FILE *console_file;
+    char message[2048]; // a line of QEMU's, as far as it has come
+    size_t message_bytes;
+    // Counted in ticks and not read from a clock, so that a suspended run is not a hung one.
+    uint64_t silent_ms;
+    bool stopping; // QEMU has been told to leave, and `session` says why
+    int user_signals_heeded;
+};
+
+static _Noreturn void become_qemu(const struct words *line, const struct vm_request *request,
+                                  const int ends[STREAMS], pid_t parent)
+{
+    prctl(PR_SET_PDEATHSIG, SIGTERM);
+    if (getppid() != parent)
+        _exit(EXIT_FAILURE);
+    dup2(ends[STREAM_MESSAGES], STDERR_FILENO);
+    if (!request->interactive) {
+        dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
+        dup2(STDERR_FILENO, STDOUT_FILENO);
+    }
+    fcntl(ends[STREAM_CONSOLE], F_SETFD, 0);
+    fcntl(ends[STREAM_PORT], F_SETFD, 0);
+    execv(line->items[0], line->items);
+    fprintf(stderr, "%s: %s\n", line->items[0], strerror(errno));
+    _exit(EXIT_FAILURE);
+}
+
+static bool start_qemu(struct watch *watch, const struct vm_files *files, int initramfs)
+{
+    int ends[STREAMS];
+    int opened = 0;
+    for (int pair[2]; opened < STREAMS && pipe2(pair, O_CLOEXEC) == 0; opened++) {
+        fcntl(pair[0], F_SETPIPE_SZ, PIPE_BYTES);
+        watch->streams[opened] = (struct pollfd){.fd = pair[0], .events = POLLIN};
+        ends[opened] = pair[1];
+    }
+    watch->qemu = -1;
+    if (opened == STREAMS) {
+        struct words line = {0};
+        struct qemu_channels channels = {initramfs, ends[STREAM_PORT], ends[STREAM_CONSOLE]};
+        qemu_line_build(&line, watch->request, files, &channels);
+        pid_t parent = getpid();
+        watch->qemu = fork();
+        if (watch->qemu == 0)
+            become_qemu(&line, watch->request, ends, parent);
+        words_free(&line);
+    }
+    if (watch->qemu < 0)
+        problem_set(&watch->session->problem, "cannot start QEMU: %s", strerror(errno));
+    for (int i = 0; i < opened; i++) {
+        close(ends[i]);
+        if (watch->qemu < 0)
+            close(watch->streams[i].fd);
+    }
+    return watch->qemu > 0;
+}
+
+static bool has_files_to_finish(const struct settings *settings)
+{
+    return (*settings->state && settings->state_save) || *settings->record;
+}
+
+// The first cause stands: what follows it is only its effect.
+static void stop(struct watch *watch, enum session_ending ending, const struct problem *problem)
+{
+    if (watch->stopping)
+        return;
+    watch->stopping = true;
+    watch->silent_ms = 0;
+    watch->session->ending = ending;
+    watch->session->problem = *problem;
+    frames_finish(&watch->session->frames);
+    kill(watch->qemu, SIGTERM);
+}
+
+static void heed_signals(struct watch *watch)
+{
+    struct problem problem;
+    int number = signals_first();
+    if (number == SIGALRM) {
+        problem_set(&problem, "the run was stopped at its --timeout of %s",
+                    quantity_format_time((double)watch->request->timeout_ns).text);
+        stop(watch, SESSION_TIMED_OUT, &problem);
+    } else if (number && !watch->stopping) {
+        problem_set(&problem, "%s; the VM was stopped",
+                    number == SIGINT ? "interrupted" : "told to end");
+        watch->session->signal = number;
+        stop(watch, SESSION_SIGNALLED, &problem);
+    }
+}
+
+static void heed_silence(struct watch *watch)
+{
+    const struct vm_request *request = watch->request;
+    enum run_phase phase = watch->session->frames.phase;
+    if (watch->stopping) {
+        if (watch->silent_ms > GRACE_MS && !has_files_to_finish(&request->settings))
+            kill(watch->qemu, SIGKILL);
+        // `timeout` signals both this process and its group, which is not the user insisting.
+        if (watch->silent_ms <= 1000)
+            watch->user_signals_heeded = signals_from_user();
+        else if (signals_from_user() > watch->user_signals_heeded)
+            kill(watch->qemu, SIGKILL);
+        return;
+    }
+    bool is_saving = phase == PHASE_STOPPING && watch->session->console.powered_off;
+    if (phase == PHASE_PREPARING || is_saving || request->hang_timeout_ns == 0 ||
+        watch->silent_ms <= request->hang_timeout_ns / NS_PER_MS)
+        return;
+    struct problem problem;
+    problem_set(&problem, "the guest hung: its kernel gave no sign of life for %s (--hang-timeout)",
+                quantity_format_time((double)request->hang_timeout_ns).text);
+    stop(watch, SESSION_GUEST_FAILED, &problem);
+}
+
+static void take_console(struct watch *watch, const char *bytes, size_t count)
+{
+    struct console *console = &watch->session->console;
+    console_feed(console, bytes, count);
+    if (watch->console_file) {
+        fwrite(bytes, 1, count, watch->console_file);
+        fflush(watch->console_file);
+    }
+}
+
+static bool stop_if_panicked(struct watch *watch)
+{
+    const char *reason = watch->session->console.panic;
+    if (!*reason)
+        return false;
+    struct problem problem;
+    problem_set(&problem, "the guest's kernel panicked: %s", reason);
+    stop(watch, SESSION_GUEST_FAILED, &problem);
+    return true;
+}
+
+static void take_frames(struct watch *watch, const char *bytes, size_t count)
+{
+    struct frames *frames = &watch->session->frames;
+    struct problem problem;
+    if (watch->stopping || stop_if_panicked(watch))
+        return;
+    watch->silent_ms = 0;
+    if (frames_feed(frames, (const uint8_t *)bytes, count, &problem))
+        return;
+    heed_signals(watch);
+    if (frames->output_closed && !watch->stopping)
+        watch->session->signal = SIGPIPE;
+    stop(watch, frames->output_closed ? SESSION_SIGNALLED : SESSION_FAILED, &problem);
+}
+
+static void take_messages(struct watch *watch, const char *bytes, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        watch->message[watch->message_bytes++] = bytes[i];
+        if (bytes[i] != '\n' && watch->message_bytes < sizeof watch->message - 1)
+            continue;
+        watch->message[watch->message_bytes] = '\0';
+        watch->message_bytes = 0;
+        progress_clear(&watch->session->frames.progress);
+        // QEMU's note of a signal from us, or of one that we got too, would only repeat ours.
+        if (!strstr(watch->message, "terminating on signal") ||
+            !(watch->stopping || signals_first()))
+            fputs(watch->message, stderr);
+    }
+}
+
+static bool read_streams(struct watch *watch)
+{
+    static void (*const takers[STREAMS])(struct watch *, const char *, size_t) = {
+        [STREAM_CONSOLE] = take_console,
+        [STREAM_PORT] = take_frames,
+        [STREAM_MESSAGES] = take_messages,
+    };
+    bool any_is_open = false;
+    for (int i = 0; i < STREAMS; i++) {
+        struct pollfd *stream = &watch->streams[i];
+        char bytes[65536];
+        ssize_t count = stream->revents ? read(stream->fd, bytes, sizeof bytes) : -1;
+        if (count > 0) {
+            takers[i](watch, bytes, count);
+        } else if (count == 0) {
+            close(stream->fd);
+            stream->fd = -1;
+        }
+        any_is_open |= stream->fd >= 0;
+    }
+    return any_is_open;
+}
+
+// Returns QEMU's status, as from wait().
+static int watch_qemu(struct watch *watch)
+{
+    for (bool is_alive = true; is_alive;) {
+        int ready = poll(watch->streams, STREAMS, TICK_MS);
+        if (ready == 0)
+            watch->silent_ms += TICK_MS;
+        heed_signals(watch);
+        if (ready > 0)
+            is_alive = read_streams(watch);
+        heed_silence(watch);
+    }
+    int status = 0;
+    while (waitpid(watch->qemu, &status, 0) < 0 && errno == EINTR)
+        ;
+    return status;
+}
+
+static enum session_ending explain_exit(struct session *session, int status)
+{
+    struct problem *problem = &session->problem;
+    const struct frames *frames = &session->frames;
+    const char *when = frames->phase < PHASE_RUNNING    ? "before the command started"
+                       : frames->phase == PHASE_RUNNING ? "before the command ended"
+                                                        : "before it had sent the files of --get";
+    if (WIFSIGNALED(status))
+        problem_set(problem, "QEMU died: %s%s", strsignal(WTERMSIG(status)),
+                    WTERMSIG(status) == SIGKILL ? "; is the host out of memory?" : "");
+    else if (status != 0)
+        problem_set(problem, "QEMU failed; its reason is above");
+    if (status != 0)
+        return SESSION_FAILED;
+
+    if (*session->console.panic)
+        problem_set(problem, "the guest's kernel panicked: %s", session->console.panic);
+    else if (frames->phase == PHASE_STOPPING)
+        return SESSION_FINISHED;
+    else if (session->console.powered_off)
+        problem_set(problem, "the guest powered off %s", when);
+    else if (frames->request->reboots > 0 || frames->request->interactive)
+        problem_set(problem, "the VM was stopped %s", when);
+    else
+        problem_set(problem, "%s %s; with --reboots=N it runs again after each of N reboots",
+                    frames->power_was_cut ? "the power was cut" : "the guest rebooted", when);
+    return SESSION_GUEST_FAILED;
+}
+
+static bool open_console_file(struct watch *watch)
+{
+    const char *path = watch->request->console_path;
+    if (!path)
+        return true;
+    watch->console_file = output_file_is_stdout(path) ? stdout : fopen(path, "we");
+    return watch->console_file ||
+           problem_set(&watch->session->problem, "%s: %s", path, strerror(errno));
+}
+
+void session_run(struct session *session, const struct vm_request *request,
+                 const struct vm_files *files, int initramfs)
+{
+    memset(session, 0, sizeof *session);
+    session->ending = SESSION_FAILED;
+    frames_start(&session->frames, request);
+    struct watch watch = {.session = session, .request = request};
+    // QEMU restores the terminal itself, unless it is killed.
+    struct termios terminal;
+    bool has_terminal = request->interactive && tcgetattr(STDIN_FILENO, &terminal) == 0;
+
+    signals_catch(request->timeout_ns);
+    if (open_console_file(&watch) && start_qemu(&watch, files, initramfs)) {
+        int status = watch_qemu(&watch);
+        if (!watch.stopping)
+            session->ending = explain_exit(session, status);
+    }
+    signals_cancel_timeout();
+    frames_finish(&session->frames);
+    if (has_terminal)
+        tcsetattr(STDIN_FILENO, TCSANOW, &terminal);
+    if (watch.console_file && watch.console_file != stdout)
+        fclose(watch.console_file);
+}

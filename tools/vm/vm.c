@@ -1,0 +1,168 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// `ssdlab vm`: boots the guest on the drive, runs a command, and reports what the drive did.
+#include <signal.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "common/check.h"
+#include "tools/result/result.h"
+#include "tools/vm/initramfs.h"
+#include "tools/vm/session.h"
+#include "tools/vm/signals.h"
+
+// As timeout(1) has them, apart from the statuses that commands usually give.
+enum {
+    EXIT_TIMED_OUT = 124,
+    EXIT_VM_FAILED = 125,
+};
+
+static int fail(const struct arguments *arguments, const struct problem *problem, int status)
+{
+    command_fail(arguments, problem);
+    return status;
+}
+
+static void describe_machine(struct json_object *result, const struct session *session)
+{
+    const struct vm_request *request = session->frames.request;
+    struct json_object *machine = json_add_object(result, "vm");
+    json_add_text(machine, "clock", request->virtual_clock ? "virtual" : "real");
+    json_add_text(machine, "accel", request->kvm ? "kvm" : "tcg");
+    json_add_count(machine, "cpus", request->cpus);
+    json_add_count(machine, "memory", request->memory_bytes);
+    json_add_count(machine, "boots", session->frames.boots);
+    struct json_object *command = json_add_array(machine, "command");
+    for (size_t i = 0; i < request->command.count; i++)
+        json_add_text(command, NULL, request->command.items[i]);
+    json_add_count(machine, "exit_status", session->frames.command_status);
+}
+
+static int deliver(struct session *session, const struct arguments *arguments)
+{
+    struct frames *frames = &session->frames;
+    struct problem problem;
+    struct snapshot before;
+    struct snapshot after;
+    struct json_object *result = NULL;
+    if (frames_read_snapshot(&frames->before, &before, &problem) &&
+        frames_read_snapshot(&frames->after, &after, &problem))
+        result = result_create(&before, &after, &problem);
+    if (!result)
+        return fail(arguments, &problem, EXIT_VM_FAILED);
+
+    describe_machine(result, session);
+    int status = frames->command_status;
+    if (status != 0 && !frames->request->interactive)
+        result_warn(result, "command-failed", "The command failed, with status %d.", status);
+    if (status == 0 && frames->files_missed > 0)
+        status = EXIT_VM_FAILED;
+    if (!result_deliver(result, arguments, stderr, &problem))
+        status = fail(arguments, &problem, EXIT_VM_FAILED);
+    json_object_put(result);
+    return status;
+}
+
+static int conclude(struct session *session, const struct arguments *arguments)
+{
+    if (session->frames.line_is_open)
+        fputc('\n', stderr);
+    switch (session->ending) {
+    case SESSION_FINISHED:
+        return deliver(session, arguments);
+    case SESSION_SIGNALLED:
+        // A reader that has seen enough, such as head, needs no message.
+        if (session->signal != SIGPIPE)
+            command_fail(arguments, &session->problem);
+        signals_die(session->signal);
+    case SESSION_TIMED_OUT:
+        console_print(&session->console, stderr);
+        return fail(arguments, &session->problem, EXIT_TIMED_OUT);
+    case SESSION_GUEST_FAILED:
+        console_print(&session->console, stderr);
+        return fail(arguments, &session->problem, EXIT_VM_FAILED);
+    default:
+        return fail(arguments, &session->problem, EXIT_VM_FAILED);
+    }
+}
+
+static int run_request(const struct vm_request *request, const struct arguments *arguments)
+{
+    struct problem problem;
+    struct vm_files files;
+    if (!host_find_files(&files, &problem))
+        return fail(arguments, &problem, EXIT_VM_FAILED);
+    int initramfs = initramfs_create(request, &files, &problem);
+    if (initramfs < 0)
+        return command_refuse(arguments, &problem);
+    if (*request->why_no_kvm.text && !arguments_has(arguments, "quiet"))
+        fprintf(stderr, "ssdlab vm: using TCG, which is slower than KVM (%s)\n",
+                request->why_no_kvm.text);
+    if (request->interactive)
+        fputs("ssdlab vm: starting a shell; if it hangs, Ctrl-] x stops the VM\n", stderr);
+
+    struct session *session = malloc(sizeof *session);
+    CHECK(session);
+    session_run(session, request, &files, initramfs);
+    close(initramfs);
+    int status = conclude(session, arguments);
+    free(session);
+    return status;
+}
+
+static int run_vm(const struct arguments *arguments)
+{
+    struct problem problem;
+    struct vm_request request;
+    int status = request_read(&request, arguments, &problem) ? run_request(&request, arguments)
+                                                             : command_refuse(arguments, &problem);
+    request_free(&request);
+    return status;
+}
+
+// clang-format off
+static const struct command_option options[] = {
+    {"clock", .choices = "real|virtual", .fallback = "real",
+     .help = "the virtual clock counts the guest's instructions, so that runs repeat exactly"},
+    {"put", .value = "FILE",
+     .help = "copy a file or a folder to where the command starts; may be repeated"},
+    {"get", .value = "FILE",
+     .help = "afterwards, copy a file of the guest's to the current folder; may be repeated"},
+    {"env", .value = "NAME=VALUE", .help = "set a variable for the command; may be repeated"},
+    RESULT_OPTIONS,
+    {"memory", .value = "SIZE", .fallback = "1G", .help = "the guest's memory"},
+    {"cpus", .value = "N", .fallback = "1", .help = "the guest's processors"},
+    {"accel", .choices = "auto|kvm|tcg", .fallback = "auto",
+     .help = "auto is KVM where it can be had, on the real clock"},
+    {"timeout", .value = "TIME", .help = "stop the run after this much of the host's time"},
+    {"hang-timeout", .value = "TIME", .fallback = "120s",
+     .help = "stop the run when the guest's kernel has been silent this long; 0 is never"},
+    {"reboots", .value = "N", .fallback = "0",
+     .help = "let the guest reboot or lose power this often, and run the command after each boot"},
+    {"console", .value = "FILE", .help = "write the guest kernel's messages to a file"},
+    {"kernel-arg", .value = "WORD", .help = "add to the kernel's command line; may be repeated"},
+    {"qemu-arg", .value = "WORD", .help = "add to QEMU's command line; may be repeated"},
+    {0},
+};
+// clang-format on
+
+const struct command vm_command = {
+    .name = "vm",
+    .summary = "boot a VM on the drive, and run a command or a shell in it",
+    .examples = "ssdlab vm --size=1G --age=3x -- fio --name=job --filename=/dev/nvme0n1 "
+                "--direct=1 --rw=randwrite --norandommap --io_size=64M\n"
+                "ssdlab vm --clock=virtual --put=job.fio --json=result.json -- fio job.fio\n"
+                "# a shell\n"
+                "ssdlab vm",
+    .usage = "[SETTING...] [OPTION...] [-- COMMAND...]",
+    .description =
+        "Boots a small Debian guest whose /dev/nvme0n1 is the drive, and runs COMMAND in it as "
+        "root. The command's output and exit status become this command's own, and what the drive "
+        "did meanwhile is printed on standard error. With no command it gives a shell, or runs "
+        "standard input as a script.\n"
+        "The guest has fio, nvme, smartctl, db_bench, sqlite3, ext4, XFS, F2FS and ssdlab, and no "
+        "network. The status is 124 after --timeout, and 125 if the VM failed.",
+    .options = options,
+    .takes_settings = true,
+    .takes_program = true,
+    .run = run_vm,
+};

@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// What `ssdlab vm` tells the guest's init: files in the initramfs. Not a public interface.
+#pragma once
+
+#include <stdint.h>
+
+// Whatever is under this folder lies over the guest's root file system.
+#define JOB_OVERLAY "overlay"
+// Where the command starts and --put's files are.
+#define JOB_HOME "/root"
+
+// Lists of strings, each ending with a NUL.
+#define JOB_COMMAND_FILE "job-command"
+#define JOB_ENVIRONMENT_FILE "job-environment"
+#define JOB_GET_FILE "job-get"
+
+// One struct job_options.
+#define JOB_OPTIONS_FILE "job-options"
+
+struct job_options {
+    uint32_t heartbeat_ms;
+    uint32_t interactive; // the command gets the second serial port as its terminal
+    uint16_t rows;        // of that terminal
+    uint16_t columns;
+};
