@@ -143,6 +143,7 @@ bool config_file_parse(const char *path, config_handler *handler, void *context,
 struct loader {
     struct settings_source *source;
     uint64_t line_numbers[SETTINGS_MOST]; // where this file gave each setting, or 0
+    bool has_settings;
 };
 
 static bool load_entry(void *context, const struct config_entry *entry, struct problem *problem)
@@ -165,13 +166,16 @@ static bool load_entry(void *context, const struct config_entry *entry, struct p
         return problem_set(problem, "%s has another value on line %" PRIu64 ": keep one of them",
                            setting->name, *first_line);
     *first_line = entry->line_number;
+    loader->has_settings = true;
     return true;
 }
 
 bool config_file_load(const char *path, struct settings_source *source, struct problem *problem)
 {
     struct loader loader = {.source = source};
-    return config_file_parse(path, load_entry, &loader, problem);
+    // An empty file is more likely a failed redirection than a wish for the default drive.
+    return config_file_parse(path, load_entry, &loader, problem) &&
+           (loader.has_settings || problem_set(problem, "%s holds no settings", path));
 }
 
 void config_file_print_entry(FILE *stream, const char *name, const char *value)

@@ -31,8 +31,8 @@ typedef bool config_handler(void *context, const struct config_entry *entry,
 bool config_file_parse(const char *path, config_handler *handler, void *context,
                        struct problem *problem);
 
-// Adds a file of settings to `source`. Sections are only headings; a setting that the file gives
-// two different values is refused.
+// Adds a file of settings to `source`. Sections are only headings; a file with no settings, or
+// with two different values for one, is refused.
 bool config_file_load(const char *path, struct settings_source *source, struct problem *problem);
 
 // Writes a line that config_file_parse() reads back as this name and value.

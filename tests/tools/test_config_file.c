@@ -38,6 +38,7 @@ TEST(mistakes_are_named_by_file_and_line)
         {"[open\nseed = 1\n", "drive.ini:1: expected 'name = value'"},
         {"[a] seed = 2\n", "drive.ini:1: expected 'name = value'"},
         {"= 2\n", "drive.ini:1: expected 'name = value'"},
+        {"# nothing\n[a]\n", "drive.ini holds no settings"},
         {"[a]\nseed = 1\n[b]\nseed = 2\n", "drive.ini:4: seed has another value on line 2"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
