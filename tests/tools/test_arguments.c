@@ -118,12 +118,16 @@ TEST(options_win_over_files_in_any_order)
 TEST(an_output_may_not_replace_an_input)
 {
     static const char *const lines[] = {"dev --config=in -o ./in", "dev --put=in -o in",
-                                        "dev --state=in -o in", "in -o in"};
+                                        "dev --state=in -o in", "in -o in",
+                                        "dev --record=new -o new"};
     file_put("in", "");
     for (size_t i = 0; i < COUNT_OF(lines); i++) {
         assert_true(parse(lines[i]));
         assert_false(arguments_check_output(&arguments, "output", &problem));
     }
+    assert_true(parse("dev --put=in --record=./in"));
+    assert_false(arguments_settings(&arguments, &(struct settings_source){0}, &problem));
+    assert_contains(problem.text, "uses ./in for something else");
     assert_true(parse("dev --depth=in -o in"));
     assert_true(arguments_check_output(&arguments, "output", &problem));
 }

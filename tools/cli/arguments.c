@@ -271,6 +271,31 @@ bool arguments_share(const struct arguments *arguments, const char *name, double
     return true;
 }
 
+static bool names_a_file(const struct arguments *arguments, const struct argument *argument)
+{
+    if (argument->kind == ARGUMENT_SETTING) {
+        struct problem unused;
+        return setting_find(argument->name, &unused)->type == SETTING_PATH;
+    }
+    return argument->kind == ARGUMENT_CONFIG ||
+           command_option_takes_file(command_find_option(arguments->command, argument->name));
+}
+
+static bool check_not_input(const struct arguments *arguments, const char *name, const char *path,
+                            struct problem *problem)
+{
+    for (int i = 0; i < arguments->given_count; i++) {
+        const struct argument *given = &arguments->given[i];
+        if (strcmp(given->name, name) != 0 && names_a_file(arguments, given) &&
+            !output_file_check_distinct(path, given->value, problem))
+            return false;
+    }
+    for (int i = 0; i < arguments->operand_count; i++)
+        if (!output_file_check_distinct(path, arguments->operands[i], problem))
+            return false;
+    return true;
+}
+
 bool arguments_settings(const struct arguments *arguments, struct settings_source *source,
                         struct problem *problem)
 {
@@ -283,31 +308,14 @@ bool arguments_settings(const struct arguments *arguments, struct settings_sourc
         if (given->kind == ARGUMENT_SETTING &&
             !settings_source_set(source, LAYER_OPTION, given->name, given->value, problem))
             return false;
-    return true;
-}
-
-static bool names_a_file(const struct arguments *arguments, const struct argument *argument)
-{
-    if (argument->kind == ARGUMENT_SETTING) {
-        struct problem unused;
-        return setting_find(argument->name, &unused)->type == SETTING_PATH;
-    }
-    return argument->kind == ARGUMENT_CONFIG ||
-           command_option_takes_file(command_find_option(arguments->command, argument->name));
+    const char *record = source->values.record;
+    return !*record || (check_not_input(arguments, "record", record, problem) &&
+                        output_file_check_distinct(record, source->values.state, problem));
 }
 
 bool arguments_check_output(const struct arguments *arguments, const char *name,
                             struct problem *problem)
 {
     const char *path = arguments_text(arguments, name);
-    for (int i = 0; i < arguments->given_count; i++) {
-        const struct argument *given = &arguments->given[i];
-        if (strcmp(given->name, name) != 0 && names_a_file(arguments, given) &&
-            !output_file_check_distinct(path, given->value, problem))
-            return false;
-    }
-    for (int i = 0; i < arguments->operand_count; i++)
-        if (!output_file_check_distinct(path, arguments->operands[i], problem))
-            return false;
-    return output_file_check(path, problem);
+    return check_not_input(arguments, name, path, problem) && output_file_check(path, problem);
 }

@@ -63,7 +63,8 @@ bool arguments_time(const struct arguments *arguments, const char *name, uint64_
 bool arguments_share(const struct arguments *arguments, const char *name, double *share,
                      struct problem *problem);
 
-// Collects each --config file and then each setting's option, for ftl_configure().
+// Collects each --config file and then each setting's option, for ftl_configure(). Refuses a
+// `record` file that the command line also names for something else.
 bool arguments_settings(const struct arguments *arguments, struct settings_source *source,
                         struct problem *problem);
 

@@ -23,11 +23,6 @@ static bool cannot_write(const char *path, int error, struct problem *problem)
     return problem_set(problem, "cannot write %s: %s", path, strerror(error));
 }
 
-static bool is_same_file(const struct stat *a, const struct stat *b)
-{
-    return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
-}
-
 // The stream of ours that `path` names, if any. /dev/stdout may lead to a plain file, and replacing
 // that would lose whatever else is written to it.
 static FILE *standard_stream(const char *path)
@@ -145,15 +140,21 @@ bool output_file_check(const char *path, struct problem *problem)
     return true;
 }
 
+static bool are_one_file(const char *path, const char *other)
+{
+    struct stat first;
+    struct stat second;
+    if (stat(path, &first) != 0 || stat(other, &second) != 0)
+        return strcmp(path, other) == 0;
+    return S_ISREG(first.st_mode) && first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
+
 bool output_file_check_distinct(const char *path, const char *input, struct problem *problem)
 {
-    struct stat written;
-    struct stat read;
-    if (!path || !input || standard_stream(path) || stat(path, &written) != 0 ||
-        stat(input, &read) != 0 || !S_ISREG(written.st_mode) || !is_same_file(&written, &read))
+    if (!path || !input || !*input || standard_stream(path) || !are_one_file(path, input))
         return true;
-    return problem_set(problem, "%s is an input of this run: choose another name for the output",
-                       path);
+    return problem_set(
+        problem, "this run uses %s for something else: choose another name for the output", path);
 }
 
 static bool is_ours_to_close(const FILE *stream)
