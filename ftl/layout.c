@@ -75,6 +75,6 @@ uint64_t layout_least_spare_units(const struct layout *layout)
     // Every collection ends by padding its pages, and must still gain something.
     if (settings->gc_unit == GC_UNIT_BLOCK)
         narrowest = 1;
-    return units +
-           divide_up(settings_blocks(settings), narrowest) * layout->fan_out * (page_units - 1);
+    return units + divide_up(settings_blocks(settings), max_u64(narrowest, 1)) * layout->fan_out *
+                       (page_units - 1);
 }
