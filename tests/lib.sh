@@ -34,6 +34,7 @@ readonly SKIP_STATUS=77
 fail() {
     printf 'failed: %s\n' "$*" >&"$case_log"
     local frame=0 line name file
+    trap - ERR
     while read -r line name file < <(caller "$frame"); do
         frame=$((frame + 1))
         [[ $file == */lib.sh ]] || printf '    at %s:%s (%s)\n' "$file" "$line" "$name" >&"$case_log"
@@ -114,7 +115,7 @@ expect_json() {
 show_file() {
     [[ -s $1 ]] || return 0
     printf '\n--- %s\n' "$1"
-    tail -n 100 -- "$1" | head -c 8000 | cat -v
+    { head -n 50 && tail -n 30; } <"$1" | cut -c 1-300 | cat -v
 }
 
 # run_case FUNCTION FOLDER: sets $verdict to ok, skip or FAIL. It must not be called as a

@@ -1,0 +1,88 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+# What `ssdlab vm` refuses before it starts QEMU.
+# shellcheck source=tests/lib.sh
+. "$(dirname "$0")/../lib.sh"
+
+# A copy of the command, whose QEMU only leaves a mark.
+setup_file() {
+    mkdir -p tools vm/bios
+    cp "$SSDLAB" tools/ssdlab
+    touch vm/{vmlinux,modules.cpio,overlay.cpio,root.img}
+    printf '#!/bin/sh\nprintf "%%s\\n" "$@" >started\nexit 1\n' >vm/qemu-system-x86_64
+    chmod +x vm/qemu-system-x86_64
+}
+
+# refuses TEXT ARGUMENTS...
+refuses() {
+    run "$SHARED/tools/ssdlab" vm "${@:2}" -- true
+    expect_status 2
+    expect_contains stderr "$1"
+    [[ ! -e started ]] || fail "QEMU was started"
+}
+
+test_sound_settings_reach_qemu() {
+    run "$SHARED/tools/ssdlab" vm --channels=4 --record=a,b -- true
+    expect_status 125
+    expect_matches started '^ssdlab,.*,record=a,,b,channels=4,'
+}
+
+test_an_option_overrides_its_rival_in_a_file() {
+    echo 'spare = 0.3' >drive.ini
+    run "$SHARED/tools/ssdlab" vm --config=drive.ini --over-provisioning=0.25 -- true
+    expect_matches started '^ssdlab,.*,over-provisioning=0.25,'
+    expect_lacks started 'spare=0.3'
+}
+
+test_wrong_settings_are_named_with_what_would_work() {
+    refuses channels --chanels=2
+    refuses '1 to 64' --channels=0
+    refuses greedy --gc=gready
+    refuses spare --spare=0.0001
+    expect_matches stderr 'least|or more'
+}
+
+test_wrong_machines_are_refused() {
+    refuses 'one CPU' --clock=virtual --cpus=2
+    refuses 'KVM cannot' --clock=virtual --accel=kvm
+    refuses --memory --memory=16M
+    refuses --cpus --cpus=0
+    refuses NAME=VALUE --env=word
+    refuses --timeout --timeout=soon
+}
+
+test_files_that_cannot_be_put_are_refused() {
+    mkdir a b loop
+    touch a/x b/x
+    refuses 'No such file' --put=missing
+    refuses 'would both become x' --put=a/x --put=b/x
+    refuses 'does not end in a name' --put=.
+    ln -s ../loop loop/again
+    refuses 'links to a folder that holds it' --put=loop
+    mkfifo pipe
+    refuses 'neither a file nor a folder' --put=pipe
+    truncate -s 300M large
+    refuses 'a quarter of --memory' --put=large
+}
+
+test_outputs_that_would_collide_are_refused() {
+    refuses 'would both become x' --get=/tmp/x --get=x
+    refuses x.json --get=/tmp/x.json --json=x.json
+    refuses missing --json=missing/x.json
+}
+
+test_no_command_and_no_script_is_refused() {
+    run "$SHARED/tools/ssdlab" vm
+    expect_status 2
+    expect_contains stderr 'nothing to run'
+}
+
+test_a_missing_vm_names_the_remedy() {
+    mkdir bin
+    cp "$SSDLAB" bin/ssdlab
+    run bin/ssdlab vm -- true
+    expect_status 125
+    expect_contains stderr "'make vm'"
+}
+
+run_tests "$@"

@@ -1,0 +1,105 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+# What goes into the guest with the command, and what comes back.
+# shellcheck source=tests/lib.sh
+. "$(dirname "$0")/../lib.sh"
+
+setup_file() {
+    mkdir -p in/tree/deep out
+    # Every byte value, in more than one frame.
+    seq 200000 | gzip >in/binary
+    printf '#!/bin/sh\necho from a script\n' >in/tree/deep/tool
+    chmod +x in/tree/deep/tool
+    echo text >'in/a, "b" é'
+    cd out
+    echo earlier >missing
+    cat >../in/guest.sh <<'END'
+cat binary
+gzip -d <binary | tail -n 1 >&2
+printf '[%s]' "$@" "$VALUE" "$(cat)" "$(id -un)" "$(tree/deep/tool)" "$(cat a,*)" >/tmp/words
+cat binary binary >twice
+: >empty
+for tool in fio nvme smartctl db_bench sqlite3 fstrim blkdiscard jq awk ssdlab; do
+    command -v $tool >/dev/null || echo "no $tool"
+done >tools
+for type in ext4 xfs f2fs; do
+    blkdiscard -f /dev/nvme0n1 2>/dev/null
+    mkfs.$type -q /dev/nvme0n1 && mount /dev/nvme0n1 /mnt && cp binary /mnt && umount /mnt ||
+        echo "no $type"
+done >>tools
+dmesg --level=emerg,alert,crit,err,warn >complaints
+# The result needs no driver, and a process left behind holds nothing up.
+rmmod nvme
+sleep 1000 &
+exit 42
+END
+    run vm --size=320M --put=../in/{binary,guest.sh,tree/} '--put=../in/a, "b" é' \
+        --get={/tmp/words,missing,twice,empty,tree,tools,complaints} --env='VALUE=a b' \
+        --json=result.json -- sh guest.sh '' 'two words' '$(x) *' $'new\nline'
+    echo "$status" >status
+}
+
+test_the_status_is_that_of_the_command() {
+    expect_equal "$(<"$SHARED/out/status")" 42
+    expect_json "$SHARED/out/result.json" \
+        '.vm.exit_status == 42 and any(.warnings[]; .code == "command-failed")'
+}
+
+test_the_outputs_stay_apart_and_binary() {
+    expect_same "$SHARED/out/stdout" "$SHARED/in/binary"
+    expect_matches "$SHARED/out/stderr" '^200000$'
+    expect_matches "$SHARED/out/stderr" '^WA '
+}
+
+test_words_and_files_arrive_unchanged() {
+    expect_equal "$(<"$SHARED/out/words")" \
+        $'[][two words][$(x) *][new\nline][a b][][root][from a script][text]'
+}
+
+test_files_come_back_whole() {
+    cat "$SHARED/in/binary" "$SHARED/in/binary" >twice
+    expect_same "$SHARED/out/twice" twice
+    expect_same "$SHARED/out/empty" /dev/null
+}
+
+test_a_file_that_cannot_come_back_is_named_and_replaces_nothing() {
+    expect_contains "$SHARED/out/stderr" '--get=missing: No such file or directory'
+    expect_contains "$SHARED/out/stderr" '--get=tree: it is a folder'
+    expect_equal "$(<"$SHARED/out/missing")" earlier
+}
+
+test_the_guest_has_its_tools_and_file_systems() {
+    expect_same "$SHARED/out/tools" /dev/null
+    expect_lacks "$SHARED/out/complaints" nvme
+}
+
+test_the_result_survives_the_removal_of_the_driver() {
+    expect_json "$SHARED/out/result.json" '.host_bytes_written > 1000000'
+}
+
+test_json_has_standard_output_alone_and_counts_unsynced_writes() {
+    run vm --size=256M --json=- --get=missing -- sh -c \
+        'echo words; exec 3>/dev/nvme0n1; head -c 1M /dev/urandom >&3; sleep 1000 &'
+    expect_status 125
+    expect_json stdout '.host_bytes_written == 1048576 and .vm.exit_status == 0'
+    expect_matches stderr '^words$'
+}
+
+test_a_terminal_gets_a_shell() {
+    mkfifo keys
+    exec 3<>keys
+    script -qec "$(printf %q "$SSDLAB") vm --size=256M --timeout=120s" /dev/null <keys >stdout &
+    # shellcheck source=tests/vm/support.bash
+    . "$ROOT/tests/vm/support.bash"
+    await grep -q 'root@ssdlab' stdout
+    echo 'echo $((6 * 7))x; sleep 1000' >&3
+    await grep -q 42x stdout
+    sleep 1
+    printf '\003' >&3
+    await grep -qF '^C' stdout
+    echo 'exit 7' >&3
+    run wait $!
+    expect_status 7
+}
+
+run_tests "$@"

@@ -1,0 +1,38 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+# shellcheck shell=bash
+# For cases that act on a VM while it runs.
+
+# await COMMAND...: until it succeeds.
+await() {
+    local limit=$((SECONDS + 180))
+    until "$@"; do
+        ((SECONDS < limit)) || fail "gave up waiting for: $*$(show_file stdout)$(show_file stderr)"
+        sleep 0.1
+    done
+}
+
+# start_vm ARGUMENTS...: starts `ssdlab vm` as a shell would, in a process group of its own, and
+# waits until the guest prints "ready". Sets $vm_pid and $qemu_pid.
+start_vm() {
+    : >stdout
+    set -m
+    env --default-signal=INT "$SSDLAB" vm --timeout=300s "$@" >stdout 2>stderr &
+    vm_pid=$!
+    set +m
+    trap 'kill "$vm_pid" 2>/dev/null || true' EXIT
+    await grep -q ready stdout
+    qemu_pid=$(pgrep -P "$vm_pid")
+}
+
+has_ended() {
+    [[ $(ps -o state= -p "$1") != [^Z] ]]
+}
+
+# finish_vm: waits for that run, sets $status, and checks that its QEMU has gone.
+# shellcheck disable=SC2034 # expect_status reads it
+finish_vm() {
+    status=0
+    wait "$vm_pid" || status=$?
+    trap - EXIT
+    has_ended "$qemu_pid" || fail "QEMU was left behind"
+}

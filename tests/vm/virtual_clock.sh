@@ -1,0 +1,49 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+# On the virtual clock a run repeats exactly, and latencies follow the settings.
+# shellcheck source=tests/lib.sh
+. "$(dirname "$0")/../lib.sh"
+
+# measure NAME OPTION...: leaves the drive's result in NAME.json and fio's in NAME.fio.
+measure() {
+    local name=$1
+    shift
+    vm --clock=virtual --size=64M --pages-per-block=4 --age=1x --json="$name.json" "$@" -- \
+        fio --output-format=json --filename=/dev/nvme0n1 --direct=1 --bs=4k --norandommap \
+        --name=read --rw=randread --number_ios=500 \
+        --name=mixed --stonewall --rw=randrw --ioengine=libaio --iodepth=16 --number_ios=2000 \
+        >"$name.fio"
+}
+
+setup_file() {
+    measure first
+}
+
+test_three_runs_are_identical_one_on_a_loaded_host() {
+    measure second
+    local load=() name
+    for _ in 1 2; do
+        timeout 120 sh -c 'while :; do :; done' &
+        load+=($!)
+    done
+    run measure third
+    kill "${load[@]}" 2>/dev/null || true
+    expect_status 0
+    expect_json "$SHARED/first.json" '.gc_bytes_copied > 0 and .read_latency_ns.p99 > 0'
+    for name in second third; do
+        expect_same "$SHARED/first.json" $name.json
+        expect_same "$SHARED/first.fio" $name.fio
+    done
+}
+
+test_100_us_more_t_read_is_100_us_more_latency() {
+    expect_json "$SHARED/first.json" '.settings."t-read" == "40us"'
+    measure slower --t-read=140us
+    local before after
+    before=$(jq '.jobs[0].read.lat_ns.mean' "$SHARED/first.fio")
+    after=$(jq '.jobs[0].read.lat_ns.mean' slower.fio)
+    note "fio's mean latency at depth 1: $before ns, then $after ns"
+    expect_near "$(jq -n "$after - $before")" 100000 1 "the rise in ns"
+}
+
+run_tests "$@"
