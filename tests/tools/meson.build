@@ -4,7 +4,8 @@ tools_test_support = declare_dependency(
   dependencies: [tools, ftl_test_support])
 
 foreach name : [
-  'arguments', 'config_file', 'json', 'output_file', 'pages', 'result', 'text',
+  'arguments', 'config_file', 'distribution', 'json', 'output_file', 'pages', 'result',
+  'sim_parts', 'text',
 ]
   program = executable('test_' + name, 'test_' + name + '.c',
     dependencies: tools_test_support, build_by_default: false)

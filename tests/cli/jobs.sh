@@ -1,0 +1,198 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+# `ssdlab sim --jobs`.
+# shellcheck source=tests/lib.sh
+. "$(dirname "$0")/../lib.sh"
+
+readonly SMALL=(--channels=2 --dies-per-channel=2 --blocks-per-plane=256 --pages-per-block=16
+    --page-size=4K --spare=0.25)
+readonly USER_BYTES=$((48 << 20))
+
+# job LINE...: writes job.fio, whose first job is [a].
+job() {
+    printf '%s\n' '[global]' direct=1 '[a]' "$@" >job.fio
+}
+
+sim() {
+    "$SSDLAB" sim "${SMALL[@]}" --jobs=job.fio --json=out.json "$@" >summary
+}
+
+# expect_refusal TEXT LINE...
+expect_refusal() {
+    job "${@:2}"
+    run "$SSDLAB" sim "${SMALL[@]}" --jobs=job.fio
+    expect_status 2
+    expect_contains stderr "$1"
+}
+
+# Runs job.fio in both, fio on a plain file. Leaves fio's totals in fio.json, under our names.
+run_both() {
+    command -v fio >/dev/null || skip 'fio is not installed'
+    sim
+    truncate -s $USER_BYTES drive
+    grep -v direct= job.fio >buffered.fio
+    fio --filename=drive --invalidate=0 --output-format=json --output=raw.json buffered.fio
+    jq '.jobs | {host_reads: map(.read.total_ios), host_bytes_read: map(.read.io_bytes),
+        host_writes: map(.write.total_ios), host_bytes_written: map(.write.io_bytes)} |
+        map_values(add)' raw.json >fio.json
+}
+
+test_amounts_are_those_of_fio() {
+    local lines
+    while read -ra lines; do
+        job "${lines[@]}"
+        run_both
+        expect_equal "$(jq -c --slurpfile fio fio.json 'with_entries(select(.key | in($fio[0])))' \
+            out.json | jq -cS .)" "$(jq -cS . fio.json)" "for '${lines[*]}', sim's count"
+    done <<'END'
+rw=write bs=1m
+rw=write bs=12k size=1000k loops=3
+rw=write bs=7k offset=47m
+rw=read size=1MiB offset=33%
+rw=randwrite size=10k
+rw=randwrite size=1m io_size=2500k
+rw=randwrite size=1m io_size=3m loops=2
+rw=randwrite size=1m io_size=3m loops=2 norandommap
+rw=randread size=4m io_size=1m loops=3
+rw=randread size=4m io_size=25%
+rw=randwrite bs=4k,64k size=7% norandommap
+rw=randwrite number_ios=100 loops=2
+rw=write size=30% numjobs=3 offset_increment=40%
+rw=randwrite size=1m random_distribution=zipf:1.2 loops=2 [global] bs=64k [b] rw=read
+END
+}
+
+test_mixes_of_sizes_are_those_of_fio() {
+    local lines key
+    while read -ra lines; do
+        job "${lines[@]}" randrepeat=0 randseed=1
+        run_both
+        for key in host_reads host_writes host_bytes_written; do
+            expect_near "$(jq .$key out.json)" "$(jq .$key fio.json)" 3 "for '${lines[*]}', $key"
+        done
+    done <<'END'
+rw=randwrite bsrange=4k-64k loops=20
+rw=randrw rwmixwrite=70 bssplit=4k/50:8k/:64k/,16k/90:512/10 norandommap loops=20
+END
+}
+
+test_the_random_map_covers_each_block_once() {
+    job rw=randwrite bsrange=4k-32k size=50%
+    sim --prefill=0
+    expect_json out.json ".valid_bytes == $USER_BYTES / 2 and .host_bytes_written == .valid_bytes"
+    job rw=randwrite norandommap
+    sim --prefill=0
+    expect_near "$(jq ".valid_bytes / $USER_BYTES" out.json)" 0.632 2 'the share written'
+}
+
+test_passes_that_repeat_are_flagged() {
+    job rw=randwrite loops=4
+    sim --warmup=2x
+    expect_json out.json '.wa < 1.1 and any(.warnings[]; .code == "job_repeats")'
+    job rw=randwrite loops=4 norandommap randrepeat=0
+    sim --warmup=2x
+    expect_json out.json ".wa > 2 and .warnings == [] and .host_bytes_written == 2 * $USER_BYTES"
+}
+
+test_jobs_share_the_drive_by_depth() {
+    job rw=randread ioengine=libaio iodepth=3 exitall '[b]' rw=randtrim loops=100
+    sim --timing=off
+    expect_near "$(jq '.host_reads / .host_trims' out.json)" 3 0.1 'the ratio of the jobs'
+}
+
+test_a_job_fills_its_queue_before_the_next_starts() {
+    job rw=randread ioengine=libaio iodepth=8 '[b]' rw=randwrite ioengine=libaio iodepth=8
+    sim --run=40K
+    expect_json out.json '.host_reads == 8 and .host_writes == 2'
+}
+
+test_stonewall_waits_for_the_jobs_before() {
+    job rw=write bs=64k size=8m '[b]' rw=randread size=8m
+    sim --prefill=0
+    expect_json out.json '.unwritten_bytes_read > 0'
+    echo stonewall >>job.fio
+    sim --prefill=0
+    expect_json out.json '.unwritten_bytes_read == 0 and .host_bytes_read == 8388608'
+}
+
+test_time_and_rate_limits_hold() {
+    job rw=randread rate_iops=1000 time_based runtime=2 ramp_time=500ms startdelay=1
+    sim
+    expect_json out.json '.host_reads == 2500 and (.elapsed_ns / 1e6 | floor) == 3499'
+    job rw=write bs=64k rate=1m runtime=3
+    sim
+    expect_json out.json '.host_bytes_written == 3145728'
+}
+
+test_flushes_are_sent() {
+    job rw=write size=400k fsync=8 end_fsync=1
+    sim
+    expect_json out.json '.host_flushes == 13'
+}
+
+test_a_runtime_that_cannot_pass_is_an_error() {
+    job rw=randread time_based runtime=1
+    run "$SSDLAB" sim "${SMALL[@]}" --jobs=job.fio --prefill=0
+    expect_status 1
+    expect_contains stderr 'take no time'
+}
+
+test_what_fio_would_quietly_do_is_flagged() {
+    printf '[a]\nrw=read\niodepth=8\n' >job.fio
+    sim
+    expect_json out.json '[.warnings[].code] == ["job_not_direct", "job_depth_ignored"]'
+}
+
+test_a_file_saved_by_windows_gives_the_same_result() {
+    job rw=randwrite bs=8k norandommap
+    sim
+    mv out.json clean.json
+    printf '\r\n[Global]\r\n  DIRECT = 1;x\r\n[a] # one\r\nrw=RandWrite\r\nbs=8K \r\nnorandommap#y' |
+        iconv -t UTF-16 >job.fio
+    sim
+    expect_same out.json clean.json
+}
+
+test_what_is_not_modelled_is_refused_by_name() {
+    expect_refusal "job.fio:5: sim does not support the option 'thinktime'" rw=read thinktime=5
+    expect_refusal "did you mean 'iodepth'" iodetph=4
+    expect_refusal "verify: 'crc32c' is not supported" verify=crc32c
+    expect_refusal "rw: 'write:4k' is not supported" rw=write:4k
+    expect_refusal "ioengine: 'mmap' is not supported" ioengine=mmap
+    expect_refusal "'pareto:0.9' is not supported" random_distribution=pareto:0.9
+    expect_refusal 'fio cannot run zipf:1' random_distribution=zipf:1.0
+    expect_refusal 'direct: sim has no page cache' direct=0
+    expect_refusal 'filename: sim has no files' filename=/mnt/file
+    expect_refusal 'filename: sim has no files' filename=/dev/nvme0n1p2
+    expect_refusal 'sim has one drive' filename=/dev/nvme0n1 '[b]' filename=/dev/nvme1n1
+    expect_refusal 'variables are not supported' "size=\${SIZE}"
+    expect_refusal 'KiB is 1000' bs=4KiB
+    expect_refusal 'add up to 100' bssplit=4k/50:8k/40
+    expect_refusal 'size: it is too large' size=99999999p
+    expect_refusal "job.fio:3: job 'a': its offset and size reach 1.00 GiB" size=1g
+    expect_refusal 'multiples of lba-size' offset=100
+    expect_refusal 'larger than its size' size=4k bs=8k
+    expect_refusal 'need norandommap' rw=randrw bs=4k,8k
+    expect_refusal 'time_based needs a runtime' time_based
+    expect_refusal 'not supported for a mix' rw=rw rate=1m
+    expect_refusal 'at most 1024 jobs' numjobs=1024 '[b]'
+}
+
+test_a_file_with_no_job_is_an_error() {
+    for text in '' '[global]' 'rw=read'; do
+        echo "$text" >job.fio
+        run "$SSDLAB" sim --jobs=job.fio
+        expect_status 2
+        expect_matches stderr 'has no job|before the first'
+    done
+}
+
+test_the_examples_run() {
+    for example in "$ROOT"/examples/*.fio; do
+        cp "$example" job.fio
+        sim --age=2x
+        expect_json out.json '.wa > 1 and all(.warnings[]; .code | startswith("job") | not)'
+    done
+}
+
+run_tests "$@"

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Random choice among a region's blocks. A block here is a step of the requests' alignment.
+#pragma once
+
+#include "common/problem.h"
+#include "common/random.h"
+
+#include <stddef.h>
+
+enum distribution_kind {
+    DISTRIBUTION_UNIFORM,
+    DISTRIBUTION_ZONES,
+    DISTRIBUTION_ZIPF,     // exact, with the ranks spread evenly over the region
+    DISTRIBUTION_FIO_ZIPF, // as fio draws it: approximate, and ranks may share a block
+};
+
+enum {
+    DISTRIBUTION_MOST_ZONES = 256
+};
+
+struct zone {
+    double request_percent;
+    double space_percent;
+};
+
+struct distribution_spec {
+    enum distribution_kind kind;
+    double exponent; // of either Zipf
+    size_t zone_count;
+    struct zone zones[DISTRIBUTION_MOST_ZONES]; // from the start of the region
+};
+
+// Parse what follows "zones:" ("90/10,10/90", with commas or colons) and "zipf:".
+bool distribution_parse_zones(const char *text, struct distribution_spec *spec,
+                              struct problem *problem);
+bool distribution_parse_exponent(const char *text, struct distribution_spec *spec,
+                                 struct problem *problem);
+
+struct distribution;
+
+// `shift` is any number; a Zipf's popular blocks are rotated by it.
+struct distribution *distribution_create(const struct distribution_spec *spec, uint64_t blocks,
+                                         uint64_t shift, struct problem *problem);
+void distribution_free(struct distribution *distribution);
+
+uint64_t distribution_draw(const struct distribution *distribution, struct random *random);
+
+// Tells of every block that can be drawn, and its probability. A block may come more than once.
+typedef void distribution_visitor(void *context, uint64_t block, double probability);
+void distribution_visit(const struct distribution *distribution, distribution_visitor *visitor,
+                        void *context);

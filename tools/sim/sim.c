@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// `ssdlab sim`: its options, and the choice of a source.
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "common/check.h"
+#include "tools/result/result.h"
+#include "tools/sim/simulation.h"
+
+static const struct source_kind *const source_kinds[] = {
+    &workload_source_kind,
+    &fio_source_kind,
+};
+
+static const struct command_option options[] = {
+    {"workload", .value = "SPEC",
+     .help = "uniform, sequential, zipf:1.0, or zones:90/10,10/90 (percent of the requests / "
+             "percent of the space)"},
+    {"bs", .value = "SIZE", .fallback = "4K", .help = "size of the workload's requests"},
+    {"reads", .value = "SHARE", .fallback = "0%", .help = "share of them that are reads"},
+    {"depth", .value = "N", .fallback = "32", .help = "requests in flight"},
+    {"jobs", .value = "FILE", .help = "run a fio job file"},
+    {"stream-per-job", .help = "give each job's writes a stream of its own, for placement=streams"},
+    {"warmup", .value = "AMOUNT",
+     .help = "I/O to leave out of the result, as a size or a multiple of the capacity (default 8x "
+             "for a workload that writes, otherwise none)"},
+    {"run", .value = "AMOUNT|wearout",
+     .help = "I/O to measure, or until a block reaches pe-limit (default 4x for a workload, "
+             "otherwise all there is)"},
+    RESULT_OPTIONS,
+    {0},
+};
+
+static bool takes_option(const struct source_kind *kind, const char *name)
+{
+    for (const char *const *own = kind->own_options; *own; own++)
+        if (strcmp(*own, name) == 0)
+            return true;
+    return false;
+}
+
+// An option that the source would ignore is refused.
+static bool check_options(const struct arguments *arguments, const struct source_kind *chosen,
+                          struct problem *problem)
+{
+    for (size_t i = 0; i < COUNT_OF(source_kinds); i++) {
+        const struct source_kind *kind = source_kinds[i];
+        if (kind != chosen && arguments_has(arguments, kind->option))
+            return problem_set(problem, "give --%s or --%s, not both", chosen->option,
+                               kind->option);
+        for (const char *const *own = kind->own_options; *own; own++)
+            if (arguments_has(arguments, *own) && !takes_option(chosen, *own))
+                return problem_set(problem, "--%s goes with --%s, not with --%s", *own,
+                                   kind->option, chosen->option);
+    }
+    return true;
+}
+
+static const struct source_kind *choose_source(const struct arguments *arguments,
+                                               struct problem *problem)
+{
+    for (size_t i = 0; i < COUNT_OF(source_kinds); i++)
+        if (arguments_has(arguments, source_kinds[i]->option))
+            return check_options(arguments, source_kinds[i], problem) ? source_kinds[i] : NULL;
+    problem_set(problem, "say what to run, as with --workload=uniform");
+    return NULL;
+}
+
+// The lowest layer above the table's defaults, so that a profile or the user overrides it.
+static void set_default(struct settings_source *given, const char *name, const char *value)
+{
+    struct problem problem;
+    CHECK(settings_source_set(given, LAYER_STATE, name, value, &problem));
+}
+
+// A new drive starts full. It keeps no bytes either, unless it is to be saved for a VM.
+static void add_defaults(struct settings_source *given)
+{
+    const char *state = given->values.state;
+    if (!*state)
+        set_default(given, "data", "none");
+    if (!*state || access(state, F_OK) != 0)
+        set_default(given, "prefill", "1");
+}
+
+static int run_sim(const struct arguments *arguments)
+{
+    struct problem problem;
+    struct settings_source given;
+    struct simulation simulation = {0};
+    const struct source_kind *kind = choose_source(arguments, &problem);
+    if (!kind || !arguments_settings(arguments, &given, &problem) ||
+        !arguments_check_output(arguments, "json", &problem))
+        return command_refuse(arguments, &problem);
+    add_defaults(&given);
+    simulation.source = kind->open(arguments, &given, &simulation.settings, &problem);
+    if (!simulation.source)
+        return command_refuse(arguments, &problem);
+
+    int status = EXIT_SUCCESS;
+    if (!simulation_plan(&simulation, arguments_text(arguments, "warmup"),
+                         arguments_text(arguments, "run"), &problem))
+        status = command_refuse(arguments, &problem);
+    else if (!simulation_run(&simulation, &problem))
+        status = command_fail(arguments, &problem);
+    if (simulation.result && !result_deliver(simulation.result, arguments, stdout, &problem))
+        status = command_fail(arguments, &problem);
+    json_object_put(simulation.result);
+    kind->close(simulation.source);
+    return status;
+}
+
+const struct command sim_command = {
+    .name = "sim",
+    .summary = "run a workload on the drive's firmware, with no VM",
+    .examples = "ssdlab sim --workload=uniform\n"
+                "ssdlab sim --workload=zones:90/10,10/90 --gc=cost-benefit --json=skewed.json\n"
+                "ssdlab sim --jobs=mix.fio --age=3x",
+    .usage = "--workload=SPEC [OPTION...] [SETTING...]\n"
+             "--jobs=FILE [OPTION...] [SETTING...]",
+    .description =
+        "Runs the firmware and the timing model of 'ssdlab vm' in a closed loop: a new request "
+        "arrives the moment one completes. The drive starts full, unless --prefill says otherwise, "
+        "and only what follows the warm-up is reported. The same command always gives the same "
+        "result; --seed varies it.",
+    .options = options,
+    .takes_settings = true,
+    .run = run_sim,
+};

@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "tools/sim/simulation.h"
+
+#include <stdlib.h>
+#include <strings.h>
+
+#include "hostif/vendor_log.h"
+#include "tools/cli/terminal.h"
+#include "tools/result/result.h"
+
+static bool parse_amount(const char *option, const char *text, const struct settings *settings,
+                         uint64_t *bytes, struct problem *problem)
+{
+    struct amount amount;
+    if (!quantity_parse_amount(text, &amount, problem))
+        return problem_prefix(problem, "--%s: ", option);
+    *bytes = amount_bytes(amount, settings->user_bytes);
+    return *bytes <= 1ULL << 53 || problem_set(problem, "--%s: amounts end at 8P", option);
+}
+
+static bool check_wearout(const struct simulation *simulation, struct problem *problem)
+{
+    if (simulation->settings.pe_limit == 0)
+        return problem_set(problem, "--run=wearout needs a limit, such as --pe-limit=500");
+    return simulation->source->writes ||
+           problem_set(problem, "--run=wearout needs writes, and there are none");
+}
+
+bool simulation_plan(struct simulation *simulation, const char *warmup, const char *run,
+                     struct problem *problem)
+{
+    const struct lane *lane = &simulation->source->lanes[0];
+    bool is_unbounded = lane->is_endless && !lane->runtime_ns;
+    struct run_plan *plan = &simulation->plan;
+    *plan = (struct run_plan){
+        .run_bytes = UINT64_MAX,
+        .until_worn_out = run && strcasecmp(run, "wearout") == 0,
+    };
+    if (!warmup)
+        warmup = is_unbounded && simulation->source->writes && !plan->until_worn_out ? "8x" : "0";
+    if (!run && is_unbounded)
+        run = "4x";
+    if (!parse_amount("warmup", warmup, &simulation->settings, &plan->warmup_bytes, problem))
+        return false;
+    if (plan->until_worn_out)
+        return check_wearout(simulation, problem);
+    if (run && !parse_amount("run", run, &simulation->settings, &plan->run_bytes, problem))
+        return false;
+    return plan->run_bytes > 0 || problem_set(problem, "--run must be above zero");
+}
+
+static bool show_preparation(void *context, uint64_t done_bytes, uint64_t total_bytes)
+{
+    progress_show(context, (double)done_bytes / (double)total_bytes, "Preparing the drive");
+    return true;
+}
+
+static void show_message(void *context, const char *message)
+{
+    progress_clear(context);
+    fputs("ssdlab sim: ", stderr);
+    terminal_print_text(stderr, message);
+    fputc('\n', stderr);
+}
+
+static struct ftl *open_drive(const struct simulation *simulation, struct progress *progress,
+                              struct problem *problem)
+{
+    const struct settings *settings = &simulation->settings;
+    struct source *source = simulation->source;
+    float *rates = NULL;
+    bool ok = true;
+    if (ftl_needs_oracle(settings)) {
+        rates = calloc(settings->user_bytes / settings->unit_bytes, sizeof *rates);
+        ok = rates ? source->kind->write_rates(source, rates, problem)
+                   : problem_set(problem, "out of memory for the oracle");
+    }
+    struct ftl_hooks hooks = {progress, show_preparation, show_message, rates};
+    struct ftl *ftl = ok ? ftl_open(settings, &hooks, problem) : NULL;
+    free(rates);
+    return ftl;
+}
+
+static bool check_outcome(const struct run_outcome *outcome, struct problem *problem)
+{
+    if (outcome->warmed_up)
+        return true;
+    if (outcome->end == RUN_SOURCE_ENDED && outcome->bytes == 0)
+        return problem_set(problem, "there were no requests to run");
+    return problem_set(problem, "%s after %s, within the warm-up: give a smaller --warmup",
+                       outcome->end == RUN_SOURCE_ENDED ? "the requests ended"
+                                                        : "the drive wore out",
+                       quantity_describe_size(outcome->bytes).text);
+}
+
+static void describe_run(const struct simulation *simulation, const struct run_outcome *outcome)
+{
+    const struct run_plan *plan = &simulation->plan;
+    struct json_object *run = json_add_object(simulation->result, "sim");
+    simulation->source->kind->describe(simulation->source, run, simulation->result);
+    json_add_count(run, "warmup", plan->warmup_bytes);
+    if (plan->until_worn_out)
+        json_add_text(run, "run", "wearout");
+    else if (plan->run_bytes < UINT64_MAX)
+        json_add_count(run, "run", plan->run_bytes);
+
+    bool had_goal = plan->until_worn_out || plan->run_bytes < UINT64_MAX;
+    if (outcome->end == RUN_READ_ONLY || (outcome->end == RUN_SOURCE_ENDED && had_goal))
+        result_warn(simulation->result, "ended_early", "the run ended early, because %s.",
+                    outcome->end == RUN_READ_ONLY ? "the drive turned read-only"
+                                                  : "there were no more requests");
+}
+
+static bool measure(struct simulation *simulation, struct ftl *ftl, struct progress *progress,
+                    struct problem *problem)
+{
+    if (simulation->plan.until_worn_out && ftl_health(ftl).worn_out)
+        return problem_set(problem, "the drive was worn out before the run: raise pe-limit");
+    struct run_outcome outcome;
+    progress_clear(progress);
+    progress_start(progress);
+    if (!driver_run(ftl, simulation->source, &simulation->plan, progress, &outcome, problem) ||
+        !check_outcome(&outcome, problem))
+        return false;
+    struct snapshot snapshot;
+    snapshot_take(&snapshot, ftl, outcome.end_ns);
+    simulation->result = result_create(NULL, &snapshot, problem);
+    describe_run(simulation, &outcome);
+    return true;
+}
+
+bool simulation_run(struct simulation *simulation, struct problem *problem)
+{
+    struct progress progress;
+    progress_start(&progress);
+    struct ftl *ftl = open_drive(simulation, &progress, problem);
+    bool ok = ftl && measure(simulation, ftl, &progress, problem);
+    progress_clear(&progress);
+    // The first problem is the one to report.
+    struct problem later;
+    return ftl && ftl_close(ftl, ok ? problem : &later) && ok;
+}

@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// One run of the simulator, from an open source to a result.
+#pragma once
+
+#include "tools/sim/driver.h"
+
+struct simulation {
+    struct settings settings;
+    struct source *source;
+    struct run_plan plan;
+    struct json_object *result; // the caller's to release
+};
+
+// Fills the plan from the texts of --warmup and --run. NULL asks for the default.
+bool simulation_plan(struct simulation *simulation, const char *warmup, const char *run,
+                     struct problem *problem);
+
+// Makes the drive, runs the plan and closes the drive. There can be a result even on failure, as
+// when only the state file could not be saved.
+bool simulation_run(struct simulation *simulation, struct problem *problem);

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The free places of the lanes' queues, in the order in which they come free. Ties go to the one
+// that has waited longest, so lanes share a drive fairly even when it takes no time.
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+struct slot {
+    uint64_t free_ns;
+    uint64_t order; // of being added
+    size_t lane;
+};
+
+// Most completions come in order. Those go through a ring, at no cost, and only the rest through
+// a heap.
+struct slots {
+    struct slot *ring;
+    size_t ring_mask;
+    size_t ring_head; // both only grow
+    size_t ring_tail;
+    struct slot *heap;
+    size_t heap_count;
+    uint64_t next_order;
+};
+
+// Call slots_free() whatever the outcome.
+bool slots_init(struct slots *slots, size_t most);
+void slots_free(struct slots *slots);
+
+void slots_heap_add(struct slots *slots, struct slot slot);
+struct slot slots_heap_take(struct slots *slots);
+
+static inline bool slot_is_before(const struct slot *a, const struct slot *b)
+{
+    return a->free_ns < b->free_ns || (a->free_ns == b->free_ns && a->order < b->order);
+}
+
+static inline bool slots_is_empty(const struct slots *slots)
+{
+    return slots->ring_head == slots->ring_tail && slots->heap_count == 0;
+}
+
+static inline void slots_add(struct slots *slots, uint64_t free_ns, size_t lane)
+{
+    struct slot slot = {free_ns, slots->next_order++, lane};
+    if (slots->ring_head == slots->ring_tail ||
+        slots->ring[(slots->ring_tail - 1) & slots->ring_mask].free_ns <= free_ns)
+        slots->ring[slots->ring_tail++ & slots->ring_mask] = slot;
+    else
+        slots_heap_add(slots, slot);
+}
+
+static inline struct slot slots_take(struct slots *slots)
+{
+    const struct slot *first = &slots->ring[slots->ring_head & slots->ring_mask];
+    if (slots->heap_count > 0 &&
+        (slots->ring_head == slots->ring_tail || slot_is_before(&slots->heap[0], first)))
+        return slots_heap_take(slots);
+    slots->ring_head++;
+    return *first;
+}
