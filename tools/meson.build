@@ -23,6 +23,7 @@ tool_sources += configure_file(input: 'cli/commands.c.in', output: 'commands.c',
 tools_library = static_library('ssdlab-tools', tool_sources, dependencies: tool_dependencies)
 tools = declare_dependency(link_with: tools_library, dependencies: tool_dependencies)
 ssdlab = executable('ssdlab', 'main.c', dependencies: tools, install: true)
+subdir('manual')
 
 # The command is build/ssdlab, though Meson puts it in build/tools.
 run_command('ln', '-sfn', 'tools/ssdlab', meson.project_build_root() / 'ssdlab', check: true)

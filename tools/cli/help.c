@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "ftl/ftl.h"
 #include "tools/cli/terminal.h"
 
 enum {
@@ -34,15 +35,7 @@ struct help_text help_option_text(const struct command_option *option)
     return help;
 }
 
-struct help_text help_setting_text(const struct setting *setting)
-{
-    struct help_text help;
-    snprintf(help.text, sizeof help.text, "%s Takes %s; default %s.", setting->help,
-             setting_describe_range(setting).text, *setting->initial ? setting->initial : "none");
-    return help;
-}
-
-const char *help_setting_placeholder(const struct setting *setting)
+static const char *setting_placeholder(const struct setting *setting)
 {
     static const char *const placeholders[] = {
         [SETTING_COUNT] = "N",       [SETTING_SIZE] = "SIZE",   [SETTING_TIME] = "TIME",
@@ -53,12 +46,38 @@ const char *help_setting_placeholder(const struct setting *setting)
     return placeholders[setting->type];
 }
 
+struct help_text help_setting_label(const struct setting *setting)
+{
+    struct command_option option = {setting->name, .value = setting_placeholder(setting)};
+    return help_option_label(&option);
+}
+
+struct setting_text help_setting_range(const struct setting *setting)
+{
+    struct setting_text range = setting_describe_range(setting);
+    const char *name;
+    const char *help;
+    for (size_t i = 0; ftl_setting_choice(setting, i, &name, &help); i++) {
+        size_t used = i ? strlen(range.text) : 0;
+        snprintf(range.text + used, sizeof range.text - used, "%s%s", i ? ", " : "", name);
+    }
+    return range;
+}
+
+struct help_text help_setting_text(const struct setting *setting)
+{
+    struct help_text help;
+    snprintf(help.text, sizeof help.text, "%s Takes %s; default %s.", setting->help,
+             help_setting_range(setting).text, *setting->initial ? setting->initial : "none");
+    return help;
+}
+
 bool help_setting_starts_group(const struct setting *setting)
 {
     return setting == settings_table || strcmp(setting[-1].group, setting->group) != 0;
 }
 
-static void print_heading(FILE *stream, const char *heading)
+void help_print_heading(FILE *stream, const char *heading)
 {
     fprintf(stream, "%s%s:%s\n", terminal_style(stream, STYLE_BOLD), heading,
             terminal_style(stream, STYLE_PLAIN));
@@ -73,7 +92,7 @@ static void print_lines(FILE *stream, const char *prefix, const char *lines)
     }
 }
 
-static void print_entry(FILE *stream, int column, const char *label, const char *text)
+void help_print_entry(FILE *stream, int column, const char *label, const char *text)
 {
     int used = fprintf(stream, "  %s", label);
     if (used + 2 > column) {
@@ -86,15 +105,16 @@ static void print_entry(FILE *stream, int column, const char *label, const char 
 
 static void print_option(FILE *stream, const struct command_option *option)
 {
-    print_entry(stream, OPTION_COLUMN, help_option_label(option).text,
-                help_option_text(option).text);
+    help_print_entry(stream, OPTION_COLUMN, help_option_label(option).text,
+                     help_option_text(option).text);
 }
 
 // Only the names: with all their help, the command's own would scroll out of sight.
 static void print_setting_names(FILE *stream)
 {
     fputc('\n', stream);
-    print_heading(stream, "Settings, as --name=value ('ssdlab settings --describe' explains each)");
+    help_print_heading(stream,
+                       "Settings, as --name=value ('ssdlab settings --describe' explains each)");
     for (size_t row = 0; row < settings_count;) {
         const char *group = settings_table[row].group;
         char names[SETTINGS_MOST * (SETTING_NAME_BYTES + 1)];
@@ -103,30 +123,30 @@ static void print_setting_names(FILE *stream)
             used += snprintf(names + used, sizeof names - (size_t)used, "%s ",
                              settings_table[row++].name);
         } while (row < settings_count && !help_setting_starts_group(&settings_table[row]));
-        print_entry(stream, OPTION_COLUMN, group, names);
+        help_print_entry(stream, OPTION_COLUMN, group, names);
     }
 }
 
 void help_print_command(FILE *stream, const struct command *command)
 {
-    print_heading(stream, "Examples");
+    help_print_heading(stream, "Examples");
     print_lines(stream, "", command->examples);
     fputc('\n', stream);
 
     char prefix[64];
     snprintf(prefix, sizeof prefix, "ssdlab %s ", command->name);
-    print_heading(stream, "Usage");
+    help_print_heading(stream, "Usage");
     print_lines(stream, prefix, command->usage);
     fputc('\n', stream);
     terminal_print_wrapped(stream, 0, command->description);
     fputc('\n', stream);
 
-    print_heading(stream, "Options");
+    help_print_heading(stream, "Options");
     for (const struct command_option *option = command->options; option && option->name; option++)
         print_option(stream, option);
     if (command->takes_settings)
         print_option(stream, &command_config_option);
-    print_entry(stream, OPTION_COLUMN, "-h, --help", "show this help");
+    help_print_entry(stream, OPTION_COLUMN, "-h, --help", "show this help");
     if (command->takes_settings)
         print_setting_names(stream);
 }
@@ -147,14 +167,27 @@ static void print_first_example(FILE *stream, const char *examples)
 
 void help_print_overview(FILE *stream)
 {
-    print_heading(stream, "Examples");
+    help_print_heading(stream, "Examples");
     for (const struct command *const *command = commands; *command; command++)
         print_first_example(stream, (*command)->examples);
     fputc('\n', stream);
-    print_heading(stream, "Usage");
+    help_print_heading(stream, "Usage");
     print_lines(stream, "ssdlab ", "COMMAND [ARGUMENT...]\nCOMMAND --help\n--version");
     fprintf(stream, "\nssdlab is %s.\n\n", help_tagline);
-    print_heading(stream, "Commands");
+    help_print_heading(stream, "Commands");
     for (const struct command *const *command = commands; *command; command++)
-        print_entry(stream, COMMAND_COLUMN, (*command)->name, (*command)->summary);
+        help_print_entry(stream, COMMAND_COLUMN, (*command)->name, (*command)->summary);
+}
+
+void help_print_setting(FILE *stream, const struct setting *setting)
+{
+    help_print_entry(stream, OPTION_COLUMN, help_setting_label(setting).text,
+                     help_setting_text(setting).text);
+    const char *name;
+    const char *help;
+    for (size_t i = 0; ftl_setting_choice(setting, i, &name, &help); i++) {
+        char label[2 * SETTING_NAME_BYTES];
+        snprintf(label, sizeof label, "    %s", name);
+        help_print_entry(stream, OPTION_COLUMN, label, help);
+    }
 }

@@ -1,0 +1,2 @@
+tool_sources += files('settings.c')
+tool_commands += 'settings'
