@@ -221,3 +221,8 @@ static inline uint64_t settings_raw_bytes(const struct settings *settings)
 {
     return settings_blocks(settings) * settings->pages_per_block * settings->page_bytes;
 }
+
+static inline bool settings_can_lose_blocks(const struct settings *settings)
+{
+    return settings->program_failures > 0 || settings->erase_failures > 0 || settings->pe_limit;
+}

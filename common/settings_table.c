@@ -141,6 +141,7 @@ const struct setting settings_table[] = {
     {ROW("gc-background", gc_background, SHARE, "0"), RANGE(0, 1),
      .help = "Share of the spare space that GC frees ahead of need while the drive is idle."},
     {ROW("wear-leveling", wear_leveling, CHOICE, "off"), CHOICES("off", "dynamic", "static", "ban"),
+     .fixed = true,
      .help = "dynamic uses the least worn free block first; static also moves data off the least "
              "worn blocks; ban collects a random superblock now and then."},
     {ROW("wear-threshold", wear_threshold, COUNT, "16"), RANGE(1, 100000),
@@ -165,7 +166,7 @@ const struct setting settings_table[] = {
      .help = "Memory for dftl's map pages. auto is a sixteenth of the map."},
 #undef GROUP
 #define GROUP "faults"
-    {ROW("power-loss-protection", power_loss_protection, SWITCH, "on"),
+    {ROW("power-loss-protection", power_loss_protection, SWITCH, "on"), .fixed = true,
      .help = "With off, the write buffer is volatile, and Flush and FUA pad and program it."},
     {ROW("power-cut-interval", power_cut_interval, COUNT, "0"), RANGE(0, 0x1p53),
      .help = "Mean number of page programs between seeded power cuts. 0 is none."},

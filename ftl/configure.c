@@ -7,6 +7,7 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
+#include <sys/stat.h>
 
 bool ftl_setting_choice(const struct setting *setting, size_t index, const char **name,
                         const char **help)
@@ -59,7 +60,15 @@ static bool policies_resolve(struct settings *settings, struct problem *problem)
 void drive_lay_out(struct layout *layout, const struct settings *settings)
 {
     *layout = (struct layout){.settings = settings, .fan_out = 1};
-    placement_policy_find(settings->placement)->lay_out(layout, settings);
+    if (settings->mapping == MAPPING_HYBRID)
+        hybrid_lay_out(layout);
+    else
+        placement_policy_find(settings->placement)->lay_out(layout, settings);
+    // Still data that levelling moves must not be mixed with survivors that are about to die.
+    if (settings->wear_leveling >= WEAR_STATIC)
+        layout->wear_stream = layout_add(layout, "wear", -1, settings->superblock_width);
+    if (settings->mapping == MAPPING_DFTL)
+        dftl_lay_out(layout);
 }
 
 bool ftl_needs_oracle(const struct settings *settings)
@@ -89,6 +98,12 @@ static bool sizes_resolve(struct settings *settings, struct problem *problem)
              capacity_share_bytes(settings, 16 * settings->unit_bytes / sizeof(physical_unit)));
     if (settings->temperature_chunk_bytes % settings->unit_bytes)
         return problem_set(problem, "temperature-chunk: it must be a multiple of map-unit=%s",
+                           quantity_format_size(settings->unit_bytes).text);
+    if (settings->partition_ratio > 0 && settings->partition_ratio < 1)
+        return problem_set(
+            problem, "partition-ratio: it is 1 or more, or 0 to fit the number of partitions");
+    if (settings->map_cache_bytes < settings->unit_bytes)
+        return problem_set(problem, "map-cache: it holds whole map pages; give at least %s",
                            quantity_format_size(settings->unit_bytes).text);
     if (settings->read_cache_bytes && settings->read_cache_bytes < settings->page_bytes)
         return problem_set(problem, "read-cache: it holds whole pages; give 0, or at least %s",
@@ -122,6 +137,7 @@ static bool spare_check(const struct settings *settings, const struct layout *la
                         struct problem *problem)
 {
     uint64_t raw_bytes = settings_raw_bytes(settings);
+    bool hybrid = settings->mapping == MAPPING_HYBRID;
     double needed_bytes = (double)needed_spare_units(layout) * (double)settings->unit_bytes;
     if ((double)(raw_bytes - settings->user_bytes) >= needed_bytes)
         return true;
@@ -132,28 +148,70 @@ static bool spare_check(const struct settings *settings, const struct layout *la
         snprintf(remedy, sizeof remedy, "The least that works is spare=%g; or use", least);
     return problem_set(
         problem,
-        "spare: %.4g of %s leaves %s, but placement=%s needs %s for its %u open superblock(s) and "
+        "spare: %.4g of %s leaves %s, but %s=%s needs %s for its %u open superblock(s) and "
         "gc-reserve=%" PRIu64 "%s. %s a larger drive, or fewer pages-per-block",
         settings->spare, quantity_describe_size(raw_bytes).text,
-        quantity_describe_size(raw_bytes - settings->user_bytes).text, settings->placement,
+        quantity_describe_size(raw_bytes - settings->user_bytes).text,
+        hybrid ? "mapping" : "placement", hybrid ? "hybrid" : settings->placement,
         quantity_describe_size((uint64_t)fmin(needed_bytes, 0x1p63)).text, layout->stream_count,
         settings->gc_reserve, settings->bad_blocks > 0 ? ", with its bad blocks" : "", remedy);
 }
 
-static bool room_resolve(struct settings *settings, struct problem *problem)
+static bool room_resolve(struct settings *settings, bool reserve_may_grow, struct problem *problem)
 {
     struct layout layout;
     drive_lay_out(&layout, settings);
     uint64_t least = layout_least_reserve(&layout);
     auto_set(&settings->gc_reserve, least);
+    if (reserve_may_grow)
+        settings->gc_reserve = max_u64(settings->gc_reserve, least);
     if (settings->gc_reserve < least)
         return problem_set(problem, "gc-reserve: these settings need at least %" PRIu64, least);
     return buffer_resolve(settings, &layout, problem) && spare_check(settings, &layout, problem);
 }
 
-bool ftl_configure(const struct settings_source *source, struct settings *settings,
+// The hybrid map places data itself.
+static bool mapping_resolve(const struct settings_source *source, struct settings *settings,
+                            struct problem *problem)
+{
+    if (settings->mapping != MAPPING_HYBRID)
+        return true;
+    if (settings_source_layer(source, "placement") == LAYER_DEFAULT)
+        snprintf(settings->placement, sizeof settings->placement, "single");
+    return hybrid_check(settings, problem);
+}
+
+static bool paths_name_one_file(const char *a, const char *b)
+{
+    struct stat first, second;
+    return *a &&
+           (!strcmp(a, b) || (stat(a, &first) == 0 && stat(b, &second) == 0 &&
+                              first.st_dev == second.st_dev && first.st_ino == second.st_ino));
+}
+
+static bool paths_check(const struct settings *settings, struct problem *problem)
+{
+    if (paths_name_one_file(settings->state, settings->record) ||
+        paths_name_one_file(settings->state, settings->data.path) ||
+        paths_name_one_file(settings->record, settings->data.path))
+        return problem_set(
+            problem, "state, record and data: two of them name the same file; give each its own");
+    return true;
+}
+
+bool ftl_configure(const struct settings_source *given, struct settings *settings,
                    struct problem *problem)
 {
-    return settings_resolve(source, settings, problem) && policies_resolve(settings, problem) &&
-           sizes_resolve(settings, problem) && room_resolve(settings, problem);
+    struct settings_source source = *given;
+    struct settings saved;
+    bool is_saved = false;
+    if (!state_settings_add(&source, &saved, &is_saved, problem) ||
+        !settings_resolve(&source, settings, problem) || !paths_check(settings, problem) ||
+        !mapping_resolve(&source, settings, problem) || !policies_resolve(settings, problem) ||
+        !sizes_resolve(settings, problem) ||
+        (is_saved && !state_settings_check(settings, &saved, problem)))
+        return false;
+    // A saved drive's reserve grows if the faults now asked for need that.
+    return room_resolve(settings, settings_source_layer(&source, "gc-reserve") == LAYER_STATE,
+                        problem);
 }

@@ -5,8 +5,12 @@
 
 #include "ftl/ftl.h"
 #include "ftl/gc.h"
+#include "ftl/mapping/dftl.h"
+#include "ftl/mapping/hybrid.h"
 #include "ftl/meter.h"
 #include "ftl/reader.h"
+#include "ftl/recorder.h"
+#include "ftl/state/state.h"
 
 struct ftl {
     struct settings settings;
@@ -21,7 +25,11 @@ struct ftl {
     struct reader reader;
     struct placement placement;
     struct gc gc;
+    struct dftl dftl;
+    struct hybrid hybrid;
     struct meter meter;
+    struct recorder recorder;
+    struct state_target state_target;
 
     uint64_t clock_origin_ns; // the drive's clock at the caller's zero: a saved drive goes on
     uint64_t now_ns;          // the latest arrival, on the drive's clock
@@ -38,6 +46,9 @@ struct ftl {
 
 // configure.c: the streams of these settings, whose placement must be known.
 void drive_lay_out(struct layout *layout, const struct settings *settings);
+
+// ftl.c: starts the drive's random sequences from its seed.
+void drive_seed(struct ftl *ftl);
 
 // io.c: a write on the drive's clock, with no entry in the statistics and no flush.
 struct ftl_result drive_write(struct ftl *ftl, const struct ftl_request *request, uint64_t now_ns);

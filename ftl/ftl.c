@@ -5,8 +5,13 @@
 
 #include <stdlib.h>
 
-static void drive_free(struct ftl *ftl)
+void ftl_abandon(struct ftl *ftl)
 {
+    struct problem ignored;
+    if (!ftl)
+        return;
+    recorder_close(&ftl->recorder, &ignored);
+    state_target_discard(&ftl->state_target);
     nand_close(&ftl->nand);
     arena_free(&ftl->arena);
     free(ftl);
@@ -30,6 +35,13 @@ static bool memory_check(const struct ftl *ftl, struct problem *problem)
                        quantity_describe_size(needed).text, quantity_describe_size(available).text);
 }
 
+void drive_seed(struct ftl *ftl)
+{
+    ftl->gc.random = random_make(ftl->settings.seed, "victims");
+    ftl->nand.fault_random = random_make(ftl->settings.seed, "media faults");
+    ftl->cut_random = random_make(ftl->settings.seed, "power cuts");
+}
+
 static bool parts_make(struct ftl *ftl, struct problem *problem)
 {
     const struct settings *settings = &ftl->settings;
@@ -47,10 +59,14 @@ static bool parts_make(struct ftl *ftl, struct problem *problem)
     reader_init(&ftl->reader, arena, &ftl->writer);
     placement_init(&ftl->placement, arena, &ftl->superblocks, ftl->meter.lifetimes);
     gc_init(&ftl->gc, arena, &ftl->writer, &ftl->placement, ftl->meter.valid_ratios);
+    if (settings->mapping == MAPPING_DFTL)
+        dftl_init(&ftl->dftl, arena, &ftl->gc, &ftl->reader);
+    if (settings->mapping == MAPPING_HYBRID)
+        hybrid_init(&ftl->hybrid, &ftl->gc, &ftl->reader);
     ftl->zeros = ARENA_NEW(arena, uint8_t, geometry->unit_bytes);
     ftl->untimed_unit_ns =
         settings->program_ns / geometry->planes.value / geometry->page_units.value;
-    ftl->cut_random = random_make(settings->seed, "power cuts");
+    drive_seed(ftl);
     return !arena->failed || problem_set(problem, "out of memory for the tables of a %s drive",
                                          quantity_describe_size(settings->user_bytes).text);
 }
@@ -66,8 +82,14 @@ static bool oracle_teach(struct ftl *ftl, struct problem *problem)
            problem_set(problem, "out of memory for the oracle");
 }
 
-static bool drive_start_new(struct ftl *ftl, struct problem *problem)
+static bool drive_start(struct ftl *ftl, struct problem *problem)
 {
+    bool loaded = false;
+    if (!state_target_open(&ftl->state_target, &ftl->settings, problem) ||
+        !state_load(ftl, &loaded, problem))
+        return false;
+    if (loaded)
+        return true;
     if (!oracle_teach(ftl, problem) || !drive_age(ftl, problem))
         return false;
     ftl_stats_reset(ftl, 0);
@@ -86,8 +108,9 @@ struct ftl *ftl_open(const struct settings *settings, const struct ftl_hooks *ho
     ftl->settings = *settings;
     if (hooks)
         ftl->hooks = *hooks;
-    if (!parts_make(ftl, problem) || !drive_start_new(ftl, problem)) {
-        drive_free(ftl);
+    if (!parts_make(ftl, problem) || !drive_start(ftl, problem) ||
+        !recorder_open(&ftl->recorder, ftl->settings.record, problem)) {
+        ftl_abandon(ftl);
         return NULL;
     }
     ftl->hooks.write_rates = NULL;
@@ -97,10 +120,12 @@ struct ftl *ftl_open(const struct settings *settings, const struct ftl_hooks *ho
 
 bool ftl_close(struct ftl *ftl, struct problem *problem)
 {
-    (void)problem;
-    if (ftl)
-        drive_free(ftl);
-    return true;
+    if (!ftl)
+        return true;
+    bool ok = recorder_close(&ftl->recorder, problem);
+    ok &= state_save(ftl, &ftl->state_target, problem);
+    ftl_abandon(ftl);
+    return ok;
 }
 
 const struct settings *ftl_settings(const struct ftl *ftl)

@@ -15,7 +15,7 @@ struct ftl;
 
 // Resolves the settings and refuses, naming what would work, any that the firmware cannot run. If
 // `state` names a file that exists, its settings lie under the user's. Quick, and writes nothing.
-bool ftl_configure(const struct settings_source *source, struct settings *settings,
+bool ftl_configure(const struct settings_source *given, struct settings *settings,
                    struct problem *problem);
 
 // The values that a SETTING_NAME setting takes, for help and completion. False past the last.
@@ -44,6 +44,9 @@ struct ftl *ftl_open(const struct settings *settings, const struct ftl_hooks *ho
 // Saves the state file and ends the recording, where they were asked for, and frees the drive
 // even if that fails.
 bool ftl_close(struct ftl *ftl, struct problem *problem);
+
+// Frees the drive after a run that failed. The state file stays as it was.
+void ftl_abandon(struct ftl *ftl);
 
 const struct settings *ftl_settings(const struct ftl *ftl);
 

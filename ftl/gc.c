@@ -28,17 +28,21 @@ void gc_init(struct gc *gc, struct arena *arena, struct writer *writer, struct p
         .superblocks = writer->superblocks,
         .placement = placement,
         .policy = victim_policy_find(settings->gc),
-        .random = random_make(settings->seed, "victims"),
+
         .valid_ratios = valid_ratios,
         .interrupted = NO_SUPERBLOCK,
         .victims_to_ban = settings->wear_interval,
+        .frees_unevenly = settings->gc_unit == GC_UNIT_BLOCK ||
+                          layout_narrowest_blocks(layout) < nand->geometry.planes.value,
+        .die_reserve =
+            widest < nand->geometry.planes.value ? 0 : (uint32_t)min_u64(settings->gc_reserve, 2),
         .losable_blocks = (uint32_t)slack_blocks,
         .idle_free_blocks =
             (uint32_t)(settings->gc_background * (double)spare_units / (double)block_units),
         .safe_room_units = widest * block_units + layout_padding_units(layout),
         .stripe = ARENA_NEW(arena, struct stripe_page, widest),
     };
-    if (settings->program_failures > 0 || settings->erase_failures > 0)
+    if (settings_can_lose_blocks(settings))
         gc->safe_room_units += widest * block_units;
 }
 
@@ -62,7 +66,6 @@ static bool stream_find_room(struct gc *gc, unsigned *stream)
             return true;
     }
     // Nothing but lost blocks can bring a drive here.
-    CHECK(writer->nand->lost_blocks > 0);
     writer->out_of_room = true;
     return false;
 }
@@ -75,6 +78,8 @@ static inline unsigned survivor_stream(struct gc *gc, const struct superblock *v
     // The map's own pages are not the placement's; their stream is the last.
     if (unit >= placement->user_units)
         return placement->layout->stream_count - 1;
+    if (gc->is_levelling)
+        return placement->layout->wear_stream;
     if (stream != ASK_PLACEMENT)
         return stream;
     stream = placement->policy->place_survivor(placement, unit, victim);
@@ -127,7 +132,7 @@ void gc_count_victim(struct gc *gc, uint32_t id)
 {
     const struct superblock *victim = &gc->superblocks->table[id];
     struct stream *stream = &gc->writer->streams[victim->stream];
-    gc->writer->counters->gc_victims++;
+
     gc->valid_ratios[100ULL * victim->valid_units / superblock_units(gc->superblocks, id)]++;
     stream->victims++;
     stream->survivor_units += victim->valid_units;
@@ -142,6 +147,7 @@ bool gc_erase(struct gc *gc, uint32_t id, uint64_t now_ns)
     if (gc_must_stop(gc))
         return false;
     superblock_erase(gc->superblocks, id, max_u64(now_ns, writer->programmed_ns), writer->counters);
+    writer->counters->gc_victims++;
     return true;
 }
 
@@ -210,29 +216,41 @@ static bool gc_collect(struct gc *gc, struct victim_filter filter, uint64_t now_
     if (id == NO_SUPERBLOCK || room_is_tight(gc))
         return true;
     gc->writer->counters->wear_victims++;
-    return victim_collect(gc, id, now_ns);
+    gc->is_levelling = true;
+    bool ok = victim_collect(gc, id, now_ns);
+    gc->is_levelling = false;
+    return ok;
 }
 
-// Whether the free blocks lie where they are needed: on enough dies for a superblock of this
-// width, and on every die for GC's next one, if that spans them all.
-static bool free_blocks_are_spread(const struct gc *gc, uint32_t width_dies)
-{
-    const struct superblocks *set = gc->superblocks;
-    const struct geometry *geometry = &set->nand->geometry;
-    if (layout_widest_blocks(set->layout) < geometry->planes.value)
-        return free_blocks_dies_with(&set->free, 1) >= width_dies;
-    return free_blocks_dies_with(&set->free, 2) >= width_dies &&
-           (width_dies == geometry->dies || free_blocks_dies_with(&set->free, 1) == geometry->dies);
-}
-
-// A filter for victims on the plane that lacks blocks most; false if it has nothing dead to free.
-static bool poorest_plane_filter(struct gc *gc, struct victim_filter *filter)
+// Whether the emptiest superblock that passes would give back more than its collection can waste.
+static bool gc_has_gain(struct gc *gc, struct victim_filter filter)
 {
     struct superblocks *set = gc->superblocks;
-    *filter = (struct victim_filter){free_blocks_poorest_plane(&set->free, gc->next_plane), ANY};
-    gc->next_plane = filter->plane + 1;
-    uint32_t id = victim_index_emptiest(set, *filter);
-    return id != NO_SUPERBLOCK && superblock_valid_ratio(set, id) < 1;
+    uint32_t id = victim_index_emptiest(set, filter);
+    uint64_t waste = gc->writer->is_volatile ? (uint64_t)set->layout->stream_count *
+                                                   set->nand->geometry.page_units.value
+                                             : 0;
+    return id != NO_SUPERBLOCK && superblock_units(set, id) - set->table[id].valid_units > waste;
+}
+
+// Whether the free blocks lie where they are needed: on every die for GC's next superblocks, if
+// those span them all, and on enough dies for one of this width besides.
+static bool free_blocks_are_spread(const struct gc *gc, uint32_t width_dies)
+{
+    const struct free_blocks *pool = &gc->superblocks->free;
+    return free_blocks_dies_with(pool, gc->die_reserve) == pool->nand->geometry.dies &&
+           free_blocks_dies_with(pool, gc->die_reserve + 1) >= width_dies;
+}
+
+// Passes the victims on the plane that lacks blocks most, if any lacks them and that would help.
+static struct victim_filter needy_plane_filter(struct gc *gc, uint32_t width_dies)
+{
+    if (!gc->frees_unevenly || free_blocks_are_spread(gc, width_dies))
+        return NO_FILTER;
+    struct victim_filter filter = {
+        free_blocks_poorest_plane(&gc->superblocks->free, gc->next_plane), ANY};
+    gc->next_plane = filter.plane + 1;
+    return gc_has_gain(gc, filter) ? filter : NO_FILTER;
 }
 
 // Enough free blocks is a matter of safety, and can always be had. Having them on the right dies
@@ -246,16 +264,15 @@ bool gc_make_room(struct gc *gc, unsigned stream, uint64_t now_ns)
         bool has_room = writer_has_room(gc->writer, stream);
         if (gc->writer->power_lost || gc_is_read_only(gc))
             return false;
-        struct victim_filter filter = NO_FILTER;
-        if (set->free.count >=
-            set->reserve_blocks + (has_room ? 0 : layout_stream_blocks(set->layout, stream))) {
-            if (has_room)
-                return true;
-            if (tries == 0 || free_blocks_are_spread(gc, set->layout->streams[stream].width_dies) ||
-                !poorest_plane_filter(gc, &filter))
-                break;
-            tries--;
-        }
+        bool enough =
+            set->free.count >=
+            set->reserve_blocks + (has_room ? 0 : layout_stream_blocks(set->layout, stream));
+        if (enough && has_room)
+            return true;
+        struct victim_filter filter =
+            needy_plane_filter(gc, enough ? set->layout->streams[stream].width_dies : 0);
+        if (enough && (filter.plane == ANY || tries-- == 0))
+            break;
         if (!gc_collect(gc, filter, now_ns))
             return false;
     }
@@ -274,16 +291,6 @@ bool gc_restore_reserve(struct gc *gc, uint64_t now_ns)
     return true;
 }
 
-// Whether the emptiest superblock would give back more than its collection can waste.
-static bool gc_has_gain(struct gc *gc)
-{
-    struct superblocks *set = gc->superblocks;
-    uint32_t id = victim_index_emptiest(set, NO_FILTER);
-    return id != NO_SUPERBLOCK &&
-           superblock_units(set, id) - set->table[id].valid_units >=
-               (uint64_t)set->layout->stream_count * set->nand->geometry.page_units.value;
-}
-
 bool gc_use_idle_time(struct gc *gc, uint64_t from_ns, uint64_t until_ns)
 {
     struct timeline *timeline = &gc->superblocks->nand->timeline;
@@ -292,10 +299,10 @@ bool gc_use_idle_time(struct gc *gc, uint64_t from_ns, uint64_t until_ns)
     for (uint32_t left = gc->superblocks->index.count; left > 0; left--) {
         uint64_t start_ns = max_u64(from_ns + IDLE_WAIT_NS, timeline->idle_ns);
         if (start_ns >= until_ns || gc->superblocks->free.count >= gc->idle_free_blocks ||
-            gc_is_read_only(gc) || !gc_has_gain(gc))
+            gc_is_read_only(gc) || !gc_has_gain(gc, NO_FILTER))
             break;
         counters->background_victims++;
-        if (!gc_collect(gc, NO_FILTER, start_ns))
+        if (!gc_collect(gc, needy_plane_filter(gc, 0), start_ns))
             return false;
     }
     return gc_restore_reserve(gc, until_ns);

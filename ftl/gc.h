@@ -17,10 +17,13 @@ struct gc {
     void (*note_move)(void *context, logical_unit unit);
     void *note_context;
 
-    uint32_t interrupted;       // the victim that a power cut left half moved, or NO_SUPERBLOCK
-    uint64_t victims_to_ban;    // until Ban's levelling takes a random one
-    uint32_t next_plane;        // where the search for a plane that lacks blocks starts
-    uint32_t losable_blocks;    // the drive turns read-only when it has lost more
+    uint32_t interrupted;    // the victim that a power cut left half moved, or NO_SUPERBLOCK
+    bool is_levelling;       // the victim under way was chosen to level wear
+    uint64_t victims_to_ban; // until Ban's levelling takes a random one
+    bool frees_unevenly;     // a victim may have no block on some dies
+    uint32_t die_reserve;    // free blocks to keep on each die, so that GC can write at full width
+    uint32_t next_plane;     // where the search for a plane that lacks blocks starts
+    uint32_t losable_blocks; // the drive turns read-only when it has lost more
     uint32_t idle_free_blocks;  // what background GC aims for
     uint64_t safe_room_units;   // with less room than this, only the emptiest victim is sure to fit
     struct stripe_page *stripe; // scratch: one page of each of a victim's blocks
@@ -45,7 +48,7 @@ bool gc_restore_reserve(struct gc *gc, uint64_t now_ns);
 // Does the background GC that would have started while the drive was idle, up to `until_ns`.
 bool gc_use_idle_time(struct gc *gc, uint64_t from_ns, uint64_t until_ns);
 
-// For a map that chooses its own victims. gc_count_victim enters one in the counters before its
+// For a map that chooses its own victims. gc_count_victim enters one in the histograms before its
 // units are moved; gc_erase erases it afterwards.
 void gc_count_victim(struct gc *gc, uint32_t id);
 bool gc_erase(struct gc *gc, uint32_t id, uint64_t now_ns);

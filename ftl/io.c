@@ -49,6 +49,26 @@ static struct placement_request placement_request_make(const struct ftl *ftl,
     };
 }
 
+// Returns when the map entries of a request are at hand.
+static inline uint64_t entries_fetch(struct ftl *ftl, const struct ftl_request *request,
+                                     struct piece first, enum dftl_use use, uint64_t now_ns)
+{
+    if (!ftl->dftl.page_count || ftl->writer.power_lost)
+        return now_ns;
+    uint64_t last =
+        (request->offset_bytes + request->length_bytes - 1) / ftl->nand.geometry.unit_bytes;
+    return dftl_look_up(&ftl->dftl, first.unit, (logical_unit)last, use, now_ns);
+}
+
+// The work on the map that a write leaves behind.
+static inline void mapping_settle(struct ftl *ftl, uint64_t now_ns)
+{
+    if (ftl->dftl.outdated_count)
+        dftl_write_outdated(&ftl->dftl, now_ns);
+    if (ftl->hybrid.gc)
+        hybrid_tidy(&ftl->hybrid, now_ns);
+}
+
 // Why the drive cannot write, or FTL_OK.
 static enum ftl_status write_hindrance(const struct ftl *ftl)
 {
@@ -90,8 +110,10 @@ static enum ftl_status unit_compose(struct ftl *ftl, const struct ftl_request *r
 static inline bool stream_prepare(struct ftl *ftl, struct placement_request *placing,
                                   unsigned *stream, uint64_t now_ns)
 {
+    if (ftl->hybrid.gc)
+        return hybrid_prepare(&ftl->hybrid, placing->unit, stream, now_ns);
     physical_unit old = map_get(&ftl->map, placing->unit);
-    placing->holds_data = old != NO_UNIT;
+    placing->place = old;
     *stream = ftl->placement.policy->place_write(&ftl->placement, placing);
     CHECK(*stream < ftl->layout.stream_count);
     const struct stream *open = &ftl->writer.streams[*stream];
@@ -136,12 +158,16 @@ struct ftl_result drive_write(struct ftl *ftl, const struct ftl_request *request
 {
     struct piece piece = piece_first(ftl, request);
     struct placement_request placing = placement_request_make(ftl, request, piece, now_ns);
+    now_ns = entries_fetch(ftl, request, piece, DFTL_WRITE, now_ns);
     struct ftl_result result = {write_hindrance(ftl), now_ns};
     for (; piece.bytes && result.status == FTL_OK; piece = piece_next(ftl, request, piece)) {
         struct ftl_result each = piece_write(ftl, request, piece, &placing, now_ns);
         result =
             (struct ftl_result){each.status, max_u64(result.completion_ns, each.completion_ns)};
     }
+    mapping_settle(ftl, now_ns);
+    if (ftl->writer.power_lost)
+        result.status = FTL_POWER_LOST;
     return result;
 }
 
@@ -171,7 +197,19 @@ static void trouble_tell(struct ftl *ftl, enum ftl_status status)
     *told = true;
 }
 
-static inline struct ftl_result request_end(struct ftl *ftl, struct latency_histogram *histogram,
+static void request_record(struct ftl *ftl, const char *kind, const struct ftl_request *request,
+                           uint64_t completion_ns)
+{
+    struct problem problem;
+    if (!recorder_add(&ftl->recorder, kind, request, ftl->now_ns - ftl->clock_origin_ns,
+                      completion_ns, &problem) &&
+        ftl->hooks.notify)
+        ftl->hooks.notify(ftl->hooks.context, problem.text);
+}
+
+static inline struct ftl_result request_end(struct ftl *ftl, const char *kind,
+                                            const struct ftl_request *request,
+                                            struct latency_histogram *histogram,
                                             struct ftl_result result)
 {
     if (result.status != FTL_OK)
@@ -179,6 +217,8 @@ static inline struct ftl_result request_end(struct ftl *ftl, struct latency_hist
     meter_complete(&ftl->meter, result.status == FTL_OK ? histogram : NULL, ftl->now_ns,
                    result.completion_ns, ftl->superblocks.free.count);
     result.completion_ns -= ftl->clock_origin_ns;
+    if (ftl->recorder.file && result.status == FTL_OK)
+        request_record(ftl, kind, request, result.completion_ns);
     return result;
 }
 
@@ -201,7 +241,8 @@ struct ftl_result ftl_write(struct ftl *ftl, const struct ftl_request *request)
         result.completion_ns = max_u64(result.completion_ns, ftl->writer.host_programmed_ns);
     }
     ftl->meter.counters.host_writes += result.status == FTL_OK;
-    return request_end(ftl, &ftl->meter.write_latency, result);
+    return request_end(ftl, request->force_unit_access ? "write-fua" : "write", request,
+                       &ftl->meter.write_latency, result);
 }
 
 struct ftl_result ftl_flush(struct ftl *ftl, uint64_t arrival_ns)
@@ -213,7 +254,7 @@ struct ftl_result ftl_flush(struct ftl *ftl, uint64_t arrival_ns)
         result.completion_ns = max_u64(now_ns, ftl->writer.durable_ns);
     }
     ftl->meter.counters.host_flushes += result.status == FTL_OK;
-    return request_end(ftl, NULL, result);
+    return request_end(ftl, "flush", &(struct ftl_request){0}, NULL, result);
 }
 
 static enum ftl_status piece_deliver(struct ftl *ftl, const struct ftl_request *request,
@@ -233,12 +274,13 @@ static enum ftl_status piece_deliver(struct ftl *ftl, const struct ftl_request *
 struct ftl_result ftl_read(struct ftl *ftl, const struct ftl_request *request)
 {
     struct drive_counters *counters = &ftl->meter.counters;
-    uint64_t now_ns = request_begin(ftl, request->arrival_ns);
+    struct piece piece = piece_first(ftl, request);
+    uint64_t now_ns =
+        entries_fetch(ftl, request, piece, DFTL_READ, request_begin(ftl, request->arrival_ns));
     enum ftl_status status = ftl->writer.power_lost ? FTL_POWER_LOST : FTL_OK;
     struct read_batch batch;
     read_batch_start(&batch, true, now_ns);
-    for (struct piece piece = piece_first(ftl, request); piece.bytes && status == FTL_OK;
-         piece = piece_next(ftl, request, piece)) {
+    for (; piece.bytes && status == FTL_OK; piece = piece_next(ftl, request, piece)) {
         physical_unit place = map_get(&ftl->map, piece.unit);
         if (place == NO_UNIT)
             counters->unwritten_bytes_read += piece.bytes;
@@ -254,7 +296,8 @@ struct ftl_result ftl_read(struct ftl *ftl, const struct ftl_request *request)
         counters->uncorrectable_reads++;
     }
     counters->host_reads += status == FTL_OK;
-    return request_end(ftl, &ftl->meter.read_latency, (struct ftl_result){status, batch.end_ns});
+    return request_end(ftl, "read", request, &ftl->meter.read_latency,
+                       (struct ftl_result){status, batch.end_ns});
 }
 
 // Part of a unit is zeroed where it lies, as if the map kept a mask of deallocated sectors.
@@ -268,11 +311,11 @@ static enum ftl_status piece_trim(struct ftl *ftl, struct piece piece,
             writer_replace_handle(&ftl->writer, map_get(&ftl->map, piece.unit), handle);
         return status;
     }
-    writer_discard(&ftl->writer, piece.unit);
     placing->unit = piece.unit;
-    placing->holds_data = true;
+    placing->place = map_get(&ftl->map, piece.unit);
     if (ftl->placement.policy->note_trim)
         ftl->placement.policy->note_trim(&ftl->placement, placing);
+    writer_discard(&ftl->writer, piece.unit);
     return FTL_OK;
 }
 
@@ -281,6 +324,7 @@ struct ftl_result ftl_trim(struct ftl *ftl, const struct ftl_request *request)
     uint64_t now_ns = request_begin(ftl, request->arrival_ns);
     struct piece piece = piece_first(ftl, request);
     struct placement_request placing = placement_request_make(ftl, request, piece, now_ns);
+    now_ns = entries_fetch(ftl, request, piece, DFTL_TRIM, now_ns);
     struct ftl_result result = {write_hindrance(ftl), now_ns};
     for (; piece.bytes && result.status == FTL_OK; piece = piece_next(ftl, request, piece))
         if (map_get(&ftl->map, piece.unit) != NO_UNIT)
@@ -289,7 +333,7 @@ struct ftl_result ftl_trim(struct ftl *ftl, const struct ftl_request *request)
         ftl->meter.counters.host_trims++;
         ftl->meter.counters.host_bytes_trimmed += request->length_bytes;
     }
-    return request_end(ftl, NULL, result);
+    return request_end(ftl, "trim", request, NULL, result);
 }
 
 void ftl_prefetch(const struct ftl *ftl, uint64_t offset_bytes)

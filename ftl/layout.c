@@ -33,6 +33,14 @@ uint32_t layout_widest_blocks(const struct layout *layout)
     return (uint32_t)widest;
 }
 
+uint32_t layout_narrowest_blocks(const struct layout *layout)
+{
+    uint64_t narrowest = UINT32_MAX;
+    for (unsigned i = 0; i < layout->stream_count; i++)
+        narrowest = min_u64(narrowest, layout_stream_blocks(layout, i));
+    return (uint32_t)max_u64(narrowest, 1);
+}
+
 uint32_t layout_user_units(const struct layout *layout)
 {
     return (uint32_t)(layout->settings->user_bytes / layout->settings->unit_bytes);
@@ -40,12 +48,12 @@ uint32_t layout_user_units(const struct layout *layout)
 
 // One superblock holds any victim's survivors. When they fan out they can open several at once;
 // those that find no free block share an open superblock, and a second in reserve makes that rare.
+// The second also keeps a block on each die while narrow victims free them one group at a time.
 // A third makes up for blocks that are lost in the middle of a collection.
 uint64_t layout_least_reserve(const struct layout *layout)
 {
-    const struct settings *settings = layout->settings;
-    bool loses_blocks = settings->program_failures > 0 || settings->erase_failures > 0;
-    return 1U + (layout->fan_out > 1) + loses_blocks;
+    bool mixed_widths = layout_narrowest_blocks(layout) < layout_widest_blocks(layout);
+    return 1U + (layout->fan_out > 1 || mixed_widths) + settings_can_lose_blocks(layout->settings);
 }
 
 uint64_t layout_padding_units(const struct layout *layout)
@@ -63,18 +71,14 @@ uint64_t layout_least_spare_units(const struct layout *layout)
     const struct settings *settings = layout->settings;
     uint64_t page_units = settings->page_bytes / settings->unit_bytes;
     uint64_t blocks = settings->gc_reserve * layout_widest_blocks(layout);
-    uint64_t narrowest = UINT64_MAX;
-    for (unsigned i = 0; i < layout->stream_count; i++) {
+    for (unsigned i = 0; i < layout->stream_count; i++)
         blocks += layout_stream_blocks(layout, i);
-        narrowest = min_u64(narrowest, layout_stream_blocks(layout, i));
-    }
     uint64_t units = blocks * settings->pages_per_block * page_units + layout->map_units;
     if (settings->power_loss_protection)
         return units;
 
     // Every collection ends by padding its pages, and must still gain something.
-    if (settings->gc_unit == GC_UNIT_BLOCK)
-        narrowest = 1;
-    return units + divide_up(settings_blocks(settings), max_u64(narrowest, 1)) * layout->fan_out *
-                       (page_units - 1);
+    uint64_t narrowest = settings->gc_unit == GC_UNIT_BLOCK ? 1 : layout_narrowest_blocks(layout);
+    return units +
+           divide_up(settings_blocks(settings), narrowest) * layout->fan_out * (page_units - 1);
 }

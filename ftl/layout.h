@@ -24,6 +24,7 @@ struct layout {
     uint32_t host_streams; // offered to the host
     uint32_t record_units; // units that share one of the placement's records; 0 for no records
     bool oracle;           // the placement needs the workload's write rates
+    unsigned wear_stream;  // takes what static or Ban's levelling moves; 0 without those
     uint32_t map_units;    // logical units past the user's, which hold the map
 };
 
@@ -39,6 +40,7 @@ static inline uint32_t layout_stream_blocks(const struct layout *layout, unsigne
 }
 
 uint32_t layout_widest_blocks(const struct layout *layout);
+uint32_t layout_narrowest_blocks(const struct layout *layout);
 uint32_t layout_user_units(const struct layout *layout);
 
 // The least gc-reserve with which GC can always finish a victim.

@@ -80,11 +80,16 @@ void ftl_power_cycle(struct ftl *ftl, uint64_t now_ns)
     if (ftl->writer.is_volatile)
         writer_drop(&ftl->writer);
     lru_clear(&ftl->reader.cache);
+    if (ftl->dftl.page_count)
+        lru_clear(&ftl->dftl.cache);
     ftl->reader.partial = ftl->settings.partial_reads;
     placement_forget(&ftl->placement);
     drive_rebuild_map(ftl);
 
     // Before the host may write: it would take the room that the half-moved victim counts on.
-    gc_restore_reserve(&ftl->gc, ftl->now_ns);
+    if (ftl->hybrid.gc)
+        hybrid_tidy(&ftl->hybrid, ftl->now_ns);
+    else
+        gc_restore_reserve(&ftl->gc, ftl->now_ns);
     drive_plan_power_cut(ftl);
 }

@@ -148,9 +148,14 @@ static bool stream_verify(struct census *census, const struct stream *stream)
             return problem_set(census->problem, "block %u is out of step with its stripe",
                                stream->blocks[i]);
     }
-    for (uint32_t slot = 0; slot < stream->filled && census->ftl->writer.is_volatile; slot++)
-        if (stream->fallbacks[slot] != NO_UNIT)
+    for (uint32_t slot = 0; slot < stream->filled; slot++) {
+        logical_unit unit = stream->content.owners[slot];
+        if (unit != NO_UNIT && map_get(&census->ftl->map, unit) != stream->first_unit + slot)
+            return problem_set(census->problem, "an open page holds an outdated copy of unit %u",
+                               unit);
+        if (census->ftl->writer.is_volatile && stream->fallbacks[slot] != NO_UNIT)
             census->handles += nand_handle(nand, stream->fallbacks[slot]) != ZERO_HANDLE;
+    }
     return true;
 }
 

@@ -50,18 +50,39 @@ static void leaf_append(struct superblocks *set, uint32_t id)
     leaf_set(set, index->end++, id);
 }
 
+bool victim_index_start(struct superblocks *set, uint32_t size)
+{
+    struct victim_index *index = &set->index;
+    if (size < size_for(0) || size > size_for(set->nand->geometry.blocks) || size & (size - 1))
+        return false;
+    index->size = size;
+    index->end = 0;
+    for (uint32_t node = 0; node < 2 * size; node++) {
+        index->least_ratio[node] = ABSENT;
+        if (index->least_wear)
+            index->least_wear[node] = ABSENT;
+    }
+    return true;
+}
+
+void victim_index_restore(struct superblocks *set, uint32_t id)
+{
+    struct victim_index *index = &set->index;
+    if (id != NO_SUPERBLOCK) {
+        set->table[id].state = SUPERBLOCK_CLOSED;
+        victim_index_add(set, id);
+        return;
+    }
+    index->closed_at[index->end] = index->end ? index->closed_at[index->end - 1] : 0;
+    index->superblocks[index->end++] = NO_SUPERBLOCK;
+}
+
 // Closes the gaps, in a tree of the size that suits the count.
 static void index_pack(struct superblocks *set)
 {
     struct victim_index *index = &set->index;
     uint32_t old_end = index->end;
-    index->size = size_for(index->count);
-    index->end = 0;
-    for (uint32_t node = 0; node < 2 * index->size; node++) {
-        index->least_ratio[node] = ABSENT;
-        if (index->least_wear)
-            index->least_wear[node] = ABSENT;
-    }
+    victim_index_start(set, size_for(index->count));
     for (uint32_t position = 0; position < old_end; position++)
         if (index->superblocks[position] != NO_SUPERBLOCK)
             leaf_append(set, index->superblocks[position]);

@@ -22,6 +22,11 @@ void victim_index_init(struct superblocks *set, struct arena *arena);
 void victim_index_add(struct superblocks *set, uint32_t id);
 void victim_index_remove(struct superblocks *set, uint32_t id);
 
+// For loading a drive: empties the index and gives it `size` positions, unless it cannot have that
+// many. Each call of victim_index_restore then closes a superblock at the next, or leaves a gap.
+bool victim_index_start(struct superblocks *set, uint32_t size);
+void victim_index_restore(struct superblocks *set, uint32_t id);
+
 // Each gives NO_SUPERBLOCK if none passes the filter. Of equals, the first closed wins.
 uint32_t victim_index_best(struct superblocks *set, struct victim_filter filter,
                            victim_score *score, const void *context);

@@ -40,7 +40,7 @@ struct placement_request {
     uint64_t length_bytes;
     uint32_t host_stream; // from 1; 0 for none
     uint64_t time_ns;     // runs at the drive's full speed during ageing, and with timing off
-    bool holds_data;      // the unit is mapped
+    physical_unit place;  // where the unit lies until now; NO_UNIT if it holds no data
 };
 
 struct placement_policy {
@@ -48,7 +48,8 @@ struct placement_policy {
     const char *help;
     const char *victim_policy; // what gc=auto means; NULL for greedy
 
-    // Adds the streams, and says whether it needs records.
+    // Adds the streams, and says whether it needs records. The firmware may add its own after them,
+    // for wear levelling and for the map, so a victim or an old copy can be of a stream past these.
     void (*lay_out)(struct layout *layout, const struct settings *settings);
 
     unsigned (*place_write)(struct placement *placement, const struct placement_request *request);
@@ -58,7 +59,7 @@ struct placement_policy {
     // For survivors of the streams that say ASK_PLACEMENT.
     unsigned (*place_survivor)(struct placement *placement, logical_unit unit,
                                const struct superblock *victim);
-    // A unit that held data was trimmed.
+    // A unit that holds data is about to be trimmed.
     void (*note_trim)(struct placement *placement, const struct placement_request *request);
     // GC is about to collect this superblock.
     void (*note_victim)(struct placement *placement, const struct superblock *victim);

@@ -27,7 +27,7 @@ bool nand_open(struct nand *nand, struct arena *arena, const struct settings *se
     *nand = (struct nand){
         .geometry = geometry,
         .settings = settings,
-        .fault_random = random_make(settings->seed, "media faults"),
+
         .blocks = ARENA_NEW(arena, struct nand_block, geometry.blocks),
         .owners = ARENA_NEW(arena, logical_unit, geometry.units),
         .sequences = ARENA_NEW(arena, uint8_t, pages * SEQUENCE_BYTES),

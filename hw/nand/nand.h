@@ -53,8 +53,8 @@ struct nand {
     uint32_t lost_blocks; // failing or retired
 
     const struct settings *settings;
-    bool faults_armed; // programs, erases and reads fail at the rates in the settings
-    struct random fault_random;
+    bool faults_armed;          // programs, erases and reads fail at the rates in the settings
+    struct random fault_random; // for the user to seed
 };
 
 // `settings` must outlive the array. After either result, nand_close frees what the arena does not.

@@ -4,9 +4,19 @@ ftl_test_support = declare_dependency(
   dependencies: [core, cmocka])
 
 foreach name, suite : {
+  'effects': 'unit',
+  'faults': 'unit',
+  'mappings': 'unit',
+  'placements': 'unit',
+  'plan': 'unit',
+  'power': 'unit',
+  'reads': 'unit',
+  'recorder': 'unit',
   'settings': 'unit',
   'shadow': 'unit',
+  'state': 'unit',
   'stats': 'unit',
+  'victims': 'unit',
   'writes': 'unit',
 }
   program = executable('test_' + name, 'test_' + name + '.c',

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "tests/ftl/shadow.h"
 
-#include "common/arithmetic.h"
+#include "ftl/drive.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -111,7 +111,10 @@ static void shadow_learn(struct shadow *shadow)
 
 void shadow_power_cycle(struct shadow *shadow)
 {
+    const struct ftl *ftl = shadow->ftl;
     shadow->cuts++;
+    shadow->cuts_in_gc += ftl->gc.interrupted != NO_SUPERBLOCK ||
+                          (ftl->hybrid.gc && ftl->hybrid.merging != NO_SEGMENT);
     ftl_power_cycle(shadow->ftl, shadow->now_ns);
     shadow_learn(shadow);
 }

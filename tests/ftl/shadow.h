@@ -24,6 +24,7 @@ struct shadow {
     uint64_t next_sector; // where the last request ended
     bool never_trims;
     uint64_t cuts;
+    uint64_t cuts_in_gc;          // with a victim or a segment half moved
     uint64_t sectors_rolled_back; // by cuts, within what was promised
     bool read_only;
 };

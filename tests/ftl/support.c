@@ -4,6 +4,7 @@
 #include "common/random.h"
 
 #include <stdio.h>
+#include <unistd.h>
 
 bool settings_from_text(const char *text, struct settings *settings, struct problem *problem)
 {
@@ -131,4 +132,13 @@ void write_zones(struct ftl *ftl, double drives, double hot_writes, double hot_s
 void write_uniform(struct ftl *ftl, double drives, uint64_t seed)
 {
     write_zones(ftl, drives, 1, 1, seed);
+}
+
+const char *scratch_path(const char *name)
+{
+    static char path[200];
+    const char *folder = getenv("TMPDIR");
+    snprintf(path, sizeof path, "%s/ssdlab-%d-%s", folder ? folder : "/tmp", (int)getpid(), name);
+    unlink(path);
+    return path;
 }

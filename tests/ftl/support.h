@@ -42,3 +42,6 @@ double gc_wa_of(const struct ftl *ftl);
 void write_zones(struct ftl *ftl, double drives, double hot_writes, double hot_space,
                  uint64_t seed);
 void write_uniform(struct ftl *ftl, double drives, uint64_t seed);
+
+// A path in the temporary folder at which there is no file. Good until the next call.
+const char *scratch_path(const char *name);

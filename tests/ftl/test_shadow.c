@@ -73,6 +73,18 @@ TEST(every_pairing_survives_ten_overwrites_at_its_least_spare)
     each_pairing(run_at_least_spare);
 }
 
+TEST(the_other_maps)
+{
+    for (uint64_t seed = 1; seed <= 12; seed++) {
+        double extra_spare = seed % 2 ? 0.1 : 0;
+        run_with(seed % 3 ? "mapping=dftl" : "mapping=dftl placement=sepbit gc=cost-benefit", seed,
+                 40, extra_spare, 3, 100);
+        run_with(seed % 3 ? "mapping=hybrid"
+                          : "mapping=hybrid gc=random channels=2 superblock-width=1/2",
+                 seed, 24, extra_spare, 4, 20);
+    }
+}
+
 static void run_with_options(const char *settings, uint64_t seed)
 {
     static const char *const options[] = {
@@ -84,8 +96,7 @@ static void run_with_options(const char *settings, uint64_t seed)
         "gc-background=0.6",
         "wear-leveling=static wear-threshold=2",
         "wear-leveling=ban wear-interval=5",
-        "power-loss-protection=off pages-per-block=40 channels=1 dies-per-channel=2 "
-        "planes-per-die=1",
+        "power-loss-protection=off pages-per-block=40 channels=1 dies-per-channel=2",
         "timing=off",
         "prefill=0.7 age=1x",
         "bad-blocks=3%",
@@ -111,6 +122,7 @@ int main(void)
         cmocka_unit_test(structure_holds_after_every_request),
         cmocka_unit_test(every_pairing_of_policies),
         cmocka_unit_test(every_pairing_survives_ten_overwrites_at_its_least_spare),
+        cmocka_unit_test(the_other_maps),
         cmocka_unit_test(every_pairing_with_other_settings_at_random),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// PLAN's lifetime predictor, in four bytes a chunk. Times are in sixteenths of a tick.
+//
+//   bit 31      the chunk has a history
+//   bit 30      it holds data: its last request was a write
+//   bits 17-29  the history, which saturates at 512 ticks
+//   bits 0-16   the time of its last write, which wraps at 8,192 ticks
+#pragma once
+
+#include "ftl/stats.h"
+
+#include <stdbool.h>
+
+enum {
+    TICK = 16,
+    NO_LIFETIME_CLASS = LIFETIME_CLASSES,
+    PREDICTOR_SWEEP_TIME = 4096 * TICK,
+};
+
+// floor(log2(1 + lifetime / tick)), at most the last class.
+unsigned lifetime_class(uint64_t lifetime);
+
+bool predictor_holds_data(uint32_t record);
+uint32_t predictor_history(uint32_t record);
+
+// NO_LIFETIME_CLASS with no history.
+unsigned predictor_class(uint32_t record);
+
+// Since the last write of a chunk that holds data.
+uint32_t predictor_age(uint32_t record, uint64_t now);
+
+// Each ends the life of the chunk's data, if it holds any, and returns the new record.
+uint32_t predictor_write(uint32_t record, uint64_t now);
+uint32_t predictor_trim(uint32_t record, uint64_t now);
+
+// Keeps an old chunk from looking young when the time wraps, by capping its age far past the last
+// class. Every record needs it once PREDICTOR_SWEEP_TIME has passed since the last sweep. `before`
+// is the time of the last request before that.
+uint32_t predictor_sweep(uint32_t record, uint64_t before, uint64_t now);

@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// `record=FILE`: a line for each request that the drive serves. docs/traces.md gives the format.
+#pragma once
+
+#include "ftl/ftl.h"
+
+#include <stdio.h>
+
+struct recorder {
+    FILE *file; // NULL if nothing is recorded
+    const char *path;
+    int error; // of the first write that failed; nothing is written after it
+};
+
+bool recorder_open(struct recorder *recorder, const char *path, struct problem *problem);
+
+// False once, when the file first fails to take a line.
+bool recorder_add(struct recorder *recorder, const char *kind, const struct ftl_request *request,
+                  uint64_t arrival_ns, uint64_t completion_ns, struct problem *problem);
+
+// False if any line is missing.
+bool recorder_close(struct recorder *recorder, struct problem *problem);

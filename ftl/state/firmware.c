@@ -1,0 +1,151 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The second half of a state file's body: what the firmware has in its memory.
+#include "ftl/drive.h"
+#include "ftl/state/state.h"
+
+// Far past any run, and far from overflow.
+#define COUNT_BOUND (1ULL << 58)
+
+static void counts_carry(struct archive *archive, uint64_t *counts, size_t count)
+{
+    archive_sparse(archive, counts, count * sizeof *counts);
+}
+
+static void histogram_carry(struct archive *archive, struct latency_histogram *histogram)
+{
+    counts_carry(archive, histogram->counts, LATENCY_BUCKETS);
+    counts_carry(archive, histogram->sums_ns, LATENCY_BUCKETS);
+    archive_u64(archive, &histogram->max_ns);
+}
+
+// They are counted, so that a file from before a counter was added still loads.
+static void counters_carry(struct archive *archive, struct drive_counters *counters)
+{
+#define ADDRESS(name) &counters->name,
+    uint64_t *const fields[] = {DRIVE_COUNTERS(ADDRESS)};
+#undef ADDRESS
+    uint32_t count = archive_below(archive, COUNT_OF(fields), COUNT_OF(fields) + 1);
+    for (uint32_t i = 0; i < count; i++)
+        *fields[i] = archive_below_u64(archive, *fields[i], 16 * COUNT_BOUND);
+}
+
+static void sample_carry(struct archive *archive, struct meter_sample *each)
+{
+    struct series_sample *sample = &each->sample;
+    archive_u64(archive, &sample->time_ns);
+    archive_u64(archive, &sample->commands);
+    sample->host_bytes_written =
+        archive_below_u64(archive, sample->host_bytes_written, 16 * COUNT_BOUND);
+    sample->host_bytes_read = archive_below_u64(archive, sample->host_bytes_read, 16 * COUNT_BOUND);
+    archive_u64(archive, &sample->nand_bytes_programmed);
+    archive_u32(archive, &sample->free_blocks);
+    // Few buckets are in use.
+    uint64_t *const arrays[] = {each->read_counts, each->write_counts};
+    for (size_t array = 0; array < COUNT_OF(arrays); array++) {
+        for (unsigned bucket = 0; bucket < LATENCY_BUCKETS; bucket++) {
+            while (!archive->loading && bucket < LATENCY_BUCKETS && !arrays[array][bucket])
+                bucket++;
+            bucket = LATENCY_BUCKETS -
+                     archive_below(archive, LATENCY_BUCKETS - bucket, LATENCY_BUCKETS - bucket + 1);
+            if (bucket < LATENCY_BUCKETS)
+                archive_u64(archive, &arrays[array][bucket]);
+        }
+    }
+}
+
+static void meter_carry(struct archive *archive, struct ftl *ftl)
+{
+    struct meter *meter = &ftl->meter;
+    meter->start_ns = archive_below_u64(archive, meter->start_ns, ftl->clock_origin_ns + 1);
+    counters_carry(archive, &meter->counters);
+    histogram_carry(archive, &meter->read_latency);
+    histogram_carry(archive, &meter->write_latency);
+    counts_carry(archive, meter->valid_ratios, VALID_RATIO_BUCKETS);
+    for (unsigned class = 0; class < LIFETIME_CLASSES; class ++)
+        counts_carry(archive, meter->lifetimes[class], LIFETIME_CLASSES);
+    for (struct stream *stream = ftl->writer.streams;
+         stream < ftl->writer.streams + ftl->writer.stream_count; stream++) {
+        archive_u64(archive, &stream->host_units);
+        archive_u64(archive, &stream->gc_units);
+        archive_u64(archive, &stream->victims);
+        archive_u64(archive, &stream->survivor_units);
+    }
+    meter->interval_bytes = 1 + archive_below_u64(archive, meter->interval_bytes - 1, COUNT_BOUND);
+    archive_u64(archive, &meter->next_sample_bytes);
+    meter->sample_count =
+        1 + archive_below(archive, (uint32_t)meter->sample_count - 1, SERIES_MOST - 1);
+    for (uint64_t i = 0; i < meter->sample_count; i++)
+        sample_carry(archive, &meter->samples[i]);
+}
+
+// From the oldest entry to the newest; a smaller cache keeps the newest. Of an entry's value only
+// `flags` are kept: the rest is a time that has passed.
+static void cache_carry(struct archive *archive, struct lru *cache, uint64_t key_bound,
+                        uint64_t flags)
+{
+    const struct lru_entry *entry = NULL;
+    for (uint32_t left = archive_below(archive, cache->count, UINT32_MAX);
+         left > 0 && !archive->failed; left--) {
+        entry = archive->loading ? NULL : lru_newer(cache, entry);
+        uint64_t key = archive_below_u64(archive, entry ? entry->key : 0, key_bound);
+        uint64_t value =
+            archive_below(archive, entry ? (uint32_t)(entry->value & flags) : 0, flags + 1);
+        if (archive->loading && cache->capacity && !lru_find(cache, key))
+            lru_add(cache, key, value);
+    }
+}
+
+static void dftl_carry(struct archive *archive, struct dftl *dftl)
+{
+    cache_carry(archive, &dftl->cache, dftl->page_count, DFTL_DIRTY);
+    uint32_t count = archive_below(archive, dftl->outdated_count, dftl->page_count + 1);
+    for (uint32_t i = 0; i < count; i++)
+        dftl_mark_outdated(
+            dftl,
+            archive_below(archive, dftl->outdated[(dftl->outdated_first + i) % dftl->page_count],
+                          dftl->page_count));
+}
+
+static void hybrid_carry(struct archive *archive, struct hybrid *hybrid)
+{
+    for (unsigned log = 0; log < SEQUENTIAL_LOGS; log++) {
+        hybrid->segments[log] =
+            archive_below(archive, hybrid->segments[log] + 1, hybrid->segment_count + 1) - 1;
+        archive_u64(archive, &hybrid->used_at[log]);
+    }
+}
+
+// A drive is saved idle, and its clock goes on from there.
+static void clock_carry(struct archive *archive, struct ftl *ftl)
+{
+    uint64_t idle_ns =
+        max_u64(max_u64(ftl->now_ns, ftl->meter.busy_until_ns), ftl->nand.timeline.idle_ns);
+    ftl->clock_origin_ns = archive_below_u64(archive, idle_ns, 16 * COUNT_BOUND);
+    ftl->now_ns = ftl->meter.busy_until_ns = ftl->clock_origin_ns;
+    ftl->untimed_units =
+        archive_below_u64(archive, ftl->untimed_units, ftl->superblocks.write_clock + 1);
+}
+
+void state_carry_firmware(struct archive *archive, struct ftl *ftl)
+{
+    struct gc *gc = &ftl->gc;
+    clock_carry(archive, ftl);
+    archive_u64(archive, &ftl->wear_bytes_written);
+    archive_u64(archive, &gc->random.state);
+    archive_u64(archive, &ftl->nand.fault_random.state);
+    archive_u64(archive, &ftl->cut_random.state);
+    archive_u64(archive, &ftl->writer.programs_to_cut);
+    archive_u64(archive, &gc->victims_to_ban);
+    gc->victims_to_ban = min_u64(gc->victims_to_ban, ftl->settings.wear_interval);
+    archive_u32(archive, &gc->next_plane);
+
+    counts_carry(archive, ftl->placement.registers, PLACEMENT_REGISTERS);
+    archive_sparse(archive, ftl->placement.records, ftl->placement.record_count * sizeof(uint32_t));
+    cache_carry(archive, &ftl->reader.cache, UINT64_MAX, 0);
+    if (ftl->dftl.page_count)
+        dftl_carry(archive, &ftl->dftl);
+    if (ftl->hybrid.gc)
+        hybrid_carry(archive, &ftl->hybrid);
+    meter_carry(archive, ftl);
+    archive_sparse(archive, ftl->host_area, sizeof ftl->host_area);
+}
