@@ -130,6 +130,25 @@ test_flushes_are_sent() {
     expect_json out.json '.host_flushes == 13'
 }
 
+test_each_job_can_have_a_stream() {
+    job rw=write size=1m '[b]' rw=write offset=1m size=2m
+    sim --placement=streams --streams=2 --stream-per-job
+    expect_json out.json '[.streams[].host_units | select(. > 0)] == [256, 512]'
+    run "$SSDLAB" sim --jobs=job.fio --placement=streams --streams=1 --stream-per-job
+    expect_status 2
+    expect_contains stderr 'more jobs than streams'
+}
+
+test_the_oracle_weighs_jobs_by_their_amounts() {
+    job rw=randwrite size=90% '[b]' rw=randwrite offset=90% loops=27
+    sim --placement=hotcold --temperatures=oracle --hot-share=10%
+    expect_near "$(jq '[.streams[].host_units] | max / add' out.json)" 0.75 1 'the hot share'
+    echo runtime=1 >>job.fio
+    run "$SSDLAB" sim --jobs=job.fio --placement=hotcold --temperatures=oracle
+    expect_status 1
+    expect_contains stderr 'use io_size'
+}
+
 test_a_runtime_that_cannot_pass_is_an_error() {
     job rw=randread time_based runtime=1
     run "$SSDLAB" sim "${SMALL[@]}" --jobs=job.fio --prefill=0

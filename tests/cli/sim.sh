@@ -112,6 +112,35 @@ test_a_drive_that_dies_says_so() {
     [[ ! -e dead.json ]] || fail 'a result was written'
 }
 
+test_the_oracle_learns_the_workload() {
+    local skewed=('--workload=zones:90/10,10/90' --gc=cost-benefit --timing=off)
+    sim "${skewed[@]}"
+    mv out.json mixed.json
+    sim "${skewed[@]}" --placement=hotcold --temperatures=oracle --hot-share=10%
+    expect_near "$(jq '[.streams[].host_units] | max / add' out.json)" 0.9 1 'the hot share'
+    expect_json out.json ".wa < $(jq .wa mixed.json)"
+}
+
+test_a_run_goes_on_through_faults() {
+    sim --workload=uniform --reads=50% --warmup=0 --run=1x --read-failures=1% \
+        --power-cut-interval=2000
+    expect_json out.json '.power_cuts > 1 and .uncorrectable_reads > 1'
+    expect_near "$(jq '.host_bytes_written + .host_bytes_read' out.json)" $USER_BYTES 1 'the bytes'
+    expect_matches summary '^Faults .*power cuts'
+}
+
+test_a_saved_drive_goes_on_and_survives_a_failed_run() {
+    sim --workload=zones:100/25 --prefill=0 --warmup=0 --run=4x --pe-limit=9 --state=drive
+    cp drive saved
+    run "$SSDLAB" sim --workload=uniform --warmup=1000x --state=drive
+    expect_status 1
+    expect_same drive saved
+    "$SSDLAB" sim --workload=uniform --reads=1 --run=1M --state=drive --json=again.json
+    expect_json again.json ".valid_bytes == $(jq .valid_bytes out.json) and .host_writes == 0"
+    expect_json again.json '.settings.data == "ram" and .host_reads == 256'
+    expect_json again.json '.elapsed_ns == .busy_ns and .elapsed_ns < 1e8 and .series[-1].elapsed_ns == .elapsed_ns'
+}
+
 test_wrong_options_are_refused() {
     expect_refusal 'say what to run'
     expect_refusal "did you mean 'uniform'" --workload=unifrom

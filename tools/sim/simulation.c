@@ -117,6 +117,8 @@ static bool measure(struct simulation *simulation, struct ftl *ftl, struct progr
     if (simulation->plan.until_worn_out && ftl_health(ftl).worn_out)
         return problem_set(problem, "the drive was worn out before the run: raise pe-limit");
     struct run_outcome outcome;
+    // A drive from a state file comes with the counts of its earlier runs.
+    ftl_stats_reset(ftl, 0);
     progress_clear(progress);
     progress_start(progress);
     if (!driver_run(ftl, simulation->source, &simulation->plan, progress, &outcome, problem) ||
@@ -136,7 +138,7 @@ bool simulation_run(struct simulation *simulation, struct problem *problem)
     struct ftl *ftl = open_drive(simulation, &progress, problem);
     bool ok = ftl && measure(simulation, ftl, &progress, problem);
     progress_clear(&progress);
-    // The first problem is the one to report.
-    struct problem later;
-    return ftl && ftl_close(ftl, ok ? problem : &later) && ok;
+    if (ftl && !ok)
+        ftl_abandon(ftl);
+    return ok && ftl_close(ftl, problem);
 }
