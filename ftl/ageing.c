@@ -4,7 +4,7 @@
 
 enum {
     PREFILL_REQUEST_BYTES = 1 << 20,
-    LOOKAHEAD = 16,           // requests whose map entries are on their way into the cache
+    LOOKAHEAD = FTL_PREFETCH_DISTANCE,
     PROGRESS_UNITS = 1 << 20, // between two calls of the progress hook
 };
 

@@ -38,6 +38,12 @@ struct ftl {
     uint64_t wear_bytes_written;
     struct random cut_random;
 
+    struct hint {
+        logical_unit unit;
+        uint32_t block;             // that held it
+    } hints[FTL_PREFETCH_DISTANCE]; // the latest from ftl_prefetch, in a ring
+    unsigned hint_count;
+
     bool told_read_only;
     bool told_store_failed;
     const uint8_t *zeros; // a unit of them

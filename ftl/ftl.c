@@ -46,7 +46,8 @@ static bool parts_make(struct ftl *ftl, struct problem *problem)
 {
     const struct settings *settings = &ftl->settings;
     struct arena *arena = &ftl->arena;
-    arena->dense = settings->prefill >= 0.5;
+    arena->dense =
+        settings->prefill >= 0.5 || settings_raw_bytes(settings) / settings->unit_bytes <= 1 << 20;
     drive_lay_out(&ftl->layout, settings);
     if (!memory_check(ftl, problem) || !nand_open(&ftl->nand, arena, settings, problem))
         return false;

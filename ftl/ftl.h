@@ -88,8 +88,11 @@ struct ftl_result ftl_trim(struct ftl *ftl, const struct ftl_request *request);
 // Costs nothing with power-loss protection.
 struct ftl_result ftl_flush(struct ftl *ftl, uint64_t arrival_ns);
 
-// A hint that a request at this offset will come soon. It changes no result.
-void ftl_prefetch(const struct ftl *ftl, uint64_t offset_bytes);
+// A hint of a request's offset, best given this many requests ahead. It changes no result.
+enum {
+    FTL_PREFETCH_DISTANCE = 16
+};
+void ftl_prefetch(struct ftl *ftl, uint64_t offset_bytes);
 
 // Live bytes in a range, in whole units. Takes time in proportion to the range, unless that is
 // the whole drive.

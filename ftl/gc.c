@@ -105,6 +105,19 @@ static inline bool page_move(struct gc *gc, uint32_t id, const struct stripe_pag
     return true;
 }
 
+static inline void page_prefetch(const struct gc *gc, const struct stripe_page *page)
+{
+    const logical_unit *owners = &gc->writer->nand->owners[page->first_unit];
+    const struct placement *placement = gc->placement;
+    __builtin_prefetch(owners + 16);
+    for (uint64_t valid = page->valid; valid; valid &= valid - 1) {
+        logical_unit unit = owners[__builtin_ctzll(valid)];
+        __builtin_prefetch(&gc->writer->map->entries[unit], 1);
+        if (placement->policy->place_survivor && placement->records && unit < placement->user_units)
+            __builtin_prefetch(placement_record(placement, unit));
+    }
+}
+
 // Reads one page of each block before it programs any. A die serves in order, so a read that
 // stood behind a program would make each copy wait for the one before.
 static bool stripe_move(struct gc *gc, uint32_t id, uint32_t page, uint64_t now_ns)
@@ -120,6 +133,7 @@ static bool stripe_move(struct gc *gc, uint32_t id, uint32_t page, uint64_t now_
             continue;
         end->read_ns = nand_read(set->nand, at, geometry->page_bytes / SECTOR_BYTES, now_ns);
         gc->writer->counters->nand_bytes_read += geometry->page_bytes;
+        page_prefetch(gc, end);
         end++;
     }
     for (const struct stripe_page *each = gc->stripe; each < end; each++)

@@ -335,13 +335,3 @@ struct ftl_result ftl_trim(struct ftl *ftl, const struct ftl_request *request)
     }
     return request_end(ftl, "trim", request, NULL, result);
 }
-
-void ftl_prefetch(const struct ftl *ftl, uint64_t offset_bytes)
-{
-    if (offset_bytes >= ftl->settings.user_bytes)
-        return;
-    logical_unit unit = (logical_unit)(offset_bytes / ftl->nand.geometry.unit_bytes);
-    __builtin_prefetch(&ftl->map.entries[unit], 1);
-    if (ftl->placement.records)
-        __builtin_prefetch(placement_record(&ftl->placement, unit), 1);
-}

@@ -22,6 +22,7 @@ core_sources += files(
   'placement/streams.c',
   'placement/table.c',
   'placement/temperature.c',
+  'prefetch.c',
   'reader.c',
   'recorder.c',
   'recovery.c',

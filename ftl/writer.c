@@ -262,7 +262,10 @@ uint64_t writer_put(struct writer *writer, unsigned stream, struct unit_write wr
 {
     physical_unit old = map_get(writer->map, write.unit);
     struct stream *to;
-    if (old != NO_UNIT && writer_is_buffered(writer, old)) {
+    // The superblock is about to be touched anyway, and if it is closed the block need not be.
+    const struct superblocks *set = writer->superblocks;
+    if (old != NO_UNIT && set->table[superblock_holding(set, old)].state == SUPERBLOCK_OPEN &&
+        writer_is_buffered(writer, old)) {
         to = stream_buffering(writer, old);
         slot_replace(writer, to, old - to->first_unit, write.handle);
         writer->counters->coalesced_units++;

@@ -133,7 +133,11 @@ static inline struct nand_result nand_program(struct nand *nand, struct page_add
         if (nand->handles)
             nand->handles[first + i] = content->handles[i];
     }
-    nand_set_sequence(nand, geometry_page_number(geometry, at), ++nand->programs);
+    uint32_t number = geometry_page_number(geometry, at);
+    nand_set_sequence(nand, number, ++nand->programs);
+    // Too many blocks are filled side by side for the processor to see where each goes on.
+    __builtin_prefetch(nand->owners + first + page_units + 8, 1);
+    __builtin_prefetch(nand->sequences + (size_t)number * SEQUENCE_BYTES + 32, 1);
     block->programmed_pages++;
     return (struct nand_result){true, end_ns};
 }

@@ -62,10 +62,14 @@ void timeline_init(struct timeline *timeline, struct arena *arena, const struct 
         .channels = ARENA_NEW(arena, struct channel_timeline, geometry.channels),
     };
     timeline->page_transfer_ns = transfer_ns(timeline, geometry.page_bytes / SECTOR_BYTES);
+    // Of each long list only the start is used, as a rule.
+    bool dense = arena->dense;
+    arena->dense = false;
     for (uint32_t i = 0; i < geometry.channels && !arena->failed; i++) {
         timeline->channels[i].transfers = ARENA_NEW(arena, struct transfer, TRANSFERS_MOST + 1);
         timeline->channels[i].prune_at = TRANSFERS_FEW;
     }
+    arena->dense = dense;
     for (uint32_t i = 0; i < geometry.planes.value && !arena->failed; i++) {
         uint32_t die = i / geometry.planes_per_die;
         timeline->planes[i] = (struct plane_timeline){&timeline->dies[die],

@@ -9,7 +9,7 @@
 
 enum {
     BATCH_REQUESTS = 256,
-    PREFETCH_DISTANCE = 8,
+    PREFETCH_DISTANCE = FTL_PREFETCH_DISTANCE,
     // Requests in a row that take no time, after which the clock is taken to have stopped.
     MOST_TIMELESS_REQUESTS = 1 << 24,
 };

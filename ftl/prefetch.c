@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// An overwrite follows a chain of tables, from the map to the block to its superblock, and on a
+// large drive each is a cache miss. Each hint fetches the first link of its own chain, and the
+// next links of two earlier ones.
+#include "ftl/drive.h"
+
+enum {
+    BLOCK_LAG = FTL_PREFETCH_DISTANCE * 3 / 8,
+    SUPERBLOCK_LAG = FTL_PREFETCH_DISTANCE * 3 / 4
+};
+
+void ftl_prefetch(struct ftl *ftl, uint64_t offset_bytes)
+{
+    const struct superblocks *set = &ftl->superblocks;
+    if (offset_bytes >= ftl->settings.user_bytes)
+        return;
+    logical_unit unit = (logical_unit)(offset_bytes / ftl->nand.geometry.unit_bytes);
+    __builtin_prefetch(&ftl->map.entries[unit], 1);
+    if (ftl->placement.records)
+        __builtin_prefetch(placement_record(&ftl->placement, unit), 1);
+    unsigned now = ftl->hint_count++;
+    ftl->hints[now % FTL_PREFETCH_DISTANCE].unit = unit;
+
+    struct hint *earlier = &ftl->hints[(now - BLOCK_LAG) % FTL_PREFETCH_DISTANCE];
+    physical_unit place = map_get(&ftl->map, earlier->unit);
+    if (place != NO_UNIT) {
+        earlier->block = geometry_block_of(&ftl->nand.geometry, place);
+        __builtin_prefetch(&set->owners[earlier->block]);
+        __builtin_prefetch(&set->valid[place / 64], 1);
+        if (ftl->nand.handles)
+            __builtin_prefetch(&ftl->nand.handles[place]);
+    }
+    __builtin_prefetch(
+        &set->table[set->owners[ftl->hints[(now - SUPERBLOCK_LAG) % FTL_PREFETCH_DISTANCE].block]],
+        1);
+}
