@@ -3,6 +3,7 @@
 
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "common/check.h"
 #include "tools/cli/arguments.h"
@@ -143,6 +144,17 @@ TEST(unknown_options_can_be_kept)
     assert_string_equal(arguments.given[0].value, "a,b");
 }
 
+TEST(sim_checks_without_running)
+{
+    const struct command *sim = command_find("sim", &problem);
+    assert_true(parse_for(sim, "--workload=uniform --run=100000x --state=saved --json=out"));
+    assert_true(sim->check(&arguments, &problem));
+    assert_true(access("saved", F_OK) != 0 && access("out", F_OK) != 0);
+    assert_true(parse_for(sim, "--workload=uniform --run=wearout"));
+    assert_false(sim->check(&arguments, &problem));
+    assert_contains(problem.text, "pe-limit");
+}
+
 // A command's own option would hide a setting of the same name.
 TEST(no_option_has_the_name_of_a_setting)
 {
@@ -161,6 +173,7 @@ int main(void)
         cmocka_unit_test(options_win_over_files_in_any_order),
         cmocka_unit_test(an_output_may_not_replace_an_input),
         cmocka_unit_test(unknown_options_can_be_kept),
+        cmocka_unit_test(sim_checks_without_running),
         cmocka_unit_test(no_option_has_the_name_of_a_setting),
     };
     return cmocka_run_group_tests(tests, scratch_enter, scratch_leave);

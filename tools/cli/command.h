@@ -46,6 +46,10 @@ struct command {
 
     // Returns the exit status.
     int (*run)(const struct arguments *arguments);
+
+    // Optional: whether `run` would accept the arguments. It runs and prints nothing, and leaves
+    // no file behind.
+    bool (*check)(const struct arguments *arguments, struct problem *problem);
 };
 
 // Every command that was built, then NULL.

@@ -84,30 +84,48 @@ static void add_defaults(struct settings_source *given)
         set_default(given, "prefill", "1");
 }
 
+// All that can refuse the command line. On success the source is open.
+static bool prepare(const struct arguments *arguments, struct simulation *simulation,
+                    struct problem *problem)
+{
+    struct settings_source given;
+    const struct source_kind *kind = choose_source(arguments, problem);
+    if (!kind || !arguments_settings(arguments, &given, problem) ||
+        !arguments_check_output(arguments, "json", problem))
+        return false;
+    add_defaults(&given);
+    simulation->source = kind->open(arguments, &given, &simulation->settings, problem);
+    if (!simulation->source)
+        return false;
+    if (simulation_plan(simulation, arguments_text(arguments, "warmup"),
+                        arguments_text(arguments, "run"), problem))
+        return true;
+    kind->close(simulation->source);
+    return false;
+}
+
+static bool check_sim(const struct arguments *arguments, struct problem *problem)
+{
+    struct simulation simulation = {0};
+    if (!prepare(arguments, &simulation, problem))
+        return false;
+    simulation.source->kind->close(simulation.source);
+    return true;
+}
+
 static int run_sim(const struct arguments *arguments)
 {
     struct problem problem;
-    struct settings_source given;
     struct simulation simulation = {0};
-    const struct source_kind *kind = choose_source(arguments, &problem);
-    if (!kind || !arguments_settings(arguments, &given, &problem) ||
-        !arguments_check_output(arguments, "json", &problem))
+    if (!prepare(arguments, &simulation, &problem))
         return command_refuse(arguments, &problem);
-    add_defaults(&given);
-    simulation.source = kind->open(arguments, &given, &simulation.settings, &problem);
-    if (!simulation.source)
-        return command_refuse(arguments, &problem);
-
     int status = EXIT_SUCCESS;
-    if (!simulation_plan(&simulation, arguments_text(arguments, "warmup"),
-                         arguments_text(arguments, "run"), &problem))
-        status = command_refuse(arguments, &problem);
-    else if (!simulation_run(&simulation, &problem))
+    if (!simulation_run(&simulation, &problem))
         status = command_fail(arguments, &problem);
     if (simulation.result && !result_deliver(simulation.result, arguments, stdout, &problem))
         status = command_fail(arguments, &problem);
     json_object_put(simulation.result);
-    kind->close(simulation.source);
+    simulation.source->kind->close(simulation.source);
     return status;
 }
 
@@ -127,4 +145,5 @@ const struct command sim_command = {
     .options = options,
     .takes_settings = true,
     .run = run_sim,
+    .check = check_sim,
 };
