@@ -9,6 +9,8 @@
 #include "hostif/dispatch.h"
 #include "hostif/health.h"
 #include "hostif/log_pages.h"
+#include "hostif/power.h"
+#include "hostif/record.h"
 #include "hostif/registers.h"
 
 enum {
@@ -29,11 +31,18 @@ struct controller {
     uint32_t burst_left; // commands that burst_queue may still send in its turn
     bool busy;           // inside a call, whose DMA may come back as another
     bool reset_wanted;
+    bool cut_wanted; // before that reset
 };
 
 static uint64_t clock_now(const struct controller *controller)
 {
     return controller->host.now_ns(controller->host.context);
+}
+
+static void controller_free(struct controller *controller)
+{
+    transport_free(&controller->transport);
+    free(controller);
 }
 
 struct controller *controller_create(struct ftl *ftl, const struct settings *settings,
@@ -52,6 +61,10 @@ struct controller *controller_create(struct ftl *ftl, const struct settings *set
     controller->host = *host;
     controller->timer_ns = CONTROLLER_NO_TIMER;
     subsystem_init(&controller->subsystem, ftl, instance, clock_now(controller));
+    if (!record_load(&controller->subsystem, problem)) {
+        controller_free(controller);
+        return NULL;
+    }
     dispatch_publish(&controller->subsystem);
     controller->registers.subsystem = &controller->subsystem;
     controller->registers.transport = &controller->transport;
@@ -63,8 +76,8 @@ void controller_destroy(struct controller *controller)
 {
     if (controller == NULL)
         return;
-    transport_free(&controller->transport);
-    free(controller);
+    record_store(&controller->subsystem, clock_now(controller));
+    controller_free(controller);
 }
 
 // Fetches and runs a queue's next command. False when it has none that can be fetched.
@@ -118,16 +131,23 @@ static void queues_serve(struct controller *controller, uint64_t now_ns)
     transport_post_events(transport, now_ns);
 }
 
+static void function_reset(struct controller *controller, uint64_t now_ns)
+{
+    if (controller->cut_wanted && !controller->subsystem.power_off)
+        power_cycle(&controller->subsystem, now_ns);
+    controller->cut_wanted = controller->reset_wanted = false;
+    controller->transport.interrupts.msix = false;
+    registers_reset(&controller->registers);
+}
+
 static void controller_catch_up(struct controller *controller, uint64_t now_ns)
 {
     struct transport *transport = &controller->transport;
     uint64_t deadline_ns;
 
     do {
-        if (controller->reset_wanted) {
-            controller->reset_wanted = transport->interrupts.msix = false;
-            registers_reset(&controller->registers);
-        }
+        if (controller->reset_wanted)
+            function_reset(controller, now_ns);
         if (registers_running(&controller->registers))
             queues_serve(controller, now_ns);
         deadline_ns = interrupts_deliver(&transport->interrupts, now_ns);
@@ -231,6 +251,12 @@ void controller_reset(struct controller *controller)
     controller->reset_wanted = true;
     if (controller_enter(controller))
         controller_leave(controller, clock_now(controller));
+}
+
+void controller_cut_power(struct controller *controller)
+{
+    controller->cut_wanted = true;
+    controller_reset(controller);
 }
 
 size_t controller_read_log(const struct controller *controller, uint8_t id, void *to,

@@ -75,6 +75,10 @@ void controller_set_msix(struct controller *controller, bool enabled);
 // one of the controller's own DMA calls, it takes effect when the outer call ends.
 void controller_reset(struct controller *controller);
 
+// The whole machine loses power and regains it: the drive loses what was volatile, counts an unsafe
+// shutdown, and is then reset. It is put off in the same way as a reset.
+void controller_cut_power(struct controller *controller);
+
 // Copies up to `capacity` bytes of log page `id` as the guest would read it now, and changes
 // nothing. Returns the page's whole length, at most 4096, or 0 when there is no such page.
 size_t controller_read_log(const struct controller *controller, uint8_t id, void *to,

@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "hostif/dispatch.h"
 
+#include "hostif/directives.h"
 #include "hostif/features.h"
+#include "hostif/format.h"
 #include "hostif/identify.h"
 #include "hostif/io.h"
 #include "hostif/log_pages.h"
+#include "hostif/power.h"
 #include "hostif/queue_commands.h"
 
 enum {
@@ -21,12 +24,15 @@ enum nsid_rule {
 struct command_type {
     command_handler *handler;
     enum nsid_rule nsid;
-    uint32_t effects;  // beyond being supported
-    uint16_t optional; // its bit in OACS or ONCS
-    bool abortable;    // it leaves the drive as it was
+    uint32_t effects;                                   // beyond being supported
+    uint16_t optional;                                  // its bit in OACS or ONCS
+    bool abortable;                                     // it leaves the drive as it was
+    bool (*offered)(const struct subsystem *subsystem); // NULL: by every drive
 };
 
 #define CHANGES_BLOCKS NVME_CMD_EFFECTS_LBCC
+#define CHANGES_FORMAT (CHANGES_BLOCKS | NVME_CMD_EFFECTS_NCC)
+#define ALONE_IN_NAMESPACE (1 << 16) // of the field CSE
 
 static const struct command_type admin_commands[OPCODES] = {
     [nvme_admin_delete_sq] = {queue_commands_delete_submission, .nsid = NSID_UNUSED},
@@ -39,22 +45,36 @@ static const struct command_type admin_commands[OPCODES] = {
     [nvme_admin_set_features] = {features_set, .nsid = NSID_HANDLER_DECIDES},
     [nvme_admin_get_features] = {features_get, .nsid = NSID_HANDLER_DECIDES},
     [nvme_admin_async_event] = {queue_commands_request_event, .nsid = NSID_UNUSED},
+    [nvme_admin_directive_send] = {directives_send, .nsid = NSID_ONE_OR_ALL,
+                                   .optional = NVME_CTRL_OACS_DIRECTIVES,
+                                   .offered = directives_offered},
+    [nvme_admin_directive_recv] = {directives_receive, .nsid = NSID_ONE_OR_ALL,
+                                   .offered = directives_offered},
+    [nvme_admin_dbbuf] = {queue_commands_shadow_doorbells, .nsid = NSID_UNUSED,
+                          .optional = NVME_CTRL_OACS_DBBUF_CFG},
+    [nvme_admin_format_nvm] = {format_run, .nsid = NSID_ONE_OR_ALL,
+                               .effects = CHANGES_FORMAT | ALONE_IN_NAMESPACE,
+                               .optional = NVME_CTRL_OACS_FORMAT},
+    [POWER_CUT_OPCODE] = {power_cut_on_demand, .nsid = NSID_UNUSED, .effects = CHANGES_BLOCKS},
 };
 
 static const struct command_type io_commands[OPCODES] = {
     [nvme_cmd_flush] = {io_flush, .nsid = NSID_ONE_OR_ALL},
     [nvme_cmd_write] = {io_write, .nsid = NSID_ONE, .effects = CHANGES_BLOCKS},
     [nvme_cmd_read] = {io_read, .nsid = NSID_ONE, .abortable = true},
+    [nvme_cmd_compare] = {io_compare, .nsid = NSID_ONE, .optional = NVME_CTRL_ONCS_COMPARE,
+                          .abortable = true},
     [nvme_cmd_write_zeroes] = {io_write_zeroes, .nsid = NSID_ONE, .effects = CHANGES_BLOCKS,
                                .optional = NVME_CTRL_ONCS_WRITE_ZEROES},
     [nvme_cmd_dsm] = {io_dataset_management, .nsid = NSID_ONE, .effects = CHANGES_BLOCKS,
                       .optional = NVME_CTRL_ONCS_DSM},
+    [nvme_cmd_verify] = {io_verify, .nsid = NSID_ONE, .optional = NVME_CTRL_ONCS_VERIFY,
+                         .abortable = true},
 };
 
 static bool is_offered(const struct command_type *type, const struct subsystem *subsystem)
 {
-    (void)subsystem;
-    return type->handler != NULL;
+    return type->handler != NULL && (type->offered == NULL || type->offered(subsystem));
 }
 
 static uint16_t nsid_check(enum nsid_rule rule, const struct command *command)
@@ -73,12 +93,16 @@ static uint16_t nsid_check(enum nsid_rule rule, const struct command *command)
 static uint16_t command_check(const struct command_type *type, const struct command *command)
 {
     uint32_t fused = bits(command->entry.flags, 1, 0);
-    uint32_t pointer_type = bits(command->entry.flags, 7, 6);
+    enum pointer_type pointer = submission_pointer_type(&command->entry);
+    bool admin = command->sq_id == ADMIN_QUEUE;
 
     if (!is_offered(type, command->subsystem))
         return REFUSED(NVME_SC_INVALID_OPCODE);
-    if (fused != 0 || pointer_type != 0)
+    if (fused != 0 || pointer == POINTER_RESERVED || (admin && pointer != POINTER_PRP))
         return STATUS_INVALID_FIELD;
+    // The admin queue outlives a cut, so that the guest can ask what happened.
+    if (command->subsystem->power_off && (!admin || (type->effects & CHANGES_BLOCKS)))
+        return STATUS_POWER_LOST;
     return nsid_check(type->nsid, command);
 }
 

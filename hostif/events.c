@@ -8,6 +8,7 @@
 static const uint8_t log_page_of[EVENT_TYPES] = {
     [EVENT_ERROR] = NVME_LOG_LID_ERROR,
     [EVENT_HEALTH] = NVME_LOG_LID_SMART,
+    [EVENT_NOTICE] = NVME_LOG_LID_CHANGED_NS,
 };
 
 uint16_t events_hold_request(struct events *events, uint16_t command_id)

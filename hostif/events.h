@@ -9,10 +9,11 @@ enum {
     EVENT_REQUESTS_MAX = 4
 };
 
-// The two kinds of event that this controller raises, by the specification's numbers for them.
+// The kinds of event that this controller raises, by the specification's numbers for them.
 enum event_type {
     EVENT_ERROR = NVME_AER_ERROR,
     EVENT_HEALTH = NVME_AER_SMART,
+    EVENT_NOTICE = NVME_AER_NOTICE,
     EVENT_TYPES,
 };
 

@@ -9,6 +9,8 @@ enum {
     CAPABILITY_CHANGEABLE = 1 << 2,
     ALL_SENSORS = 0xf,
     WORKLOAD_HINTS = 3,
+    EVENTS_OFFERED = NVME_FEAT_AE_SMART_MASK | NVME_FEATURE_AENCFG_NOTICE_NAMESPACE_ATTRIBUTES,
+    FEATURE_PARTIAL_READS = 0xd0, // ours; OCP has C0h to CFh
 };
 
 static const struct features defaults = {
@@ -181,12 +183,28 @@ static uint16_t events_get(struct command *command, bool initial)
     return answer(command, values(command, initial)->event_configuration);
 }
 
-// The bits above SMART's ask for notices, which this controller does not offer.
 static uint16_t events_set(struct command *command, uint32_t value)
 {
-    if (value != NVME_GET(value, FEAT_AE_SMART))
+    if (value & ~(uint32_t)EVENTS_OFFERED)
         return STATUS_INVALID_FIELD;
     command->subsystem->features.event_configuration = value;
+    return STATUS_OK;
+}
+
+static uint16_t partial_reads_get(struct command *command, bool initial)
+{
+    const struct subsystem *subsystem = command->subsystem;
+
+    return answer(command,
+                  initial ? subsystem->settings->partial_reads : ftl_partial_reads(subsystem->ftl));
+}
+
+// A reset leaves this one alone: the driver may reset unasked, in the middle of an experiment.
+static uint16_t partial_reads_set(struct command *command, uint32_t value)
+{
+    if (value > 1)
+        return STATUS_INVALID_FIELD;
+    ftl_set_partial_reads(command->subsystem->ftl, value);
     return STATUS_OK;
 }
 
@@ -205,6 +223,7 @@ static const struct feature_type {
     [NVME_FEAT_FID_IRQ_CONFIG] = {vector_get, vector_set, false},
     [NVME_FEAT_FID_WRITE_ATOMIC] = {atomicity_get, atomicity_set, false},
     [NVME_FEAT_FID_ASYNC_EVENT] = {events_get, events_set, false},
+    [FEATURE_PARTIAL_READS] = {partial_reads_get, partial_reads_set, false},
 };
 
 static uint16_t feature_find(const struct command *command, const struct feature_type **type)

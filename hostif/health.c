@@ -7,6 +7,9 @@
 enum {
     SPARE_THRESHOLD_PERCENT = 10,
     SMART_DATA_UNIT_BYTES = 512 * 1000,
+    ENDURANCE_DATA_UNIT_BYTES = 1000 * 1000 * 1000,
+    ENDURANCE_WARNINGS = NVME_EG_CRITICAL_WARNING_SPARE | NVME_EG_CRITICAL_WARNING_DEGRADED |
+                         NVME_EG_CRITICAL_WARNING_READ_ONLY,
 };
 #define MINUTE_NS UINT64_C(60000000000)
 
@@ -48,15 +51,23 @@ void health_watch(struct subsystem *subsystem, struct events *events)
             events_raise(events, EVENT_HEALTH, warning_events[i].event);
 }
 
+static uint64_t read_commands(const struct subsystem *subsystem)
+{
+    uint64_t reads = ftl_counters(subsystem->ftl)->host_reads;
+
+    // The simulator may have started the FTL's counts afresh since the verifies were made.
+    return reads - min_u64(reads, subsystem->lifetime.verifies);
+}
+
 void health_smart_log(const struct subsystem *subsystem, uint64_t now_ns,
                       struct nvme_smart_log *log)
 {
     const struct drive_counters *counters = ftl_counters(subsystem->ftl);
     const struct lifetime *lifetime = &subsystem->lifetime;
     struct ftl_health health = ftl_health(subsystem->ftl);
-    uint64_t powered_ns = lifetime->powered_ns + (now_ns - subsystem->started_ns);
 
     log->critical_warning = critical_warnings(subsystem, health);
+    log->endu_grp_crit_warn_sumry = log->critical_warning & ENDURANCE_WARNINGS;
     log->temperature[0] = TEMPERATURE_KELVINS & 0xff;
     log->temperature[1] = TEMPERATURE_KELVINS >> 8;
     log->avail_spare = health.spare_percent;
@@ -65,12 +76,39 @@ void health_smart_log(const struct subsystem *subsystem, uint64_t now_ns,
     le128_put(log->data_units_read, divide_up(counters->host_bytes_read, SMART_DATA_UNIT_BYTES));
     le128_put(log->data_units_written,
               divide_up(counters->host_bytes_written, SMART_DATA_UNIT_BYTES));
-    le128_put(log->host_reads, counters->host_reads);
+    le128_put(log->host_reads, read_commands(subsystem));
     le128_put(log->host_writes, counters->host_writes);
     le128_put(log->ctrl_busy_time, counters->busy_ns / MINUTE_NS);
     le128_put(log->power_cycles, lifetime->power_cycles);
-    le128_put(log->power_on_hours, powered_ns / MINUTE_NS / 60);
+    le128_put(log->power_on_hours, subsystem_powered_ns(subsystem, now_ns) / MINUTE_NS / 60);
     le128_put(log->unsafe_shutdowns, lifetime->unsafe_shutdowns);
     le128_put(log->media_errors, lifetime->media_errors);
     le128_put(log->num_err_log_entries, subsystem->errors.count);
+}
+
+static void billions_put(uint8_t field[16], unsigned __int128 bytes)
+{
+    le128_put(field,
+              (uint64_t)((bytes + ENDURANCE_DATA_UNIT_BYTES - 1) / ENDURANCE_DATA_UNIT_BYTES));
+}
+
+void health_endurance_log(const struct subsystem *subsystem, struct nvme_endurance_group_log *log)
+{
+    const struct settings *settings = subsystem->settings;
+    const struct drive_counters *counters = ftl_counters(subsystem->ftl);
+    struct ftl_health health = ftl_health(subsystem->ftl);
+
+    log->critical_warning = critical_warnings(subsystem, health) & ENDURANCE_WARNINGS;
+    log->avl_spare = health.spare_percent;
+    log->avl_spare_threshold = SPARE_THRESHOLD_PERCENT;
+    log->percent_used = health.life_used_percent;
+    billions_put(log->endurance_estimate,
+                 (unsigned __int128)settings_raw_bytes(settings) * settings->pe_limit);
+    billions_put(log->data_units_read, counters->host_bytes_read);
+    billions_put(log->data_units_written, counters->host_bytes_written);
+    billions_put(log->media_units_written, counters->nand_bytes_programmed);
+    le128_put(log->host_read_cmds, read_commands(subsystem));
+    le128_put(log->host_write_cmds, counters->host_writes);
+    le128_put(log->media_data_integrity_err, subsystem->lifetime.media_errors);
+    le128_put(log->num_err_info_log_entries, subsystem->errors.count);
 }

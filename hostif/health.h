@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The drive's health in the specification's terms: critical warnings and the SMART log page.
+// The drive's health in the specification's terms: critical warnings, and the SMART and
+// Endurance Group log pages.
 #pragma once
 
 #include "hostif/events.h"
@@ -15,6 +16,7 @@ enum {
 // Raises an event for each warning that is new since the last call and that the guest asked for.
 void health_watch(struct subsystem *subsystem, struct events *events);
 
-// `log` starts zeroed.
+// Each `log` starts zeroed.
 void health_smart_log(const struct subsystem *subsystem, uint64_t now_ns,
                       struct nvme_smart_log *log);
+void health_endurance_log(const struct subsystem *subsystem, struct nvme_endurance_group_log *log);

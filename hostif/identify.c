@@ -11,6 +11,7 @@
 enum {
     UUID_BYTES = 16,
     ONE_FIRMWARE_SLOT = 1 << 1,
+    SGL_ANY_ALIGNMENT = 1,
     POWER_CENTIWATTS = 2500, // required, and not modelled
     RESUME_US = 1000,        // from power to ready, and
     SHUTDOWN_US = 1000000,   // the time to allow for a shutdown
@@ -60,6 +61,9 @@ static void controller_admin_set(const struct subsystem *subsystem, struct nvme_
     data->rtd3r = htole32(RESUME_US);
     data->rtd3e = htole32(SHUTDOWN_US);
     data->cntrltype = NVME_CTRL_CNTRLTYPE_IO;
+    data->oaes = htole32(NVME_CTRL_OAES_NA);
+    data->ctratt = htole32(NVME_CTRL_CTRATT_ENDURANCE_GROUPS);
+    data->endgidmax = htole16(ENDURANCE_GROUP);
     data->oacs = htole16(subsystem->claims.optional_admin);
     data->acl = ABORTS_MAX - 1;
     data->aerl = EVENT_REQUESTS_MAX - 1;
@@ -83,6 +87,7 @@ static void controller_nvm_set(const struct subsystem *subsystem, struct nvme_id
     data->vwc = NVME_CTRL_VWC_FLUSH | (settings->power_loss_protection ? 0 : NVME_CTRL_VWC_PRESENT);
     // Commands run one at a time, so no write is ever seen half done while the power is on.
     data->awun = htole16(UINT16_MAX);
+    data->sgls = htole32(SGL_ANY_ALIGNMENT | NVME_CTRL_SGLS_OVERSIZE);
 }
 
 static void namespace_capabilities(struct nvme_id_ns *data)
@@ -106,6 +111,7 @@ static void namespace_describe(const struct subsystem *subsystem, const struct n
     data->nsze = data->ncap = htole64(blocks);
     data->nuse = htole64(min_u64(blocks, divide_up(used_bytes, 1U << shift)));
     data->flbas = (uint8_t)ns->format;
+    data->endgid = htole16(ENDURANCE_GROUP);
     le128_put(data->nvmcap, ns->bytes);
     data->npwg = data->npwa = data->nows = htole16((uint16_t)(unit_blocks - 1));
     data->npdg = data->npda = data->npwg;

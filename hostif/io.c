@@ -2,6 +2,8 @@
 #include "hostif/io.h"
 
 #include "common/arithmetic.h"
+#include "hostif/directives.h"
+#include "hostif/power.h"
 
 enum {
     FUA_BIT = 30
@@ -27,7 +29,9 @@ static uint16_t io_absorb(struct command *command, struct ftl_result result, boo
     case FTL_POWER_LOST:
         break;
     }
-    return REFUSED(NVME_SC_POWER_LOSS);
+    power_cut(command->subsystem, command->transport, command->arrival_ns);
+    command->due_ns = command->arrival_ns;
+    return STATUS_POWER_LOST;
 }
 
 static uint16_t request_make(struct command *command, uint64_t first, uint64_t blocks,
@@ -81,13 +85,16 @@ static bool piece_from_guest(void *transfer, uint64_t position, void *bytes, siz
     return transfer_read(transfer, (uint32_t)position, bytes, (uint32_t)length);
 }
 
-// Whether the command must go through a volatile cache to NAND before it completes.
-static bool must_persist(const struct command *command)
+static bool has_fua(const struct command *command)
 {
-    const struct subsystem *subsystem = command->subsystem;
+    return bit(command->entry.cdw12, FUA_BIT);
+}
 
+// Whether a change must go through a volatile cache to NAND before its command completes.
+static bool must_persist(const struct subsystem *subsystem, bool forced)
+{
     return !subsystem->settings->power_loss_protection &&
-           (bit(command->entry.cdw12, FUA_BIT) || !subsystem->features.write_cache);
+           (forced || !subsystem->features.write_cache);
 }
 
 uint16_t io_flush(struct command *command)
@@ -95,14 +102,66 @@ uint16_t io_flush(struct command *command)
     return io_absorb(command, ftl_flush(command->subsystem->ftl, command->arrival_ns), true);
 }
 
+// With FUA, a read must find its data on NAND and not in a volatile cache.
+static uint16_t request_read(struct command *command, const struct ftl_request *request)
+{
+    struct subsystem *subsystem = command->subsystem;
+    bool flush = has_fua(command) && !subsystem->settings->power_loss_protection;
+    uint16_t status = flush ? io_flush(command) : STATUS_OK;
+
+    if (status != STATUS_OK)
+        return status;
+    subsystem->lifetime.verifies += command->entry.opcode == nvme_cmd_verify;
+    return io_absorb(command, ftl_read(subsystem->ftl, request), false);
+}
+
 uint16_t io_read(struct command *command)
 {
     struct ftl_request request;
     uint16_t status = request_decode_with_data(command, piece_to_guest, &request);
 
-    if (status != STATUS_OK)
-        return status;
-    return io_absorb(command, ftl_read(command->subsystem->ftl, &request), false);
+    return status == STATUS_OK ? request_read(command, &request) : status;
+}
+
+uint16_t io_verify(struct command *command)
+{
+    struct ftl_request request;
+    uint16_t status = request_decode(command, &request);
+
+    return status == STATUS_OK ? request_read(command, &request) : status;
+}
+
+struct comparison {
+    struct transfer *transfer;
+    bool differs;
+};
+
+// A difference does not stop the read, so Compare takes the same time whatever it finds.
+static bool piece_compare(void *context, uint64_t position, void *bytes, size_t length)
+{
+    struct comparison *comparison = context;
+    uint8_t expected[4096];
+
+    for (size_t done = 0; done < length; done += sizeof(expected)) {
+        uint32_t part = (uint32_t)min_u64(length - done, sizeof(expected));
+        if (!transfer_read(comparison->transfer, (uint32_t)(position + done), expected, part))
+            return false;
+        comparison->differs |= memcmp(expected, (const uint8_t *)bytes + done, part) != 0;
+    }
+    return true;
+}
+
+uint16_t io_compare(struct command *command)
+{
+    struct comparison comparison = {.transfer = &command->transport->transfer};
+    struct ftl_request request;
+    uint16_t status = request_decode_with_data(command, piece_compare, &request);
+
+    request.context = &comparison;
+    if (status == STATUS_OK)
+        status = request_read(command, &request);
+    return status == STATUS_OK && comparison.differs ? REFUSED_MEDIA(NVME_SC_COMPARE_FAILED)
+                                                     : status;
 }
 
 uint16_t io_write(struct command *command)
@@ -110,10 +169,21 @@ uint16_t io_write(struct command *command)
     struct ftl_request request;
     uint16_t status = request_decode_with_data(command, piece_from_guest, &request);
 
+    if (status == STATUS_OK)
+        status = directives_route_write(command, &request.stream);
     if (status != STATUS_OK)
         return status;
-    request.force_unit_access = must_persist(command);
+    request.force_unit_access = must_persist(command->subsystem, has_fua(command));
     return io_absorb(command, ftl_write(command->subsystem->ftl, &request), true);
+}
+
+static uint16_t request_trim(struct command *command, const struct ftl_request *request,
+                             bool forced)
+{
+    uint16_t status = io_absorb(command, ftl_trim(command->subsystem->ftl, request), true);
+
+    return status == STATUS_OK && must_persist(command->subsystem, forced) ? io_flush(command)
+                                                                           : status;
 }
 
 // Deallocated blocks read as zeros, so the specification lets this deallocate even without DEAC.
@@ -122,11 +192,18 @@ uint16_t io_write_zeroes(struct command *command)
     struct ftl_request request;
     uint16_t status = request_decode(command, &request);
 
-    if (status == STATUS_OK)
-        status = io_absorb(command, ftl_trim(command->subsystem->ftl, &request), true);
-    if (status == STATUS_OK && must_persist(command))
-        status = io_flush(command);
-    return status;
+    return status == STATUS_OK ? request_trim(command, &request, has_fua(command)) : status;
+}
+
+uint16_t io_erase_namespace(struct command *command, const struct nvm_namespace *ns)
+{
+    const struct ftl_request request = {
+        .offset_bytes = ns->start_bytes,
+        .length_bytes = ns->bytes,
+        .arrival_ns = command->arrival_ns,
+    };
+
+    return request_trim(command, &request, true);
 }
 
 static uint16_t range_decode(struct command *command, const struct nvme_dsm_range *range,
@@ -150,7 +227,7 @@ uint16_t io_dataset_management(struct command *command)
     for (uint32_t i = 0; deallocate && i < count && status == STATUS_OK; i++) {
         status = range_decode(command, &ranges[i], &request);
         if (status == STATUS_OK && request.length_bytes > 0)
-            status = io_absorb(command, ftl_trim(command->subsystem->ftl, &request), true);
+            status = request_trim(command, &request, false);
     }
     return status;
 }

@@ -6,6 +6,11 @@
 
 command_handler io_read;
 command_handler io_write;
+command_handler io_compare;
+command_handler io_verify;
 command_handler io_flush;
 command_handler io_write_zeroes;
 command_handler io_dataset_management;
+
+// Deallocates a whole namespace, for good, as part of `command`. Returns a status.
+uint16_t io_erase_namespace(struct command *command, const struct nvm_namespace *ns);

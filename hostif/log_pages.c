@@ -7,6 +7,15 @@ enum {
     FIRST_VENDOR_PAGE = 0xc0
 };
 
+static void changed_list_build(const struct subsystem *subsystem, struct nvme_ns_list *list)
+{
+    unsigned count = 0;
+
+    for (uint32_t i = 0; i < NAMESPACES_MAX; i++)
+        if (subsystem->namespaces[i].changed)
+            list->ns[count++] = htole32(i + 1);
+}
+
 size_t log_pages_build(const struct subsystem *subsystem, const struct lateness *lateness,
                        uint8_t id, uint64_t now_ns, union log_page *page)
 {
@@ -22,9 +31,15 @@ size_t log_pages_build(const struct subsystem *subsystem, const struct lateness 
         page->firmware.afi = 1;
         ascii_put(page->firmware.frs[0], sizeof(page->firmware.frs[0]), SSDLAB_VERSION);
         return sizeof(page->firmware);
+    case NVME_LOG_LID_CHANGED_NS:
+        changed_list_build(subsystem, &page->changed);
+        return sizeof(page->changed);
     case NVME_LOG_LID_CMD_EFFECTS:
         page->effects = subsystem->claims.effects;
         return sizeof(page->effects);
+    case NVME_LOG_LID_ENDURANCE_GROUP:
+        health_endurance_log(subsystem, &page->endurance);
+        return sizeof(page->endurance);
     default:
         return vendor_log_build(id, subsystem->ftl, lateness, now_ns, page->bytes);
     }
@@ -36,11 +51,20 @@ static uint16_t scope_check(const struct command *command, uint8_t id)
 {
     uint32_t nsid = command->entry.nsid;
 
+    if (id == NVME_LOG_LID_ENDURANCE_GROUP && bits(command->entry.cdw11, 31, 16) != ENDURANCE_GROUP)
+        return STATUS_INVALID_FIELD;
     if (nsid == NVME_NSID_NONE || nsid == NVME_NSID_ALL)
         return STATUS_OK;
     if (command->ns == NULL)
         return STATUS_INVALID_NAMESPACE;
     return id >= FIRST_VENDOR_PAGE ? STATUS_OK : STATUS_INVALID_FIELD;
+}
+
+static void page_acknowledge(struct command *command, uint8_t id)
+{
+    events_note_log_read(&command->transport->events, id);
+    for (unsigned i = 0; id == NVME_LOG_LID_CHANGED_NS && i < NAMESPACES_MAX; i++)
+        command->subsystem->namespaces[i].changed = false;
 }
 
 uint16_t log_pages_get(struct command *command)
@@ -64,6 +88,6 @@ uint16_t log_pages_get(struct command *command)
         status = transfer_send(&transport->transfer, entry, dwords * sizeof(uint32_t),
                                page.bytes + offset, length - offset);
     if (status == STATUS_OK && !retain_event)
-        events_note_log_read(&transport->events, id);
+        page_acknowledge(command, id);
     return status;
 }

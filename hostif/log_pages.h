@@ -10,6 +10,8 @@ union log_page {
     struct nvme_smart_log smart;
     struct nvme_firmware_slot firmware;
     struct nvme_cmd_effects_log effects;
+    struct nvme_ns_list changed;
+    struct nvme_endurance_group_log endurance;
 };
 
 // Returns the page's length, or 0 when there is no such page.

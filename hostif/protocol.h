@@ -45,6 +45,21 @@ struct completion_entry {
 };
 _Static_assert(sizeof(struct completion_entry) == 1 << COMPLETION_SHIFT, "likewise");
 
+// What PSDT says of the data pointer. The two kinds of SGL differ only in their metadata pointer.
+enum pointer_type {
+    POINTER_PRP,
+    POINTER_SGL,
+    POINTER_SGL_WITH_METADATA_SGL,
+    POINTER_RESERVED,
+};
+
+// An SGL descriptor's last byte: its type, and the subtype that makes its first field an address.
+enum sgl_kind {
+    SGL_DATA = 0x00,
+    SGL_SEGMENT = 0x20,
+    SGL_LAST_SEGMENT = 0x30,
+};
+
 // A status is the completion's field without the phase tag. These make one of a code that would
 // come again if the command were sent again, and so set Do Not Retry.
 #define REFUSED(code) ((uint16_t)(NVME_SC_DNR | (code)))
@@ -66,6 +81,11 @@ static inline uint32_t bits(uint32_t dword, unsigned high, unsigned low)
 static inline bool bit(uint32_t dword, unsigned position)
 {
     return bits(dword, position, position);
+}
+
+static inline enum pointer_type submission_pointer_type(const struct submission *submission)
+{
+    return (enum pointer_type)bits(submission->flags, 7, 6);
 }
 
 static inline uint64_t dwords_join(uint32_t low, uint32_t high)

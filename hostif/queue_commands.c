@@ -107,3 +107,15 @@ uint16_t queue_commands_request_event(struct command *command)
 {
     return events_hold_request(&command->transport->events, command->entry.id);
 }
+
+uint16_t queue_commands_shadow_doorbells(struct command *command)
+{
+    struct transport *transport = command->transport;
+    uint64_t doorbells = command->entry.pointer[0];
+    uint64_t event_indexes = command->entry.pointer[1];
+
+    if ((doorbells | event_indexes) % transport->transfer.page_bytes != 0 ||
+        !queues_shadow(&transport->queues, doorbells, event_indexes))
+        return STATUS_INVALID_FIELD;
+    return STATUS_OK;
+}

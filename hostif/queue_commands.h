@@ -14,3 +14,4 @@ command_handler queue_commands_delete_completion;
 command_handler queue_commands_delete_submission;
 command_handler queue_commands_abort;
 command_handler queue_commands_request_event;
+command_handler queue_commands_shadow_doorbells;

@@ -57,6 +57,47 @@ static void backlog_update(struct queues *queues, uint16_t sq_id)
     queues->backlog = waiting ? queues->backlog | mask : queues->backlog & ~mask;
 }
 
+static uint32_t submission_doorbell(uint32_t id)
+{
+    return 2 * id;
+}
+
+static uint32_t completion_doorbell(uint32_t id)
+{
+    return 2 * id + 1;
+}
+
+static bool dword_store(const struct queues *queues, uint64_t page, uint32_t index, uint32_t value)
+{
+    const __le32 stored = htole32(value);
+
+    return queues->host->dma_write(queues->host->context, page + index * sizeof(stored), &stored,
+                                   sizeof(stored));
+}
+
+// Sets a doorbell's shadow and its event index, so that the guest rings at its next move.
+static bool shadow_start(const struct queues *queues, struct shadow shadow, uint32_t index,
+                         uint32_t value)
+{
+    return !shadow.active || (dword_store(queues, shadow.doorbells, index, value) &&
+                              dword_store(queues, shadow.event_indexes, index, value));
+}
+
+bool queues_shadow(struct queues *queues, uint64_t doorbells, uint64_t event_indexes)
+{
+    const struct shadow shadow = {true, doorbells, event_indexes};
+    bool reached = true;
+
+    for (uint32_t id = 0; id < QUEUE_IDS && reached; id++)
+        reached =
+            shadow_start(queues, shadow, submission_doorbell(id),
+                         queues->submission[id].ring.tail) &&
+            shadow_start(queues, shadow, completion_doorbell(id), queues->completion[id].ring.head);
+    if (reached)
+        queues->shadow = shadow;
+    return reached;
+}
+
 void queues_create_completion(struct queues *queues, uint16_t id, struct ring ring, uint16_t vector,
                               bool interrupts_enabled)
 {
@@ -66,12 +107,14 @@ void queues_create_completion(struct queues *queues, uint16_t id, struct ring ri
         .interrupts_enabled = interrupts_enabled,
         .phase = true,
     };
+    queues->failed |= !shadow_start(queues, queues->shadow, completion_doorbell(id), 0);
 }
 
 void queues_create_submission(struct queues *queues, uint16_t id, struct ring ring, uint16_t cq_id)
 {
     queues->submission[id] = (struct submission_queue){.ring = ring, .cq_id = cq_id};
     queues->completion[cq_id].users++;
+    queues->failed |= !shadow_start(queues, queues->shadow, submission_doorbell(id), 0);
 }
 
 static bool completion_move_head(struct queues *queues, uint16_t id, uint32_t head)
@@ -115,24 +158,87 @@ void queues_delete_submission(struct queues *queues, uint16_t id)
     backlog_update(queues, id);
 }
 
+static bool doorbell_move(struct queues *queues, uint32_t index, uint32_t value)
+{
+    uint16_t id = (uint16_t)(index / 2);
+
+    return index == completion_doorbell(id) ? completion_move_head(queues, id, value)
+                                            : submission_move_tail(queues, id, value);
+}
+
+// Linux keeps no shadow of the admin queue's doorbells, so those are taken from the registers.
+static bool is_shadowed(const struct queues *queues, uint32_t id)
+{
+    return queues->shadow.active && id != ADMIN_QUEUE;
+}
+
+// Moves a doorbell to its shadow's value. False when it cannot go there.
+static bool shadow_take(struct queues *queues, uint32_t index, uint32_t *value)
+{
+    __le32 stored = 0;
+
+    queues->failed |= !queues->host->dma_read(queues->host->context,
+                                              queues->shadow.doorbells + index * sizeof(stored),
+                                              &stored, sizeof(stored));
+    atomic_thread_fence(memory_order_acquire);
+    *value = le32toh(stored);
+    return !queues->failed && doorbell_move(queues, index, *value);
+}
+
+// Also asks the guest to ring at its next move. It may move just before it sees that, so look
+// again until it has not. A doorbell only moves forward, within its ring, so this ends.
+static bool shadow_watch(struct queues *queues, uint32_t index)
+{
+    uint32_t asked = UINT32_MAX, value;
+
+    while (shadow_take(queues, index, &value)) {
+        if (value == asked)
+            return true;
+        asked = value;
+        queues->failed |= !dword_store(queues, queues->shadow.event_indexes, index, asked);
+        atomic_thread_fence(memory_order_seq_cst);
+    }
+    return false;
+}
+
+// A new command must always be rung, for its arrival time to be true. A new head need not be,
+// unless it lowers the pin or a command waits for the room: that saves the guest an exit for each
+// interrupt.
+static bool doorbell_take(struct queues *queues, uint32_t index, uint32_t value)
+{
+    uint32_t id = index / 2;
+
+    if (!is_shadowed(queues, id)) {
+        if (queues->shadow.active)
+            queues->failed |= !dword_store(queues, queues->shadow.event_indexes, index, value);
+        return doorbell_move(queues, index, value);
+    }
+    if (index == completion_doorbell(id) && queues->interrupts->msix)
+        return shadow_take(queues, index, &value);
+    return shadow_watch(queues, index);
+}
+
 enum doorbell_outcome queues_ring_doorbell(struct queues *queues, uint32_t index, uint32_t value)
 {
     uint32_t id = index / 2;
-    bool is_completion = index % 2;
 
-    if (!(is_completion ? queues_has_completion : queues_has_submission)(queues, id))
+    if (index == completion_doorbell(id) ? !queues_has_completion(queues, id)
+                                         : !queues_has_submission(queues, id))
         return DOORBELL_NO_SUCH_QUEUE;
-    value = bits(value, 15, 0);
-    bool moved = is_completion ? completion_move_head(queues, (uint16_t)id, value)
-                               : submission_move_tail(queues, (uint16_t)id, value);
-    return moved ? DOORBELL_ACCEPTED : DOORBELL_BAD_VALUE;
+    return doorbell_take(queues, index, bits(value, 15, 0)) ? DOORBELL_ACCEPTED
+                                                            : DOORBELL_BAD_VALUE;
+}
+
+static bool completion_is_full(const struct completion_queue *queue)
+{
+    return ring_used(&queue->ring) + queue->reserved + 1 >= queue->ring.entries;
 }
 
 static bool completion_has_room(struct queues *queues, uint16_t id)
 {
-    const struct completion_queue *queue = &queues->completion[id];
-
-    return ring_used(&queue->ring) + queue->reserved + 1 < queue->ring.entries;
+    if (completion_is_full(&queues->completion[id]) && is_shadowed(queues, id))
+        shadow_watch(queues, completion_doorbell(id));
+    return !completion_is_full(&queues->completion[id]);
 }
 
 uint16_t queues_arbitrate(struct queues *queues)
@@ -227,6 +333,8 @@ void queues_post(struct queues *queues, const struct completion *completion, uin
 
     CHECK(queue->reserved > 0);
     queue->reserved--;
+    if (!queues->interrupts->msix && is_shadowed(queues, source->cq_id))
+        shadow_watch(queues, completion_doorbell(source->cq_id));
     if (queues->failed || !entry_write(queues->host, address, &entry)) {
         queues->failed = true;
         return;

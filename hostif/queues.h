@@ -35,9 +35,18 @@ struct completion_queue {
     bool phase;
 };
 
+// Doorbell Buffer Config's two pages, each laid out as the doorbell registers are. The guest writes
+// a doorbell's value to the first, and to the register only if it passes the index in the second.
+struct shadow {
+    bool active;
+    uint64_t doorbells;
+    uint64_t event_indexes;
+};
+
 struct queues {
     const struct controller_host *host;
     struct interrupts *interrupts;
+    struct shadow shadow;
     bool failed;      // a queue could not be reached, which is fatal to the controller
     uint64_t backlog; // bit n - 1: I/O submission queue n has commands to fetch
     unsigned turn;    // the bit of `backlog` where arbitration resumes
@@ -65,6 +74,9 @@ void queues_create_completion(struct queues *queues, uint16_t id, struct ring ri
 void queues_create_submission(struct queues *queues, uint16_t id, struct ring ring, uint16_t cq_id);
 void queues_delete_completion(struct queues *queues, uint16_t id);
 void queues_delete_submission(struct queues *queues, uint16_t id);
+
+// Starts to use shadow doorbells. False, and nothing changes, if either page cannot be written.
+bool queues_shadow(struct queues *queues, uint64_t doorbells, uint64_t event_indexes);
 
 // A write to the doorbell register that is `index` dwords from the first. Any values are safe.
 enum doorbell_outcome queues_ring_doorbell(struct queues *queues, uint32_t index, uint32_t value);

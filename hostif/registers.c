@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "hostif/registers.h"
 
+#include "hostif/directives.h"
 #include "hostif/features.h"
+#include "hostif/power.h"
 
 enum {
     READY_TIMEOUT_HALF_SECONDS = 20,
@@ -20,6 +22,8 @@ static void registers_disable(struct registers *registers)
     registers->ready = registers->refused = registers->shutting_down = false;
     transport_reset(registers->transport);
     features_reset(registers->subsystem);
+    directives_reset(registers->subsystem);
+    registers->subsystem->power_off = false;
 }
 
 void registers_reset(struct registers *registers)
@@ -56,17 +60,7 @@ static void registers_enable(struct registers *registers)
     registers->transport->transfer.page_bytes = page_bytes;
     queues_create_completion(&registers->transport->queues, ADMIN_QUEUE, completion, 0, true);
     queues_create_submission(&registers->transport->queues, ADMIN_QUEUE, submission, ADMIN_QUEUE);
-    registers->ready = true;
-}
-
-static void registers_shut_down(struct registers *registers, uint64_t now_ns)
-{
-    struct subsystem *subsystem = registers->subsystem;
-
-    registers->shutting_down = true;
-    registers->shutdown_done_ns = now_ns;
-    if (!subsystem->settings->power_loss_protection)
-        registers->shutdown_done_ns = ftl_flush(subsystem->ftl, now_ns).completion_ns;
+    registers->ready = registers->subsystem->shutdown_owed = true;
 }
 
 static void configuration_write(struct registers *registers, uint32_t value, uint64_t now_ns)
@@ -80,8 +74,11 @@ static void configuration_write(struct registers *registers, uint32_t value, uin
         registers_enable(registers);
     if (!NVME_CC_EN(value) && NVME_CC_EN(before))
         registers_disable(registers);
-    if (NVME_CC_SHN(value) != NVME_CC_SHN_NONE && NVME_CC_SHN(before) == NVME_CC_SHN_NONE)
-        registers_shut_down(registers, now_ns);
+    if (NVME_CC_SHN(value) != NVME_CC_SHN_NONE && NVME_CC_SHN(before) == NVME_CC_SHN_NONE) {
+        registers->shutting_down = true;
+        registers->shutdown_done_ns =
+            power_shut_down(registers->subsystem, registers->transport, now_ns);
+    }
 }
 
 static bool is_fatal(const struct registers *registers)

@@ -5,10 +5,12 @@
 
 #include "ftl/ftl.h"
 #include "hostif/error_log.h"
+#include "hostif/streams.h"
 
 enum {
     NAMESPACES_MAX = 16,
     LBA_FORMATS = 2,
+    ENDURANCE_GROUP = 1, // the only one
 };
 
 // A slice of the FTL's capacity.
@@ -16,6 +18,8 @@ struct nvm_namespace {
     uint64_t start_bytes;
     uint64_t bytes;
     unsigned format; // 0: 512-byte blocks; 1: 4096
+    bool changed;    // its format, since the Changed Namespace List was last read
+    bool streams_enabled;
 };
 
 static inline unsigned lba_format_shift(unsigned format)
@@ -45,6 +49,7 @@ struct lifetime {
     uint64_t unsafe_shutdowns;
     uint64_t powered_ns; // in earlier runs
     uint64_t media_errors;
+    uint64_t verifies; // which the FTL counts as reads, and SMART must not
 };
 
 // What the table of commands says of itself.
@@ -64,11 +69,19 @@ struct subsystem {
     struct features features;
     struct lifetime lifetime;
     struct error_log errors;
+    struct streams streams;
+    bool power_off;        // from a cut until the next reset
+    bool shutdown_owed;    // enabled, and not since shut down
     uint8_t warnings_seen; // SMART's critical warnings, when they were last looked at
 };
 
 void subsystem_init(struct subsystem *subsystem, struct ftl *ftl, unsigned instance,
                     uint64_t now_ns);
+
+static inline uint64_t subsystem_powered_ns(const struct subsystem *subsystem, uint64_t now_ns)
+{
+    return subsystem->lifetime.powered_ns + (now_ns - subsystem->started_ns);
+}
 
 // NULL unless `nsid` names one namespace.
 struct nvm_namespace *subsystem_namespace(struct subsystem *subsystem, uint32_t nsid);

@@ -4,7 +4,10 @@
 #include "common/check.h"
 
 enum {
-    PRP_ENTRY_BYTES = 8
+    PRP_ENTRY_BYTES = 8,
+    SGL_DESCRIPTOR_BYTES = 16,
+    SGL_SEGMENT_ALIGNMENT = 8,
+    SGL_BATCH = 256, // descriptors read at once
 };
 
 static uint32_t smaller(uint64_t a, uint32_t b)
@@ -85,6 +88,85 @@ static uint16_t prp_read(struct transfer *transfer, const uint64_t prp[2], uint3
     return prp_read_lists(transfer, prp[1], bytes);
 }
 
+struct sgl_descriptor {
+    uint64_t address;
+    uint32_t bytes;
+    uint8_t kind; // enum sgl_kind, if it is one that we know
+};
+
+// Where the reading of an SGL has got to.
+struct sgl_walk {
+    uint32_t total_bytes;
+    uint32_t descriptors;
+    bool linked; // `link` is still to be followed
+    struct sgl_descriptor link;
+};
+
+static struct sgl_descriptor sgl_decode(uint64_t low, uint64_t high)
+{
+    return (struct sgl_descriptor){low, (uint32_t)high, (uint8_t)(high >> 56)};
+}
+
+// `link_refusal` is the status for a segment descriptor in this place; STATUS_OK if it may be one.
+static uint16_t sgl_take(struct transfer *transfer, struct sgl_walk *walk,
+                         struct sgl_descriptor descriptor, uint16_t link_refusal)
+{
+    if (++walk->descriptors > TRANSFER_MAX_SEGMENTS)
+        return REFUSED(NVME_SC_SGL_INVALID_COUNT);
+    if (descriptor.kind == SGL_SEGMENT || descriptor.kind == SGL_LAST_SEGMENT) {
+        walk->link = descriptor;
+        walk->linked = true;
+        return link_refusal;
+    }
+    if (descriptor.kind != SGL_DATA)
+        return REFUSED(NVME_SC_SGL_INVALID_TYPE);
+    if (descriptor.bytes > 0 && descriptor.address > UINT64_MAX - (descriptor.bytes - 1))
+        return REFUSED(NVME_SC_SGL_INVALID_DATA);
+    uint32_t bytes = smaller(descriptor.bytes, walk->total_bytes - transfer->bytes);
+    if (bytes > 0)
+        segment_append(transfer, descriptor.address, bytes);
+    return STATUS_OK;
+}
+
+static uint16_t sgl_follow_link(struct transfer *transfer, struct sgl_walk *walk)
+{
+    const struct controller_host *host = transfer->host;
+    const struct sgl_descriptor segment = walk->link;
+    uint32_t count = segment.bytes / SGL_DESCRIPTOR_BYTES;
+    uint16_t link_at_end =
+        segment.kind == SGL_LAST_SEGMENT ? REFUSED(NVME_SC_SGL_INVALID_LAST) : STATUS_OK;
+    uint16_t status = STATUS_OK;
+    __le64 batch[SGL_BATCH][2];
+
+    walk->linked = false;
+    if (count == 0 || segment.bytes % SGL_DESCRIPTOR_BYTES != 0 ||
+        segment.address % SGL_SEGMENT_ALIGNMENT != 0)
+        return REFUSED(NVME_SC_SGL_INVALID_LAST);
+    for (uint32_t i = 0; i < count && status == STATUS_OK; i++) {
+        const __le64 *raw = batch[i % SGL_BATCH];
+        if (i % SGL_BATCH == 0 &&
+            !host->dma_read(host->context, segment.address + (uint64_t)i * SGL_DESCRIPTOR_BYTES,
+                            batch, (size_t)smaller(count - i, SGL_BATCH) * SGL_DESCRIPTOR_BYTES))
+            return STATUS_TRANSFER_ERROR;
+        status = sgl_take(transfer, walk, sgl_decode(le64toh(raw[0]), le64toh(raw[1])),
+                          i + 1 == count ? link_at_end : REFUSED(NVME_SC_SGL_INVALID_COUNT));
+    }
+    return status;
+}
+
+// The list may describe more than the command needs, as Identify says.
+static uint16_t sgl_read(struct transfer *transfer, const uint64_t first[2], uint32_t bytes)
+{
+    struct sgl_walk walk = {.total_bytes = bytes};
+    uint16_t status = sgl_take(transfer, &walk, sgl_decode(first[0], first[1]), STATUS_OK);
+
+    while (status == STATUS_OK && walk.linked && transfer->bytes < bytes)
+        status = sgl_follow_link(transfer, &walk);
+    if (status == STATUS_OK && transfer->bytes < bytes)
+        return REFUSED(NVME_SC_SGL_INVALID_DATA);
+    return status;
+}
+
 uint16_t transfer_begin(struct transfer *transfer, const struct submission *submission,
                         uint64_t bytes)
 {
@@ -92,7 +174,9 @@ uint16_t transfer_begin(struct transfer *transfer, const struct submission *subm
     if (bytes > TRANSFER_MAX_BYTES)
         return STATUS_INVALID_FIELD;
     transfer->bytes = transfer->count = transfer->cursor = 0;
-    return prp_read(transfer, submission->pointer, (uint32_t)bytes);
+    if (submission_pointer_type(submission) == POINTER_PRP)
+        return prp_read(transfer, submission->pointer, (uint32_t)bytes);
+    return sgl_read(transfer, submission->pointer, (uint32_t)bytes);
 }
 
 // The guest address of `offset`. Cuts `*bytes` down to what is contiguous from there.

@@ -8,7 +8,7 @@
 #include "hostif/controller.h"
 #include "hostif/protocol.h"
 
-// Enough for the largest transfer in pieces of one 512-byte block.
+// Enough for the largest transfer in 512-byte pieces. Also the most descriptors in an SGL.
 enum {
     TRANSFER_MAX_SEGMENTS = TRANSFER_MAX_BYTES / 512
 };

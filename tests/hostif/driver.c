@@ -76,9 +76,12 @@ struct driver *driver_open(const char *options)
     current = calloc(1, sizeof(*current));
     CHECK(current != NULL);
     fake_host_open(&current->host, options, MEMORY_BYTES);
-    current->buffer = fake_host_allocate(&current->host, DRIVER_BUFFER_BYTES);
+    // Not through fake_host_allocate(): touching all of it would slow the fuzzer.
+    current->buffer = GUEST_MEMORY;
+    current->host.allocated_bytes = DRIVER_BUFFER_BYTES;
     current->prp_lists = fake_host_allocate(&current->host, 64 * KIB);
     current->data = fake_host_at(&current->host, current->buffer);
+    current->nsid = 1;
     driver_restart(current);
     return current;
 }
@@ -182,7 +185,7 @@ struct submission driver_blocks(struct driver *driver, uint8_t opcode, uint64_t 
 {
     struct submission entry = {
         .opcode = opcode,
-        .nsid = 1,
+        .nsid = driver->nsid,
         .cdw10 = (uint32_t)first,
         .cdw11 = (uint32_t)(first >> 32),
         .cdw12 = count - 1,

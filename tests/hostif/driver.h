@@ -43,6 +43,7 @@ struct driver {
     struct queue admin;
     struct queue io; // number 1, on vector 1, with 64 entries
     uint32_t page_bytes;
+    uint32_t nsid;      // that driver_blocks() names; starts as 1
     uint64_t buffer;    // DRIVER_BUFFER_BYTES of guest memory
     uint64_t prp_lists; // for driver_point()
     uint8_t *data;      // the buffer
@@ -79,7 +80,7 @@ struct answer queue_run(struct queue *queue, struct submission entry);
 struct submission driver_point(struct driver *driver, struct submission entry, uint64_t address,
                                uint32_t bytes);
 
-// Commands on the driver's buffer. For blocks, `bytes` is that of `count` 512-byte blocks.
+// Commands on the driver's buffer. The pointer to blocks takes them to be of 512 bytes.
 struct submission driver_blocks(struct driver *driver, uint8_t opcode, uint64_t first,
                                 uint32_t count);
 uint16_t driver_io(struct driver *driver, uint8_t opcode, uint64_t first, uint32_t count);

@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 #include "common/arithmetic.h"
 #include "common/check.h"
@@ -25,7 +26,6 @@ static bool dma_read(void *context, uint64_t address, void *to, size_t bytes)
 {
     struct fake_host *host = context;
 
-    host->dma_calls++;
     if (lies_in(address, bytes, GUEST_BAR, CONTROLLER_BAR_BYTES)) {
         for (size_t i = 0; i < bytes; i++)
             ((uint8_t *)to)[i] =
@@ -42,7 +42,6 @@ static bool dma_write(void *context, uint64_t address, const void *from, size_t 
 {
     struct fake_host *host = context;
 
-    host->dma_calls++;
     if (lies_in(address, bytes, GUEST_BAR, CONTROLLER_BAR_BYTES)) {
         for (size_t i = 0; i + sizeof(uint32_t) <= bytes; i += sizeof(uint32_t)) {
             uint32_t dword;
@@ -118,11 +117,16 @@ static void options_apply(struct settings_source *source, enum settings_layer la
     }
 }
 
-void fake_host_replace_controller(struct fake_host *host, unsigned instance)
+struct controller_host fake_host_calls(struct fake_host *host)
 {
-    const struct controller_host calls = {
+    return (struct controller_host){
         host, dma_read, dma_write, send_message, set_pin, now_ns, set_timer, warn,
     };
+}
+
+void fake_host_replace_controller(struct fake_host *host, unsigned instance)
+{
+    const struct controller_host calls = fake_host_calls(host);
     struct problem problem;
 
     controller_destroy(host->controller);
@@ -141,11 +145,13 @@ void fake_host_open(struct fake_host *host, const char *options, uint64_t memory
     struct problem problem;
 
     *host = (struct fake_host){
-        .memory = calloc(1, memory_bytes),
+        // Mapped, because a sanitizer's bookkeeping for so large a block would slow the fuzzer.
+        .memory =
+            mmap(NULL, memory_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0),
         .memory_bytes = memory_bytes,
         .now_ns = START_NS,
     };
-    CHECK(host->memory != NULL);
+    CHECK(host->memory != MAP_FAILED);
     options_apply(&source, LAYER_FILE, small_drive);
     options_apply(&source, LAYER_OPTION, options);
     require(ftl_configure(&source, &settings, &problem), &problem);
@@ -161,7 +167,7 @@ void fake_host_close(struct fake_host *host)
     controller_destroy(host->controller);
     require(ftl_verify(host->ftl, &problem), &problem);
     require(ftl_close(host->ftl, &problem), &problem);
-    free(host->memory);
+    munmap(host->memory, host->memory_bytes);
 }
 
 uint64_t fake_host_allocate(struct fake_host *host, uint64_t bytes)
@@ -170,6 +176,7 @@ uint64_t fake_host_allocate(struct fake_host *host, uint64_t bytes)
 
     host->allocated_bytes += divide_up(bytes, ALIGNMENT) * ALIGNMENT;
     CHECK(host->allocated_bytes <= host->memory_bytes);
+    memset(fake_host_at(host, address), 0, bytes);
     return address;
 }
 

@@ -21,7 +21,6 @@ struct fake_host {
     uint64_t timer_ns;
     uint64_t timer_delay_ns; // how late the timer fires
     uint64_t timers_set;
-    uint64_t dma_calls;
     uint64_t messages[CONTROLLER_VECTORS];
     bool pin;
     unsigned warnings;
@@ -32,6 +31,8 @@ struct fake_host {
 // Aborts if they are refused.
 void fake_host_open(struct fake_host *host, const char *options, uint64_t memory_bytes);
 void fake_host_close(struct fake_host *host);
+
+struct controller_host fake_host_calls(struct fake_host *host);
 
 // Puts a new controller, with this instance number, in front of the same FTL.
 void fake_host_replace_controller(struct fake_host *host, unsigned instance);

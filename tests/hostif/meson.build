@@ -4,14 +4,20 @@ fake_host_library = static_library('fake-host', fake_host_sources, dependencies:
 
 foreach name : [
   'events',
+  'faults',
   'features',
   'identify',
   'interrupts',
   'io',
   'log_pages',
+  'namespaces',
   'pointers',
+  'power',
   'queues',
   'registers',
+  'sgls',
+  'shadow_doorbells',
+  'streams',
 ]
   test('hostif-' + name,
     executable('test_' + name, 'test_' + name + '.c',

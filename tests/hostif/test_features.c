@@ -77,6 +77,29 @@ TEST(error_recovery_belongs_to_a_namespace)
     assert_int_equal(feature(driver, 5 | SUPPORTED, 0), 6);
 }
 
+static uint64_t nand_bytes_for_a_read(struct driver *driver, uint64_t first)
+{
+    uint64_t before = ftl_counters(driver->host.ftl)->nand_bytes_read;
+
+    blocks_read(driver, first, 8);
+    return ftl_counters(driver->host.ftl)->nand_bytes_read - before;
+}
+
+TEST(the_host_switches_partial_reads_and_a_reset_does_not)
+{
+    struct driver *driver = driver_open("prefill=100%");
+
+    assert_int_equal(nand_bytes_for_a_read(driver, 0), 16 * KIB);
+    assert_ok(driver_set_feature(driver, 0xd0, 1).status);
+    driver_restart(driver);
+    assert_int_equal(feature(driver, 0xd0, 0), 1);
+    assert_int_equal(feature(driver, 0xd0 | DEFAULT, 0), 0);
+    assert_int_equal(nand_bytes_for_a_read(driver, 800), 4 * KIB);
+    assert_int_equal(driver_set_feature(driver, 0xd0, 2).status, NVME_SC_INVALID_FIELD);
+    assert_ok(driver_set_feature(driver, 0xd0, 0).status);
+    assert_int_equal(nand_bytes_for_a_read(driver, 1600), 16 * KIB);
+}
+
 TEST(bad_feature_commands_get_their_statuses)
 {
     enum {
@@ -123,6 +146,7 @@ int main(void)
         CASE(a_value_lasts_until_the_next_reset),
         CASE(the_number_of_queues_is_settled_before_any_exists),
         CASE(error_recovery_belongs_to_a_namespace),
+        CASE(the_host_switches_partial_reads_and_a_reset_does_not),
         CASE(bad_feature_commands_get_their_statuses),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

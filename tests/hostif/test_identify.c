@@ -110,6 +110,7 @@ static void claims_check(struct driver *driver)
 TEST(exactly_the_claimed_commands_work)
 {
     claims_check(driver_open(""));
+    claims_check(driver_open("placement=streams,streams=2"));
 }
 
 int main(void)

@@ -104,6 +104,39 @@ TEST(dataset_management_checks_every_range_first)
     assert_int_equal(namespace_identify(driver, 1)->nuse, 8);
 }
 
+TEST(compare_finds_one_wrong_bit_anywhere)
+{
+    const size_t positions[] = {0, 4095, 4096, 12345, 40 * 512 - 1};
+    struct driver *driver = driver_open("map-unit=16K");
+
+    blocks_write(driver, 5, 40, 1);
+    assert_ok(driver_io(driver, nvme_cmd_compare, 5, 40));
+    for (size_t i = 0; i < COUNT_OF(positions); i++) {
+        driver->data[positions[i]] ^= 0x10;
+        assert_int_equal(driver_io(driver, nvme_cmd_compare, 5, 40), MEDIA(NVME_SC_COMPARE_FAILED));
+        driver->data[positions[i]] ^= 0x10;
+    }
+    assert_true(blocks_hold(driver, 5, 40, 1));
+    assert_int_equal(le128_low(smart_read(driver)->media_errors), 0);
+
+    struct submission entry = driver_blocks(driver, nvme_cmd_compare, 5, 1);
+    entry.pointer[0] = GUEST_HOLE;
+    assert_int_equal(queue_run(&driver->io, entry).status, NVME_SC_DATA_XFER_ERROR);
+}
+
+TEST(verify_reads_nand_and_moves_no_data)
+{
+    struct driver *driver = driver_open("prefill=100%");
+
+    memset(driver->data, 0xee, 4096);
+    assert_ok(driver_io(driver, nvme_cmd_verify, 0, 8192));
+    assert_true(is_all(driver->data, 4096, 0xee));
+    assert_int_equal(ftl_counters(driver->host.ftl)->nand_bytes_read, 4 * MIB);
+    assert_int_equal(le128_low(smart_read(driver)->data_units_read), 9);
+    assert_int_equal(le128_low(smart_read(driver)->host_reads), 0);
+    assert_int_equal(driver_io(driver, nvme_cmd_verify, SMALL_DRIVE_BLOCKS, 1), NVME_SC_LBA_RANGE);
+}
+
 enum {
     DEPTH = 32,
     SLOT_BYTES = 8192
@@ -169,6 +202,8 @@ int main(void)
         CASE(blocks_of_4096_bytes_are_addressed_as_such),
         CASE(write_zeroes_may_pass_the_transfer_limit),
         CASE(dataset_management_checks_every_range_first),
+        CASE(compare_finds_one_wrong_bit_anywhere),
+        CASE(verify_reads_nand_and_moves_no_data),
         CASE(every_command_completes_once_while_gc_runs),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -17,6 +17,8 @@ TEST(every_page_can_be_read_in_pieces)
             continue;
         }
         pages++;
+        if (id == NVME_LOG_LID_ENDURANCE_GROUP) // which must be asked for by its group
+            continue;
         for (uint32_t offset = 0; offset + 68 <= length; offset += 68) {
             memset(driver->data, 0xee, 72);
             assert_ok(driver_get_log(driver, (uint8_t)id, offset, 68));

@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "hostif/power.h"
+
+void power_cycle(struct subsystem *subsystem, uint64_t now_ns)
+{
+    ftl_power_cycle(subsystem->ftl, now_ns);
+    subsystem->lifetime.power_cycles++;
+    subsystem->lifetime.unsafe_shutdowns += subsystem->shutdown_owed;
+    subsystem->shutdown_owed = false;
+}
+
+void power_cut(struct subsystem *subsystem, struct transport *transport, uint64_t now_ns)
+{
+    const struct controller_host *host = transport->queues.host;
+
+    power_cycle(subsystem, now_ns);
+    subsystem->power_off = true;
+    for (unsigned sq_id = 1; sq_id < QUEUE_IDS; sq_id++)
+        transport_fail_queue(transport, (uint16_t)sq_id, STATUS_POWER_LOST, now_ns);
+    host->warn(host->context, "the drive's power was cut: I/O fails until the guest resets the "
+                              "controller (nvme reset) or reboots");
+}
+
+uint64_t power_shut_down(struct subsystem *subsystem, struct transport *transport, uint64_t now_ns)
+{
+    struct ftl_result result = {FTL_OK, now_ns};
+
+    if (!subsystem->settings->power_loss_protection && !subsystem->power_off)
+        result = ftl_flush(subsystem->ftl, now_ns);
+    if (result.status == FTL_POWER_LOST)
+        power_cut(subsystem, transport, now_ns);
+    subsystem->shutdown_owed = false;
+    return result.completion_ns;
+}
+
+uint16_t power_cut_on_demand(struct command *command)
+{
+    power_cut(command->subsystem, command->transport, command->arrival_ns);
+    return STATUS_OK;
+}

@@ -1,0 +1,146 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Doorbell Buffer Config, with a host that rings only when the event index asks it to.
+#include "tests/hostif/test.h"
+
+#include "common/random.h"
+
+enum {
+    TAIL = 2,
+    HEAD = 3
+}; // the doorbells of queue 1
+
+static const struct submission flush = {.opcode = nvme_cmd_flush, .nsid = 1};
+
+struct shadow_host {
+    struct driver *driver;
+    uint32_t *doorbells;
+    uint32_t *event_indexes;
+    unsigned rings[4];
+};
+
+static uint16_t configure(struct driver *driver, uint64_t doorbells, uint64_t event_indexes)
+{
+    return driver_admin(driver, (struct submission){.opcode = nvme_admin_dbbuf,
+                                                    .pointer = {doorbells, event_indexes}});
+}
+
+static struct shadow_host shadow_host_make(struct driver *driver)
+{
+    uint64_t pages = fake_host_allocate(&driver->host, 8192);
+
+    assert_ok(configure(driver, pages, pages + 4096));
+    return (struct shadow_host){
+        .driver = driver,
+        .doorbells = fake_host_at(&driver->host, pages),
+        .event_indexes = fake_host_at(&driver->host, pages + 4096),
+    };
+}
+
+// Rings if the doorbell has passed its event index, counting modulo 2^16 as drivers do.
+static void shadow_write(struct shadow_host *host, unsigned index, uint32_t value)
+{
+    uint32_t before = host->doorbells[index];
+
+    host->doorbells[index] = value;
+    if ((uint16_t)(value - host->event_indexes[index] - 1) < (uint16_t)(value - before)) {
+        host->rings[index]++;
+        driver_write32(host->driver, 0x1000 + 4 * index, value);
+    }
+}
+
+// Sends commands in batches of random size, and checks that each runs as soon as it is sent.
+static void shadow_exercise(struct shadow_host *host, unsigned batches)
+{
+    struct queue *queue = &host->driver->io;
+    struct random random = random_make(3, "batches");
+    struct answer answer;
+
+    for (unsigned batch = 0; batch < batches; batch++) {
+        uint64_t count = 1 + random_below(&random, 5);
+        for (uint64_t i = 0; i < count; i++)
+            queue_push(queue, flush);
+        shadow_write(host, TAIL, queue->tail);
+        assert_true(fake_host_step(queue->host));
+        for (uint64_t i = 0; i < count; i++)
+            assert_true(queue_poll(queue, &answer));
+        shadow_write(host, HEAD, queue->head);
+        assert_false(queue->host->pin);
+    }
+}
+
+TEST(every_command_is_rung_and_few_heads_are)
+{
+    struct driver *driver = driver_open("");
+
+    queue_run(&driver->io, flush);
+    struct shadow_host host = shadow_host_make(driver);
+    shadow_exercise(&host, 1000);
+    assert_int_equal(host.rings[TAIL], 1000);
+    assert_in_range(host.rings[HEAD], 1, 150);
+}
+
+TEST(with_the_pin_every_head_is_rung)
+{
+    struct driver *driver = driver_open("");
+
+    controller_reset(driver->host.controller);
+    driver_enable(driver, CONFIGURATION_ENABLED);
+    struct shadow_host host = shadow_host_make(driver);
+    host.doorbells[TAIL] = host.doorbells[HEAD] = 9; // left from an earlier queue
+    driver->io = queue_create(driver, 1, 16, 0);
+    shadow_exercise(&host, 200);
+    assert_int_equal(host.rings[HEAD], 200);
+}
+
+TEST(a_command_that_waits_for_room_has_the_head_rung)
+{
+    struct driver *driver = driver_open("");
+    struct shadow_host host = shadow_host_make(driver);
+    struct queue *queue = &driver->io;
+    struct answer answer;
+
+    for (unsigned i = 0; i < 1000; i++) {
+        queue_push(queue, flush);
+        shadow_write(&host, TAIL, queue->tail);
+        if (i < 100)
+            continue;
+        assert_true(queue_settles_with(queue, &answer));
+        assert_int_equal(answer.command_id, i - 100);
+        shadow_write(&host, HEAD, queue->head);
+    }
+}
+
+TEST(a_bad_shadow_is_a_bad_doorbell)
+{
+    struct driver *driver = driver_open("");
+    struct shadow_host host = shadow_host_make(driver);
+
+    shadow_write(&host, TAIL, 64);
+    assert_int_equal(
+        queue_run(&driver->admin, (struct submission){.opcode = nvme_admin_async_event}).result,
+        0x010100);
+}
+
+TEST(bad_pages_are_refused_and_a_reset_forgets_good_ones)
+{
+    struct driver *driver = driver_open("");
+
+    assert_int_equal(configure(driver, driver->buffer + 4, driver->buffer), NVME_SC_INVALID_FIELD);
+    assert_int_equal(configure(driver, driver->buffer, GUEST_HOLE), NVME_SC_INVALID_FIELD);
+    assert_ok(queue_run(&driver->io, flush).status);
+    shadow_host_make(driver);
+    driver_restart(driver);
+    assert_ok(queue_run(&driver->io, flush).status);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        CASE(every_command_is_rung_and_few_heads_are),
+        CASE(with_the_pin_every_head_is_rung),
+        CASE(a_command_that_waits_for_room_has_the_head_rung),
+        CASE(a_bad_shadow_is_a_bad_doorbell),
+        CASE(bad_pages_are_refused_and_a_reset_forgets_good_ones),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
