@@ -36,6 +36,7 @@ uint32_t superblock_form(struct superblocks *set, unsigned stream, const uint32_
         .opened_at = set->write_clock,
     };
     set->streams[stream].blocks += count;
+    set->streams[stream].is_open++;
     return id;
 }
 
@@ -65,6 +66,7 @@ void superblock_close(struct superblocks *set, uint32_t id)
     CHECK(set->table[id].state == SUPERBLOCK_OPEN);
     set->table[id].state = SUPERBLOCK_CLOSED;
     set->table[id].closed_at = set->write_clock;
+    set->streams[set->table[id].stream].is_open--;
     if (set->nand->settings->gc_unit == GC_UNIT_SUPERBLOCK) {
         victim_index_add(set, id);
         return;

@@ -44,6 +44,7 @@ struct victim_index {
 struct stream_usage {
     uint32_t blocks;
     uint32_t valid_units;
+    uint32_t is_open; // 1 while it has an open superblock
 };
 
 struct superblocks {

@@ -72,6 +72,7 @@ static bool superblock_verify(struct census *census, uint32_t id)
                            "superblock %u and its stream disagree on whether it is open", id);
     census->closed += superblock->state == SUPERBLOCK_CLOSED;
     census->valid_units += valid_units;
+    census->streams[superblock->stream].is_open += superblock->state == SUPERBLOCK_OPEN;
     census->streams[superblock->stream].blocks += blocks;
     census->streams[superblock->stream].valid_units += valid_units;
     return true;

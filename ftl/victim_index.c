@@ -70,6 +70,7 @@ void victim_index_restore(struct superblocks *set, uint32_t id)
     struct victim_index *index = &set->index;
     if (id != NO_SUPERBLOCK) {
         set->table[id].state = SUPERBLOCK_CLOSED;
+        set->streams[set->table[id].stream].is_open--;
         victim_index_add(set, id);
         return;
     }
