@@ -10,6 +10,8 @@ tool_sources += files(
   'sim.c',
   'simulation.c',
   'slots.c',
+  'trace_fit.c',
+  'trace_source.c',
   'workload.c',
 )
 tool_commands += 'sim'

@@ -7,10 +7,12 @@
 #include "common/check.h"
 #include "tools/result/result.h"
 #include "tools/sim/simulation.h"
+#include "tools/trace/playback.h"
 
 static const struct source_kind *const source_kinds[] = {
     &workload_source_kind,
     &fio_source_kind,
+    &trace_source_kind,
 };
 
 static const struct command_option options[] = {
@@ -22,6 +24,9 @@ static const struct command_option options[] = {
     {"depth", .value = "N", .fallback = "32", .help = "requests in flight"},
     {"jobs", .value = "FILE", .help = "run a fio job file"},
     {"stream-per-job", .help = "give each job's writes a stream of its own, for placement=streams"},
+    {"trace", .value = "FILE", .help = "run a recording or a public trace; - is standard input"},
+    {"fit", .help = "size the drive to the pages that the trace writes"},
+    PLAYBACK_OPTIONS,
     {"warmup", .value = "AMOUNT",
      .help = "I/O to leave out of the result, as a size or a multiple of the capacity (default 8x "
              "for a workload that writes, otherwise none)"},
@@ -134,9 +139,11 @@ const struct command sim_command = {
     .summary = "run a workload on the drive's firmware, with no VM",
     .examples = "ssdlab sim --workload=uniform\n"
                 "ssdlab sim --workload=zones:90/10,10/90 --gc=cost-benefit --json=skewed.json\n"
-                "ssdlab sim --jobs=mix.fio --age=3x",
+                "ssdlab sim --jobs=mix.fio --age=3x\n"
+                "ssdlab sim --trace=hm_0.csv.gz --fit --loops=10",
     .usage = "--workload=SPEC [OPTION...] [SETTING...]\n"
-             "--jobs=FILE [OPTION...] [SETTING...]",
+             "--jobs=FILE [OPTION...] [SETTING...]\n"
+             "--trace=FILE [--fit] [OPTION...] [SETTING...]",
     .description =
         "Runs the firmware and the timing model of 'ssdlab vm' in a closed loop: a new request "
         "arrives the moment one completes. The drive starts full, unless --prefill says otherwise, "

@@ -76,3 +76,4 @@ struct source_kind {
 
 extern const struct source_kind workload_source_kind;
 extern const struct source_kind fio_source_kind;
+extern const struct source_kind trace_source_kind;

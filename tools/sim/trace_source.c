@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The source behind --trace: one lane, in the order of the file.
+#include <math.h>
+#include <stdlib.h>
+
+#include "common/check.h"
+#include "ftl/ftl.h"
+#include "tools/result/result.h"
+#include "tools/sim/source.h"
+#include "tools/sim/trace_fit.h"
+#include "tools/trace/playback.h"
+
+// Of the over-provisioning asked for: rounding to whole blocks may move it so far unremarked.
+#define FIT_TOLERANCE 0.05
+
+struct trace_source {
+    struct source source;
+    struct lane lane;
+    struct playback playback;
+    struct fit fit;
+    const struct settings *settings;
+    uint64_t origin_ns;
+};
+
+static bool configure(struct trace_source *trace, const struct arguments *arguments,
+                      struct settings_source *given, struct settings *settings,
+                      struct problem *problem)
+{
+    struct playback *playback = &trace->playback;
+    const char *path = arguments_text(arguments, "trace");
+    if (playback->fits) {
+        uint64_t unit_bytes = 0;
+        return fit_prepare(given, &unit_bytes, problem) &&
+               playback_survey(playback, path, arguments, unit_bytes, true, problem) &&
+               fit_configure(&trace->fit, given, playback->packing.pages, settings, problem);
+    }
+    return ftl_configure(given, settings, problem) &&
+           playback_survey(playback, path, arguments, settings->unit_bytes,
+                           ftl_needs_oracle(settings), problem);
+}
+
+static void plan_lane(struct trace_source *trace, bool has_depth, uint64_t depth)
+{
+    const struct playback *playback = &trace->playback;
+    const struct trace_summary *summary = playback->summary;
+    trace->lane.depth = has_depth || !playback->is_paced ? (uint32_t)depth : 0;
+    trace->lane.is_endless = playback->loops == PLAYBACK_FOREVER;
+    // A recording keeps its clock, which a policy that counts in ticks would notice.
+    if (playback->is_paced && summary->origin_ns < TRACE_MOST_NS)
+        trace->origin_ns = summary->origin_ns;
+    double bytes = (double)summary->bytes[TRACE_WRITE] + (double)summary->bytes[TRACE_READ] +
+                   (double)summary->bytes[TRACE_TRIM];
+    bytes *= (double)playback->loops;
+    trace->source = (struct source){
+        .kind = &trace_source_kind,
+        .lanes = &trace->lane,
+        .lane_count = 1,
+        .total_bytes = bytes < 0x1p63 ? (uint64_t)bytes : 0,
+        .writes = summary->requests[TRACE_WRITE] > 0,
+    };
+}
+
+static void close_trace(struct source *source)
+{
+    playback_close(&((struct trace_source *)source)->playback);
+    free(source);
+}
+
+static struct source *open_trace(const struct arguments *arguments, struct settings_source *given,
+                                 struct settings *settings, struct problem *problem)
+{
+    struct trace_source *trace = calloc(1, sizeof *trace);
+    CHECK(trace);
+    trace->settings = settings;
+    uint64_t depth = 0;
+    if (!playback_configure(&trace->playback, arguments, problem) ||
+        !arguments_count(arguments, "depth", 1, LANE_MOST_DEPTH, &depth, problem) ||
+        !configure(trace, arguments, given, settings, problem) ||
+        !playback_check_room(&trace->playback, settings->user_bytes, problem)) {
+        close_trace(&trace->source);
+        return NULL;
+    }
+    plan_lane(trace, arguments_has(arguments, "depth"), depth);
+    return &trace->source;
+}
+
+static ssize_t fill(struct source *source, size_t lane, struct request *requests, size_t room,
+                    struct problem *problem)
+{
+    static const uint8_t kinds[TRACE_KINDS] = {[TRACE_READ] = REQUEST_READ,
+                                               [TRACE_WRITE] = REQUEST_WRITE,
+                                               [TRACE_TRIM] = REQUEST_TRIM,
+                                               [TRACE_FLUSH] = REQUEST_FLUSH};
+    (void)lane;
+    struct trace_source *trace = (struct trace_source *)source;
+    for (size_t count = 0; count < room; count++) {
+        struct trace_request next;
+        enum trace_status status = playback_next(&trace->playback, &next, problem);
+        if (status != TRACE_REQUEST)
+            return status == TRACE_END ? (ssize_t)count : -1;
+        requests[count] = (struct request){
+            .offset_bytes = next.offset_bytes,
+            .length_bytes = next.length_bytes,
+            .earliest_ns = trace->origin_ns + next.arrival_ns,
+            .stream = next.stream,
+            .kind = kinds[next.kind],
+            .force_unit_access = next.force_unit_access,
+        };
+    }
+    return (ssize_t)room;
+}
+
+static bool write_rates(struct source *source, float *rates, struct problem *problem)
+{
+    (void)problem;
+    const struct playback *playback = &((struct trace_source *)source)->playback;
+    struct footprint_walk walk = {.footprint = &playback->footprint,
+                                  .page_bytes = playback->page_bytes};
+    for (struct page_run run; footprint_next(&walk, &run);) {
+        float *first = rates + playback_page_of(playback, run.first);
+        for (uint64_t i = 0; i < run.pages; i++)
+            first[i] += (float)run.writes;
+    }
+    return true;
+}
+
+static void describe(const struct source *source, struct json_object *run,
+                     struct json_object *result)
+{
+    const struct trace_source *trace = (const struct trace_source *)source;
+    playback_describe(&trace->playback, run, result);
+    if (trace->lane.depth)
+        json_add_count(run, "depth", trace->lane.depth);
+    double wanted = trace->fit.wanted_over_provisioning;
+    double got = trace->settings->over_provisioning;
+    if (wanted > 0 && fabs(got - wanted) > FIT_TOLERANCE * wanted)
+        result_warn(result, "fit_spare_differs",
+                    "the trace writes so little that --fit gave %.1f%% over-provisioning, not "
+                    "%.1f%%: %s. Try fewer pages-per-block.",
+                    100 * got, 100 * wanted,
+                    trace->fit.was_enlarged ? "the open superblocks need it"
+                                            : "a drive has whole blocks");
+}
+
+const struct source_kind trace_source_kind = {
+    .option = "trace",
+    .own_options = (const char *const[]){"depth", "fit", "pace", "loops", "format", "volume",
+                                         "skip-bad-lines", NULL},
+    .open = open_trace,
+    .fill = fill,
+    .write_rates = write_rates,
+    .describe = describe,
+    .close = close_trace,
+};

@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// A line cut into fields, and the numbers and words in them.
+//
+// A field that is not what was asked for gives 0 and is noted as the line's fault, so a layout
+// reads all its fields and the caller checks once.
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "common/problem.h"
+
+enum {
+    FIELDS_MOST = 24 // the rest of a line is not looked at
+};
+
+struct fields {
+    unsigned count;          // without empty ones at the end
+    char *text[FIELDS_MOST]; // no padding and no quotes; "" past the count
+    const char *wanted;      // "a size in bytes": what the first faulty field should have been
+    unsigned faulty;
+};
+
+// Cuts the line in place. The separator ' ' stands for any run of spaces and tabs.
+void fields_split(struct fields *fields, char *line, char separator);
+
+static inline const char *field_text(const struct fields *fields, unsigned index)
+{
+    return index < fields->count ? fields->text[index] : "";
+}
+
+void field_refuse(struct fields *fields, unsigned index, const char *wanted);
+
+// Refuses the first field past `count`, if there is one.
+void fields_expect_end(struct fields *fields, unsigned count);
+
+// Whether it is `word`, which is in lower case, in any case.
+bool field_is(const struct fields *fields, unsigned index, const char *word);
+
+uint64_t field_count(struct fields *fields, unsigned index, const char *wanted);
+
+// A number of sectors, in bytes. It saturates.
+uint64_t field_sectors(struct fields *fields, unsigned index, const char *wanted);
+
+// A decimal number of units of 10^`digits` ns, in ns.
+uint64_t field_time(struct fields *fields, unsigned index, unsigned digits, const char *wanted);
+
+// Says what is wrong with the faulty field. Returns false.
+bool fields_explain(const struct fields *fields, struct problem *problem);
+
+// Whether a line has numbers enough to be a damaged request, and so is not a title or a header.
+bool line_resembles_data(const char *line);

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Where a trace wrote, and how often, for pages of any size. It keeps only the sectors at which a
+// write started or ended, so its memory follows the footprint and not the addresses.
+#pragma once
+
+#include "tools/trace/key_table.h"
+#include "tools/trace/trace.h"
+
+// A page's key has its volume above its number, so volumes never touch.
+enum {
+    PAGE_KEY_VOLUME_SHIFT = 48
+};
+
+static inline uint64_t page_key(uint64_t volume, uint64_t page)
+{
+    return volume << PAGE_KEY_VOLUME_SHIFT | page;
+}
+
+static inline uint64_t page_key_volume(uint64_t key)
+{
+    return key >> PAGE_KEY_VOLUME_SHIFT;
+}
+
+static inline uint64_t page_key_page(uint64_t key)
+{
+    return key & ((1ULL << PAGE_KEY_VOLUME_SHIFT) - 1);
+}
+
+// The keys of the pages that a request touches.
+struct page_span {
+    uint64_t first;
+    uint64_t last;
+};
+
+static inline struct page_span page_span_of(const struct trace_request *request,
+                                            uint64_t page_bytes)
+{
+    uint64_t last_byte = request->offset_bytes + request->length_bytes - 1;
+    // Nearly every page is a power of two, and a division for each request would show.
+    if ((page_bytes & (page_bytes - 1)) == 0) {
+        int shift = __builtin_ctzll(page_bytes);
+        return (struct page_span){page_key(request->volume, request->offset_bytes >> shift),
+                                  page_key(request->volume, last_byte >> shift)};
+    }
+    return (struct page_span){page_key(request->volume, request->offset_bytes / page_bytes),
+                              page_key(request->volume, last_byte / page_bytes)};
+}
+
+static inline uint64_t page_span_pages(struct page_span span)
+{
+    return span.last - span.first + 1;
+}
+
+// It starts zeroed. Add the writes, then seal it, then walk it.
+struct footprint {
+    struct key_table edges; // a sector's key, to the writes that end there above those that start
+};
+
+bool footprint_add(struct footprint *footprint, const struct trace_request *write,
+                   struct problem *problem);
+void footprint_seal(struct footprint *footprint);
+void footprint_free(struct footprint *footprint);
+
+// Pages in a row that were each touched by the same number of writes, at least one.
+struct page_run {
+    uint64_t first; // key
+    uint64_t pages;
+    uint64_t writes;
+};
+
+// Set the first two members and leave the rest zero.
+struct footprint_walk {
+    const struct footprint *footprint;
+    uint64_t page_bytes; // a multiple of a sector
+    size_t next_start;
+    size_t next_end;
+    uint64_t position;
+    uint64_t writes;
+};
+
+// Gives the runs in the order of their keys, and then false.
+bool footprint_next(struct footprint_walk *walk, struct page_run *run);

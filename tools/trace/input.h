@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// A trace's file as lines of text, as many times over as needed.
+#pragma once
+
+#include "common/text.h"
+#include "tools/trace/unpack.h"
+
+struct input {
+    const char *name; // for messages
+    int descriptor;
+    off_t start; // where a pass begins in it
+    int copy;    // a temporary file that gets what is read from a pipe, or -1
+    struct unpacker *unpacker;
+    struct text_reader *text; // read the lines from here
+};
+
+// "-" is standard input. Call input_close() whatever the outcome, and do not move the input.
+bool input_open(struct input *input, const char *path, bool rereads, struct problem *problem);
+void input_close(struct input *input);
+
+// After the last line, goes back to the first.
+bool input_rewind(struct input *input, struct problem *problem);

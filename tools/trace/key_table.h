@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// A hash table from numbers to numbers, which grows as it fills. It starts zeroed.
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+// A value of 0 marks a free entry.
+struct key_entry {
+    uint64_t key;
+    uint64_t value;
+};
+
+struct key_table {
+    struct key_entry *entries;
+    size_t room; // a power of two
+    size_t count;
+};
+
+static inline uint64_t key_hash(uint64_t key)
+{
+    key = (key ^ key >> 32) * 0xd6e8feb86659fd93;
+    key = (key ^ key >> 32) * 0xd6e8feb86659fd93;
+    return key ^ key >> 32;
+}
+
+// The key's value, which lasts until the next call. It is 0 for a new key, and the caller must then
+// set it to something else. NULL if there is no memory.
+uint64_t *key_table_claim(struct key_table *table, uint64_t key);
+
+// Moves the `count` entries to the front, in the order of their keys. No claim may follow.
+void key_table_sort(struct key_table *table);
+
+void key_table_free(struct key_table *table);
+
+// A zeroed array, or NULL if the host has too little memory left to back it.
+void *allocate_backed(uint64_t count, size_t size);

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The layouts of traces. To add one, write a function that reads a line's fields, and give it a row
+// in the table and a name in TRACE_FORMATS. Detection tries every row.
+#pragma once
+
+#include "tools/trace/fields.h"
+#include "tools/trace/trace.h"
+
+enum line_meaning {
+    LINE_REQUEST,
+    LINE_COMPLETION, // of an earlier request with this volume, kind and offset
+    LINE_EMPTY,      // a request of no known kind
+    LINE_EVENT,      // of this layout, and of no interest
+    LINE_REMARK,     // the same, but too like prose to tell the layout by
+};
+
+// A volume as a line gives it: a text, one or two numbers, or both.
+struct volume_id {
+    const char *text; // NULL for none
+    bool ignores_case;
+    uint8_t number_count;
+    uint64_t numbers[2];
+};
+
+// It comes zeroed, but for the latency, which is TRACE_NO_TIME. The range may be any numbers, and
+// the arrival is by the trace's own clock.
+struct trace_line {
+    struct trace_request request;
+    struct volume_id volume;
+};
+
+// What a layout knows beyond one line.
+struct layout_state {
+    bool is_chosen;         // by --format, so it need not be told from the others
+    bool has_decimal_times; // a line near the start begins with a number that has a fraction
+    uint64_t fio_version;   // 0 until a line gives it
+    uint64_t waited_ns;     // by the wait lines of a fio log
+};
+
+struct trace_layout {
+    const char *name;
+    // What it returns means nothing if it refused a field.
+    enum line_meaning (*read)(struct fields *fields, struct layout_state *state,
+                              struct trace_line *line);
+    bool has_completions; // as lines of their own
+    // Where a header row must have the offset and the length, from 1; 0 if that varies.
+    uint8_t offset_column;
+    uint8_t length_column;
+};
+
+// Ends with NULL.
+extern const struct trace_layout *const trace_layouts[];
+
+extern const struct trace_layout ssdlab_layout;
+extern const struct trace_layout blkparse_layout;
+extern const struct trace_layout wiscsee_layout;
+extern const struct trace_layout fio_layout;
+
+// Digits of a time's unit, for field_time().
+enum {
+    IN_NS = 0,
+    IN_100_NS = 2,
+    IN_US = 3,
+    IN_MS = 6,
+    IN_SECONDS = 9
+};
+
+static inline enum line_meaning layout_read(const struct trace_layout *layout,
+                                            struct fields *fields, struct layout_state *state,
+                                            struct trace_line *line)
+{
+    *line = (struct trace_line){.request.latency_ns = TRACE_NO_TIME};
+    fields->wanted = NULL;
+    return layout->read(fields, state, line);
+}

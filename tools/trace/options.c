@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "tools/trace/options.h"
+
+#include <inttypes.h>
+
+#include "tools/result/result.h"
+
+struct trace *trace_open_with(const char *path, const struct arguments *arguments, bool rereads,
+                              struct problem *problem)
+{
+    struct trace_options options = {
+        .format = arguments_text(arguments, "format"),
+        .volume = arguments_text(arguments, "volume"),
+        .skip_bad_lines = arguments_has(arguments, "skip-bad-lines"),
+        .rereads = rereads,
+    };
+    return trace_open(path, &options, problem);
+}
+
+void trace_describe(const struct trace *trace, struct json_object *account,
+                    struct json_object *result)
+{
+    const struct trace_summary *summary = trace_summary(trace);
+    json_add_text(account, "file", summary->name);
+    json_add_text(account, "layout", summary->format);
+    json_add_count(account, "lines", summary->lines);
+    json_add_count(account, "requests", trace_request_count(summary));
+    json_add_count(account, "title_lines", summary->title_lines);
+    json_add_count(account, "bad_lines", summary->bad_lines);
+    json_add_count(account, "empty_requests", summary->empty_requests);
+    json_add_count(account, "widened_requests", summary->widened_requests);
+    json_add_count(account, "late_requests", summary->late_requests);
+    json_add_count(account, "time_leaps", summary->time_leaps);
+
+    if (summary->bad_lines)
+        result_warn(result, "bad_lines", "skipped %" PRIu64 " bad line(s). The first: %s.",
+                    summary->bad_lines, summary->first_bad.text);
+    if (summary->empty_requests)
+        result_warn(result, "empty_requests",
+                    "left out %" PRIu64 " request(s) with no length or no kind.",
+                    summary->empty_requests);
+    if (summary->widened_requests)
+        result_warn(result, "widened_requests",
+                    "widened %" PRIu64 " request(s) to whole sectors of 512 bytes.",
+                    summary->widened_requests);
+    if (summary->time_leaps)
+        result_warn(result, "time_leaps",
+                    "the trace's clock leaps %" PRIu64 " time(s), by over 10 s back or 30 days "
+                    "forward. Each leap counts as no time.",
+                    summary->time_leaps);
+}

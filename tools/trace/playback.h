@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// A trace as the requests of one drive, for `sim` and `replay`: its volumes given places, its loops
+// joined, and its pace set. The whole trace is read first, so a fault in it stops a run before it
+// has begun.
+#pragma once
+
+#include "tools/trace/options.h"
+#include "tools/trace/packing.h"
+
+// Rows for a command's table of options, which must also have "depth".
+// clang-format off
+#define PLAYBACK_OPTIONS                                                                           \
+    {"pace", .choices = "trace|full", .fallback = "trace",                                         \
+     .help = "send the trace's requests at their own times, or as fast as they complete"},         \
+    {"loops", .value = "N|forever", .fallback = "1", .help = "passes over the trace"},             \
+    TRACE_OPTIONS
+// clang-format on
+
+#define PLAYBACK_FOREVER UINT64_MAX
+
+struct playback {
+    struct trace *trace;
+    const struct trace_summary *summary;
+    const char *volume; // as the user chose it, or NULL
+    uint64_t loops;
+    bool is_paced; // if not, every arrival is 0
+    bool lacks_times;
+    bool fits; // --fit: only the pages written have a place
+
+    struct footprint footprint; // if it was asked for
+    struct packing packing;     // with --fit
+    uint64_t *volume_starts;    // without, in bytes
+    uint64_t page_bytes;
+    uint64_t needed_bytes; // the drive must have this many; it saturates
+
+    uint64_t loop;
+    uint64_t loop_start_ns;
+    uint64_t unplaced_read_bytes; // in the first loop
+};
+
+// Takes the options, of which a problem is a usage error. Then call playback_close() in any case.
+bool playback_configure(struct playback *playback, const struct arguments *arguments,
+                        struct problem *problem);
+void playback_close(struct playback *playback);
+
+// Reads the trace through, and lays it out on pages of this size. --fit implies the footprint.
+bool playback_survey(struct playback *playback, const char *path, const struct arguments *arguments,
+                     uint64_t page_bytes, bool keeps_footprint, struct problem *problem);
+
+// Refuses a drive that is too small, with what would work.
+bool playback_check_room(const struct playback *playback, uint64_t drive_bytes,
+                         struct problem *problem);
+
+// The drive's page that holds a written page of the trace.
+uint64_t playback_page_of(const struct playback *playback, uint64_t key);
+
+// As trace_next(), with offsets on the drive, below needed_bytes.
+enum trace_status playback_next(struct playback *playback, struct trace_request *request,
+                                struct problem *problem);
+
+// Adds the options and the trace's account to `run`, and the warnings to `result`.
+void playback_describe(const struct playback *playback, struct json_object *run,
+                       struct json_object *result);

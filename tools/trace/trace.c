@@ -1,0 +1,335 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "tools/trace/trace.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/arithmetic.h"
+#include "common/check.h"
+#include "tools/trace/header.h"
+#include "tools/trace/input.h"
+#include "tools/trace/pending.h"
+#include "tools/trace/sample.h"
+#include "tools/trace/volumes.h"
+
+// Beyond these, the trace's clock was set: requests do not overtake, or pause, for so long.
+#define LEAP_BACK_NS (10 * 1000000000ULL)
+#define LEAP_FORWARD_NS (30 * 86400 * 1000000000ULL)
+
+// What starts afresh with each pass.
+struct pass {
+    struct layout_state state;
+    bool in_body; // a line of the layout has been read
+    bool ended;
+    uint64_t header_hash; // of the last line before the body, or 0
+    uint64_t requests;
+    uint64_t latest_stamp_ns; // by the trace's own clock
+    uint64_t now_ns;
+};
+
+struct trace {
+    struct trace_options options;
+    struct input input;
+    struct sample sample;
+    size_t sample_used;
+    struct dialect dialect;
+    struct volumes volumes;
+    struct pending *pending; // for a layout with completion lines
+    struct pass pass;
+    struct trace_summary summary;
+    struct trace_summary ignored; // takes the counts of later passes
+    struct trace_summary *counts;
+};
+
+enum step {
+    STEP_REQUEST,
+    STEP_NOTHING,
+    STEP_BAD_LINE,
+    STEP_FAILED,
+};
+
+struct trace *trace_open(const char *path, const struct trace_options *options,
+                         struct problem *problem)
+{
+    struct trace *trace = calloc(1, sizeof *trace);
+    if (!trace) {
+        problem_set(problem, "out of memory");
+        return NULL;
+    }
+    trace->options = *options;
+    trace->volumes.choice = options->volume;
+    trace->counts = &trace->summary;
+    bool ok =
+        input_open(&trace->input, path, options->rereads, problem) &&
+        sample_take(&trace->sample, trace->input.text, options->skip_bad_lines, problem) &&
+        sample_detect(&trace->sample, trace->input.name, options->format, &trace->dialect, problem);
+    if (ok && trace->dialect.layout->has_completions) {
+        trace->pending = calloc(1, sizeof *trace->pending);
+        ok = trace->pending || problem_set(problem, "out of memory");
+    }
+    if (!ok) {
+        trace_close(trace);
+        return NULL;
+    }
+    trace->pass.state = trace->dialect.state;
+    trace->summary.name = trace->input.name;
+    trace->summary.format = trace->dialect.layout->name;
+    trace->summary.is_recording = trace->dialect.layout == &ssdlab_layout;
+    return trace;
+}
+
+void trace_close(struct trace *trace)
+{
+    if (!trace)
+        return;
+    input_close(&trace->input);
+    sample_free(&trace->sample);
+    volumes_free(&trace->volumes);
+    free(trace->pending);
+    free(trace);
+}
+
+bool trace_rewind(struct trace *trace, struct problem *problem)
+{
+    CHECK(trace->pass.ended && trace->options.rereads);
+    trace->pass = (struct pass){.state = trace->dialect.state};
+    trace->counts = &trace->ignored;
+    return input_rewind(&trace->input, problem);
+}
+
+const struct trace_summary *trace_summary(const struct trace *trace)
+{
+    return &trace->summary;
+}
+
+bool trace_blame_change(const struct trace *trace, struct problem *problem)
+{
+    return problem_set(problem, "%s changed while it was being read", trace->input.name);
+}
+
+static enum text_status next_line(struct trace *trace, struct text_line *line,
+                                  struct problem *problem)
+{
+    if (trace->sample_used == trace->sample.count)
+        return text_read_line(trace->input.text, line, problem);
+    *line = trace->sample.lines[trace->sample_used++];
+    if (line->text)
+        return TEXT_LINE;
+    *problem = trace->sample.first_bad;
+    return TEXT_BAD_LINE;
+}
+
+static uint64_t hash_fields(const struct fields *fields)
+{
+    uint64_t hash = 1;
+    for (unsigned i = 0; i < fields->count; i++)
+        for (const char *at = fields->text[i]; *at; at++)
+            hash = key_hash(hash + (unsigned char)*at);
+    return hash;
+}
+
+// A line that is not of the layout may be a title or a header, and files that were joined have
+// their header again further on.
+static enum step take_stray_line(struct trace *trace, const struct fields *fields, bool is_title,
+                                 struct problem *problem)
+{
+    if (is_title) {
+        trace->counts->title_lines++;
+        trace->pass.header_hash = hash_fields(fields);
+        return header_check(fields, trace->dialect.layout, problem) ? STEP_NOTHING : STEP_FAILED;
+    }
+    if (hash_fields(fields) == trace->pass.header_hash)
+        return STEP_NOTHING;
+    fields_explain(fields, problem);
+    problem_prefix(problem, "as %s, ", trace->dialect.layout->name);
+    return STEP_BAD_LINE;
+}
+
+static bool check_limits(const struct trace_request *request, struct problem *problem)
+{
+    if (request->kind != TRACE_TRIM && request->length_bytes > TRACE_MOST_REQUEST_BYTES)
+        return problem_set(problem, "the request is larger than the limit of 1 GiB");
+    if (request->offset_bytes > TRACE_MOST_VOLUME_BYTES ||
+        request->length_bytes > TRACE_MOST_VOLUME_BYTES - request->offset_bytes)
+        return problem_set(problem, "the request ends past the limit of 64 PiB");
+    return true;
+}
+
+// Returns whether that changed it.
+static bool widen_to_sectors(struct trace_request *request)
+{
+    if ((request->offset_bytes | request->length_bytes) % TRACE_SECTOR_BYTES == 0)
+        return false;
+    uint64_t end = divide_up(request->offset_bytes + request->length_bytes, TRACE_SECTOR_BYTES);
+    request->offset_bytes -= request->offset_bytes % TRACE_SECTOR_BYTES;
+    request->length_bytes = end * TRACE_SECTOR_BYTES - request->offset_bytes;
+    return true;
+}
+
+static enum step take_request(struct trace *trace, enum line_meaning meaning,
+                              struct trace_line *line, struct problem *problem)
+{
+    struct trace_request *request = &line->request;
+    if (request->kind == TRACE_FLUSH)
+        request->offset_bytes = request->length_bytes = 0;
+    // A request of no length may have any offset.
+    bool is_empty =
+        meaning == LINE_EMPTY || (request->length_bytes == 0 && request->kind != TRACE_FLUSH);
+    if (!is_empty && !check_limits(request, problem))
+        return STEP_BAD_LINE;
+    if (!volumes_find(&trace->volumes, &line->volume, &request->volume, problem))
+        return STEP_FAILED;
+    if (request->volume == VOLUME_NOT_CHOSEN)
+        return STEP_NOTHING;
+    if (is_empty) {
+        trace->counts->empty_requests += meaning != LINE_COMPLETION;
+        return STEP_NOTHING;
+    }
+    bool was_widened = widen_to_sectors(request);
+    if (meaning == LINE_COMPLETION) {
+        pending_complete(trace->pending, request);
+        return STEP_NOTHING;
+    }
+    trace->counts->widened_requests += was_widened;
+    return STEP_REQUEST;
+}
+
+static enum step read_line(struct trace *trace, char *text, struct trace_line *line,
+                           struct problem *problem)
+{
+    if (line_is_comment(text))
+        return STEP_NOTHING;
+    bool may_be_title = !trace->pass.in_body && !line_resembles_data(text);
+    struct fields fields;
+    fields_split(&fields, text, trace->dialect.separator);
+    enum line_meaning meaning =
+        layout_read(trace->dialect.layout, &fields, &trace->pass.state, line);
+    if (fields.wanted)
+        return take_stray_line(trace, &fields, may_be_title, problem);
+    trace->pass.in_body |= meaning != LINE_REMARK;
+    if (meaning == LINE_EVENT || meaning == LINE_REMARK)
+        return STEP_NOTHING;
+    return take_request(trace, meaning, line, problem);
+}
+
+// Reads one line, or finds the end. It never gives STEP_BAD_LINE.
+static enum step step(struct trace *trace, struct trace_line *line, struct problem *problem)
+{
+    struct text_line text;
+    enum text_status status = next_line(trace, &text, problem);
+    trace->pass.ended = status == TEXT_END;
+    if (status == TEXT_END || status == TEXT_FAILED)
+        return status == TEXT_END ? STEP_NOTHING : STEP_FAILED;
+    trace->counts->lines = text.number;
+    enum step outcome = STEP_BAD_LINE;
+    if (status == TEXT_LINE) {
+        outcome = read_line(trace, text.text, line, problem);
+        line->request.line = text.number;
+        if (outcome == STEP_REQUEST || outcome == STEP_NOTHING)
+            return outcome;
+        problem_prefix(problem, "%s:%" PRIu64 ": ", trace->input.name, text.number);
+    }
+    if (outcome == STEP_FAILED)
+        return STEP_FAILED;
+    if (!trace->options.skip_bad_lines) {
+        struct problem cause = *problem;
+        problem_set(problem, "%s; --skip-bad-lines goes on past such lines", cause.text);
+        return STEP_FAILED;
+    }
+    if (trace->counts->bad_lines++ == 0)
+        trace->counts->first_bad = *problem;
+    return STEP_NOTHING;
+}
+
+// Turns the trace's own time into one that starts at 0, and neither goes back nor leaps.
+static void set_arrival(struct trace *trace, struct trace_request *request)
+{
+    struct pass *pass = &trace->pass;
+    uint64_t stamp_ns = request->arrival_ns;
+    if (pass->requests++ == 0) {
+        trace->counts->origin_ns = trace->summary.is_recording ? stamp_ns : 0;
+    } else if (stamp_ns >= pass->latest_stamp_ns) {
+        bool leaps = stamp_ns - pass->latest_stamp_ns > LEAP_FORWARD_NS;
+        trace->counts->time_leaps += leaps;
+        pass->now_ns += leaps ? 0 : stamp_ns - pass->latest_stamp_ns;
+    } else if (pass->latest_stamp_ns - stamp_ns > LEAP_BACK_NS) {
+        trace->counts->time_leaps++;
+    } else {
+        // It completes when the trace says, or at once.
+        if (request->latency_ns != TRACE_NO_TIME)
+            request->latency_ns -= min_u64(request->latency_ns, pass->latest_stamp_ns - stamp_ns);
+        trace->counts->late_requests++;
+        stamp_ns = pass->latest_stamp_ns;
+    }
+    pass->latest_stamp_ns = stamp_ns;
+    request->arrival_ns = pass->now_ns;
+    if (request->latency_ns > LEAP_FORWARD_NS)
+        request->latency_ns = TRACE_NO_TIME;
+}
+
+static enum trace_status deliver(struct trace *trace, struct trace_request *request,
+                                 struct problem *problem)
+{
+    set_arrival(trace, request);
+    if (request->arrival_ns > TRACE_MOST_NS) {
+        problem_set(problem, "%s:%" PRIu64 ": the trace lasts longer than the limit of 146 years",
+                    trace->input.name, request->line);
+        return TRACE_FAILED;
+    }
+    struct trace_summary *summary = &trace->summary;
+    if (trace->counts != summary) {
+        // The array may have moved, if the file now has more volumes.
+        summary->volumes = trace->volumes.chosen;
+        return TRACE_REQUEST;
+    }
+    struct trace_volume *volume = &trace->volumes.chosen[request->volume];
+    volume->requests++;
+    volume->end_bytes = max_u64(volume->end_bytes, request->offset_bytes + request->length_bytes);
+    summary->requests[request->kind]++;
+    summary->bytes[request->kind] +=
+        min_u64(request->length_bytes, UINT64_MAX - summary->bytes[request->kind]);
+    summary->duration_ns = request->arrival_ns;
+    return TRACE_REQUEST;
+}
+
+static bool finish_pass(struct trace *trace, struct problem *problem)
+{
+    const struct trace_summary *summary = &trace->summary;
+    trace->summary.volumes = trace->volumes.chosen;
+    if (trace->counts != summary)
+        return trace->pass.requests == trace_request_count(summary) ||
+               trace_blame_change(trace, problem);
+    trace->summary.volume_count = trace->volumes.chosen_count;
+    if (trace->pass.requests > 0)
+        return true;
+    if (trace->volumes.known_count > 0 && trace->volumes.chosen_count == 0)
+        return volumes_refuse_choice(&trace->volumes, summary->name, problem);
+    const char *why = "";
+    if (summary->empty_requests > 0)
+        why = " with a length and a kind";
+    else if (trace->dialect.layout->has_completions)
+        why = ": only lines with the action D count";
+    return problem_set(problem, "%s has no requests%s", summary->name, why);
+}
+
+enum trace_status trace_next(struct trace *trace, struct trace_request *request,
+                             struct problem *problem)
+{
+    for (;;) {
+        if (trace->pending && pending_take(trace->pending, trace->pass.ended, request))
+            return deliver(trace, request, problem);
+        if (trace->pass.ended)
+            return finish_pass(trace, problem) ? TRACE_END : TRACE_FAILED;
+        struct trace_line line;
+        enum step outcome = step(trace, &line, problem);
+        if (outcome == STEP_FAILED)
+            return TRACE_FAILED;
+        if (outcome == STEP_REQUEST && trace->pending) {
+            pending_add(trace->pending, &line.request);
+        } else if (outcome == STEP_REQUEST) {
+            *request = line.request;
+            return deliver(trace, request, problem);
+        }
+    }
+}

@@ -1,0 +1,294 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "tools/trace/unpack.h"
+
+#include <archive.h>
+#include <archive_entry.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <zlib.h>
+
+#include "common/arithmetic.h"
+#include "common/check.h"
+
+enum {
+    SIGNATURE_BYTES = 512,
+    CHUNK_BYTES = 1 << 16,
+    MOST_WRAPPINGS = 4,
+};
+
+// One wrapping. It reads from the one outside it; the outermost is the caller's source.
+struct unpacker {
+    const char *name;
+    struct unpacker *outer;
+    text_source *source;
+    void *context;
+    bool ended;
+
+    unsigned char signature[SIGNATURE_BYTES]; // the first bytes that it gives, read ahead
+    size_t signature_bytes;
+    size_t signature_used;
+
+    struct archive *archive;
+    char member[128];
+    bool outer_failed;
+    struct problem outer_problem; // libarchive's callback has nowhere else to put it
+
+    z_stream gzip;
+    bool has_gzip;
+    bool inside_member;
+
+    unsigned char chunk[]; // CHUNK_BYTES, but for the outermost
+};
+
+ssize_t unpacker_read(void *unpacker, void *buffer, size_t size, struct problem *problem)
+{
+    struct unpacker *layer = unpacker;
+    size_t waiting = min_u64(size, layer->signature_bytes - layer->signature_used);
+    if (waiting > 0) {
+        memcpy(buffer, layer->signature + layer->signature_used, waiting);
+        layer->signature_used += waiting;
+        return (ssize_t)waiting;
+    }
+    ssize_t count = layer->ended ? 0 : layer->source(layer->context, buffer, size, problem);
+    layer->ended = count == 0;
+    return count;
+}
+
+static bool refuse_damage(const struct unpacker *layer, const char *cause, struct problem *problem)
+{
+    return problem_set(problem, "%s is damaged or cut short: %s", layer->name,
+                       cause ? cause : "it cannot be unpacked");
+}
+
+// libarchive does not check gzip's CRC, and a damaged trace can still be made of digits.
+static ssize_t read_gzip(void *context, void *buffer, size_t size, struct problem *problem)
+{
+    struct unpacker *layer = context;
+    z_stream *gzip = &layer->gzip;
+    gzip->next_out = buffer;
+    gzip->avail_out = (uInt)size;
+    while (gzip->avail_out == size) {
+        if (gzip->avail_in == 0) {
+            ssize_t count = unpacker_read(layer->outer, layer->chunk, CHUNK_BYTES, problem);
+            if (count < 0 || (count == 0 && !layer->inside_member))
+                return count;
+            gzip->next_in = layer->chunk;
+            gzip->avail_in = (uInt)count;
+        }
+        // Zeros may pad the last member to a whole block.
+        if (!layer->inside_member && *gzip->next_in == 0) {
+            gzip->next_in++;
+            gzip->avail_in--;
+            continue;
+        }
+        int status = inflate(gzip, Z_NO_FLUSH);
+        layer->inside_member = status != Z_STREAM_END;
+        if (status == Z_STREAM_END) {
+            inflateReset(gzip);
+        } else if (status != Z_OK) {
+            refuse_damage(layer, gzip->msg ? gzip->msg : "the gzip data ends early", problem);
+            return -1;
+        }
+    }
+    return (ssize_t)(size - gzip->avail_out);
+}
+
+static bool start_gzip(struct unpacker *layer, struct problem *problem)
+{
+    layer->source = read_gzip;
+    layer->has_gzip = inflateInit2(&layer->gzip, 16 + MAX_WBITS) == Z_OK;
+    return layer->has_gzip || problem_set(problem, "out of memory");
+}
+
+static la_ssize_t feed_archive(struct archive *archive, void *context, const void **buffer)
+{
+    (void)archive;
+    struct unpacker *layer = context;
+    *buffer = layer->chunk;
+    ssize_t count = layer->outer_failed ? -1
+                                        : unpacker_read(layer->outer, layer->chunk, CHUNK_BYTES,
+                                                        &layer->outer_problem);
+    layer->outer_failed = count < 0;
+    return count;
+}
+
+static bool refuse_archive(const struct unpacker *layer, struct problem *problem)
+{
+    if (!layer->outer_failed)
+        return refuse_damage(layer, archive_error_string(layer->archive), problem);
+    *problem = layer->outer_problem;
+    return false;
+}
+
+// Sets `name` to NULL at the end. Folders, and the "._" files that macOS adds, do not count.
+static bool next_member(struct unpacker *layer, const char **name, struct problem *problem)
+{
+    for (;;) {
+        struct archive_entry *entry;
+        int status = archive_read_next_header(layer->archive, &entry);
+        *name = NULL;
+        if (status == ARCHIVE_EOF)
+            return true;
+        if (status != ARCHIVE_OK && status != ARCHIVE_WARN)
+            return refuse_archive(layer, problem);
+        *name = archive_entry_pathname(entry) ? archive_entry_pathname(entry) : "a file";
+        const char *slash = strrchr(*name, '/');
+        if (archive_entry_filetype(entry) == AE_IFREG &&
+            strncmp(slash ? slash + 1 : *name, "._", 2) != 0)
+            return true;
+    }
+}
+
+static bool finish_archive(struct unpacker *layer, struct problem *problem)
+{
+    const char *second;
+    if (!next_member(layer, &second, problem))
+        return false;
+    if (second)
+        return problem_set(problem, "%s holds more than one file (%s, %.127s): unpack the trace",
+                           layer->name, layer->member, second);
+    // The checksum of an outer wrapping comes after the archive's end.
+    ssize_t count;
+    do {
+        count = unpacker_read(layer->outer, layer->chunk, CHUNK_BYTES, problem);
+    } while (count > 0);
+    return count == 0;
+}
+
+static ssize_t read_archive(void *context, void *buffer, size_t size, struct problem *problem)
+{
+    struct unpacker *layer = context;
+    la_ssize_t count = archive_read_data(layer->archive, buffer, size);
+    if (count > 0)
+        return count;
+    return (count < 0 ? refuse_archive(layer, problem) : finish_archive(layer, problem)) ? 0 : -1;
+}
+
+struct wrapping {
+    const char *magic;
+    size_t at;
+    int (*support)(struct archive *archive); // NULL for gzip
+    bool is_filter;
+};
+
+static bool start_archive(struct unpacker *layer, const struct wrapping *wrapping,
+                          struct problem *problem)
+{
+    layer->source = read_archive;
+    layer->archive = archive_read_new();
+    if (!layer->archive)
+        return problem_set(problem, "out of memory");
+    wrapping->support(layer->archive);
+    if (wrapping->is_filter) {
+        archive_read_support_format_raw(layer->archive);
+        archive_read_support_format_empty(layer->archive);
+    }
+    if (archive_read_open(layer->archive, layer, NULL, feed_archive, NULL) != ARCHIVE_OK)
+        return refuse_archive(layer, problem);
+    if (wrapping->is_filter && archive_filter_count(layer->archive) < 2)
+        return refuse_damage(layer, NULL, problem);
+    const char *name;
+    if (!next_member(layer, &name, problem))
+        return false;
+    if (!name)
+        return problem_set(problem, "%s is empty once unpacked", layer->name);
+    snprintf(layer->member, sizeof layer->member, "%s", name);
+    return true;
+}
+
+static const struct wrapping *find_wrapping(const struct unpacker *layer)
+{
+    static const struct wrapping wrappings[] = {
+        {"\x1f\x8b", 0, NULL, true},
+        {"BZh", 0, archive_read_support_filter_bzip2, true},
+        {"\3757zXZ", 0, archive_read_support_filter_xz, true},
+        {"\x28\xb5\x2f\xfd", 0, archive_read_support_filter_zstd, true},
+        {"\x50\x2a\x4d\x18", 0, archive_read_support_filter_zstd, true}, // as pzstd starts
+        {"PK\3\4", 0, archive_read_support_format_zip_streamable, false},
+        {"ustar", 257, archive_read_support_format_tar, false},
+    };
+    for (const struct wrapping *each = wrappings; each < wrappings + COUNT_OF(wrappings); each++) {
+        size_t length = strlen(each->magic);
+        // A title may have the word "mustard" at that place, but no NUL before it.
+        if (each->at + length <= layer->signature_bytes &&
+            memcmp(layer->signature + each->at, each->magic, length) == 0 &&
+            (each->at == 0 || memchr(layer->signature, 0, each->at)))
+            return each;
+    }
+    return NULL;
+}
+
+static bool read_signature(struct unpacker *layer, struct problem *problem)
+{
+    while (layer->signature_bytes < SIGNATURE_BYTES && !layer->ended) {
+        ssize_t count = layer->source(layer->context, layer->signature + layer->signature_bytes,
+                                      SIGNATURE_BYTES - layer->signature_bytes, problem);
+        if (count < 0)
+            return false;
+        layer->signature_bytes += (size_t)count;
+        layer->ended = count == 0;
+    }
+    if (memcmp(layer->signature, "\x07tae", 4) == 0 || memcmp(layer->signature, "eat\x07", 4) == 0)
+        return problem_set(problem, "%s is blktrace's binary output: pass it through blkparse",
+                           layer->name);
+    return true;
+}
+
+static bool add_layer(struct unpacker **top, const struct wrapping *wrapping,
+                      struct problem *problem)
+{
+    struct unpacker *layer = calloc(1, sizeof *layer + CHUNK_BYTES);
+    if (!layer)
+        return problem_set(problem, "out of memory");
+    layer->name = (*top)->name;
+    layer->outer = *top;
+    layer->context = layer;
+    *top = layer;
+    return wrapping->support ? start_archive(layer, wrapping, problem) : start_gzip(layer, problem);
+}
+
+static bool add_layers(struct unpacker **top, struct problem *problem)
+{
+    for (int depth = 0; read_signature(*top, problem); depth++) {
+        const struct wrapping *wrapping = find_wrapping(*top);
+        if (!wrapping)
+            return true;
+        if (depth == MOST_WRAPPINGS)
+            return problem_set(problem, "%s is packed more than %d times over", (*top)->name,
+                               MOST_WRAPPINGS);
+        if (!add_layer(top, wrapping, problem))
+            return false;
+    }
+    return false;
+}
+
+struct unpacker *unpacker_open(const char *name, text_source *source, void *context,
+                               struct problem *problem)
+{
+    struct unpacker *top = calloc(1, sizeof *top);
+    if (!top) {
+        problem_set(problem, "out of memory");
+        return NULL;
+    }
+    top->name = name;
+    top->source = source;
+    top->context = context;
+    if (add_layers(&top, problem))
+        return top;
+    unpacker_close(top);
+    return NULL;
+}
+
+void unpacker_close(struct unpacker *unpacker)
+{
+    while (unpacker) {
+        struct unpacker *outer = unpacker->outer;
+        if (unpacker->archive)
+            archive_read_free(unpacker->archive);
+        if (unpacker->has_gzip)
+            inflateEnd(&unpacker->gzip);
+        free(unpacker);
+        unpacker = outer;
+    }
+}

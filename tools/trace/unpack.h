@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Takes the wrappings off a stream of bytes, in whatever order they come: gzip, bzip2, xz, zstd,
+// and a tar or zip archive of one file. They are known by their content.
+#pragma once
+
+#include "common/text.h"
+
+struct unpacker;
+
+// `name` is for messages, and must outlive the unpacker.
+struct unpacker *unpacker_open(const char *name, text_source *source, void *context,
+                               struct problem *problem);
+void unpacker_close(struct unpacker *unpacker);
+
+// A text_source whose context is the unpacker. It ends only once every checksum has been checked.
+ssize_t unpacker_read(void *unpacker, void *buffer, size_t size, struct problem *problem);
