@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The decoder of the vendor log pages, and the result made from what it accepts. The input damages
+// the pages of a real drive.
+#include "tests/fuzz/fuzz.h"
+
+#include "hostif/vendor_log.h"
+#include "tools/log/pages.h"
+#include "tools/result/result.h"
+
+enum {
+    FIRST_PAGE = VENDOR_PAGE_COUNTERS,
+    PAGES = 16
+};
+
+typedef uint8_t page_set[PAGES][VENDOR_LOG_MAX_BYTES];
+
+static void pages_make(page_set pages)
+{
+    struct settings_source source = fuzz_small_drive();
+    struct settings settings;
+    struct problem problem;
+    struct ftl_request request = {.length_bytes = 4096};
+
+    CHECK(ftl_configure(&source, &settings, &problem));
+    struct ftl *ftl = ftl_open(&settings, &(struct ftl_hooks){0}, &problem);
+    CHECK(ftl != NULL);
+    for (uint64_t i = 0; i < 4000; i++) {
+        request.offset_bytes = i * i % 761 * 4096;
+        request.arrival_ns = (i % 4 == 0 ? ftl_read : ftl_write)(ftl, &request).completion_ns;
+    }
+    for (unsigned i = 0; i < PAGES; i++)
+        vendor_log_build((uint8_t)(FIRST_PAGE + i), ftl, &(struct lateness){0}, request.arrival_ns,
+                         pages[i]);
+    CHECK(ftl_close(ftl, &problem));
+}
+
+static bool page_read(void *context, uint8_t id, void *buffer, size_t bytes,
+                      struct problem *problem)
+{
+    (void)problem;
+    CHECK(id >= FIRST_PAGE && id < FIRST_PAGE + PAGES && bytes == VENDOR_LOG_MAX_BYTES);
+    memcpy(buffer, (uint8_t *)context + (id - FIRST_PAGE) * bytes, bytes);
+    return true;
+}
+
+static void check_result(const struct snapshot *before, const struct snapshot *after)
+{
+    struct problem problem = {0};
+    struct json_object *result = result_create(before, after, &problem);
+
+    if (!fuzz_succeeded(result != NULL, &problem))
+        return;
+    result_print_summary(fuzz_sink(), result);
+    result_print_details(fuzz_sink(), result);
+    struct json_object *again = json_parse("result", json_object_to_json_string(result), &problem);
+    CHECK(again != NULL);
+    json_object_put(again);
+    json_object_put(result);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    static page_set sound_pages, pages;
+    static struct snapshot sound, damaged;
+    struct input input = {data, size};
+    struct problem problem = {0};
+
+    if (sound_pages[0][0] == 0) {
+        pages_make(sound_pages);
+        CHECK(pages_read_snapshot(&sound, page_read, sound_pages, &problem));
+    }
+    uint64_t form = input_take(&input, 1) % 3;
+    memcpy(pages, sound_pages, sizeof(pages));
+    input_patch(&input, (uint8_t *)pages, sizeof(pages));
+    if (!fuzz_succeeded(pages_read_snapshot(&damaged, page_read, pages, &problem), &problem))
+        return 0;
+    if (form == 0)
+        check_result(&damaged, &sound);
+    else
+        check_result(form == 1 ? &sound : NULL, &damaged);
+    return 0;
+}
