@@ -239,6 +239,37 @@ void controller_timer_expired(struct controller *controller)
     controller_leave(controller, now_ns);
 }
 
+uint64_t controller_shadowed_queues(const struct controller *controller)
+{
+    return queues_shadowed(&controller->transport.queues);
+}
+
+uint64_t controller_doorbell_offset(unsigned sq_id)
+{
+    return DOORBELL_BASE + (uint64_t)sq_id * DOORBELL_PAIR_BYTES;
+}
+
+bool controller_poll(struct controller *controller, bool ask_to_ring)
+{
+    struct queues *queues = &controller->transport.queues;
+    bool moved = false;
+
+    if (!controller_enter(controller))
+        return false;
+    for (uint64_t left = queues_shadowed(queues); left != 0; left &= left - 1) {
+        uint16_t sq_id = (uint16_t)(__builtin_ctzll(left) + 1);
+        uint32_t tail = queues->submission[sq_id].ring.tail;
+
+        if (ask_to_ring)
+            doorbell_write(controller, sq_id * DOORBELL_PAIR_BYTES / sizeof(uint32_t), tail);
+        else
+            queues_glance(queues, sq_id);
+        moved |= queues->submission[sq_id].ring.tail != tail;
+    }
+    controller_leave(controller, clock_now(controller));
+    return moved;
+}
+
 void controller_set_msix(struct controller *controller, bool enabled)
 {
     controller->transport.interrupts.msix = enabled;

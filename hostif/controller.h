@@ -67,6 +67,16 @@ void controller_write(struct controller *controller, uint64_t offset, uint64_t v
 // Posts the completions that are due. An early or a needless call is harmless.
 void controller_timer_expired(struct controller *controller);
 
+// For a host that hears of doorbells without their values, or does not wait for them. Bit n - 1 is
+// set if I/O submission queue n has a shadow doorbell; for a write to that queue's register,
+// controller_poll() may stand in. Any call can change the set.
+uint64_t controller_shadowed_queues(const struct controller *controller);
+uint64_t controller_doorbell_offset(unsigned sq_id);
+
+// Runs the new commands of those queues, and returns whether there were any. The guest stops
+// ringing while it is polled, so the last call before the host waits must have `ask_to_ring`.
+bool controller_poll(struct controller *controller, bool ask_to_ring);
+
 // Whether the guest has enabled MSI-X; it starts off. Repeating the current value is harmless.
 void controller_set_msix(struct controller *controller, bool enabled);
 

@@ -48,11 +48,14 @@ bool queues_has_io(const struct queues *queues)
     return false;
 }
 
+static uint64_t queue_bit(uint16_t sq_id)
+{
+    return sq_id == ADMIN_QUEUE ? 0 : UINT64_C(1) << (sq_id - 1);
+}
+
 static void backlog_update(struct queues *queues, uint16_t sq_id)
 {
-    if (sq_id == ADMIN_QUEUE)
-        return;
-    uint64_t mask = UINT64_C(1) << (sq_id - 1);
+    uint64_t mask = queue_bit(sq_id);
     bool waiting = ring_used(&queues->submission[sq_id].ring) > 0;
     queues->backlog = waiting ? queues->backlog | mask : queues->backlog & ~mask;
 }
@@ -114,6 +117,7 @@ void queues_create_submission(struct queues *queues, uint16_t id, struct ring ri
 {
     queues->submission[id] = (struct submission_queue){.ring = ring, .cq_id = cq_id};
     queues->completion[cq_id].users++;
+    queues->present |= queue_bit(id);
     queues->failed |= !shadow_start(queues, queues->shadow, submission_doorbell(id), 0);
 }
 
@@ -155,6 +159,7 @@ void queues_delete_submission(struct queues *queues, uint16_t id)
 {
     queues->completion[queues->submission[id].cq_id].users--;
     queues->submission[id] = (struct submission_queue){0};
+    queues->present &= ~queue_bit(id);
     backlog_update(queues, id);
 }
 
@@ -227,6 +232,18 @@ enum doorbell_outcome queues_ring_doorbell(struct queues *queues, uint32_t index
         return DOORBELL_NO_SUCH_QUEUE;
     return doorbell_take(queues, index, bits(value, 15, 0)) ? DOORBELL_ACCEPTED
                                                             : DOORBELL_BAD_VALUE;
+}
+
+uint64_t queues_shadowed(const struct queues *queues)
+{
+    return queues->shadow.active ? queues->present : 0;
+}
+
+void queues_glance(struct queues *queues, uint16_t sq_id)
+{
+    uint32_t tail;
+
+    shadow_take(queues, submission_doorbell(sq_id), &tail);
 }
 
 static bool completion_is_full(const struct completion_queue *queue)

@@ -48,7 +48,8 @@ struct queues {
     struct interrupts *interrupts;
     struct shadow shadow;
     bool failed;      // a queue could not be reached, which is fatal to the controller
-    uint64_t backlog; // bit n - 1: I/O submission queue n has commands to fetch
+    uint64_t present; // bit n - 1: I/O submission queue n exists
+    uint64_t backlog; // and has commands to fetch
     unsigned turn;    // the bit of `backlog` where arbitration resumes
     struct submission_queue submission[QUEUE_IDS];
     struct completion_queue completion[QUEUE_IDS];
@@ -80,6 +81,13 @@ bool queues_shadow(struct queues *queues, uint64_t doorbells, uint64_t event_ind
 
 // A write to the doorbell register that is `index` dwords from the first. Any values are safe.
 enum doorbell_outcome queues_ring_doorbell(struct queues *queues, uint32_t index, uint32_t value);
+
+// Bit n - 1: I/O submission queue n has a shadow doorbell.
+uint64_t queues_shadowed(const struct queues *queues);
+
+// Takes such a queue's tail from its shadow without asking the guest to ring at its next move, as
+// queues_ring_doorbell() does. A bad value is left for that call to find.
+void queues_glance(struct queues *queues, uint16_t sq_id);
 
 // The I/O submission queue whose turn it is, among those that queues_fetch() would serve; then the
 // turn passes on. ADMIN_QUEUE when there is none.

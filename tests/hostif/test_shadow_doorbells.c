@@ -36,13 +36,20 @@ static struct shadow_host shadow_host_make(struct driver *driver)
     };
 }
 
-// Rings if the doorbell has passed its event index, counting modulo 2^16 as drivers do.
+// Whether the doorbell has just passed its event index, counting modulo 2^16 as drivers do.
+static bool must_ring(const struct shadow_host *host, unsigned index, uint32_t before)
+{
+    uint32_t value = host->doorbells[index];
+
+    return (uint16_t)(value - host->event_indexes[index] - 1) < (uint16_t)(value - before);
+}
+
 static void shadow_write(struct shadow_host *host, unsigned index, uint32_t value)
 {
     uint32_t before = host->doorbells[index];
 
     host->doorbells[index] = value;
-    if ((uint16_t)(value - host->event_indexes[index] - 1) < (uint16_t)(value - before)) {
+    if (must_ring(host, index, before)) {
         host->rings[index]++;
         driver_write32(host->driver, 0x1000 + 4 * index, value);
     }
@@ -121,6 +128,71 @@ TEST(a_bad_shadow_is_a_bad_doorbell)
         0x010100);
 }
 
+// Sends a command as a guest does to a host that drops the register write. Returns whether it rang.
+static bool send_unheard(struct shadow_host *host)
+{
+    uint32_t before = host->doorbells[TAIL];
+
+    queue_push(&host->driver->io, flush);
+    host->doorbells[TAIL] = host->driver->io.tail;
+    return must_ring(host, TAIL, before);
+}
+
+TEST(a_polled_guest_stops_ringing_until_it_is_asked_again)
+{
+    struct driver *driver = driver_open("");
+    struct controller *controller = driver->host.controller;
+    struct shadow_host host = shadow_host_make(driver);
+    struct answer answer;
+
+    assert_false(controller_poll(controller, false));
+    for (unsigned i = 0; i < 40; i++) {
+        assert_int_equal(send_unheard(&host), i % 10 == 0);
+        assert_true(controller_poll(controller, i % 10 == 9));
+        assert_false(controller_poll(controller, false));
+        assert_true(fake_host_step(&driver->host));
+        assert_true(queue_poll(&driver->io, &answer));
+        assert_int_equal(answer.command_id, i);
+    }
+}
+
+TEST(a_bad_shadow_is_reported_by_the_last_poll_alone)
+{
+    struct driver *driver = driver_open("");
+    struct shadow_host host = shadow_host_make(driver);
+    struct answer answer;
+
+    queue_submit(&driver->admin, (struct submission){.opcode = nvme_admin_async_event});
+    host.doorbells[TAIL] = 64;
+    assert_false(controller_poll(driver->host.controller, false));
+    assert_false(queue_poll(&driver->admin, &answer));
+    assert_false(controller_poll(driver->host.controller, true));
+    assert_true(queue_poll(&driver->admin, &answer));
+    assert_int_equal(answer.result, 0x010100);
+}
+
+TEST(the_shadowed_queues_follow_the_guest)
+{
+    struct driver *driver = driver_open("");
+    struct controller *controller = driver->host.controller;
+
+    assert_int_equal(controller_shadowed_queues(controller), 0);
+    struct shadow_host host = shadow_host_make(driver);
+    queue_create(driver, 5, 16, 1);
+    assert_int_equal(controller_shadowed_queues(controller), 0x11);
+    assert_int_equal(controller_doorbell_offset(5), 0x1028);
+    assert_ok(
+        driver_admin(driver, (struct submission){.opcode = nvme_admin_delete_sq, .cdw10 = 5}));
+    assert_int_equal(controller_shadowed_queues(controller), 0x01);
+
+    // A ring from before a reset may be heard after it.
+    send_unheard(&host);
+    driver_restart(driver);
+    assert_int_equal(controller_shadowed_queues(controller), 0);
+    assert_false(controller_poll(controller, true));
+    assert_false(fake_host_step(&driver->host));
+}
+
 TEST(bad_pages_are_refused_and_a_reset_forgets_good_ones)
 {
     struct driver *driver = driver_open("");
@@ -140,6 +212,9 @@ int main(void)
         CASE(with_the_pin_every_head_is_rung),
         CASE(a_command_that_waits_for_room_has_the_head_rung),
         CASE(a_bad_shadow_is_a_bad_doorbell),
+        CASE(a_polled_guest_stops_ringing_until_it_is_asked_again),
+        CASE(a_bad_shadow_is_reported_by_the_last_poll_alone),
+        CASE(the_shadowed_queues_follow_the_guest),
         CASE(bad_pages_are_refused_and_a_reset_forgets_good_ones),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
