@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 # A front for Meson and the scripts. Run ./configure first.
 
-.PHONY: all vm qemu guest test lint clean distclean
+.PHONY: all vm qemu guest install uninstall deb test lint clean distclean
 
 all: build/build.ninja
 	@ninja -C build
@@ -16,6 +16,17 @@ qemu: build/build.ninja
 
 guest:
 	@scripts/build-guest --into=build/vm
+
+# Under sudo the cache is another, so QEMU and the guest are built here only if they are missing.
+install: all
+	@[ -f build/vm/ssdlab-qemu ] && [ -f build/vm/root.img ] || $(MAKE) qemu guest
+	@DESTDIR="$(DESTDIR)" scripts/install
+
+uninstall:
+	@DESTDIR="$(DESTDIR)" scripts/install --uninstall
+
+deb: vm
+	@scripts/build-deb
 
 test:
 	scripts/test

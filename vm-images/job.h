@@ -8,6 +8,8 @@
 #define JOB_OVERLAY "overlay"
 // Where the command starts and --put's files are.
 #define JOB_HOME "/root"
+// Where enter-system mounts a root file system of the user's.
+#define JOB_OWN_ROOT "/system"
 
 // Lists of strings, each ending with a NUL.
 #define JOB_COMMAND_FILE "job-command"

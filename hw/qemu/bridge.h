@@ -14,7 +14,7 @@
 
 // Raise it with any change to the structures of this file.
 enum {
-    BRIDGE_VERSION = 1
+    BRIDGE_VERSION = 2
 };
 
 struct bridge_drive;
@@ -31,6 +31,8 @@ struct bridge_host {
     void (*warn)(void *context, const char *message);
     // Called now and then while `start` prefills, ages or loads the drive.
     void (*progress)(void *context, uint64_t done_bytes, uint64_t total_bytes);
+    // Called from `start`: loading took the drive this long, so its clock must run as far ahead.
+    void (*lead_clock)(void *context, uint64_t lead_ns);
 };
 
 // After a call that returns false, `problem` says why.

@@ -37,6 +37,7 @@ struct Ssdlab {
     PCIDevice parent;
     MemoryRegion registers;
     QEMUTimer *timer;
+    uint64_t clock_lead_ns;     // of the drive's clock over the VM's
     struct bridge_drive *drive; // NULL if the library could not be loaded
     bool running;
     bool in_dma; // the guest can aim a transfer at any device's registers, the port's included
@@ -103,18 +104,26 @@ static void host_set_pin(void *context, bool asserted)
     pci_set_irq(context, asserted);
 }
 
-static uint64_t host_now_ns(void *context G_GNUC_UNUSED)
+static void host_lead_clock(void *context, uint64_t lead_ns)
 {
-    return qemu_clock_get_ns(QEMU_CLOCK_VIRTUAL);
+    Ssdlab *ssd = context;
+    ssd->clock_lead_ns = lead_ns;
+}
+
+static uint64_t host_now_ns(void *context)
+{
+    Ssdlab *ssd = context;
+    return qemu_clock_get_ns(QEMU_CLOCK_VIRTUAL) + ssd->clock_lead_ns;
 }
 
 static void host_set_timer(void *context, uint64_t deadline_ns)
 {
     Ssdlab *ssd = context;
+    uint64_t vm_ns = deadline_ns - MIN(deadline_ns, ssd->clock_lead_ns);
     if (deadline_ns == BRIDGE_NO_TIMER)
         timer_del(ssd->timer);
     else
-        timer_mod_ns(ssd->timer, (int64_t)MIN(deadline_ns, INT64_MAX));
+        timer_mod_ns(ssd->timer, (int64_t)MIN(vm_ns, INT64_MAX));
 }
 
 static void host_warn(void *context G_GNUC_UNUSED, const char *message)
@@ -249,6 +258,7 @@ static bool start_drive(Ssdlab *ssd, Error **errp)
         .set_timer = host_set_timer,
         .warn = host_warn,
         .progress = host_progress,
+        .lead_clock = host_lead_clock,
     };
     if (!bridge->start(ssd->drive, instances, &host)) {
         error_setg(errp, "%s", bridge->problem(ssd->drive));
@@ -262,6 +272,7 @@ static bool start_drive(Ssdlab *ssd, Error **errp)
     ssd->port_listener.notify = hear_guest;
     if (ssd->port)
         ssdlab_port_listen(ssd->port, &ssd->port_listener);
+    send_pages(ssd, PORT_PAGES, PORT_PAGE_COUNT);
     ssdlab_port_send(ssd->port, PORT_READY, NULL, 0);
     return true;
 }

@@ -43,7 +43,7 @@ enum port_kind {
     // From the drive. The guest cannot send these.
     PORT_PREPARING = PORT_GUEST_KINDS, // prefill, age or image: two u64, bytes done and in all
     PORT_READY,                        // the drive is running
-    PORT_PAGES,    // before PORT_START and PORT_EXIT, and when QEMU exits: the log pages
+    PORT_PAGES,    // before PORT_READY, PORT_START, PORT_EXIT and QEMU's exit: the log pages
     PORT_COUNTERS, // before some heartbeats: the first of those pages alone
 };
 

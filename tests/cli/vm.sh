@@ -71,6 +71,22 @@ test_outputs_that_would_collide_are_refused() {
     refuses missing --json=missing/x.json
 }
 
+test_images_that_cannot_work_are_refused() {
+    truncate -s 1G large.img
+    refuses 'use size=1G or more' --size=256M --image=large.img
+    refuses data=ram --data=none --image=large.img
+    printf 'QFI\373' | dd of=disk bs=1K conv=sync status=none
+    refuses 'qemu-img convert' --image=disk
+    refuses .qcow2 --system-disk=disk
+    refuses 'give --image' --boot-drive
+    refuses 'would not repeat' --system-disk=large.img --clock=virtual
+    refuses large.img --image=large.img --record=large.img
+    refuses 'not the name of a package' --packages='bc,--hook=x'
+    run "$SHARED/tools/ssdlab" vm --system-disk=large.img
+    expect_status 2
+    expect_contains stderr 'no BIOS boot sector'
+}
+
 test_no_command_and_no_script_is_refused() {
     run "$SHARED/tools/ssdlab" vm
     expect_status 2

@@ -6,6 +6,7 @@
 await() {
     local limit=$((SECONDS + 180))
     until "$@"; do
+        [[ -z ${vm_pid:-} ]] || ! has_ended "$vm_pid" || "$@" || limit=0
         ((SECONDS < limit)) || fail "gave up waiting for: $*$(show_file stdout)$(show_file stderr)"
         sleep 0.1
     done
@@ -35,4 +36,26 @@ finish_vm() {
     wait "$vm_pid" || status=$?
     trap - EXIT
     has_ended "$qemu_pid" || fail "QEMU was left behind"
+}
+
+# Options that give the VM a QMP monitor, for `monitor`. Call make_monitor first.
+# shellcheck disable=SC2034 # for the test files
+MONITOR=(--qemu-arg=-qmp --qemu-arg=pipe:qmp)
+
+make_monitor() {
+    mkfifo qmp.in qmp.out
+    exec {qmp_in}<>qmp.in {qmp_out}<>qmp.out
+    echo '{"execute": "qmp_capabilities", "id": 0}' >&"$qmp_in"
+}
+
+# monitor COMMAND [ARGUMENTS-AS-JSON]: leaves QEMU's answer in the file `answer`.
+monitor() {
+    local line
+    echo "{\"execute\": \"$1\", \"arguments\": ${2:-"{}"}, \"id\": \"ours\"}" >&"$qmp_in"
+    while read -r -t 120 -u "$qmp_out" line; do
+        [[ $line == *'"id": "ours"'* ]] || continue
+        echo "$line" >answer
+        return
+    done
+    fail "QEMU did not answer $1"
 }

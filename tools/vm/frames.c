@@ -186,6 +186,9 @@ static bool is_in_order(const struct frames *frames, const struct frame *frame)
 
 static bool take_frame(struct frames *frames, const struct frame *frame, struct problem *problem)
 {
+    // The user's own system has no init of ours to speak for it.
+    if (frames->request->system == SYSTEM_OWN && frame->kind < PORT_GUEST_KINDS)
+        return true;
     if (!is_in_order(frames, frame))
         return problem_set(problem, "the guest sent a message out of order (kind %u)", frame->kind);
     switch (frame->kind) {
@@ -214,6 +217,7 @@ static bool take_frame(struct frames *frames, const struct frame *frame, struct 
     case PORT_READY:
         progress_clear(&frames->progress);
         frames->phase = PHASE_BOOTING;
+        frames->before = frames->latest;
         return true;
     case PORT_PAGES:
         memcpy(&frames->latest, frame->payload, sizeof frames->latest);

@@ -29,7 +29,7 @@ struct frames {
     int command_status; // from PHASE_FETCHING on
 
     struct page_set latest;
-    struct page_set before; // when the command first started
+    struct page_set before; // when the command first started; until then, when the drive did
     struct page_set after;  // when it ended
     bool has_before;
 

@@ -4,10 +4,12 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
+#include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -55,14 +57,53 @@ static bool find_guest(struct vm_files *files, const char *folder, struct proble
     return true;
 }
 
-bool host_find_files(struct vm_files *files, struct problem *problem)
+// Runs a program that prints one path, and leaves its messages to the user.
+static bool ask_for_path(char *const words[], char path[PATH_MAX])
+{
+    int ends[2];
+    if (pipe2(ends, O_CLOEXEC) != 0)
+        return false;
+    posix_spawn_file_actions_t actions;
+    posix_spawn_file_actions_init(&actions);
+    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+    posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
+    pid_t child;
+    int status = posix_spawn(&child, words[0], &actions, NULL, words, environ);
+    posix_spawn_file_actions_destroy(&actions);
+    close(ends[1]);
+    bool ok = status == 0 && waitpid(child, &status, 0) == child && status == 0;
+    ssize_t length = ok ? read(ends[0], path, PATH_MAX) : 0;
+    close(ends[0]);
+    if (length > 0)
+        path[length - 1] = '\0';
+    return length > 0;
+}
+
+static bool build_guest(struct vm_files *files, const char *home, const struct words *packages,
+                        struct problem *problem)
+{
+    char path[PATH_MAX];
+    if (!find_file(path, home, "recipe/scripts/build-guest", problem))
+        return false;
+    struct words line = {0};
+    words_add(&line, "%s", path);
+    words_append(&line, packages);
+    bool is_built = ask_for_path(line.items, path);
+    words_free(&line);
+    if (!is_built)
+        return problem_set(problem, "--packages: that guest could not be built; see above");
+    return find_guest(files, path, problem);
+}
+
+bool host_find_files(struct vm_files *files, const struct words *packages, struct problem *problem)
 {
     char home[PATH_MAX];
     return find_home(home, problem) &&
            find_file(files->qemu, home, "qemu-system-x86_64", problem) &&
            find_file(files->bios_folder, home, "bios", problem) &&
            find_file(files->overlay, home, "overlay.cpio", problem) &&
-           find_guest(files, home, problem);
+           (packages->count > 0 ? build_guest(files, home, packages, problem)
+                                : find_guest(files, home, problem));
 }
 
 #ifdef __x86_64__

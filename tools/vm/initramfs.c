@@ -80,6 +80,29 @@ static bool add_list(struct packer *packer, const char *name, const struct words
     return ok;
 }
 
+static bool add_command(struct packer *packer, const struct vm_request *request)
+{
+    struct words line = {0};
+    words_append(&line, &request->wrapper);
+    words_append(&line, &request->command);
+    bool ok = add_list(packer, JOB_COMMAND_FILE, &line);
+    words_free(&line);
+    return ok;
+}
+
+static bool add_gets(struct packer *packer, const struct vm_request *request)
+{
+    struct words paths = {0};
+    for (size_t i = 0; i < request->gets.count; i++) {
+        const char *path = request->gets.items[i];
+        bool is_rooted = request->system == SYSTEM_ROOTED && *path == '/';
+        words_add(&paths, "%s%s", is_rooted ? JOB_OWN_ROOT : "", path);
+    }
+    bool ok = add_list(packer, JOB_GET_FILE, &paths);
+    words_free(&paths);
+    return ok;
+}
+
 static bool add_content(struct packer *packer, const char *path, off_t bytes)
 {
     FILE *file = fopen(path, "rbe");
@@ -196,10 +219,9 @@ static bool add_job(struct packer *packer, const struct vm_request *request)
     bool ok = add_header(packer, JOB_OVERLAY JOB_HOME, S_IFDIR | 0755, 0);
     for (size_t i = 0; ok && i < request->puts.count; i++)
         ok = add_put(packer, request->puts.items[i]);
-    return ok && (!request->reads_script || add_script(packer)) &&
-           add_list(packer, JOB_COMMAND_FILE, &request->command) &&
+    return ok && (!request->reads_script || add_script(packer)) && add_command(packer, request) &&
            add_list(packer, JOB_ENVIRONMENT_FILE, &request->environment) &&
-           add_list(packer, JOB_GET_FILE, &request->gets) &&
+           add_gets(packer, request) &&
            add_file(packer, JOB_OPTIONS_FILE, &options, sizeof options);
 }
 

@@ -13,6 +13,8 @@ enum {
     VIRTUAL_TSC_KHZ = 1000000,
 };
 
+static const char printed_initramfs[] = "ssdlab-initramfs.cpio";
+
 static const char kernel_arguments[] =
     "console=ttyS0 quiet panic=-1 oops=panic nokaslr "
     // Emulated time is not steady enough for the kernel's checks of its clocks.
@@ -111,35 +113,97 @@ static void add_drive(struct words *line, const struct vm_request *request)
         if (!is_brief || request->source.layers[i] != LAYER_DEFAULT)
             add_property(line, settings_table[i].name,
                          setting_format(&settings_table[i], values).text);
+    if (request->image_path)
+        add_property(line, "image", request->image_path);
+}
+
+static void add_own_machine(struct words *line, const struct vm_request *request)
+{
+    // Without graphics the BIOS, and a boot loader that relies on it, use the serial port.
+    add_option(line, "-machine", "q35,graphics=off");
+    add_option(line, "-m", "");
+    words_extend(line, "%" PRIu64 "M", request->memory_bytes >> MIB_SHIFT);
+}
+
+static void add_system_disk(struct words *line, const struct vm_request *request)
+{
+    add_option(line, "-drive", "if=none,id=system");
+    add_property(line, "driver", request->system_disk_is_qcow2 ? "qcow2" : "raw");
+    // Not file=, which would take a colon in the name for a protocol.
+    add_property(line, "file.filename", request->system_disk_path);
+    add_option(line, "-device", "virtio-blk-pci,drive=system");
+    if (request->system == SYSTEM_OWN)
+        add_property(line, "bootindex", "0");
+}
+
+// The next serial port is standard input and output.
+static void add_terminal(struct words *line, bool is_interactive)
+{
+    // Ctrl-C belongs to the guest's shell, and so does Ctrl-A. Ctrl-] x leaves.
+    add_option(line, "-chardev", "stdio,id=terminal");
+    if (is_interactive) {
+        words_extend(line, ",signal=off,mux=on");
+        add_option(line, "-echr", "0x1d");
+    }
+    add_option(line, "-serial", "chardev:terminal");
 }
 
 static void add_channels(struct words *line, const struct vm_request *request,
                          const struct qemu_channels *channels)
 {
-    add_option(line, "-initrd", "");
-    words_extend(line, "/proc/self/fd/%d", channels->initramfs);
-    add_option(line, "-serial", "");
-    words_extend(line, "file:/proc/self/fd/%d", channels->console);
-    if (request->interactive) {
-        // Ctrl-C belongs to the guest's shell, and so does Ctrl-A. Ctrl-] x leaves.
-        add_option(line, "-chardev", "stdio,id=terminal,signal=off,mux=on");
-        add_option(line, "-serial", "chardev:terminal");
-        add_option(line, "-echr", "0x1d");
+    if (request->system != SYSTEM_OWN) {
+        add_option(line, "-initrd", "");
+        words_extend(line, "/proc/self/fd/%d", channels->initramfs);
+        add_option(line, "-serial", "");
+        words_extend(line, "file:/proc/self/fd/%d", channels->console);
+        if (request->reboots == 0)
+            words_add(line, "-no-reboot");
     }
-    if (request->reboots == 0)
-        words_add(line, "-no-reboot");
+    if (request->system == SYSTEM_OWN || request->interactive)
+        add_terminal(line, request->interactive);
     add_option(line, "-device", "ssdlab-port,id=port");
     words_extend(line, ",addr=%d,fd=%d", PORT_PCI_SLOT, channels->port);
 }
 
+// With no `channels`, for a VM that the user starts.
 void qemu_line_build(struct words *line, const struct vm_request *request,
                      const struct vm_files *files, const struct qemu_channels *channels)
 {
     add_machine(line, request, files);
-    add_guest(line, request, files);
-    add_channels(line, request, channels);
+    if (request->system == SYSTEM_OWN)
+        add_own_machine(line, request);
+    else
+        add_guest(line, request, files);
+    if (channels)
+        add_channels(line, request, channels);
+    else
+        add_terminal(line, true);
+    if (!channels && request->system != SYSTEM_OWN)
+        add_option(line, "-initrd", printed_initramfs);
     add_drive(line, request);
-    add_property(line, "x-port", "port");
-    for (size_t i = 0; i < request->qemu_arguments.count; i++)
-        words_add(line, "%s", request->qemu_arguments.items[i]);
+    if (channels)
+        add_property(line, "x-port", "port");
+    if (request->system_disk_path)
+        add_system_disk(line, request);
+    words_append(line, &request->qemu_arguments);
+}
+
+void qemu_line_print(FILE *stream, const struct vm_request *request, const struct vm_files *files)
+{
+    if (request->system != SYSTEM_OWN) {
+        fputs("cat ", stream);
+        words_print_quoted(stream, files->modules);
+        fputc(' ', stream);
+        words_print_quoted(stream, files->overlay);
+        fprintf(stream, " >%s\n", printed_initramfs);
+    }
+    struct words line = {0};
+    qemu_line_build(&line, request, files, NULL);
+    for (size_t i = 0; i < line.count; i++) {
+        if (i > 0)
+            fputs(line.items[i][0] == '-' ? " \\\n    " : " ", stream);
+        words_print_quoted(stream, line.items[i]);
+    }
+    fputc('\n', stream);
+    words_free(&line);
 }

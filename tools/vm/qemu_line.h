@@ -14,3 +14,6 @@ struct qemu_channels {
 
 void qemu_line_build(struct words *line, const struct vm_request *request,
                      const struct vm_files *files, const struct qemu_channels *channels);
+
+// Prints shell commands that start the same VM without `ssdlab vm`, its console on the terminal.
+void qemu_line_print(FILE *stream, const struct vm_request *request, const struct vm_files *files);

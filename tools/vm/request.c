@@ -6,9 +6,11 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "common/check.h"
 #include "ftl/ftl.h"
 #include "tools/cli/output_file.h"
 #include "tools/vm/host.h"
+#include "tools/vm/own_system.h"
 
 enum {
     MIB = 1 << 20,
@@ -93,6 +95,8 @@ static bool read_command(struct vm_request *request, const struct arguments *arg
     if (arguments->program) {
         for (char *const *word = arguments->program; *word; word++)
             words_add(&request->command, "%s", *word);
+    } else if (request->system == SYSTEM_OWN || arguments_has(arguments, "print-qemu")) {
+        request->interactive = isatty(STDIN_FILENO);
     } else {
         request->interactive = isatty(STDIN_FILENO);
         request->reads_script = !request->interactive;
@@ -110,6 +114,23 @@ static bool read_command(struct vm_request *request, const struct arguments *arg
         if (*entry == '=' || !strchr(entry, '='))
             return problem_set(problem, "--env takes NAME=VALUE, not '%s'", entry);
     }
+    return true;
+}
+
+// Such a VM has no channel to this program, and so no command.
+static bool check_printable(const struct arguments *arguments, struct problem *problem)
+{
+    static const char *const needs_a_run[] = {"put",     "get",     "env",    "json",
+                                              "console", "timeout", "reboots"};
+    if (!arguments_has(arguments, "print-qemu"))
+        return true;
+    if (arguments->program)
+        return problem_set(problem,
+                           "--print-qemu prints a VM that has a shell: leave out the command");
+    for (size_t i = 0; i < COUNT_OF(needs_a_run); i++)
+        if (arguments_has(arguments, needs_a_run[i]))
+            return problem_set(problem, "--print-qemu runs nothing: leave out --%s",
+                               needs_a_run[i]);
     return true;
 }
 
@@ -146,11 +167,12 @@ static bool read_puts(struct vm_request *request, const struct arguments *argume
 static bool check_output(const char *path, const struct vm_request *request,
                          const struct arguments *arguments, struct problem *problem)
 {
-    const char *others[] = {arguments_text(arguments, "json"), request->settings.state,
-                            request->settings.record, request->settings.data.path};
+    const char *others[] = {
+        arguments_text(arguments, "json"), request->settings.state, request->settings.record,
+        request->settings.data.path,       request->image_path,     request->system_disk_path};
     if (!output_file_check(path, problem))
         return false;
-    for (size_t i = 0; path && i < sizeof others / sizeof others[0]; i++) {
+    for (size_t i = 0; path && i < COUNT_OF(others); i++) {
         if (others[i] && strcmp(path, others[i]) == 0)
             return problem_set(problem, "%s is named for two purposes", path);
         if (!output_file_check_distinct(path, others[i], problem))
@@ -180,7 +202,9 @@ bool request_read(struct vm_request *request, const struct arguments *arguments,
                   struct problem *problem)
 {
     *request = (struct vm_request){0};
-    return read_drive(request, arguments, problem) && read_machine(request, arguments, problem) &&
+    return check_printable(arguments, problem) && read_drive(request, arguments, problem) &&
+           read_machine(request, arguments, problem) &&
+           own_system_read(request, arguments, problem) &&
            read_outputs(request, arguments, problem) && read_command(request, arguments, problem) &&
            read_puts(request, arguments, problem) &&
            arguments_count(arguments, "reboots", 0, MOST_REBOOTS, &request->reboots, problem) &&
@@ -192,6 +216,8 @@ void request_free(struct vm_request *request)
 {
     words_free(&request->kernel_arguments);
     words_free(&request->qemu_arguments);
+    words_free(&request->packages);
+    words_free(&request->wrapper);
     words_free(&request->command);
     words_free(&request->environment);
     words_free(&request->puts);

@@ -5,9 +5,22 @@
 #include "tools/cli/arguments.h"
 #include "tools/vm/words.h"
 
+// Which system the VM runs.
+enum vm_system {
+    SYSTEM_GUEST,  // ours
+    SYSTEM_ROOTED, // our kernel and init, and the command in the root file system of the user's
+    SYSTEM_OWN,    // the user's, from its own boot loader, with its console on standard output
+};
+
 struct vm_request {
     struct settings_source source; // the drive, as given
     struct settings settings;      // and resolved
+
+    const char *image_path;       // written to the drive first, or NULL
+    const char *system_disk_path; // or NULL
+    bool system_disk_is_qcow2;
+    enum vm_system system;
+    struct words packages; // besides the guest's usual ones
 
     bool virtual_clock;
     bool kvm;
@@ -17,6 +30,7 @@ struct vm_request {
     struct words kernel_arguments;
     struct words qemu_arguments;
 
+    struct words wrapper; // what the guest runs the command through, if anything
     struct words command;
     bool interactive;  // the command is a shell on the user's terminal
     bool reads_script; // the command is a shell, and standard input its script

@@ -52,8 +52,11 @@ static _Noreturn void become_qemu(const struct words *line, const struct vm_requ
     prctl(PR_SET_PDEATHSIG, SIGTERM);
     if (getppid() != parent)
         _exit(EXIT_FAILURE);
+    int error_stream = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0);
     dup2(ends[STREAM_MESSAGES], STDERR_FILENO);
-    if (!request->interactive) {
+    if (request->system == SYSTEM_OWN) {
+        dup2(request->json_has_stdout ? error_stream : STDOUT_FILENO, STDOUT_FILENO);
+    } else if (!request->interactive) {
         dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
         dup2(STDERR_FILENO, STDOUT_FILENO);
     }
@@ -109,6 +112,9 @@ static void stop(struct watch *watch, enum session_ending ending, const struct p
     watch->session->ending = ending;
     watch->session->problem = *problem;
     frames_finish(&watch->session->frames);
+    if (has_files_to_finish(&watch->request->settings) && ending == SESSION_SIGNALLED &&
+        watch->session->frames.phase != PHASE_PREPARING)
+        fputs("ssdlab vm: saving the drive's files; a second Ctrl-C abandons that\n", stderr);
     kill(watch->qemu, SIGTERM);
 }
 
@@ -143,8 +149,8 @@ static void heed_silence(struct watch *watch)
         return;
     }
     bool is_saving = phase == PHASE_STOPPING && watch->session->console.powered_off;
-    if (phase == PHASE_PREPARING || is_saving || request->hang_timeout_ns == 0 ||
-        watch->silent_ms <= request->hang_timeout_ns / NS_PER_MS)
+    if (phase == PHASE_PREPARING || is_saving || request->system == SYSTEM_OWN ||
+        request->hang_timeout_ns == 0 || watch->silent_ms <= request->hang_timeout_ns / NS_PER_MS)
         return;
     struct problem problem;
     problem_set(&problem, "the guest hung: its kernel gave no sign of life for %s (--hang-timeout)",
@@ -262,7 +268,7 @@ static enum session_ending explain_exit(struct session *session, int status)
 
     if (*session->console.panic)
         problem_set(problem, "the guest's kernel panicked: %s", session->console.panic);
-    else if (frames->phase == PHASE_STOPPING)
+    else if (frames->phase == PHASE_STOPPING || frames->request->system == SYSTEM_OWN)
         return SESSION_FINISHED;
     else if (session->console.powered_off)
         problem_set(problem, "the guest powered off %s", when);

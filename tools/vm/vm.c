@@ -7,6 +7,7 @@
 #include "common/check.h"
 #include "tools/result/result.h"
 #include "tools/vm/initramfs.h"
+#include "tools/vm/qemu_line.h"
 #include "tools/vm/session.h"
 #include "tools/vm/signals.h"
 
@@ -30,6 +31,8 @@ static void describe_machine(struct json_object *result, const struct session *s
     json_add_text(machine, "accel", request->kvm ? "kvm" : "tcg");
     json_add_count(machine, "cpus", request->cpus);
     json_add_count(machine, "memory", request->memory_bytes);
+    if (request->system == SYSTEM_OWN)
+        return;
     json_add_count(machine, "boots", session->frames.boots);
     struct json_object *command = json_add_array(machine, "command");
     for (size_t i = 0; i < request->command.count; i++)
@@ -37,16 +40,22 @@ static void describe_machine(struct json_object *result, const struct session *s
     json_add_count(machine, "exit_status", session->frames.command_status);
 }
 
+static struct json_object *make_result(struct frames *frames, struct problem *problem)
+{
+    struct snapshot before;
+    struct snapshot after;
+    bool is_whole_run = frames->request->system == SYSTEM_OWN;
+    if (!frames_read_snapshot(&frames->before, &before, problem) ||
+        !frames_read_snapshot(is_whole_run ? &frames->latest : &frames->after, &after, problem))
+        return NULL;
+    return result_create(&before, &after, problem);
+}
+
 static int deliver(struct session *session, const struct arguments *arguments)
 {
     struct frames *frames = &session->frames;
     struct problem problem;
-    struct snapshot before;
-    struct snapshot after;
-    struct json_object *result = NULL;
-    if (frames_read_snapshot(&frames->before, &before, &problem) &&
-        frames_read_snapshot(&frames->after, &after, &problem))
-        result = result_create(&before, &after, &problem);
+    struct json_object *result = make_result(frames, &problem);
     if (!result)
         return fail(arguments, &problem, EXIT_VM_FAILED);
 
@@ -89,8 +98,12 @@ static int run_request(const struct vm_request *request, const struct arguments 
 {
     struct problem problem;
     struct vm_files files;
-    if (!host_find_files(&files, &problem))
+    if (!host_find_files(&files, &request->packages, &problem))
         return fail(arguments, &problem, EXIT_VM_FAILED);
+    if (arguments_has(arguments, "print-qemu")) {
+        qemu_line_print(stdout, request, &files);
+        return EXIT_SUCCESS;
+    }
     int initramfs = initramfs_create(request, &files, &problem);
     if (initramfs < 0)
         return command_refuse(arguments, &problem);
@@ -98,7 +111,7 @@ static int run_request(const struct vm_request *request, const struct arguments 
         fprintf(stderr, "ssdlab vm: using TCG, which is slower than KVM (%s)\n",
                 request->why_no_kvm.text);
     if (request->interactive)
-        fputs("ssdlab vm: starting a shell; if it hangs, Ctrl-] x stops the VM\n", stderr);
+        fputs("ssdlab vm: the terminal is the guest's; Ctrl-] x stops the VM\n", stderr);
 
     struct session *session = malloc(sizeof *session);
     CHECK(session);
@@ -129,6 +142,12 @@ static const struct command_option options[] = {
      .help = "afterwards, copy a file of the guest's to the current folder; may be repeated"},
     {"env", .value = "NAME=VALUE", .help = "set a variable for the command; may be repeated"},
     RESULT_OPTIONS,
+    {"packages", .value = "NAME,...",
+     .help = "more Debian packages for the guest; the first run with them builds it"},
+    {"image", .value = "FILE", .help = "write a raw disk image to the drive before the VM starts"},
+    {"boot-drive", .help = "run the system that is on the drive, from --image or --state"},
+    {"system-disk", .value = "FILE",
+     .help = "run the system of a raw or qcow2 image, which it may change, beside the drive"},
     {"memory", .value = "SIZE", .fallback = "1G", .help = "the guest's memory"},
     {"cpus", .value = "N", .fallback = "1", .help = "the guest's processors"},
     {"accel", .choices = "auto|kvm|tcg", .fallback = "auto",
@@ -141,6 +160,7 @@ static const struct command_option options[] = {
     {"console", .value = "FILE", .help = "write the guest kernel's messages to a file"},
     {"kernel-arg", .value = "WORD", .help = "add to the kernel's command line; may be repeated"},
     {"qemu-arg", .value = "WORD", .help = "add to QEMU's command line; may be repeated"},
+    {"print-qemu", .help = "print QEMU's command line for this VM, and run nothing"},
     {0},
 };
 // clang-format on

@@ -20,6 +20,12 @@ void words_add(struct words *words, const char *format, ...)
     items[words->count] = NULL;
 }
 
+void words_append(struct words *words, const struct words *more)
+{
+    for (size_t i = 0; i < more->count; i++)
+        words_add(words, "%s", more->items[i]);
+}
+
 void words_extend(struct words *words, const char *format, ...)
 {
     CHECK(words->count > 0);

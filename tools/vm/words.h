@@ -13,6 +13,8 @@ struct words {
 
 __attribute__((format(printf, 2, 3))) void words_add(struct words *words, const char *format, ...);
 
+void words_append(struct words *words, const struct words *more);
+
 // Adds to the end of the last word.
 __attribute__((format(printf, 2, 3))) void words_extend(struct words *words, const char *format,
                                                         ...);

@@ -143,7 +143,7 @@ static bool unmount_one(void)
     bool done = false;
     for (struct mntent *entry; table && !done && (entry = getmntent(table));)
         done = strncmp(entry->mnt_fsname, "/dev/", strlen("/dev/")) == 0 &&
-               umount(entry->mnt_dir) == 0;
+               strcmp(entry->mnt_dir, "/") != 0 && umount2(entry->mnt_dir, MNT_DETACH) == 0;
     if (table)
         endmntent(table);
     return done;

@@ -9,11 +9,13 @@
 #include "common/config_file.h"
 #include "ftl/ftl.h"
 #include "hostif/controller.h"
+#include "hw/qemu/bridge/image.h"
 
 _Static_assert(BRIDGE_NO_TIMER == CONTROLLER_NO_TIMER, "the bridge passes deadlines on unchanged");
 
 struct bridge_drive {
     struct settings_source source;
+    char *image_path; // or NULL
     struct bridge_host host;
     struct ftl *ftl; // both NULL unless the drive runs
     struct controller *controller;
@@ -24,6 +26,7 @@ struct bridge_drive {
 // Properties besides the settings.
 static const char *const extra_properties[][2] = {
     {"config", "An INI file of settings, which other properties override."},
+    {"image", "A raw disk image that is written to the drive before the VM starts."},
 };
 
 static bool describe_property(size_t index, const char **name, const char **help)
@@ -52,11 +55,18 @@ static bool drive_set(struct bridge_drive *drive, const char *name, const char *
 {
     if (strcmp(name, "config") == 0)
         return config_file_load(value, &drive->source, &drive->problem);
-    return settings_source_set(&drive->source, LAYER_OPTION, name, value, &drive->problem);
+    if (strcmp(name, "image") != 0)
+        return settings_source_set(&drive->source, LAYER_OPTION, name, value, &drive->problem);
+    free(drive->image_path);
+    drive->image_path = strdup(value);
+    CHECK(drive->image_path);
+    return true;
 }
 
 static const char *drive_get(struct bridge_drive *drive, const char *name)
 {
+    if (strcmp(name, "image") == 0 && drive->image_path)
+        return drive->image_path;
     const struct setting *setting = setting_find(name, &drive->problem);
     if (!setting)
         return "";
@@ -85,17 +95,28 @@ static void report_warning(void *context, const char *message)
     drive->host.warn(drive->host.context, message);
 }
 
+static bool open_firmware(struct bridge_drive *drive)
+{
+    struct problem *problem = &drive->problem;
+    struct settings settings;
+    struct ftl_hooks hooks = {drive, .progress = report_progress, .notify = report_warning};
+    if (!ftl_configure(&drive->source, &settings, problem) ||
+        (drive->image_path && !image_check(drive->image_path, &settings, problem)))
+        return false;
+    drive->ftl = ftl_open(&settings, &hooks, problem);
+    if (!drive->ftl || !drive->image_path)
+        return drive->ftl != NULL;
+    uint64_t idle_ns;
+    if (!image_load(drive->image_path, drive->ftl, &hooks, &idle_ns, problem))
+        return false;
+    drive->host.lead_clock(drive->host.context, idle_ns);
+    return true;
+}
+
 static bool drive_start(struct bridge_drive *drive, unsigned instance,
                         const struct bridge_host *host)
 {
     drive->host = *host;
-    struct settings settings;
-    struct ftl_hooks hooks = {drive, .progress = report_progress, .notify = report_warning};
-    if (!ftl_configure(&drive->source, &settings, &drive->problem))
-        return false;
-    drive->ftl = ftl_open(&settings, &hooks, &drive->problem);
-    if (!drive->ftl)
-        return false;
     struct controller_host calls = {
         .context = host->context,
         .dma_read = host->dma_read,
@@ -106,11 +127,13 @@ static bool drive_start(struct bridge_drive *drive, unsigned instance,
         .set_timer = host->set_timer,
         .warn = host->warn,
     };
-    drive->controller =
-        controller_create(drive->ftl, ftl_settings(drive->ftl), instance, &calls, &drive->problem);
+    if (open_firmware(drive))
+        drive->controller = controller_create(drive->ftl, ftl_settings(drive->ftl), instance,
+                                              &calls, &drive->problem);
     if (drive->controller)
         return true;
-    ftl_close(drive->ftl, &(struct problem){0});
+    if (drive->ftl)
+        ftl_abandon(drive->ftl);
     drive->ftl = NULL;
     return false;
 }
@@ -127,6 +150,7 @@ static bool drive_stop(struct bridge_drive *drive)
 static void drive_free(struct bridge_drive *drive)
 {
     CHECK(!drive->ftl);
+    free(drive->image_path);
     free(drive);
 }
 

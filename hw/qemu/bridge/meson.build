@@ -1,1 +1,1 @@
-core_sources += files('bridge.c')
+core_sources += files('bridge.c', 'image.c')
