@@ -1,0 +1,16 @@
+tool_sources += files(
+  'alignment.c',
+  'analysis.c',
+  'analyze.c',
+  'hit_window.c',
+  'locality.c',
+  'miss_ratio.c',
+  'reads.c',
+  'rules.c',
+  'scale.c',
+  'summary.c',
+  'tally.c',
+  'temperature.c',
+  'zombies.c',
+)
+tool_commands += 'analyze'
