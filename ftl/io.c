@@ -22,15 +22,15 @@ static struct piece piece_first(const struct ftl *ftl, const struct ftl_request 
                           (uint32_t)min_u64(unit_bytes - start, request->length_bytes), 0};
 }
 
-// Past the request's end it has no bytes.
-static struct piece piece_next(const struct ftl *ftl, const struct ftl_request *request,
-                               struct piece piece)
+// For any unit but the first. Just past the request's end it has no bytes.
+static struct piece piece_at(const struct ftl *ftl, const struct ftl_request *request,
+                             logical_unit unit)
 {
-    uint64_t position = piece.position + piece.bytes;
-    return (struct piece){
-        piece.unit + 1, 0,
-        (uint32_t)min_u64(ftl->nand.geometry.unit_bytes, request->length_bytes - position),
-        position};
+    uint32_t unit_bytes = ftl->nand.geometry.unit_bytes;
+    uint64_t position =
+        min_u64((uint64_t)unit * unit_bytes - request->offset_bytes, request->length_bytes);
+    return (struct piece){unit, 0, (uint32_t)min_u64(unit_bytes, request->length_bytes - position),
+                          position};
 }
 
 static struct placement_request placement_request_make(const struct ftl *ftl,
@@ -160,7 +160,7 @@ struct ftl_result drive_write(struct ftl *ftl, const struct ftl_request *request
     struct placement_request placing = placement_request_make(ftl, request, piece, now_ns);
     now_ns = entries_fetch(ftl, request, piece, DFTL_WRITE, now_ns);
     struct ftl_result result = {write_hindrance(ftl), now_ns};
-    for (; piece.bytes && result.status == FTL_OK; piece = piece_next(ftl, request, piece)) {
+    for (; piece.bytes && result.status == FTL_OK; piece = piece_at(ftl, request, piece.unit + 1)) {
         struct ftl_result each = piece_write(ftl, request, piece, &placing, now_ns);
         result =
             (struct ftl_result){each.status, max_u64(result.completion_ns, each.completion_ns)};
@@ -280,7 +280,7 @@ struct ftl_result ftl_read(struct ftl *ftl, const struct ftl_request *request)
     enum ftl_status status = ftl->writer.power_lost ? FTL_POWER_LOST : FTL_OK;
     struct read_batch batch;
     read_batch_start(&batch, true, now_ns);
-    for (; piece.bytes && status == FTL_OK; piece = piece_next(ftl, request, piece)) {
+    for (; piece.bytes && status == FTL_OK; piece = piece_at(ftl, request, piece.unit + 1)) {
         physical_unit place = map_get(&ftl->map, piece.unit);
         if (place == NO_UNIT)
             counters->unwritten_bytes_read += piece.bytes;
@@ -326,9 +326,12 @@ struct ftl_result ftl_trim(struct ftl *ftl, const struct ftl_request *request)
     struct placement_request placing = placement_request_make(ftl, request, piece, now_ns);
     now_ns = entries_fetch(ftl, request, piece, DFTL_TRIM, now_ns);
     struct ftl_result result = {write_hindrance(ftl), now_ns};
-    for (; piece.bytes && result.status == FTL_OK; piece = piece_next(ftl, request, piece))
-        if (map_get(&ftl->map, piece.unit) != NO_UNIT)
-            result.status = piece_trim(ftl, piece, &placing);
+    MAP_FOR_EACH (unit, &ftl->map, piece.unit, piece.unit + placing.unit_count) {
+        if (result.status != FTL_OK)
+            break;
+        result.status =
+            piece_trim(ftl, unit == piece.unit ? piece : piece_at(ftl, request, unit), &placing);
+    }
     if (result.status == FTL_OK) {
         ftl->meter.counters.host_trims++;
         ftl->meter.counters.host_bytes_trimmed += request->length_bytes;

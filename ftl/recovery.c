@@ -12,14 +12,11 @@ void drive_plan_power_cut(struct ftl *ftl)
     ftl->writer.programs_to_cut = mean ? 1 + random_below(&ftl->cut_random, 2 * mean - 1) : 0;
 }
 
-// Writes only where there is something, which keeps untouched memory untouched.
 static void map_forget(struct ftl *ftl)
 {
     struct superblocks *set = &ftl->superblocks;
-    for (logical_unit unit = 0; unit < ftl->map.units; unit++) {
+    MAP_FOR_EACH (unit, &ftl->map, 0, ftl->map.units) {
         physical_unit place = map_get(&ftl->map, unit);
-        if (place == NO_UNIT)
-            continue;
         superblock_invalidate(set, superblock_holding(set, place), place);
         map_set(&ftl->map, unit, NO_UNIT);
     }
@@ -34,6 +31,7 @@ static void unit_adopt(struct ftl *ftl, logical_unit unit, physical_unit place)
     superblock_validate(set, superblock_holding(set, place), place);
     superblock_mark_stale(set, superblock_holding(set, place));
     map_set(&ftl->map, unit, place);
+    map_note_use(&ftl->map, unit);
 }
 
 static uint64_t sequence_of(const struct nand *nand, physical_unit place)

@@ -6,13 +6,13 @@ uint64_t ftl_valid_bytes(const struct ftl *ftl, uint64_t offset_bytes, uint64_t 
 {
     uint64_t unit_bytes = ftl->settings.unit_bytes;
     uint64_t first = offset_bytes / unit_bytes;
-    uint64_t end =
-        min_u64(divide_up(offset_bytes + length_bytes, unit_bytes), ftl->placement.user_units);
+    logical_unit end = (logical_unit)min_u64(divide_up(offset_bytes + length_bytes, unit_bytes),
+                                             ftl->placement.user_units);
     bool whole = first == 0 && end == ftl->placement.user_units;
     // For the whole drive, count the few units of the map's own and take them off the total.
     uint64_t mapped = 0;
-    for (uint64_t unit = whole ? end : first; unit < (whole ? ftl->map.units : end); unit++)
-        mapped += map_get(&ftl->map, (logical_unit)unit) != NO_UNIT;
+    MAP_FOR_EACH (unit, &ftl->map, whole ? end : first, whole ? ftl->map.units : end)
+        mapped++;
     return (whole ? placement_live_units(&ftl->placement) - mapped : mapped) * unit_bytes;
 }
 

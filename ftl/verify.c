@@ -167,8 +167,8 @@ static bool totals_verify(struct census *census)
         if (!stream_verify(census, &ftl->writer.streams[i]))
             return false;
     uint64_t mapped = 0;
-    for (logical_unit unit = 0; unit < ftl->map.units; unit++)
-        mapped += map_get(&ftl->map, unit) != NO_UNIT;
+    MAP_FOR_EACH (unit, &ftl->map, 0, ftl->map.units)
+        mapped++;
     if (mapped != census->valid_units)
         return problem_set(census->problem, "the map points to a unit that is not valid");
     if (ftl->nand.store && census->handles != store_units_held(ftl->nand.store))

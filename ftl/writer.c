@@ -249,6 +249,8 @@ static inline struct stream *unit_append(struct writer *writer, struct stream *s
                               old);
         if (!writer->is_volatile)
             nand_release(writer->nand, nand_swap_handle(writer->nand, old, ZERO_HANDLE));
+    } else {
+        map_note_use(writer->map, write.unit);
     }
     if (!stream->holds_slot && writer->buffer.slots && writer->nand->timeline.enabled) {
         stream->admitted_ns = write_buffer_take(&writer->buffer);

@@ -7,6 +7,7 @@ foreach name, suite : {
   'effects': 'unit',
   'faults': 'unit',
   'mappings': 'unit',
+  'memory': 'slow',
   'placements': 'unit',
   'plan': 'unit',
   'power': 'unit',
