@@ -26,7 +26,12 @@ static uint32_t ring_after(const struct ring *ring, uint32_t index)
 
 void queues_reset(struct queues *queues)
 {
-    *queues = (struct queues){.host = queues->host, .interrupts = queues->interrupts};
+    struct shadow shadow = queues->shadow;
+
+    shadow.dormant |= shadow.active;
+    shadow.active = false;
+    *queues =
+        (struct queues){.host = queues->host, .interrupts = queues->interrupts, .shadow = shadow};
 }
 
 bool queues_has_submission(const struct queues *queues, uint32_t id)
@@ -78,6 +83,16 @@ static bool dword_store(const struct queues *queues, uint64_t page, uint32_t ind
                                    sizeof(stored));
 }
 
+static bool dword_load(const struct queues *queues, uint64_t page, uint32_t index, uint32_t *value)
+{
+    __le32 stored = 0;
+    bool reached = queues->host->dma_read(queues->host->context, page + index * sizeof(stored),
+                                          &stored, sizeof(stored));
+
+    *value = le32toh(stored);
+    return reached;
+}
+
 // Sets a doorbell's shadow and its event index, so that the guest rings at its next move.
 static bool shadow_start(const struct queues *queues, struct shadow shadow, uint32_t index,
                          uint32_t value)
@@ -88,9 +103,18 @@ static bool shadow_start(const struct queues *queues, struct shadow shadow, uint
 
 bool queues_shadow(struct queues *queues, uint64_t doorbells, uint64_t event_indexes)
 {
-    const struct shadow shadow = {true, doorbells, event_indexes};
+    const struct shadow shadow = {
+        .active = true,
+        .admin_address = queues->submission[ADMIN_QUEUE].ring.address,
+        .doorbells = doorbells,
+        .event_indexes = event_indexes,
+    };
     bool reached = true;
 
+    // Pages in use may hold a head that is newer than ours.
+    if (queues->shadow.active && queues->shadow.doorbells == doorbells &&
+        queues->shadow.event_indexes == event_indexes)
+        return true;
     for (uint32_t id = 0; id < QUEUE_IDS && reached; id++)
         reached =
             shadow_start(queues, shadow, submission_doorbell(id),
@@ -180,13 +204,8 @@ static bool is_shadowed(const struct queues *queues, uint32_t id)
 // Moves a doorbell to its shadow's value. False when it cannot go there.
 static bool shadow_take(struct queues *queues, uint32_t index, uint32_t *value)
 {
-    __le32 stored = 0;
-
-    queues->failed |= !queues->host->dma_read(queues->host->context,
-                                              queues->shadow.doorbells + index * sizeof(stored),
-                                              &stored, sizeof(stored));
+    queues->failed |= !dword_load(queues, queues->shadow.doorbells, index, value);
     atomic_thread_fence(memory_order_acquire);
-    *value = le32toh(stored);
     return !queues->failed && doorbell_move(queues, index, *value);
 }
 
@@ -206,6 +225,23 @@ static bool shadow_watch(struct queues *queues, uint32_t index)
     return false;
 }
 
+// After a reset, older Linux drivers (6.1's among them) clear their pages and go on using them, and
+// send Doorbell Buffer Config only once the commands that the reset interrupted have completed.
+// They ring once for each queue, so later commands would never be seen and the drive would be given
+// up. Such a guest is known by its first I/O doorbell: it has kept its admin queue, the old shadow
+// holds the value rung, and the event index, which we never leave behind its tail, is zero.
+static void shadow_wake(struct queues *queues, uint32_t index, uint32_t rung)
+{
+    struct shadow *shadow = &queues->shadow;
+    uint32_t value, event_index;
+
+    shadow->dormant = false;
+    shadow->active = shadow->admin_address == queues->submission[ADMIN_QUEUE].ring.address &&
+                     dword_load(queues, shadow->doorbells, index, &value) &&
+                     dword_load(queues, shadow->event_indexes, index, &event_index) && rung != 0 &&
+                     value == rung && event_index == 0;
+}
+
 // A new command must always be rung, for its arrival time to be true. A new head need not be,
 // unless it lowers the pin or a command waits for the room: that saves the guest an exit for each
 // interrupt.
@@ -213,6 +249,8 @@ static bool doorbell_take(struct queues *queues, uint32_t index, uint32_t value)
 {
     uint32_t id = index / 2;
 
+    if (queues->shadow.dormant && id != ADMIN_QUEUE)
+        shadow_wake(queues, index, value);
     if (!is_shadowed(queues, id)) {
         if (queues->shadow.active)
             queues->failed |= !dword_store(queues, queues->shadow.event_indexes, index, value);

@@ -39,6 +39,8 @@ struct completion_queue {
 // a doorbell's value to the first, and to the register only if it passes the index in the second.
 struct shadow {
     bool active;
+    bool dormant;           // active before the last reset, and perhaps still in the guest's use
+    uint64_t admin_address; // of the admin submission queue, when the pages were given
     uint64_t doorbells;
     uint64_t event_indexes;
 };

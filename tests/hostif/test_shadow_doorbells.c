@@ -205,6 +205,48 @@ TEST(bad_pages_are_refused_and_a_reset_forgets_good_ones)
     assert_ok(queue_run(&driver->io, flush).status);
 }
 
+// Resets the controller and makes the I/O queue again, with the admin queue where it was.
+static void restart_in_place(struct driver *driver)
+{
+    uint64_t allocated_bytes = driver->host.allocated_bytes;
+
+    driver->host.allocated_bytes = driver->admin.submissions - GUEST_MEMORY;
+    driver_restart(driver);
+    driver->host.allocated_bytes = allocated_bytes;
+}
+
+TEST(a_driver_that_keeps_its_pages_across_a_reset_loses_no_command)
+{
+    struct driver *driver = driver_open("");
+    struct shadow_host host = shadow_host_make(driver);
+
+    shadow_exercise(&host, 10);
+    restart_in_place(driver);
+    memset(host.doorbells, 0, 8192);
+    shadow_exercise(&host, 30);
+    uint64_t pages = GUEST_MEMORY + (uint64_t)((uint8_t *)host.doorbells - driver->host.memory);
+    assert_ok(configure(driver, pages, pages + 4096));
+    shadow_exercise(&host, 30);
+}
+
+// Each differs from that driver in one of the three signs.
+TEST(pages_that_a_driver_has_let_go_are_never_written)
+{
+    for (unsigned sign = 0; sign < 3; sign++) {
+        struct driver *driver = driver_open("");
+        struct shadow_host host = shadow_host_make(driver);
+        uint8_t before[8192];
+
+        (sign == 0 ? driver_restart : restart_in_place)(driver);
+        host.doorbells[TAIL] = sign == 1 ? 2 : 1;
+        host.event_indexes[TAIL] = sign == 2;
+        memcpy(before, host.doorbells, sizeof(before));
+        for (unsigned i = 0; i < 3; i++)
+            assert_int_equal(queue_run(&driver->io, flush).sq_head, i + 1);
+        assert_memory_equal(host.doorbells, before, sizeof(before));
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -216,6 +258,8 @@ int main(void)
         CASE(a_bad_shadow_is_reported_by_the_last_poll_alone),
         CASE(the_shadowed_queues_follow_the_guest),
         CASE(bad_pages_are_refused_and_a_reset_forgets_good_ones),
+        CASE(a_driver_that_keeps_its_pages_across_a_reset_loses_no_command),
+        CASE(pages_that_a_driver_has_let_go_are_never_written),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
