@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The named workloads. To add one, write its driver (vm-images/workloads/run says what a driver
+// does), and add a row here and its name to WORKLOAD_OPTIONS.
+#pragma once
+
+#include <stdint.h>
+
+enum workload_parameters {
+    PARAMETERS_NONE,
+    PARAMETERS_YCSB,   // properties, which the host checks
+    PARAMETERS_OPTIONS // the application's own, which it checks
+};
+
+struct workload_kind {
+    const char *name;
+    const char *driver;   // a program in the guest
+    double dataset_share; // of the drive, by default; 0 if it runs on the bare drive
+    uint64_t threads;     // by default; 0 if their number is fixed
+    enum workload_parameters parameters;
+    uint64_t own_memory_mib; // what the application needs beside the page cache ...
+    double own_memory_share; // ... and this share of the dataset
+    double ycsb_passes;      // operations for each record
+    const char *const *packages;
+};
+
+// `name` must be one of WORKLOAD_OPTIONS' choices.
+const struct workload_kind *catalog_find(const char *name);

@@ -1,0 +1,337 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// From the options to the guest's command.
+#include "tools/workload/workload.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/arithmetic.h"
+#include "common/check.h"
+#include "tools/workload/catalog.h"
+#include "tools/workload/ycsb_spec.h"
+
+enum {
+    MIB = 1 << 20,
+    LEAST_DATASET_BYTES = MIB,
+    LEAST_PAGE_CACHE_BYTES = 4 * MIB,
+    // At each end of the drive, for the partition table.
+    TABLE_BYTES = MIB,
+    // What the guest needs with no workload.
+    SYSTEM_MEMORY_BYTES = 128 * MIB,
+    MOST_THREADS = 256,
+};
+
+static const double LEAST_LENGTH = 1e-4;
+static const double MOST_LENGTH = 1e4;
+// No workload fits a file system with less than this for each byte of its data.
+static const double LEAST_ROOM = 1.25;
+
+static const struct command_option own_options[] = {WORKLOAD_OPTIONS};
+
+struct sizing {
+    const struct workload_kind *kind;
+    const struct arguments *arguments;
+    uint64_t drive_bytes;
+    uint64_t dataset_bytes;
+    uint64_t fs_bytes;
+    uint64_t page_cache_bytes;
+    uint64_t memory_limit_bytes;
+    uint64_t threads;
+    double length;
+    struct json_object *parameters;
+};
+
+// Unlike arguments_has(), it also takes options that the command does not have.
+static bool is_given(const struct arguments *arguments, const char *name)
+{
+    return command_find_option(arguments->command, name) && arguments_has(arguments, name);
+}
+
+bool workload_prepare_drive(const struct arguments *arguments, struct settings_source *source,
+                            struct problem *problem)
+{
+    static const char *const starts[] = {"prefill", "age", "state"};
+    if (!arguments_has(arguments, "workload"))
+        return true;
+    for (size_t i = 0; i < COUNT_OF(starts); i++)
+        if (settings_source_layer(source, starts[i]) != LAYER_DEFAULT)
+            return true;
+    return settings_source_set(source, LAYER_OPTION, "age", "2x", problem);
+}
+
+static bool option_applies(const struct workload_kind *kind, const char *option)
+{
+    if (strcmp(option, "threads") == 0)
+        return kind->threads > 0;
+    if (strcmp(option, "properties") == 0)
+        return kind->parameters == PARAMETERS_YCSB;
+    if (strcmp(option, "param") == 0)
+        return kind->parameters != PARAMETERS_NONE;
+    return kind->dataset_share > 0 || strcmp(option, "workload") == 0 ||
+           strcmp(option, "length") == 0;
+}
+
+static bool check_options(const struct workload_kind *kind, const struct arguments *arguments,
+                          struct problem *problem)
+{
+    static const char *const rivals[] = {"reboots", "image", "boot-drive", "system-disk",
+                                         "print-qemu"};
+    for (size_t i = 0; i < COUNT_OF(own_options); i++) {
+        const char *option = own_options[i].name;
+        if (arguments_has(arguments, option) && !kind)
+            return problem_set(problem, "--%s is for a named workload: give --workload", option);
+        if (arguments_has(arguments, option) && !option_applies(kind, option))
+            return problem_set(problem, "--workload=%s has no --%s", kind->name, option);
+    }
+    if (kind && arguments->program)
+        return problem_set(problem, "give --workload or a command, not both");
+    for (size_t i = 0; kind && i < COUNT_OF(rivals); i++)
+        if (is_given(arguments, rivals[i]))
+            return problem_set(problem, "--workload and --%s do not go together", rivals[i]);
+    return true;
+}
+
+// Leaves `bytes` alone if the option is not given.
+static bool read_part(const struct sizing *sizing, const char *option, uint64_t *bytes,
+                      struct problem *problem)
+{
+    const char *text = arguments_text(sizing->arguments, option);
+    if (!text || !strchr(text, '%'))
+        return arguments_size(sizing->arguments, option, 0, sizing->drive_bytes, bytes, problem);
+    double share;
+    if (!arguments_share(sizing->arguments, option, &share, problem))
+        return false;
+    *bytes = (uint64_t)(share * (double)sizing->drive_bytes);
+    return true;
+}
+
+static bool read_length(struct sizing *sizing, struct problem *problem)
+{
+    const char *text = arguments_text(sizing->arguments, "length");
+    if (quantity_parse_real(text, &sizing->length, problem) && sizing->length >= LEAST_LENGTH &&
+        sizing->length <= MOST_LENGTH)
+        return true;
+    return problem_set(problem, "--length takes a number from %g to %g, not '%s'", LEAST_LENGTH,
+                       MOST_LENGTH, text);
+}
+
+static bool keep_parameter(void *parameters, const char *name, const char *value,
+                           struct problem *problem)
+{
+    if (*name == '-')
+        return problem_set(problem, "write %s without its dashes", name);
+    json_add_text(parameters, name, value);
+    return true;
+}
+
+static bool read_words(const struct arguments *arguments, property_handler *handler, void *context,
+                       struct problem *problem)
+{
+    const char *word;
+    for (int i = 0; (word = arguments_nth(arguments, "param", i)); i++)
+        if (!properties_read_word(word, handler, context, problem))
+            return problem_prefix(problem, "--param: ");
+    return true;
+}
+
+// Options win over properties, and --length multiplies whatever those give.
+static bool read_ycsb(struct sizing *sizing, struct problem *problem)
+{
+    const struct arguments *arguments = sizing->arguments;
+    struct ycsb_spec spec;
+    ycsb_spec_init(&spec, sizing->kind->name[strlen("ycsb-")]);
+    const char *path;
+    for (int i = 0; (path = arguments_nth(arguments, "properties", i)); i++)
+        if (!properties_read(path, ycsb_spec_set, &spec, problem))
+            return false;
+    if (!read_words(arguments, ycsb_spec_set, &spec, problem) || !ycsb_spec_check(&spec, problem))
+        return false;
+
+    double record_bytes = ycsb_spec_record_bytes(&spec);
+    if (spec.records == 0 || arguments_has(arguments, "dataset"))
+        spec.records = (uint64_t)ceil((double)sizing->dataset_bytes / record_bytes);
+    else
+        sizing->dataset_bytes = (uint64_t)((double)spec.records * record_bytes);
+    double operations = spec.operations ? (double)spec.operations
+                                        : (double)spec.records * sizing->kind->ycsb_passes;
+    spec.operations = (uint64_t)fmax(1, round(operations * sizing->length));
+    if (arguments_has(arguments, "threads"))
+        spec.threads = sizing->threads;
+    sizing->threads = spec.threads;
+    // What was worked out must be in range too.
+    struct ycsb_spec copy;
+    return ycsb_spec_list(&spec, ycsb_spec_set, &copy, problem) &&
+           ycsb_spec_list(&spec, keep_parameter, sizing->parameters, problem);
+}
+
+static bool read_dataset(struct sizing *sizing, struct problem *problem)
+{
+    sizing->dataset_bytes = max_u64(
+        LEAST_DATASET_BYTES, (uint64_t)(sizing->kind->dataset_share * (double)sizing->drive_bytes));
+    if (!read_part(sizing, "dataset", &sizing->dataset_bytes, problem))
+        return false;
+    if (sizing->dataset_bytes < LEAST_DATASET_BYTES)
+        return problem_set(problem, "--dataset: give at least 1M, or a percentage such as 5%%");
+    if (sizing->kind->parameters == PARAMETERS_YCSB)
+        return read_ycsb(sizing, problem);
+    return read_words(sizing->arguments, keep_parameter, sizing->parameters, problem);
+}
+
+// mkfs.xfs refuses less than 300 MiB, and F2FS keeps about 50 for itself.
+static bool read_fs_size(struct sizing *sizing, struct problem *problem)
+{
+    const char *fs = arguments_text(sizing->arguments, "fs");
+    uint64_t least = (strcmp(fs, "xfs") == 0 ? 300ULL : strcmp(fs, "f2fs") == 0 ? 128 : 48) * MIB;
+    if (sizing->kind->packages)
+        least += 128ULL * MIB; // a database server's own files
+    uint64_t bytes = max_u64(sizing->drive_bytes / 8, least / 2 + 3 * sizing->dataset_bytes);
+    bytes = max_u64(bytes, least);
+    if (!read_part(sizing, "fs-size", &bytes, problem))
+        return false;
+    uint64_t most = sizing->drive_bytes - min_u64(sizing->drive_bytes, 2ULL * TABLE_BYTES);
+    sizing->fs_bytes = min_u64(bytes, most) / MIB * MIB;
+    least = max_u64(least, (uint64_t)(LEAST_ROOM * (double)sizing->dataset_bytes));
+    if (sizing->fs_bytes >= least)
+        return true;
+    return problem_set(problem, "%s with a dataset of %s needs at least %s, and has %s: raise %s",
+                       fs, quantity_describe_size(sizing->dataset_bytes).text,
+                       quantity_describe_size(least).text,
+                       quantity_describe_size(sizing->fs_bytes).text,
+                       bytes < most ? "--fs-size" : "--size");
+}
+
+static bool read_page_cache(struct sizing *sizing, struct problem *problem)
+{
+    uint64_t memory_bytes = 0;
+    sizing->page_cache_bytes = max_u64(sizing->dataset_bytes / 4, LEAST_PAGE_CACHE_BYTES);
+    if (!arguments_size(sizing->arguments, "memory", 0, UINT64_MAX, &memory_bytes, problem) ||
+        !arguments_size(sizing->arguments, "page-cache", LEAST_PAGE_CACHE_BYTES, memory_bytes,
+                        &sizing->page_cache_bytes, problem))
+        return false;
+    sizing->memory_limit_bytes =
+        sizing->page_cache_bytes + sizing->kind->own_memory_mib * MIB + sizing->threads * MIB / 4 +
+        (uint64_t)(sizing->kind->own_memory_share * (double)sizing->dataset_bytes);
+    uint64_t needed = sizing->memory_limit_bytes + SYSTEM_MEMORY_BYTES;
+    return needed <= memory_bytes ||
+           problem_set(problem,
+                       "%s with a page cache of %s needs --memory=%" PRIu64
+                       "M; or lower --page-cache or --dataset",
+                       sizing->kind->name, quantity_describe_size(sizing->page_cache_bytes).text,
+                       divide_up(needed, MIB));
+}
+
+static bool read_sizes(struct sizing *sizing, const struct settings *settings,
+                       struct problem *problem)
+{
+    if (settings->namespaces > 1)
+        return problem_set(problem, "a workload takes the whole drive: leave out namespaces");
+    if (!read_length(sizing, problem) ||
+        !arguments_count(sizing->arguments, "threads", 1, MOST_THREADS, &sizing->threads, problem))
+        return false;
+    if (sizing->kind->dataset_share == 0)
+        return true;
+    if (settings->data.mode == DATA_NONE)
+        return problem_set(problem, "a file system cannot run on data=none, which keeps no data");
+    return read_dataset(sizing, problem) && read_fs_size(sizing, problem) &&
+           read_page_cache(sizing, problem);
+}
+
+__attribute__((format(printf, 2, 3))) static void add_word(struct workload *workload,
+                                                           const char *format, ...)
+{
+    char **words = reallocarray(workload->command, workload->command_words + 2, sizeof *words);
+    CHECK(words);
+    va_list values;
+    va_start(values, format);
+    CHECK(vasprintf(&words[workload->command_words++], format, values) >= 0);
+    va_end(values);
+    words[workload->command_words] = NULL;
+    workload->command = words;
+}
+
+// In the order that vm-images/workloads/run takes.
+static void make_command(struct workload *workload, const struct sizing *sizing, uint64_t seed)
+{
+    bool has_fs = sizing->fs_bytes > 0;
+    add_word(workload, "/usr/local/share/ssdlab/workloads/run");
+    add_word(workload, "%s", has_fs ? arguments_text(sizing->arguments, "fs") : "none");
+    add_word(workload, "%s", arguments_text(sizing->arguments, "discard"));
+    add_word(workload, "%" PRIu64, sizing->fs_bytes);
+    add_word(workload, "%" PRIu64, sizing->memory_limit_bytes);
+    add_word(workload, "%s", sizing->kind->driver);
+    add_word(workload, "%s", sizing->kind->name);
+    add_word(workload, "%" PRIu64, has_fs ? sizing->dataset_bytes : sizing->drive_bytes);
+    add_word(workload, "%s", quantity_format_real(sizing->length).text);
+    add_word(workload, "%" PRIu64, max_u64(sizing->threads, 1));
+    add_word(workload, "%" PRIu64, seed);
+    json_object_object_foreach(sizing->parameters, name, value)
+        add_word(workload, "%s=%s", name, json_object_get_string(value));
+}
+
+static void describe(struct json_object *description, const struct sizing *sizing)
+{
+    static const char *const choices[] = {"fs", "discard"};
+    const struct {
+        const char *key;
+        uint64_t value; // 0 where the workload has none
+    } counts[] = {
+        {"fs_bytes", sizing->fs_bytes},
+        {"dataset_bytes", sizing->dataset_bytes},
+        {"page_cache_bytes", sizing->page_cache_bytes},
+        {"threads", sizing->threads},
+    };
+    json_add_text(description, "name", sizing->kind->name);
+    for (size_t i = 0; i < COUNT_OF(choices); i++)
+        if (sizing->fs_bytes > 0)
+            json_add_text(description, choices[i], arguments_text(sizing->arguments, choices[i]));
+        else
+            json_add_null(description, choices[i]);
+    for (size_t i = 0; i < COUNT_OF(counts); i++)
+        if (counts[i].value > 0)
+            json_add_count(description, counts[i].key, counts[i].value);
+        else
+            json_add_null(description, counts[i].key);
+    json_add_real(description, "length", sizing->length);
+    json_object_object_add(description, "parameters", json_object_get(sizing->parameters));
+}
+
+bool workload_read(struct workload *workload, const struct arguments *arguments,
+                   const struct settings *settings, struct problem *problem)
+{
+    static const char *const no_packages[] = {NULL};
+    const char *name = arguments_text(arguments, "workload");
+    const struct workload_kind *kind = name ? catalog_find(name) : NULL;
+    *workload = (struct workload){.packages = no_packages};
+    if (!check_options(kind, arguments, problem))
+        return false;
+    if (!kind)
+        return true;
+
+    struct sizing sizing = {.kind = kind,
+                            .arguments = arguments,
+                            .drive_bytes = settings->user_bytes,
+                            .threads = kind->threads,
+                            .parameters = json_object_new_object()};
+    workload->description = json_object_new_object();
+    CHECK(sizing.parameters && workload->description);
+    bool ok = read_sizes(&sizing, settings, problem);
+    if (ok) {
+        workload->name = kind->name;
+        workload->packages = kind->packages ? kind->packages : no_packages;
+        make_command(workload, &sizing, settings->seed);
+        describe(workload->description, &sizing);
+    }
+    json_object_put(sizing.parameters);
+    return ok;
+}
+
+void workload_free(struct workload *workload)
+{
+    for (size_t i = 0; i < workload->command_words; i++)
+        free(workload->command[i]);
+    free(workload->command);
+    json_object_put(workload->description);
+}

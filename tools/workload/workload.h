@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// `ssdlab vm --workload=NAME`: sizes a named workload to the drive, gives the guest's command for
+// it, and makes a result of what that command prints. docs/workloads.md describes both ends.
+#pragma once
+
+#include <stdio.h>
+
+#include "tools/cli/arguments.h"
+#include "tools/result/json.h"
+
+// Rows for the table of `vm`.
+// clang-format off
+#define WORKLOAD_OPTIONS                                                                           \
+    {"workload", .help = "run a named workload in place of a command",                             \
+     .choices = "ycsb-a|ycsb-b|ycsb-c|ycsb-d|ycsb-e|ycsb-f|db-bench|sqlite-journal|sqlite-wal|"    \
+                "mail-server|file-server|build-cycle|oltp|plan-files|plan-writers"},               \
+    {"fs", .choices = "ext4|xfs|f2fs", .fallback = "ext4", .help = "the workload's file system"},  \
+    {"discard", .choices = "on|off", .fallback = "off",                                            \
+     .help = "whether that file system tells the drive of its free space"},                        \
+    {"dataset", .value = "SIZE",                                                                   \
+     .help = "the workload's data, as a size or a percentage of the drive"},                       \
+    {"fs-size", .value = "SIZE",                                                                   \
+     .help = "the file system's part of the drive, at its end; a size or a percentage"},           \
+    {"page-cache", .value = "SIZE",                                                                \
+     .help = "memory for the workload's file data; by default a quarter of the dataset"},          \
+    {"length", .value = "FACTOR", .fallback = "1",                                                 \
+     .help = "make the workload's run phase this many times as long"},                             \
+    {"threads", .value = "N", .help = "the workload's clients"},                                   \
+    {"properties", .value = "FILE", .help = "a YCSB property file; may be repeated"},              \
+    {"param", .value = "NAME=VALUE",                                                               \
+     .help = "a YCSB property, or an option of db_bench or sysbench; may be repeated"}
+// clang-format on
+
+enum {
+    // The most that the guest's command prints on standard output.
+    WORKLOAD_MOST_REPORT_BYTES = 4 << 20
+};
+
+struct workload {
+    const char *name;            // NULL if none was asked for, and then the rest is empty
+    char **command;              // for the guest; ends with NULL
+    size_t command_words;        // without that
+    const char *const *packages; // that the usual guest lacks; ends with NULL
+    struct json_object *description;
+};
+
+// Before ftl_configure(): a workload gets an aged drive unless the user has said how it starts.
+bool workload_prepare_drive(const struct arguments *arguments, struct settings_source *source,
+                            struct problem *problem);
+
+// Also refuses the options above without --workload, and those of `vm` that do not go with it.
+// Call workload_free() whatever the outcome. A problem is the user's mistake.
+bool workload_read(struct workload *workload, const struct arguments *arguments,
+                   const struct settings *settings, struct problem *problem);
+void workload_free(struct workload *workload);
+
+// The run phase's result, with the member `workload`. `report` is the standard output of a command
+// that succeeded, and is not trusted. `whole` is the host's result for all of that command.
+struct json_object *workload_result(const struct workload *workload, const char *report,
+                                    struct json_object *whole, struct problem *problem);
+
+// The lines that go before result_deliver()'s, under the same options.
+void workload_print_summary(FILE *stream, struct json_object *result,
+                            const struct arguments *arguments);

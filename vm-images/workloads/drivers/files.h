@@ -1,0 +1,9 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The file workloads. Each runs one phase in the current folder and prints its report.
+#pragma once
+
+#include "vm-images/workloads/drivers/harness.h"
+
+void mail_server_run(const struct task *task);
+void file_server_run(const struct task *task);
+void build_cycle_run(const struct task *task);

@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// What the drivers in C share: the command line that vm-images/workloads/run gives them, their
+// client threads, and their report. A driver that fails says why with err(3), and exits.
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "common/random.h"
+#include "ftl/stats.h"
+
+enum {
+    HARNESS_MOST_KINDS = 8
+};
+
+struct task {
+    bool is_load;
+    const char *name;
+    uint64_t dataset_bytes;
+    double length;
+    uint64_t threads;
+    uint64_t seed;
+    char **parameters; // NAME=VALUE; ends with NULL
+};
+
+struct client {
+    const struct task *task;
+    uint64_t index;       // from 0
+    struct random random; // its own, and another in each phase
+    void *context;
+    uint64_t start_ns; // of the phase
+    struct latency_histogram latencies[HARNESS_MOST_KINDS];
+};
+
+struct task task_read(int count, char *words[]);
+
+// `count` times the task's length, and at least 1.
+uint64_t task_scale(const struct task *task, double count);
+
+// Runs `work` in each of the task's threads, and prints the report. `kinds` names the kinds of
+// operation, and ends with NULL.
+void task_run(const struct task *task, const char *const kinds[], void (*work)(struct client *),
+              void *context);
+
+// This client's part of `total`. The parts add up to it.
+uint64_t client_part(const struct client *client, uint64_t total);
+
+// Counts an operation that began at `start_ns` and has just ended.
+void client_count(struct client *client, unsigned kind, uint64_t start_ns);
+
+uint64_t harness_now_ns(void);
+
+// Zeroed; never NULL.
+void *harness_allocate(size_t count, size_t bytes);

@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "vm-images/workloads/drivers/ycsb_store.h"
+
+#include <err.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "common/arithmetic.h"
+#include "common/check.h"
+
+enum {
+    LEAST_TABLE_BYTES = 256 << 10,
+    MOST_TABLE_BYTES = 64 << 20, // RocksDB's default
+    TABLES_IN_DATASET = 32,
+    POLL_US = 2000,
+};
+
+void store_check(const char *error)
+{
+    if (error)
+        errx(EXIT_FAILURE, "RocksDB: %s", error);
+}
+
+// With RocksDB's own sizes a small dataset would be a table or two, and never be compacted. The
+// db-bench driver has the same rule.
+static rocksdb_options_t *make_scaled_options(uint64_t dataset_bytes)
+{
+    uint64_t table_bytes =
+        min_u64(max_u64(dataset_bytes / TABLES_IN_DATASET, LEAST_TABLE_BYTES), MOST_TABLE_BYTES);
+    rocksdb_options_t *options = rocksdb_options_create();
+    rocksdb_options_set_create_if_missing(options, 1);
+    rocksdb_options_set_compression(options, rocksdb_no_compression);
+    rocksdb_options_set_write_buffer_size(options, table_bytes);
+    rocksdb_options_set_target_file_size_base(options, table_bytes);
+    rocksdb_options_set_max_bytes_for_level_base(options, 4 * table_bytes);
+    return options;
+}
+
+void store_open(struct store *store, const struct ycsb_spec *spec, uint64_t dataset_bytes)
+{
+    char *error = NULL;
+    rocksdb_options_t *scaled = make_scaled_options(dataset_bytes);
+    rocksdb_options_t *options = rocksdb_options_create();
+    rocksdb_get_options_from_string(scaled, spec->rocksdb_options, options, &error);
+    store_check(error);
+    store->database = rocksdb_open(options, "db", &error);
+    store_check(error);
+    rocksdb_options_destroy(scaled);
+    rocksdb_options_destroy(options);
+    store->reading = rocksdb_readoptions_create();
+    store->writing = rocksdb_writeoptions_create();
+    rocksdb_writeoptions_set_sync(store->writing, (unsigned char)spec->syncs);
+}
+
+static bool is_set(const struct store *store, const char *property)
+{
+    uint64_t value = 0;
+    CHECK(rocksdb_property_int(store->database, property, &value) == 0);
+    return value > 0;
+}
+
+// A compaction can stay pending for good, as when the user has turned them off. So this waits only
+// while one runs, or starts within a few polls.
+static void await_compaction(const struct store *store)
+{
+    for (unsigned idle_polls = 0; idle_polls < 5; usleep(POLL_US))
+        idle_polls = is_set(store, "rocksdb.num-running-compactions") ? 0 : idle_polls + 1;
+    if (is_set(store, "rocksdb.background-errors")) {
+        char *error = NULL;
+        rocksdb_put(store->database, store->writing, "", 0, "", 0, &error);
+        store_check(error ? error : "a flush or a compaction failed");
+    }
+}
+
+void store_close(struct store *store)
+{
+    char *error = NULL;
+    rocksdb_flushoptions_t *flushing = rocksdb_flushoptions_create();
+    rocksdb_flush(store->database, flushing, &error);
+    store_check(error);
+    rocksdb_flushoptions_destroy(flushing);
+    await_compaction(store);
+    rocksdb_close(store->database);
+    rocksdb_readoptions_destroy(store->reading);
+    rocksdb_writeoptions_destroy(store->writing);
+}
