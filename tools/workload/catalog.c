@@ -8,22 +8,22 @@
 // clang-format off
 #define ROCKSDB .threads = 1, .own_memory_mib = 32, .own_memory_share = 0.08
 #define YCSB(passes)                                                                               \
-    "ssdlab-ycsb", 0.03, ROCKSDB, .parameters = PARAMETERS_YCSB, .ycsb_passes = (passes)
+    "ssdlab-ycsb", 0.01, ROCKSDB, .parameters = PARAMETERS_YCSB, .ycsb_passes = (passes)
 
 static const struct workload_kind kinds[] = {
-    {"ycsb-a", YCSB(3)},
-    {"ycsb-b", YCSB(3)},
-    {"ycsb-c", YCSB(3)},
-    {"ycsb-d", YCSB(3)},
-    {"ycsb-e", YCSB(0.3)},
-    {"ycsb-f", YCSB(3)},
-    {"db-bench", "db-bench", 0.03, ROCKSDB, .parameters = PARAMETERS_OPTIONS},
+    {"ycsb-a", YCSB(2)},
+    {"ycsb-b", YCSB(2)},
+    {"ycsb-c", YCSB(2)},
+    {"ycsb-d", YCSB(2)},
+    {"ycsb-e", YCSB(0.2)},
+    {"ycsb-f", YCSB(2)},
+    {"db-bench", "db-bench", 0.01, ROCKSDB, .parameters = PARAMETERS_OPTIONS},
     {"sqlite-journal", "ssdlab-sqlite", 0.03, .own_memory_mib = 8, .own_memory_share = 0.01},
     {"sqlite-wal", "ssdlab-sqlite", 0.03, .own_memory_mib = 8, .own_memory_share = 0.01},
-    {"mail-server", "ssdlab-files", 0.03, .threads = 16, .own_memory_mib = 8},
-    {"file-server", "ssdlab-files", 0.08, .threads = 16, .own_memory_mib = 8},
-    {"build-cycle", "ssdlab-files", 0.03, .threads = 1, .own_memory_mib = 8},
-    {"oltp", "oltp", 0.03, .threads = 4, .parameters = PARAMETERS_OPTIONS, .own_memory_mib = 256,
+    {"mail-server", "ssdlab-files", 0.02, .threads = 16, .own_memory_mib = 8},
+    {"file-server", "ssdlab-files", 0.05, .threads = 16, .own_memory_mib = 8},
+    {"build-cycle", "ssdlab-files", 0.02, .threads = 1, .own_memory_mib = 8},
+    {"oltp", "oltp", 0.01, .threads = 4, .parameters = PARAMETERS_OPTIONS, .own_memory_mib = 256,
      .own_memory_share = 0.3,
      .packages = (const char *const[]){"mariadb-server", "sysbench", NULL}},
     {"plan-files", .driver = "fio-jobs"},

@@ -196,11 +196,10 @@ static bool read_fs_size(struct sizing *sizing, struct problem *problem)
     least = max_u64(least, (uint64_t)(LEAST_ROOM * (double)sizing->dataset_bytes));
     if (sizing->fs_bytes >= least)
         return true;
-    return problem_set(problem, "%s with a dataset of %s needs at least %s, and has %s: raise %s",
-                       fs, quantity_describe_size(sizing->dataset_bytes).text,
-                       quantity_describe_size(least).text,
-                       quantity_describe_size(sizing->fs_bytes).text,
-                       bytes < most ? "--fs-size" : "--size");
+    return problem_set(
+        problem, "%s with a dataset of %s needs at least %s, and has %s: raise %s", fs,
+        quantity_describe_size(sizing->dataset_bytes).text, quantity_describe_size(least).text,
+        quantity_describe_size(sizing->fs_bytes).text, bytes < most ? "--fs-size" : "--size");
 }
 
 static bool read_page_cache(struct sizing *sizing, struct problem *problem)

@@ -33,7 +33,7 @@
 
 enum {
     // The most that the guest's command prints on standard output.
-    WORKLOAD_MOST_REPORT_BYTES = 4 << 20
+    WORKLOAD_MOST_REPORT_BYTES = 256 << 10
 };
 
 struct workload {

@@ -122,9 +122,10 @@ static void open_table(struct table *table, const struct task *task)
         execute(table, "CREATE TABLE items (id INTEGER PRIMARY KEY, rank INTEGER, body TEXT);"
                        "CREATE INDEX by_rank ON items (rank)");
     for (unsigned kind = INSERT; kind <= UPDATE; kind++)
-        require(table,
-                sqlite3_prepare_v2(table->database, texts[kind], -1, &table->statements[kind], NULL),
-                SQLITE_OK);
+        require(
+            table,
+            sqlite3_prepare_v2(table->database, texts[kind], -1, &table->statements[kind], NULL),
+            SQLITE_OK);
 }
 
 int main(int count, char *words[])

@@ -19,7 +19,8 @@ static double zeta_of_two(void)
 
 static void zipfian_set(struct zipfian *zipfian, uint64_t items, double zeta)
 {
-    double eta = items > 2 ? (1 - pow(2 / (double)items, 1 - THETA)) / (1 - zeta_of_two() / zeta) : 0;
+    double eta =
+        items > 2 ? (1 - pow(2 / (double)items, 1 - THETA)) / (1 - zeta_of_two() / zeta) : 0;
     *zipfian = (struct zipfian){items, zeta, eta};
 }
 
