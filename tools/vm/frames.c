@@ -84,8 +84,19 @@ static void show_counters(struct frames *frames, const struct frame *frame)
 #undef CHANGE
 }
 
+static bool keep_report(struct frames *frames, const struct frame *frame, struct problem *problem)
+{
+    if (frame->bytes > WORKLOAD_MOST_REPORT_BYTES - frames->report_bytes)
+        return problem_set(problem, "the workload's report is too long");
+    memcpy(frames->report + frames->report_bytes, frame->payload, frame->bytes);
+    frames->report_bytes += frame->bytes;
+    return true;
+}
+
 static bool pass_output(struct frames *frames, const struct frame *frame, struct problem *problem)
 {
+    if (frame->kind == PORT_STDOUT && frames->request->workload.name)
+        return keep_report(frames, frame, problem);
     bool is_stdout = frame->kind == PORT_STDOUT && !frames->request->json_has_stdout;
     int descriptor = is_stdout ? STDOUT_FILENO : STDERR_FILENO;
     if (frame->bytes > 0 && frames->progress.enabled && isatty(descriptor)) {

@@ -33,6 +33,9 @@ struct frames {
     struct page_set after;  // when it ended
     bool has_before;
 
+    char report[WORKLOAD_MOST_REPORT_BYTES + 1]; // a workload's standard output, and a NUL
+    size_t report_bytes;
+
     size_t files_settled;
     size_t files_missed;
     struct output_file file;

@@ -41,6 +41,7 @@ static bool read_drive(struct vm_request *request, const struct arguments *argum
                        struct problem *problem)
 {
     if (!arguments_settings(arguments, &request->source, problem) ||
+        !workload_prepare_drive(arguments, &request->source, problem) ||
         !ftl_configure(&request->source, &request->settings, problem))
         return false;
     if (ftl_needs_oracle(&request->settings))
@@ -92,8 +93,11 @@ static bool read_machine(struct vm_request *request, const struct arguments *arg
 static bool read_command(struct vm_request *request, const struct arguments *arguments,
                          struct problem *problem)
 {
-    if (arguments->program) {
-        for (char *const *word = arguments->program; *word; word++)
+    char *const *program = request->workload.name ? request->workload.command : arguments->program;
+    for (const char *const *package = request->workload.packages; *package; package++)
+        words_add(&request->packages, "%s", *package);
+    if (program) {
+        for (char *const *word = program; *word; word++)
             words_add(&request->command, "%s", *word);
     } else if (request->system == SYSTEM_OWN || arguments_has(arguments, "print-qemu")) {
         request->interactive = isatty(STDIN_FILENO);
@@ -204,6 +208,7 @@ bool request_read(struct vm_request *request, const struct arguments *arguments,
     *request = (struct vm_request){0};
     return check_printable(arguments, problem) && read_drive(request, arguments, problem) &&
            read_machine(request, arguments, problem) &&
+           workload_read(&request->workload, arguments, &request->settings, problem) &&
            own_system_read(request, arguments, problem) &&
            read_outputs(request, arguments, problem) && read_command(request, arguments, problem) &&
            read_puts(request, arguments, problem) &&
@@ -219,6 +224,7 @@ void request_free(struct vm_request *request)
     words_free(&request->packages);
     words_free(&request->wrapper);
     words_free(&request->command);
+    workload_free(&request->workload);
     words_free(&request->environment);
     words_free(&request->puts);
     words_free(&request->gets);

@@ -4,6 +4,7 @@
 
 #include "tools/cli/arguments.h"
 #include "tools/vm/words.h"
+#include "tools/workload/workload.h"
 
 // Which system the VM runs.
 enum vm_system {
@@ -32,8 +33,9 @@ struct vm_request {
 
     struct words wrapper; // what the guest runs the command through, if anything
     struct words command;
-    bool interactive;  // the command is a shell on the user's terminal
-    bool reads_script; // the command is a shell, and standard input its script
+    struct workload workload; // if it has a name, the command is its own
+    bool interactive;         // the command is a shell on the user's terminal
+    bool reads_script;        // the command is a shell, and standard input its script
     struct words environment;
     struct words puts; // the host's paths
     struct words gets; // the guest's paths

@@ -48,12 +48,21 @@ static struct json_object *make_result(struct frames *frames, struct problem *pr
     if (!frames_read_snapshot(&frames->before, &before, problem) ||
         !frames_read_snapshot(is_whole_run ? &frames->latest : &frames->after, &after, problem))
         return NULL;
-    return result_create(&before, &after, problem);
+    struct json_object *whole = result_create(&before, &after, problem);
+    const struct workload *workload = &frames->request->workload;
+    if (!whole || !workload->name)
+        return whole;
+    struct json_object *run_phase = workload_result(workload, frames->report, whole, problem);
+    json_object_put(whole);
+    return run_phase;
 }
 
 static int deliver(struct session *session, const struct arguments *arguments)
 {
     struct frames *frames = &session->frames;
+    // A workload that failed has said why, and has no run phase to report.
+    if (frames->request->workload.name && frames->command_status != 0)
+        return frames->command_status;
     struct problem problem;
     struct json_object *result = make_result(frames, &problem);
     if (!result)
@@ -65,6 +74,7 @@ static int deliver(struct session *session, const struct arguments *arguments)
         result_warn(result, "command-failed", "The command failed, with status %d.", status);
     if (status == 0 && frames->files_missed > 0)
         status = EXIT_VM_FAILED;
+    workload_print_summary(stderr, result, arguments);
     if (!result_deliver(result, arguments, stderr, &problem))
         status = fail(arguments, &problem, EXIT_VM_FAILED);
     json_object_put(result);
@@ -142,6 +152,7 @@ static const struct command_option options[] = {
      .help = "afterwards, copy a file of the guest's to the current folder; may be repeated"},
     {"env", .value = "NAME=VALUE", .help = "set a variable for the command; may be repeated"},
     RESULT_OPTIONS,
+    WORKLOAD_OPTIONS,
     {"packages", .value = "NAME,...",
      .help = "more Debian packages for the guest; the first run with them builds it"},
     {"image", .value = "FILE", .help = "write a raw disk image to the drive before the VM starts"},
@@ -171,9 +182,10 @@ const struct command vm_command = {
     .examples = "ssdlab vm --size=1G --age=3x -- fio --name=job --filename=/dev/nvme0n1 "
                 "--direct=1 --rw=randwrite --norandommap --io_size=64M\n"
                 "ssdlab vm --clock=virtual --put=job.fio --json=result.json -- fio job.fio\n"
+                "ssdlab vm --clock=virtual --workload=ycsb-a --fs=f2fs --discard=on\n"
                 "# a shell\n"
                 "ssdlab vm",
-    .usage = "[SETTING...] [OPTION...] [-- COMMAND...]",
+    .usage = "[SETTING...] [OPTION...] [--workload=NAME | -- COMMAND...]",
     .description =
         "Boots a small Debian guest whose /dev/nvme0n1 is the drive, and runs COMMAND in it as "
         "root. The command's output and exit status become this command's own, and what the drive "
