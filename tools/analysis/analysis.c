@@ -168,8 +168,6 @@ static bool run_second_pass(struct run *run, struct problem *problem)
 
 static void add_counts(const struct run *run, struct json_object *analysis)
 {
-    static const char *const requests[] = {"reads", "writes", "trims", "flushes"};
-    static const char *const bytes[] = {"bytes_read", "bytes_written", "bytes_trimmed"};
     const struct trace_summary *summary = trace_summary(run->trace);
     struct json_object *volumes = json_add_array(analysis, "volumes");
     for (size_t i = 0; i < summary->volume_count; i++) {
@@ -181,10 +179,7 @@ static void add_counts(const struct run *run, struct json_object *analysis)
     json_add_count(analysis, "page_size", run->survey.sizes.page_bytes);
     json_add_count(analysis, "block_size", run->survey.sizes.block_bytes);
     json_add_count(analysis, "duration_ns", summary->duration_ns);
-    for (size_t kind = 0; kind < COUNT_OF(requests); kind++)
-        json_add_count(analysis, requests[kind], summary->requests[kind]);
-    for (size_t kind = 0; kind < COUNT_OF(bytes); kind++)
-        json_add_count(analysis, bytes[kind], summary->bytes[kind]);
+    trace_add_counts(analysis, summary->requests, summary->bytes);
     json_add_count(analysis, "pages_read", run->pages[TRACE_READ]);
     json_add_count(analysis, "pages_written", run->pages[TRACE_WRITE]);
     json_add_count(analysis, "unique_pages_written", run->survey.packing.pages);

@@ -8,6 +8,7 @@
 #include "tools/cli/terminal.h"
 #include "tools/result/figure.h"
 #include "tools/result/result.h"
+#include "tools/trace/options.h"
 
 enum {
     LISTED_VOLUMES = 8,
@@ -81,12 +82,7 @@ static void print_counts(FILE *stream, struct json_object *analysis)
     fprintf(stream, " (%s), over %s\n", json_get_text(trace, "layout"),
             figure_time(json_get_number(analysis, "duration_ns")).text);
     print_volumes(stream, json_get_array(analysis, "volumes"));
-    fprintf(stream, "Requests %.0f reads (%s), %.0f writes (%s), %.0f trims, %.0f flushes\n",
-            json_get_number(analysis, "reads"),
-            figure_size(json_get_number(analysis, "bytes_read")).text,
-            json_get_number(analysis, "writes"),
-            figure_size(json_get_number(analysis, "bytes_written")).text,
-            json_get_number(analysis, "trims"), json_get_number(analysis, "flushes"));
+    trace_print_counts(stream, "Requests", analysis);
     fprintf(stream, "Pages    of %s: %.0f read, %.0f written, %.0f unique written (%s)\n",
             quantity_format_size((uint64_t)page_bytes).text,
             json_get_number(analysis, "pages_read"), json_get_number(analysis, "pages_written"),
@@ -185,8 +181,7 @@ static void print_spread(FILE *stream, const char *label, struct json_object *sp
     print_label(stream, label);
     for (size_t i = 0; i < COUNT_OF(keys); i++) {
         double value = json_get_number(spread, keys[i]);
-        print_cell(stream,
-                   is_size ? quantity_format_size((uint64_t)value) : figure_number(value, 0));
+        print_cell(stream, is_size ? figure_number(value / 1024, 1) : figure_number(value, 0));
     }
     fputc('\n', stream);
 }
@@ -202,8 +197,8 @@ static void print_scale(FILE *stream, struct json_object *analysis)
     print_label(stream, "");
     fprintf(stream, "%*s%*s%*s%*s\n", CELL_COLUMNS, "p25", CELL_COLUMNS, "p50", CELL_COLUMNS, "p75",
             CELL_COLUMNS, "max");
-    print_spread(stream, "size of reads", json_get_object(reads, "size"), true);
-    print_spread(stream, "size of writes", json_get_object(writes, "size"), true);
+    print_spread(stream, "KiB a read", json_get_object(reads, "size"), true);
+    print_spread(stream, "KiB a write", json_get_object(writes, "size"), true);
     print_spread(stream, "queue depth at reads", json_get_object(reads, "depth"), false);
     print_spread(stream, "queue depth at writes", json_get_object(writes, "depth"), false);
 }

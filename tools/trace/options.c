@@ -3,6 +3,7 @@
 
 #include <inttypes.h>
 
+#include "tools/result/figure.h"
 #include "tools/result/result.h"
 
 struct trace *trace_open_with(const char *path, const struct arguments *arguments, bool rereads,
@@ -48,4 +49,24 @@ void trace_describe(const struct trace *trace, struct json_object *account,
                     "the trace's clock leaps %" PRIu64 " time(s), by over 10 s back or 30 days "
                     "forward. Each leap counts as no time.",
                     summary->time_leaps);
+}
+
+void trace_add_counts(struct json_object *parent, const uint64_t *requests, const uint64_t *bytes)
+{
+    static const char *const request_keys[] = {"reads", "writes", "trims", "flushes"};
+    static const char *const byte_keys[] = {"bytes_read", "bytes_written", "bytes_trimmed"};
+    for (size_t kind = 0; kind < TRACE_KINDS; kind++)
+        json_add_count(parent, request_keys[kind], requests[kind]);
+    for (size_t kind = 0; kind < TRACE_FLUSH; kind++)
+        json_add_count(parent, byte_keys[kind], bytes[kind]);
+}
+
+void trace_print_counts(FILE *stream, const char *label, struct json_object *parent)
+{
+    fprintf(stream, "%-9s%.0f reads (%s), %.0f writes (%s), %.0f trims, %.0f flushes\n", label,
+            json_get_number(parent, "reads"),
+            figure_size(json_get_number(parent, "bytes_read")).text,
+            json_get_number(parent, "writes"),
+            figure_size(json_get_number(parent, "bytes_written")).text,
+            json_get_number(parent, "trims"), json_get_number(parent, "flushes"));
 }

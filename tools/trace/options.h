@@ -2,6 +2,8 @@
 // What every command that reads a trace shares: its options, and its account of the file.
 #pragma once
 
+#include <stdio.h>
+
 #include "tools/cli/arguments.h"
 #include "tools/result/json.h"
 #include "tools/trace/trace.h"
@@ -21,3 +23,7 @@ struct trace *trace_open_with(const char *path, const struct arguments *argument
 // skipped or mended.
 void trace_describe(const struct trace *trace, struct json_object *account,
                     struct json_object *result);
+
+// Adds "reads", "bytes_read" and their like from arrays by kind, and prints them as one line.
+void trace_add_counts(struct json_object *parent, const uint64_t *requests, const uint64_t *bytes);
+void trace_print_counts(FILE *stream, const char *label, struct json_object *parent);

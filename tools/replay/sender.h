@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Sends a playback's requests to a target through io_uring, in order, and times them.
+#pragma once
+
+#include "ftl/stats.h"
+#include "tools/replay/target.h"
+#include "tools/trace/playback.h"
+
+enum {
+    SENDER_MOST_DEPTH = 4096
+};
+
+struct sender_options {
+    uint32_t depth;
+    bool writes_zeros; // or else random bytes
+};
+
+// It starts zeroed.
+struct sender_totals {
+    uint64_t requests[TRACE_KINDS];
+    uint64_t bytes[TRACE_KINDS];
+    struct latency_histogram latencies[TRACE_WRITE + 1];
+    struct latency_histogram delays; // from a request's time in the trace until it was sent
+    uint64_t elapsed_ns;
+    uint64_t resized_requests; // to the target's logical blocks
+    uint64_t unsupported_trims;
+    bool had_streams;
+};
+
+// Stops at the first request that fails. Nothing is in flight when it returns.
+bool sender_run(const struct target *target, struct playback *playback,
+                struct sender_options options, struct sender_totals *totals,
+                struct problem *problem);

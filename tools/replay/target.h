@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// What `ssdlab replay` writes to, and the guards that stand before it.
+#pragma once
+
+#include <stdint.h>
+
+#include "common/problem.h"
+
+struct target {
+    const char *path;
+    int descriptor;
+    bool is_device; // if not, it is a plain file
+    uint64_t bytes;
+    uint32_t block_bytes; // requests must be whole logical blocks
+};
+
+// Refuses whatever is in use, and without `force` whatever is not an ssdlab drive. A device stays
+// claimed until it is closed, so it cannot be mounted meanwhile. Nothing is written. Call
+// target_close() whatever the outcome.
+bool target_open(struct target *target, const char *path, bool force, struct problem *problem);
+void target_close(struct target *target);
+
+// Returns 0 once it is done, or an errno.
+int target_trim(const struct target *target, uint64_t offset_bytes, uint64_t length_bytes);
