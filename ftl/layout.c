@@ -46,14 +46,12 @@ uint32_t layout_user_units(const struct layout *layout)
     return (uint32_t)(layout->settings->user_bytes / layout->settings->unit_bytes);
 }
 
-// One superblock holds any victim's survivors. When they fan out they can open several at once;
-// those that find no free block share an open superblock, and a second in reserve makes that rare.
-// The second also keeps a block on each die while narrow victims free them one group at a time.
-// A third makes up for blocks that are lost in the middle of a collection.
+// One superblock holds any victim's survivors: when they fan out, those that find no free block
+// share an open superblock. Padding can take more, and so can blocks lost during a collection.
 uint64_t layout_least_reserve(const struct layout *layout)
 {
-    bool mixed_widths = layout_narrowest_blocks(layout) < layout_widest_blocks(layout);
-    return 1U + (layout->fan_out > 1 || mixed_widths) + settings_can_lose_blocks(layout->settings);
+    return 1U + (layout_padding_units(layout) > 0 || layout->keeps_full_width) +
+           settings_can_lose_blocks(layout->settings);
 }
 
 uint64_t layout_padding_units(const struct layout *layout)

@@ -24,6 +24,7 @@ struct layout {
     uint32_t host_streams; // offered to the host
     uint32_t record_units; // units that share one of the placement's records; 0 for no records
     bool oracle;           // the placement needs the workload's write rates
+    bool keeps_full_width; // a second in reserve keeps a block on each die between narrow victims
     unsigned wear_stream;  // takes what static or Ban's levelling moves; 0 without those
     uint32_t map_units;    // logical units past the user's, which hold the map
 };

@@ -37,6 +37,7 @@ static void lay_out(struct layout *layout, const struct settings *settings)
         layout_add(layout, "narrow", class, settings->small_width);
     }
     layout_send_survivors(layout, GC);
+    layout->keeps_full_width = true;
     if (settings->plan_predictor)
         layout->record_units =
             (uint32_t)(CHUNK_PAGES * settings->page_bytes / settings->unit_bytes);
