@@ -3,8 +3,10 @@
 
 .PHONY: all vm qemu guest install uninstall deb test lint clean distclean
 
+# By name, because Meson's own `all` has every test program in it.
 all: build/build.ninja
-	@ninja -C build
+	@ninja -C build libssdlab.so tools/ssdlab tools/manual/ssdlab.1 tools/manual/ssdlab.bash \
+		vm-images/overlay.stamp
 
 build/build.ninja:
 	./configure

@@ -33,7 +33,7 @@ test_the_debian_package_has_everything_under_its_own_names() {
     expect_equal "$(grep -v ssdlab files)" '' "what could clash with another package"
     local file
     for file in bin/ssdlab lib/ssdlab/{libssdlab.so,vm/{qemu-system-x86_64,root.img}} \
-        share/man/man1/ssdlab.1.gz share/bash-completion/completions/ssdlab; do
+        share/man/man1/ssdlab.1.gz share/bash-completion/completions/ssdlab.bash; do
         expect_matches files "^./usr/$file$"
     done
 }

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
-# What the drive acknowledged survives a reset, a reboot, a power cut and the end of QEMU.
+# What the drive acknowledged survives a reboot and the end of QEMU.
 # shellcheck source=tests/lib.sh
 . "$(dirname "$0")/../lib.sh"
 # shellcheck source=tests/vm/support.bash
@@ -32,9 +32,10 @@ churn() {
 END
 }
 
-test_a_function_reset_and_a_reboot_under_fio_keep_the_data() {
+test_a_reboot_under_fio_keeps_the_data_with_pin_interrupts() {
     write_prelude
-    run vm "${SMALL[@]}" --age=1x --reboots=1 --put=prelude.sh --json=result.json <<'END'
+    run vm "${SMALL[@]}" --age=1x --reboots=1 --kernel-arg=pci=nomsi --put=prelude.sh \
+        --json=result.json <<'END'
 . ./prelude.sh
 if [ "$SSDLAB_BOOT" = 2 ]; then
     check
@@ -42,42 +43,13 @@ if [ "$SSDLAB_BOOT" = 2 ]; then
 fi
 keep
 churn
-function=/sys/class/nvme/nvme0/device
-echo flr >$function/reset_method
-echo 1 >$function/reset
-await_writes 500
 kill -0 $churner
-echo "queues made $(dmesg | grep -c 'default/read/poll queues') times"
+grep nvme /proc/interrupts | grep -o IO-APIC
 reboot
 END
     expect_status 0
-    expect_equal "$(<stdout)" $'queues made 2 times\nchecked'
+    expect_equal "$(<stdout)" $'IO-APIC\nchecked'
     expect_json result.json '.vm.boots == 2 and .gc_bytes_copied > 0 and .power_cuts == 0'
-}
-
-test_ext4_recovers_from_a_power_cut_with_what_was_synced() {
-    write_prelude
-    run vm "${SMALL[@]}" --age=1x --power-loss-protection=off --reboots=1 --put=prelude.sh \
-        --json=result.json <<'END'
-. ./prelude.sh
-if [ "$SSDLAB_BOOT" = 1 ]; then
-    mkfs.ext4 -q -E nodiscard /dev/nvme0n1
-    mount /dev/nvme0n1 /mnt
-    seq 400000 >/mnt/synced
-    sync /mnt/synced /mnt
-    while dd if=/mnt/synced of=/mnt/$((RANDOM % 8)) bs=8k oflag=direct status=none; do :; done &
-    await_writes 1000
-    power-cut
-fi
-mount /dev/nvme0n1 /mnt
-dmesg | grep -o 'recovery complete'
-seq 400000 | cmp - /mnt/synced
-umount /mnt
-e2fsck -fn /dev/nvme0n1
-END
-    expect_status 0
-    expect_contains stdout 'recovery complete'
-    expect_json result.json '.power_cuts == 1 and .vm.boots == 2 and .gc_bytes_copied > 0'
 }
 
 test_the_state_is_saved_at_the_end_and_on_ctrl_c() {

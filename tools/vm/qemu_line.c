@@ -17,6 +17,8 @@ static const char printed_initramfs[] = "ssdlab-initramfs.cpio";
 
 static const char kernel_arguments[] =
     "console=ttyS0 quiet panic=-1 oops=panic nokaslr "
+    // nvme-cli maps the controller's registers.
+    "iomem=relaxed "
     // Emulated time is not steady enough for the kernel's checks of its clocks.
     "tsc=reliable no_timer_check "
     // What a disposable guest with no network can do without, and boots and runs faster for.

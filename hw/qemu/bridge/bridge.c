@@ -181,8 +181,7 @@ static void drive_reset(struct bridge_drive *drive)
 
 static void drive_cut_power(struct bridge_drive *drive)
 {
-    controller_reset(drive->controller);
-    ftl_power_cycle(drive->ftl, drive->host.now_ns(drive->host.context));
+    controller_cut_power(drive->controller);
 }
 
 static size_t drive_read_log(struct bridge_drive *drive, uint8_t id, void *to, size_t capacity)
