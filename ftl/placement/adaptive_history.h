@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The adaptive placement's 4-byte record of a unit's past, and the classes that it sorts units
+// into. A class only says which units are alike; how long they live is measured.
+#pragma once
+
+#include "common/arithmetic.h"
+
+#include <stdbool.h>
+
+// How the data came.
+enum kind {
+    KIND_NONE, // trimmed, never written, or forgotten in a power cut
+    KIND_SMALL,
+    KIND_MEDIUM,
+    KIND_RUN,
+};
+
+// The last life against those before it.
+enum trend {
+    TREND_USUAL,
+    TREND_SAME,
+    TREND_SHORTER,
+    TREND_LONGER,
+    TRENDS
+};
+
+enum {
+    AGE_MOST_TICKS = 1 << 15, // half of what `born` can tell apart
+    LEVEL_STEPS = 16,         // in a doubling
+    LEVELS = 13,
+    CLASSES_A_KIND = 1 + LEVELS * TRENDS,
+    CLASSES = KIND_RUN * CLASSES_A_KIND,
+};
+
+// Where each field lies in a record.
+enum {
+    BORN_SHIFT = 0,   // 16 bits: the tick of the last write
+    LEVEL_SHIFT = 16, // 8 bits: the logarithm of a usual life, in LEVEL_STEPS
+    TREND_SHIFT = 24, // 2 bits
+    LIVES_SHIFT = 26, // 3 bits: how many lives the level is the mean of
+    KIND_SHIFT = 30,  // 2 bits
+};
+
+static inline enum kind history_kind(uint32_t record)
+{
+    return record >> KIND_SHIFT;
+}
+
+static inline uint32_t history_age(uint32_t record, uint64_t now)
+{
+    return (uint16_t)(now - record);
+}
+
+static inline unsigned history_level(uint32_t record)
+{
+    return record >> LEVEL_SHIFT & 0xff;
+}
+
+static inline unsigned history_lives(uint32_t record)
+{
+    return record >> LIVES_SHIFT & 7;
+}
+
+// Of a record whose kind is not KIND_NONE.
+static inline unsigned history_class(uint32_t record)
+{
+    unsigned first = (history_kind(record) - KIND_SMALL) * CLASSES_A_KIND;
+    if (history_lives(record) == 0)
+        return first;
+    unsigned level = (unsigned)min_u64(history_level(record) / LEVEL_STEPS, LEVELS - 1);
+    return first + 1 + level * TRENDS + (record >> TREND_SHIFT & 3);
+}
+
+static inline enum kind class_kind(unsigned class)
+{
+    return KIND_SMALL + class / CLASSES_A_KIND;
+}
+
+// A first guess at the life of a class, in ticks; 0 if it has no past.
+static inline uint32_t class_life_ticks(unsigned class)
+{
+    unsigned rest = class % CLASSES_A_KIND;
+    return rest ? 2U << (rest - 1) / TRENDS : 0;
+}
+
+static inline uint32_t history_begin_life(uint32_t record, enum kind kind, uint64_t now)
+{
+    return (record & ((1U << KIND_SHIFT) - (1U << LEVEL_SHIFT))) | (uint32_t)kind << KIND_SHIFT |
+           (uint16_t)now;
+}
+
+// The result's kind is KIND_NONE.
+uint32_t history_end_life(uint32_t record, uint32_t life_ticks);

@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Each superblock has a price of spare space at which collecting it now and waiting come out even.
+// The victim is the one with the lowest, which gives space the same worth in every stream.
+#include "ftl/placement/adaptive_life.h"
+#include "ftl/victim/victim.h"
+
+#include <math.h>
+
+// A choice looks at the emptiest superblock, the last choice's runners-up, and this many more in
+// turn, however many the drive has.
+enum {
+    SCANNED = 32
+};
+
+// The vote on the price of a victim that needs no copy. One that is all copies has 1 more.
+#define EMPTY_WEIGHT 0.01
+
+struct candidate {
+    double price;
+    uint32_t id;
+};
+
+struct shortlist {
+    const struct placement *placement;
+    unsigned count;
+    struct candidate best[RUNNERS_UP + 1]; // lowest first
+};
+
+// For a stream that has no plan, such as wear levelling's: the superblock's units are taken to go
+// on dying as they have.
+static double patience_guess(const struct adaptive *state, double valid_ratio, uint64_t ticks)
+{
+    double hazard = (1 - valid_ratio) / life_mean_alive(1, valid_ratio) / ((double)ticks + 0.5);
+    return hazard + sqrt(2 * rate_load(state->price) * hazard);
+}
+
+static double break_even_price(const struct placement *placement, uint32_t id)
+{
+    const struct adaptive *state = placement->registers;
+    const struct superblocks *set = placement->superblocks;
+    const struct superblock *superblock = &set->table[id];
+    double alive = superblock->valid_units, dead = superblock_units(set, id) - alive;
+    if (dead == 0)
+        return INFINITY;
+    uint64_t age = set->write_clock - superblock->closed_at +
+                   (superblock->closed_at - superblock->opened_at) / 2;
+    uint64_t ticks = age / adaptive_tick_units(placement);
+    bool is_planned = superblock->stream < adaptive_stream_count(placement) &&
+                      state->streams[superblock->stream].wait;
+    double patience = is_planned
+                          ? rate_load(state->streams[superblock->stream].patience[rung_of(ticks)])
+                          : patience_guess(state, superblock_valid_ratio(set, id), ticks);
+    return patience * alive / dead;
+}
+
+// Takes any number: that of a gap in the index, or of a runner-up that has gone.
+static void shortlist_offer(struct shortlist *list, uint64_t id)
+{
+    const struct superblocks *set = list->placement->superblocks;
+    if (id >= set->nand->geometry.blocks || set->table[id].state != SUPERBLOCK_CLOSED)
+        return;
+    double price = break_even_price(list->placement, (uint32_t)id);
+    unsigned at = list->count;
+    while (at > 0 && price < list->best[at - 1].price)
+        at--;
+    if (at > RUNNERS_UP)
+        return;
+    for (unsigned i = at; i > 0 && list->best[i - 1].price == price; i--)
+        if (list->best[i - 1].id == id)
+            return;
+    list->count += list->count <= RUNNERS_UP;
+    memmove(list->best + at + 1, list->best + at, (list->count - 1 - at) * sizeof *list->best);
+    list->best[at] = (struct candidate){price, (uint32_t)id};
+}
+
+static void shortlist_fill(struct shortlist *list, struct adaptive *state)
+{
+    const struct victim_index *index = &list->placement->superblocks->index;
+    for (unsigned i = 0; i < RUNNERS_UP; i++)
+        shortlist_offer(list, state->runners_up[i] - 1);
+    for (uint64_t left = min_u64(index->count, SCANNED); left > 0; state->scan_position++) {
+        if (state->scan_position >= index->end)
+            state->scan_position = 0;
+        left -= index->superblocks[state->scan_position] != NO_SUPERBLOCK;
+        shortlist_offer(list, index->superblocks[state->scan_position]);
+    }
+}
+
+static bool filter_passes(const struct victim_search *search, uint32_t id)
+{
+    const struct superblocks *set = search->superblocks;
+    struct victim_filter filter = search->filter;
+    return (filter.stream == ANY || set->table[id].stream == filter.stream) &&
+           (filter.plane == ANY || superblock_has_plane(set, id, filter.plane));
+}
+
+// Returns the best that beats `best` and passes the filter, or else `best`.
+static struct candidate rivals_search(const struct victim_search *search, struct candidate best)
+{
+    struct adaptive *state = search->placement->registers;
+    struct shortlist list = {.placement = search->placement};
+    shortlist_fill(&list, state);
+    for (unsigned i = 0; i < list.count && list.best[i].price < best.price; i++)
+        if (filter_passes(search, list.best[i].id))
+            best = list.best[i];
+    for (unsigned i = 0, kept = 0; i < list.count && kept < RUNNERS_UP; i++)
+        if (list.best[i].id != best.id)
+            state->runners_up[kept++] = list.best[i].id + 1;
+    return best;
+}
+
+static uint32_t choose(const struct victim_search *search)
+{
+    struct adaptive *state = search->placement->registers;
+    uint32_t emptiest = victim_index_emptiest(search->superblocks, search->filter);
+    struct candidate best = {break_even_price(search->placement, emptiest), emptiest};
+    if (best.price > 0)
+        best = rivals_search(search, best);
+    if (best.price < INFINITY) {
+        double weight = superblock_valid_ratio(search->superblocks, best.id) + EMPTY_WEIGHT;
+        state->price_sum += rate_store(best.price * weight);
+        state->price_weight += rate_store(weight);
+    }
+    return best.id;
+}
+
+const struct victim_policy adaptive_victims = {
+    .name = "adaptive",
+    .help = "the superblock that gains least by waiting, from what placement=adaptive has measured",
+    .placement = "adaptive",
+    .choose = choose,
+};
