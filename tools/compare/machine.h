@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// What a comparison must know of a run of `ssdlab vm`.
+#pragma once
+
+#include "tools/cli/arguments.h"
+#include "tools/vm/words.h"
+
+struct machine {
+    bool on_real_clock;
+    struct words parts; // the paths of QEMU, the guest and the firmware
+};
+
+// Fails for what `vm` would refuse, and for a run that would need a terminal. A guest with more
+// packages is built here, once for all the runs. Free `parts` whatever the outcome.
+bool machine_inspect(struct machine *machine, const struct arguments *arguments,
+                     struct problem *problem);

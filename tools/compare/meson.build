@@ -1,0 +1,18 @@
+tool_sources += files(
+  'columns.c',
+  'compare.c',
+  'comparison.c',
+  'csv.c',
+  'fingerprint.c',
+  'grid.c',
+  'lists.c',
+  'machine.c',
+  'pool.c',
+  'results_folder.c',
+  'runs.c',
+  'sweep.c',
+  'table.c',
+)
+# Compiled in from its header, so that the guest needs no further library.
+tool_dependencies += dependency('libxxhash').partial_dependency(compile_args: true, includes: true)
+tool_commands += 'compare'

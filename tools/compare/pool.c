@@ -1,0 +1,271 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "tools/compare/pool.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "common/check.h"
+#include "tools/cli/progress.h"
+#include "tools/compare/results_folder.h"
+#include "tools/result/result.h"
+
+enum {
+    TICK_NS = 250000000,
+    GRACE_TICKS = 20, // that a child gets to end by itself
+    LOG_TAIL_BYTES = 600,
+};
+
+struct child {
+    pid_t pid; // 0 when the place is free
+    struct run *run;
+    int output; // a file in memory that takes its JSON
+};
+
+struct pool {
+    struct runs *runs;
+    const char *folder;
+    struct child *children;
+    size_t places;
+    size_t running;
+    size_t next; // the first run that has not been looked at
+    size_t wanted;
+    size_t ended;
+    sigset_t awaited;
+    sigset_t usual_mask;
+    int signal;
+};
+
+static void add_child_words(const struct pool *pool, const struct run *run, struct words *words)
+{
+    words_add(words, "%s", pool->runs->executable);
+    words_add(words, "%s", pool->runs->sweep->target->name);
+    words_append(words, &run->options);
+    if (run->scratch_path)
+        words_add(words, "--data=file:%s", run->scratch_path);
+    words_add(words, "--quiet");
+    words_add(words, "--json=-");
+    sweep_add_program(pool->runs->sweep, words);
+}
+
+static _Noreturn void become_run(const struct pool *pool, const struct child *child, int log,
+                                 pid_t parent)
+{
+    signal(SIGTERM, SIG_DFL);
+    if (prctl(PR_SET_PDEATHSIG, SIGTERM) != 0 || getppid() != parent)
+        _exit(EXIT_FAILURE);
+    struct words words = {0};
+    add_child_words(pool, child->run, &words);
+    sigprocmask(SIG_SETMASK, &pool->usual_mask, NULL);
+    if (dup2(log, STDERR_FILENO) >= 0 && dup2(child->output, STDOUT_FILENO) >= 0 &&
+        freopen("/dev/null", "r", stdin))
+        execv(words.items[0], words.items);
+    fprintf(stderr, "cannot run %s: %s\n", words.items[0], strerror(errno));
+    _exit(EXIT_FAILURE);
+}
+
+static bool start_child(struct pool *pool, struct run *run, struct problem *problem)
+{
+    struct kept_path log_path = results_folder_path(pool->folder, run, "log");
+    int log = open(log_path.text, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666);
+    if (log < 0)
+        return problem_set(problem, "cannot write %s: %s", log_path.text, strerror(errno));
+    struct child child = {.run = run, .output = memfd_create("result", MFD_CLOEXEC)};
+    pid_t parent = getpid();
+    child.pid = child.output < 0 ? -1 : fork();
+    if (child.pid == 0)
+        become_run(pool, &child, log, parent);
+    int error = errno;
+    close(log);
+    if (child.pid < 0) {
+        if (child.output >= 0)
+            close(child.output);
+        return problem_set(problem, "cannot start a run: %s", strerror(error));
+    }
+    struct child *place = pool->children;
+    while (place->pid)
+        place++;
+    *place = child;
+    pool->running++;
+    return true;
+}
+
+static bool fill_places(struct pool *pool, struct problem *problem)
+{
+    for (; pool->next < pool->runs->count && pool->running < pool->places; pool->next++) {
+        struct run *run = &pool->runs->items[pool->next];
+        if (!run->is_done && !start_child(pool, run, problem))
+            return false;
+    }
+    return true;
+}
+
+// The last line that has text, which is where a command says what went wrong.
+static const char *read_last_line(const char *path, char tail[LOG_TAIL_BYTES + 1])
+{
+    FILE *log = fopen(path, "re");
+    size_t length = 0;
+    if (log) {
+        fseek(log, -LOG_TAIL_BYTES, SEEK_END);
+        length = fread(tail, 1, LOG_TAIL_BYTES, log);
+        fclose(log);
+    }
+    while (length > 0 && (unsigned char)tail[length - 1] <= ' ')
+        length--;
+    tail[length] = '\0';
+    const char *newline = memrchr(tail, '\n', length);
+    return newline ? newline + 1 : tail;
+}
+
+static void note_failure(const struct pool *pool, struct run *run, int status)
+{
+    char tail[LOG_TAIL_BYTES + 1];
+    struct kept_path log = results_folder_path(pool->folder, run, "log");
+    const char *last = read_last_line(log.text, tail);
+    char cause[80];
+    if (WIFSIGNALED(status))
+        snprintf(cause, sizeof cause, "signal %d, %s", WTERMSIG(status),
+                 strsignal(WTERMSIG(status)));
+    else
+        snprintf(cause, sizeof cause, "%sstatus %d", status == 0 ? "no result, and " : "",
+                 WEXITSTATUS(status));
+    CHECK(asprintf(&run->failure, "%s%s%s (see %s)", cause, *last ? ": " : "", last, log.text) >=
+          0);
+}
+
+static struct json_object *read_output(const struct child *child)
+{
+    char path[40];
+    struct problem unused;
+    snprintf(path, sizeof path, "/proc/self/fd/%d", child->output);
+    return result_read(path, &unused);
+}
+
+static bool keep_outcome(const struct pool *pool, const struct child *child, int status,
+                         struct problem *problem)
+{
+    struct run *run = child->run;
+    if (!inputs_check_unchanged(&pool->runs->inputs, problem))
+        return false;
+    struct json_object *result = status == 0 ? read_output(child) : NULL;
+    if (!result) {
+        note_failure(pool, run, status);
+        return true;
+    }
+    run->is_done = results_folder_keep(pool->folder, run, result, problem);
+    json_object_put(result);
+    return run->is_done;
+}
+
+static void free_place(struct pool *pool, struct child *child)
+{
+    struct stat status;
+    struct kept_path log = results_folder_path(pool->folder, child->run, "log");
+    if (!child->run->failure && stat(log.text, &status) == 0 && status.st_size == 0)
+        unlink(log.text);
+    if (child->run->scratch_path)
+        unlink(child->run->scratch_path);
+    close(child->output);
+    *child = (struct child){0};
+    pool->running--;
+    pool->ended++;
+}
+
+// Deals with the children that have ended. With no `problem`, their results are dropped.
+static bool collect_children(struct pool *pool, struct problem *problem)
+{
+    for (size_t i = 0; i < pool->places; i++) {
+        struct child *child = &pool->children[i];
+        int status;
+        if (!child->pid || waitpid(child->pid, &status, WNOHANG) != child->pid)
+            continue;
+        bool ok = !problem || keep_outcome(pool, child, status, problem);
+        free_place(pool, child);
+        if (!ok)
+            return false;
+    }
+    return true;
+}
+
+// Returns at a child's end, at a signal to stop, or after a tick.
+static void await_event(struct pool *pool)
+{
+    int number = sigtimedwait(&pool->awaited, NULL, &(struct timespec){.tv_nsec = TICK_NS});
+    if (number > 0 && number != SIGCHLD)
+        pool->signal = number;
+}
+
+static void stop_children(struct pool *pool)
+{
+    for (size_t tick = 0; pool->running > 0; tick++) {
+        bool is_overdue = tick > GRACE_TICKS + pool->places;
+        for (size_t i = 0; i < pool->places && (tick == 0 || is_overdue); i++)
+            if (pool->children[i].pid)
+                kill(pool->children[i].pid, is_overdue ? SIGKILL : SIGTERM);
+        await_event(pool);
+        collect_children(pool, NULL);
+    }
+}
+
+// The signals are blocked and then waited for, so that none can fall between a test and a wait.
+static void take_signals(struct pool *pool)
+{
+    static const int stopping[] = {SIGINT, SIGTERM, SIGHUP};
+    signal(SIGCHLD, SIG_DFL);
+    sigemptyset(&pool->awaited);
+    sigaddset(&pool->awaited, SIGCHLD);
+    for (size_t i = 0; i < COUNT_OF(stopping); i++) {
+        struct sigaction action;
+        sigaction(stopping[i], NULL, &action);
+        // Under nohup a hang-up stays ignored.
+        if (stopping[i] != SIGHUP || action.sa_handler != SIG_IGN)
+            sigaddset(&pool->awaited, stopping[i]);
+    }
+    sigprocmask(SIG_BLOCK, &pool->awaited, &pool->usual_mask);
+}
+
+static bool work(struct pool *pool, struct progress *progress, struct problem *problem)
+{
+    while (pool->ended < pool->wanted) {
+        if (!fill_places(pool, problem))
+            return false;
+        await_event(pool);
+        if (pool->signal || !collect_children(pool, problem))
+            return false;
+        progress_show(progress, (double)pool->ended / (double)pool->wanted,
+                      "%zu of %zu runs done, %zu running", pool->ended, pool->wanted,
+                      pool->running);
+    }
+    return true;
+}
+
+bool pool_run(struct runs *runs, const char *folder, size_t at_once, int *signal,
+              struct problem *problem)
+{
+    struct pool pool = {
+        .runs = runs,
+        .folder = folder,
+        .children = calloc(at_once, sizeof(struct child)),
+        .places = at_once,
+    };
+    CHECK(pool.children);
+    for (size_t i = 0; i < runs->count; i++)
+        pool.wanted += !runs->items[i].is_done;
+    struct progress progress;
+    progress_start(&progress);
+    take_signals(&pool);
+    bool ok = work(&pool, &progress, problem);
+    stop_children(&pool);
+    sigprocmask(SIG_SETMASK, &pool.usual_mask, NULL);
+    progress_clear(&progress);
+    free(pool.children);
+    *signal = pool.signal;
+    return ok;
+}

@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The runs of a sweep: each checked, kept apart from the others, and named by all that shapes it.
+#pragma once
+
+#include <limits.h>
+
+#include "tools/compare/fingerprint.h"
+#include "tools/compare/sweep.h"
+
+struct run {
+    size_t row;
+    uint64_t seed;
+    struct words options;  // of the target command, without the program
+    struct fingerprint id; // of the build, the options, the program and the files that they name
+    char *scratch_path;    // its own file for data=file:PATH, or NULL
+    bool is_done;          // the results folder has its result
+    char *failure;         // why it gave none, if it was tried
+};
+
+struct runs {
+    const struct sweep *sweep;
+    struct run *items; // row by row, and by seed within a row
+    size_t count;
+    char executable[PATH_MAX];
+    struct inputs inputs;
+    bool on_real_clock; // some run's figures depend on how busy the host is
+};
+
+// Fails at the first combination that the target command would refuse. Call runs_free() whatever
+// the outcome.
+bool runs_plan(struct runs *runs, const struct sweep *sweep, struct problem *problem);
+void runs_free(struct runs *runs);
+
+// Adds the command that repeats the run on its own.
+void runs_add_command(const struct runs *runs, const struct run *run, struct words *words);
+
+// Prints a line for a shell that makes this run and keeps it in `folder`. It is a comparison of one
+// run, so that the result is named by the build and the files of the machine that runs it.
+void runs_print_job(FILE *stream, const struct runs *runs, const struct run *run,
+                    const char *folder);

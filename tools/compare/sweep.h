@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// What a comparison's command line asks for: options of `sim` or `vm`, some with several values.
+// A row is one combination of those values. The last list typed changes fastest.
+#pragma once
+
+#include "tools/cli/arguments.h"
+#include "tools/compare/lists.h"
+
+enum {
+    SWEEP_MOST_RUNS = 10000
+};
+
+// One option of the command line. With more than one value it is an axis of the comparison.
+struct term {
+    const char *name;
+    enum list_syntax syntax;
+    char title[64]; // for an axis: the name, or "env.NAME" for --env=NAME=a,NAME=b
+    struct words values;
+    size_t stride; // rows from one of its values to the next
+};
+
+struct sweep {
+    const struct command *target;
+    struct term *terms; // all but --seed
+    size_t term_count;
+    char *const *program; // what follows "--", or NULL
+    size_t row_count;
+    size_t seed_count;
+    uint64_t *seeds; // as listed; NULL when they count up from each row's own
+};
+
+// Call sweep_free() whatever the outcome. The arguments must outlive the sweep.
+bool sweep_read(struct sweep *sweep, const struct arguments *arguments, struct problem *problem);
+void sweep_free(struct sweep *sweep);
+
+static inline bool term_is_axis(const struct term *term)
+{
+    return term->values.count > 1;
+}
+
+// An axis's value as a table shows it: by its index, and by row.
+const char *term_label(const struct term *term, size_t index);
+const char *term_label_in_row(const struct term *term, size_t row);
+
+enum sweep_reader {
+    FOR_TARGET,
+    FOR_COMPARE
+};
+
+// Adds a row's options, without a seed or the program, in the form that the reader takes.
+void sweep_add_options(const struct sweep *sweep, size_t row, enum sweep_reader reader,
+                       struct words *words);
+
+// Adds "--" and the program, if there is one.
+void sweep_add_program(const struct sweep *sweep, struct words *words);
+
+// Puts "placement=dwf gc=greedy: " before a problem, if there are axes. Returns false.
+bool sweep_blame_row(const struct sweep *sweep, size_t row, struct problem *problem);
