@@ -39,7 +39,7 @@ static const char head[] =
     "  grid-template-columns: repeat(auto-fill, minmax(min(460px, 100%), 1fr)) }\n"
     "figure { margin: 0; padding: .3em; border: 1px solid #e3e6e9; border-radius: 6px;\n"
     "  break-inside: avoid }\n"
-    "figure svg { display: block; width: 100%; max-width: 720px }\n"
+    "figure svg { display: block; width: 100%; height: auto; max-width: 720px }\n"
     "figcaption { padding: 0 .9em .5em }\n"
     "details { margin: .5em 0 }\n"
     "summary { cursor: pointer }\n"

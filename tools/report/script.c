@@ -137,7 +137,7 @@ static void print_label(const struct script *script, size_t token, double x, dou
 static void print_frame(const struct script *script)
 {
     fprintf(script->stream,
-            "set terminal svg size %d,%d dynamic noenhanced font 'sans-serif,12' "
+            "set terminal svg size %d,%d fixed noenhanced font 'sans-serif,12' "
             "background '#ffffff'\n"
             "set margins at screen %.5f, at screen %.5f, at screen %.5f, at screen %.5f\n"
             "unset key\n"
