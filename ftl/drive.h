@@ -44,6 +44,7 @@ struct ftl {
     } hints[FTL_PREFETCH_DISTANCE]; // the latest from ftl_prefetch, in a ring
     unsigned hint_count;
 
+    bool shutdown_is_unrecorded;
     bool told_read_only;
     bool told_store_failed;
     const uint8_t *zeros; // a unit of them

@@ -88,6 +88,10 @@ struct ftl_result ftl_trim(struct ftl *ftl, const struct ftl_request *request);
 // Costs nothing with power-loss protection.
 struct ftl_result ftl_flush(struct ftl *ftl, uint64_t arrival_ns);
 
+// A flush that is no command of the host's. It is not counted, and it is recorded only if a request
+// follows, so that a recording ends where the workload did.
+struct ftl_result ftl_shutdown(struct ftl *ftl, uint64_t arrival_ns);
+
 // A hint of a request's offset, best given this many requests ahead. It changes no result.
 enum {
     FTL_PREFETCH_DISTANCE = 16

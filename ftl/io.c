@@ -217,8 +217,12 @@ static inline struct ftl_result request_end(struct ftl *ftl, const char *kind,
     meter_complete(&ftl->meter, result.status == FTL_OK ? histogram : NULL, ftl->now_ns,
                    result.completion_ns, ftl->superblocks.free.count);
     result.completion_ns -= ftl->clock_origin_ns;
-    if (ftl->recorder.file && result.status == FTL_OK)
-        request_record(ftl, kind, request, result.completion_ns);
+    if (!ftl->recorder.file || result.status != FTL_OK)
+        return result;
+    if (ftl->shutdown_is_unrecorded)
+        request_record(ftl, "flush", &(struct ftl_request){0}, ftl->now_ns - ftl->clock_origin_ns);
+    ftl->shutdown_is_unrecorded = false;
+    request_record(ftl, kind, request, result.completion_ns);
     return result;
 }
 
@@ -245,14 +249,27 @@ struct ftl_result ftl_write(struct ftl *ftl, const struct ftl_request *request)
                        &ftl->meter.write_latency, result);
 }
 
-struct ftl_result ftl_flush(struct ftl *ftl, uint64_t arrival_ns)
+static struct ftl_result buffer_flush(struct ftl *ftl, uint64_t now_ns)
 {
-    uint64_t now_ns = request_begin(ftl, arrival_ns);
     struct ftl_result result = {ftl->writer.power_lost ? FTL_POWER_LOST : FTL_OK, now_ns};
     if (ftl->writer.is_volatile) {
         result.status = host_data_program(ftl, now_ns);
         result.completion_ns = max_u64(now_ns, ftl->writer.durable_ns);
     }
+    return result;
+}
+
+struct ftl_result ftl_shutdown(struct ftl *ftl, uint64_t arrival_ns)
+{
+    struct ftl_result result = buffer_flush(ftl, request_begin(ftl, arrival_ns));
+    ftl->shutdown_is_unrecorded |= ftl->writer.is_volatile && result.status == FTL_OK;
+    result.completion_ns -= ftl->clock_origin_ns;
+    return result;
+}
+
+struct ftl_result ftl_flush(struct ftl *ftl, uint64_t arrival_ns)
+{
+    struct ftl_result result = buffer_flush(ftl, request_begin(ftl, arrival_ns));
     ftl->meter.counters.host_flushes += result.status == FTL_OK;
     return request_end(ftl, "flush", &(struct ftl_request){0}, NULL, result);
 }

@@ -26,7 +26,7 @@ uint64_t power_shut_down(struct subsystem *subsystem, struct transport *transpor
     struct ftl_result result = {FTL_OK, now_ns};
 
     if (!subsystem->settings->power_loss_protection && !subsystem->power_off)
-        result = ftl_flush(subsystem->ftl, now_ns);
+        result = ftl_shutdown(subsystem->ftl, now_ns);
     if (result.status == FTL_POWER_LOST)
         power_cut(subsystem, transport, now_ns);
     subsystem->shutdown_owed = false;

@@ -4,6 +4,21 @@
 #include <stdio.h>
 #include <unistd.h>
 
+static void assert_recording(const char *path, const char *lines)
+{
+    static const char header[] =
+        "# ssdlab trace 1\n"
+        "# arrival_ns completion_ns kind offset_bytes length_bytes stream\n";
+    char text[512] = "";
+    FILE *file = fopen(path, "r");
+    require(file, "no recording");
+    assert_true(fread(text, 1, sizeof text - 1, file) > strlen(header));
+    fclose(file);
+    unlink(path);
+    assert_memory_equal(text, header, strlen(header));
+    assert_string_equal(text + strlen(header), lines);
+}
+
 TEST(each_request_is_a_line)
 {
     const char *path = scratch_path("trace");
@@ -17,19 +32,26 @@ TEST(each_request_is_a_line)
     snprintf(text, sizeof text, "record=%s", path);
     assert_refused(text, "a drive is using it");
     drive_close(ftl);
+    assert_recording(path, "7 40007 read 4096 512 0\n"
+                           "9 9 write 8192 4096 3\n"
+                           "9 9 write-fua 0 4096 0\n"
+                           "10 10 trim 0 1048576 0\n"
+                           "11 11 flush 0 0 0\n");
+}
 
-    FILE *file = fopen(path, "r");
-    require(file, "no recording");
-    text[fread(text, 1, sizeof text - 1, file)] = '\0';
-    fclose(file);
-    unlink(path);
-    assert_string_equal(text, "# ssdlab trace 1\n"
-                              "# arrival_ns completion_ns kind offset_bytes length_bytes stream\n"
-                              "7 40007 read 4096 512 0\n"
-                              "9 9 write 8192 4096 3\n"
-                              "9 9 write-fua 0 4096 0\n"
-                              "10 10 trim 0 1048576 0\n"
-                              "11 11 flush 0 0 0\n");
+TEST(a_shutdown_is_recorded_only_if_a_request_follows)
+{
+    const char *path = scratch_path("trace");
+    struct ftl *ftl = drive_open("size=112M power-loss-protection=off record=%s", path);
+    for (uint64_t boot = 1; boot <= 2; boot++) {
+        write_at(ftl, 0, 4096, boot * 10 * MS);
+        assert_true(ftl_shutdown(ftl, boot * 10 * MS).completion_ns > boot * 10 * MS);
+    }
+    assert_int_equal(ftl_counters(ftl)->padding_bytes, 24 * KIB);
+    drive_close(ftl);
+    assert_recording(path, "10000000 10000000 write 0 4096 0\n"
+                           "20000000 20000000 flush 0 0 0\n"
+                           "20000000 20000000 write 0 4096 0\n");
 }
 
 static void count_message(void *context, const char *message)
@@ -55,6 +77,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_request_is_a_line),
+        cmocka_unit_test(a_shutdown_is_recorded_only_if_a_request_follows),
         cmocka_unit_test(a_recording_that_cannot_be_written_is_an_error),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
