@@ -120,6 +120,15 @@ test_analyses_get_their_charts_and_an_overview() {
     expect_contains page.html "<td>$(jq -r '.rules[0].rule' other.json)</td>"
 }
 
+test_a_workload_has_a_row_for_each_phase() {
+    jq -n '{format: 1, settings: {}, wa: 2.5, host_bytes_written: 3145728, workload: {
+        load: {operations: 10, operations_per_second: 5, drive: {wa: 1.25}},
+        run: {operations: 70, operations_per_second: 35, latency_ns: {p99: 42000}}}}' >ycsb.json
+    "$SSDLAB" report ycsb.json -o - | sed 's/<[^>]*>/ /g' | tr -s ' ' >text
+    expect_contains text 'ycsb load 10 5 - - - - - 1.250'
+    expect_contains text 'ycsb run 70 35 - - 42.0 us - 3.00 MiB 2.500'
+}
+
 test_warnings_are_shown() {
     "$SSDLAB" sim "${small[@]}" --workload=uniform --prefill=0 --warmup=0 --run=1M --timing=off \
         --json=fresh.json
@@ -137,7 +146,7 @@ test_files_of_one_name_keep_their_folders() {
 test_text_stays_text() {
     # shellcheck disable=SC2016 # they must not be expanded
     local texts=('<script>x</script>' '`touch hit`' "';system('touch hit');'" $'a\n!touch hit\n'
-        '"&amp;_x^2@{/Y z}\\' '~0~ %s%n') text
+        '"&amp;_x^2@{/Y z}\n' '~0~ %s%n') text
     watch_gnuplot
     for text in "${texts[@]}"; do
         jq --arg text "$text" '.axes[0].name = $text | .columns = ["wa"] | .command = [$text] |

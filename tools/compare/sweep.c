@@ -28,7 +28,7 @@ static bool read_target(struct sweep *sweep, const struct arguments *arguments,
            problem_set(problem, "only vm runs a command after '--'");
 }
 
-static bool refuse_unknown(const struct command *own, const struct command *target,
+static void refuse_unknown(const struct command *own, const struct command *target,
                            const char *word, const char *name, struct problem *problem)
 {
     struct suggestion suggestion = {.typed = name};
@@ -40,9 +40,10 @@ static bool refuse_unknown(const struct command *own, const struct command *targ
         suggestion_offer(&suggestion, settings_table[i].name);
     int length = (int)strcspn(word, "=");
     if (suggestion.best)
-        return problem_set(problem, "unknown option '%.*s': did you mean --%s?", length, word,
-                           suggestion.best);
-    return problem_set(problem, "unknown option '%.*s'", length, word);
+        problem_set(problem, "unknown option '%.*s': did you mean --%s?", length, word,
+                    suggestion.best);
+    else
+        problem_set(problem, "unknown option '%.*s'", length, word);
 }
 
 // Gives the term its name and syntax.
@@ -52,16 +53,20 @@ static bool identify(const struct sweep *sweep, const struct command *own, const
     char name[2 * SETTING_NAME_BYTES];
     const char *start = word + (word[1] == '-' ? 2 : 0);
     snprintf(name, sizeof name, "%.*s", (int)strcspn(start, "="), start);
-    for (size_t i = 0; i < COUNT_OF(refused_options); i++)
-        if (strcmp(name, refused_options[i][0]) == 0)
-            return problem_set(problem, "--%s is not for a comparison: %s", name,
-                               refused_options[i][1]);
+    for (size_t i = 0; i < COUNT_OF(refused_options); i++) {
+        if (strcmp(name, refused_options[i][0]) == 0) {
+            problem_set(problem, "--%s is not for a comparison: %s", name, refused_options[i][1]);
+            return false;
+        }
+    }
     const struct command_option *option = command_find_option(sweep->target, name);
     if (strcmp(name, command_config_option.name) == 0)
         option = &command_config_option;
     const struct setting *setting = option ? NULL : setting_find(name, problem);
-    if (!option && !setting)
-        return refuse_unknown(own, sweep->target, word, name, problem);
+    if (!option && !setting) {
+        refuse_unknown(own, sweep->target, word, name, problem);
+        return false;
+    }
     term->name = option ? option->name : setting->name;
     term->syntax = setting && setting->type == SETTING_PATH ? LIST_PATHS : list_syntax_of(option);
     *may_repeat =
@@ -72,10 +77,10 @@ static bool identify(const struct sweep *sweep, const struct command *own, const
 static bool read_values(struct term *term, const char *word, struct problem *problem)
 {
     const char *equals = strchr(word, '=');
+    list_split(term->syntax, equals ? equals + 1 : "on", &term->values);
     if (!equals && term->syntax != LIST_SWITCH)
         return problem_set(problem, "--%s needs its values after '=': --%s=A,B", term->name,
                            term->name);
-    list_split(term->syntax, equals ? equals + 1 : "on", &term->values);
     if (term->values.count > SWEEP_MOST_RUNS)
         return problem_set(problem, "--%s lists more than %d values", term->name, SWEEP_MOST_RUNS);
     for (size_t i = 0; i < term->values.count; i++) {

@@ -16,7 +16,7 @@ enum {
 // The members of a result that say what was run.
 static const char *const groups[] = {"sim", "vm", "workload", "settings"};
 
-// These are what came out, and the summary has them.
+// These are what came out, and have a table of their own.
 static bool is_outcome(const char *group, const char *name)
 {
     return strcmp(group, "workload") == 0 &&

@@ -8,6 +8,7 @@ tool_sources += files(
   'gnuplot.c',
   'html.c',
   'page.c',
+  'phases.c',
   'report.c',
   'results.c',
   'script.c',

@@ -8,6 +8,7 @@
 #include "tools/report/details.h"
 #include "tools/report/documents.h"
 #include "tools/report/html.h"
+#include "tools/report/phases.h"
 #include "tools/report/side_by_side.h"
 #include "tools/report/tables.h"
 
@@ -108,6 +109,7 @@ void results_add_section(struct page *page, const char *title, struct json_objec
     struct curve_sources sources = {0};
     size_t results = collect_results(comparison, &sources);
     print_coverage(page->stream, comparison, results, sources.labels.count);
+    phases_print(page->stream, &sources);
     page_begin_charts(page, "Over time");
     curves_add(page, over_time, COUNT_OF(over_time), &sources);
     page_begin_charts(page, "Latency");
