@@ -112,6 +112,7 @@ static void namespace_describe(const struct subsystem *subsystem, const struct n
     data->nuse = htole64(min_u64(blocks, divide_up(used_bytes, 1U << shift)));
     data->flbas = (uint8_t)ns->format;
     data->endgid = htole16(ENDURANCE_GROUP);
+    data->nsattr = ftl_health(subsystem->ftl).read_only ? NVME_NS_NSATTR_WRITE_PROTECTED : 0;
     le128_put(data->nvmcap, ns->bytes);
     data->npwg = data->npwa = data->nows = htole16((uint16_t)(unit_blocks - 1));
     data->npdg = data->npda = data->npwg;
@@ -119,10 +120,10 @@ static void namespace_describe(const struct subsystem *subsystem, const struct n
 
 static uint16_t identify_namespace(const struct command *command, struct nvme_id_ns *data)
 {
-    if (command->ns != NULL)
-        namespace_describe(command->subsystem, command->ns, data);
-    else if (command->entry.nsid != NVME_NSID_ALL)
+    // Asking about all namespaces at once is for controllers that can make new ones.
+    if (command->ns == NULL)
         return STATUS_INVALID_NAMESPACE;
+    namespace_describe(command->subsystem, command->ns, data);
     namespace_capabilities(data);
     return STATUS_OK;
 }

@@ -56,6 +56,7 @@ TEST(a_worn_out_drive_warns_and_turns_read_only)
     assert_int_equal(log->endu_grp_crit_warn_sumry, WARNINGS);
     assert_true(log->avail_spare < log->spare_thresh && log->percent_used > 50);
     assert_int_equal(endurance_read(driver)->critical_warning, WARNINGS);
+    assert_int_equal(namespace_identify(driver, 1)->nsattr, NVME_NS_NSATTR_WRITE_PROTECTED);
 
     assert_int_equal(driver_io(driver, nvme_cmd_write_zeroes, 0, 8), SPECIFIC(NVME_SC_READ_ONLY));
     assert_int_equal(

@@ -32,9 +32,7 @@ TEST(a_namespace_describes_itself)
     assert_int_equal(ns->lbaf[ns->flbas].ds, 9);
     assert_int_equal(ns->npwg, 31);
     assert_int_equal(ns->dlfeat, 9);
-
-    ns = namespace_identify(driver, NVME_NSID_ALL);
-    assert_int_equal(ns->nsze, 0);
+    assert_int_equal(ns->nsattr, 0);
     assert_int_equal(ns->lbaf[ns->nlbaf].ds, 12);
 }
 
@@ -62,6 +60,8 @@ TEST(bad_identify_commands_get_their_statuses)
 
     assert_int_equal(driver_identify(driver, NVME_IDENTIFY_CNS_NS, 0), NVME_SC_INVALID_NS);
     assert_int_equal(driver_identify(driver, NVME_IDENTIFY_CNS_NS, 2), NVME_SC_INVALID_NS);
+    assert_int_equal(driver_identify(driver, NVME_IDENTIFY_CNS_NS, NVME_NSID_ALL),
+                     NVME_SC_INVALID_NS);
     assert_int_equal(driver_identify(driver, NVME_IDENTIFY_CNS_NS_ACTIVE_LIST, 0xfffffffe),
                      NVME_SC_INVALID_NS);
     assert_int_equal(driver_identify(driver, NVME_IDENTIFY_CNS_NS_DESC_LIST, NVME_NSID_ALL),
