@@ -71,7 +71,7 @@ dmesg -x >kernel.log
 END
     vm --channels=2 --dies-per-channel=2 --planes-per-die=1 --blocks-per-plane=320 \
         --pages-per-block=16 --spare=20% --namespaces=2 --placement=streams --streams=3 \
-        --power-loss-protection=off --kernel-arg=iomem=relaxed \
+        --power-loss-protection=off \
         --put={rows,guest.sh} --get={results,kernel.log} --quiet -- sh guest.sh
 }
 
