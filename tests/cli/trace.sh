@@ -162,7 +162,18 @@ test_tables_as_spreadsheets_save_them() {
     sed '1s/Offset,Size/Size,Offset/' headed >swapped
     expect_refusal swapped "swapped:1: columns 5 and 6 are 'Size' and 'Offset'"
     sed 's/^[0-9]*/1.28166E+17/' "$layouts/msr.csv" >rounded
-    expect_refusal rounded spreadsheet
+    expect_refusal rounded 'a spreadsheet has rounded it'
+    sed 's/,4096,/,"4,096",/; s/,8192,/,"8,192",/; s/,1536,/,"1,536",/' "$layouts/msr.csv" >grouped
+    expect_refusal grouped 'without thousands separators'
+    sed '2s/^[0-9]*/#N\/A/' "$layouts/msr.csv" >failed
+    expect_refusal failed "failed:2: as msr, field 1"
+    cut -d , -f 1-4 "$layouts/spc.csv" >narrow
+    expect_refusal narrow 'as spc, field 5 is missing'
+
+    sed 's/^1\([0-9]*\)/1.\1E+17/; s/,4096,/,4.096e+03,/; s/,8192,/,8192.0,/' "$layouts/msr.csv" >exact
+    expect_six exact
+    tr '\t' ';' <"$layouts/nexus5.txt" >columns
+    expect_six columns
 }
 
 test_disksim_and_tencent_are_not_guessed_between() {

@@ -1,16 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "tools/trace/fields.h"
 
-#include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "common/text.h"
 #include "tools/trace/trace.h"
 
 enum {
-    SAFE_DIGITS = 19 // as many as always fit in 64 bits
+    SAFE_DIGITS = 19, // as many as always fit in 64 bits
+    MOST_POWER = 400,
+    MOST_EXACT_POWER = 10, // 1e+05 is how R writes 100000; spreadsheets round from 1E+11 on
 };
 
 static bool is_blank(char c)
@@ -82,6 +81,7 @@ void fields_split(struct fields *fields, char *line, char separator)
 
 void field_refuse(struct fields *fields, unsigned index, const char *wanted)
 {
+    fields->faults = (fields->wanted ? fields->faults : 0) | 1U << index;
     if (fields->wanted && fields->faulty <= index)
         return;
     fields->wanted = wanted;
@@ -90,8 +90,8 @@ void field_refuse(struct fields *fields, unsigned index, const char *wanted)
 
 void fields_expect_end(struct fields *fields, unsigned count)
 {
-    if (fields->count > count)
-        field_refuse(fields, count, "the end of the line");
+    for (unsigned i = count; i < fields->count; i++)
+        field_refuse(fields, i, "the end of the line");
 }
 
 bool field_is(const struct fields *fields, unsigned index, const char *word)
@@ -125,18 +125,70 @@ static bool is_decimal_mark(char c)
     return c == '.' || c == ',';
 }
 
-// A table library writes 4096.0. With three zeros, "4.000" may as well mean four thousand.
-static bool is_zero_fraction(const char *text)
+// A number with a fraction or an exponent, as digits x 10^exponent.
+struct decimal {
+    unsigned __int128 digits;
+    int exponent;
+};
+
+// Fails where an exponent stands for digits that were dropped, as in a spreadsheet's 1.28166E+17.
+static bool scan_decimal(const char *text, struct decimal *number)
 {
-    size_t zeros = is_decimal_mark(*text) ? strspn(text + 1, "0") : 0;
-    return zeros > 0 && zeros != 3 && !text[1 + zeros];
+    *number = (struct decimal){0};
+    bool has_digit = false, has_mark = false;
+    for (; digit_value(*text) < 10 || (is_decimal_mark(*text) && !has_mark); text++) {
+        if (is_decimal_mark(*text)) {
+            has_mark = true;
+        } else if (number->digits >> 96 == 0) {
+            number->digits = number->digits * 10 + digit_value(*text);
+            number->exponent -= has_mark;
+            has_digit = true;
+        } else if (!has_mark) {
+            return false;
+        }
+    }
+    if (!has_digit || (*text | 0x20) != 'e')
+        return has_digit && !*text;
+    bool is_negative = text[1] == '-';
+    uint64_t power;
+    const char *end = scan_digits(text + 1 + (is_negative || text[1] == '+'), &power);
+    if (!end || *end || power > MOST_POWER)
+        return false;
+    number->exponent += is_negative ? -(int)power : (int)power;
+    return number->exponent <= 0 || (!has_mark && power <= MOST_EXACT_POWER);
+}
+
+// The number times 10^`digits`, to the nearest. False if that does not fit.
+static bool round_decimal(struct decimal number, unsigned digits, uint64_t *value, bool *is_exact)
+{
+    unsigned last = 0;
+    *is_exact = true;
+    int exponent = number.exponent + (int)digits;
+    for (; exponent < 0; exponent++, number.digits /= 10) {
+        last = (unsigned)(number.digits % 10);
+        *is_exact &= last == 0;
+    }
+    for (; exponent > 0 && number.digits >> 64 == 0; exponent--)
+        number.digits *= 10;
+    *value = (uint64_t)number.digits + (last >= 5);
+    return number.digits < UINT64_MAX - 1;
+}
+
+// A table library writes 4096.0, or 4.096e+03. But "4.000" may as well mean four thousand.
+static bool scan_unusual_count(const char *text, uint64_t *value)
+{
+    struct decimal number;
+    bool is_exact;
+    return scan_decimal(text, &number) && (number.exponent > -3 || strpbrk(text, "eE")) &&
+           round_decimal(number, 0, value, &is_exact) && is_exact;
 }
 
 uint64_t field_count(struct fields *fields, unsigned index, const char *wanted)
 {
+    const char *text = field_text(fields, index);
     uint64_t value;
-    const char *end = scan_digits(field_text(fields, index), &value);
-    if (end && (!*end || is_zero_fraction(end)))
+    const char *end = scan_digits(text, &value);
+    if (end && (!*end || scan_unusual_count(text, &value)))
         return value;
     field_refuse(fields, index, wanted);
     return 0;
@@ -151,22 +203,12 @@ uint64_t field_sectors(struct fields *fields, unsigned index, const char *wanted
 static const uint64_t powers_of_ten[] = {1,      10,      100,      1000,      10000,
                                          100000, 1000000, 10000000, 100000000, 1000000000};
 
-// The rare forms: ".5" and "7.39e-05". A large number with an exponent is one that a spreadsheet
-// has rounded, as 1.28166E+17.
+// The rare forms: ".5" and "7.39e-05".
 static bool scan_unusual_time(const char *text, unsigned digits, uint64_t *ns)
 {
-    char copy[64];
-    if (strlen(text) >= sizeof copy || text[strspn(text, "0123456789.,eE+-")] ||
-        !(digit_value(*text) < 10 || is_decimal_mark(*text)))
-        return false;
-    snprintf(copy, sizeof copy, "%s", text);
-    *strchrnul(copy, ',') = strchr(copy, ',') ? '.' : '\0';
-    char *end;
-    double value = strtod(copy, &end);
-    if (*end || value >= 1e6)
-        return false;
-    *ns = (uint64_t)llround(value * (double)powers_of_ten[digits]);
-    return true;
+    struct decimal number;
+    bool is_exact;
+    return scan_decimal(text, &number) && round_decimal(number, digits, ns, &is_exact);
 }
 
 uint64_t field_time(struct fields *fields, unsigned index, unsigned digits, const char *wanted)
@@ -184,10 +226,23 @@ uint64_t field_time(struct fields *fields, unsigned index, unsigned digits, cons
     }
     if (at && !*at ? !__builtin_mul_overflow(ns, powers_of_ten[digits], &ns) &&
                          !__builtin_add_overflow(ns, fraction, &ns) && ns != TRACE_NO_TIME
-                   : *text && scan_unusual_time(text, digits, &ns))
+                   : scan_unusual_time(text, digits, &ns))
         return ns;
     field_refuse(fields, index, wanted);
     return 0;
+}
+
+static const char *hint_for(const char *text)
+{
+    size_t digits = strspn(text, "0123456789");
+    if (digits > 0 && strcasestr(text, "e+"))
+        return " (a spreadsheet has rounded it: use the original file)";
+    if (digits > SAFE_DIGITS - 2 && !text[digits])
+        return " (the number is too large)";
+    size_t mark = strcspn(text + digits, "0123456789");
+    if (digits > 0 && digits <= 3 && mark <= 3 && strspn(text + digits + mark, "0123456789") == 3)
+        return " (save it without thousands separators)";
+    return "";
 }
 
 bool fields_explain(const struct fields *fields, struct problem *problem)
@@ -196,13 +251,8 @@ bool fields_explain(const struct fields *fields, struct problem *problem)
     if (!*text)
         return problem_set(problem, "field %u is missing; it should be %s", fields->faulty + 1,
                            fields->wanted);
-    const char *hint = "";
-    if (digit_value(*text) < 10 && strcasestr(text, "e+"))
-        hint = " (a spreadsheet has rounded it: use the original file)";
-    else if (strlen(text) > SAFE_DIGITS - 2 && !text[strspn(text, "0123456789")])
-        hint = " (the number is too large)";
     return problem_set(problem, "field %u should be %s, not '%.60s'%s", fields->faulty + 1,
-                       fields->wanted, text, hint);
+                       fields->wanted, text, hint_for(text));
 }
 
 bool line_resembles_data(const char *line)

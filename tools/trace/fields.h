@@ -19,6 +19,7 @@ struct fields {
     char *text[FIELDS_MOST]; // no padding and no quotes; "" past the count
     const char *wanted;      // "a size in bytes": what the first faulty field should have been
     unsigned faulty;
+    uint32_t faults; // with `wanted`: a bit for each faulty field
 };
 
 // Cuts the line in place. The separator ' ' stands for any run of spaces and tabs.
@@ -31,7 +32,7 @@ static inline const char *field_text(const struct fields *fields, unsigned index
 
 void field_refuse(struct fields *fields, unsigned index, const char *wanted);
 
-// Refuses the first field past `count`, if there is one.
+// Refuses any fields past `count`.
 void fields_expect_end(struct fields *fields, unsigned count);
 
 // Whether it is `word`, which is in lower case, in any case.

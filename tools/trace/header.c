@@ -43,9 +43,13 @@ bool header_check(const struct fields *header, const struct trace_layout *layout
     bool is_misplaced = (!names_offset(offset) && (names_length(offset) || names_other(offset))) ||
                         (!names_length(length) && !strcasestr(length, "sector") &&
                          (names_offset(length) || names_other(length)));
+    if (strcasestr(field_text(header, 0), "response"))
+        return problem_set(problem, "no layout starts with '%.40s': put the columns in their order",
+                           header->text[0]);
     return !is_misplaced ||
-           problem_set(problem,
-                       "columns %u and %u are '%.40s' and '%.40s' here, but the offset and the "
-                       "length in the %s layout: put the columns in its order",
-                       layout->offset_column, layout->length_column, offset, length, layout->name);
+           problem_set(
+               problem,
+               "columns %u and %u are '%.40s' and '%.40s', where the layout that fits "
+               "(%s) has the offset and the length: put the columns in their original order",
+               layout->offset_column, layout->length_column, offset, length, layout->name);
 }

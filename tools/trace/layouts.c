@@ -161,27 +161,33 @@ static enum line_meaning read_disksim(struct fields *fields, struct layout_state
     return LINE_REQUEST;
 }
 
+// Two tabs lie between its fields, of which a spreadsheet makes empty columns.
 static enum line_meaning read_nexus5(struct fields *fields, struct layout_state *state,
                                      struct trace_line *line)
 {
     (void)state;
-    read_sector_range(fields, 0, line);
-    if (field_count(fields, 2, "a length in bytes") != line->request.length_bytes)
-        field_refuse(fields, 2, "512 times the field before it");
-    line->request.kind = field_count(fields, 3, "flags") & 1 ? TRACE_WRITE : TRACE_READ;
-    line->request.arrival_ns = field_time(fields, 4, IN_SECONDS, "a time in seconds");
-    set_completion(line, field_time(fields, 7, IN_SECONDS, "a time in seconds"));
-    fields_expect_end(fields, 8);
+    unsigned step = *field_text(fields, 1) ? 1 : 2;
+    struct trace_request *request = &line->request;
+    request->offset_bytes = field_sectors(fields, 0, "a sector");
+    request->length_bytes = field_sectors(fields, step, "a number of sectors");
+    if (field_count(fields, 2 * step, "a length in bytes") != request->length_bytes)
+        field_refuse(fields, 2 * step, "512 times the field before it");
+    request->kind = field_count(fields, 3 * step, "flags") & 1 ? TRACE_WRITE : TRACE_READ;
+    request->arrival_ns = field_time(fields, 4 * step, IN_SECONDS, "a time in seconds");
+    set_completion(line, field_time(fields, 7 * step, IN_SECONDS, "a time in seconds"));
+    fields_expect_end(fields, 7 * step + 1);
     return LINE_REQUEST;
 }
 
+// Only the fractions of its times tell it from the SPC's layout with a field more or fewer.
 static enum line_meaning read_blkreplay(struct fields *fields, struct layout_state *state,
                                         struct trace_line *line)
 {
+    if (!state->is_chosen && !state->has_decimal_times)
+        field_refuse(fields, 0, "a time in seconds, with a fraction");
     line->request.arrival_ns = field_time(fields, 0, IN_SECONDS, "a time in seconds");
     read_sector_range(fields, 1, line);
     line->request.kind = field_is(fields, 3, "ra") ? TRACE_READ : read_direction(fields, 3);
-    // With five fields, the line is one of the SPC's.
     if (fields->count > 4 && !state->is_chosen)
         field_time(fields, 5, IN_SECONDS, "a duration in seconds");
     return LINE_REQUEST;

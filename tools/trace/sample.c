@@ -2,6 +2,7 @@
 #include "tools/trace/sample.h"
 
 #include <inttypes.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -47,12 +48,21 @@ void sample_free(struct sample *sample)
         free(sample->lines[--sample->count].text);
 }
 
+// #N/A, #DIV/0! or #NAME?, or the ##### of a narrow column, stands where a request's field was.
+static bool is_spreadsheet_error(const char *text)
+{
+    size_t length = strcspn(text, " \t,;|\"");
+    return (strchr("!?", text[length - 1]) || strncmp(text, "#N/A", 4) == 0 ||
+            (length >= 4 && strspn(text, "#") == length)) &&
+           line_resembles_data(text);
+}
+
 bool line_is_comment(const char *line)
 {
     if (*line >= '0' && *line <= '9')
         return false;
     line += strspn(line, " \t,;|\"");
-    return !*line || *line == '#';
+    return !*line || (*line == '#' && !is_spreadsheet_error(line));
 }
 
 // Cuts a copy of the line. False if it has nothing to read.
@@ -70,10 +80,10 @@ static bool has_decimal_times(const struct sample *sample, char separator, char 
 {
     for (size_t i = 0; i < sample->count; i++) {
         struct fields fields;
-        if (!split_copy(&sample->lines[i], separator, copy, &fields) || fields.count < 5)
+        if (!split_copy(&sample->lines[i], separator, copy, &fields) || fields.count < 4)
             continue;
         field_time(&fields, 0, IN_MS, "a time");
-        if (!fields.wanted && strpbrk(fields.text[0], ".,"))
+        if (!fields.wanted && strpbrk(fields.text[0], ".,") && !strcasestr(fields.text[0], "e+"))
             return true;
     }
     return false;
@@ -124,28 +134,32 @@ static const struct text_line *first_data_line(const struct sample *sample)
     return prose;
 }
 
-// The layout and separator that read furthest into a line are the likeliest to be meant.
-static unsigned explain_nearest(const struct text_line *line, const char *format, char *copy,
-                                struct problem *problem)
+// The layout under which a line has the fewest faults is the likeliest to be meant. False if none
+// comes near.
+static bool explain_nearest(const struct text_line *line, const char *format, char *copy,
+                            struct problem *problem)
 {
-    unsigned best = 0;
+    int best = INT_MIN;
     for (const char *separator = separators; *separator; separator++) {
         struct fields fields;
-        split_copy(line, *separator, copy, &fields);
+        if (!split_copy(line, *separator, copy, &fields))
+            return false;
         for (const struct trace_layout *const *layout = trace_layouts; *layout; layout++) {
             struct trace_line ignored;
-            if (format && strcasecmp(format, (*layout)->name) != 0)
+            if (format ? strcasecmp(format, (*layout)->name) != 0 : !(*layout)->offset_column)
                 continue;
             layout_read(*layout, &fields, &(struct layout_state){.is_chosen = format}, &ignored);
-            unsigned score = fields.count * FIELDS_MOST + fields.faulty + 1;
-            if (fields.wanted && score > best) {
+            if (!fields.wanted)
+                continue;
+            int score = (int)fields.count - __builtin_popcount(fields.faults);
+            if (score > best && (format || (score >= 2 && fields.count >= 4))) {
                 best = score;
                 fields_explain(&fields, problem);
                 problem_prefix(problem, "as %s, ", (*layout)->name);
             }
         }
     }
-    return best;
+    return best > INT_MIN;
 }
 
 static bool refuse_unknown(const struct sample *sample, const char *name, const char *format,
@@ -156,14 +170,15 @@ static bool refuse_unknown(const struct sample *sample, const char *name, const 
         return problem_set(problem, "%s", sample->first_bad.text);
     if (!line)
         return problem_set(problem, "%s has no requests", name);
-    if (format && explain_nearest(line, format, copy, problem))
-        return problem_prefix(problem, "%s:%" PRIu64 ": ", name, line->number);
-    return problem_set(problem,
-                       "%s:%" PRIu64 ": no requests in a known layout: '%.100s'. To learn what "
-                       "does not fit, give --format=" TRACE_FORMATS "%s",
-                       name, line->number, line->text,
-                       strcasestr(line->text, "e+") ? ". A spreadsheet seems to have rounded it"
-                                                    : "");
+    struct problem cause;
+    if ((!format && !line_resembles_data(line->text)) ||
+        !explain_nearest(line, format, copy, &cause))
+        problem_set(&cause, "this line is '%.100s'", line->text);
+    if (format)
+        return problem_set(problem, "%s:%" PRIu64 ": %s", name, line->number, cause.text);
+    return problem_set(
+        problem, "%s:%" PRIu64 ": no requests in a known layout; %s. --format takes " TRACE_FORMATS,
+        name, line->number, cause.text);
 }
 
 static bool choose(const struct candidate best[MOST_LAYOUTS], const char *name,
