@@ -1,15 +1,20 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
-# What `ssdlab vm` refuses before it starts QEMU.
+# `ssdlab vm` without a VM: what it refuses before it starts QEMU, and what it makes of a bad guest.
 # shellcheck source=tests/lib.sh
 . "$(dirname "$0")/../lib.sh"
 
-# A copy of the command, whose QEMU only leaves a mark.
+# A copy of the command, whose QEMU leaves a mark and sends the file `frames` through the port.
 setup_file() {
     mkdir -p tools vm/bios
     cp "$SSDLAB" tools/ssdlab
     touch vm/{vmlinux,modules.cpio,overlay.cpio,root.img}
-    printf '#!/bin/sh\nprintf "%%s\\n" "$@" >started\nexit 1\n' >vm/qemu-system-x86_64
+    cat >vm/qemu-system-x86_64 <<'END'
+#!/bin/bash
+printf '%s\n' "$@" >started
+[[ -f frames ]] || exit 1
+cat frames >&"$(sed -n 's/^ssdlab-port.*fd=//p' started)"
+END
     chmod +x vm/qemu-system-x86_64
 }
 
@@ -85,6 +90,36 @@ test_images_that_cannot_work_are_refused() {
     run "$SHARED/tools/ssdlab" vm --system-disk=large.img
     expect_status 2
     expect_contains stderr 'no BIOS boot sector'
+}
+
+# frame KIND [PAYLOAD]: as in hw/qemu/port_protocol.h.
+frame() {
+    local kinds=(boot heartbeat failure start stdout stderr exit data end) kind payload=${2:-}
+    for kind in "${!kinds[@]}"; do
+        [[ ${kinds[kind]} != "$1" ]] || printf "%b%s" "$(printf '\\x%02x' ${#payload} 0 0 "$kind")" "$payload"
+    done
+}
+
+# guest_fails TEXT: with standard input as all that the guest sends.
+guest_fails() {
+    cat >frames
+    run "$SHARED/tools/ssdlab" vm --get=kept -- true
+    expect_status 125
+    expect_contains stderr "$1"
+    expect_equal "$(echo kept* .kept*) $(<kept)" 'kept .kept* earlier'
+}
+
+test_a_guest_that_breaks_the_protocol_harms_nothing() {
+    echo earlier >kept
+    guest_fails 'out of order' < <(frame boot && frame exit x)
+    guest_fails 'out of order' < <(frame boot && frame start && frame exit)
+    guest_fails 'out of order' < <(frame boot && frame start && frame data x)
+    guest_fails 'out of order' < <(printf '\0\0\0\377')
+    guest_fails 'a frame of 16777215 bytes' < <(printf '\377\377\377\4' && head -c 100K /dev/zero)
+    guest_fails 'more often than --reboots=0' < <(frame boot && frame start && frame boot)
+    guest_fails 'failed: \x1b[2J' < <(frame failure $'\e[2J')
+    guest_fails 'before it had sent the files' \
+        < <(frame boot && frame start && frame exit x && frame data half)
 }
 
 test_no_command_and_no_script_is_refused() {

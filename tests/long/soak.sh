@@ -10,6 +10,7 @@ test_a_long_run_keeps_its_memory_flat_and_loses_no_command() {
     local seconds=$((${MINUTES:-20} * 60))
     cat >guest.sh <<'END'
 set -e
+echo ready
 # Touch all of the guest's memory first, so that any growth later is QEMU's or the drive's.
 mount -t tmpfs -o size=100% tmpfs /mnt
 head -c $(($(awk '/MemAvailable/ { print $2 }' /proc/meminfo) - 30000))K /dev/zero >/mnt/fill
@@ -21,7 +22,6 @@ sum=$(cksum </mnt/cold)
 options='--db=/mnt/db --num=20000 --value_size=2000 --compression_type=none --verify_checksum
     --write_buffer_size=2097152 --target_file_size_base=2097152 --max_bytes_for_level_base=8388608'
 db_bench $options --benchmarks=fillseq >/dev/null 2>&1
-echo ready
 end=$((SECONDS + $1))
 while [ $SECONDS -lt $end ]; do
     db_bench $options --use_existing_db --benchmarks=overwrite,readrandom --reads=2000 2>&1 |
@@ -37,7 +37,7 @@ END
     start_vm --size=256M --pages-per-block=8 --age=2x --memory=384M --timeout=$((seconds + 900))s \
         --put=guest.sh --get=kernel.log --json=result.json -- bash guest.sh "$seconds"
     until has_ended "$qemu_pid"; do
-        awk '/^RssAnon/ { print $2 }' "/proc/$qemu_pid/status" >>memory || true
+        ! grep -q found stdout || awk '/^RssAnon/ { print $2 }' "/proc/$qemu_pid/status" >>memory || true
         sleep 5
     done
     finish_vm

@@ -85,10 +85,19 @@ test_json_has_standard_output_alone_and_counts_unsynced_writes() {
     expect_matches stderr '^words$'
 }
 
+test_a_terminal_shows_progress_and_a_closed_input_does_no_harm() {
+    local command='head -c 1M /dev/zero >/dev/nvme0n1; sleep 2'
+    run env TERM=xterm script -qec \
+        "$(printf '%q ' "$SSDLAB" vm --size=256M --timeout=600s -- sh -c "$command") <&-" /dev/null
+    expect_status 0
+    expect_matches stdout '[0-9] s: 1.00 MiB written, .* WA [0-9]'
+    expect_lacks "$SHARED/out/stderr" ' s: '
+}
+
 test_a_terminal_gets_a_shell() {
     mkfifo keys
     exec 3<>keys
-    script -qec "$(printf %q "$SSDLAB") vm --size=256M --timeout=120s" /dev/null <keys >stdout &
+    script -qec "$(printf %q "$SSDLAB") vm --size=256M --timeout=600s" /dev/null <keys >stdout &
     # shellcheck source=tests/vm/support.bash
     . "$ROOT/tests/vm/support.bash"
     await grep -q 'root@ssdlab' stdout

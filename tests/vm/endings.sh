@@ -21,7 +21,7 @@ test_a_panic_is_reported_with_its_reason() {
 test_a_dead_kernel_is_noticed() {
     # Freezing QEMU looks from outside like a kernel that spins with interrupts off, and also
     # leaves QEMU deaf to a polite request.
-    start_vm --size=256M --hang-timeout=8s -- sh -c 'echo ready; sleep 1000'
+    start_vm --size=256M --hang-timeout=4s -- sh -c 'echo ready; sleep 1000'
     kill -STOP "$qemu_pid"
     finish_vm
     expect_status 125

@@ -4,7 +4,7 @@
 
 # await COMMAND...: until it succeeds.
 await() {
-    local limit=$((SECONDS + 180))
+    local limit=$((SECONDS + 300))
     until "$@"; do
         [[ -z ${vm_pid:-} ]] || ! has_ended "$vm_pid" || "$@" || limit=0
         ((SECONDS < limit)) || fail "gave up waiting for: $*$(show_file stdout)$(show_file stderr)"
@@ -17,7 +17,7 @@ await() {
 start_vm() {
     : >stdout
     set -m
-    env --default-signal=INT "$SSDLAB" vm --timeout=300s "$@" >stdout 2>stderr &
+    env --default-signal=INT "$SSDLAB" vm --timeout=600s "$@" >stdout 2>stderr &
     vm_pid=$!
     set +m
     trap 'kill "$vm_pid" 2>/dev/null || true' EXIT

@@ -20,6 +20,10 @@ enum {
     NS_PER_MS = 1000000,
     // For QEMU to leave once it is told to, when it has no file to finish.
     GRACE_MS = 5000,
+    // The heartbeat starts only with init, which takes a busy host a while.
+    BOOT_SILENCE_MS = 120000,
+    // A signal this soon after the first is not the user insisting: `timeout` sends two.
+    ECHO_MS = 1000,
     // A full pipe would make the guest's serial port follow the host's speed.
     PIPE_BYTES = 1 << 20,
 };
@@ -97,9 +101,11 @@ static bool start_qemu(struct watch *watch, const struct vm_files *files, int in
     return watch->qemu > 0;
 }
 
-static bool has_files_to_finish(const struct settings *settings)
+static bool has_files_to_finish(const struct vm_request *request)
 {
-    return (*settings->state && settings->state_save) || *settings->record;
+    const struct settings *settings = &request->settings;
+    return (*settings->state && settings->state_save) || *settings->record ||
+           request->system_disk_path;
 }
 
 // The first cause stands: what follows it is only its effect.
@@ -112,9 +118,9 @@ static void stop(struct watch *watch, enum session_ending ending, const struct p
     watch->session->ending = ending;
     watch->session->problem = *problem;
     frames_finish(&watch->session->frames);
-    if (has_files_to_finish(&watch->request->settings) && ending == SESSION_SIGNALLED &&
+    if (has_files_to_finish(watch->request) && ending == SESSION_SIGNALLED &&
         watch->session->frames.phase != PHASE_PREPARING)
-        fputs("ssdlab vm: saving the drive's files; a second Ctrl-C abandons that\n", stderr);
+        fputs("ssdlab vm: saving; a second Ctrl-C abandons that\n", stderr);
     kill(watch->qemu, SIGTERM);
 }
 
@@ -134,27 +140,33 @@ static void heed_signals(struct watch *watch)
     }
 }
 
+static void insist(struct watch *watch)
+{
+    const struct vm_request *request = watch->request;
+    if (watch->silent_ms > GRACE_MS && !has_files_to_finish(request))
+        kill(watch->qemu, SIGKILL);
+    if (watch->silent_ms <= ECHO_MS)
+        watch->user_signals_heeded = signals_from_user();
+    else if (signals_from_user() > watch->user_signals_heeded)
+        kill(watch->qemu, SIGKILL);
+}
+
 static void heed_silence(struct watch *watch)
 {
     const struct vm_request *request = watch->request;
     enum run_phase phase = watch->session->frames.phase;
-    if (watch->stopping) {
-        if (watch->silent_ms > GRACE_MS && !has_files_to_finish(&request->settings))
-            kill(watch->qemu, SIGKILL);
-        // `timeout` signals both this process and its group, which is not the user insisting.
-        if (watch->silent_ms <= 1000)
-            watch->user_signals_heeded = signals_from_user();
-        else if (signals_from_user() > watch->user_signals_heeded)
-            kill(watch->qemu, SIGKILL);
-        return;
-    }
     bool is_saving = phase == PHASE_STOPPING && watch->session->console.powered_off;
     if (phase == PHASE_PREPARING || is_saving || request->system == SYSTEM_OWN ||
-        request->hang_timeout_ns == 0 || watch->silent_ms <= request->hang_timeout_ns / NS_PER_MS)
+        request->hang_timeout_ns == 0)
+        return;
+    uint64_t limit_ms = request->hang_timeout_ns / NS_PER_MS;
+    if (phase == PHASE_BOOTING && limit_ms < BOOT_SILENCE_MS)
+        limit_ms = BOOT_SILENCE_MS;
+    if (watch->silent_ms <= limit_ms)
         return;
     struct problem problem;
     problem_set(&problem, "the guest hung: its kernel gave no sign of life for %s (--hang-timeout)",
-                quantity_format_time((double)request->hang_timeout_ns).text);
+                quantity_format_time((double)limit_ms * NS_PER_MS).text);
     stop(watch, SESSION_GUEST_FAILED, &problem);
 }
 
@@ -243,7 +255,10 @@ static int watch_qemu(struct watch *watch)
         heed_signals(watch);
         if (ready > 0)
             is_alive = read_streams(watch);
-        heed_silence(watch);
+        if (watch->stopping)
+            insist(watch);
+        else
+            heed_silence(watch);
     }
     int status = 0;
     while (waitpid(watch->qemu, &status, 0) < 0 && errno == EINTR)
