@@ -1,0 +1,84 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+# shellcheck shell=bash disable=SC2154 # `timed` and scripts/benchmark set them
+# The rows that time the simulator.
+
+sim_writes=2000000
+# MQSim collects single blocks, and keeps ten a plane free.
+sim_drive=(--channels=2 --dies-per-channel=4 --blocks-per-plane=1024 --pages-per-block=64
+    --page-size=4K --spare=0.125 --gc=greedy --placement=dwf --write-buffer=0 --t-read=40us
+    --t-program=200us --t-erase=2ms --t-byte=1ns --ecc-bytes=0 --gc-unit=block --gc-reserve=10)
+
+# simulate OPTION...: as `timed`, with the result in ./result.json.
+simulate() {
+    timed "$ssdlab" sim --quiet --json=result.json "$@"
+}
+
+# sim_record SIDE SERVED WA TIMING...
+sim_record() {
+    local side=$1 timing
+    require_work "the number of writes that $side served" "$2" $sim_writes
+    for timing in "${@:4}"; do
+        sample "$side" "sim: seconds with timing=$timing" less "$wall_s"
+    done
+    sample "$side" "sim: WA" same "$3"
+}
+
+measure_sim() {
+    local timing
+    if [[ $1 == mqsim ]]; then
+        mqsim_run $sim_writes
+        require_work "MQSim's WA" "$wa" "$sim_wa" 0.1
+        # It has no mode without timing, so its one time stands against both of ours.
+        sim_record mqsim "$served" "$wa" on off
+        return
+    fi
+    for timing in on off; do
+        simulate "${sim_drive[@]}" --timing=$timing --workload=uniform --depth=32 --prefill=0 \
+            --warmup=0x --run=$((sim_writes * 4))K
+        sim_wa=$(jq .gc_wa result.json)
+        sim_record ssdlab "$(jq .host_writes result.json)" "$sim_wa" $timing
+    done
+}
+
+# Four jobs of 256 GiB each, half of it reads, on regions of 1:10:30:64 of a full drive.
+sim_plan_jobs() {
+    local offset=0 share
+    printf '%s\n' '[global]' direct=1 ioengine=libaio iodepth=32 rw=randrw bs=4k io_size=256G \
+        norandommap randrepeat=0 randseed=1
+    for share in 1 10 30 64; do
+        printf '%s\n' "[job$share]" "offset=${offset}G" "size=${share}G"
+        offset=$((offset + share))
+    done
+}
+
+measure_plan() {
+    local placement
+    sim_plan_jobs >plan.fio
+    for placement in single plan; do
+        say "plan: placement=$placement"
+        simulate --profile=plan --placement=$placement --jobs=plan.fio
+        require_work "the number of requests" "$(jq '.host_reads + .host_writes' result.json)" \
+            $((4 * 256 << 18))
+        sample ssdlab "plan: seconds with placement=$placement" less "$wall_s"
+    done
+}
+
+# The drive grows by its number of blocks, so there are ever more victims to choose from. Each size
+# takes the same share of its capacity, from full, and so does the same work a write. fifo chooses
+# at no cost: its growth is that of the maps alone.
+measure_scaling() {
+    local policy gib drive start_s writes
+    for policy in gc=fifo gc=greedy gc=d-choices gc=cost-benefit placement=plan; do
+        for gib in 4 40 400; do
+            say "scaling: $policy, $gib GiB"
+            drive=("--$policy" "--size=${gib}G" --workload=uniform --warmup=0x)
+            simulate "${drive[@]}" --run=4K
+            start_s=$cpu_s
+            simulate "${drive[@]}" --run=0.5x
+            writes=$(jq .host_writes result.json)
+            sample ssdlab "scaling: ns a write, $policy, $gib GiB" less \
+                "1e9 * ($cpu_s - $start_s) / $writes"
+            sample ssdlab "scaling: WA, $policy, $gib GiB" same "$(jq .gc_wa result.json)"
+        done
+    done
+}
