@@ -11,11 +11,31 @@
 #endif
 
 #if COMPAT_VERSION >= 1000
+#include "system/kvm.h"
 #include "system/runstate.h"
 #include "system/system.h"
+#include "system/tcg.h"
 #else
+#include "sysemu/kvm.h"
 #include "sysemu/runstate.h"
 #include "sysemu/sysemu.h"
+#include "sysemu/tcg.h"
+#endif
+
+#if COMPAT_VERSION >= 1001
+#include "exec/icount.h"
+#elif COMPAT_VERSION >= 1000
+#include "system/cpu-timers.h"
+#else
+#include "sysemu/cpu-timers.h"
+#endif
+
+#if COMPAT_VERSION >= 900
+#define compat_lock_global() bql_lock()
+#define compat_unlock_global() bql_unlock()
+#else
+#define compat_lock_global() qemu_mutex_lock_iothread()
+#define compat_unlock_global() qemu_mutex_unlock_iothread()
 #endif
 
 #if COMPAT_VERSION >= 1001

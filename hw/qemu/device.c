@@ -1,8 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// -device ssdlab: the PCI function around the drive of bridge.h.
-//
-// It has no thread and no bottom half. The drive runs inside the guest's register accesses and one
-// timer on the virtual clock, which keeps a run under -icount repeatable and an idle drive free.
+// -device ssdlab: the PCI function around the drive of bridge.h, which engine.h runs.
 #include "qemu/osdep.h"
 
 #include <dlfcn.h>
@@ -20,6 +17,7 @@
 
 #include "hw/qemu/bridge.h"
 #include "hw/qemu/compat.h"
+#include "hw/qemu/engine.h"
 #include "hw/qemu/port.h"
 
 #define TYPE_SSDLAB "ssdlab"
@@ -36,11 +34,9 @@ enum {
 struct Ssdlab {
     PCIDevice parent;
     MemoryRegion registers;
-    QEMUTimer *timer;
-    uint64_t clock_lead_ns;     // of the drive's clock over the VM's
+    struct engine engine;
     struct bridge_drive *drive; // NULL if the library could not be loaded
     bool running;
-    bool in_dma; // the guest can aim a transfer at any device's registers, the port's included
     Error *migration_blocker;
     Notifier exit_listener;
 
@@ -69,62 +65,7 @@ static void load_bridge(void)
         bridge = found;
 }
 
-// What the drive asks of its host.
-
-static bool transfer(Ssdlab *ssd, uint64_t address, void *data, size_t bytes, DMADirection way)
-{
-    ssd->in_dma = true;
-    MemTxResult result =
-        pci_dma_rw(PCI_DEVICE(ssd), address, data, bytes, way, MEMTXATTRS_UNSPECIFIED);
-    ssd->in_dma = false;
-    return result == MEMTX_OK;
-}
-
-static bool host_dma_read(void *context, uint64_t address, void *to, size_t bytes)
-{
-    return transfer(context, address, to, bytes, DMA_DIRECTION_TO_DEVICE);
-}
-
-static bool host_dma_write(void *context, uint64_t address, const void *from, size_t bytes)
-{
-    return transfer(context, address, (void *)from, bytes, DMA_DIRECTION_FROM_DEVICE);
-}
-
-static void host_send_message(void *context, unsigned vector)
-{
-    Ssdlab *ssd = context;
-    // A message is a write to an address of the guest's choice.
-    ssd->in_dma = true;
-    msix_notify(PCI_DEVICE(ssd), vector);
-    ssd->in_dma = false;
-}
-
-static void host_set_pin(void *context, bool asserted)
-{
-    pci_set_irq(context, asserted);
-}
-
-static void host_lead_clock(void *context, uint64_t lead_ns)
-{
-    Ssdlab *ssd = context;
-    ssd->clock_lead_ns = lead_ns;
-}
-
-static uint64_t host_now_ns(void *context)
-{
-    Ssdlab *ssd = context;
-    return qemu_clock_get_ns(QEMU_CLOCK_VIRTUAL) + ssd->clock_lead_ns;
-}
-
-static void host_set_timer(void *context, uint64_t deadline_ns)
-{
-    Ssdlab *ssd = context;
-    uint64_t vm_ns = deadline_ns - MIN(deadline_ns, ssd->clock_lead_ns);
-    if (deadline_ns == BRIDGE_NO_TIMER)
-        timer_del(ssd->timer);
-    else
-        timer_mod_ns(ssd->timer, (int64_t)MIN(vm_ns, INT64_MAX));
-}
+// What the drive tells the user.
 
 static void host_warn(void *context G_GNUC_UNUSED, const char *message)
 {
@@ -133,7 +74,7 @@ static void host_warn(void *context G_GNUC_UNUSED, const char *message)
 
 static void host_progress(void *context, uint64_t done_bytes, uint64_t total_bytes)
 {
-    Ssdlab *ssd = context;
+    Ssdlab *ssd = container_of(context, Ssdlab, engine);
     uint64_t payload[] = {cpu_to_le64(done_bytes), cpu_to_le64(total_bytes)};
     ssdlab_port_send(ssd->port, PORT_PREPARING, payload, sizeof payload);
 }
@@ -143,14 +84,19 @@ static void host_progress(void *context, uint64_t done_bytes, uint64_t total_byt
 static uint64_t read_register(void *opaque, hwaddr offset, unsigned bytes)
 {
     Ssdlab *ssd = opaque;
-    return ssd->running ? bridge->read(ssd->drive, offset, bytes) : UINT64_MAX;
+    if (!ssd->running)
+        return UINT64_MAX;
+    engine_enter(&ssd->engine);
+    uint64_t value = bridge->read(ssd->drive, offset, bytes);
+    engine_leave(&ssd->engine);
+    return value;
 }
 
 static void write_register(void *opaque, hwaddr offset, uint64_t value, unsigned bytes)
 {
     Ssdlab *ssd = opaque;
-    if (ssd->running && !ssd->in_dma)
-        bridge->write(ssd->drive, offset, value, bytes);
+    if (ssd->running)
+        engine_write(&ssd->engine, offset, value, bytes);
 }
 
 static const MemoryRegionOps register_ops = {
@@ -164,25 +110,27 @@ static const MemoryRegionOps register_ops = {
 static void write_config(PCIDevice *pci, uint32_t address, uint32_t value, int bytes)
 {
     Ssdlab *ssd = SSDLAB(pci);
-    if (ssd->in_dma)
-        return;
     pci_default_write_config(pci, address, value, bytes);
     pcie_cap_flr_write_config(pci, address, value, bytes);
-    if (ssd->running)
-        bridge->set_msix(ssd->drive, msix_enabled(pci));
+    if (!ssd->running)
+        return;
+    engine_enter(&ssd->engine);
+    bridge->set_msix(ssd->drive, msix_enabled(pci));
+    engine_leave(&ssd->engine);
 }
 
-static void complete_commands(void *opaque)
+static void call_drive(Ssdlab *ssd, void (*call)(struct bridge_drive *drive))
 {
-    Ssdlab *ssd = opaque;
-    bridge->timer_expired(ssd->drive);
+    engine_enter(&ssd->engine);
+    call(ssd->drive);
+    engine_leave(&ssd->engine);
 }
 
 static void reset(DeviceState *device)
 {
     Ssdlab *ssd = SSDLAB(device);
     if (ssd->running)
-        bridge->reset(ssd->drive);
+        call_drive(ssd, bridge->reset);
 }
 
 // What `ssdlab vm` hears of the drive.
@@ -192,9 +140,11 @@ static void send_pages(Ssdlab *ssd, enum port_kind kind, unsigned count)
     if (!ssd->port)
         return;
     g_autofree uint8_t *pages = g_malloc0_n(count, PORT_PAGE_BYTES);
+    engine_enter(&ssd->engine);
     for (size_t i = 0; i < count; i++)
         bridge->read_log(ssd->drive, PORT_FIRST_PAGE + i, pages + i * PORT_PAGE_BYTES,
                          PORT_PAGE_BYTES);
+    engine_leave(&ssd->engine);
     ssdlab_port_send(ssd->port, kind, pages, count * PORT_PAGE_BYTES);
 }
 
@@ -203,15 +153,13 @@ static void hear_guest(Notifier *listener, void *data)
     Ssdlab *ssd = container_of(listener, Ssdlab, port_listener);
     enum port_kind kind = *(enum port_kind *)data;
     int64_t now_ms = qemu_clock_get_ms(QEMU_CLOCK_REALTIME);
-    if (ssd->in_dma)
-        return;
     if (kind == PORT_START || kind == PORT_EXIT) {
         send_pages(ssd, PORT_PAGES, PORT_PAGE_COUNT);
     } else if (kind == PORT_HEARTBEAT && now_ms >= ssd->next_counters_ms) {
         ssd->next_counters_ms = now_ms + COUNTERS_INTERVAL_MS;
         send_pages(ssd, PORT_COUNTERS, 1);
     } else if (kind == PORT_POWER_CUT) {
-        bridge->cut_power(ssd->drive);
+        call_drive(ssd, bridge->cut_power);
         qemu_system_reset_request(SHUTDOWN_CAUSE_GUEST_RESET);
     }
 }
@@ -220,6 +168,7 @@ static void hear_guest(Notifier *listener, void *data)
 
 static bool stop_drive(Ssdlab *ssd)
 {
+    engine_stop(&ssd->engine);
     send_pages(ssd, PORT_PAGES, PORT_PAGE_COUNT);
     if (ssd->port)
         notifier_remove(&ssd->port_listener);
@@ -248,18 +197,11 @@ static void hear_exit(Notifier *listener, void *data G_GNUC_UNUSED)
 static bool start_drive(Ssdlab *ssd, Error **errp)
 {
     static unsigned instances;
-    struct bridge_host host = {
-        .context = ssd,
-        .dma_read = host_dma_read,
-        .dma_write = host_dma_write,
-        .send_message = host_send_message,
-        .set_pin = host_set_pin,
-        .now_ns = host_now_ns,
-        .set_timer = host_set_timer,
-        .warn = host_warn,
-        .progress = host_progress,
-        .lead_clock = host_lead_clock,
-    };
+    struct bridge_host host;
+    if (!engine_prepare(&ssd->engine, &host, errp))
+        return false;
+    host.warn = host_warn;
+    host.progress = host_progress;
     if (!bridge->start(ssd->drive, instances, &host)) {
         error_setg(errp, "%s", bridge->problem(ssd->drive));
         return false;
@@ -267,6 +209,7 @@ static bool start_drive(Ssdlab *ssd, Error **errp)
     instances++;
     running_drives++;
     ssd->running = true;
+    engine_start(&ssd->engine, bridge, ssd->drive);
     ssd->exit_listener.notify = hear_exit;
     qemu_add_exit_notifier(&ssd->exit_listener);
     ssd->port_listener.notify = hear_guest;
@@ -292,14 +235,12 @@ static bool add_function(Ssdlab *ssd, Error **errp)
                           bridge->register_bytes);
     pci_register_bar(pci, 0, PCI_BASE_ADDRESS_SPACE_MEMORY | PCI_BASE_ADDRESS_MEM_TYPE_64,
                      &ssd->registers);
-    ssd->timer = timer_new_ns(QEMU_CLOCK_VIRTUAL, complete_commands, ssd);
     return true;
 }
 
 static void remove_function(Ssdlab *ssd)
 {
     PCIDevice *pci = PCI_DEVICE(ssd);
-    timer_free(ssd->timer);
     pcie_cap_exit(pci);
     msix_unuse_all_vectors(pci);
     msix_uninit_exclusive_bar(pci);
@@ -330,6 +271,7 @@ static void unrealize(PCIDevice *pci)
     Ssdlab *ssd = SSDLAB(pci);
     stop_drive(ssd);
     running_drives--;
+    engine_detach(&ssd->engine);
     remove_function(ssd);
     compat_allow_migration(&ssd->migration_blocker);
 }
@@ -360,7 +302,21 @@ static void set_power_cut(Object *object, bool cut, Error **errp)
     if (!ssd->running)
         error_setg(errp, "power-cut is for qom-set, on a running drive");
     else if (cut)
-        bridge->cut_power(ssd->drive);
+        call_drive(ssd, bridge->cut_power);
+}
+
+static char *get_service(Object *object, Error **errp G_GNUC_UNUSED)
+{
+    return g_strdup(engine_service_name(&SSDLAB(object)->engine));
+}
+
+static void set_service(Object *object, const char *name, Error **errp)
+{
+    Ssdlab *ssd = SSDLAB(object);
+    if (ssd->running)
+        error_setg(errp, "x-service cannot change while the drive runs");
+    else
+        engine_set_service(&ssd->engine, name, errp);
 }
 
 static void add_properties(ObjectClass *class)
@@ -375,20 +331,26 @@ static void add_properties(ObjectClass *class)
     object_class_property_add_bool(class, "power-cut", NULL, set_power_cut);
     object_class_property_set_description(class, "power-cut",
                                           "Set it with qom-set to cut the drive's power.");
+    object_class_property_add_str(class, "x-service", get_service, set_service);
+    object_class_property_set_description(
+        class, "x-service", "How the queues are served: auto, inline, thread, batch or ioeventfd.");
     object_class_property_add_link(class, "x-port", TYPE_SSDLAB_PORT, offsetof(Ssdlab, port),
                                    qdev_prop_allow_set_link_before_realize, OBJ_PROP_LINK_STRONG);
 }
 
 static void instance_init(Object *object)
 {
+    Ssdlab *ssd = SSDLAB(object);
+    engine_init(&ssd->engine, PCI_DEVICE(ssd), &ssd->registers);
     if (bridge)
-        SSDLAB(object)->drive = bridge->create();
+        ssd->drive = bridge->create();
     else
         error_report("%s", bridge_problem); // or the first property would be blamed
 }
 
 static void instance_finalize(Object *object)
 {
+    engine_finalize(&SSDLAB(object)->engine);
     if (bridge)
         bridge->free(SSDLAB(object)->drive);
 }

@@ -169,6 +169,16 @@ static void drive_timer_expired(struct bridge_drive *drive)
     controller_timer_expired(drive->controller);
 }
 
+static uint64_t drive_shadowed_queues(const struct bridge_drive *drive)
+{
+    return controller_shadowed_queues(drive->controller);
+}
+
+static bool drive_poll(struct bridge_drive *drive, bool ask_to_ring)
+{
+    return controller_poll(drive->controller, ask_to_ring);
+}
+
 static void drive_set_msix(struct bridge_drive *drive, bool enabled)
 {
     controller_set_msix(drive->controller, enabled);
@@ -206,6 +216,9 @@ const struct bridge ssdlab_bridge = {
     .read = drive_read,
     .write = drive_write,
     .timer_expired = drive_timer_expired,
+    .shadowed_queues = drive_shadowed_queues,
+    .doorbell_offset = controller_doorbell_offset,
+    .poll = drive_poll,
     .set_msix = drive_set_msix,
     .reset = drive_reset,
     .cut_power = drive_cut_power,

@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Under TCG an interrupt costs the guest about as much as the rest of a request. So while the guest
+// is still busy sending commands, completions that are due wait, and then share one interrupt. A
+// guest that is waiting for them gets them on time. The wait counts as lateness in the result.
+#pragma once
+
+// All zeros is a valid start.
+struct batch {
+    uint64_t rung_ns; // when the guest last wrote a register
+    int cpu_index;    // and from which CPU
+    bool holding;
+    bool gathered;    // more commands came during this hold
+    unsigned backoff; // grows with each hold that gathered nothing
+    unsigned skips;   // completions to let through before the next hold
+};
+
+// From the CPU's own thread.
+void batch_note_ring(struct batch *batch, uint64_t now_ns);
+
+// Whether the next completion is likely to be held, so that it need not be woken for exactly.
+bool batch_is_likely(const struct batch *batch);
+
+// For a completion that is due. Returns 0 if it is to be posted now, or else when to ask again.
+uint64_t batch_hold(struct batch *batch, uint64_t due_ns, uint64_t now_ns);
