@@ -7,7 +7,9 @@ fuzzers = [
   'log_pages',
   'settings',
   'state_file',
+  'trace',
   'workload',
+  'ycsb_properties',
 ]
 fuzz_support = static_library('fuzz-support', 'fuzz.c', 'source_check.c',
   dependencies: tools, build_by_default: false)
