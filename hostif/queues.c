@@ -225,21 +225,37 @@ static bool shadow_watch(struct queues *queues, uint32_t index)
     return false;
 }
 
-// After a reset, older Linux drivers (6.1's among them) clear their pages and go on using them, and
-// send Doorbell Buffer Config only once the commands that the reset interrupted have completed.
-// They ring once for each queue, so later commands would never be seen and the drive would be given
-// up. Such a guest is known by its first I/O doorbell: it has kept its admin queue, the old shadow
-// holds the value rung, and the event index, which we never leave behind its tail, is zero.
+// Whether the dormant pages hold nothing but I/O queues' tails, `rung` among them. We never leave
+// an event index behind its tail, so only the guest can have made them so.
+static bool shadow_is_fresh(const struct queues *queues, uint32_t index, uint32_t rung)
+{
+    const struct controller_host *host = queues->host;
+    __le32 values[2 * QUEUE_IDS], event_indexes[2 * QUEUE_IDS];
+
+    if (!host->dma_read(host->context, queues->shadow.doorbells, values, sizeof(values)) ||
+        !host->dma_read(host->context, queues->shadow.event_indexes, event_indexes,
+                        sizeof(event_indexes)))
+        return false;
+    for (uint32_t i = 0; i < COUNT_OF(values); i++) {
+        bool is_io_tail = i / 2 != ADMIN_QUEUE && i == submission_doorbell(i / 2);
+        if (event_indexes[i] != 0 || (values[i] != 0 && !is_io_tail))
+            return false;
+    }
+    return rung != 0 && le32toh(values[index]) == rung;
+}
+
+// After a reset, older Linux drivers (6.1's among them) clear their pages and go on using them.
+// They send Doorbell Buffer Config only once the commands that the reset interrupted have
+// completed, and until then ring once for each queue: later commands would never be seen, and the
+// drive would be given up. Such a guest is known at its first I/O doorbell, by its pages and its
+// unmoved admin queue.
 static void shadow_wake(struct queues *queues, uint32_t index, uint32_t rung)
 {
     struct shadow *shadow = &queues->shadow;
-    uint32_t value, event_index;
 
     shadow->dormant = false;
     shadow->active = shadow->admin_address == queues->submission[ADMIN_QUEUE].ring.address &&
-                     dword_load(queues, shadow->doorbells, index, &value) &&
-                     dword_load(queues, shadow->event_indexes, index, &event_index) && rung != 0 &&
-                     value == rung && event_index == 0;
+                     shadow_is_fresh(queues, index, rung);
 }
 
 // A new command must always be rung, for its arrival time to be true. A new head need not be,

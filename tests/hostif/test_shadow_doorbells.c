@@ -229,17 +229,19 @@ TEST(a_driver_that_keeps_its_pages_across_a_reset_loses_no_command)
     shadow_exercise(&host, 30);
 }
 
-// Each differs from that driver in one of the three signs.
+// Each differs from that driver in one sign.
 TEST(pages_that_a_driver_has_let_go_are_never_written)
 {
-    for (unsigned sign = 0; sign < 3; sign++) {
+    for (unsigned sign = 0; sign < 4; sign++) {
         struct driver *driver = driver_open("");
         struct shadow_host host = shadow_host_make(driver);
         uint8_t before[8192];
 
         (sign == 0 ? driver_restart : restart_in_place)(driver);
+        memset(host.doorbells, 0, sizeof(before));
         host.doorbells[TAIL] = sign == 1 ? 2 : 1;
         host.event_indexes[TAIL] = sign == 2;
+        host.doorbells[HEAD] = sign == 3;
         memcpy(before, host.doorbells, sizeof(before));
         for (unsigned i = 0; i < 3; i++)
             assert_int_equal(queue_run(&driver->io, flush).sq_head, i + 1);
