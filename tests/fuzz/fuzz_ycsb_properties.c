@@ -34,6 +34,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                             ycsb_spec_check(&spec, &problem),
                         &problem))
         return 0;
+    // The host works out the counts that the file leaves open.
+    spec.records += spec.records == 0;
+    spec.operations += spec.operations == 0;
     CHECK(ycsb_spec_record_bytes(&spec) > 0);
     for (unsigned operation = 0; operation < YCSB_OPERATIONS; operation++)
         CHECK(ycsb_spec_share(&spec, operation) >= 0 && ycsb_spec_share(&spec, operation) <= 1);
