@@ -11,7 +11,7 @@ run_fio() {
     vm "${drive[@]}" --json="$1.json" "${@:2}" -- \
         fio --output-format=json --filename=/dev/nvme0n1 --direct=1 --norandommap \
         --name=mixed --rw=randrw --rwmixread=20 --bsrange=512-32k --ioengine=libaio --iodepth=8 \
-        --number_ios=2500 --fsync=100 --end_fsync=1 \
+        --number_ios=2500 --fsync=100 \
         --name=trims --rw=randtrim --bs=64k --number_ios=30 >"$1.fio"
 }
 
