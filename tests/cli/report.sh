@@ -52,19 +52,21 @@ test_a_result_gets_its_charts_in_one_page_that_needs_nothing_else() {
 
 test_curves_have_the_values_of_the_result() {
     jq -n '{format: 1, settings: {},
-        series: [[4, 1.5], [8, 2.5], [12, 3], [12.1, 40]] |
-            map({host_bytes_written: (.[0] * 1073741824), wa: .[1]}),
+        series: [[0.1, 3, 9], [4, 6, 7], [8, 16, 5], [11.9, 24, 6], [12, 28, 90]] | map({
+            host_bytes_written: (.[0] * 1073741824 | floor), free_blocks: .[2],
+            nand_bytes_programmed: (.[1] * 1073741824)}),
         histograms: {
             write_latency_ns: [[0, 50], [2000, 40], [30000, 9], [700000, 1]] |
                 map({mean: .[0], count: .[1]}),
             victim_valid_percent: [{from: 10, count: 1}, {from: 60, count: 3}]}}' >made.json
     watch_gnuplot
     "$SSDLAB" report made.json -o page.html --charts=charts
-    expect_equal "$(points 1)" '4 1.5,8 2.5,12 3' 'WA, without the last sliver'
+    expect_equal "$(points 1)" '4 1.5,8 2.5,12 3' 'WA, with the slivers joined'
+    expect_equal "$(points 2)" '0.1 9,4 7,8 5,11.9 6' 'free blocks, without the last sliver'
     expect_contains <(texts charts/1-wa-over-time.svg) 'host writes (GiB)'
-    expect_equal "$(points 2)" '2 50,2 90,30 99,700 100' 'the CDF'
-    expect_equal "$(points 3)" '2 50,2 10,30 1,700 1' 'the tail'
-    expect_equal "$(points 4)" '10 0,10 25,60 100' 'the valid ratios'
+    expect_equal "$(points 3)" '2 50,2 90,30 99,700 100' 'the CDF'
+    expect_equal "$(points 4)" '2 50,2 10,30 1,700 1' 'the tail'
+    expect_equal "$(points 5)" '10 0,10 25,60 100' 'the valid ratios'
 }
 
 test_a_comparison_has_its_table_and_a_bar_for_each_row() {
@@ -95,7 +97,8 @@ test_an_axis_of_numbers_is_drawn_to_scale_and_in_order() {
 
 test_rows_past_the_colours_get_more_charts_and_the_rest_are_owned_up_to() {
     jq '.rows[0] as $row | .columns = ["wa"] | .rows = [range(200) | {values: {gc: "p\(.)"},
-        figures: {wa: $row.figures.wa}, result: {series: $row.result.series | map({wa, host_bytes_written})}}]' \
+        figures: {wa: $row.figures.wa},
+        result: {series: $row.result.series | map({nand_bytes_programmed, host_bytes_written})}}]' \
         "$SHARED/policies.json" >many.json
     "$SSDLAB" report many.json -o page.html --charts=charts
     expect_contains page.html '<td>p199</td>'
@@ -165,7 +168,7 @@ test_text_stays_text() {
 
 test_values_of_any_size_or_type_do_no_harm() {
     local change file
-    jq '.rows |= .[:2] | .columns |= .[:1] | .rows[].result |= (.series |= map({wa, host_bytes_written})
+    jq '.rows |= .[:2] | .columns |= .[:1] | .rows[].result |= (.series |= map({nand_bytes_programmed, host_bytes_written})
         | .histograms |= {write_latency_ns})' "$SHARED/policies.json" >policies.json
     jq '{format, kind, rules, trace, write_counts, request_sizes, read_cost}' \
         "$SHARED/analysis.json" >analysis.json

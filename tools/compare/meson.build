@@ -5,6 +5,7 @@ tool_sources += files(
   'csv.c',
   'fingerprint.c',
   'grid.c',
+  'label.c',
   'lists.c',
   'machine.c',
   'pool.c',

@@ -124,6 +124,7 @@ static bool read_terms(struct sweep *sweep, const struct arguments *arguments,
 {
     sweep->terms = calloc((size_t)arguments->other_count + 1, sizeof *sweep->terms);
     CHECK(sweep->terms);
+    sweep->term_count = 0;
     for (int i = 0; i < arguments->other_count; i++) {
         const char *word = arguments->others[i];
         struct term *term = &sweep->terms[sweep->term_count++];

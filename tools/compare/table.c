@@ -7,6 +7,7 @@
 #include "common/check.h"
 #include "tools/cli/terminal.h"
 #include "tools/compare/grid.h"
+#include "tools/compare/label.h"
 
 // A cell as the terminal gets it: on one line, with no control characters.
 static char *make_printable(const char *text)
@@ -22,21 +23,13 @@ static char *make_printable(const char *text)
     return printable;
 }
 
-static int count_characters(const char *text)
-{
-    int count = 0;
-    for (; *text; text++)
-        count += (*text & 0xc0) != 0x80;
-    return count;
-}
-
 static void print_row(FILE *stream, const struct grid *grid, size_t row, const int *widths)
 {
     int gap = 0; // held back, so that no line ends in spaces
     bool is_empty = true;
     for (size_t column = 0; column < grid->columns; column++) {
         const char *cell = grid_cell(grid, row, column);
-        int padding = widths[column] - count_characters(cell);
+        int padding = widths[column] - label_length(cell);
         bool on_right = grid_is_figure(grid, column);
         gap += on_right ? padding : 0;
         if (*cell) {
@@ -63,8 +56,8 @@ void table_print(FILE *stream, struct json_object *comparison)
         char *cell = make_printable(grid.cells.items[i]);
         free(grid.cells.items[i]);
         grid.cells.items[i] = cell;
-        if (count_characters(cell) > widths[i / grid.rows])
-            widths[i / grid.rows] = count_characters(cell);
+        if (label_length(cell) > widths[i / grid.rows])
+            widths[i / grid.rows] = label_length(cell);
     }
     for (size_t row = 0; row < grid.rows; row++)
         print_row(stream, &grid, row, widths);

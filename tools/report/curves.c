@@ -6,9 +6,8 @@
 #include "tools/compare/columns.h"
 
 static const enum chart_style styles[] = {
-    [SHAPE_SERIES] = CHART_LINES,    [SHAPE_POINTS] = CHART_POINTS,
-    [SHAPE_INTERVALS] = CHART_LINES, [SHAPE_CUMULATIVE] = CHART_STEPS,
-    [SHAPE_TAIL] = CHART_STEPS,
+    [SHAPE_SERIES] = CHART_LINES, [SHAPE_POINTS] = CHART_POINTS,    [SHAPE_INTERVALS] = CHART_LINES,
+    [SHAPE_GROWTH] = CHART_LINES, [SHAPE_CUMULATIVE] = CHART_STEPS, [SHAPE_TAIL] = CHART_STEPS,
 };
 
 static double value_at(struct json_object *table, size_t row, const struct curve_axis *axis)
@@ -51,12 +50,34 @@ static bool ends_in_sliver(struct json_object *table, const struct curve_axis *x
     return value_at(table, count - 1, x) - middle < (middle - value_at(table, count - 3, x)) / 4;
 }
 
+// A row in which x hardly grew would give any ratio at all, so it is joined to its neighbours.
+static void add_growth(struct chart *chart, struct json_object *table,
+                       const struct curve_recipe *recipe)
+{
+    size_t count = json_length(table);
+    double end = count ? value_at(table, count - 1, &recipe->x) : 0;
+    double least = count ? end / (double)count / 2 : 0;
+    struct point from = {0};
+    for (size_t i = 0; i < count; i++) {
+        struct point to = {.x = value_at(table, i, &recipe->x),
+                           .y = value_at(table, i, &recipe->y)};
+        if (i + 1 == count || (to.x - from.x >= least && end - to.x >= least)) {
+            chart_add_point(chart, to.x, (to.y - from.y) / (to.x - from.x), 0);
+            from = to;
+        }
+    }
+}
+
 static void add_curve(struct chart *chart, const struct curve_recipe *recipe,
                       struct json_object *source)
 {
     struct json_object *table = column_member(source, recipe->table);
     if (styles[recipe->shape] == CHART_STEPS) {
         add_distribution(chart, table, recipe);
+        return;
+    }
+    if (recipe->shape == SHAPE_GROWTH) {
+        add_growth(chart, table, recipe);
         return;
     }
     size_t count = json_length(table);

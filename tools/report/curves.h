@@ -13,6 +13,7 @@ enum curve_shape {
     SHAPE_SERIES,     // y as it stands
     SHAPE_POINTS,     // likewise, with a symbol at each row
     SHAPE_INTERVALS,  // y is measured since the row before
+    SHAPE_GROWTH,     // both are running totals; the growth of y over that of x is drawn
     SHAPE_CUMULATIVE, // y counts; the percentage at or below x is drawn
     SHAPE_TAIL,       // y counts; the percentage above x is drawn
 };

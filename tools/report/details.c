@@ -23,6 +23,11 @@ static bool is_outcome(const char *group, const char *name)
            (strcmp(name, "run") == 0 || strcmp(name, "load") == 0);
 }
 
+static int by_name(const void *first, const void *second)
+{
+    return strcmp(*(char *const *)first, *(char *const *)second);
+}
+
 static void list_members(const struct curve_sources *results, const char *group,
                          struct words *names)
 {
@@ -40,6 +45,8 @@ static void list_members(const struct curve_sources *results, const char *group,
                 words_add(names, "%s", member.key);
         }
     }
+    if (names->count > 0)
+        qsort(names->items, names->count, sizeof *names->items, by_name);
 }
 
 static const char *value_of(struct json_object *result, const char *group, const char *name)

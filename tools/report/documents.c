@@ -2,10 +2,12 @@
 #include "tools/report/documents.h"
 
 #include <ctype.h>
+#include <limits.h>
 #include <math.h>
 #include <string.h>
 
 #include "common/check.h"
+#include "tools/compare/label.h"
 #include "tools/compare/sweep.h"
 #include "tools/result/result.h"
 
@@ -13,6 +15,7 @@ enum {
     MOST_AXES = 16, // with two values each, more would be too many runs
     MOST_WARNINGS = 64,
     MOST_NAME_BYTES = 256,
+    SHORT_VALUE = 24, // characters; so that one long value does not crowd out the others
 };
 
 static const char NAME_AXIS[] = "result";
@@ -133,29 +136,29 @@ void documents_free(struct documents *documents)
     free_list(&documents->analyses);
 }
 
-void documents_extend_label(struct json_object *comparison, size_t row, size_t axis,
-                            struct words *words)
+static bool needs_name(const char *name, const char *value)
 {
-    const char *name = comparison_axis_name(comparison, axis);
-    const char *value = comparison_value(comparison, row, axis);
     bool is_word = isalpha((unsigned char)*value) && strcmp(value, "on") != 0 &&
                    strcmp(value, "off") != 0 && strcmp(value, "auto") != 0;
-    if (is_word || strcmp(name, NAME_AXIS) == 0)
-        words_extend(words, "%s", value);
-    else
-        words_extend(words, "%s=%s", name, value);
+    return !is_word && strcmp(name, NAME_AXIS) != 0;
 }
 
 void documents_add_label(struct json_object *comparison, size_t row, size_t left_out,
-                         struct words *words)
+                         enum label_size size, struct words *words)
 {
+    size_t count = comparison_axis_count(comparison);
+    bool has_several = count - (left_out < count) > 1;
     const char *separator = "";
     words_add(words, "%s", "");
-    for (size_t axis = 0; axis < comparison_axis_count(comparison); axis++) {
+    for (size_t axis = 0; axis < count; axis++) {
+        const char *name = comparison_axis_name(comparison, axis);
+        const char *value = comparison_value(comparison, row, axis);
         if (axis == left_out)
             continue;
         words_extend(words, "%s", separator);
-        documents_extend_label(comparison, row, axis, words);
+        if (needs_name(name, value))
+            words_extend(words, "%s=", name);
+        label_extend(words, value, size == LABEL_SHORT && has_several ? SHORT_VALUE : INT_MAX);
         separator = ", ";
     }
 }

@@ -25,11 +25,12 @@ bool documents_read(struct documents *documents, char *const *paths, size_t coun
                     struct problem *problem);
 void documents_free(struct documents *documents);
 
+enum label_size {
+    LABEL_WHOLE, // tells any two rows apart
+    LABEL_SHORT,
+};
+
 // Adds one word that names a row in a chart by its values on all axes but `left_out`, which may be
 // SIZE_MAX: "dwf, spare=7%".
 void documents_add_label(struct json_object *comparison, size_t row, size_t left_out,
-                         struct words *words);
-
-// Adds to the last word the value of one axis, with its name unless it speaks for itself.
-void documents_extend_label(struct json_object *comparison, size_t row, size_t axis,
-                            struct words *words);
+                         enum label_size size, struct words *words);

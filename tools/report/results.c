@@ -20,8 +20,8 @@
 static const struct curve_recipe over_time[] = {
     {"wa-over-time", "Write amplification over time",
      "Each point covers the writes since the last. A curve that drifts has not settled.",
-     .table = "series", .shape = SHAPE_INTERVALS, .x = HOST_WRITES,
-     .y = {"wa", .label = "NAND bytes per host byte"}},
+     .table = "series", .shape = SHAPE_GROWTH, .x = HOST_WRITES,
+     .y = {"nand_bytes_programmed", .label = "NAND bytes per host byte"}},
     {"free-blocks", "Free blocks over time", "GC works to keep these above its reserve.",
      .table = "series", .shape = SHAPE_INTERVALS, .x = HOST_WRITES,
      .y = {"free_blocks", .label = "free blocks"}},
@@ -78,7 +78,7 @@ static size_t collect_results(struct json_object *comparison, struct curve_sourc
         struct json_object *result = json_get_object(comparison_row(comparison, row), "result");
         if (result && count++ < CURVES_MOST_SOURCES) {
             sources->items[sources->labels.count] = result;
-            documents_add_label(comparison, row, SIZE_MAX, &sources->labels);
+            documents_add_label(comparison, row, SIZE_MAX, LABEL_SHORT, &sources->labels);
         }
     }
     return count;

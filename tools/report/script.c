@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "common/quantity.h"
+#include "tools/compare/label.h"
 
 // In the picture's pixels. The margins and the legend are laid out here, because gnuplot sees only
 // tokens and cannot know how wide a text will be.
@@ -21,7 +22,7 @@ enum {
     CHARACTER_WIDTH = 7,
     TITLE_CHARACTERS = 66,
     LEGEND_CHARACTERS = 72,
-    CATEGORY_CHARACTERS = 36,
+    CATEGORY_CHARACTERS = 44,
     MARK_CHARACTERS = 12,
     MOST_POINTS = 1000, // of a curve; more would not show
 };
@@ -49,35 +50,10 @@ struct script {
     int legend_column_width;
 };
 
-static bool starts_character(char byte)
-{
-    return (byte & 0xc0) != 0x80;
-}
-
-static int count_characters(const char *text)
-{
-    int count = 0;
-    for (; *text; text++)
-        count += starts_character(*text);
-    return count;
-}
-
-static const char *skip_characters(const char *text, int count)
-{
-    for (; *text && (count > 0 || !starts_character(*text)); text++)
-        count -= starts_character(*text);
-    return text;
-}
-
-// A long text loses its middle, since names that are alike tend to differ at one end.
 static size_t token_for(const struct script *script, const char *text, int most)
 {
-    int count = count_characters(text);
-    if (count <= most)
-        words_add(script->texts, "%s", text);
-    else
-        words_add(script->texts, "%.*s…%s", (int)(skip_characters(text, most / 2) - text), text,
-                  skip_characters(text, count - (most - 1) / 2));
+    words_add(script->texts, "%s", "");
+    label_extend(script->texts, text, most);
     return script->texts->count - 1;
 }
 
@@ -85,7 +61,7 @@ static int widest(const struct words *words, int most_characters)
 {
     int most = 0;
     for (size_t i = 0; i < words->count; i++)
-        most = (int)fmax(most, count_characters(words->items[i]));
+        most = (int)fmax(most, label_length(words->items[i]));
     return CHARACTER_WIDTH * (int)fmin(most, most_characters);
 }
 

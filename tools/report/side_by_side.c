@@ -27,6 +27,7 @@ struct matrix {
     size_t across; // SIZE_MAX for plain bars, a row each
     struct words across_labels;
     double marks[MOST_MARKS]; // with CHART_POINTS, ascending
+    struct words down_keys;   // the labels in full
     struct words down_labels;
     size_t per_panel; // of those down
     size_t *rows;     // by down, then across; SIZE_MAX where there is none
@@ -129,17 +130,19 @@ static void place_row(struct matrix *matrix, size_t row)
     size_t width = matrix->across_labels.count;
     size_t most = MOST_PANELS * matrix->per_panel;
     struct words label = {0};
-    documents_add_label(matrix->comparison, row, matrix->across, &label);
+    documents_add_label(matrix->comparison, row, matrix->across, LABEL_WHOLE, &label);
     size_t down = SIZE_MAX;
     size_t across = 0;
     if (matrix->across != SIZE_MAX) {
-        down = find_or_add(&matrix->down_labels, label.items[0], most);
+        down = find_or_add(&matrix->down_keys, label.items[0], most);
         across = find_or_add(&matrix->across_labels,
                              comparison_value(matrix->comparison, row, matrix->across), width);
     } else if (row < most) {
         down = row;
-        words_append(&matrix->down_labels, &label);
     }
+    if (down == matrix->down_labels.count)
+        documents_add_label(matrix->comparison, row, matrix->across, LABEL_SHORT,
+                            &matrix->down_labels);
     if (down == SIZE_MAX)
         matrix->is_cut_short = true;
     else
@@ -154,9 +157,11 @@ static void matrix_create(struct matrix *matrix, struct json_object *comparison)
     if (!is_numeric)
         choose_colour_axis(matrix);
     size_t width = matrix->across_labels.count;
+    CHECK(width > 0);
     matrix->style = is_numeric ? CHART_POINTS : CHART_BARS;
     matrix->per_panel = is_numeric ? CHART_MOST_CURVES : CHART_MOST_BARS / width;
     size_t cells = MOST_PANELS * matrix->per_panel * width;
+    CHECK(cells > 0);
     matrix->rows = calloc(cells, sizeof *matrix->rows);
     CHECK(matrix->rows);
     for (size_t i = 0; i < cells; i++)
@@ -266,6 +271,7 @@ void side_by_side_add(struct page *page, struct json_object *comparison)
         html_print_element(page->stream, "p class=\"note\"",
                            "These charts have room for only part of the table.");
     words_free(&matrix.across_labels);
+    words_free(&matrix.down_keys);
     words_free(&matrix.down_labels);
     free(matrix.rows);
 }
