@@ -25,6 +25,7 @@ test_wrong_options_are_refused_before_the_vm_starts() {
     refused 'has no --param' --workload=file-server --param=a=1
     refused 'is not NAME=VALUE' --workload=db-bench --param=sync
     refused 'without its dashes' --workload=db-bench --param=--sync=1
+    refused 'give --dataset in place of num' --workload=db-bench --param=num=5
     refused '--length takes' --workload=ycsb-a --length=0
     refused 'data=none' --workload=ycsb-a --data=none
     refused 'namespaces' --workload=ycsb-a --namespaces=2

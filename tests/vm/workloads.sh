@@ -59,7 +59,7 @@ test_ycsb_f() { measure_with_gc ycsb-f 'read read-modify-write' --length=0.5; }
 
 test_db_bench_takes_its_own_options() {
     measure_with_gc db-bench 'read write' --param=benchmarks=readrandomwriterandom \
-        --param=readwritepercent=50 --param=num=1000
+        --param=readwritepercent=50 --param=value_size=1033
     expect_json result.json '.workload | .load.operations == 1000 and .run.operations == 2000'
     # The percentiles of all operations are ours, and those of each kind are db_bench's.
     expect_near "$(jq .workload.load.latency_ns.p50 result.json)" \

@@ -3,7 +3,7 @@
 // error of 0.7%.
 #include "tests/testing.h"
 
-#include "vm-images/workloads/drivers/ycsb_choice.h"
+#include "tools/workload/drivers/ycsb_choice.h"
 
 enum {
     DRAWS = 1000000,

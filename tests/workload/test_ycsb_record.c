@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "tests/testing.h"
 
-#include "vm-images/workloads/drivers/pattern.h"
-#include "vm-images/workloads/drivers/ycsb_record.h"
+#include "tools/workload/drivers/pattern.h"
+#include "tools/workload/drivers/ycsb_record.h"
 
 static struct ycsb_spec spec;
 static struct chooser chooser;

@@ -121,6 +121,14 @@ static bool read_length(struct sizing *sizing, struct problem *problem)
 static bool keep_parameter(void *parameters, const char *name, const char *value,
                            struct problem *problem)
 {
+    // Behind our back these would make the result's description of the run untrue.
+    static const char *const sized[][2] = {
+        {"num", "dataset"},        {"tables", "dataset"},  {"table-size", "dataset"},
+        {"table_size", "dataset"}, {"threads", "threads"},
+    };
+    for (size_t i = 0; i < COUNT_OF(sized); i++)
+        if (strcmp(name, sized[i][0]) == 0)
+            return problem_set(problem, "give --%s in place of %s", sized[i][1], name);
     if (*name == '-')
         return problem_set(problem, "write %s without its dashes", name);
     json_add_text(parameters, name, value);

@@ -2,7 +2,7 @@
 // The file workloads. Each runs one phase in the current folder and prints its report.
 #pragma once
 
-#include "vm-images/workloads/drivers/harness.h"
+#include "tools/workload/drivers/harness.h"
 
 void mail_server_run(const struct task *task);
 void file_server_run(const struct task *task);

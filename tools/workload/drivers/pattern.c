@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "vm-images/workloads/drivers/pattern.h"
+#include "tools/workload/drivers/pattern.h"
 
 #include <string.h>
 

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "vm-images/workloads/drivers/ycsb_record.h"
+#include "tools/workload/drivers/ycsb_record.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "vm-images/workloads/drivers/pattern.h"
+#include "tools/workload/drivers/pattern.h"
 
 struct __attribute__((packed)) field_header {
     uint64_t record;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "vm-images/workloads/drivers/harness.h"
+#include "tools/workload/drivers/harness.h"
 
 #include <err.h>
 #include <errno.h>

@@ -9,10 +9,10 @@
 #include <string.h>
 #include <time.h>
 
-#include "vm-images/workloads/drivers/harness.h"
-#include "vm-images/workloads/drivers/pattern.h"
-#include "vm-images/workloads/drivers/ycsb_record.h"
-#include "vm-images/workloads/drivers/ycsb_store.h"
+#include "tools/workload/drivers/harness.h"
+#include "tools/workload/drivers/pattern.h"
+#include "tools/workload/drivers/ycsb_record.h"
+#include "tools/workload/drivers/ycsb_store.h"
 
 enum {
     LOCKS = 1024,

@@ -7,8 +7,8 @@
 #include <string.h>
 
 #include "common/arithmetic.h"
-#include "vm-images/workloads/drivers/harness.h"
-#include "vm-images/workloads/drivers/pattern.h"
+#include "tools/workload/drivers/harness.h"
+#include "tools/workload/drivers/pattern.h"
 
 enum {
     BODY_BYTES = 480,

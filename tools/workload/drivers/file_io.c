@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "vm-images/workloads/drivers/file_io.h"
+#include "tools/workload/drivers/file_io.h"
 
 #include <err.h>
 #include <fcntl.h>
@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 #include "common/arithmetic.h"
-#include "vm-images/workloads/drivers/pattern.h"
+#include "tools/workload/drivers/pattern.h"
 
 enum {
     READ_BYTES = 128 << 10

@@ -7,9 +7,9 @@
 #include <unistd.h>
 
 #include "common/arithmetic.h"
-#include "vm-images/workloads/drivers/file_io.h"
-#include "vm-images/workloads/drivers/files.h"
-#include "vm-images/workloads/drivers/pattern.h"
+#include "tools/workload/drivers/file_io.h"
+#include "tools/workload/drivers/files.h"
+#include "tools/workload/drivers/pattern.h"
 
 enum {
     COPY,

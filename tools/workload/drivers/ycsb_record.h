@@ -5,7 +5,7 @@
 
 #include <stddef.h>
 
-#include "vm-images/workloads/drivers/ycsb_choice.h"
+#include "tools/workload/drivers/ycsb_choice.h"
 
 enum {
     RECORD_KEY_BYTES = YCSB_MOST_PADDING + sizeof "user"

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "vm-images/workloads/drivers/files.h"
+#include "tools/workload/drivers/files.h"
 
 #include <err.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "vm-images/workloads/drivers/pattern.h"
+#include "tools/workload/drivers/pattern.h"
 
 int main(int count, char *words[])
 {

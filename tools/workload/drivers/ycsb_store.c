@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "vm-images/workloads/drivers/ycsb_store.h"
+#include "tools/workload/drivers/ycsb_store.h"
 
 #include <err.h>
 #include <stdlib.h>

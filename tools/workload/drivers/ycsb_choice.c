@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "vm-images/workloads/drivers/ycsb_choice.h"
+#include "tools/workload/drivers/ycsb_choice.h"
 
 #include <math.h>
 
