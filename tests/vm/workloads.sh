@@ -90,7 +90,7 @@ test_build_cycle_with_discard() {
 test_plans_fio_jobs_move_the_same_bytes_as_in_sim() {
     local name kinds
     for name in files writers; do
-        [[ $name == files ]] && kinds='read write' || kinds=write
+        [[ $name == files ]] && kinds='read write' || kinds='write'
         measure_with_gc "plan-$name" "$kinds" --length=0.1 --placement=single
         "$ROOT/vm-images/workloads/scale-jobs" "$ROOT/vm-images/workloads/jobs/plan-$name.fio" \
             "$(jq .user_bytes result.json)" 0.1 1 >jobs.fio

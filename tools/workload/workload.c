@@ -44,12 +44,6 @@ struct sizing {
     struct json_object *parameters;
 };
 
-// Unlike arguments_has(), it also takes options that the command does not have.
-static bool is_given(const struct arguments *arguments, const char *name)
-{
-    return command_find_option(arguments->command, name) && arguments_has(arguments, name);
-}
-
 bool workload_prepare_drive(const struct arguments *arguments, struct settings_source *source,
                             struct problem *problem)
 {
@@ -81,15 +75,17 @@ static bool check_options(const struct workload_kind *kind, const struct argumen
                                          "print-qemu"};
     for (size_t i = 0; i < COUNT_OF(own_options); i++) {
         const char *option = own_options[i].name;
-        if (arguments_has(arguments, option) && !kind)
+        if (!arguments_has(arguments, option))
+            continue;
+        if (!kind)
             return problem_set(problem, "--%s is for a named workload: give --workload", option);
-        if (arguments_has(arguments, option) && !option_applies(kind, option))
+        if (!option_applies(kind, option))
             return problem_set(problem, "--workload=%s has no --%s", kind->name, option);
     }
     if (kind && arguments->program)
         return problem_set(problem, "give --workload or a command, not both");
     for (size_t i = 0; kind && i < COUNT_OF(rivals); i++)
-        if (is_given(arguments, rivals[i]))
+        if (arguments_has(arguments, rivals[i]))
             return problem_set(problem, "--workload and --%s do not go together", rivals[i]);
     return true;
 }

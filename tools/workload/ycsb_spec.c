@@ -201,21 +201,29 @@ bool ycsb_spec_check(const struct ycsb_spec *spec, struct problem *problem)
     return true;
 }
 
+// The text may lie in `number`.
+static const char *format_value(const struct property *property, const void *field,
+                                struct quantity_text *number)
+{
+    if (property->type == TEXT)
+        return field;
+    if (property->type == CHOICE)
+        return property->choices[*(const unsigned *)field];
+    if (property->type == REAL)
+        *number = quantity_format_real(*(const double *)field);
+    else
+        snprintf(number->text, sizeof number->text, "%" PRIu64, *(const uint64_t *)field);
+    return number->text;
+}
+
 bool ycsb_spec_list(const struct ycsb_spec *spec, property_handler *handler, void *context,
                     struct problem *problem)
 {
     for (size_t i = 0; i < COUNT_OF(properties); i++) {
         const struct property *property = &properties[i];
         const void *field = (const char *)spec + property->offset;
-        struct quantity_text number = {""};
-        const char *value = property->type == TEXT ? field : number.text;
-        if (property->type == COUNT)
-            snprintf(number.text, sizeof number.text, "%" PRIu64, *(const uint64_t *)field);
-        else if (property->type == REAL)
-            number = quantity_format_real(*(const double *)field);
-        else if (property->type == CHOICE)
-            value = property->choices[*(const unsigned *)field];
-        if (!handler(context, property->name, value, problem))
+        struct quantity_text number;
+        if (!handler(context, property->name, format_value(property, field, &number), problem))
             return false;
     }
     return true;
