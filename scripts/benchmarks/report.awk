@@ -14,7 +14,7 @@ function median(key,    n) {
 }
 
 function rounded(value) {
-    return sprintf(value >= 100 ? "%.0f" : "%.3g", value)
+    return sprintf(value >= 100 ? "%.0f" : "%#.3g", value)
 }
 
 function cell(key,    least, most) {

@@ -3,40 +3,41 @@
 # The rows that time the simulator.
 
 sim_writes=2000000
-# MQSim collects single blocks, and keeps ten a plane free.
+# MQSim keeps at least ten blocks a plane free.
 sim_drive=(--channels=2 --dies-per-channel=4 --blocks-per-plane=1024 --pages-per-block=64
     --page-size=4K --spare=0.125 --gc=greedy --placement=dwf --write-buffer=0 --t-read=40us
-    --t-program=200us --t-erase=2ms --t-byte=1ns --ecc-bytes=0 --gc-unit=block --gc-reserve=10)
+    --t-program=200us --t-erase=2ms --t-byte=1ns --ecc-bytes=0 --gc-reserve=10)
 
 # simulate OPTION...: as `timed`, with the result in ./result.json.
 simulate() {
     timed "$ssdlab" sim --quiet --json=result.json "$@"
 }
 
-# sim_record SIDE SERVED WA TIMING...
+# sim_record SIDE SERVED WA MODE...
 sim_record() {
-    local side=$1 timing
-    require_work "the number of writes that $side served" "$2" $sim_writes
-    for timing in "${@:4}"; do
-        sample "$side" "sim: seconds with timing=$timing" less "$wall_s"
+    local side=$1 mode
+    # MQSim leaves up to a queue's depth of them unserved.
+    require_work "the number of writes that $side served" "$2" $sim_writes "32 / $sim_writes"
+    for mode in "${@:4}"; do
+        sample "$side" "sim: seconds, $mode" less "$wall_s"
+        sample "$side" "sim: WA, $mode" same "$3"
     done
-    sample "$side" "sim: WA" same "$3"
 }
 
 measure_sim() {
-    local timing
+    local modes=(timing=on timing=off gc-unit=block) mode
     if [[ $1 == mqsim ]]; then
         mqsim_run $sim_writes
-        require_work "MQSim's WA" "$wa" "$sim_wa" 0.1
-        # It has no mode without timing, so its one time stands against both of ours.
-        sim_record mqsim "$served" "$wa" on off
+        require_work "MQSim's WA" "$wa" "$sim_wa" 0.05
+        # It always keeps time and collects single blocks, so its one run stands against all ours.
+        sim_record mqsim "$served" "$wa" "${modes[@]}"
         return
     fi
-    for timing in on off; do
-        simulate "${sim_drive[@]}" --timing=$timing --workload=uniform --depth=32 --prefill=0 \
-            --warmup=0x --run=$((sim_writes * 4))K
+    for mode in "${modes[@]}"; do
+        simulate "${sim_drive[@]}" "--$mode" --workload=uniform --depth=32 --prefill=0 --warmup=0x \
+            --run=$((sim_writes * 4))K
         sim_wa=$(jq .gc_wa result.json)
-        sim_record ssdlab "$(jq .host_writes result.json)" "$sim_wa" $timing
+        sim_record ssdlab "$(jq .host_writes result.json)" "$sim_wa" "$mode"
     done
 }
 
