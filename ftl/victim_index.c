@@ -132,7 +132,7 @@ static void index_refresh(struct superblocks *set)
     index->stale_count = 0;
 }
 
-static bool filter_passes(const struct superblocks *set, struct victim_filter filter, uint32_t id)
+bool victim_filter_passes(const struct superblocks *set, struct victim_filter filter, uint32_t id)
 {
     return (filter.stream == ANY || set->table[id].stream == filter.stream) &&
            (filter.plane == ANY || superblock_has_plane(set, id, filter.plane));
@@ -177,7 +177,7 @@ static void search_run(struct search *search)
             (at.bound == search->best_score && at.first > search->best_position))
             continue;
         if (at.span == 1) {
-            if (filter_passes(search->set, search->filter, index->superblocks[at.first])) {
+            if (victim_filter_passes(search->set, search->filter, index->superblocks[at.first])) {
                 search->best_score = at.bound;
                 search->best_position = at.first;
             }
@@ -215,7 +215,8 @@ uint32_t victim_index_emptiest(struct superblocks *set, struct victim_filter fil
         return NO_SUPERBLOCK;
     index_refresh(set);
     uint32_t id = set->index.superblocks[tree_least_leaf(set->index.least_ratio, set->index.size)];
-    return filter_passes(set, filter, id) ? id : victim_index_best(set, filter, emptiness, NULL);
+    return victim_filter_passes(set, filter, id) ? id
+                                                 : victim_index_best(set, filter, emptiness, NULL);
 }
 
 uint32_t victim_index_least_worn(const struct superblocks *set)
@@ -232,7 +233,7 @@ uint32_t victim_index_sample(const struct superblocks *set, struct victim_filter
     CHECK(index->count > 0);
     for (;;) {
         uint32_t id = index->superblocks[random_below(random, index->end)];
-        if (id != NO_SUPERBLOCK && filter_passes(set, filter, id))
+        if (id != NO_SUPERBLOCK && victim_filter_passes(set, filter, id))
             return id;
     }
 }

@@ -14,6 +14,8 @@ struct victim_filter {
 
 #define NO_FILTER ((struct victim_filter){ANY, ANY})
 
+bool victim_filter_passes(const struct superblocks *set, struct victim_filter filter, uint32_t id);
+
 // Higher is better. It must not rise with `valid_ratio`, nor fall with `age`, which is the host
 // units written since closing.
 typedef double victim_score(const void *context, double valid_ratio, uint64_t age);

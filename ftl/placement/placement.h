@@ -10,7 +10,7 @@
 #include "ftl/superblock.h"
 
 enum {
-    PLACEMENT_REGISTERS = 16384
+    PLACEMENT_REGISTERS = 32768
 };
 
 struct placement {
