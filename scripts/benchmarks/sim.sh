@@ -41,20 +41,10 @@ measure_sim() {
     done
 }
 
-# Four jobs of 256 GiB each, half of it reads, on regions of 1:10:30:64 of a full drive.
-sim_plan_jobs() {
-    local offset=0 share
-    printf '%s\n' '[global]' direct=1 ioengine=libaio iodepth=32 rw=randrw bs=4k io_size=256G \
-        norandommap randrepeat=0 randseed=1
-    for share in 1 10 30 64; do
-        printf '%s\n' "[job$share]" "offset=${offset}G" "size=${share}G"
-        offset=$((offset + share))
-    done
-}
-
+# Four jobs of 256 GiB each, half of it reads, on the 240 GiB that the drive offers.
 measure_plan() {
-    local placement
-    sim_plan_jobs >plan.fio
+    local placement workloads=$ROOT/vm-images/workloads
+    "$workloads/scale-jobs" "$workloads/jobs/plan-files.fio" $((240 << 30)) 1 1 >plan.fio
     for placement in single plan; do
         say "plan: placement=$placement"
         simulate --profile=plan --placement=$placement --jobs=plan.fio
