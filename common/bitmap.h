@@ -28,6 +28,8 @@ static inline void bitmap_clear(uint64_t *words, uint64_t bit)
 // `count` bits, at most 64, from `first` on.
 static inline uint64_t bitmap_extract(const uint64_t *words, uint64_t first, unsigned count)
 {
+    if (count == 1)
+        return bitmap_test(words, first);
     unsigned shift = first % 64;
     uint64_t bits = words[first / 64] >> shift;
     if (shift + count > 64)

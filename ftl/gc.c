@@ -120,7 +120,7 @@ static inline void page_prefetch(const struct gc *gc, const struct stripe_page *
 
 // Reads one page of each block before it programs any. A die serves in order, so a read that
 // stood behind a program would make each copy wait for the one before.
-static bool stripe_move(struct gc *gc, uint32_t id, uint32_t page, uint64_t now_ns)
+static ALWAYS_INLINE bool stripe_move(struct gc *gc, uint32_t id, uint32_t page, uint64_t now_ns)
 {
     struct superblocks *set = gc->superblocks;
     const struct geometry *geometry = &set->nand->geometry;

@@ -10,7 +10,7 @@ struct piece {
     uint64_t position; // in the request
 };
 
-static struct piece piece_first(const struct ftl *ftl, const struct ftl_request *request)
+static inline struct piece piece_first(const struct ftl *ftl, const struct ftl_request *request)
 {
     uint64_t capacity = ftl->settings.user_bytes;
     CHECK((request->offset_bytes | request->length_bytes) % SECTOR_BYTES == 0);
@@ -136,7 +136,8 @@ static inline struct ftl_result piece_write(struct ftl *ftl, const struct ftl_re
     placing->unit = piece.unit;
     if (!stream_prepare(ftl, placing, &stream, now_ns))
         return (struct ftl_result){write_hindrance(ftl), now_ns};
-    enum ftl_status status = unit_compose(ftl, request, piece, &write.handle);
+    enum ftl_status status =
+        ftl->nand.store ? unit_compose(ftl, request, piece, &write.handle) : FTL_OK;
     if (status != FTL_OK)
         return (struct ftl_result){status, now_ns};
 

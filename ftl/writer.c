@@ -25,8 +25,8 @@ void writer_init(struct writer *writer, struct arena *arena, struct superblocks 
 
 // Finds the first page from (cursor, page) on, in stripe order, that is in a good block. False at
 // the superblock's end, which leaves the stream as it was.
-static inline bool stream_seek(const struct nand *nand, struct stream *stream, uint32_t cursor,
-                               uint32_t page)
+static ALWAYS_INLINE bool stream_seek(const struct nand *nand, struct stream *stream,
+                                      uint32_t cursor, uint32_t page)
 {
     for (;; cursor++) {
         if (cursor == stream->block_count) {
@@ -43,7 +43,7 @@ static inline bool stream_seek(const struct nand *nand, struct stream *stream, u
     return true;
 }
 
-static void stream_close(struct writer *writer, struct stream *stream)
+static NOT_INLINE void stream_close(struct writer *writer, struct stream *stream)
 {
     superblock_close(writer->superblocks, stream->superblock);
     stream->superblock = NO_SUPERBLOCK;
@@ -79,7 +79,7 @@ bool writer_open(struct writer *writer, unsigned stream, bool from_reserve)
 }
 
 // After a failed program, gives the open page's units a new place.
-static bool page_redirect(struct writer *writer, struct stream *stream)
+static SELDOM bool page_redirect(struct writer *writer, struct stream *stream)
 {
     struct superblocks *set = writer->superblocks;
     uint32_t old_superblock = stream->superblock;
@@ -110,7 +110,7 @@ static void fallback_release(struct writer *writer, struct stream *stream, uint3
 }
 
 // The page's units are in NAND now: what stood in for them can go.
-static void page_commit(struct writer *writer, struct stream *stream)
+static NOT_INLINE void page_commit(struct writer *writer, struct stream *stream)
 {
     for (uint32_t i = 0; i < stream->filled; i++) {
         if (stream->content.owners[i] == NO_UNIT)
@@ -141,7 +141,7 @@ static inline void slot_pad(struct writer *writer, struct stream *stream)
 }
 
 // Programs the open page, at the next good block if it must.
-static inline bool page_store(struct writer *writer, struct stream *stream)
+static ALWAYS_INLINE bool page_store(struct writer *writer, struct stream *stream)
 {
     if (writer->out_of_room && writer->nand->blocks[stream->page.block].health != BLOCK_GOOD)
         return false;
@@ -160,10 +160,9 @@ static inline bool page_store(struct writer *writer, struct stream *stream)
     }
 }
 
-bool writer_program(struct writer *writer, struct stream *stream)
+// The open page must be full.
+static ALWAYS_INLINE bool page_program(struct writer *writer, struct stream *stream)
 {
-    while (stream->filled < writer->nand->geometry.page_units.value)
-        slot_pad(writer, stream);
     // A page that has waited for its last unit is not programmed in the past.
     stream->ready_ns = max_u64(stream->ready_ns, writer->nand->timeline.now_ns);
     if (!page_store(writer, stream))
@@ -185,6 +184,13 @@ bool writer_program(struct writer *writer, struct stream *stream)
     return true;
 }
 
+bool writer_program(struct writer *writer, struct stream *stream)
+{
+    while (stream->filled < writer->nand->geometry.page_units.value)
+        slot_pad(writer, stream);
+    return page_program(writer, stream);
+}
+
 static inline void slot_fill(struct writer *writer, struct stream *stream, logical_unit unit,
                              store_handle handle, physical_unit fallback)
 {
@@ -196,10 +202,10 @@ static inline void slot_fill(struct writer *writer, struct stream *stream, logic
     map_set(writer->map, unit, stream->first_unit + slot);
 }
 
-static inline void page_program_if_full(struct writer *writer, struct stream *stream)
+static ALWAYS_INLINE void page_program_if_full(struct writer *writer, struct stream *stream)
 {
     if (stream->filled == writer->nand->geometry.page_units.value)
-        writer_program(writer, stream);
+        page_program(writer, stream);
 }
 
 static struct stream *stream_buffering(const struct writer *writer, physical_unit place)

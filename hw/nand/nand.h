@@ -5,6 +5,7 @@
 #pragma once
 
 #include "common/check.h"
+#include "common/inlining.h"
 #include "common/random.h"
 #include "hw/nand/geometry.h"
 #include "hw/nand/store.h"
@@ -108,8 +109,9 @@ static inline void nand_set_sequence(struct nand *nand, uint32_t page_number, ui
 }
 
 // On failure nothing is stored, the handles stay the caller's, and the block is failing.
-static inline struct nand_result nand_program(struct nand *nand, struct page_address at,
-                                              const struct page_content *content, uint64_t ready_ns)
+static ALWAYS_INLINE struct nand_result nand_program(struct nand *nand, struct page_address at,
+                                                     const struct page_content *content,
+                                                     uint64_t ready_ns)
 {
     const struct geometry *geometry = &nand->geometry;
     struct nand_block *block = &nand->blocks[at.block];
@@ -127,16 +129,17 @@ static inline struct nand_result nand_program(struct nand *nand, struct page_add
     }
 
     uint32_t page_units = geometry->page_units.value;
-    physical_unit first = geometry_first_unit(geometry, at);
-    for (uint32_t i = 0; i < page_units; i++) {
-        nand->owners[first + i] = content->owners[i];
-        if (nand->handles)
-            nand->handles[first + i] = content->handles[i];
-    }
     uint32_t number = geometry_page_number(geometry, at);
+    physical_unit first = number * page_units;
+    logical_unit *owners = nand->owners + first;
+    owners[0] = content->owners[0];
+    for (uint32_t i = 1; i < page_units; i++)
+        owners[i] = content->owners[i];
+    if (nand->handles)
+        memcpy(nand->handles + first, content->handles, page_units * sizeof(store_handle));
     nand_set_sequence(nand, number, ++nand->programs);
     // Too many blocks are filled side by side for the processor to see where each goes on.
-    __builtin_prefetch(nand->owners + first + page_units + 8, 1);
+    __builtin_prefetch(owners + page_units + 8, 1);
     __builtin_prefetch(nand->sequences + (size_t)number * SEQUENCE_BYTES + 32, 1);
     block->programmed_pages++;
     return (struct nand_result){true, end_ns};
