@@ -16,6 +16,8 @@ core_sources += files(
   'placement/adaptive_layout.c',
   'placement/adaptive_life.c',
   'placement/adaptive_plan.c',
+  'placement/adaptive_run.c',
+  'placement/adaptive_streams.c',
   'placement/autostream.c',
   'placement/dac.c',
   'placement/dwf.c',

@@ -4,12 +4,7 @@
 // and the others are taken to be like it.
 #include "ftl/placement/adaptive_life.h"
 #include "ftl/placement/adaptive_plan.h"
-
-// Units in a row, over one request or several, from which on writes are of a kind.
-enum {
-    MEDIUM_UNITS = 3,
-    RUN_UNITS = 32
-};
+#include "ftl/placement/adaptive_run.h"
 
 static void clock_advance(struct placement *placement)
 {
@@ -25,37 +20,9 @@ static void clock_advance(struct placement *placement)
         plan_make(placement);
 }
 
-// A request that is not aligned starts in the unit in which the last one ended.
-static bool run_goes_on(const struct run *run, const struct placement_request *request)
-{
-    return run->next_unit - request->first_unit <= 1;
-}
-
-static enum kind request_kind(struct adaptive *state, const struct placement_request *request)
-{
-    struct run run = {request->first_unit + request->unit_count, request->unit_count};
-    unsigned at = 0;
-    while (at < RUNS_FOLLOWED - 1 && !run_goes_on(&state->runs[at], request))
-        at++;
-    if (run_goes_on(&state->runs[at], request))
-        run.units = state->runs[at].units + run.next_unit - state->runs[at].next_unit;
-    memmove(state->runs + 1, state->runs, at * sizeof run);
-    state->runs[0] = run;
-    return run.units >= RUN_UNITS ? KIND_RUN : run.units >= MEDIUM_UNITS ? KIND_MEDIUM : KIND_SMALL;
-}
-
 static bool unit_owns_record(const struct placement *placement, logical_unit unit)
 {
     return divisor_remainder(placement->record_units, unit) == 0;
-}
-
-static uint32_t life_end(struct adaptive *state, uint32_t record)
-{
-    if (history_kind(record) == KIND_NONE)
-        return record;
-    uint32_t age = history_age(record, state->now);
-    state->tables[history_class(record)].rows[rung_of(age)].deaths += COUNT_ONE;
-    return history_end_life(record, age);
 }
 
 // The past that a unit borrows from the owner of its record. An owner that has outlived its usual
@@ -84,20 +51,19 @@ static unsigned place_write(struct placement *placement, const struct placement_
 {
     struct adaptive *state = placement->registers;
     clock_advance(placement);
-    if (request->unit == request->first_unit)
-        state->kind = request_kind(state, request);
+    struct run *run = run_follow(placement, request);
 
     uint32_t *record = placement_record(placement, request->unit);
     bool owns = unit_owns_record(placement, request->unit);
     uint32_t past = owns ? life_end(state, *record) : past_borrow(state, *record);
-    uint32_t life = history_begin_life(past, state->kind, state->now);
+    uint32_t life = history_begin_life(past, run_kind(run), state->now);
     unsigned class = history_class(life);
     state->tables[class].writes += COUNT_ONE;
     if (owns) {
         *record = life;
         state->tables[class].births += COUNT_ONE;
     }
-    return route_follow(placement, class, HOST_ROUTE);
+    return run_steer(placement, run, request, route_follow(placement, class, HOST_ROUTE));
 }
 
 // For a survivor whose own record was lost or never kept: it is at least as old as its superblock.
@@ -110,7 +76,7 @@ static uint32_t life_reckon(struct placement *placement, uint32_t record,
     enum kind kind = history_kind(record);
     if (kind != KIND_NONE && history_age(record, state->now) >= ticks)
         return record;
-    return history_begin_life(record, kind == KIND_NONE ? KIND_SMALL : kind,
+    return history_begin_life(record, kind == KIND_NONE ? KIND_SCATTER : kind,
                               state->now - min_u64(ticks, AGE_MOST_TICKS));
 }
 

@@ -12,9 +12,10 @@
 enum {
     TICKS_A_DRIVE_WRITE = 512,
     RUNGS = 30, // ages and waits lie on one ladder: 0, 1, 2, 3, 4, 6, 8, 12, 16, 24... ticks
-    ADAPTIVE_STREAMS_MOST = 20,
+    ADAPTIVE_STREAMS_MOST = 24,
     COUNT_ONE = 256, // counts that fade are kept in parts of one
     RUNS_FOLLOWED = 8,
+    RUNS_ON_TRIAL = 8,
     RUNNERS_UP = 12,
 };
 
@@ -39,8 +40,9 @@ static inline unsigned rung_of(uint64_t ticks)
 
 // What has been seen of one class. Every count fades.
 struct life_table {
-    uint64_t writes; // units from the host
-    uint64_t births; // those of them that have a record of their own
+    uint64_t writes;       // units from the host
+    uint64_t births;       // those of them that have a record of their own
+    uint64_t joint_deaths; // right after that of a unit born at the same time
     struct life_row {
         uint64_t deaths;
         uint64_t sightings; // by the census
@@ -67,9 +69,28 @@ enum {
 };
 
 struct adaptive_stream {
-    uint64_t wait;            // the rung at which its superblocks should be due; 0 if never planned
-    uint64_t stand_in;        // plus one: a stream out of use, whose open superblock to fill first
+    uint64_t wait;      // the rung at which its superblocks should be due; 0 if it has no plan
+    uint64_t stand_in;  // plus one: a stream out of use, whose open superblock to fill first
+    uint64_t judged_as; // plus one: for a lane, the stream whose data it took last
     uint64_t patience[RUNGS]; // rates, by a superblock's age: see outlook_patience
+};
+
+// Requests that each start where the last ended.
+struct run {
+    uint64_t next_unit, units, requests;
+    uint64_t started_at, written_at, written_before_at; // by the write clock
+    uint64_t stream;      // plus one: where the plan sent its last unit
+    uint64_t lane;        // plus one: the stream that it has to itself
+    uint64_t overwriting; // plus one: the superblock that its last unit lay in
+};
+
+struct runs {
+    // A request starts a run on trial, and a second makes it followed. So random writes, however
+    // many, push out no run.
+    struct run all[RUNS_FOLLOWED + RUNS_ON_TRIAL];
+    uint64_t next_trial;
+    uint64_t current; // of the request under way
+    uint64_t lanes;   // a bit for each stream that the plan leaves to runs
 };
 
 struct adaptive {
@@ -82,10 +103,8 @@ struct adaptive {
     uint64_t price;                   // a rate: the copies that one unit of spare space saves
     uint64_t price_sum, price_weight; // rates: what the victims since the last plan say of it
 
-    struct run {
-        uint64_t next_unit, units;
-    } runs[RUNS_FOLLOWED]; // the latest first
-    uint64_t kind;         // of the request under way
+    uint64_t last_dead[KIND_BULK + 1]; // by kind: the record of the unit that died last
+    struct runs runs;
 
     uint64_t scan_position;          // in the victim index
     uint64_t runners_up[RUNNERS_UP]; // plus one: superblocks that were nearly the last victim
@@ -100,6 +119,14 @@ PLACEMENT_STATE_FITS(struct adaptive);
 static inline unsigned route_stream(const struct adaptive *state, unsigned class, unsigned route)
 {
     return state->routes[class][route / 8] >> route % 8 * 8 & 0xff;
+}
+
+// The plan by which the superblocks of a stream are judged.
+static inline const struct adaptive_stream *adaptive_stream_plan(const struct adaptive *state,
+                                                                 unsigned stream)
+{
+    uint64_t other = state->streams[stream].judged_as - 1;
+    return &state->streams[other < ADAPTIVE_STREAMS_MOST ? other : stream];
 }
 
 static inline double count_load(uint64_t stored)
@@ -121,6 +148,12 @@ static inline uint64_t rate_store(double rate)
 static inline uint32_t adaptive_tick_units(const struct placement *placement)
 {
     return (uint32_t)divide_up(placement->user_units, TICKS_A_DRIVE_WRITE);
+}
+
+static inline uint64_t adaptive_superblock_units(const struct placement *placement, unsigned stream)
+{
+    return (uint64_t)layout_stream_blocks(placement->layout, stream) *
+           placement->superblocks->nand->geometry.block_units.value;
 }
 
 // The wide streams come first, then the narrow ones; the firmware's own are not counted.

@@ -7,29 +7,23 @@
 // The share of an open superblock that is idle: half on average, and what dies in it meanwhile.
 #define OPEN_SHARE 0.6
 
-// Data written together tends to die together, which life tables cannot see. These are the copies
-// charged for each unit that lies among data of another source.
-#define RUN_MIXING_COST 0.2
-#define GC_MIXING_COST 0.1
+// Data that dies together empties whole superblocks, which life tables cannot see, but not with
+// survivors among it. This many copies are charged for a unit that has nothing else around it.
+#define MIXING_COST 3.0
 
 // A narrow stream leaves dies idle, so each of its units is charged as this part of a copy.
 #define NARROW_COST 0.25
 
 void clustering_add(struct clustering *set, unsigned group, const struct outlook *outlook,
-                    double units)
+                    double units, double joint_share)
 {
     if (units == 0)
         return;
+    set->group_units[group] += units;
     outlook_add(&set->clusters[group].outlook, outlook, units);
     set->clusters[group].units[group / RUNGS] += units;
-}
-
-static double mixing_cost(const struct cluster *cluster)
-{
-    const double *units = cluster->units;
-    return (RUN_MIXING_COST * units[FROM_RUN] * (units[FROM_SCATTER] + units[FROM_GC]) +
-            GC_MIXING_COST * units[FROM_SCATTER] * units[FROM_GC]) /
-           cluster_units(cluster);
+    if (group / RUNGS != FROM_GC)
+        set->clusters[group].joint_units += units * joint_share;
 }
 
 // A superblock cannot be collected before it is full, so a slow stream has a long wait.
@@ -59,7 +53,8 @@ static void cluster_weigh(const struct clustering *set, struct cluster *cluster)
             cluster->is_narrow = true;
         }
     }
-    cluster->cost = cost + mixing_cost(cluster);
+    cluster->cost = cost + MIXING_COST * cluster->joint_units * cluster->units[FROM_GC] /
+                               cluster_units(cluster);
 }
 
 static void cluster_join(const struct clustering *set, struct cluster *into,
@@ -68,6 +63,7 @@ static void cluster_join(const struct clustering *set, struct cluster *into,
     outlook_add(&into->outlook, &other->outlook, 1);
     for (unsigned source = 0; source < SOURCES; source++)
         into->units[source] += other->units[source];
+    into->joint_units += other->joint_units;
     cluster_weigh(set, into);
 }
 
@@ -112,6 +108,19 @@ static bool cheapest_pair_join(struct clustering *set, struct losses *losses)
     return true;
 }
 
+static void list_sort(struct clustering *set)
+{
+    for (unsigned i = 1; i < set->count; i++) {
+        uint8_t id = set->list[i];
+        unsigned at = i;
+        for (; at > 0 &&
+               cluster_units(&set->clusters[set->list[at - 1]]) < cluster_units(&set->clusters[id]);
+             at--)
+            set->list[at] = set->list[at - 1];
+        set->list[at] = id;
+    }
+}
+
 void clustering_finish(struct clustering *set)
 {
     struct losses losses = {0};
@@ -125,6 +134,7 @@ void clustering_finish(struct clustering *set)
     }
     while (set->count > 1 && cheapest_pair_join(set, &losses))
         continue;
+    list_sort(set);
     for (unsigned group = 0; group < GROUPS && set->count; group++)
         if (cluster_units(&set->clusters[group]) == 0)
             set->owners[group] = (uint8_t)clustering_nearest(set, group);

@@ -8,6 +8,7 @@
 struct cluster {
     struct outlook outlook; // of all its units
     double units[SOURCES];
+    double joint_units; // from the host, that will die together with their neighbours
     double cost;
     unsigned wait;
     bool is_narrow;
@@ -21,9 +22,10 @@ struct clustering {
     double wide_units;   // in a superblock
     double narrow_units; // 0 if there are no narrow streams
 
+    double group_units[GROUPS];
     struct cluster clusters[GROUPS]; // each under the number of one of its groups
     uint8_t owners[GROUPS];          // by group: its cluster
-    uint8_t list[GROUPS];            // the clusters that there are
+    uint8_t list[GROUPS];            // the clusters that there are; in the end, the busiest first
     unsigned count;
 };
 
@@ -38,7 +40,7 @@ static inline double cluster_units(const struct cluster *cluster)
 }
 
 void clustering_add(struct clustering *set, unsigned group, const struct outlook *outlook,
-                    double units);
+                    double units, double joint_share);
 
 // Joins groups while that saves, or while there are more clusters than streams. Then every group
 // has an owner, even an empty one, unless all are empty.

@@ -108,7 +108,9 @@ unsigned outlook_best_wait(const struct outlook *outlook, unsigned least_wait)
 double outlook_patience(const struct outlook *outlook, unsigned wait, double price)
 {
     const double *alive = outlook->alive, *cost = outlook->cost;
-    double dead = alive[0] - alive[wait], most = 0;
+    double dead = alive[0] - alive[wait];
+    // No noise in the tables may make a superblock due that has hardly a dead unit.
+    double most = cost_random_patience(1.0 / LIFE_MOST_TICKS, price) / 2;
     for (unsigned later = wait + 1; later < RUNGS; later++) {
         double ticks = rung_ticks(later) - rung_ticks(wait);
         // The space of those that are dead already is the superblock's own to count.
@@ -124,4 +126,10 @@ double outlook_patience(const struct outlook *outlook, unsigned wait, double pri
             most = rate;
     }
     return most;
+}
+
+// A death saves the copy that was due, and the copies and dead space that would have followed.
+double cost_random_patience(double hazard, double price)
+{
+    return hazard + sqrt(2 * price * hazard);
 }

@@ -9,10 +9,11 @@
 
 // How the data came.
 enum kind {
-    KIND_NONE, // trimmed, never written, or forgotten in a power cut
-    KIND_SMALL,
+    KIND_NONE,    // trimmed, never written, or forgotten in a power cut
+    KIND_SCATTER, // a few units on their own
+    KIND_APPEND,  // the rest are runs, by the size of their requests
     KIND_MEDIUM,
-    KIND_RUN,
+    KIND_BULK,
 };
 
 // The last life against those before it.
@@ -29,7 +30,7 @@ enum {
     LEVEL_STEPS = 16,         // in a doubling
     LEVELS = 13,
     CLASSES_A_KIND = 1 + LEVELS * TRENDS,
-    CLASSES = KIND_RUN * CLASSES_A_KIND,
+    CLASSES = KIND_BULK * CLASSES_A_KIND,
 };
 
 // Where each field lies in a record.
@@ -38,12 +39,12 @@ enum {
     LEVEL_SHIFT = 16, // 8 bits: the logarithm of a usual life, in LEVEL_STEPS
     TREND_SHIFT = 24, // 2 bits
     LIVES_SHIFT = 26, // 3 bits: how many lives the level is the mean of
-    KIND_SHIFT = 30,  // 2 bits
+    KIND_SHIFT = 29,  // 3 bits
 };
 
 static inline enum kind history_kind(uint32_t record)
 {
-    return record >> KIND_SHIFT;
+    return record >> KIND_SHIFT <= KIND_BULK ? record >> KIND_SHIFT : KIND_NONE;
 }
 
 static inline uint32_t history_age(uint32_t record, uint64_t now)
@@ -64,7 +65,7 @@ static inline unsigned history_lives(uint32_t record)
 // Of a record whose kind is not KIND_NONE.
 static inline unsigned history_class(uint32_t record)
 {
-    unsigned first = (history_kind(record) - KIND_SMALL) * CLASSES_A_KIND;
+    unsigned first = (history_kind(record) - KIND_SCATTER) * CLASSES_A_KIND;
     if (history_lives(record) == 0)
         return first;
     unsigned level = (unsigned)min_u64(history_level(record) / LEVEL_STEPS, LEVELS - 1);
@@ -73,7 +74,7 @@ static inline unsigned history_class(uint32_t record)
 
 static inline enum kind class_kind(unsigned class)
 {
-    return KIND_SMALL + class / CLASSES_A_KIND;
+    return KIND_SCATTER + class / CLASSES_A_KIND;
 }
 
 // A first guess at the life of a class, in ticks; 0 if it has no past.

@@ -4,7 +4,7 @@
 #include "hw/nand/nand.h"
 
 enum {
-    WIDE_MOST = 12,
+    WIDE_MOST = 16,
     NARROW_MOST = ADAPTIVE_STREAMS_MOST - WIDE_MOST,
     // With more spare superblocks than this an open one costs too little for narrow ones to pay.
     NARROW_SPARE_MOST = 64,

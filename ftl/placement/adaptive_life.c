@@ -6,10 +6,25 @@
 enum {
     // The census meets few units this young, but births and deaths say how many there were.
     YOUNG_RUNGS = 10,
-    // Nothing is taken to live for ever, or every cost would be infinite; nor to die at once.
-    LIFE_MOST_TICKS = 64 * TICKS_A_DRIVE_WRITE,
+    // Deaths a tick; higher ones would drown the rest in rounding.
     HAZARD_MOST = 8,
+    // Younger units are within a tick of each other by chance.
+    JOINT_AGE_LEAST_TICKS = 8,
 };
+
+uint32_t life_end(struct adaptive *state, uint32_t record)
+{
+    if (history_kind(record) == KIND_NONE)
+        return record;
+    struct life_table *table = &state->tables[history_class(record)];
+    uint64_t *last_dead = &state->last_dead[history_kind(record)];
+    uint32_t age = history_age(record, state->now);
+    table->rows[rung_of(age)].deaths += COUNT_ONE;
+    if (age > JOINT_AGE_LEAST_TICKS && age + 1 - history_age((uint32_t)*last_dead, state->now) <= 2)
+        table->joint_deaths += COUNT_ONE;
+    *last_dead = record;
+    return history_end_life(record, age);
+}
 
 static uint64_t census_lines(const struct placement *placement)
 {
@@ -52,6 +67,14 @@ double life_guess_ticks(unsigned class, unsigned rung)
     return (usual ? usual : TICKS_A_DRIVE_WRITE) + rung_ticks(rung) / 2.0;
 }
 
+double life_joint_share(const struct life_table *table)
+{
+    double deaths = 1;
+    for (unsigned rung = 0; rung < RUNGS; rung++)
+        deaths += count_load(table->rows[rung].deaths);
+    return count_load(table->joint_deaths) / deaths;
+}
+
 // Simpson's rule.
 double life_mean_alive(double start, double end)
 {
@@ -80,6 +103,7 @@ void life_fade(struct life_table *table, unsigned kept)
 {
     table->writes = table->writes * kept / COUNT_ONE;
     table->births = table->births * kept / COUNT_ONE;
+    table->joint_deaths = table->joint_deaths * kept / COUNT_ONE;
     for (struct life_row *row = table->rows; row < table->rows + RUNGS; row++) {
         row->deaths = row->deaths * kept / COUNT_ONE;
         row->sightings = row->sightings * kept / COUNT_ONE;

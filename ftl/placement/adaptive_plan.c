@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "ftl/placement/adaptive_plan.h"
 
-#include "ftl/placement/adaptive_cluster.h"
 #include "ftl/placement/adaptive_life.h"
+#include "ftl/placement/adaptive_streams.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 enum {
     PLANS_A_DRIVE_WRITE = 8,
@@ -21,16 +20,16 @@ enum {
 #define PRICE_LEAST 0.5
 #define PRICE_MOST 8192.0
 
+// Times the waits of those that own a record. Chance alone gives up to 1.1 or so.
+#define BORROWED_WAITS_MOST 1.25
+
 struct plan {
     const struct placement *placement;
     struct adaptive *state;
-    unsigned stream_count, wide_count;
+    struct stream_pool pool;
     struct cost_model model;
     struct clustering clustering;
     uint8_t groups[CLASSES][ROUTES];
-    double group_units[GROUPS];
-    uint8_t streams[GROUPS]; // by cluster
-    bool is_used[ADAPTIVE_STREAMS_MOST];
 };
 
 static uint64_t interval_units(const struct placement *placement)
@@ -70,20 +69,14 @@ static void price_update(const struct placement *placement)
 static void plan_start(struct plan *plan)
 {
     const struct placement *placement = plan->placement;
-    const struct layout *layout = placement->layout;
-    unsigned count = plan->stream_count = adaptive_stream_count(placement);
-    while (plan->wide_count < count &&
-           layout->streams[plan->wide_count].width_dies == layout->streams[0].width_dies)
-        plan->wide_count++;
-
-    uint64_t block_units = placement->superblocks->nand->geometry.block_units.value;
-    uint64_t least_units = layout_stream_blocks(layout, count - 1) * block_units;
+    const struct stream_pool *pool = &plan->pool;
+    uint64_t least_units = adaptive_superblock_units(placement, pool->count - 1);
     uint32_t tick_units = adaptive_tick_units(placement);
     struct clustering *set = &plan->clustering;
     set->price = rate_load(plan->state->price);
-    set->streams_most = count;
-    set->wide_units = (double)(layout_stream_blocks(layout, 0) * block_units);
-    set->narrow_units = plan->wide_count < count ? (double)least_units : 0;
+    set->streams_most = pool->count - (unsigned)__builtin_popcountll(pool->lanes);
+    set->wide_units = (double)adaptive_superblock_units(placement, 0);
+    set->narrow_units = pool->wide_count < pool->count ? (double)least_units : 0;
     for (unsigned class = 0; class < CLASSES; class ++)
         set->span_ticks += count_load(plan->state->tables[class].writes) / tick_units;
     cost_model_init(&plan->model, set->price, rung_of(max_u64(1, least_units / tick_units)));
@@ -114,91 +107,40 @@ static void class_plan(struct plan *plan, unsigned class)
         cost_solve(&plan->model, hazards, outlooks, waits);
     }
 
-    enum source host_source = class_kind(class) == KIND_RUN ? FROM_RUN : FROM_SCATTER;
+    enum source host_source = class_kind(class) == KIND_SCATTER ? FROM_SCATTER : FROM_RUN;
+    double joint_share = life_joint_share(table);
     for (unsigned route = 0; route < ROUTES; route++) {
         bool is_host = route == HOST_ROUTE;
         unsigned age = is_host ? 0 : route;
         unsigned group = group_of(is_host ? host_source : FROM_GC, waits[age]);
         double units = count_load(is_host ? table->writes : table->rows[age].moves);
         plan->groups[class][route] = (uint8_t)group;
-        plan->group_units[group] += units;
-        clustering_add(&plan->clustering, group, &outlooks[age], units);
+        clustering_add(&plan->clustering, group, &outlooks[age], units, joint_share);
     }
 }
 
-// A stream's closed superblocks are judged by its latest plan, so it should go on taking the data
-// that it took, or the like. An empty stream suits anything.
-static double stream_fit(const struct plan *plan, unsigned id, unsigned stream)
+// Units that borrow a record fall into the classes of those that own one as long as neighbours are
+// alike. If they are not, hot ones pass for cold, and the waits planned for them come out too long.
+static bool borrowing_misleads(const struct plan *plan)
 {
-    const struct cluster *cluster = &plan->clustering.clusters[id];
-    double fit = 0;
-    for (unsigned group = 0; group < GROUPS; group++)
-        if (plan->clustering.owners[group] == id && plan->state->group_streams[group] == stream)
-            fit += plan->group_units[group] / cluster_units(cluster);
-    if (plan->placement->superblocks->streams[stream].blocks) {
-        int rungs_apart =
-            abs((int)cluster->wait - (int)(plan->state->streams[stream].wait % RUNGS));
-        fit += 0.15 * (2 - rungs_apart);
+    double all_ticks = 0, owners_ticks = 0;
+    for (unsigned class = 0; class < CLASSES; class ++) {
+        const struct life_table *table = &plan->state->tables[class];
+        double ticks = rung_ticks(plan->groups[class][HOST_ROUTE] % RUNGS);
+        all_ticks += ticks * count_load(table->writes);
+        owners_ticks += ticks * count_load(table->births) * plan->placement->record_units.value;
     }
-    return cluster->is_narrow == (stream >= plan->wide_count) ? fit : fit - RUNGS;
-}
-
-// The busiest cluster chooses first, so that it is never left with a narrow stream.
-static void streams_assign(struct plan *plan)
-{
-    struct clustering *set = &plan->clustering;
-    for (unsigned i = 0; i < set->count; i++) {
-        for (unsigned j = i + 1; j < set->count; j++)
-            if (cluster_units(&set->clusters[set->list[j]]) >
-                cluster_units(&set->clusters[set->list[i]])) {
-                uint8_t busier = set->list[j];
-                set->list[j] = set->list[i];
-                set->list[i] = busier;
-            }
-        unsigned id = set->list[i];
-        double best = -INFINITY;
-        for (unsigned stream = 0; stream < plan->stream_count; stream++) {
-            double fit = plan->is_used[stream] ? -INFINITY : stream_fit(plan, id, stream);
-            if (fit > best) {
-                best = fit;
-                plan->streams[id] = (uint8_t)stream;
-            }
-        }
-        plan->is_used[plan->streams[id]] = true;
-    }
+    return all_ticks > BORROWED_WAITS_MOST * owners_ticks;
 }
 
 static void routes_write(const struct plan *plan)
 {
     struct adaptive *state = plan->state;
-    for (unsigned group = 0; group < GROUPS; group++)
-        state->group_streams[group] = plan->streams[plan->clustering.owners[group]];
     memset(state->routes, 0, sizeof state->routes);
     for (unsigned class = 0; class < CLASSES; class ++)
         for (unsigned route = 0; route < ROUTES; route++)
             state->routes[class][route / 8] |= state->group_streams[plan->groups[class][route]]
                                                << route % 8 * 8;
-}
-
-static void streams_write(const struct plan *plan)
-{
-    const struct clustering *set = &plan->clustering;
-    struct adaptive_stream *streams = plan->state->streams;
-    for (unsigned i = 0; i < set->count; i++) {
-        const struct cluster *cluster = &set->clusters[set->list[i]];
-        struct adaptive_stream *stream = &streams[plan->streams[set->list[i]]];
-        *stream = (struct adaptive_stream){.wait = cluster->wait};
-        for (unsigned age = 0; age < RUNGS; age++)
-            stream->patience[age] = rate_store(
-                outlook_patience(&cluster->outlook, (unsigned)min_u64(age, RUNGS - 2), set->price));
-    }
-    // An open superblock that nothing is sent to would hold its space for ever.
-    for (unsigned stream = 0; stream < plan->stream_count; stream++)
-        if (!plan->is_used[stream] && plan->placement->superblocks->streams[stream].is_open) {
-            unsigned nearest =
-                clustering_nearest(set, group_of(FROM_GC, streams[stream].wait % RUNGS));
-            streams[plan->streams[nearest]].stand_in = stream + 1;
-        }
 }
 
 static void tables_fade(const struct placement *placement)
@@ -212,17 +154,18 @@ static void tables_fade(const struct placement *placement)
 
 void plan_make(struct placement *placement)
 {
-    struct plan plan = {.placement = placement, .state = placement->registers};
+    struct plan plan = {
+        .placement = placement, .state = placement->registers, .pool = stream_pool_make(placement)};
     price_update(placement);
     plan_start(&plan);
     for (unsigned class = 0; class < CLASSES; class ++)
         class_plan(&plan, class);
     clustering_finish(&plan.clustering);
-    if (plan.clustering.count) {
-        streams_assign(&plan);
-        routes_write(&plan);
-        streams_write(&plan);
-    }
+    if (plan.clustering.count == 0 || borrowing_misleads(&plan))
+        streams_keep_plain(&plan.pool);
+    else
+        streams_follow(&plan.pool, &plan.clustering);
+    routes_write(&plan);
     tables_fade(placement);
     plan.state->planned_at = placement->superblocks->write_clock;
     plan.state->plans++;

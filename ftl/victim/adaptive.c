@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // Each superblock has a price of spare space at which collecting it now and waiting come out even.
 // The victim is the one with the lowest, which gives space the same worth in every stream.
+#include "ftl/placement/adaptive_cost.h"
 #include "ftl/placement/adaptive_life.h"
+#include "ftl/placement/adaptive_run.h"
 #include "ftl/victim/victim.h"
 
 #include <math.h>
@@ -31,26 +33,51 @@ struct shortlist {
 static double patience_guess(const struct adaptive *state, double valid_ratio, uint64_t ticks)
 {
     double hazard = (1 - valid_ratio) / life_mean_alive(1, valid_ratio) / ((double)ticks + 0.5);
-    return hazard + sqrt(2 * rate_load(state->price) * hazard);
+    return cost_random_patience(hazard, rate_load(state->price));
 }
 
-static double break_even_price(const struct placement *placement, uint32_t id)
+static double superblock_patience(const struct placement *placement, uint32_t id)
 {
     const struct adaptive *state = placement->registers;
     const struct superblocks *set = placement->superblocks;
     const struct superblock *superblock = &set->table[id];
-    double alive = superblock->valid_units, dead = superblock_units(set, id) - alive;
-    if (dead == 0)
-        return INFINITY;
     uint64_t age = set->write_clock - superblock->closed_at +
                    (superblock->closed_at - superblock->opened_at) / 2;
     uint64_t ticks = age / adaptive_tick_units(placement);
-    bool is_planned = superblock->stream < adaptive_stream_count(placement) &&
-                      state->streams[superblock->stream].wait;
-    double patience = is_planned
-                          ? rate_load(state->streams[superblock->stream].patience[rung_of(ticks)])
-                          : patience_guess(state, superblock_valid_ratio(set, id), ticks);
-    return patience * alive / dead;
+    if (superblock->stream >= adaptive_stream_count(placement) ||
+        !adaptive_stream_plan(state, superblock->stream)->wait)
+        return patience_guess(state, superblock_valid_ratio(set, id), ticks);
+    double planned =
+        rate_load(adaptive_stream_plan(state, superblock->stream)->patience[rung_of(ticks)]);
+    // A plan made from shared records is trusted only by half.
+    if (placement->record_units.value > 1)
+        return sqrt(planned * patience_guess(state, superblock_valid_ratio(set, id), ticks));
+    return planned;
+}
+
+static double break_even_price(const struct placement *placement, uint32_t id)
+{
+    const struct superblocks *set = placement->superblocks;
+    double alive = set->table[id].valid_units, dead = superblock_units(set, id) - alive;
+    // Without power-loss protection a collection ends by padding pages, and must gain more.
+    uint32_t waste =
+        placement->settings->power_loss_protection
+            ? 0
+            : placement->layout->stream_count * (set->nand->geometry.page_units.value - 1);
+    if (alive > 0 && dead <= waste)
+        return INFINITY;
+    return superblock_patience(placement, id) * alive / dead;
+}
+
+// A run that is overwriting the superblock will soon have done GC's work for it.
+static struct candidate candidate_review(const struct placement *placement,
+                                         struct candidate candidate)
+{
+    const struct superblocks *set = placement->superblocks;
+    uint32_t alive = set->table[candidate.id].valid_units;
+    uint32_t dead = superblock_units(set, candidate.id) - alive;
+    double price = alive && dead ? runs_overwrite_rate(placement, candidate.id) / dead : 0;
+    return (struct candidate){price > candidate.price ? price : candidate.price, candidate.id};
 }
 
 // Takes any number: that of a gap in the index, or of a runner-up that has gone.
@@ -100,9 +127,11 @@ static struct candidate rivals_search(const struct victim_search *search, struct
     struct adaptive *state = search->placement->registers;
     struct shortlist list = {.placement = search->placement};
     shortlist_fill(&list, state);
-    for (unsigned i = 0; i < list.count && list.best[i].price < best.price; i++)
-        if (filter_passes(search, list.best[i].id))
-            best = list.best[i];
+    for (unsigned i = 0; i < list.count && list.best[i].price < best.price; i++) {
+        struct candidate rival = candidate_review(search->placement, list.best[i]);
+        if (rival.price < best.price && filter_passes(search, rival.id))
+            best = rival;
+    }
     for (unsigned i = 0, kept = 0; i < list.count && kept < RUNNERS_UP; i++)
         if (list.best[i].id != best.id)
             state->runners_up[kept++] = list.best[i].id + 1;
@@ -115,7 +144,7 @@ static uint32_t choose(const struct victim_search *search)
     uint32_t emptiest = victim_index_emptiest(search->superblocks, search->filter);
     struct candidate best = {break_even_price(search->placement, emptiest), emptiest};
     if (best.price > 0)
-        best = rivals_search(search, best);
+        best = rivals_search(search, candidate_review(search->placement, best));
     if (best.price < INFINITY) {
         double weight = superblock_valid_ratio(search->superblocks, best.id) + EMPTY_WEIGHT;
         state->price_sum += rate_store(best.price * weight);
