@@ -4,6 +4,8 @@ ftl_test_support = declare_dependency(
   dependencies: [core, cmocka])
 
 foreach name, suite : {
+  'adaptive': 'unit',
+  'adaptive_model': 'unit',
   'effects': 'unit',
   'faults': 'unit',
   'mappings': 'unit',
@@ -24,3 +26,8 @@ foreach name, suite : {
     dependencies: ftl_test_support, build_by_default: false)
   test('ftl-' + name, program, suite: suite, timeout: 900)
 endforeach
+
+# It draws its workloads as the simulator does.
+program = executable('test_adaptive_targets', 'test_adaptive_targets.c',
+  dependencies: [ftl_test_support, tools], build_by_default: false)
+test('ftl-adaptive_targets', program, suite: 'slow', timeout: 900)
