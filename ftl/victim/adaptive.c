@@ -113,14 +113,6 @@ static void shortlist_fill(struct shortlist *list, struct adaptive *state)
     }
 }
 
-static bool filter_passes(const struct victim_search *search, uint32_t id)
-{
-    const struct superblocks *set = search->superblocks;
-    struct victim_filter filter = search->filter;
-    return (filter.stream == ANY || set->table[id].stream == filter.stream) &&
-           (filter.plane == ANY || superblock_has_plane(set, id, filter.plane));
-}
-
 // Returns the best that beats `best` and passes the filter, or else `best`.
 static struct candidate rivals_search(const struct victim_search *search, struct candidate best)
 {
@@ -129,7 +121,8 @@ static struct candidate rivals_search(const struct victim_search *search, struct
     shortlist_fill(&list, state);
     for (unsigned i = 0; i < list.count && list.best[i].price < best.price; i++) {
         struct candidate rival = candidate_review(search->placement, list.best[i]);
-        if (rival.price < best.price && filter_passes(search, rival.id))
+        if (rival.price < best.price &&
+            victim_filter_passes(search->superblocks, search->filter, rival.id))
             best = rival;
     }
     for (unsigned i = 0, kept = 0; i < list.count && kept < RUNNERS_UP; i++)
