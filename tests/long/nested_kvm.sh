@@ -10,6 +10,10 @@ test_fio_verifies_under_kvm_with_two_cpus() {
     local library
     library=$(find stage -name libssdlab.so)
     mv "${library%/lib/ssdlab/*}" installed
+    # What QEMU links and the guest may lack. Both come from the same release.
+    mkdir libraries
+    ldd installed/lib/ssdlab/vm/qemu-system-x86_64 |
+        awk '$3 ~ /^\// && $1 !~ /^lib[cm]\./ { print $3 }' | xargs cp -t libraries
     cat >inner.sh <<'END'
 set -e
 echo "$(nproc) CPUs, $(dmesg | grep -o 'Hypervisor detected: KVM'), $(ls /sys/block/nvme0n1/mq | wc -l) queues"
@@ -17,8 +21,8 @@ fio --filename=/dev/nvme0n1 --direct=1 --ioengine=libaio --iodepth=8 --rw=randwr
     --verify=crc32c --verify_fatal=1 --size=20m --name=low --cpus_allowed=0 \
     --name=high --offset=20m --cpus_allowed=1
 END
-    run vm --timeout=1800s --accel=tcg --qemu-arg={-cpu,max} --cpus=2 --memory=3G --size=256M \
-        --packages=libfdt1,libglib2.0-0,libpixman-1-0 --put={installed,inner.sh} --get=inner.json <<'END'
+    run vm --timeout=1800s --hang-timeout=900s --accel=tcg --qemu-arg={-cpu,max} --cpus=2 --memory=3G --size=256M \
+        --put={installed,libraries,inner.sh} --env=LD_LIBRARY_PATH=/root/libraries --get=inner.json <<'END'
 modprobe kvm-amd
 installed/bin/ssdlab vm --accel=kvm --cpus=2 --memory=384M --hang-timeout=600s --size=48M \
     --pages-per-block=4 --age=1x --json=inner.json <inner.sh
