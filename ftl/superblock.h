@@ -104,9 +104,11 @@ static inline uint32_t superblock_holding(const struct superblocks *set, physica
 
 static inline void superblock_validate(struct superblocks *set, uint32_t id, physical_unit unit)
 {
+    struct superblock *superblock = &set->table[id];
+    struct stream_usage *usage = &set->streams[superblock->stream];
     bitmap_set(set->valid, unit);
-    set->table[id].valid_units++;
-    set->streams[set->table[id].stream].valid_units++;
+    superblock->valid_units++;
+    usage->valid_units++;
 }
 
 static inline void superblock_mark_stale(struct superblocks *set, uint32_t id)
@@ -120,8 +122,10 @@ static inline void superblock_mark_stale(struct superblocks *set, uint32_t id)
 
 static inline void superblock_invalidate(struct superblocks *set, uint32_t id, physical_unit unit)
 {
+    struct superblock *superblock = &set->table[id];
+    struct stream_usage *usage = &set->streams[superblock->stream];
     bitmap_clear(set->valid, unit);
-    set->table[id].valid_units--;
-    set->streams[set->table[id].stream].valid_units--;
+    superblock->valid_units--;
+    usage->valid_units--;
     superblock_mark_stale(set, id);
 }

@@ -28,18 +28,20 @@ void writer_init(struct writer *writer, struct arena *arena, struct superblocks 
 static ALWAYS_INLINE bool stream_seek(const struct nand *nand, struct stream *stream,
                                       uint32_t cursor, uint32_t page)
 {
+    struct page_address at = {.page = page};
     for (;; cursor++) {
         if (cursor == stream->block_count) {
             cursor = 0;
-            if (++page == nand->geometry.pages_per_block)
+            if (++at.page == nand->geometry.pages_per_block)
                 return false;
         }
-        if (nand->blocks[stream->blocks[cursor]].health == BLOCK_GOOD)
+        at.block = stream->blocks[cursor];
+        if (!nand->lost_blocks || nand->blocks[at.block].health == BLOCK_GOOD)
             break;
     }
+    stream->first_unit = geometry_first_unit(&nand->geometry, at);
     stream->cursor = cursor;
-    stream->page = (struct page_address){stream->blocks[cursor], page};
-    stream->first_unit = geometry_first_unit(&nand->geometry, stream->page);
+    stream->page = at;
     return true;
 }
 
