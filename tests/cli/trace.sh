@@ -114,8 +114,8 @@ test_a_damaged_packing_is_an_error_even_when_skipping() {
     local tool
     for tool in gzip bzip2 xz zstd 'tar -c t'; do
         $tool <t >whole
-        head -c "$(($(stat -c %s whole) / 2))" whole >cut
-        expect_refusal cut 'cut is damaged or cut short' --skip-bad-lines
+        head -c "$(($(stat -c %s whole) / 2))" whole >half
+        expect_refusal half 'half is damaged or cut short' --skip-bad-lines
     done
     gzip <t >sum.gz
     printf 'abcd' | dd of=sum.gz bs=1 seek=$(($(stat -c %s sum.gz) - 8)) conv=notrunc status=none

@@ -99,7 +99,8 @@ test_pace_depth_and_loops() {
 }
 
 test_a_recording_gives_its_own_run_again() {
-    local drive=("${small[@]}" --placement=plan --plan-tick=5ms --spare=0.3 --gc-background=0.2)
+    local drive=("${small[@]}" --placement=plan --plan-tick=5ms --spare=0.3 --gc-background=0.2
+        --prefill=1)
     sim "${drive[@]}" --workload=zipf:1.0 --reads=20% --bs=6K --warmup=0 --run=2x --record=first.trace
     jq 'del(.sim, .settings.record)' result.json >first.json
     sim "${drive[@]}" --trace=first.trace --record=second.trace
@@ -107,6 +108,19 @@ test_a_recording_gives_its_own_run_again() {
     expect_json first.json '.gc_bytes_copied > 0'
     expect_same first.trace second.trace
     expect_same first.json second.json
+}
+
+test_a_run_that_would_mislead_is_warned_of() {
+    local codes='[.warnings[].code | select(. == ("recording_start", "trace_overloads"))]'
+    sim "${small[@]}" --trace="$layouts/ssdlab.trace"
+    expect_json result.json "$codes == [\"recording_start\"]"
+    sim "${small[@]}" --trace="$layouts/ssdlab.trace" --prefill=0
+    expect_json result.json "$codes == []"
+    seq -f '0,W,0,1048576,%.0f' 200 >burst
+    sim "${small[@]}" --trace=burst
+    expect_json result.json "$codes == [\"trace_overloads\"]"
+    sim "${small[@]}" --trace=burst --pace=full
+    expect_json result.json "$codes == []"
 }
 
 test_the_oracle_learns_the_trace() {

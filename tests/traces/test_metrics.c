@@ -208,8 +208,8 @@ TEST(zombies_are_what_a_log_that_reuses_nothing_gives)
         }
     }
     double blocks = 0, zombies = 0, pages = 0, space = 0;
-    for (uint32_t start = 0; start < written; start += BLOCK_PAGES) {
-        double size = fmin(BLOCK_PAGES, written - start), alive = live[1 + start / BLOCK_PAGES];
+    for (uint32_t start = 0, block = 1; start < written; start += BLOCK_PAGES, block++) {
+        double size = fmin(BLOCK_PAGES, written - start), alive = live[block];
         blocks += alive > 0;
         zombies += alive > 0 && alive < size;
         space += alive > 0 ? size : 0;

@@ -210,10 +210,8 @@ static bool measure(struct run *run, const struct analysis_plan *plan, struct pr
     for (size_t i = 0; i < COUNT_OF(metrics); i++)
         if (plan->metrics >> i & 1 && !(run->states[i] = calloc(1, metrics[i]->state_bytes)))
             return refuse_memory(metrics[i], problem);
-    if (!run_pass(run, false, problem))
-        return false;
-    footprint_seal(&survey->footprint);
-    return packing_make(&survey->packing, &survey->footprint, survey->sizes.page_bytes, problem) &&
+    return run_pass(run, false, problem) && footprint_seal(&survey->footprint, problem) &&
+           packing_make(&survey->packing, &survey->footprint, survey->sizes.page_bytes, problem) &&
            (!analysis_rereads(plan) || run_second_pass(run, problem));
 }
 

@@ -13,6 +13,9 @@
 // Of the over-provisioning asked for: rounding to whole blocks may move it so far unremarked.
 #define FIT_TOLERANCE 0.05
 
+// A mean latency that no NAND operation explains, but only a queue that keeps growing.
+#define OVERLOAD_LATENCY_NS 100e6
+
 struct trace_source {
     struct source source;
     struct lane lane;
@@ -20,6 +23,7 @@ struct trace_source {
     struct fit fit;
     const struct settings *settings;
     uint64_t origin_ns;
+    bool is_full_by_default;
 };
 
 static bool configure(struct trace_source *trace, const struct arguments *arguments,
@@ -72,6 +76,8 @@ static struct source *open_trace(const struct arguments *arguments, struct setti
     struct trace_source *trace = calloc(1, sizeof *trace);
     CHECK(trace);
     trace->settings = settings;
+    trace->is_full_by_default = settings_source_layer(given, "prefill") == LAYER_STATE &&
+                                settings_source_layer(given, "age") == LAYER_DEFAULT;
     uint64_t depth = 0;
     if (!playback_configure(&trace->playback, arguments, problem) ||
         !arguments_count(arguments, "depth", 1, LANE_MOST_DEPTH, &depth, problem) ||
@@ -124,6 +130,21 @@ static bool write_rates(struct source *source, float *rates, struct problem *pro
     return true;
 }
 
+static void warn_of_misuse(const struct trace_source *trace, struct json_object *result)
+{
+    const struct playback *playback = &trace->playback;
+    if (playback->summary->is_recording && !playback->fits && trace->is_full_by_default)
+        result_warn(result, "recording_start",
+                    "the drive started full, and a VM's starts empty. To repeat a recorded run, "
+                    "give its --prefill or --age.");
+    double latency_ns = fmax(json_get_number(json_get_object(result, "read_latency_ns"), "mean"),
+                             json_get_number(json_get_object(result, "write_latency_ns"), "mean"));
+    if (trace->lane.depth == 0 && latency_ns > OVERLOAD_LATENCY_NS)
+        result_warn(result, "trace_overloads",
+                    "the drive cannot keep the trace's pace, so its latencies are mostly waiting. "
+                    "Give it more dies, or use --pace=full.");
+}
+
 static void describe(const struct source *source, struct json_object *run,
                      struct json_object *result)
 {
@@ -131,6 +152,7 @@ static void describe(const struct source *source, struct json_object *run,
     playback_describe(&trace->playback, run, result);
     if (trace->lane.depth)
         json_add_count(run, "depth", trace->lane.depth);
+    warn_of_misuse(trace, result);
     double wanted = trace->fit.wanted_over_provisioning;
     double got = trace->settings->over_provisioning;
     if (wanted > 0 && fabs(got - wanted) > FIT_TOLERANCE * wanted)

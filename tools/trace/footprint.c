@@ -25,17 +25,32 @@ static bool count_edge(struct footprint *footprint, uint64_t key, unsigned shift
     return true;
 }
 
-bool footprint_add(struct footprint *footprint, const struct trace_request *write,
-                   struct problem *problem)
+static bool count_write(struct footprint *footprint, struct page_span sectors,
+                        struct problem *problem)
 {
-    struct page_span sectors = page_span_of(write, TRACE_SECTOR_BYTES);
     return count_edge(footprint, sectors.first, STARTS_SHIFT, problem) &&
            count_edge(footprint, sectors.last + 1, ENDS_SHIFT, problem);
 }
 
-void footprint_seal(struct footprint *footprint)
+bool footprint_add(struct footprint *footprint, const struct trace_request *write,
+                   struct problem *problem)
 {
+    struct page_span *place = &footprint->coming[footprint->added % FOOTPRINT_LOOKAHEAD];
+    if (footprint->added++ >= FOOTPRINT_LOOKAHEAD && !count_write(footprint, *place, problem))
+        return false;
+    *place = page_span_of(write, TRACE_SECTOR_BYTES);
+    key_table_prefetch(&footprint->edges, place->first);
+    key_table_prefetch(&footprint->edges, place->last + 1);
+    return true;
+}
+
+bool footprint_seal(struct footprint *footprint, struct problem *problem)
+{
+    for (uint64_t i = 0; i < min_u64(footprint->added, FOOTPRINT_LOOKAHEAD); i++)
+        if (!count_write(footprint, footprint->coming[i], problem))
+            return false;
     key_table_sort(&footprint->edges);
+    return true;
 }
 
 void footprint_free(struct footprint *footprint)

@@ -51,14 +51,20 @@ static inline uint64_t page_span_pages(struct page_span span)
     return span.last - span.first + 1;
 }
 
+enum {
+    FOOTPRINT_LOOKAHEAD = 8
+};
+
 // It starts zeroed. Add the writes, then seal it, then walk it.
 struct footprint {
     struct key_table edges; // a sector's key, to the writes that end there above those that start
+    struct page_span coming[FOOTPRINT_LOOKAHEAD]; // writes whose entries are being prefetched
+    uint64_t added;
 };
 
 bool footprint_add(struct footprint *footprint, const struct trace_request *write,
                    struct problem *problem);
-void footprint_seal(struct footprint *footprint);
+bool footprint_seal(struct footprint *footprint, struct problem *problem);
 void footprint_free(struct footprint *footprint);
 
 // Pages in a row that were each touched by the same number of writes, at least one.

@@ -25,6 +25,12 @@ static inline uint64_t key_hash(uint64_t key)
     return key ^ key >> 32;
 }
 
+static inline void key_table_prefetch(const struct key_table *table, uint64_t key)
+{
+    if (table->room)
+        __builtin_prefetch(&table->entries[key_hash(key) & (table->room - 1)], 1);
+}
+
 // The key's value, which lasts until the next call. It is 0 for a new key, and the caller must then
 // set it to something else. NULL if there is no memory.
 uint64_t *key_table_claim(struct key_table *table, uint64_t key);

@@ -46,8 +46,11 @@ void packing_free(struct packing *packing)
 static size_t find_extent(const struct packing *packing, uint64_t key)
 {
     size_t low = 0;
-    for (size_t count = packing->extent_count; count > 1; count -= count / 2)
+    for (size_t count = packing->extent_count; count > 1; count -= count / 2) {
+        __builtin_prefetch(&packing->keys[low + count / 4]);
+        __builtin_prefetch(&packing->keys[low + count / 2 + count / 4]);
         low += packing->keys[low + count / 2] <= key ? count / 2 : 0;
+    }
     return low;
 }
 

@@ -52,8 +52,7 @@ static bool read_through(struct playback *playback, bool keeps_footprint, struct
                           (double)count / 1e6);
     }
     progress_clear(&progress);
-    footprint_seal(&playback->footprint);
-    return status == TRACE_END;
+    return status == TRACE_END && footprint_seal(&playback->footprint, problem);
 }
 
 // Each volume takes as much as its furthest request needs.
@@ -106,7 +105,7 @@ static bool settle_pace(struct playback *playback, struct problem *problem)
         return playback->needed_bytes > 0 ||
                problem_set(problem, "%s has only flushes, so --loops=forever would never end",
                            summary->name);
-    return !playback->is_paced || playback->loops == 1 ||
+    return !playback->is_paced || playback->loops <= 1 ||
            loop_period_ns(summary) <= TRACE_MOST_NS / playback->loops || refuse_duration(problem);
 }
 
