@@ -6,6 +6,11 @@ enum {
     IDLE_WAIT_NS = 1000000
 };
 
+// The units of each block of a victim whose map entries are fetched ahead.
+enum {
+    PREFETCH_UNITS = 8
+};
+
 struct stripe_page {
     physical_unit first_unit;
     uint64_t valid; // a bit for each unit
@@ -105,16 +110,30 @@ static inline bool page_move(struct gc *gc, uint32_t id, const struct stripe_pag
     return true;
 }
 
-static inline void page_prefetch(const struct gc *gc, const struct stripe_page *page)
+// Starts to fetch the map entries of a victim's live units in pages [page, page + count). It must
+// be inlined: gcc drops a call to a function that does nothing but prefetch.
+static ALWAYS_INLINE void pages_prefetch(const struct gc *gc, uint32_t id, uint32_t page,
+                                         uint32_t count)
 {
-    const logical_unit *owners = &gc->writer->nand->owners[page->first_unit];
+    const struct superblocks *set = gc->superblocks;
+    const struct geometry *geometry = &set->nand->geometry;
     const struct placement *placement = gc->placement;
-    __builtin_prefetch(owners + 16);
-    for (uint64_t valid = page->valid; valid; valid &= valid - 1) {
-        logical_unit unit = owners[__builtin_ctzll(valid)];
-        __builtin_prefetch(&gc->writer->map->entries[unit], 1);
-        if (placement->policy->place_survivor && placement->records && unit < placement->user_units)
-            __builtin_prefetch(placement_record(placement, unit));
+    const uint32_t *entries = gc->writer->map->entries;
+    bool wants_records = placement->policy->place_survivor && placement->records;
+    if (page >= geometry->pages_per_block)
+        return;
+    unsigned units =
+        (unsigned)min_u64(count, geometry->pages_per_block - page) * geometry->page_units.value;
+    for (uint32_t block = id; block != NO_BLOCK; block = set->next[block]) {
+        physical_unit first = geometry_first_unit(geometry, (struct page_address){block, page});
+        const logical_unit *owners = &set->nand->owners[first];
+        __builtin_prefetch(owners + units + 15);
+        for (uint64_t valid = bitmap_extract(set->valid, first, units); valid; valid &= valid - 1) {
+            logical_unit unit = owners[__builtin_ctzll(valid)];
+            __builtin_prefetch(&entries[unit], 1);
+            if (wants_records && unit < placement->user_units)
+                __builtin_prefetch(placement_record(placement, unit));
+        }
     }
 }
 
@@ -133,7 +152,6 @@ static ALWAYS_INLINE bool stripe_move(struct gc *gc, uint32_t id, uint32_t page,
             continue;
         end->read_ns = nand_read(set->nand, at, geometry->page_bytes / SECTOR_BYTES, now_ns);
         gc->writer->counters->nand_bytes_read += geometry->page_bytes;
-        page_prefetch(gc, end);
         end++;
     }
     for (const struct stripe_page *each = gc->stripe; each < end; each++)
@@ -170,7 +188,14 @@ static bool victim_empty(struct gc *gc, uint32_t id, uint64_t now_ns)
     const struct superblock *victim = &gc->superblocks->table[id];
     gc->interrupted = id;
     gc->writer->programmed_ns = 0;
-    for (uint32_t page = 0; victim->valid_units > 0; page++) {
+    uint32_t lead =
+        (uint32_t)divide_up(PREFETCH_UNITS, gc->superblocks->nand->geometry.page_units.value);
+    pages_prefetch(gc, id, 0, lead);
+    for (uint32_t page = 0, fetched = lead; victim->valid_units > 0; page++) {
+        if (page + lead == fetched) {
+            pages_prefetch(gc, id, fetched, lead);
+            fetched += lead;
+        }
         CHECK(page < gc->superblocks->nand->geometry.pages_per_block);
         if (!stripe_move(gc, id, page, now_ns))
             return false;
