@@ -176,9 +176,11 @@ static bool refuse_unknown(const struct sample *sample, const char *name, const 
         problem_set(&cause, "this line is '%.100s'", line->text);
     if (format)
         return problem_set(problem, "%s:%" PRIu64 ": %s", name, line->number, cause.text);
-    return problem_set(
-        problem, "%s:%" PRIu64 ": no requests in a known layout; %s. --format takes " TRACE_FORMATS,
-        name, line->number, cause.text);
+    return problem_set(problem,
+                       "%s:%" PRIu64 ": no requests in a known layout; %s. A layout needs "
+                       "its own columns, in order, whatever the header says. --format "
+                       "takes " TRACE_FORMATS,
+                       name, line->number, cause.text);
 }
 
 static bool choose(const struct candidate best[MOST_LAYOUTS], const char *name,
