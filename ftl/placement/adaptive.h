@@ -69,9 +69,10 @@ enum {
 };
 
 struct adaptive_stream {
-    uint64_t wait;      // the rung at which its superblocks should be due; 0 if it has no plan
-    uint64_t stand_in;  // plus one: a stream out of use, whose open superblock to fill first
-    uint64_t judged_as; // plus one: for a lane, the stream whose data it took last
+    uint64_t is_planned;      // by the latest plan; if not, the rest is left from an earlier one
+    uint64_t wait;            // the rung at which its superblocks should be due
+    uint64_t stand_in;        // plus one: a stream out of use, whose open superblock to fill first
+    uint64_t judged_as;       // plus one: for a lane, the stream whose data it took last
     uint64_t patience[RUNGS]; // rates, by a superblock's age: see outlook_patience
 };
 

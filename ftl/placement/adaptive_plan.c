@@ -11,7 +11,7 @@ enum {
     // A plan takes as long as a few thousand writes, so a small drive plans less often; but not at
     // first, when it has the most to learn.
     INTERVAL_LEAST_UNITS = 32768,
-    INTERVAL_STEP_UNITS = 2048,
+    INTERVAL_STEP_UNITS = 512,
     MEMORY_DRIVE_WRITES = 3,
 };
 

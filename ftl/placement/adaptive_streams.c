@@ -92,6 +92,7 @@ void streams_follow(const struct stream_pool *pool, const struct clustering *set
     for (unsigned group = 0; group < GROUPS; group++)
         state->group_streams[group] = streams[set->owners[group]];
     for (unsigned stream = 0; stream < pool->count; stream++) {
+        state->streams[stream].is_planned = used >> stream & 1;
         if (!stream_is_abandoned(pool, used, stream))
             continue;
         unsigned wait = adaptive_stream_plan(state, stream)->wait % RUNGS;

@@ -28,14 +28,15 @@ struct shortlist {
     struct candidate best[RUNNERS_UP + 1]; // lowest first
 };
 
-// For a stream that has no plan, such as wear levelling's: the superblock's units are taken to go
-// on dying as they have.
+// From the superblock alone: its units are taken to go on dying as they have.
 static double patience_guess(const struct adaptive *state, double valid_ratio, uint64_t ticks)
 {
     double hazard = (1 - valid_ratio) / life_mean_alive(1, valid_ratio) / ((double)ticks + 0.5);
     return cost_random_patience(hazard, rate_load(state->price));
 }
 
+// The plan knows what is to come, but only for the stream as a whole, and lags when the workload
+// changes. So it has three quarters of the say, in ratio; or half, if it rests on shared records.
 static double superblock_patience(const struct placement *placement, uint32_t id)
 {
     const struct adaptive *state = placement->registers;
@@ -44,15 +45,14 @@ static double superblock_patience(const struct placement *placement, uint32_t id
     uint64_t age = set->write_clock - superblock->closed_at +
                    (superblock->closed_at - superblock->opened_at) / 2;
     uint64_t ticks = age / adaptive_tick_units(placement);
-    if (superblock->stream >= adaptive_stream_count(placement) ||
-        !adaptive_stream_plan(state, superblock->stream)->wait)
-        return patience_guess(state, superblock_valid_ratio(set, id), ticks);
-    double planned =
-        rate_load(adaptive_stream_plan(state, superblock->stream)->patience[rung_of(ticks)]);
-    // A plan made from shared records is trusted only by half.
-    if (placement->record_units.value > 1)
-        return sqrt(planned * patience_guess(state, superblock_valid_ratio(set, id), ticks));
-    return planned;
+    double own = patience_guess(state, superblock_valid_ratio(set, id), ticks);
+    if (superblock->stream >= adaptive_stream_count(placement))
+        return own;
+    const struct adaptive_stream *plan = adaptive_stream_plan(state, superblock->stream);
+    if (!plan->is_planned)
+        return own;
+    double planned = rate_load(plan->patience[rung_of(ticks)]), mean = sqrt(planned * own);
+    return placement->record_units.value > 1 ? mean : sqrt(planned * mean);
 }
 
 static double break_even_price(const struct placement *placement, uint32_t id)

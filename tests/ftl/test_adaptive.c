@@ -197,7 +197,7 @@ static uint32_t victim_of(struct ftl *ftl)
 static void patience_set(struct ftl *ftl, unsigned stream, double patience)
 {
     struct adaptive_stream *plan = &registers_of(ftl)->streams[stream];
-    *plan = (struct adaptive_stream){.wait = 10};
+    *plan = (struct adaptive_stream){.is_planned = true};
     for (unsigned age = 0; age < RUNGS; age++)
         plan->patience[age] = rate_store(patience);
 }
@@ -211,9 +211,12 @@ TEST(the_victim_is_the_superblock_that_gains_least_by_waiting)
     trim_at(ftl, 6427 * 4096, 4 * 4096, 0);
     assert_int_equal(ftl->superblocks.table[cold].valid_units, 28);
 
-    // Live to dead they are 1 to 1 and 7 to 1. The scan needs a few turns to come round.
+    // Live to dead they are 1 to 1 and 7 to 1. With no price, their own guesses are the rates at
+    // which they have died: ln 2 / 511 and ln(8/7) / 53.5, or 1 to 1.84. They come out even at
+    // patiences of (7 x 1.84^(1/4))^(4/3) = 16.4 to 1. The scan needs a few turns to come round.
+    registers_of(ftl)->price = 0;
     patience_set(ftl, stream_of(ftl, 6431), 0.001);
-    patience_set(ftl, stream_of(ftl, 31), 0.0071);
+    patience_set(ftl, stream_of(ftl, 31), 0.017);
     for (int turn = 0; turn < 8; turn++) {
         uint32_t victim = victim_of(ftl);
         assert_true(victim == hot || victim == cold);
@@ -221,7 +224,7 @@ TEST(the_victim_is_the_superblock_that_gains_least_by_waiting)
             break;
         assert_true(turn < 7);
     }
-    patience_set(ftl, stream_of(ftl, 31), 0.0069);
+    patience_set(ftl, stream_of(ftl, 31), 0.016);
     for (int turn = 0; turn < 8; turn++)
         assert_int_equal(victim_of(ftl), hot);
     drive_close(ftl);
