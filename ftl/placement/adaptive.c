@@ -6,10 +6,6 @@
 #include "ftl/placement/adaptive_plan.h"
 #include "ftl/placement/adaptive_run.h"
 
-enum {
-    LONG_STRIPE_UNITS = 16
-};
-
 static void clock_advance(struct placement *placement)
 {
     struct adaptive *state = placement->registers;
@@ -98,26 +94,6 @@ static unsigned place_survivor(struct placement *placement, logical_unit unit,
     return route_follow(placement, class, age);
 }
 
-// Only for speed. GC fetches the records of a stripe as it starts on it, which is too late when a
-// stripe is a few units.
-static void note_victim(struct placement *placement, const struct superblock *victim)
-{
-    const struct superblocks *set = placement->superblocks;
-    const struct geometry *geometry = &set->nand->geometry;
-    if (victim->block_count * geometry->page_units.value >= LONG_STRIPE_UNITS ||
-        victim->valid_units == 0)
-        return;
-    for (uint32_t block = (uint32_t)(victim - set->table); block != NO_BLOCK;
-         block = set->next[block]) {
-        physical_unit first = block * geometry->block_units.value;
-        for (physical_unit place = first; place < first + geometry->block_units.value; place++) {
-            logical_unit unit = set->nand->owners[place];
-            if (unit < placement->user_units)
-                __builtin_prefetch(placement_record(placement, unit), 0, 2);
-        }
-    }
-}
-
 static void note_trim(struct placement *placement, const struct placement_request *request)
 {
     uint32_t *record = placement_record(placement, request->unit);
@@ -133,5 +109,4 @@ const struct placement_policy adaptive_placement = {
     .place_write = place_write,
     .place_survivor = place_survivor,
     .note_trim = note_trim,
-    .note_victim = note_victim,
 };

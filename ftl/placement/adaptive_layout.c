@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Only settings that a state file fixes may count here, or a saved drive would get other streams.
+// A saved drive must get the same streams again, so only settings that a state file fixes count
+// here; but for a gc-reserve so large that the drive could not run otherwise.
 #include "ftl/placement/adaptive.h"
 #include "hw/nand/nand.h"
 
@@ -34,22 +35,32 @@ static uint64_t spare_units(const struct settings *settings)
     return spare - min_u64(spare, nand_factory_bad_blocks(settings) * block_units(settings));
 }
 
-// Streams may claim two thirds of what the reserve and the firmware's own streams leave. The rest
-// is for a larger reserve, and for blocks that wear out.
+// The superblocks that the firmware needs for streams of its own, and the units of its map.
+static uint64_t firmware_units(const struct layout *trial, uint64_t superblock_units)
+{
+    const struct settings *settings = trial->settings;
+    uint64_t units = settings->wear_leveling >= WEAR_STATIC ? superblock_units : 0;
+    if (settings->mapping != MAPPING_DFTL)
+        return units;
+    return units + superblock_units +
+           divide_up((uint64_t)layout_user_units(trial) * sizeof(physical_unit),
+                     settings->unit_bytes);
+}
+
+// Streams may claim two thirds of what two superblocks leave. The rest is for blocks that wear out.
 static bool streams_fit(const struct settings *settings, int wide, int narrow)
 {
     struct settings unreserved = *settings;
     struct layout trial = {.settings = &unreserved};
     unreserved.gc_reserve = 0;
     streams_add(&trial, wide, narrow);
-    bool has_map = settings->mapping == MAPPING_DFTL;
-    uint64_t others = RESERVE_MOST - 1 + (settings->wear_leveling >= WEAR_STATIC) + has_map;
-    uint64_t map_units =
-        has_map ? divide_up((uint64_t)layout_user_units(&trial) * sizeof(physical_unit),
-                            settings->unit_bytes)
-                : 0;
-    return layout_least_spare_units(&trial) * 3 / 2 + map_units +
-               others * layout_widest_blocks(&trial) * block_units(settings) <=
+    uint64_t superblock_units = layout_widest_blocks(&trial) * block_units(settings);
+    uint64_t reserve = settings->gc_reserve == SETTING_AUTO
+                           ? RESERVE_MOST
+                           : max_u64(settings->gc_reserve, RESERVE_MOST);
+    uint64_t units = layout_least_spare_units(&trial);
+    return max_u64(units * 3 / 2 + 2 * superblock_units, units + reserve * superblock_units) +
+               firmware_units(&trial, superblock_units) <=
            spare_units(settings);
 }
 

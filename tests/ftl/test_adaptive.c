@@ -67,6 +67,13 @@ TEST(the_spare_decides_how_many_streams_there_are)
 TEST(it_needs_no_more_spare_than_a_single_stream)
 {
     assert_true(least_spare(ONE_DIE) == least_spare(ONE_DIE "placement=single"));
+    // More spare brings more streams, but never more than it has room for.
+    for (unsigned reserve = 1; reserve <= 20; reserve++) {
+        char text[512];
+        snprintf(text, sizeof text, EIGHT_DIES "blocks-per-plane=64 gc-reserve=%u", reserve);
+        for (int more = 0; more < 8; more++)
+            drive_close(drive_open("%s spare=%g", text, least_spare(text) + more / 200.0));
+    }
     assert_refused("placement=dwf gc=adaptive", "works only with placement=adaptive");
 }
 
