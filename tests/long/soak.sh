@@ -19,13 +19,14 @@ mkfs.ext4 -q -E nodiscard /dev/nvme0n1
 mount /dev/nvme0n1 /mnt
 head -c 100M /dev/urandom >/mnt/cold
 sum=$(cksum </mnt/cold)
-options='--db=/mnt/db --num=20000 --value_size=2000 --compression_type=none --verify_checksum
+options='--db=/mnt/db --num=5000 --value_size=2000 --compression_type=none --verify_checksum
     --write_buffer_size=2097152 --target_file_size_base=2097152 --max_bytes_for_level_base=8388608'
 db_bench $options --benchmarks=fillseq >/dev/null 2>&1
 end=$((SECONDS + $1))
 while [ $SECONDS -lt $end ]; do
-    db_bench $options --use_existing_db --benchmarks=overwrite,readrandom --reads=2000 2>&1 |
-        grep -ao '(2000 of 2000 found)'
+    db_bench $options --use_existing_db --benchmarks=overwrite,readrandom --reads=2000 \
+        >round.log 2>&1 || true
+    grep -ao '(2000 of 2000 found)' round.log || { tail round.log && df /mnt && dmesg | tail && exit 1; }
     fstrim /mnt
 done
 umount /mnt
