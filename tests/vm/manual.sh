@@ -1,0 +1,74 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+# Runs the commands of the README and the tutorial, as a reader would paste them.
+# shellcheck source=tests/lib.sh
+. "$(dirname "$0")/../lib.sh"
+
+# split_page FILE: puts its Nth ```sh block in blocks/N.sh, with continued lines joined, and a
+# ```text block that follows in blocks/N.text.
+split_page() {
+    mkdir blocks
+    awk '/^```/ {
+            inside = !inside
+            if (inside && $0 == "```sh") n++
+            file = inside && $0 ~ /^```(sh|text)$/ ? sprintf("blocks/%02d.%s", n, substr($0, 4)) : ""
+            next
+        }
+        file ~ /sh$/ && sub(/\\$/, "") { printf "%s", $0 > file; next }
+        file { print > file }' "$1"
+}
+
+# The commands that set up a checkout are what this suite itself runs on, so they are not run
+# again; what they name must exist.
+check_setup_command() {
+    local word words
+    read -ra words <<<"${1%%#*}"
+    for word in "${words[@]}"; do
+        [[ $word != scripts/* && $word != ./configure ]] || [[ -x $ROOT/$word ]] ||
+            fail "there is no program $word"
+    done
+    while read -r word; do
+        grep -qE "^$word:" "$ROOT/Makefile" || fail "there is no target $word"
+    done < <(grep -oP '\bmake \K[a-z]+' <<<"${1%%#*}" || true)
+}
+
+# run_page FILE: in the folder "home". Leaves each block's output in blocks/N.out.
+run_page() {
+    local block line
+    split_page "$1"
+    mkdir -p home/build
+    ln -s "$SSDLAB" home/build/ssdlab
+    ln -s "$ROOT/examples" home/examples
+    for block in blocks/*.sh; do
+        while IFS= read -r line; do
+            if [[ $line =~ ^(scripts/|\./configure|make\ |make$|sudo\ |git\ |cd\ ) ]]; then
+                check_setup_command "$line"
+                continue
+            fi
+            echo "\$ $line"
+            (cd home && PATH=$PWD/build:$PATH timeout 900 bash -eo pipefail -c "$line" </dev/null) \
+                >>"${block%.sh}.out" 2>&1 || fail "'$line' failed$(show_file "${block%.sh}.out")"
+        done <"$block"
+    done
+}
+
+test_the_readme_works() {
+    run_page "$ROOT/README.md"
+    expect_contains <(cat blocks/*.out) WA
+}
+
+test_the_tutorial_works_and_gives_what_it_says() {
+    run_page "$ROOT/docs/first-experiment.md"
+    local shown
+    for shown in blocks/*.text; do
+        expect_same "${shown%.text}.out" "$shown"
+    done
+    expect_contains home/report.html 'Valid ratio of GC'
+    expect_near "$(awk '$1 == "WA" { print $2 }' blocks/06.out)" 4.2 5 "fio's WA"
+    jq -s 'map(select(.workload)) | sort_by(.workload.discard)' home/ssdlab-results/*.json >sqlite.json
+    expect_json sqlite.json 'length == 2 and .[0].wa > .[1].wa and
+        .[0].workload.run.operations_per_second < .[1].workload.run.operations_per_second and
+        all(.[]; any(.warnings[]; .code == "wa_not_settled"))'
+}
+
+run_tests "$@"
