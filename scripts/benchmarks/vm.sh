@@ -47,7 +47,7 @@ vm_job() {
 vm_measure_depth_32() {
     local side=$1 kind cpu_s=0
     for kind in read write; do
-        vm_job "$side" $kind 80000 --ioengine=libaio --iodepth=32
+        vm_job "$side" $kind 60000 --ioengine=libaio --iodepth=32
         cpu_s+=" + $vm_cpu_s"
         ! wanted random || sample "$side" "random: ${kind}s a second" more "$vm_iops"
     done
@@ -57,7 +57,7 @@ vm_measure_depth_32() {
 vm_measure_batches() {
     local side=$1 kind
     for kind in read write; do
-        vm_job "$side" $kind 160000 --ioengine=io_uring --iodepth=32 --iodepth_batch_submit=32 \
+        vm_job "$side" $kind 128000 --ioengine=io_uring --iodepth=32 --iodepth_batch_submit=32 \
             --iodepth_batch_complete_min=32 --iodepth_batch_complete_max=32
         sample "$side" "batch: ${kind}s a second" more "$vm_iops"
     done
@@ -65,7 +65,7 @@ vm_measure_batches() {
 
 vm_measure_latency() {
     local side=$1
-    vm_job "$side" read 10000 --ioengine=psync --lat_percentiles=1
+    vm_job "$side" read 8000 --ioengine=psync --lat_percentiles=1
     sample "$side" "latency: mean us above $vm_read_us" less \
         "$(jq .read.lat_ns.mean fio.json) / 1000 - $vm_read_us"
     sample "$side" "latency: median us above $vm_read_us" less \
