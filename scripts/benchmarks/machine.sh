@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-# shellcheck shell=bash disable=SC2154 # scripts/benchmark sets $ssdlab, $femu and $accel
+# shellcheck shell=bash disable=SC2154 # scripts/benchmark sets $ssdlab, $femu, $accel and $service
 # One VM at a time, ours or FEMU's, driven through its serial console. Both get the QEMU command
 # line of `ssdlab vm`, which has no network; only the program and the drive differ.
 
@@ -17,7 +17,7 @@ END
 
 # machine_prepare SIDE FEMU-DEVICE SETTING...: sets machine_line, and makes its initramfs.
 machine_prepare() {
-    local side=$1 device=$2 i
+    local side=$1 device=$2 machine_accel i
     "$ssdlab" vm --print-qemu --accel="$accel" "${@:3}" >recipe 2>errors </dev/null ||
         die "$(<errors)"
     eval "$(head -n 1 recipe)"
@@ -25,7 +25,9 @@ machine_prepare() {
     eval "machine_line=($(tail -n +2 recipe))"
     for i in "${!machine_line[@]}"; do
         [[ ${machine_line[i]} != -accel ]] || machine_accel=${machine_line[i + 1]}
-        [[ $side != femu || ${machine_line[i]} != ssdlab,* ]] || machine_line[i]=$device
+        [[ ${machine_line[i]} == ssdlab,* ]] || continue
+        machine_line[i]+=,x-service=${service//,/,,}
+        [[ $side != femu ]] || machine_line[i]=$device
     done
     [[ $side != femu ]] || machine_line[0]=$femu
     echo "$side: $("${machine_line[0]}" --version | sed -n 1p), $machine_accel" >>machines
