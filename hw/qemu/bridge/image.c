@@ -85,7 +85,7 @@ static bool image_close(struct image *image, bool ok, const char *path, struct p
 
 bool image_check(const char *path, const struct settings *settings, struct problem *problem)
 {
-    struct image image;
+    struct image image = {0};
     bool ok = image_open(&image, path, settings, problem);
     if (ok && settings->state_save && *settings->state && access(settings->state, F_OK) == 0)
         ok = problem_set(problem,
@@ -134,7 +134,7 @@ bool image_load(const char *path, struct ftl *ftl, const struct ftl_hooks *hooks
 {
     char *buffer = malloc(REQUEST_BYTES);
     CHECK(buffer);
-    struct image image;
+    struct image image = {0};
     uint64_t now_ns = 0;
     bool ok = image_open(&image, path, ftl_settings(ftl), problem) &&
               write_all(&image, ftl, hooks, buffer, &now_ns, problem);
