@@ -11,11 +11,13 @@
 #endif
 
 #if COMPAT_VERSION >= 1000
+#include "system/cpus.h"
 #include "system/kvm.h"
 #include "system/runstate.h"
 #include "system/system.h"
 #include "system/tcg.h"
 #else
+#include "sysemu/cpus.h"
 #include "sysemu/kvm.h"
 #include "sysemu/runstate.h"
 #include "sysemu/sysemu.h"
