@@ -4,7 +4,6 @@
 
 #include <dlfcn.h>
 
-#include "chardev/char.h"
 #include "hw/pci/msix.h"
 #include "hw/pci/pcie.h"
 #include "hw/qdev-properties.h"
@@ -188,10 +187,9 @@ static void hear_exit(Notifier *listener, void *data G_GNUC_UNUSED)
 {
     save_failed |= !stop_drive(container_of(listener, Ssdlab, exit_listener));
     // This runs inside exit(), so there is no other way to change the status.
-    if (--running_drives == 0 && save_failed) {
-        qemu_chr_cleanup();
+    if (--running_drives == 0 && save_failed)
         _exit(EXIT_FAILURE);
-    }
+
 }
 
 static bool start_drive(Ssdlab *ssd, Error **errp)

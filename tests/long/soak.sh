@@ -26,7 +26,7 @@ end=$((SECONDS + $1))
 while [ $SECONDS -lt $end ]; do
     db_bench $options --use_existing_db --benchmarks=overwrite,readrandom --reads=2000 \
         >round.log 2>&1 || true
-    grep -ao '(2000 of 2000 found)' round.log || { tail round.log && df /mnt && dmesg | tail && exit 1; }
+    grep -ao '(2000 of 2000 found)' round.log || { grep -aiE "error|found" round.log; df /mnt; exit 1; }
     fstrim /mnt
 done
 umount /mnt
