@@ -189,7 +189,6 @@ static void hear_exit(Notifier *listener, void *data G_GNUC_UNUSED)
     // This runs inside exit(), so there is no other way to change the status.
     if (--running_drives == 0 && save_failed)
         _exit(EXIT_FAILURE);
-
 }
 
 static bool start_drive(Ssdlab *ssd, Error **errp)
