@@ -23,7 +23,25 @@ void free_blocks_init(struct free_blocks *pool, struct arena *arena, const struc
             nand->blocks[block].health == BLOCK_FACTORY_BAD;
 }
 
-static uint32_t plane_take(struct free_blocks *pool, uint32_t plane)
+// The host takes the block freed last, and GC the last that the survivors' stream has freed. That
+// is how the models of the literature have it, where a victim itself becomes the next frontier and
+// hot data goes round on the same blocks. A plain queue would pass blocks among the streams, which
+// levels wear by itself and can make a drive last five times as long.
+static uint64_t stack_take(struct heap *stack, unsigned stream)
+{
+    uint32_t top = --stack->count, at = top;
+    while (stream != LAST_FREED && at > 0 && top - at < STREAMS_MOST &&
+           stack->keys[at] >> FREE_BLOCK_BITS != stream)
+        at--;
+    if (stack->keys[at] >> FREE_BLOCK_BITS != stream)
+        at = top;
+    uint64_t key = stack->keys[at];
+    for (; at < top; at++)
+        stack->keys[at] = stack->keys[at + 1];
+    return key;
+}
+
+static uint32_t plane_take(struct free_blocks *pool, unsigned stream, uint32_t plane)
 {
     const struct geometry *geometry = &pool->nand->geometry;
     struct free_list *list = &pool->planes[plane];
@@ -35,7 +53,8 @@ static uint32_t plane_take(struct free_blocks *pool, uint32_t plane)
             return block;
     }
     CHECK(list->erased.count > 0);
-    return free_block_of(heap_pop(&list->erased));
+    return free_block_of(pool->least_worn_first ? heap_pop(&list->erased)
+                                                : stack_take(&list->erased, stream));
 }
 
 static uint32_t die_free_blocks(const struct free_blocks *pool, uint32_t die)
@@ -70,7 +89,8 @@ static struct cut richest_dies(const struct free_blocks *pool, uint32_t width)
     return cut;
 }
 
-uint32_t free_blocks_take(struct free_blocks *pool, uint32_t width_dies, uint32_t *blocks)
+uint32_t free_blocks_take(struct free_blocks *pool, unsigned stream, uint32_t width_dies,
+                          uint32_t *blocks)
 {
     const struct geometry *geometry = &pool->nand->geometry;
     struct cut cut = richest_dies(pool, width_dies);
@@ -84,19 +104,21 @@ uint32_t free_blocks_take(struct free_blocks *pool, uint32_t width_dies, uint32_
         cut.at_level -= free == cut.level;
         for (uint32_t end = plane + geometry->planes_per_die; plane < end; plane++)
             if (pool->planes[plane].count)
-                blocks[count++] = plane_take(pool, plane);
+                blocks[count++] = plane_take(pool, stream, plane);
         if (width_dies < geometry->dies)
             pool->next_die = die;
     }
     return count;
 }
 
-void free_blocks_give(struct free_blocks *pool, uint32_t block)
+void free_blocks_give(struct free_blocks *pool, unsigned stream, uint32_t block)
 {
     struct free_list *list = &pool->planes[geometry_plane_of(&pool->nand->geometry, block)];
-    uint64_t rank =
-        pool->least_worn_first ? pool->nand->blocks[block].erase_count : pool->returns++;
-    heap_push(&list->erased, rank << FREE_BLOCK_BITS | block);
+    if (pool->least_worn_first)
+        heap_push(&list->erased,
+                  (uint64_t)pool->nand->blocks[block].erase_count << FREE_BLOCK_BITS | block);
+    else
+        list->erased.keys[list->erased.count++] = (uint64_t)stream << FREE_BLOCK_BITS | block;
     list->count++;
     pool->count++;
 }

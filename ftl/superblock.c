@@ -47,7 +47,8 @@ uint32_t superblock_open(struct superblocks *set, unsigned stream, bool from_res
         from_reserve ? 1 : set->reserve_blocks + layout_stream_blocks(set->layout, stream);
     if (set->free.count < needed)
         return NO_SUPERBLOCK;
-    uint32_t count = free_blocks_take(&set->free, set->layout->streams[stream].width_dies, blocks);
+    uint32_t count = free_blocks_take(&set->free, from_reserve ? stream : LAST_FREED,
+                                      set->layout->streams[stream].width_dies, blocks);
     CHECK(count > 0);
     return superblock_form(set, stream, blocks, count);
 }
@@ -101,7 +102,7 @@ void superblock_erase(struct superblocks *set, uint32_t id, uint64_t ready_ns,
         else
             counters->erase_failures += was_good;
         if (set->nand->blocks[block].health == BLOCK_GOOD)
-            free_blocks_give(&set->free, block);
+            free_blocks_give(&set->free, superblock->stream, block);
     }
 }
 

@@ -105,7 +105,6 @@ static uint32_t block_number_carry(struct carrier *carrier, uint32_t block)
     return block;
 }
 
-// The erased blocks go in the order in which they would be taken. Saving takes them.
 static void free_list_carry(struct carrier *carrier, uint32_t plane)
 {
     struct archive *archive = carrier->archive;
@@ -121,14 +120,16 @@ static void free_list_carry(struct carrier *carrier, uint32_t plane)
                 pool->nand->blocks[row * geometry->planes.value + plane].health == BLOCK_GOOD;
         pool->count += list->count;
     }
-    for (uint32_t left = archive_below(archive, list->erased.count, list->next_fresh + 1);
-         left > 0 && !archive->failed; left--) {
-        uint32_t block = block_number_carry(
-            carrier, archive->loading ? 0 : free_block_of(heap_pop(&list->erased)));
+    uint32_t count = archive_below(archive, list->erased.count, list->next_fresh + 1);
+    for (uint32_t i = 0; i < count && !archive->failed; i++) {
+        uint64_t key = list->erased.keys[i];
+        uint32_t block = block_number_carry(carrier, free_block_of(key));
+        unsigned stream = archive_below(
+            archive, pool->least_worn_first ? 0 : (uint32_t)(key >> FREE_BLOCK_BITS), STREAMS_MOST);
         if (geometry_plane_of(geometry, block) != plane)
             damaged(carrier);
         if (archive->loading && !archive->failed)
-            free_blocks_give(pool, block);
+            free_blocks_give(pool, stream, block);
     }
 }
 
@@ -250,6 +251,9 @@ static void media_carry(struct carrier *carrier)
     struct archive *archive = carrier->archive;
     struct ftl *ftl = carrier->ftl;
     struct superblocks *set = &ftl->superblocks;
+    if (archive_below(archive, ftl->layout.stream_count, UINT32_MAX) != ftl->layout.stream_count)
+        archive_fail(archive, "these settings give another number of streams than it was saved "
+                              "with; leave gc-reserve and the fault rates to the file");
     set->write_clock = archive_below_u64(archive, set->write_clock, 1ULL << 8 * SEQUENCE_BYTES);
     ftl->nand.programs =
         archive_below_u64(archive, ftl->nand.programs, 1ULL << (8 * SEQUENCE_BYTES - 1));
@@ -263,8 +267,7 @@ static void media_carry(struct carrier *carrier)
     for (uint32_t plane = 0; plane < carrier->geometry->planes.value && !archive->failed; plane++)
         free_list_carry(carrier, plane);
     closed_superblocks_carry(carrier);
-    if (archive_below(archive, ftl->layout.stream_count, UINT32_MAX) != ftl->layout.stream_count)
-        damaged(carrier);
+
     for (unsigned stream = 0; stream < ftl->layout.stream_count; stream++)
         stream_carry(carrier, stream);
     archive_bool(archive, &ftl->map.any_deallocated);

@@ -31,7 +31,6 @@ void state_target_discard(struct state_target *target);
 // Into a drive that has just been made. With no file, `*loaded` is false.
 bool state_load(struct ftl *ftl, bool *loaded, struct problem *problem);
 
-// Leaves the drive fit only to be freed.
 bool state_save(struct ftl *ftl, struct state_target *target, struct problem *problem);
 
 // The two halves of the body, for state.c. Each runs in both directions.
