@@ -1,5 +1,5 @@
 ftl_test_support = declare_dependency(
-  link_with: static_library('ftl-test-support', 'shadow.c', 'support.c',
+  link_with: static_library('ftl-test-support', 'shadow.c', 'skew.c', 'support.c',
     dependencies: [core, cmocka], build_by_default: false),
   dependencies: [core, cmocka])
 
@@ -7,9 +7,11 @@ foreach name, suite : {
   'adaptive': 'unit',
   'adaptive_model': 'unit',
   'effects': 'unit',
+  'endurance': 'slow',
   'faults': 'unit',
   'mappings': 'unit',
   'memory': 'slow',
+  'models': 'slow',
   'placements': 'unit',
   'plan': 'unit',
   'power': 'unit',

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Wear and endurance against the d-choices paper; see docs/validation.md.
+#include "tests/ftl/skew.h"
+
+#include <stdio.h>
+
+struct life {
+    double wa, fairness, endurance;
+};
+
+static struct life wear_out(struct skew skew, const char *settings)
+{
+    char text[256];
+    struct workload workload;
+    snprintf(text, sizeof text,
+             ONE_DIE
+             " blocks-per-plane=10000 pages-per-block=32 spare=0.10 gc=d-choices pe-limit=500 %s",
+             settings);
+    struct ftl *ftl = workload_open(&workload, skew, text);
+    while (!ftl_health(ftl).worn_out)
+        workload_run(&workload, ftl, 16);
+    struct drive_gauges gauges = stats_of(ftl)->gauges;
+    struct life life = {wa_of(ftl),
+                        (double)gauges.erase_count_total / (double)gauges.blocks /
+                            (double)gauges.erase_count_most,
+                        (double)gauges.wear_bytes_written / (double)gauges.raw_bytes};
+    print_message("%s %s: WA %.3f, endurance %.1f\n", skew.name, settings, life.wa, life.endurance);
+    workload_close(&workload, ftl);
+    return life;
+}
+
+TEST(endurance_matches_the_d_choices_paper)
+{
+    struct life life = wear_out((struct skew){.name = "uniform"}, "gc-choices=10");
+    assert_within("PE fairness", life.fairness, 0.9351, 0.02);
+    assert_within("endurance", life.endurance, 98.69, 0.02);
+}
+
+// On a fifth of the paper's drive. scripts/validate runs the whole.
+#define FIFTH "blocks-per-plane=2000 "
+
+TEST(the_best_d_is_finite_and_near_the_papers)
+{
+    struct skew skew = {"zones:95/5", 0.05, 0};
+    struct life few = wear_out(skew, FIFTH "gc-choices=3"),
+                papers = wear_out(skew, FIFTH "gc-choices=9"),
+                many = wear_out(skew, FIFTH "gc-choices=27");
+    assert_true(papers.wa < few.wa && papers.wa < many.wa);
+    assert_true(papers.endurance > few.endurance && papers.endurance > many.endurance);
+}
+
+// Over only 500 cycles the wear has no time to even out, and dwf wins both.
+#define LONG_LIFE "blocks-per-plane=1000 pe-limit=5000 temperatures=oracle "
+
+TEST(dwf_outlasts_hotcold_only_on_very_hot_data)
+{
+    struct skew warm = {"zones:80/20", 0.2, 0}, hot = {"zones:99/1", 0.01, 0};
+    assert_true(wear_out(warm, LONG_LIFE "placement=dwf").endurance <
+                wear_out(warm, LONG_LIFE "placement=hotcold hot-share=20%").endurance);
+    assert_true(wear_out(hot, LONG_LIFE "placement=dwf").endurance >
+                wear_out(hot, LONG_LIFE "placement=hotcold hot-share=1%").endurance);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(endurance_matches_the_d_choices_paper),
+        cmocka_unit_test(the_best_d_is_finite_and_near_the_papers),
+        cmocka_unit_test(dwf_outlasts_hotcold_only_on_very_hot_data),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Write amplification against analytic models and published figures; see docs/validation.md.
+#include "tests/ftl/skew.h"
+
+#include <stdio.h>
+
+static void assert_wa(struct skew skew, const char *geometry, const char *policies,
+                      unsigned warm_up, unsigned measured, double expected, double tolerance)
+{
+    char text[256], label[256];
+    snprintf(text, sizeof text, ONE_DIE " %s %s", geometry, policies);
+    snprintf(label, sizeof label, "%s %s", skew.name, policies);
+    struct workload workload;
+    struct ftl *ftl = workload_open(&workload, skew, text);
+    workload_run(&workload, ftl, (uint64_t)warm_up * workload.units);
+    ftl_stats_reset(ftl, 0);
+    workload_run(&workload, ftl, (uint64_t)measured * workload.units);
+    double wa = wa_of(ftl);
+    workload_close(&workload, ftl);
+    assert_within(label, wa, expected, tolerance);
+}
+
+static const struct skew uniform = {.name = "uniform"};
+
+TEST(uniform_writes_match_the_analytic_models)
+{
+    static const struct {
+        const char *policies;
+        double wa;
+    } rows[] = {
+        {"spare=0.07 gc=fifo", 7.318},
+        {"spare=0.10 gc=fifo", 5.179},
+        {"spare=0.20 gc=fifo", 2.693},
+        {"spare=0.07 gc=greedy", 6.600},
+        {"spare=0.10 gc=greedy", 4.816},
+        {"spare=0.20 gc=greedy", 2.598},
+        {"spare=0.07 gc=random", 14.286},
+        {"spare=0.14 gc=random", 7.143},
+        {"spare=0.21 gc=random", 4.762},
+        {"spare=0.07 gc=d-choices gc-choices=2", 9.635},
+        {"spare=0.14 gc=d-choices gc-choices=2", 4.965},
+        {"spare=0.21 gc=d-choices gc-choices=2", 3.373},
+        {"spare=0.07 gc=d-choices gc-choices=4", 7.718},
+        {"spare=0.14 gc=d-choices gc-choices=4", 4.067},
+        {"spare=0.21 gc=d-choices gc-choices=4", 2.802},
+        {"spare=0.07 gc=d-choices gc-choices=8", 7.004},
+        {"spare=0.14 gc=d-choices gc-choices=8", 3.737},
+        {"spare=0.21 gc=d-choices gc-choices=8", 2.593},
+    };
+    for (size_t i = 0; i < sizeof rows / sizeof *rows; i++)
+        assert_wa(uniform, "blocks-per-plane=10000 pages-per-block=64", rows[i].policies, 2, 2,
+                  rows[i].wa, 0.02);
+}
+
+TEST(skewed_writes_match_the_independent_simulation)
+{
+    static const char *const columns[] = {
+        "placement=single",
+        "placement=dwf",
+        "placement=dwf gc=cost-benefit",
+        "placement=dac gc=cost-benefit",
+        "placement=sepbit gc=cost-benefit",
+        "placement=partitions temperatures=oracle partitions=32 partition-ratio=2",
+        "placement=partitions temperatures=oracle partitions=32 partition-ratio=2 gc=cost-benefit",
+    };
+    static const struct {
+        struct skew skew;
+        double wa[7];
+    } rows[] = {
+        {{"uniform", 0, 0}, {4.21, 4.22, 4.23, 4.31, 4.31, 4.24, 4.24}},
+        {{"zones:80/20", 0.2, 0}, {4.56, 4.50, 3.90, 3.82, 3.67, 4.22, 3.13}},
+        {{"zones:90/10", 0.1, 0}, {5.17, 4.79, 2.98, 2.68, 2.58, 4.16, 2.23}},
+        {{"zones:95/5", 0.05, 0}, {5.99, 4.91, 2.20, 1.75, 1.82, 4.01, 1.66}},
+        {{"zipf:0.8", 0, 0.8}, {5.29, 4.51, 3.92, 3.41, 3.66, 4.16, 3.08}},
+        {{"zipf:1.0", 0, 1.0}, {6.38, 4.46, 2.92, 2.35, 2.61, 3.37, 2.11}},
+    };
+    for (size_t row = 0; row < sizeof rows / sizeof *rows; row++) {
+        for (size_t column = 0; column < 7; column++) {
+            bool many_streams =
+                column == 3 || column == 4 || (column > 4 && rows[row].skew.zipf > 0);
+            assert_wa(rows[row].skew, "blocks-per-plane=1024 pages-per-block=512 spare=0.125",
+                      columns[column], 16, 8, rows[row].wa[column], many_streams ? 0.08 : 0.04);
+        }
+    }
+}
+
+TEST(very_hot_data_matches_the_d_choices_paper)
+{
+    assert_wa((struct skew){"zones:99/1", 0.01, 0},
+              "blocks-per-plane=10000 pages-per-block=32 spare=0.10", "gc=d-choices gc-choices=10",
+              40, 20, 1.575, 0.02);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(uniform_writes_match_the_analytic_models),
+        cmocka_unit_test(skewed_writes_match_the_independent_simulation),
+        cmocka_unit_test(very_hot_data_matches_the_d_choices_paper),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
