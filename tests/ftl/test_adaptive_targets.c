@@ -143,8 +143,8 @@ TEST(it_endures_longest)
 {
     static const char *const workloads[] = {"80/20,20/80", "90/10,10/90", "95/5,5/95"};
     static const char *const rivals[] = {"placement=dac gc=cost-benefit",
-                                         "placement=sepbit gc=cost-benefit",
-                                         "placement=partitions gc=cost-benefit"};
+                                         "placement=hotcold gc=cost-benefit gc-age-exponent=1",
+                                         "placement=partitions gc=cost-benefit gc-age-exponent=1"};
     for (size_t i = 0; i < COUNT_OF(workloads); i++) {
         double ours = endurance_of(ADAPTIVE, workloads[i]);
         for (size_t j = 0; j < COUNT_OF(rivals); j++)
