@@ -34,6 +34,7 @@ unsigned outlook_best_wait(const struct outlook *outlook, unsigned least_wait);
 
 // What a unit that is alive after `wait` saves a tick if its collection is put off, for as long as
 // saves most. The superblock is due when its dead units cost more a tick than its live ones save.
+// `wait` is below the last rung.
 double outlook_patience(const struct outlook *outlook, unsigned wait, double price);
 
 // About the same, for units that die at random at a constant rate.
