@@ -2,10 +2,12 @@
 #include "ftl/placement/adaptive_history.h"
 
 enum {
-    LIVES_AVERAGED = 4,
+    LIVES_AVERAGED = 6,
     // In LEVEL_STEPS. Random lives are often far below their mean and never far above it, so a
     // short one is believed only so far.
     FALL_MOST = 40,
+    // A life this much longer is no chance: the lives before it then count as one.
+    RISE_MOST = 56,
     SHORTER_BY = 32,
     LONGER_BY = 24,
     SAME_WITHIN = 2,
@@ -33,6 +35,8 @@ uint32_t history_end_life(uint32_t record, uint32_t life_ticks)
     int earlier = (int)history_lives(record), level = (int)history_level(record);
     int change = level_of(life_ticks) - level;
     enum trend trend = earlier ? trend_of(change) : TREND_USUAL;
+    if (earlier && change > RISE_MOST)
+        earlier = 1;
     if (earlier && change < -FALL_MOST)
         change = -FALL_MOST;
     int lives = earlier < LIVES_AVERAGED ? earlier + 1 : LIVES_AVERAGED;

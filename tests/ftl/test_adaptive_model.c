@@ -36,8 +36,9 @@ TEST(a_record_keeps_the_mean_logarithm_of_its_lives)
     assert_int_equal(history_level(record), (96 + 128) / 2);
     record = history_end_life(record, 1023);
     assert_int_equal(history_level(record), (96 + 128 + 160) / 3);
-    // From now on a life counts for a quarter, and a short one as no more than 40 below.
-    assert_int_equal(history_level(history_end_life(record, 4095)), 128 + 64 / 4);
+    // The fourth counts for a quarter; a very long one for half, and a short one as 40 below.
+    assert_int_equal(history_level(history_end_life(record, 1023)), 128 + 32 / 4);
+    assert_int_equal(history_level(history_end_life(record, 4095)), 128 + 64 / 2);
     assert_int_equal(history_level(history_end_life(record, 0)), 128 - 40 / 4);
 
     assert_int_equal(trend_after(record, 260), TREND_SAME);
