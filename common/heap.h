@@ -35,3 +35,18 @@ static inline uint64_t heap_pop(struct heap *heap)
     keys[at] = last;
     return least;
 }
+
+// Looks at every leaf. The heap must not be empty.
+static inline uint64_t heap_pop_most(struct heap *heap)
+{
+    uint64_t *keys = heap->keys;
+    uint32_t at = heap->count - 1;
+    for (uint32_t leaf = heap->count / 2; leaf < heap->count; leaf++)
+        if (keys[leaf] > keys[at])
+            at = leaf;
+    uint64_t most = keys[at], last = keys[--heap->count];
+    for (; at && keys[(at - 1) / 2] > last; at = (at - 1) / 2)
+        keys[at] = keys[(at - 1) / 2];
+    keys[at] = last;
+    return most;
+}

@@ -47,6 +47,8 @@ static uint32_t plane_take(struct free_blocks *pool, unsigned stream, uint32_t p
     struct free_list *list = &pool->planes[plane];
     list->count--;
     pool->count--;
+    if (stream == MOST_WORN && list->erased.count)
+        return free_block_of(heap_pop_most(&list->erased));
     while (list->next_fresh < geometry->blocks_per_plane) {
         uint32_t block = list->next_fresh++ * geometry->planes.value + plane;
         if (pool->nand->blocks[block].health == BLOCK_GOOD)

@@ -37,9 +37,10 @@ void free_blocks_init(struct free_blocks *pool, struct arena *arena, const struc
 
 // Takes a block from each plane of `width_dies` dies, those with the most free blocks first, and
 // returns how many it took: fewer if planes have none. Without levelling it prefers those that
-// `stream` has freed, unless that is LAST_FREED.
+// `stream` has freed, unless that is LAST_FREED. With it, the least worn, unless MOST_WORN.
 enum {
-    LAST_FREED = STREAMS_MOST
+    LAST_FREED = STREAMS_MOST,
+    MOST_WORN
 };
 uint32_t free_blocks_take(struct free_blocks *pool, unsigned stream, uint32_t width_dies,
                           uint32_t *blocks);

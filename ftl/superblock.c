@@ -47,8 +47,13 @@ uint32_t superblock_open(struct superblocks *set, unsigned stream, bool from_res
         from_reserve ? 1 : set->reserve_blocks + layout_stream_blocks(set->layout, stream);
     if (set->free.count < needed)
         return NO_SUPERBLOCK;
-    uint32_t count = free_blocks_take(&set->free, from_reserve ? stream : LAST_FREED,
-                                      set->layout->streams[stream].width_dies, blocks);
+    unsigned preference = from_reserve ? stream : LAST_FREED;
+    // Or the most worn block would stay in reserve, go to whichever stream GC opens most often, and
+    // wear out far ahead of the rest.
+    if (set->nand->settings->wear_leveling == WEAR_STATIC && stream == set->layout->wear_stream)
+        preference = MOST_WORN;
+    uint32_t count =
+        free_blocks_take(&set->free, preference, set->layout->streams[stream].width_dies, blocks);
     CHECK(count > 0);
     return superblock_form(set, stream, blocks, count);
 }

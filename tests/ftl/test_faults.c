@@ -138,6 +138,21 @@ TEST(levelling_spreads_wear_over_still_data)
     assert_true(fairness_with("wear-leveling=ban wear-interval=10") > unlevelled);
 }
 
+TEST(static_levelling_lets_no_block_run_away)
+{
+    const char *const placements[] = {"single", "dwf", "sepbit", "adaptive"};
+    for (int i = 0; i < 4; i++) {
+        struct ftl *ftl = drive_open(
+            "data=none timing=off channels=1 dies-per-channel=1 page-size=4K pages-per-block=16 "
+            "blocks-per-plane=256 prefill=1 wear-leveling=static wear-threshold=8 placement=%s",
+            placements[i]);
+        write_zones(ftl, 40, 0.9, 0.1, 1);
+        struct drive_gauges gauges = stats_of(ftl)->gauges;
+        assert_in_range(gauges.erase_count_most - gauges.erase_count_least, 1, 2 * 8);
+        drive_close(ftl);
+    }
+}
+
 TEST(ban_takes_one_victim_in_each_interval)
 {
     struct ftl *ftl = drive_open("size=112M prefill=1 wear-leveling=ban wear-interval=10");
@@ -244,6 +259,7 @@ int main(void)
         cmocka_unit_test(a_drive_uses_its_spare_before_it_turns_read_only),
         cmocka_unit_test(reads_fail_at_their_rate_and_by_their_seed),
         cmocka_unit_test(levelling_spreads_wear_over_still_data),
+        cmocka_unit_test(static_levelling_lets_no_block_run_away),
         cmocka_unit_test(ban_takes_one_victim_in_each_interval),
         cmocka_unit_test(dynamic_levelling_evens_the_blocks_in_use),
         cmocka_unit_test(a_full_store_fails_the_write_and_says_so),
