@@ -20,13 +20,15 @@ foreach name, suite : {
   'settings': 'unit',
   'shadow': 'unit',
   'state': 'unit',
+  'state_v1': 'unit',
   'stats': 'unit',
   'victims': 'unit',
   'writes': 'unit',
 }
   program = executable('test_' + name, 'test_' + name + '.c',
     dependencies: ftl_test_support, build_by_default: false)
-  test('ftl-' + name, program, suite: suite, timeout: 900)
+  test('ftl-' + name, program, suite: suite, timeout: 900,
+    workdir: meson.current_source_dir() / 'state-v1')
 endforeach
 
 # It draws its workloads as the simulator does.
