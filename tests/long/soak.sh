@@ -46,7 +46,7 @@ END
     ! grep -iE 'nvme.*(timeout|abort|reset)|I/O error' kernel.log || fail "the kernel complained"
     expect_json result.json '.gc_bytes_copied > 0 and .host_bytes_trimmed > 0'
 
-    # The first quarter is for the drive's store and the translated code to reach their sizes.
+    # The first quarter is for the drive's store and QEMU's 1 GiB of translated code to fill.
     jq -s '{early: .[length / 4 | floor:length / 2 | floor] | max, late: .[length / 2 | floor:] | max}' \
         memory >peaks.json
     note "$(grep -c found stdout) rounds, $(jq -r '"\(.host_bytes_written) bytes written, WA \(.wa)"' result.json)"
