@@ -21,18 +21,16 @@ require_work() {
         die "$1 is '$2' and should be $3, so the times cannot be compared"
 }
 
-# timed COMMAND...: runs it with its output in ./output, and sets wall_s, cpu_s and peak_bytes.
+# timed COMMAND...: runs it with its output in ./output, and sets wall_s and peak_bytes.
 # shellcheck disable=SC2034 # they are for the caller
 timed() {
-    local start=$EPOCHREALTIME user system peak_kib
-    if ! /usr/bin/time -o usage -f '%U %S %M' timeout --foreground 1h "$@" >output 2>errors; then
+    local start=$EPOCHREALTIME
+    if ! /usr/bin/time -o usage -f %M timeout --foreground 1h "$@" >output 2>errors; then
         tail -n 20 errors >&2
         die "this failed: $*"
     fi
     wall_s=$(calculate "$EPOCHREALTIME - $start")
-    read -r user system peak_kib <usage
-    cpu_s=$(calculate "$user + $system")
-    peak_bytes=$((peak_kib * 1024))
+    peak_bytes=$(($(<usage) * 1024))
 }
 
 samples_report() {

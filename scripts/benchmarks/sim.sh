@@ -54,22 +54,28 @@ measure_plan() {
     done
 }
 
+# sim_scale POLICY GIB: the cost of a write, without that of starting and filling the drive.
+sim_scale() {
+    local drive=("--$1" "--size=$2G" --workload=uniform --warmup=0x) start_s
+    simulate "${drive[@]}" --run=4K
+    start_s=$wall_s
+    simulate "${drive[@]}" --run=0.5x
+    sample ssdlab "scaling: ns a write, $1, $2 GiB" less \
+        "1e9 * ($wall_s - $start_s) / $(jq .host_writes result.json)"
+    sample ssdlab "scaling: WA, $1, $2 GiB" same "$(jq .gc_wa result.json)"
+}
+
 # The drive grows by its number of blocks, so there are ever more victims to choose from. Each size
 # takes the same share of its capacity, from full, and so does the same work a write. fifo chooses
 # at no cost: its growth is that of the maps alone.
 measure_scaling() {
-    local policy gib drive start_s writes
+    local policy round
     for policy in gc=fifo gc=greedy gc=d-choices gc=cost-benefit placement=plan; do
-        for gib in 4 40 400; do
-            say "scaling: $policy, $gib GiB"
-            drive=("--$policy" "--size=${gib}G" --workload=uniform --warmup=0x)
-            simulate "${drive[@]}" --run=4K
-            start_s=$cpu_s
-            simulate "${drive[@]}" --run=0.5x
-            writes=$(jq .host_writes result.json)
-            sample ssdlab "scaling: ns a write, $policy, $gib GiB" less \
-                "1e9 * ($cpu_s - $start_s) / $writes"
-            sample ssdlab "scaling: WA, $policy, $gib GiB" same "$(jq .gc_wa result.json)"
+        say "scaling: $policy"
+        for ((round = 0; round < rounds; round++)); do
+            sim_scale $policy 4
+            sim_scale $policy 40
         done
+        sim_scale $policy 400
     done
 }
