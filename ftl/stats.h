@@ -113,6 +113,7 @@ struct series_sample {
     uint32_t free_blocks;
     uint32_t read_p99_us;
     uint32_t write_p99_us;
+    uint32_t unused; // in place of padding, so that two snapshots can be compared as bytes
 };
 
 struct drive_stats {

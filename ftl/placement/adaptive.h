@@ -22,7 +22,7 @@ enum {
 // Where a rung starts, and the one before it ends.
 static inline uint32_t rung_ticks(unsigned rung)
 {
-    return rung < 2 ? rung : (2U + rung % 2) << (rung / 2 - 1);
+    return rung < 2 ? rung : (2U + rung % 2) << (rung / 2 - 1) % 32;
 }
 
 static inline uint32_t rung_width_ticks(unsigned rung)

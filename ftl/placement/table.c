@@ -2,8 +2,19 @@
 #include "ftl/placement/placement.h"
 
 // One row a policy: X(name) stands for `name_placement`, which its file defines.
-#define POLICIES(X)                                                                                \
-    X(single) X(dwf) X(hotcold) X(partitions) X(streams) X(autostream) X(dac) X(sepbit) X(plan) X(adaptive)
+// clang-format off
+#define POLICIES(X) \
+    X(single) \
+    X(dwf) \
+    X(hotcold) \
+    X(partitions) \
+    X(streams) \
+    X(autostream) \
+    X(dac) \
+    X(sepbit) \
+    X(plan) \
+    X(adaptive)
+// clang-format on
 
 #define DECLARE(name) extern const struct placement_policy name##_placement;
 POLICIES(DECLARE)

@@ -2,7 +2,15 @@
 #include "ftl/victim/victim.h"
 
 // One row a policy: X(name) stands for `name_victims`, which its file defines.
-#define POLICIES(X) X(greedy) X(d_choices) X(cost_benefit) X(fifo) X(random) X(adaptive)
+// clang-format off
+#define POLICIES(X) \
+    X(greedy) \
+    X(d_choices) \
+    X(cost_benefit) \
+    X(fifo) \
+    X(random) \
+    X(adaptive)
+// clang-format on
 
 #define DECLARE(name) extern const struct victim_policy name##_victims;
 POLICIES(DECLARE)
