@@ -27,7 +27,7 @@ foreach name, suite : {
 }
   program = executable('test_' + name, 'test_' + name + '.c',
     dependencies: ftl_test_support, build_by_default: false)
-  test('ftl-' + name, program, suite: suite, timeout: 900,
+  test('ftl-' + name, program, suite: suite, timeout: 900, priority: name == 'models' ? 1 : 0,
     workdir: meson.current_source_dir() / 'state-v1')
 endforeach
 

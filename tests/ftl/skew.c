@@ -24,6 +24,18 @@ static void aliases_build(struct workload *workload)
     free(order);
 }
 
+static void four_files_rate(struct workload *workload)
+{
+    for (uint32_t i = 0; i < workload->units; i++) {
+        uint64_t part = 240ULL * i / workload->units;
+        workload->rates[i] = part < 1     ? 1
+                             : part < 11  ? 1 / 10.0F
+                             : part < 41  ? 1 / 30.0F
+                             : part < 105 ? 1 / 64.0F
+                                          : 0;
+    }
+}
+
 struct ftl *workload_open(struct workload *workload, struct skew skew, const char *text)
 {
     struct settings settings;
@@ -39,6 +51,8 @@ struct ftl *workload_open(struct workload *workload, struct skew skew, const cha
         workload->rates[i] = (float)(skew.zipf > 0                      ? pow(i + 1, -skew.zipf)
                                      : i + 0.5 < skew.hot_space * units ? odds
                                                                         : 1 / odds);
+    if (skew.four_files)
+        four_files_rate(workload);
     aliases_build(workload);
     // The table's Zipf figures for the oracle are those of a cut whose hottest partition fills a
     // superblock. Cut by ratio alone, the hottest few hundred units get eight tiny partitions that

@@ -22,6 +22,7 @@ struct skew {
     const char *name;
     double hot_space; // two zones: this share of the space gets the other's share of the writes
     double zipf;      // or this exponent; 0 is uniform
+    bool four_files;  // or PLAN's fio mix: as many writes to each of 1, 10, 30 and 64 parts in 240
 };
 
 struct ftl *workload_open(struct workload *workload, struct skew skew, const char *text);

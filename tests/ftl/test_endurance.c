@@ -41,7 +41,7 @@ TEST(endurance_matches_the_d_choices_paper)
 
 TEST(the_best_d_is_finite_and_near_the_papers)
 {
-    struct skew skew = {"zones:95/5", 0.05, 0};
+    struct skew skew = {.name = "zones:95/5", .hot_space = 0.05};
     struct life few = wear_out(skew, FIFTH "gc-choices=3"),
                 papers = wear_out(skew, FIFTH "gc-choices=9"),
                 many = wear_out(skew, FIFTH "gc-choices=27");
@@ -54,7 +54,8 @@ TEST(the_best_d_is_finite_and_near_the_papers)
 
 TEST(dwf_outlasts_hotcold_only_on_very_hot_data)
 {
-    struct skew warm = {"zones:80/20", 0.2, 0}, hot = {"zones:99/1", 0.01, 0};
+    struct skew warm = {.name = "zones:80/20", .hot_space = 0.2},
+                hot = {.name = "zones:99/1", .hot_space = 0.01};
     assert_true(wear_out(warm, LONG_LIFE "placement=dwf").endurance <
                 wear_out(warm, LONG_LIFE "placement=hotcold hot-share=20%").endurance);
     assert_true(wear_out(hot, LONG_LIFE "placement=dwf").endurance >
