@@ -6,6 +6,8 @@
 
 # Each row is: ok or refused | a pattern that the output must match | the command.
 # The rows run in order, in one guest. $c is the controller, and $n its second namespace.
+# Errors are counted from the first refusal: nvme-cli's verify and write-zeroes succeed, but each
+# first sends a command that is refused.
 table() {
     cat <<'END'
 ok|SSDLAB0000 +ssdlab NVMe SSD|nvme list
@@ -40,6 +42,7 @@ ok|MSL\): 3|nvme dir-receive $n -n 2 -D 1 -O 1 -H
 ok|1\+0 records in|dd if=large of=$n bs=1M oflag=direct && cmp -n 1048576 large $n
 ok|Success formatting namespace:2.* 4096|nvme format $n -l 1 --force && blockdev --getss $n
 ok|^zeros|cmp -n 1048576 $n /dev/zero && echo zeros
+ok|^[0-9]+ $|nvme error-log $c -e 1 -o json | jq '.errors[0].error_count' | tee earlier
 refused|Compare Failure|nvme compare $n -s 0 -c 1 -z 8192 -d data
 refused|LBA Out of Range|nvme read $n -s 32768 -c 0 -z 4096
 refused|Invalid Format|nvme format $n -l 0 -i 1 --force
@@ -52,7 +55,8 @@ refused|Invalid Command Opcode|nvme write-uncor $n -s 0 -c 0
 refused|Invalid Command Opcode|nvme sanitize $c -a 2
 refused|Invalid Command Opcode|nvme device-self-test $c -s 1
 refused|Invalid Command Opcode|nvme delete-ns $c -n 2
-ok|error_count\s+: 12 .*Invalid Command Opcode|nvme error-log $c -e 1
+ok|Invalid Command Opcode|nvme error-log $c -e 1
+ok|^12 $|nvme error-log $c -e 1 -o json | jq ".errors[0].error_count - $(cat earlier)"
 END
 }
 
