@@ -14,6 +14,8 @@ static void print_text(const char *text, const char *separator)
             fputs("\\-", stdout);
         else if (*text == '\'')
             fputs("\\(aq", stdout);
+        else if (*text == '|') // a long list of choices may break here
+            fputs("|\\:", stdout);
         else if (*text == '\\')
             fputs("\\e", stdout);
         else
