@@ -132,8 +132,8 @@ static void write_in_halves(uint64_t first_nand_bytes, uint64_t second_nand_byte
     after.stats.counters.host_bytes_written = 2000;
     after.stats.counters.nand_bytes_programmed = total;
     after.stats.series_count = 3;
-    after.stats.series[1] = (struct series_sample){1000, 1, 1000, 0, first_nand_bytes, 9, 0, 7};
-    after.stats.series[2] = (struct series_sample){3000, 2, 2000, 0, total, 8, 0, 7};
+    after.stats.series[1] = (struct series_sample){1000, 1, 1000, 0, first_nand_bytes, 9, 0, 7, 0};
+    after.stats.series[2] = (struct series_sample){3000, 2, 2000, 0, total, 8, 0, 7, 0};
     create();
 }
 
