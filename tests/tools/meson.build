@@ -4,10 +4,11 @@ tools_test_support = declare_dependency(
   dependencies: [tools, ftl_test_support])
 
 foreach name : [
-  'arguments', 'config_file', 'distribution', 'json', 'output_file', 'pages', 'result',
-  'sim_parts', 'text',
+  'arguments', 'config_file', 'distribution', 'json', 'output_file', 'pages',
+  'released_pages', 'result', 'sim_parts', 'text',
 ]
   program = executable('test_' + name, 'test_' + name + '.c',
     dependencies: tools_test_support, build_by_default: false)
-  test('tools-' + name, program, suite: 'unit')
+  test('tools-' + name, program, suite: 'unit',
+    workdir: meson.current_source_dir() / '../releases')
 endforeach
