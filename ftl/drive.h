@@ -4,13 +4,13 @@
 #pragma once
 
 #include "ftl/ftl.h"
-#include "ftl/gc.h"
+#include "ftl/gc/gc.h"
+#include "ftl/io/reader.h"
+#include "ftl/io/recorder.h"
 #include "ftl/mapping/dftl.h"
 #include "ftl/mapping/hybrid.h"
-#include "ftl/meter.h"
-#include "ftl/reader.h"
-#include "ftl/recorder.h"
 #include "ftl/state/state.h"
+#include "ftl/stats/meter.h"
 
 struct ftl {
     struct settings settings;

@@ -9,7 +9,7 @@
 
 #include "common/problem.h"
 #include "common/settings.h"
-#include "ftl/stats.h"
+#include "ftl/stats/stats.h"
 
 struct ftl;
 

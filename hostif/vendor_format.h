@@ -5,7 +5,7 @@
 #include <stdbool.h>
 
 #include "common/settings.h"
-#include "ftl/stats.h"
+#include "ftl/stats/stats.h"
 
 enum {
     VENDOR_LOG_MAX_BYTES = 4096

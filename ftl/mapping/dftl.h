@@ -5,8 +5,8 @@
 #pragma once
 
 #include "common/lru.h"
-#include "ftl/gc.h"
-#include "ftl/reader.h"
+#include "ftl/gc/gc.h"
+#include "ftl/io/reader.h"
 
 // An entry of the cache has as its value the time that the page arrived, shifted over this bit.
 enum {

@@ -8,8 +8,8 @@
 // To reclaim one, each segment with a unit in it is copied to a new superblock: a full merge.
 #pragma once
 
-#include "ftl/gc.h"
-#include "ftl/reader.h"
+#include "ftl/gc/gc.h"
+#include "ftl/io/reader.h"
 
 enum {
     SEQUENTIAL_LOGS = 4

@@ -7,7 +7,7 @@
 #pragma once
 
 #include "common/arena.h"
-#include "ftl/superblock.h"
+#include "ftl/blocks/superblock.h"
 
 enum {
     PLACEMENT_REGISTERS = 32768

@@ -7,7 +7,7 @@
 //   bits 0-16   the time of its last write, which wraps at 8,192 ticks
 #pragma once
 
-#include "ftl/stats.h"
+#include "ftl/stats/stats.h"
 
 #include <stdbool.h>
 

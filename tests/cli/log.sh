@@ -28,10 +28,10 @@ test_the_command_does_not_run_if_it_cannot_be_measured() {
     [[ ! -e ran ]] || fail 'the command ran'
 }
 
-# expect_documented LIST OFFSET: the manual has each field of a list in ftl/stats.h, in its place.
+# expect_documented LIST OFFSET: the manual has each field of a list in ftl/stats/stats.h, in its place.
 expect_documented() {
     local offset=$2 name
-    sed -n "/#define $1(X)/,/^\$/ s/^ *X(\([a-z_0-9]*\)).*/\1/p" "$ROOT/ftl/stats.h" >names
+    sed -n "/#define $1(X)/,/^\$/ s/^ *X(\([a-z_0-9]*\)).*/\1/p" "$ROOT/ftl/stats/stats.h" >names
     expect_contains names bytes
     while read -r name; do
         expect_contains "$ROOT/docs/log-pages.md" "| $offset | \`$name\` |"

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // The adaptive placement and its victim policy, on small drives.
 #include "ftl/drive.h"
-#include "ftl/placement/adaptive_life.h"
-#include "ftl/placement/adaptive_plan.h"
-#include "ftl/placement/adaptive_run.h"
+#include "ftl/placement/adaptive/life.h"
+#include "ftl/placement/adaptive/plan.h"
+#include "ftl/placement/adaptive/run.h"
 #include "tests/ftl/shadow.h"
 
 #include <stdio.h>

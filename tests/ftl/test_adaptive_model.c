@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // The adaptive placement's arithmetic, against values worked by hand or known in closed form.
-#include "ftl/placement/adaptive_cluster.h"
-#include "ftl/placement/adaptive_life.h"
+#include "ftl/placement/adaptive/cluster.h"
+#include "ftl/placement/adaptive/life.h"
 #include "tests/testing.h"
 
 #define assert_near(got, wanted, tolerance)                                                        \

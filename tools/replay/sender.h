@@ -2,7 +2,7 @@
 // Sends a playback's requests to a target through io_uring, in order, and times them.
 #pragma once
 
-#include "ftl/stats.h"
+#include "ftl/stats/stats.h"
 #include "tools/replay/target.h"
 #include "tools/trace/playback.h"
 

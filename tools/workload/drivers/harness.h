@@ -7,7 +7,7 @@
 #include <stddef.h>
 
 #include "common/random.h"
-#include "ftl/stats.h"
+#include "ftl/stats/stats.h"
 
 enum {
     HARNESS_MOST_KINDS = 8

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "ftl/blocks/layout.h"
+
+#include "common/check.h"
+
+#include <math.h>
+#include <stdio.h>
+
+unsigned layout_add(struct layout *layout, const char *name, int index, double width)
+{
+    CHECK(layout->stream_count < STREAMS_MOST);
+    struct stream_layout *stream = &layout->streams[layout->stream_count];
+    if (index < 0)
+        snprintf(stream->name, sizeof stream->name, "%s", name);
+    else
+        snprintf(stream->name, sizeof stream->name, "%s-%d", name, index % 100);
+    stream->width_dies = (uint32_t)fmax(1, round(width * (double)settings_dies(layout->settings)));
+    stream->survivors_to = layout->stream_count;
+    return layout->stream_count++;
+}
+
+void layout_send_survivors(struct layout *layout, unsigned to)
+{
+    for (unsigned i = 0; i < layout->stream_count; i++)
+        layout->streams[i].survivors_to = to;
+}
+
+uint32_t layout_widest_blocks(const struct layout *layout)
+{
+    uint64_t widest = 1;
+    for (unsigned i = 0; i < layout->stream_count; i++)
+        widest = max_u64(widest, layout_stream_blocks(layout, i));
+    return (uint32_t)widest;
+}
+
+uint32_t layout_narrowest_blocks(const struct layout *layout)
+{
+    uint64_t narrowest = UINT32_MAX;
+    for (unsigned i = 0; i < layout->stream_count; i++)
+        narrowest = min_u64(narrowest, layout_stream_blocks(layout, i));
+    return (uint32_t)max_u64(narrowest, 1);
+}
+
+uint32_t layout_user_units(const struct layout *layout)
+{
+    return (uint32_t)(layout->settings->user_bytes / layout->settings->unit_bytes);
+}
+
+// One superblock holds any victim's survivors: when they fan out, those that find no free block
+// share an open superblock. Padding can take more, and so can blocks lost during a collection.
+uint64_t layout_least_reserve(const struct layout *layout)
+{
+    return 1U + (layout_padding_units(layout) > 0 || layout->keeps_full_width) +
+           settings_can_lose_blocks(layout->settings);
+}
+
+uint64_t layout_padding_units(const struct layout *layout)
+{
+    const struct settings *settings = layout->settings;
+    uint64_t page_units = settings->page_bytes / settings->unit_bytes;
+    return settings->power_loss_protection || page_units == 1 ? 0
+                                                              : (layout->fan_out - 1) * page_units;
+}
+
+// While a write waits, fewer blocks are free than the reserve and its own superblock. If the spare
+// also covers every other open superblock, some closed one must hold dead units.
+uint64_t layout_least_spare_units(const struct layout *layout)
+{
+    const struct settings *settings = layout->settings;
+    uint64_t page_units = settings->page_bytes / settings->unit_bytes;
+    uint64_t blocks = settings->gc_reserve * layout_widest_blocks(layout);
+    for (unsigned i = 0; i < layout->stream_count; i++)
+        blocks += layout_stream_blocks(layout, i);
+    uint64_t units = blocks * settings->pages_per_block * page_units + layout->map_units;
+    if (settings->power_loss_protection)
+        return units;
+
+    // Every collection ends by padding its pages, and must still gain something.
+    uint64_t narrowest = settings->gc_unit == GC_UNIT_BLOCK ? 1 : layout_narrowest_blocks(layout);
+    return units +
+           divide_up(settings_blocks(settings), narrowest) * layout->fan_out * (page_units - 1);
+}

@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The streams that a drive writes, and the room that they need.
+#pragma once
+
+#include "ftl/stats/stats.h"
+#include "hw/nand/geometry.h"
+
+// As `survivors_to`: the placement decides for each unit.
+enum {
+    ASK_PLACEMENT = STREAMS_MOST
+};
+
+struct stream_layout {
+    char name[16];
+    uint32_t width_dies;
+    unsigned survivors_to; // the stream that takes the live units of its victims
+};
+
+struct layout {
+    const struct settings *settings;
+    unsigned stream_count;
+    struct stream_layout streams[STREAMS_MOST];
+    unsigned fan_out;      // most streams that one victim's survivors can go to
+    uint32_t host_streams; // offered to the host
+    uint32_t record_units; // units that share one of the placement's records; 0 for no records
+    bool oracle;           // the placement needs the workload's write rates
+    bool keeps_full_width; // a second in reserve keeps a block on each die between narrow victims
+    unsigned wear_stream;  // takes what static or Ban's levelling moves; 0 without those
+    uint32_t map_units;    // logical units past the user's, which hold the map
+};
+
+// Adds a stream whose superblocks span `width` of the dies, and returns its number. Its survivors
+// stay in it until the caller says otherwise. `index` is added to the name, unless it is negative.
+unsigned layout_add(struct layout *layout, const char *name, int index, double width);
+
+void layout_send_survivors(struct layout *layout, unsigned to);
+
+static inline uint32_t layout_stream_blocks(const struct layout *layout, unsigned stream)
+{
+    return layout->streams[stream].width_dies * (uint32_t)layout->settings->planes_per_die;
+}
+
+uint32_t layout_widest_blocks(const struct layout *layout);
+uint32_t layout_narrowest_blocks(const struct layout *layout);
+uint32_t layout_user_units(const struct layout *layout);
+
+// The least gc-reserve with which GC can always finish a victim.
+uint64_t layout_least_reserve(const struct layout *layout);
+
+// Units that one collection can lose to padding, beyond the page that it fills anyway.
+uint64_t layout_padding_units(const struct layout *layout);
+
+// The spare with which GC can always free the superblock that a write waits for.
+uint64_t layout_least_spare_units(const struct layout *layout);

@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "ftl/blocks/superblock.h"
+
+#include "ftl/gc/victim_index.h"
+
+void superblocks_init(struct superblocks *set, struct arena *arena, struct nand *nand,
+                      const struct layout *layout)
+{
+    const struct geometry *geometry = &nand->geometry;
+    *set = (struct superblocks){
+        .nand = nand,
+        .layout = layout,
+        .reserve_blocks = (uint32_t)nand->settings->gc_reserve * layout_widest_blocks(layout),
+        .table = ARENA_NEW(arena, struct superblock, geometry->blocks),
+        .owners = ARENA_NEW(arena, uint32_t, geometry->blocks),
+        .next = ARENA_NEW(arena, uint32_t, geometry->blocks),
+        .valid = ARENA_NEW(arena, uint64_t, bitmap_words(geometry->units)),
+    };
+    free_blocks_init(&set->free, arena, nand);
+    victim_index_init(set, arena);
+}
+
+uint32_t superblock_form(struct superblocks *set, unsigned stream, const uint32_t *blocks,
+                         uint32_t count)
+{
+    uint32_t id = blocks[0];
+    for (uint32_t i = 0; i < count; i++) {
+        set->owners[blocks[i]] = id;
+        set->next[blocks[i]] = i + 1 < count ? blocks[i + 1] : NO_BLOCK;
+    }
+    set->table[id] = (struct superblock){
+        .block_count = count,
+        .state = SUPERBLOCK_OPEN,
+        .stream = (uint8_t)stream,
+        .ratio_is_stale = set->table[id].ratio_is_stale, // its number may still be on that list
+        .opened_at = set->write_clock,
+    };
+    set->streams[stream].blocks += count;
+    set->streams[stream].is_open++;
+    return id;
+}
+
+uint32_t superblock_open(struct superblocks *set, unsigned stream, bool from_reserve,
+                         uint32_t *blocks)
+{
+    uint32_t needed =
+        from_reserve ? 1 : set->reserve_blocks + layout_stream_blocks(set->layout, stream);
+    if (set->free.count < needed)
+        return NO_SUPERBLOCK;
+    unsigned preference = from_reserve ? stream : LAST_FREED;
+    // Or the most worn block would stay in reserve, go to whichever stream GC opens most often, and
+    // wear out far ahead of the rest.
+    if (set->nand->settings->wear_leveling == WEAR_STATIC && stream == set->layout->wear_stream)
+        preference = MOST_WORN;
+    uint32_t count =
+        free_blocks_take(&set->free, preference, set->layout->streams[stream].width_dies, blocks);
+    CHECK(count > 0);
+    return superblock_form(set, stream, blocks, count);
+}
+
+static uint32_t block_valid_units(const struct superblocks *set, uint32_t block)
+{
+    uint32_t units = set->nand->geometry.block_units.value, count = 0;
+    for (uint32_t i = 0; i < units; i += 64)
+        count += (uint32_t)__builtin_popcountll(
+            bitmap_extract(set->valid, block * units + i, (unsigned)min_u64(64, units - i)));
+    return count;
+}
+
+void superblock_close(struct superblocks *set, uint32_t id)
+{
+    CHECK(set->table[id].state == SUPERBLOCK_OPEN);
+    set->table[id].state = SUPERBLOCK_CLOSED;
+    set->table[id].closed_at = set->write_clock;
+    set->streams[set->table[id].stream].is_open--;
+    if (set->nand->settings->gc_unit == GC_UNIT_SUPERBLOCK) {
+        victim_index_add(set, id);
+        return;
+    }
+
+    struct superblock whole = set->table[id];
+    for (uint32_t block = id, next; block != NO_BLOCK; block = next) {
+        next = set->next[block];
+        set->next[block] = NO_BLOCK;
+        set->owners[block] = block;
+        whole.block_count = 1;
+        whole.valid_units = block_valid_units(set, block);
+        whole.ratio_is_stale = set->table[block].ratio_is_stale;
+        set->table[block] = whole;
+        victim_index_add(set, block);
+    }
+}
+
+void superblock_erase(struct superblocks *set, uint32_t id, uint64_t ready_ns,
+                      struct drive_counters *counters)
+{
+    struct superblock *superblock = &set->table[id];
+    CHECK(superblock->state == SUPERBLOCK_CLOSED && superblock->valid_units == 0);
+    victim_index_remove(set, id);
+    superblock->state = SUPERBLOCK_UNUSED;
+    set->streams[superblock->stream].blocks -= superblock->block_count;
+
+    for (uint32_t block = id; block != NO_BLOCK; block = set->next[block]) {
+        bool was_good = set->nand->blocks[block].health == BLOCK_GOOD;
+        if (nand_erase(set->nand, block, ready_ns).ok)
+            counters->blocks_erased++;
+        else
+            counters->erase_failures += was_good;
+        if (set->nand->blocks[block].health == BLOCK_GOOD)
+            free_blocks_give(&set->free, superblock->stream, block);
+    }
+}
+
+bool superblock_has_plane(const struct superblocks *set, uint32_t id, uint32_t plane)
+{
+    for (uint32_t block = id; block != NO_BLOCK; block = set->next[block])
+        if (geometry_plane_of(&set->nand->geometry, block) == plane)
+            return true;
+    return false;
+}
+
+uint32_t superblock_wear(const struct superblocks *set, uint32_t id)
+{
+    uint64_t wear = 0;
+    for (uint32_t block = id; block != NO_BLOCK; block = set->next[block])
+        wear = max_u64(wear, set->nand->blocks[block].erase_count);
+    return (uint32_t)wear;
+}

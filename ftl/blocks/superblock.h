@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Superblocks: sets of blocks that are written together and collected together. Each has its own
+// width, so wide and narrow ones share one pool of blocks. Its number is that of its first block.
+#pragma once
+
+#include "common/bitmap.h"
+#include "ftl/blocks/free_blocks.h"
+#include "ftl/blocks/layout.h"
+
+#define NO_SUPERBLOCK UINT32_MAX
+
+enum superblock_state {
+    SUPERBLOCK_UNUSED,
+    SUPERBLOCK_OPEN,
+    SUPERBLOCK_CLOSED
+};
+
+struct superblock {
+    uint32_t valid_units;
+    uint32_t block_count;
+    uint32_t position; // in the closing order
+    uint8_t state;     // enum superblock_state
+    uint8_t stream;
+    bool ratio_is_stale; // in the victim index
+    uint64_t opened_at;  // both by the write clock
+    uint64_t closed_at;
+};
+
+// The closed superblocks in the order of their closing, under a tree whose nodes hold the least
+// valid ratio below them. It serves every victim policy without a scan. A write only marks its
+// superblock stale; the tree catches up before a search.
+struct victim_index {
+    uint32_t size;         // positions: a power of two. Node 1 is the root, node size + i is leaf i
+    uint32_t end;          // positions used
+    uint32_t count;        // superblocks
+    uint32_t *superblocks; // by position; NO_SUPERBLOCK where one has gone
+    uint64_t *closed_at;   // by position, kept when the superblock goes
+    double *least_ratio;   // by node
+    double *least_wear;    // by node, the erase count; NULL without static levelling
+    uint32_t *stale;
+    uint32_t stale_count;
+};
+
+struct stream_usage {
+    uint32_t blocks;
+    uint32_t valid_units;
+    uint32_t is_open; // 1 while it has an open superblock
+};
+
+struct superblocks {
+    struct nand *nand;
+    const struct layout *layout;
+    struct free_blocks free;
+    uint32_t reserve_blocks; // only GC may take these
+
+    struct superblock *table;
+    uint32_t *owners; // by block: its superblock, while it is in one
+    uint32_t *next;   // by block: the next of its superblock, or NO_BLOCK
+    uint64_t *valid;  // a bit for each physical unit that the map points to
+
+    struct victim_index index;
+    struct stream_usage streams[STREAMS_MOST];
+    uint64_t write_clock; // host units written in the drive's life
+};
+
+void superblocks_init(struct superblocks *set, struct arena *arena, struct nand *nand,
+                      const struct layout *layout);
+
+// The one allocator. It opens a superblock for the stream and lists its blocks, or returns
+// NO_SUPERBLOCK if that would take from the reserve (or, with `from_reserve`, if no block is free).
+uint32_t superblock_open(struct superblocks *set, unsigned stream, bool from_reserve,
+                         uint32_t *blocks);
+
+// Makes a superblock of blocks that are in none. For superblock_open, and for loading a drive.
+uint32_t superblock_form(struct superblocks *set, unsigned stream, const uint32_t *blocks,
+                         uint32_t count);
+
+// With gc-unit=block, each of its blocks becomes a superblock of its own.
+void superblock_close(struct superblocks *set, uint32_t id);
+
+// Erases a closed superblock that has no valid unit, and frees the blocks that survive.
+void superblock_erase(struct superblocks *set, uint32_t id, uint64_t ready_ns,
+                      struct drive_counters *counters);
+
+bool superblock_has_plane(const struct superblocks *set, uint32_t id, uint32_t plane);
+
+// The highest erase count among its blocks.
+uint32_t superblock_wear(const struct superblocks *set, uint32_t id);
+
+static inline uint32_t superblock_units(const struct superblocks *set, uint32_t id)
+{
+    return set->table[id].block_count * set->nand->geometry.block_units.value;
+}
+
+static inline double superblock_valid_ratio(const struct superblocks *set, uint32_t id)
+{
+    return (double)set->table[id].valid_units / superblock_units(set, id);
+}
+
+static inline uint32_t superblock_holding(const struct superblocks *set, physical_unit unit)
+{
+    return set->owners[geometry_block_of(&set->nand->geometry, unit)];
+}
+
+static inline void superblock_validate(struct superblocks *set, uint32_t id, physical_unit unit)
+{
+    struct superblock *superblock = &set->table[id];
+    struct stream_usage *usage = &set->streams[superblock->stream];
+    bitmap_set(set->valid, unit);
+    superblock->valid_units++;
+    usage->valid_units++;
+}
+
+static inline void superblock_mark_stale(struct superblocks *set, uint32_t id)
+{
+    struct superblock *superblock = &set->table[id];
+    if (!superblock->ratio_is_stale) {
+        superblock->ratio_is_stale = true;
+        set->index.stale[set->index.stale_count++] = id;
+    }
+}
+
+static inline void superblock_invalidate(struct superblocks *set, uint32_t id, physical_unit unit)
+{
+    struct superblock *superblock = &set->table[id];
+    struct stream_usage *usage = &set->streams[superblock->stream];
+    bitmap_clear(set->valid, unit);
+    superblock->valid_units--;
+    usage->valid_units--;
+    superblock_mark_stale(set, id);
+}

@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Packs units into pages, and stripes pages over each stream's open superblock. Host and GC data
+// take the same path.
+//
+// A unit gets its physical address as it joins its stream's open page, so the map points into the
+// write buffer until that page is programmed. A unit in an open page is overwritten in place. So
+// of two copies in NAND, the one programmed later is the newer: the rebuild after a power cut
+// rests on that.
+#pragma once
+
+#include "ftl/blocks/superblock.h"
+#include "ftl/io/write_buffer.h"
+#include "ftl/mapping/map.h"
+
+struct stream {
+    uint32_t superblock; // the open one, or NO_SUPERBLOCK
+    uint32_t *blocks;    // of that superblock
+    uint32_t block_count;
+    uint32_t cursor; // in `blocks`: the block of the open page
+
+    struct page_address page; // the open page
+    physical_unit first_unit; // of that page
+    uint32_t filled;          // units in it
+    uint64_t ready_ns;        // when the last of them is in the controller
+    uint64_t admitted_ns;     // when it had its slot in the write buffer
+    bool has_host_data;
+    bool holds_slot;
+    struct page_content content;
+
+    // Without power-loss protection, the copy in NAND that each unit falls back to in a cut, or
+    // NO_UNIT. It keeps its bytes until the page is programmed, unless GC has `borrowed` them.
+    physical_unit fallbacks[PAGE_UNITS_MOST];
+    uint64_t borrowed; // a bit for each unit
+
+    uint64_t host_units, gc_units, victims, survivor_units; // counters
+};
+
+struct writer {
+    struct nand *nand;
+    struct superblocks *superblocks;
+    struct map *map;
+    struct drive_counters *counters;
+    struct write_buffer buffer;
+    bool is_volatile; // there is no power-loss protection
+    unsigned stream_count;
+    struct stream *streams;
+
+    uint64_t programmed_ns;      // the end of the latest program since the caller cleared this
+    uint64_t host_programmed_ns; // the same, of pages with host data
+    uint64_t durable_ns;         // the end of the latest program of host data ever
+
+    uint64_t programs_to_cut; // the power fails at this many more; 0 for never
+    bool power_lost;
+    bool out_of_room; // so many blocks have failed that a page had nowhere to go
+};
+
+void writer_init(struct writer *writer, struct arena *arena, struct superblocks *superblocks,
+                 struct map *map, struct drive_counters *counters);
+
+// Opens a superblock for a stream that has none. False if the allocator refuses.
+bool writer_open(struct writer *writer, unsigned stream, bool from_reserve);
+
+// Takes up an open superblock at its first erased page, as when a drive is loaded.
+void writer_resume(struct writer *writer, uint32_t superblock);
+
+// Pads the stream's open page and programs it. A full superblock closes. If the program fails, the
+// page goes to the next block; if there is none, it stays in the buffer and the result is false.
+bool writer_program(struct writer *writer, struct stream *stream);
+
+// Programs a page that was kept open though full. Returns whether the stream can take a unit.
+static inline bool writer_has_room(struct writer *writer, unsigned stream)
+{
+    struct stream *each = &writer->streams[stream];
+    if (each->filled == writer->nand->geometry.page_units.value && !writer_program(writer, each))
+        return false;
+    return each->superblock != NO_SUPERBLOCK;
+}
+
+struct unit_write {
+    logical_unit unit;
+    store_handle handle; // the writer takes it over
+    uint64_t ready_ns;
+    bool unfinished; // it ends inside the unit, so the next write may well go on from there
+};
+
+// Writes a unit to a stream that has room, or over its copy in an open page. Returns when the
+// buffer has taken it.
+uint64_t writer_put(struct writer *writer, unsigned stream, struct unit_write write);
+
+// Moves a live unit, read from NAND by `ready_ns`, to a stream that has room.
+void writer_move(struct writer *writer, unsigned stream, uint32_t from_superblock,
+                 physical_unit from, uint64_t ready_ns);
+
+// Leaves one unit of a stream that has room empty.
+void writer_skip(struct writer *writer, unsigned stream, uint64_t ready_ns);
+
+// Unmaps a unit, if it is mapped.
+void writer_discard(struct writer *writer, logical_unit unit);
+
+// Programs the open pages: all, or those with host data. False if one has nowhere to go.
+bool writer_flush(struct writer *writer, bool host_data_only, uint64_t now_ns);
+
+// Ends a stream's open superblock early.
+bool writer_close(struct writer *writer, unsigned stream, uint64_t now_ns);
+
+// Forgets the open pages, as a power cut does without protection. The map must be rebuilt.
+void writer_drop(struct writer *writer);
+
+// Units that can still be written: in free blocks, and in the unstarted pages of open superblocks.
+uint64_t writer_room_units(const struct writer *writer);
+
+static inline bool writer_is_buffered(const struct writer *writer, physical_unit place)
+{
+    return !nand_is_programmed(writer->nand, geometry_page_of(&writer->nand->geometry, place));
+}
+
+// The bytes of a mapped unit, in NAND or in an open page.
+store_handle writer_handle(const struct writer *writer, physical_unit place);
+
+// Gives a mapped unit other bytes where it lies, and releases its old ones.
+void writer_replace_handle(struct writer *writer, physical_unit place, store_handle handle);

@@ -1,0 +1,113 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The adaptive placement's work for each unit: keep its record, count it in the life tables, and
+// look up its route. Where several units share a record, it tells the story of the first of them,
+// and the others are taken to be like it.
+#include "ftl/placement/adaptive/layout.h"
+#include "ftl/placement/adaptive/life.h"
+#include "ftl/placement/adaptive/plan.h"
+#include "ftl/placement/adaptive/run.h"
+
+static void clock_advance(struct placement *placement)
+{
+    struct adaptive *state = placement->registers;
+    uint64_t clock = placement->superblocks->write_clock;
+    if (clock % CENSUS_WRITES == 0)
+        life_take_census(placement);
+    if (clock - state->ticked_at < adaptive_tick_units(placement))
+        return;
+    state->now++;
+    state->ticked_at = clock;
+    if (plan_is_due(placement))
+        plan_make(placement);
+}
+
+static bool unit_owns_record(const struct placement *placement, logical_unit unit)
+{
+    return divisor_remainder(placement->record_units, unit) == 0;
+}
+
+// The past that a unit borrows from the owner of its record. An owner that has outlived its usual
+// life is known to be colder than its record says.
+static uint32_t past_borrow(const struct adaptive *state, uint32_t record)
+{
+    if (history_kind(record) == KIND_NONE)
+        return record;
+    uint32_t age = history_age(record, state->now);
+    return age > class_life_ticks(history_class(record)) ? history_end_life(record, age) : record;
+}
+
+static inline unsigned route_follow(const struct placement *placement, unsigned class,
+                                    unsigned route)
+{
+    const struct adaptive *state = placement->registers;
+    unsigned count = adaptive_stream_count(placement), stream = route_stream(state, class, route);
+    if (stream >= count)
+        return 0;
+    uint64_t stand_in = state->streams[stream].stand_in - 1;
+    bool stands_in = stand_in < count && placement->superblocks->streams[stand_in].is_open;
+    return stands_in ? (unsigned)stand_in : stream;
+}
+
+static unsigned place_write(struct placement *placement, const struct placement_request *request)
+{
+    struct adaptive *state = placement->registers;
+    clock_advance(placement);
+    struct run *run = run_follow(placement, request);
+
+    uint32_t *record = placement_record(placement, request->unit);
+    bool owns = unit_owns_record(placement, request->unit);
+    uint32_t past = owns ? life_end(state, *record) : past_borrow(state, *record);
+    uint32_t life = history_begin_life(past, run_kind(run), state->now);
+    unsigned class = history_class(life);
+    state->tables[class].writes += COUNT_ONE;
+    if (owns) {
+        *record = life;
+        state->tables[class].births += COUNT_ONE;
+    }
+    return run_steer(placement, run, request, route_follow(placement, class, HOST_ROUTE));
+}
+
+// For a survivor whose own record was lost or never kept: it is at least as old as its superblock.
+static uint32_t life_reckon(struct placement *placement, uint32_t record,
+                            const struct superblock *victim)
+{
+    const struct adaptive *state = placement->registers;
+    uint64_t ticks =
+        (placement->superblocks->write_clock - victim->closed_at) / adaptive_tick_units(placement);
+    enum kind kind = history_kind(record);
+    if (kind != KIND_NONE && history_age(record, state->now) >= ticks)
+        return record;
+    return history_begin_life(record, kind == KIND_NONE ? KIND_SCATTER : kind,
+                              state->now - min_u64(ticks, AGE_MOST_TICKS));
+}
+
+static unsigned place_survivor(struct placement *placement, logical_unit unit,
+                               const struct superblock *victim)
+{
+    struct adaptive *state = placement->registers;
+    uint32_t *record = placement_record(placement, unit), life = *record;
+    if (!unit_owns_record(placement, unit))
+        life = life_reckon(placement, life, victim);
+    else if (history_kind(life) == KIND_NONE)
+        life = *record = life_reckon(placement, life, victim);
+    unsigned class = history_class(life), age = rung_of(history_age(life, state->now));
+    state->tables[class].rows[age].moves += COUNT_ONE;
+    return route_follow(placement, class, age);
+}
+
+static void note_trim(struct placement *placement, const struct placement_request *request)
+{
+    uint32_t *record = placement_record(placement, request->unit);
+    if (unit_owns_record(placement, request->unit))
+        *record = life_end(placement->registers, *record);
+}
+
+const struct placement_policy adaptive_placement = {
+    .name = "adaptive",
+    .help = "measures how long data lives, and opens the streams that pay for their space",
+    .victim_policy = "adaptive",
+    .lay_out = adaptive_lay_out,
+    .place_write = place_write,
+    .place_survivor = place_survivor,
+    .note_trim = note_trim,
+};

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "ftl/placement/adaptive/history.h"
+
+enum {
+    LIVES_AVERAGED = 6,
+    // In LEVEL_STEPS. Random lives are often far below their mean and never far above it, so a
+    // short one is believed only so far.
+    FALL_MOST = 40,
+    // A life this much longer is no chance: the lives before it then count as one.
+    RISE_MOST = 56,
+    SHORTER_BY = 32,
+    LONGER_BY = 24,
+    SAME_WITHIN = 2,
+};
+
+// Straight lines between the powers of two.
+static int level_of(uint32_t ticks)
+{
+    uint64_t value = min_u64(ticks, AGE_MOST_TICKS) + 1;
+    unsigned whole = floor_log2(value);
+    return (int)(whole * LEVEL_STEPS + (value * LEVEL_STEPS >> whole) - LEVEL_STEPS);
+}
+
+static enum trend trend_of(int change)
+{
+    if (change < -SHORTER_BY)
+        return TREND_SHORTER;
+    if (change > LONGER_BY)
+        return TREND_LONGER;
+    return change >= -SAME_WITHIN && change <= SAME_WITHIN ? TREND_SAME : TREND_USUAL;
+}
+
+uint32_t history_end_life(uint32_t record, uint32_t life_ticks)
+{
+    int earlier = (int)history_lives(record), level = (int)history_level(record);
+    int change = level_of(life_ticks) - level;
+    enum trend trend = earlier ? trend_of(change) : TREND_USUAL;
+    if (earlier && change > RISE_MOST)
+        earlier = 1;
+    if (earlier && change < -FALL_MOST)
+        change = -FALL_MOST;
+    int lives = earlier < LIVES_AVERAGED ? earlier + 1 : LIVES_AVERAGED;
+    level += (2 * change + (change < 0 ? -lives : lives)) / (2 * lives); // to the nearest
+    return (uint32_t)level << LEVEL_SHIFT | (uint32_t)trend << TREND_SHIFT |
+           (uint32_t)lives << LIVES_SHIFT;
+}

@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "ftl/placement/adaptive/life.h"
+
+#include <math.h>
+
+enum {
+    // The census meets few units this young, but births and deaths say how many there were.
+    YOUNG_RUNGS = 10,
+    // Deaths a tick; higher ones would drown the rest in rounding.
+    HAZARD_MOST = 8,
+    // Younger units are within a tick of each other by chance.
+    JOINT_AGE_LEAST_TICKS = 8,
+};
+
+uint32_t life_end(struct adaptive *state, uint32_t record)
+{
+    if (history_kind(record) == KIND_NONE)
+        return record;
+    struct life_table *table = &state->tables[history_class(record)];
+    uint64_t *last_dead = &state->last_dead[history_kind(record)];
+    uint32_t age = history_age(record, state->now);
+    table->rows[rung_of(age)].deaths += COUNT_ONE;
+    if (age > JOINT_AGE_LEAST_TICKS && age + 1 - history_age((uint32_t)*last_dead, state->now) <= 2)
+        table->joint_deaths += COUNT_ONE;
+    *last_dead = record;
+    return history_end_life(record, age);
+}
+
+static uint64_t census_lines(const struct placement *placement)
+{
+    return divide_up(placement->record_count, CENSUS_RECORDS);
+}
+
+// Steps of the golden ratio cover the records evenly over any stretch of time, and keep in step
+// with no writer.
+static uint64_t census_first_record(const struct placement *placement, uint64_t step)
+{
+    return ((step * 0x9e3779b97f4a7c15 >> 32) * census_lines(placement) >> 32) * CENSUS_RECORDS;
+}
+
+void life_take_census(struct placement *placement)
+{
+    struct adaptive *state = placement->registers;
+    uint64_t now = state->now, first = census_first_record(placement, state->census_steps++);
+    uint32_t *end = placement->records + min_u64(first + CENSUS_RECORDS, placement->record_count);
+    __builtin_prefetch(&placement->records[census_first_record(placement, state->census_steps)]);
+    for (uint32_t *record = placement->records + first; record < end; record++) {
+        if (history_kind(*record) == KIND_NONE)
+            continue;
+        uint32_t age = history_age(*record, now);
+        // Or the clock would come round, and the oldest data pass for new.
+        if (age > AGE_MOST_TICKS)
+            *record = history_begin_life(*record, history_kind(*record), now - AGE_MOST_TICKS);
+        state->tables[history_class(*record)].rows[rung_of(age)].sightings += COUNT_ONE;
+    }
+}
+
+double life_sighting_ticks(const struct placement *placement)
+{
+    return (double)(census_lines(placement) * CENSUS_WRITES) / adaptive_tick_units(placement);
+}
+
+// The longer a unit has lasted, the longer it is likely to last.
+double life_guess_ticks(unsigned class, unsigned rung)
+{
+    uint32_t usual = class_life_ticks(class);
+    return (usual ? usual : TICKS_A_DRIVE_WRITE) + rung_ticks(rung) / 2.0;
+}
+
+double life_joint_share(const struct life_table *table)
+{
+    double deaths = 1;
+    for (unsigned rung = 0; rung < RUNGS; rung++)
+        deaths += count_load(table->rows[rung].deaths);
+    return count_load(table->joint_deaths) / deaths;
+}
+
+// Simpson's rule.
+double life_mean_alive(double start, double end)
+{
+    return (start + 4 * sqrt(start * end) + end) / 6;
+}
+
+void life_hazards(const struct life_table *table, unsigned class, double sighting_ticks,
+                  double hazards[RUNGS])
+{
+    double alive = count_load(table->births);
+    for (unsigned rung = 0; rung < RUNGS; rung++) {
+        double deaths = count_load(table->rows[rung].deaths);
+        double lived_ticks = count_load(table->rows[rung].sightings) * sighting_ticks;
+        if (rung < YOUNG_RUNGS) {
+            double start = alive > deaths ? alive : deaths;
+            alive = start - deaths;
+            lived_ticks = life_mean_alive(start, alive) * rung_width_ticks(rung);
+        }
+        // The guess counts as one more life.
+        double hazard = (deaths + 1) / (lived_ticks + life_guess_ticks(class, rung));
+        hazards[rung] = (hazard < HAZARD_MOST ? hazard : HAZARD_MOST) + 1.0 / LIFE_MOST_TICKS;
+    }
+}
+
+void life_fade(struct life_table *table, unsigned kept)
+{
+    table->writes = table->writes * kept / COUNT_ONE;
+    table->births = table->births * kept / COUNT_ONE;
+    table->joint_deaths = table->joint_deaths * kept / COUNT_ONE;
+    for (struct life_row *row = table->rows; row < table->rows + RUNGS; row++) {
+        row->deaths = row->deaths * kept / COUNT_ONE;
+        row->sightings = row->sightings * kept / COUNT_ONE;
+        row->moves = row->moves * kept / COUNT_ONE;
+    }
+}

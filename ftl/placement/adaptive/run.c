@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "ftl/placement/adaptive/run.h"
+
+enum {
+    RUN_UNITS_LEAST = 4,
+    // The mean units of a request from which on a run is of this kind. They tell writers apart.
+    MEDIUM_UNITS = 4,
+    BULK_UNITS = 32,
+    // A request is split only between streams whose waits are more rungs apart than this.
+    SPLIT_RUNGS = 2,
+    // A run must have filled this part of a superblock to get a lane, and loses it once others
+    // have filled this many without it.
+    LANE_LEAST_PART = 4,
+    LANE_IDLE_SUPERBLOCKS = 4,
+};
+
+// A request that is not aligned starts in the unit in which the last one ended.
+static bool run_goes_on(const struct run *run, logical_unit first_unit)
+{
+    return run->next_unit - first_unit <= 1 && run->requests;
+}
+
+static struct run *run_promote(struct runs *runs, struct run *on_trial)
+{
+    struct run *idlest = runs->all;
+    for (struct run *run = runs->all; run < runs->all + RUNS_FOLLOWED; run++)
+        if (run->written_at < idlest->written_at)
+            idlest = run;
+    *idlest = *on_trial;
+    *on_trial = (struct run){0};
+    return idlest;
+}
+
+static void request_enter(struct runs *runs, const struct placement_request *request,
+                          uint64_t clock)
+{
+    uint64_t next_unit = (uint64_t)request->first_unit + request->unit_count;
+    struct run *run = runs->all, *end = runs->all + COUNT_OF(runs->all);
+    while (run < end && !run_goes_on(run, request->first_unit))
+        run++;
+    if (run == end) {
+        run = &runs->all[RUNS_FOLLOWED + runs->next_trial++ % RUNS_ON_TRIAL];
+        *run = (struct run){.next_unit = request->first_unit, .started_at = clock};
+    } else if (run >= runs->all + RUNS_FOLLOWED && next_unit > run->next_unit) {
+        run = run_promote(runs, run);
+    }
+    run->units += next_unit - run->next_unit;
+    run->next_unit = next_unit;
+    run->requests++;
+    run->written_before_at = run->written_at;
+    run->written_at = clock;
+    runs->current = (uint64_t)(run - runs->all);
+}
+
+struct run *run_follow(struct placement *placement, const struct placement_request *request)
+{
+    struct runs *runs = &((struct adaptive *)placement->registers)->runs;
+    if (request->unit == request->first_unit)
+        request_enter(runs, request, placement->superblocks->write_clock);
+    struct run *run = &runs->all[runs->current % COUNT_OF(runs->all)];
+    if (run->units >= RUN_UNITS_LEAST && request->place != NO_UNIT)
+        run->overwriting = superblock_holding(placement->superblocks, request->place) + 1ULL;
+    return run;
+}
+
+enum kind run_kind(const struct run *run)
+{
+    if (run->units < RUN_UNITS_LEAST)
+        return KIND_SCATTER;
+    if (run->units < MEDIUM_UNITS * run->requests)
+        return KIND_APPEND;
+    return run->units < BULK_UNITS * run->requests ? KIND_MEDIUM : KIND_BULK;
+}
+
+// Only if another run has written to its stream since its own last request.
+static void lane_seek(struct placement *placement, struct run *run)
+{
+    struct runs *runs = &((struct adaptive *)placement->registers)->runs;
+    uint64_t superblock_units = adaptive_superblock_units(placement, 0);
+    if (run->requests < 2 || run->units < superblock_units / LANE_LEAST_PART)
+        return;
+    bool has_rival = false;
+    for (struct run *other = runs->all; other < runs->all + RUNS_FOLLOWED; other++) {
+        if (run->written_at - other->written_at > LANE_IDLE_SUPERBLOCKS * superblock_units)
+            other->lane = 0;
+        else if (other != run && !other->lane && other->stream == run->stream)
+            has_rival |= other->written_at > run->written_before_at;
+    }
+    uint64_t free_lanes = has_rival ? runs->lanes & ~runs_busy_lanes(runs, 0) : 0;
+    if (free_lanes)
+        run->lane = (uint64_t)__builtin_ctzll(free_lanes) + 1;
+}
+
+unsigned run_steer(struct placement *placement, struct run *run,
+                   const struct placement_request *request, unsigned planned)
+{
+    struct adaptive_stream *streams = ((struct adaptive *)placement->registers)->streams;
+    unsigned count = adaptive_stream_count(placement);
+    bool is_first = request->unit == request->first_unit;
+    if (!is_first && run->units >= RUN_UNITS_LEAST && run->stream - 1 < count &&
+        streams[run->stream - 1].wait + SPLIT_RUNGS - streams[planned].wait <= 2 * SPLIT_RUNGS)
+        planned = (unsigned)run->stream - 1;
+    run->stream = planned + 1;
+    if (is_first && !run->lane && run->units >= RUN_UNITS_LEAST)
+        lane_seek(placement, run);
+    if (run->lane - 1 >= count)
+        return planned;
+    streams[run->lane - 1].judged_as = planned + 1;
+    return (unsigned)run->lane - 1;
+}
+
+double runs_overwrite_rate(const struct placement *placement, uint32_t superblock)
+{
+    const struct runs *runs = &((const struct adaptive *)placement->registers)->runs;
+    const struct superblocks *set = placement->superblocks;
+    double rate = 0;
+    for (const struct run *run = runs->all; run < runs->all + RUNS_FOLLOWED; run++)
+        if (run->overwriting == superblock + 1ULL &&
+            set->write_clock - run->written_at < superblock_units(set, superblock))
+            rate += (double)run->units * adaptive_tick_units(placement) /
+                    ((double)(set->write_clock - run->started_at) + 1);
+    return rate;
+}
+
+uint64_t runs_busy_lanes(const struct runs *runs, uint64_t since)
+{
+    uint64_t lanes = 0;
+    for (const struct run *run = runs->all; run < runs->all + RUNS_FOLLOWED; run++)
+        if (run->lane - 1 < ADAPTIVE_STREAMS_MOST && run->written_at >= since)
+            lanes |= 1ULL << (run->lane - 1);
+    return lanes;
+}

@@ -1,0 +1,116 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "ftl/placement/adaptive/streams.h"
+
+#include "ftl/placement/adaptive/run.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    WIDE_STREAMS_A_LANE = 4,
+    SPARE_SUPERBLOCKS_A_LANE = 16
+};
+
+// What a stream that holds data gains in fit for each rung by which its wait is nearer to a
+// cluster's than two. Having taken all of the cluster's data gains 1.
+#define FIT_A_RUNG 0.15
+
+struct stream_pool stream_pool_make(struct placement *placement)
+{
+    const struct stream_layout *streams = placement->layout->streams;
+    struct stream_pool pool = {.placement = placement, .count = adaptive_stream_count(placement)};
+    while (pool.wide_count < pool.count &&
+           streams[pool.wide_count].width_dies == streams[0].width_dies)
+        pool.wide_count++;
+    uint64_t spare_units = placement->superblocks->nand->geometry.units - placement->user_units;
+    uint64_t lanes =
+        min_u64(pool.wide_count / WIDE_STREAMS_A_LANE,
+                spare_units / adaptive_superblock_units(placement, 0) / SPARE_SUPERBLOCKS_A_LANE);
+    pool.lanes = ((1ULL << lanes) - 1) << (pool.wide_count - lanes);
+    return pool;
+}
+
+// A stream's closed superblocks are judged by its latest plan, so it should go on taking the data
+// that it took, or the like. An empty stream suits anything.
+static double stream_fit(const struct stream_pool *pool, const struct clustering *set, unsigned id,
+                         unsigned stream)
+{
+    const struct adaptive *state = pool->placement->registers;
+    const struct cluster *cluster = &set->clusters[id];
+    double fit = 0;
+    for (unsigned group = 0; group < GROUPS; group++)
+        if (set->owners[group] == id && state->group_streams[group] == stream)
+            fit += set->group_units[group] / cluster_units(cluster);
+    if (pool->placement->superblocks->streams[stream].blocks)
+        fit +=
+            FIT_A_RUNG * (2 - abs((int)cluster->wait - (int)(state->streams[stream].wait % RUNGS)));
+    return cluster->is_narrow == (stream >= pool->wide_count) ? fit : fit - RUNGS;
+}
+
+static unsigned stream_choose(const struct stream_pool *pool, const struct clustering *set,
+                              unsigned id, uint64_t taken)
+{
+    unsigned best = 0;
+    double best_fit = -INFINITY;
+    for (unsigned stream = 0; stream < pool->count; stream++) {
+        double fit = taken >> stream & 1 ? -INFINITY : stream_fit(pool, set, id, stream);
+        if (fit > best_fit) {
+            best_fit = fit;
+            best = stream;
+        }
+    }
+    return best;
+}
+
+// An open superblock that nothing is sent to would hold its space for ever.
+static bool stream_is_abandoned(const struct stream_pool *pool, uint64_t used, unsigned stream)
+{
+    const struct adaptive *state = pool->placement->registers;
+    used |= runs_busy_lanes(&state->runs, state->planned_at);
+    return !(used >> stream & 1) && pool->placement->superblocks->streams[stream].is_open;
+}
+
+static void stream_plan(struct adaptive_stream *stream, const struct cluster *cluster, double price)
+{
+    *stream = (struct adaptive_stream){.wait = cluster->wait};
+    for (unsigned age = 0; age < RUNGS; age++)
+        stream->patience[age] = rate_store(
+            outlook_patience(&cluster->outlook, (unsigned)min_u64(age, RUNGS - 2), price));
+}
+
+void streams_follow(const struct stream_pool *pool, const struct clustering *set)
+{
+    struct adaptive *state = pool->placement->registers;
+    unsigned streams[GROUPS] = {0}; // by cluster
+    uint64_t used = 0;
+    // The busiest chooses first, so it is never left with a narrow stream.
+    for (const uint8_t *id = set->list; id < set->list + set->count; id++) {
+        streams[*id] = stream_choose(pool, set, *id, used | pool->lanes);
+        stream_plan(&state->streams[streams[*id]], &set->clusters[*id], set->price);
+        used |= 1ULL << streams[*id];
+    }
+    for (unsigned group = 0; group < GROUPS; group++)
+        state->group_streams[group] = streams[set->owners[group]];
+    for (unsigned stream = 0; stream < pool->count; stream++) {
+        state->streams[stream].is_planned = used >> stream & 1;
+        if (!stream_is_abandoned(pool, used, stream))
+            continue;
+        unsigned wait = adaptive_stream_plan(state, stream)->wait % RUNGS;
+        state->streams[streams[clustering_nearest(set, group_of(FROM_GC, wait))]].stand_in =
+            stream + 1;
+    }
+    state->runs.lanes = pool->lanes;
+}
+
+void streams_keep_plain(const struct stream_pool *pool)
+{
+    struct adaptive *state = pool->placement->registers;
+    unsigned gc_stream = pool->count > 1;
+    memset(state->streams, 0, sizeof state->streams);
+    for (unsigned group = 0; group < GROUPS; group++)
+        state->group_streams[group] = group / RUNGS == FROM_GC ? gc_stream : 0;
+    for (unsigned stream = 0; stream < pool->count; stream++)
+        if (stream_is_abandoned(pool, 1 | 1U << gc_stream, stream))
+            state->streams[gc_stream].stand_in = stream + 1;
+    state->runs.lanes = pool->lanes;
+}

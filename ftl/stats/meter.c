@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "ftl/stats/meter.h"
+
+#include "common/arithmetic.h"
+
+#include <string.h>
+
+// One sample short of what a snapshot holds, which adds its own end.
+enum {
+    SAMPLES_MOST = SERIES_MOST - 1,
+    FIRST_INTERVAL_BYTES = 64 << 10
+};
+
+void meter_init(struct meter *meter, struct arena *arena)
+{
+    *meter = (struct meter){.samples = ARENA_NEW(arena, struct meter_sample, SAMPLES_MOST + 1)};
+}
+
+static void sample_fill(const struct meter *meter, uint64_t now_ns, uint32_t free_blocks,
+                        struct meter_sample *out)
+{
+    const struct drive_counters *counters = &meter->counters;
+    out->sample = (struct series_sample){
+        .time_ns = now_ns,
+        .commands = counters->host_reads + counters->host_writes,
+        .host_bytes_written = counters->host_bytes_written,
+        .host_bytes_read = counters->host_bytes_read,
+        .nand_bytes_programmed = counters->nand_bytes_programmed,
+        .free_blocks = free_blocks,
+    };
+    memcpy(out->read_counts, meter->read_latency.counts, sizeof out->read_counts);
+    memcpy(out->write_counts, meter->write_latency.counts, sizeof out->write_counts);
+}
+
+void meter_reset(struct meter *meter, uint64_t now_ns, uint32_t free_blocks)
+{
+    *meter = (struct meter){
+        .start_ns = now_ns,
+        .busy_until_ns = now_ns,
+        .samples = meter->samples,
+        .sample_count = 1,
+        .interval_bytes = FIRST_INTERVAL_BYTES,
+        .next_sample_bytes = FIRST_INTERVAL_BYTES,
+    };
+    sample_fill(meter, now_ns, free_blocks, &meter->samples[0]);
+}
+
+static uint64_t sample_bytes(const struct meter_sample *sample)
+{
+    return sample->sample.host_bytes_written + sample->sample.host_bytes_read;
+}
+
+// Doubles the interval, and keeps the first sample of each.
+static void samples_thin(struct meter *meter)
+{
+    meter->interval_bytes *= 2;
+    uint64_t kept = 1;
+    for (uint64_t i = 1; i < meter->sample_count; i++)
+        if (sample_bytes(&meter->samples[i]) / meter->interval_bytes >
+            sample_bytes(&meter->samples[kept - 1]) / meter->interval_bytes)
+            meter->samples[kept++] = meter->samples[i];
+    meter->sample_count = kept;
+}
+
+void meter_take_sample(struct meter *meter, uint32_t free_blocks)
+{
+    struct meter_sample *sample = &meter->samples[meter->sample_count++];
+    sample_fill(meter, meter->busy_until_ns, free_blocks, sample);
+    uint64_t bytes = sample_bytes(sample);
+    while (meter->sample_count > SAMPLES_MOST)
+        samples_thin(meter);
+    meter->next_sample_bytes = (bytes / meter->interval_bytes + 1) * meter->interval_bytes;
+}
+
+// Of the commands between two samples. The bucket's mean over the whole run stands for it.
+static uint32_t interval_p99_us(const struct latency_histogram *whole, const uint64_t *from,
+                                const uint64_t *to)
+{
+    struct latency_histogram interval;
+    for (unsigned i = 0; i < LATENCY_BUCKETS; i++) {
+        interval.counts[i] = to[i] - from[i];
+        interval.sums_ns[i] =
+            whole->counts[i] ? whole->sums_ns[i] / whole->counts[i] * interval.counts[i] : 0;
+    }
+    return (uint32_t)min_u64((latency_percentile_ns(&interval, 0.99) + 500) / 1000, UINT32_MAX);
+}
+
+static void series_append(const struct meter *meter, const struct meter_sample *before,
+                          const struct meter_sample *sample, struct drive_stats *stats)
+{
+    struct series_sample *out = &stats->series[stats->series_count++];
+    *out = sample->sample;
+    out->time_ns = min_u64(out->time_ns, stats->end_ns);
+    out->read_p99_us =
+        interval_p99_us(&meter->read_latency, before->read_counts, sample->read_counts);
+    out->write_p99_us =
+        interval_p99_us(&meter->write_latency, before->write_counts, sample->write_counts);
+}
+
+void meter_snapshot(const struct meter *meter, uint64_t now_ns, uint32_t free_blocks,
+                    struct drive_stats *stats)
+{
+    stats->start_ns = meter->start_ns;
+    stats->end_ns = max_u64(now_ns, meter->start_ns);
+    stats->counters = meter->counters;
+    stats->read_latency = meter->read_latency;
+    stats->write_latency = meter->write_latency;
+    memcpy(stats->victim_valid_ratios, meter->valid_ratios, sizeof meter->valid_ratios);
+    memcpy(stats->lifetimes, meter->lifetimes, sizeof meter->lifetimes);
+
+    struct meter_sample end;
+    sample_fill(meter, stats->end_ns, free_blocks, &end);
+    // The end takes the place of a sample that no command has followed.
+    uint64_t count = meter->sample_count;
+    count -= count > 1 && meter->samples[count - 1].sample.commands == end.sample.commands;
+    stats->series_count = 0;
+    for (uint64_t i = 0; i < count; i++)
+        series_append(meter, &meter->samples[i ? i - 1 : 0], &meter->samples[i], stats);
+    series_append(meter, &meter->samples[count - 1], &end, stats);
+}
