@@ -14,6 +14,7 @@ core_sources += files(
   'gc/victim/random.c',
   'gc/victim/table.c',
   'gc/victim_index.c',
+  'gc/victim_tree.c',
   'io/host.c',
   'io/prefetch.c',
   'io/reader.c',

@@ -129,10 +129,10 @@ static bool blocks_verify(struct census *census)
         if (!bitmap_test(census->claimed, block) && nand->blocks[block].health < BLOCK_RETIRED)
             return problem_set(census->problem, "block %u is neither free nor in a superblock",
                                block);
-    if (census->closed != set->index.count ||
+    if (census->closed != set->closed_count ||
         memcmp(census->streams, set->streams, sizeof set->streams) != 0)
         return problem_set(census->problem, "the closed superblocks or the streams are miscounted");
-    return victim_index_verify(set, census->problem);
+    return victim_index_verify(&census->ftl->gc.index, census->problem);
 }
 
 // Pages go over a superblock in stripes, so its open page says how full each block must be.

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "ftl/blocks/superblock.h"
 
-#include "ftl/gc/victim_index.h"
-
 void superblocks_init(struct superblocks *set, struct arena *arena, struct nand *nand,
                       const struct layout *layout)
 {
@@ -15,9 +13,10 @@ void superblocks_init(struct superblocks *set, struct arena *arena, struct nand 
         .owners = ARENA_NEW(arena, uint32_t, geometry->blocks),
         .next = ARENA_NEW(arena, uint32_t, geometry->blocks),
         .valid = ARENA_NEW(arena, uint64_t, bitmap_words(geometry->units)),
+        .newly_closed.ids = ARENA_NEW(arena, uint32_t, geometry->blocks),
+        .stale.ids = ARENA_NEW(arena, uint32_t, geometry->blocks),
     };
     free_blocks_init(&set->free, arena, nand);
-    victim_index_init(set, arena);
 }
 
 uint32_t superblock_form(struct superblocks *set, unsigned stream, const uint32_t *blocks,
@@ -67,17 +66,29 @@ static uint32_t block_valid_units(const struct superblocks *set, uint32_t block)
     return count;
 }
 
+static void closed_add(struct superblocks *set, uint32_t id)
+{
+    set->table[id].state = SUPERBLOCK_CLOSED;
+    set->newly_closed.ids[set->newly_closed.count++] = id;
+    set->closed_count++;
+}
+
+void superblock_enter_closed(struct superblocks *set, uint32_t id)
+{
+    set->streams[set->table[id].stream].is_open--;
+    closed_add(set, id);
+}
+
 void superblock_close(struct superblocks *set, uint32_t id)
 {
     CHECK(set->table[id].state == SUPERBLOCK_OPEN);
-    set->table[id].state = SUPERBLOCK_CLOSED;
     set->table[id].closed_at = set->write_clock;
-    set->streams[set->table[id].stream].is_open--;
     if (set->nand->settings->gc_unit == GC_UNIT_SUPERBLOCK) {
-        victim_index_add(set, id);
+        superblock_enter_closed(set, id);
         return;
     }
 
+    set->streams[set->table[id].stream].is_open--;
     struct superblock whole = set->table[id];
     for (uint32_t block = id, next; block != NO_BLOCK; block = next) {
         next = set->next[block];
@@ -87,7 +98,7 @@ void superblock_close(struct superblocks *set, uint32_t id)
         whole.valid_units = block_valid_units(set, block);
         whole.ratio_is_stale = set->table[block].ratio_is_stale;
         set->table[block] = whole;
-        victim_index_add(set, block);
+        closed_add(set, block);
     }
 }
 
@@ -96,7 +107,7 @@ void superblock_erase(struct superblocks *set, uint32_t id, uint64_t ready_ns,
 {
     struct superblock *superblock = &set->table[id];
     CHECK(superblock->state == SUPERBLOCK_CLOSED && superblock->valid_units == 0);
-    victim_index_remove(set, id);
+    set->closed_count--;
     superblock->state = SUPERBLOCK_UNUSED;
     set->streams[superblock->stream].blocks -= superblock->block_count;
 

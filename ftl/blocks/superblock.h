@@ -18,27 +18,19 @@ enum superblock_state {
 struct superblock {
     uint32_t valid_units;
     uint32_t block_count;
-    uint32_t position; // in the closing order
+    uint32_t position; // in the closing order; the victim index keeps it
     uint8_t state;     // enum superblock_state
     uint8_t stream;
-    bool ratio_is_stale; // in the victim index
+    bool ratio_is_stale; // it is on the list `stale`
     uint64_t opened_at;  // both by the write clock
     uint64_t closed_at;
 };
 
-// The closed superblocks in the order of their closing, under a tree whose nodes hold the least
-// valid ratio below them. It serves every victim policy without a scan. A write only marks its
-// superblock stale; the tree catches up before a search.
-struct victim_index {
-    uint32_t size;         // positions: a power of two. Node 1 is the root, node size + i is leaf i
-    uint32_t end;          // positions used
-    uint32_t count;        // superblocks
-    uint32_t *superblocks; // by position; NO_SUPERBLOCK where one has gone
-    uint64_t *closed_at;   // by position, kept when the superblock goes
-    double *least_ratio;   // by node
-    double *least_wear;    // by node, the erase count; NULL without static levelling
-    uint32_t *stale;
-    uint32_t stale_count;
+// Superblocks, each at most once. A write only adds to such a list, which keeps it cheap, and the
+// victim index (ftl/gc/victim_index.h) works through the lists before it searches.
+struct superblock_list {
+    uint32_t *ids;
+    uint32_t count;
 };
 
 struct stream_usage {
@@ -58,7 +50,9 @@ struct superblocks {
     uint32_t *next;   // by block: the next of its superblock, or NO_BLOCK
     uint64_t *valid;  // a bit for each physical unit that the map points to
 
-    struct victim_index index;
+    uint32_t closed_count;
+    struct superblock_list newly_closed; // in the order of closing
+    struct superblock_list stale;        // their count of valid units has changed
     struct stream_usage streams[STREAMS_MOST];
     uint64_t write_clock; // host units written in the drive's life
 };
@@ -78,7 +72,12 @@ uint32_t superblock_form(struct superblocks *set, unsigned stream, const uint32_
 // With gc-unit=block, each of its blocks becomes a superblock of its own.
 void superblock_close(struct superblocks *set, uint32_t id);
 
-// Erases a closed superblock that has no valid unit, and frees the blocks that survive.
+// Enters a superblock as closed, at the time in its `closed_at`. For superblock_close, and for
+// loading a drive.
+void superblock_enter_closed(struct superblocks *set, uint32_t id);
+
+// Erases a closed superblock that has no valid unit, and frees the blocks that survive. It must
+// have left the victim index.
 void superblock_erase(struct superblocks *set, uint32_t id, uint64_t ready_ns,
                       struct drive_counters *counters);
 
@@ -116,7 +115,7 @@ static inline void superblock_mark_stale(struct superblocks *set, uint32_t id)
     struct superblock *superblock = &set->table[id];
     if (!superblock->ratio_is_stale) {
         superblock->ratio_is_stale = true;
-        set->index.stale[set->index.stale_count++] = id;
+        set->stale.ids[set->stale.count++] = id;
     }
 }
 

@@ -47,6 +47,7 @@ void gc_init(struct gc *gc, struct arena *arena, struct writer *writer, struct p
         .safe_room_units = widest * block_units + layout_padding_units(layout),
         .stripe = ARENA_NEW(arena, struct stripe_page, widest),
     };
+    victim_index_init(&gc->index, arena, writer->superblocks);
     if (settings_can_lose_blocks(settings))
         gc->safe_room_units += widest * block_units;
 }
@@ -178,6 +179,7 @@ bool gc_erase(struct gc *gc, uint32_t id, uint64_t now_ns)
         writer_flush(writer, false, now_ns);
     if (gc_must_stop(gc))
         return false;
+    victim_index_remove(&gc->index, id);
     superblock_erase(gc->superblocks, id, max_u64(now_ns, writer->programmed_ns), writer->counters);
     writer->counters->gc_victims++;
     return true;
@@ -225,16 +227,16 @@ static uint32_t wear_victim(struct gc *gc, uint32_t freed_wear)
 {
     struct superblocks *set = gc->superblocks;
     const struct settings *settings = set->nand->settings;
-    if (set->index.count == 0)
+    if (set->closed_count == 0)
         return NO_SUPERBLOCK;
     if (settings->wear_leveling == WEAR_BAN && --gc->victims_to_ban <= 1) {
         gc->victims_to_ban = settings->wear_interval;
-        return victim_index_sample(set, NO_FILTER, &gc->random);
+        return victim_index_sample(&gc->index, NO_FILTER, &gc->random);
     }
     if (settings->wear_leveling != WEAR_STATIC)
         return NO_SUPERBLOCK;
     // Data that has kept its blocks young comes to rest on the worn ones just freed.
-    uint32_t id = victim_index_least_worn(set);
+    uint32_t id = victim_index_least_worn(&gc->index);
     return freed_wear > superblock_wear(set, id) + settings->wear_threshold ? id : NO_SUPERBLOCK;
 }
 
@@ -243,10 +245,10 @@ static bool gc_collect(struct gc *gc, struct victim_filter filter, uint64_t now_
 {
     struct superblocks *set = gc->superblocks;
     const struct settings *settings = set->nand->settings;
-    struct victim_search search = {set, filter, settings, gc->placement, &gc->random};
-    CHECK(set->index.count > 0);
-    uint32_t id =
-        room_is_tight(gc) ? victim_index_emptiest(set, NO_FILTER) : gc->policy->choose(&search);
+    struct victim_search search = {set, &gc->index, filter, settings, gc->placement, &gc->random};
+    CHECK(set->closed_count > 0);
+    uint32_t id = room_is_tight(gc) ? victim_index_emptiest(&gc->index, NO_FILTER)
+                                    : gc->policy->choose(&search);
     uint32_t wear = settings->wear_leveling == WEAR_STATIC ? superblock_wear(set, id) + 1 : 0;
     if (!victim_collect(gc, id, now_ns))
         return false;
@@ -265,7 +267,7 @@ static bool gc_collect(struct gc *gc, struct victim_filter filter, uint64_t now_
 static bool gc_has_gain(struct gc *gc, struct victim_filter filter)
 {
     struct superblocks *set = gc->superblocks;
-    uint32_t id = victim_index_emptiest(set, filter);
+    uint32_t id = victim_index_emptiest(&gc->index, filter);
     uint64_t waste = gc->writer->is_volatile ? (uint64_t)set->layout->stream_count *
                                                    set->nand->geometry.page_units.value
                                              : 0;
@@ -335,7 +337,7 @@ bool gc_use_idle_time(struct gc *gc, uint64_t from_ns, uint64_t until_ns)
     struct timeline *timeline = &gc->superblocks->nand->timeline;
     struct drive_counters *counters = gc->writer->counters;
     // A collection may take no time, so the count is bounded too.
-    for (uint32_t left = gc->superblocks->index.count; left > 0; left--) {
+    for (uint32_t left = gc->superblocks->closed_count; left > 0; left--) {
         uint64_t start_ns = max_u64(from_ns + IDLE_WAIT_NS, timeline->idle_ns);
         if (start_ns >= until_ns || gc->superblocks->free.count >= gc->idle_free_blocks ||
             gc_is_read_only(gc) || !gc_has_gain(gc, NO_FILTER))

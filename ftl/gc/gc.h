@@ -9,6 +9,7 @@ struct gc {
     struct writer *writer;
     struct superblocks *superblocks;
     struct placement *placement;
+    struct victim_index index;
     const struct victim_policy *policy;
     struct random random;
     uint64_t *valid_ratios; // counters: VALID_RATIO_BUCKETS of them

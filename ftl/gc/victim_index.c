@@ -1,205 +1,91 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "ftl/gc/victim_index.h"
 
-#include <math.h>
-
-// The value of a leaf that holds no superblock.
-#define ABSENT INFINITY
-
-// Room for at least twice as many as there are, so that packing is rare.
-static uint32_t size_for(uint32_t count)
+void victim_index_init(struct victim_index *index, struct arena *arena, struct superblocks *set)
 {
-    return 4U << floor_log2(max_u64(count, 1));
+    const struct geometry *geometry = &set->nand->geometry;
+    const struct settings *settings = set->nand->settings;
+    *index = (struct victim_index){.set = set};
+    victim_tree_init(&index->all, arena, set, geometry->blocks, NULL,
+                     settings->wear_leveling == WEAR_STATIC);
+    if (settings->gc_unit != GC_UNIT_BLOCK)
+        return;
+
+    index->planes = ARENA_NEW(arena, struct victim_tree, geometry->planes.value);
+    index->lagging.ids = ARENA_NEW(arena, uint32_t, geometry->blocks);
+    index->is_lagging = ARENA_NEW(arena, uint64_t, bitmap_words(geometry->blocks));
+    uint32_t *positions = ARENA_NEW(arena, uint32_t, geometry->blocks);
+    for (uint32_t plane = 0; plane < geometry->planes.value && !arena->failed; plane++)
+        victim_tree_init(&index->planes[plane], arena, set, geometry->blocks_per_plane, positions,
+                         false);
 }
 
-static void tree_set(double *tree, uint32_t node, double value)
+static struct victim_tree *plane_tree_of(const struct victim_index *index, uint32_t id)
 {
-    for (; node && tree[node] != value; node /= 2) {
-        tree[node] = value;
-        double sibling = tree[node ^ 1];
-        value = sibling < value ? sibling : value;
+    return &index->planes[geometry_plane_of(&index->set->nand->geometry, id)];
+}
+
+void victim_index_catch_up(struct victim_index *index)
+{
+    struct superblock_list *closed = &index->set->newly_closed;
+    for (uint32_t i = 0; i < closed->count; i++) {
+        victim_tree_add(&index->all, closed->ids[i]);
+        if (index->planes)
+            victim_tree_add(plane_tree_of(index, closed->ids[i]), closed->ids[i]);
     }
+    closed->count = 0;
 }
 
-// Of equal leaves, the leftmost.
-static uint32_t tree_least_leaf(const double *tree, uint32_t size)
+void victim_index_remove(struct victim_index *index, uint32_t id)
 {
-    uint32_t node = 1;
-    while (node < size)
-        node = 2 * node + (tree[2 * node + 1] < tree[2 * node]);
-    return node - size;
+    victim_index_catch_up(index);
+    victim_tree_remove(&index->all, id);
+    if (index->planes)
+        victim_tree_remove(plane_tree_of(index, id), id);
 }
 
-static void leaf_set(struct superblocks *set, uint32_t position, uint32_t id)
+static void ratio_update(struct victim_index *index, uint32_t id)
 {
-    struct victim_index *index = &set->index;
-    bool present = id != NO_SUPERBLOCK;
-    index->superblocks[position] = id;
-    tree_set(index->least_ratio, index->size + position,
-             present ? superblock_valid_ratio(set, id) : ABSENT);
-    if (index->least_wear)
-        tree_set(index->least_wear, index->size + position,
-                 present ? (double)superblock_wear(set, id) : ABSENT);
-}
-
-static void leaf_append(struct superblocks *set, uint32_t id)
-{
-    struct victim_index *index = &set->index;
-    set->table[id].position = index->end;
-    index->closed_at[index->end] = set->table[id].closed_at;
-    leaf_set(set, index->end++, id);
-}
-
-bool victim_index_start(struct superblocks *set, uint32_t size)
-{
-    struct victim_index *index = &set->index;
-    if (size < size_for(0) || size > size_for(set->nand->geometry.blocks) || size & (size - 1))
-        return false;
-    index->size = size;
-    index->end = 0;
-    for (uint32_t node = 0; node < 2 * size; node++) {
-        index->least_ratio[node] = ABSENT;
-        if (index->least_wear)
-            index->least_wear[node] = ABSENT;
-    }
-    return true;
-}
-
-void victim_index_restore(struct superblocks *set, uint32_t id)
-{
-    struct victim_index *index = &set->index;
-    if (id != NO_SUPERBLOCK) {
-        set->table[id].state = SUPERBLOCK_CLOSED;
-        set->streams[set->table[id].stream].is_open--;
-        victim_index_add(set, id);
+    if (!index->planes) {
+        victim_tree_update(&index->all, id);
         return;
     }
-    index->closed_at[index->end] = index->end ? index->closed_at[index->end - 1] : 0;
-    index->superblocks[index->end++] = NO_SUPERBLOCK;
-}
-
-// Closes the gaps, in a tree of the size that suits the count.
-static void index_pack(struct superblocks *set)
-{
-    struct victim_index *index = &set->index;
-    uint32_t old_end = index->end;
-    victim_index_start(set, size_for(index->count));
-    for (uint32_t position = 0; position < old_end; position++)
-        if (index->superblocks[position] != NO_SUPERBLOCK)
-            leaf_append(set, index->superblocks[position]);
-}
-
-void victim_index_init(struct superblocks *set, struct arena *arena)
-{
-    uint32_t blocks = set->nand->geometry.blocks;
-    size_t most = size_for(blocks);
-    set->index = (struct victim_index){
-        .superblocks = ARENA_NEW(arena, uint32_t, most),
-        .closed_at = ARENA_NEW(arena, uint64_t, most),
-        .least_ratio = ARENA_NEW(arena, double, 2 * most),
-        .stale = ARENA_NEW(arena, uint32_t, blocks),
-    };
-    if (set->nand->settings->wear_leveling == WEAR_STATIC)
-        set->index.least_wear = ARENA_NEW(arena, double, 2 * most);
-    if (!arena->failed)
-        index_pack(set);
-}
-
-void victim_index_add(struct superblocks *set, uint32_t id)
-{
-    if (set->index.end == set->index.size)
-        index_pack(set);
-    leaf_append(set, id);
-    set->index.count++;
-}
-
-void victim_index_remove(struct superblocks *set, uint32_t id)
-{
-    leaf_set(set, set->table[id].position, NO_SUPERBLOCK);
-    set->index.count--;
-}
-
-static void index_refresh(struct superblocks *set)
-{
-    struct victim_index *index = &set->index;
-    for (uint32_t i = 0; i < index->stale_count; i++) {
-        struct superblock *superblock = &set->table[index->stale[i]];
-        superblock->ratio_is_stale = false;
-        if (superblock->state == SUPERBLOCK_CLOSED)
-            tree_set(index->least_ratio, index->size + superblock->position,
-                     superblock_valid_ratio(set, index->stale[i]));
-    }
-    index->stale_count = 0;
-}
-
-bool victim_filter_passes(const struct superblocks *set, struct victim_filter filter, uint32_t id)
-{
-    return (filter.stream == ANY || set->table[id].stream == filter.stream) &&
-           (filter.plane == ANY || superblock_has_plane(set, id, filter.plane));
-}
-
-struct search {
-    const struct superblocks *set;
-    struct victim_filter filter;
-    victim_score *score;
-    const void *context;
-    double best_score;
-    uint32_t best_position;
-};
-
-// The positions [first, first + span) under a node, and a score that none of them can beat: that
-// of the emptiest, were it as old as the oldest.
-struct subtree {
-    uint32_t node, first, span;
-    double bound;
-};
-
-static struct subtree subtree_at(const struct search *search, uint32_t node, uint32_t first,
-                                 uint32_t span)
-{
-    const struct victim_index *index = &search->set->index;
-    struct subtree subtree = {node, first, span, -INFINITY};
-    if (index->least_ratio[node] != ABSENT)
-        subtree.bound = search->score(search->context, index->least_ratio[node],
-                                      search->set->write_clock - index->closed_at[first]);
-    return subtree;
-}
-
-static void search_run(struct search *search)
-{
-    const struct victim_index *index = &search->set->index;
-    struct subtree stack[34];
-    unsigned depth = 0;
-    stack[depth++] = subtree_at(search, 1, 0, index->size);
-    while (depth) {
-        struct subtree at = stack[--depth];
-        if (index->least_ratio[at.node] == ABSENT || at.bound < search->best_score ||
-            (at.bound == search->best_score && at.first > search->best_position))
-            continue;
-        if (at.span == 1) {
-            if (victim_filter_passes(search->set, search->filter, index->superblocks[at.first])) {
-                search->best_score = at.bound;
-                search->best_position = at.first;
-            }
-            continue;
-        }
-        uint32_t half = at.span / 2;
-        struct subtree left = subtree_at(search, 2 * at.node, at.first, half);
-        struct subtree right = subtree_at(search, 2 * at.node + 1, at.first + half, half);
-        // The more promising half goes on top.
-        stack[depth++] = right.bound > left.bound ? left : right;
-        stack[depth++] = right.bound > left.bound ? right : left;
+    victim_tree_update(plane_tree_of(index, id), id);
+    if (!bitmap_test(index->is_lagging, id)) {
+        bitmap_set(index->is_lagging, id);
+        index->lagging.ids[index->lagging.count++] = id;
     }
 }
 
-uint32_t victim_index_best(struct superblocks *set, struct victim_filter filter,
+// Returns the smallest tree that holds all that pass the filter, with its ratios current.
+static const struct victim_tree *tree_for(struct victim_index *index, struct victim_filter filter)
+{
+    struct superblocks *set = index->set;
+    victim_index_catch_up(index);
+    for (uint32_t i = 0; i < set->stale.count; i++) {
+        uint32_t id = set->stale.ids[i];
+        set->table[id].ratio_is_stale = false;
+        if (set->table[id].state == SUPERBLOCK_CLOSED)
+            ratio_update(index, id);
+    }
+    set->stale.count = 0;
+    if (index->planes && filter.plane != ANY)
+        return &index->planes[filter.plane];
+
+    for (uint32_t i = 0; i < index->lagging.count; i++) {
+        uint32_t id = index->lagging.ids[i];
+        bitmap_clear(index->is_lagging, id);
+        if (set->table[id].state == SUPERBLOCK_CLOSED)
+            victim_tree_update(&index->all, id);
+    }
+    index->lagging.count = 0;
+    return &index->all;
+}
+
+uint32_t victim_index_best(struct victim_index *index, struct victim_filter filter,
                            victim_score *score, const void *context)
 {
-    index_refresh(set);
-    struct search search = {set, filter, score, context, -INFINITY, UINT32_MAX};
-    search_run(&search);
-    return search.best_position == UINT32_MAX ? NO_SUPERBLOCK
-                                              : set->index.superblocks[search.best_position];
+    return victim_tree_best(tree_for(index, filter), filter, score, context);
 }
 
 static double emptiness(const void *context, double valid_ratio, uint64_t age)
@@ -209,60 +95,45 @@ static double emptiness(const void *context, double valid_ratio, uint64_t age)
     return -valid_ratio;
 }
 
-uint32_t victim_index_emptiest(struct superblocks *set, struct victim_filter filter)
+uint32_t victim_index_emptiest(struct victim_index *index, struct victim_filter filter)
 {
-    if (set->index.count == 0)
-        return NO_SUPERBLOCK;
-    index_refresh(set);
-    uint32_t id = set->index.superblocks[tree_least_leaf(set->index.least_ratio, set->index.size)];
-    return victim_filter_passes(set, filter, id) ? id
-                                                 : victim_index_best(set, filter, emptiness, NULL);
+    const struct victim_tree *tree = tree_for(index, filter);
+    uint32_t id = victim_tree_emptiest(tree);
+    return id == NO_SUPERBLOCK || victim_filter_passes(index->set, filter, id)
+               ? id
+               : victim_tree_best(tree, filter, emptiness, NULL);
 }
 
-uint32_t victim_index_least_worn(const struct superblocks *set)
+uint32_t victim_index_least_worn(struct victim_index *index)
 {
-    const struct victim_index *index = &set->index;
-    return index->count ? index->superblocks[tree_least_leaf(index->least_wear, index->size)]
-                        : NO_SUPERBLOCK;
+    victim_index_catch_up(index);
+    return victim_tree_least_worn(&index->all);
 }
 
-uint32_t victim_index_sample(const struct superblocks *set, struct victim_filter filter,
+uint32_t victim_index_sample(struct victim_index *index, struct victim_filter filter,
                              struct random *random)
 {
-    const struct victim_index *index = &set->index;
-    CHECK(index->count > 0);
+    const struct victim_tree *tree = &index->all;
+    victim_index_catch_up(index);
+    CHECK(tree->count > 0);
     for (;;) {
-        uint32_t id = index->superblocks[random_below(random, index->end)];
-        if (id != NO_SUPERBLOCK && victim_filter_passes(set, filter, id))
+        uint32_t id = tree->superblocks[random_below(random, tree->end)];
+        if (id != NO_SUPERBLOCK && victim_filter_passes(index->set, filter, id))
             return id;
     }
 }
 
-bool victim_index_verify(const struct superblocks *set, struct problem *problem)
+bool victim_index_verify(const struct victim_index *index, struct problem *problem)
 {
-    const struct victim_index *index = &set->index;
-    uint32_t count = 0;
-    for (uint32_t position = 0; position < index->end; position++) {
-        uint32_t id = index->superblocks[position];
-        double ratio = index->least_ratio[index->size + position];
-        if (index->closed_at[position] > set->write_clock ||
-            (position && index->closed_at[position] < index->closed_at[position - 1]))
-            return problem_set(problem, "the victim index is out of order at %u", position);
-        if (id == NO_SUPERBLOCK) {
-            if (ratio != ABSENT)
-                return problem_set(problem, "a gap in the victim index has a ratio");
-            continue;
-        }
-        const struct superblock *superblock = &set->table[id];
-        if (superblock->state != SUPERBLOCK_CLOSED || superblock->position != position ||
-            (!superblock->ratio_is_stale && ratio != superblock_valid_ratio(set, id)))
-            return problem_set(problem, "the victim index is wrong about superblock %u", id);
-        count++;
+    const struct superblocks *set = index->set;
+    uint32_t on_planes = 0;
+    for (uint32_t plane = 0; index->planes && plane < set->nand->geometry.planes.value; plane++) {
+        if (!victim_tree_verify(&index->planes[plane], NULL, problem))
+            return false;
+        on_planes += index->planes[plane].count;
     }
-    for (uint32_t node = 1; node < index->size; node++)
-        if (index->least_ratio[node] !=
-            fmin(index->least_ratio[2 * node], index->least_ratio[2 * node + 1]))
-            return problem_set(problem, "node %u of the victim index is not the least of its two",
-                               node);
-    return count == index->count || problem_set(problem, "the victim index miscounts");
+    if (index->all.count + set->newly_closed.count != set->closed_count ||
+        (index->planes && on_planes != index->all.count))
+        return problem_set(problem, "the victim index lacks a closed superblock");
+    return victim_tree_verify(&index->all, index->is_lagging, problem);
 }

@@ -158,7 +158,7 @@ static bool dead_superblocks_erase(struct hybrid *hybrid, uint64_t now_ns)
 {
     struct superblocks *set = hybrid->gc->superblocks;
     for (;;) {
-        uint32_t id = victim_index_emptiest(set, NO_FILTER);
+        uint32_t id = victim_index_emptiest(&hybrid->gc->index, NO_FILTER);
         if (id == NO_SUPERBLOCK || set->table[id].valid_units > 0)
             return true;
         if (!gc_erase(hybrid->gc, id, now_ns))
@@ -236,7 +236,7 @@ static bool random_log_reclaim(struct hybrid *hybrid, uint64_t now_ns)
     struct gc *gc = hybrid->gc;
     struct superblocks *set = gc->superblocks;
     struct victim_search search = {
-        set, {ANY, RANDOM_LOG}, set->nand->settings, gc->placement, &gc->random};
+        set, &gc->index, {ANY, RANDOM_LOG}, set->nand->settings, gc->placement, &gc->random};
     uint32_t id = gc->policy->choose(&search);
     gc_count_victim(gc, id);
 

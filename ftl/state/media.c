@@ -164,16 +164,26 @@ static uint32_t superblock_carry(struct carrier *carrier, uint32_t id)
 static void closed_superblocks_carry(struct carrier *carrier)
 {
     struct archive *archive = carrier->archive;
-    struct superblocks *set = &carrier->ftl->superblocks;
-    uint32_t size = archive_below(archive, set->index.size, UINT32_MAX);
-    uint32_t end = archive_below(archive, set->index.end, size + 1ULL);
-    if (archive->loading && !victim_index_start(set, size))
+    struct victim_index *index = &carrier->ftl->gc.index;
+    struct victim_tree *tree = &index->all;
+    victim_index_catch_up(index);
+    uint32_t size = archive_below(archive, tree->size, UINT32_MAX);
+    uint32_t end = archive_below(archive, tree->end, size + 1ULL);
+    if (archive->loading && !victim_tree_restart(tree, size))
         damaged(carrier);
     for (uint32_t position = 0; position < end && !archive->failed; position++) {
-        uint32_t id = superblock_carry(
-            carrier, archive->loading ? NO_SUPERBLOCK : set->index.superblocks[position]);
-        if (archive->loading)
-            victim_index_restore(set, id);
+        uint32_t id = superblock_carry(carrier, archive->loading ? NO_SUPERBLOCK
+                                                                 : tree->superblocks[position]);
+        if (!archive->loading)
+            continue;
+        if (id == NO_SUPERBLOCK) {
+            victim_tree_add_gap(tree);
+        } else if (index->planes && index->set->table[id].block_count > 1) {
+            damaged(carrier);
+        } else {
+            superblock_enter_closed(index->set, id);
+            victim_index_catch_up(index);
+        }
     }
 }
 

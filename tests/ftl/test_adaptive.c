@@ -196,8 +196,8 @@ TEST(long_runs_written_at_once_do_not_share_superblocks)
 
 static uint32_t victim_of(struct ftl *ftl)
 {
-    struct victim_search search = {&ftl->superblocks, NO_FILTER, &ftl->settings, &ftl->placement,
-                                   NULL};
+    struct victim_search search = {&ftl->superblocks, &ftl->gc.index,  NO_FILTER,
+                                   &ftl->settings,    &ftl->placement, NULL};
     return ftl->gc.policy->choose(&search);
 }
 
@@ -244,7 +244,7 @@ TEST(a_superblock_is_left_to_the_run_that_overwrites_it)
     trim_at(ftl, 34 * 4096, 16 * 4096, 0);
     for (unsigned unit = 0; unit < 20; unit++)
         units_write(ftl, unit, 1);
-    assert_int_equal(victim_index_emptiest(&ftl->superblocks, NO_FILTER), overwritten);
+    assert_int_equal(victim_index_emptiest(&ftl->gc.index, NO_FILTER), overwritten);
     patience_set(ftl, stream_of(ftl, 50), 0.001);
     assert_int_equal(victim_of(ftl), other);
     // The run stops.

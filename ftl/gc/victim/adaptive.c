@@ -100,9 +100,9 @@ static void shortlist_offer(struct shortlist *list, uint64_t id)
     list->best[at] = (struct candidate){price, (uint32_t)id};
 }
 
-static void shortlist_fill(struct shortlist *list, struct adaptive *state)
+static void shortlist_fill(struct shortlist *list, struct adaptive *state,
+                           const struct victim_tree *index)
 {
-    const struct victim_index *index = &list->placement->superblocks->index;
     for (unsigned i = 0; i < RUNNERS_UP; i++)
         shortlist_offer(list, state->runners_up[i] - 1);
     for (uint64_t left = min_u64(index->count, SCANNED); left > 0; state->scan_position++) {
@@ -118,7 +118,7 @@ static struct candidate rivals_search(const struct victim_search *search, struct
 {
     struct adaptive *state = search->placement->registers;
     struct shortlist list = {.placement = search->placement};
-    shortlist_fill(&list, state);
+    shortlist_fill(&list, state, &search->index->all);
     for (unsigned i = 0; i < list.count && list.best[i].price < best.price; i++) {
         struct candidate rival = candidate_review(search->placement, list.best[i]);
         if (rival.price < best.price &&
@@ -134,7 +134,7 @@ static struct candidate rivals_search(const struct victim_search *search, struct
 static uint32_t choose(const struct victim_search *search)
 {
     struct adaptive *state = search->placement->registers;
-    uint32_t emptiest = victim_index_emptiest(search->superblocks, search->filter);
+    uint32_t emptiest = victim_index_emptiest(search->index, search->filter);
     struct candidate best = {break_even_price(search->placement, emptiest), emptiest};
     if (best.price > 0)
         best = rivals_search(search, candidate_review(search->placement, best));

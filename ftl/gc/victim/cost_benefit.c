@@ -17,7 +17,7 @@ static double score(const void *context, double valid_ratio, uint64_t age)
 
 static uint32_t choose(const struct victim_search *search)
 {
-    return victim_index_best(search->superblocks, search->filter, score, search->settings);
+    return victim_index_best(search->index, search->filter, score, search->settings);
 }
 
 const struct victim_policy cost_benefit_victims = {

@@ -7,7 +7,7 @@ static uint32_t choose(const struct victim_search *search)
     uint32_t best = NO_SUPERBLOCK;
     double best_ratio = 2;
     for (uint64_t i = 0; i < search->settings->gc_choices; i++) {
-        uint32_t id = victim_index_sample(search->superblocks, search->filter, search->random);
+        uint32_t id = victim_index_sample(search->index, search->filter, search->random);
         double ratio = superblock_valid_ratio(search->superblocks, id);
         if (ratio < best_ratio) {
             best = id;

@@ -4,7 +4,7 @@
 // By ratio, not by count: the count would always pick a narrow superblock.
 static uint32_t choose(const struct victim_search *search)
 {
-    return victim_index_emptiest(search->superblocks, search->filter);
+    return victim_index_emptiest(search->index, search->filter);
 }
 
 const struct victim_policy greedy_victims = {

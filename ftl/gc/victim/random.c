@@ -3,7 +3,7 @@
 
 static uint32_t choose(const struct victim_search *search)
 {
-    return victim_index_sample(search->superblocks, search->filter, search->random);
+    return victim_index_sample(search->index, search->filter, search->random);
 }
 
 const struct victim_policy random_victims = {

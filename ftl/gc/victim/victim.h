@@ -8,6 +8,7 @@
 
 struct victim_search {
     struct superblocks *superblocks;
+    struct victim_index *index;
     struct victim_filter filter; // GC may need blocks on one plane; some superblock passes
     const struct settings *settings;
     struct placement *placement;
