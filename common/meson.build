@@ -1,4 +1,5 @@
 core_sources += files(
+  'archive.c',
   'arena.c',
   'check.c',
   'host_memory.c',
@@ -17,3 +18,4 @@ foreach source : ['config_file.c', 'text.c']
   endif
 endforeach
 core_dependencies += dependency('inih')
+core_dependencies += dependency('zlib')

@@ -4,7 +4,6 @@ core_sources += files(
   'blocks/layout.c',
   'blocks/superblock.c',
   'configure.c',
-  'ftl.c',
   'gc/gc.c',
   'gc/victim/adaptive.c',
   'gc/victim/cost_benefit.c',
@@ -20,6 +19,7 @@ core_sources += files(
   'io/reader.c',
   'io/recorder.c',
   'io/writer.c',
+  'life.c',
   'mapping/dftl.c',
   'mapping/hybrid.c',
   'placement/adaptive/adaptive.c',
@@ -45,7 +45,6 @@ core_sources += files(
   'placement/table.c',
   'placement/temperature.c',
   'recovery.c',
-  'state/archive.c',
   'state/firmware.c',
   'state/media.c',
   'state/state.c',
@@ -54,4 +53,3 @@ core_sources += files(
   'stats/status.c',
   'verify.c',
 )
-core_dependencies += dependency('zlib')

@@ -2,8 +2,8 @@
 // `state=FILE`: the whole drive in a file. docs/state-file.md gives the format.
 #pragma once
 
+#include "common/archive.h"
 #include "ftl/ftl.h"
-#include "ftl/state/archive.h"
 
 #include <limits.h>
 

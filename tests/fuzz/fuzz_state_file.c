@@ -5,8 +5,8 @@
 
 #include <unistd.h>
 
+#include "common/archive.h"
 #include "common/random.h"
-#include "ftl/state/archive.h"
 
 enum {
     SETTINGS_LENGTH_OFFSET = 20,

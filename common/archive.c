@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "ftl/state/archive.h"
+#include "common/archive.h"
 
 #include "common/arithmetic.h"
 
