@@ -31,6 +31,7 @@ void archive_bytes(struct archive *archive, void *bytes, size_t count)
             archive_fail(archive, ferror(archive->file) ? strerror(errno)
                                                         : "it is damaged: it ends too soon");
     }
+    archive->bytes += count;
     if (!archive->failed)
         archive->checksum = (uint32_t)crc32_z(archive->checksum, bytes, count);
     else if (archive->loading)
@@ -52,6 +53,11 @@ void archive_u32(struct archive *archive, uint32_t *value)
 void archive_u64(struct archive *archive, uint64_t *value)
 {
     archive_bytes(archive, value, sizeof *value);
+}
+
+void archive_u64s(struct archive *archive, uint64_t *values, size_t count)
+{
+    archive_bytes(archive, values, count * sizeof *values);
 }
 
 static uint64_t bound_check(struct archive *archive, uint64_t value, uint64_t bound)
@@ -85,6 +91,13 @@ void archive_sparse(struct archive *archive, void *bytes, size_t count)
         if (present)
             archive_bytes(archive, piece, length);
     }
+}
+
+void archive_skip(struct archive *archive, uint64_t count)
+{
+    uint8_t piece[16 * PIECE_BYTES];
+    for (uint64_t left = count; left > 0 && !archive->failed; left -= min_u64(left, sizeof piece))
+        archive_bytes(archive, piece, min_u64(left, sizeof piece));
 }
 
 void archive_checksum(struct archive *archive)

@@ -145,10 +145,11 @@ struct setting {
     const char *group;
     size_t offset; // in struct settings
     enum setting_type type;
-    bool fixed;                 // a drive loaded from a state file keeps it
-    bool local;                 // of this run alone: not kept in a state file
-    const char *initial;        // the default, as text; "auto" if the drive works it out
-    double least, most;         // the range of a number
+    bool fixed;          // a drive loaded from a state file keeps it
+    bool local;          // of this run alone: not kept in a state file
+    const char *initial; // the default, as text; "auto" if the drive works it out
+    const char *before;  // what a drive from before this setting existed had; NULL if all have it
+    double least, most;  // the range of a number
     const char *const *choices; // ends with NULL
     const char *help;           // one sentence or two, without the range or the default
 };

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // What the firmware makes of the settings: its policies, the values left at auto, and whether it
 // can run at all.
+#include "ftl/configure.h"
+
 #include "common/suggest.h"
 #include "ftl/drive.h"
 
@@ -57,9 +59,10 @@ static bool policies_resolve(struct settings *settings, struct problem *problem)
     return true;
 }
 
-void drive_lay_out(struct layout *layout, const struct settings *settings)
+static void streams_lay_out(struct layout *layout, const struct settings *settings,
+                            const struct layout *saved)
 {
-    *layout = (struct layout){.settings = settings, .fan_out = 1};
+    *layout = (struct layout){.settings = settings, .saved = saved, .fan_out = 1};
     if (settings->mapping == MAPPING_HYBRID)
         hybrid_lay_out(layout);
     else
@@ -69,12 +72,31 @@ void drive_lay_out(struct layout *layout, const struct settings *settings)
         layout->wear_stream = layout_add(layout, "wear", -1, settings->superblock_width);
     if (settings->mapping == MAPPING_DFTL)
         dftl_lay_out(layout);
+    layout->saved = NULL;
+}
+
+bool drive_lay_out(struct layout *layout, const struct settings *settings,
+                   const struct state_header *saved, struct problem *problem)
+{
+    if (!saved->version) {
+        streams_lay_out(layout, settings, NULL);
+        return true;
+    }
+    struct layout streams = saved->streams;
+    if (saved->version == 1)
+        streams_lay_out(&streams, &saved->settings, NULL);
+    streams_lay_out(layout, settings, &streams);
+    if (layout_has_streams_of(layout, &streams))
+        return true;
+    problem_set(problem, "its streams are not those that placement=%s has in this build",
+                settings->placement);
+    return state_refuse(settings->state, problem);
 }
 
 bool ftl_needs_oracle(const struct settings *settings)
 {
     struct layout layout;
-    drive_lay_out(&layout, settings);
+    streams_lay_out(&layout, settings, NULL);
     return layout.oracle;
 }
 
@@ -157,10 +179,12 @@ static bool spare_check(const struct settings *settings, const struct layout *la
         settings->gc_reserve, settings->bad_blocks > 0 ? ", with its bad blocks" : "", remedy);
 }
 
-static bool room_resolve(struct settings *settings, bool reserve_may_grow, struct problem *problem)
+static bool room_resolve(struct settings *settings, const struct state_header *saved,
+                         bool reserve_may_grow, struct problem *problem)
 {
     struct layout layout;
-    drive_lay_out(&layout, settings);
+    if (!drive_lay_out(&layout, settings, saved, problem))
+        return false;
     uint64_t least = layout_least_reserve(&layout);
     auto_set(&settings->gc_reserve, least);
     if (reserve_may_grow)
@@ -199,19 +223,35 @@ static bool paths_check(const struct settings *settings, struct problem *problem
     return true;
 }
 
+// Adds the settings of the state file, if there is one.
+static bool state_resolve(struct settings_source *source, struct state_header *saved,
+                          struct problem *problem)
+{
+    char path[SETTING_TEXT_BYTES];
+    struct archive archive;
+    memcpy(path, source->values.state, sizeof path);
+    bool ok = state_header_read(&archive, path, saved, source, problem);
+    if (archive.file)
+        fclose(archive.file);
+    bool only_reads =
+        settings_source_layer(source, "state-save") != LAYER_DEFAULT && !source->values.state_save;
+    if (ok && !saved->version && *path && only_reads)
+        return problem_set(problem,
+                           "state: %s does not exist, and state-save=off would not make it", path);
+    return ok;
+}
+
 bool ftl_configure(const struct settings_source *given, struct settings *settings,
                    struct problem *problem)
 {
     struct settings_source source = *given;
-    struct settings saved;
-    bool is_saved = false;
-    if (!state_settings_add(&source, &saved, &is_saved, problem) ||
-        !settings_resolve(&source, settings, problem) || !paths_check(settings, problem) ||
-        !mapping_resolve(&source, settings, problem) || !policies_resolve(settings, problem) ||
-        !sizes_resolve(settings, problem) ||
-        (is_saved && !state_settings_check(settings, &saved, problem)))
+    struct state_header saved;
+    if (!state_resolve(&source, &saved, problem) || !settings_resolve(&source, settings, problem) ||
+        !paths_check(settings, problem) || !mapping_resolve(&source, settings, problem) ||
+        !policies_resolve(settings, problem) || !sizes_resolve(settings, problem) ||
+        (saved.version && !state_settings_check(settings, &saved.settings, problem)))
         return false;
     // A saved drive's reserve grows if the faults now asked for need that.
-    return room_resolve(settings, settings_source_layer(&source, "gc-reserve") == LAYER_STATE,
-                        problem);
+    return room_resolve(settings, &saved,
+                        settings_source_layer(&source, "gc-reserve") == LAYER_STATE, problem);
 }

@@ -9,7 +9,7 @@
 #include "ftl/io/recorder.h"
 #include "ftl/mapping/dftl.h"
 #include "ftl/mapping/hybrid.h"
-#include "ftl/state/state.h"
+#include "ftl/state/target.h"
 #include "ftl/stats/meter.h"
 
 struct ftl {
@@ -50,12 +50,6 @@ struct ftl {
     const uint8_t *zeros; // a unit of them
     uint8_t host_area[FTL_HOST_AREA_BYTES];
 };
-
-// configure.c: the streams of these settings, whose placement must be known.
-void drive_lay_out(struct layout *layout, const struct settings *settings);
-
-// ftl.c: starts the drive's random sequences from its seed.
-void drive_seed(struct ftl *ftl);
 
 // io.c: a write on the drive's clock, with no entry in the statistics and no flush.
 struct ftl_result drive_write(struct ftl *ftl, const struct ftl_request *request, uint64_t now_ns);

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // A drive's life: putting its parts together, and taking them apart.
 #include "common/host_memory.h"
-#include "ftl/drive.h"
+#include "ftl/configure.h"
+#include "ftl/state/state.h"
 
 #include <stdlib.h>
 
@@ -35,7 +36,7 @@ static bool memory_check(const struct ftl *ftl, struct problem *problem)
                        quantity_describe_size(needed).text, quantity_describe_size(available).text);
 }
 
-void drive_seed(struct ftl *ftl)
+static void drive_seed(struct ftl *ftl)
 {
     ftl->gc.random = random_make(ftl->settings.seed, "victims");
     ftl->nand.fault_random = random_make(ftl->settings.seed, "media faults");
@@ -48,7 +49,6 @@ static bool parts_make(struct ftl *ftl, struct problem *problem)
     struct arena *arena = &ftl->arena;
     arena->dense =
         settings->prefill >= 0.5 || settings_raw_bytes(settings) / settings->unit_bytes <= 1 << 20;
-    drive_lay_out(&ftl->layout, settings);
     if (!memory_check(ftl, problem) || !nand_open(&ftl->nand, arena, settings, problem))
         return false;
 
@@ -83,19 +83,45 @@ static bool oracle_teach(struct ftl *ftl, struct problem *problem)
            problem_set(problem, "out of memory for the oracle");
 }
 
-static bool drive_start(struct ftl *ftl, struct problem *problem)
+static bool drive_prepare(struct ftl *ftl, struct problem *problem)
 {
-    bool loaded = false;
-    if (!state_target_open(&ftl->state_target, &ftl->settings, problem) ||
-        !state_load(ftl, &loaded, problem))
-        return false;
-    if (loaded)
-        return true;
     if (!oracle_teach(ftl, problem) || !drive_age(ftl, problem))
         return false;
     ftl_stats_reset(ftl, 0);
     drive_plan_power_cut(ftl);
     return true;
+}
+
+static bool drive_load(struct ftl *ftl, struct archive *archive, const struct state_header *saved,
+                       struct problem *problem)
+{
+    if (!state_load(ftl, archive, saved->version, problem))
+        return false;
+    if (saved->settings.seed != ftl->settings.seed)
+        drive_seed(ftl);
+    if (saved->settings.seed != ftl->settings.seed ||
+        saved->settings.power_cut_interval != ftl->settings.power_cut_interval)
+        drive_plan_power_cut(ftl);
+    return ftl_verify(ftl, problem) || problem_prefix(problem, "it is damaged: ");
+}
+
+static bool drive_start(struct ftl *ftl, struct problem *problem)
+{
+    const struct settings *settings = &ftl->settings;
+    struct archive archive = {0};
+    struct state_header saved;
+    struct settings_source unused = {0};
+    // The header is checked again: the file may have been replaced since ftl_configure read it.
+    bool ok = state_target_open(&ftl->state_target, settings, problem) &&
+              state_header_read(&archive, settings->state, &saved, &unused, problem) &&
+              (!archive.file || state_settings_check(settings, &saved.settings, problem)) &&
+              drive_lay_out(&ftl->layout, settings, &saved, problem) && parts_make(ftl, problem);
+    if (!archive.file)
+        return ok && drive_prepare(ftl, problem);
+    ok = ok &&
+         (drive_load(ftl, &archive, &saved, problem) || state_refuse(settings->state, problem));
+    fclose(archive.file);
+    return ok;
 }
 
 struct ftl *ftl_open(const struct settings *settings, const struct ftl_hooks *hooks,
@@ -109,7 +135,7 @@ struct ftl *ftl_open(const struct settings *settings, const struct ftl_hooks *ho
     ftl->settings = *settings;
     if (hooks)
         ftl->hooks = *hooks;
-    if (!parts_make(ftl, problem) || !drive_start(ftl, problem) ||
+    if (!drive_start(ftl, problem) ||
         !recorder_open(&ftl->recorder, ftl->settings.record, problem)) {
         ftl_abandon(ftl);
         return NULL;
@@ -124,7 +150,11 @@ bool ftl_close(struct ftl *ftl, struct problem *problem)
     if (!ftl)
         return true;
     bool ok = recorder_close(&ftl->recorder, problem);
-    ok &= state_save(ftl, &ftl->state_target, problem);
+    if (ftl->state_target.file) {
+        if (ftl->writer.power_lost)
+            ftl_power_cycle(ftl, 0);
+        ok &= state_save(ftl, problem);
+    }
     ftl_abandon(ftl);
     return ok;
 }

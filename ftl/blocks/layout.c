@@ -5,6 +5,7 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 unsigned layout_add(struct layout *layout, const char *name, int index, double width)
 {
@@ -23,6 +24,16 @@ void layout_send_survivors(struct layout *layout, unsigned to)
 {
     for (unsigned i = 0; i < layout->stream_count; i++)
         layout->streams[i].survivors_to = to;
+}
+
+bool layout_has_streams_of(const struct layout *layout, const struct layout *other)
+{
+    bool same = layout->stream_count == other->stream_count;
+    for (unsigned i = 0; same && i < layout->stream_count; i++)
+        same = !strcmp(layout->streams[i].name, other->streams[i].name) &&
+               layout->streams[i].width_dies == other->streams[i].width_dies &&
+               layout->streams[i].survivors_to == other->streams[i].survivors_to;
+    return same;
 }
 
 uint32_t layout_widest_blocks(const struct layout *layout)

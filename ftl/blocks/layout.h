@@ -18,6 +18,11 @@ struct stream_layout {
 
 struct layout {
     const struct settings *settings;
+
+    // While the streams are being added: those of the state file that the drive is loaded from, or
+    // NULL. A placement that chooses how many streams to have must take its choice from here.
+    const struct layout *saved;
+
     unsigned stream_count;
     struct stream_layout streams[STREAMS_MOST];
     unsigned fan_out;      // most streams that one victim's survivors can go to
@@ -39,6 +44,8 @@ static inline uint32_t layout_stream_blocks(const struct layout *layout, unsigne
 {
     return layout->streams[stream].width_dies * (uint32_t)layout->settings->planes_per_die;
 }
+
+bool layout_has_streams_of(const struct layout *layout, const struct layout *other);
 
 uint32_t layout_widest_blocks(const struct layout *layout);
 uint32_t layout_narrowest_blocks(const struct layout *layout);

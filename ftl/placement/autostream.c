@@ -12,7 +12,6 @@ struct state {
     uint64_t last_end_bytes;
     uint64_t last_stream;
 };
-PLACEMENT_STATE_FITS(struct state);
 
 static void lay_out(struct layout *layout, const struct settings *settings)
 {
@@ -36,7 +35,7 @@ static uint32_t chunk_count_write(struct placement *placement, logical_unit unit
 
 static unsigned place_write(struct placement *placement, const struct placement_request *request)
 {
-    struct state *state = placement->registers;
+    struct state *state = placement->state;
     if (request->unit == request->first_unit) {
         if (request->offset_bytes == 0 || request->offset_bytes != state->last_end_bytes)
             state->last_stream = floor_log2(chunk_count_write(placement, request->unit));
@@ -45,9 +44,20 @@ static unsigned place_write(struct placement *placement, const struct placement_
     return (unsigned)min_u64(state->last_stream, placement->settings->streams - 1);
 }
 
+static void serialize(struct archive *archive, void *policy_state, uint32_t version)
+{
+    struct state *state = policy_state;
+    (void)version;
+    archive_u64(archive, &state->last_end_bytes);
+    archive_u64(archive, &state->last_stream);
+}
+
 const struct placement_policy autostream_placement = {
     .name = "autostream",
     .help = "sequential writes stay together; others go by their 2 MiB chunk's write count",
     .lay_out = lay_out,
     .place_write = place_write,
+    .state_bytes = sizeof(struct state),
+    .state_version = 1,
+    .serialize = serialize,
 };

@@ -17,7 +17,6 @@ enum {
 struct state {
     double threshold; // the heat that the share `hot-share` of the records exceed
 };
-PLACEMENT_STATE_FITS(struct state);
 
 static void lay_out(struct layout *layout, const struct settings *settings)
 {
@@ -29,7 +28,7 @@ static void lay_out(struct layout *layout, const struct settings *settings)
 // Looks at one record at random and nudges the threshold, which comes to rest at the quantile.
 static void threshold_follow(struct placement *placement)
 {
-    struct state *state = placement->registers;
+    struct state *state = placement->state;
     uint32_t record =
         placement
             ->records[random_mix(placement->superblocks->write_clock) % placement->record_count];
@@ -39,7 +38,7 @@ static void threshold_follow(struct placement *placement)
 
 static unsigned place_write(struct placement *placement, const struct placement_request *request)
 {
-    const struct state *state = placement->registers;
+    const struct state *state = placement->state;
     if (placement->layout->oracle)
         return placement->records[request->unit] == HOT ? HOT : COLD;
     if (placement->superblocks->write_clock % WRITES_A_SAMPLE == 0)
@@ -75,10 +74,20 @@ static bool learn(struct placement *placement, const float *write_rates)
     return true;
 }
 
+static void serialize(struct archive *archive, void *policy_state, uint32_t version)
+{
+    struct state *state = policy_state;
+    (void)version;
+    archive_bytes(archive, &state->threshold, sizeof state->threshold);
+}
+
 const struct placement_policy hotcold_placement = {
     .name = "hotcold",
     .help = "a hot and a cold frontier (HCWF)",
     .lay_out = lay_out,
     .place_write = place_write,
     .learn = learn,
+    .state_bytes = sizeof(struct state),
+    .state_version = 1,
+    .serialize = serialize,
 };

@@ -18,7 +18,6 @@ struct state {
     uint64_t next_turn;   // by the write clock
     uint64_t band;        // the heat that partition-ratio stands for
 };
-PLACEMENT_STATE_FITS(struct state);
 
 static void lay_out(struct layout *layout, const struct settings *settings)
 {
@@ -31,7 +30,7 @@ static void lay_out(struct layout *layout, const struct settings *settings)
 static uint64_t band_of(struct placement *placement, uint64_t heat)
 {
     const struct settings *settings = placement->settings;
-    struct state *state = placement->registers;
+    struct state *state = placement->state;
     if (settings->partition_ratio > 0) {
         if (!state->band)
             state->band = (uint64_t)fmax(1, round(log2(settings->partition_ratio) * HEAT_STEPS));
@@ -114,10 +113,23 @@ static bool learn(struct placement *placement, const float *write_rates)
     return ok;
 }
 
+static void serialize(struct archive *archive, void *policy_state, uint32_t version)
+{
+    struct state *state = policy_state;
+    (void)version;
+    archive_u64(archive, &state->hottest);
+    archive_u64(archive, &state->hottest_now);
+    archive_u64(archive, &state->next_turn);
+    archive_u64(archive, &state->band);
+}
+
 const struct placement_policy partitions_placement = {
     .name = "partitions",
     .help = "2 to 32 partitions by update frequency",
     .lay_out = lay_out,
     .place_write = place_write,
     .learn = learn,
+    .state_bytes = sizeof(struct state),
+    .state_version = 1,
+    .serialize = serialize,
 };

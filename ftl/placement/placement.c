@@ -19,9 +19,9 @@ void placement_init(struct placement *placement, struct arena *arena,
         .layout = layout,
         .superblocks = superblocks,
         .user_units = layout_user_units(layout),
-        .registers = ARENA_NEW(arena, uint64_t, PLACEMENT_REGISTERS),
         .lifetimes = lifetimes,
     };
+    placement->state = ARENA_NEW(arena, uint8_t, placement->policy->state_bytes);
     if (layout->record_units) {
         placement->record_units = divisor_make(layout->record_units);
         placement->record_count = (uint32_t)divide_up(placement->user_units, layout->record_units);
@@ -33,7 +33,7 @@ void placement_forget(struct placement *placement)
 {
     if (placement->layout->oracle)
         return;
-    memset(placement->registers, 0, PLACEMENT_REGISTERS * sizeof(uint64_t));
+    memset(placement->state, 0, placement->policy->state_bytes);
     // Writing only where there is something keeps untouched memory untouched.
     for (uint32_t i = 0; i < placement->record_count; i++)
         if (placement->records[i])

@@ -1,17 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // A placement policy chooses the stream of each unit. It is one file here and one row of table.c.
 //
-// All of a policy's state lies in `records` and `registers`. They start as zeros, go into the state
+// All of a policy's state lies in `records` and `state`. They start as zeros, go into the state
 // file, and are zeros again after a power cut. A state file is untrusted: no value in them may
 // make a policy index out of bounds, divide by zero or loop.
 #pragma once
 
+#include "common/archive.h"
 #include "common/arena.h"
 #include "ftl/blocks/superblock.h"
-
-enum {
-    PLACEMENT_REGISTERS = 32768
-};
 
 struct placement {
     const struct placement_policy *policy;
@@ -24,9 +21,7 @@ struct placement {
     uint32_t record_count;
     struct divisor record_units;
 
-    // A policy lays a struct over these. Every field of it is 64 bits wide, so that the state file
-    // does not depend on the compiler.
-    void *registers;
+    void *state; // the policy's own struct, of `state_bytes`
 
     uint64_t (*lifetimes)[LIFETIME_CLASSES]; // counters, for a policy that predicts lifetimes
 };
@@ -66,6 +61,14 @@ struct placement_policy {
     // For a layout that says `oracle`: fills the records from each unit's write rate, before any
     // write. They then outlive power cuts. False if it is out of memory.
     bool (*learn)(struct placement *placement, const float *write_rates);
+
+    // For a policy with a struct of its own: its size, and a function that passes every field of it
+    // to the archive, one by one. The order of those calls is the format, so the struct's layout in
+    // memory never reaches a file. Raise `state_version` when a field is added or changes its
+    // meaning, or when the records do; `version` is that of the file being read or written.
+    size_t state_bytes;
+    uint32_t state_version;
+    void (*serialize)(struct archive *archive, void *state, uint32_t version);
 };
 
 extern const struct placement_policy *const placement_policies[];
@@ -87,8 +90,3 @@ static inline uint32_t *placement_record(const struct placement *placement, logi
 
 // Units that hold data.
 uint64_t placement_live_units(const struct placement *placement);
-
-// Declares the struct that a policy keeps in the registers.
-#define PLACEMENT_STATE_FITS(type)                                                                 \
-    _Static_assert(sizeof(type) <= PLACEMENT_REGISTERS * sizeof(uint64_t),                         \
-                   #type " must fit the registers")

@@ -25,7 +25,6 @@ struct state {
     uint64_t next_recent;
     uint64_t recent[RECENT_CHUNKS]; // chunks, plus one
 };
-PLACEMENT_STATE_FITS(struct state);
 
 static void lay_out(struct layout *layout, const struct settings *settings)
 {
@@ -46,7 +45,7 @@ static void lay_out(struct layout *layout, const struct settings *settings)
 static void clock_advance(struct placement *placement, const struct placement_request *request)
 {
     const struct settings *settings = placement->settings;
-    struct state *state = placement->registers;
+    struct state *state = placement->state;
     uint64_t now = settings->plan_tick_ns >= 1
                        ? request->time_ns * TICK / (uint64_t)settings->plan_tick_ns
                        : placement->superblocks->write_clock * settings->unit_bytes * TICK /
@@ -82,7 +81,7 @@ static void prediction_score(struct placement *placement, uint32_t record, uint6
 // Returns the chunk's class.
 static unsigned chunk_write(struct placement *placement, const struct placement_request *request)
 {
-    struct state *state = placement->registers;
+    struct state *state = placement->state;
     uint32_t *record = placement_record(placement, request->unit);
     clock_advance(placement, request);
     if (!chunk_is_recent(state, (uint64_t)(record - placement->records)) ||
@@ -103,7 +102,7 @@ static bool request_is_large(const struct placement_request *request, uint64_t p
 // Every chunk that a request touches learns from it, and the first decides for all.
 static unsigned place_write(struct placement *placement, const struct placement_request *request)
 {
-    struct state *state = placement->registers;
+    struct state *state = placement->state;
     bool first = request->unit == request->first_unit;
     unsigned class = NO_LIFETIME_CLASS;
     if (placement->records &&
@@ -117,7 +116,7 @@ static unsigned place_write(struct placement *placement, const struct placement_
 
 static void note_trim(struct placement *placement, const struct placement_request *request)
 {
-    const struct state *state = placement->registers;
+    const struct state *state = placement->state;
     uint32_t *record = placement->records ? placement_record(placement, request->unit) : NULL;
     if (!record || !predictor_holds_data(*record))
         return;
@@ -126,10 +125,24 @@ static void note_trim(struct placement *placement, const struct placement_reques
     *record = predictor_trim(*record, state->now);
 }
 
+static void serialize(struct archive *archive, void *policy_state, uint32_t version)
+{
+    struct state *state = policy_state;
+    (void)version;
+    archive_u64(archive, &state->stream);
+    archive_u64(archive, &state->now);
+    archive_u64(archive, &state->swept_at);
+    archive_u64(archive, &state->next_recent);
+    archive_u64s(archive, state->recent, RECENT_CHUNKS);
+}
+
 const struct placement_policy plan_placement = {
     .name = "plan",
     .help = "wide or narrow superblocks by request size, and eight classes of predicted lifetime",
     .lay_out = lay_out,
     .place_write = place_write,
     .note_trim = note_trim,
+    .state_bytes = sizeof(struct state),
+    .state_version = 1,
+    .serialize = serialize,
 };

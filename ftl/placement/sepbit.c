@@ -20,7 +20,6 @@ struct state {
     uint64_t victims;   // towards the next mean
     uint64_t life_sum;
 };
-PLACEMENT_STATE_FITS(struct state);
 
 static void lay_out(struct layout *layout, const struct settings *settings)
 {
@@ -39,7 +38,7 @@ static uint64_t unit_age(const struct placement *placement, logical_unit unit)
 
 static unsigned place_write(struct placement *placement, const struct placement_request *request)
 {
-    const struct state *state = placement->registers;
+    const struct state *state = placement->state;
     uint64_t life = unit_age(placement, request->unit);
     placement->records[request->unit] = (uint32_t)placement->superblocks->write_clock;
     bool was_short = request->place != NO_UNIT && (!state->threshold || life < state->threshold) &&
@@ -51,7 +50,7 @@ static unsigned place_survivor(struct placement *placement, logical_unit unit,
                                const struct superblock *victim)
 {
     (void)victim;
-    const struct state *state = placement->registers;
+    const struct state *state = placement->state;
     uint64_t age = unit_age(placement, unit);
     if (!state->threshold || age < 4 * state->threshold)
         return GC_YOUNG;
@@ -60,12 +59,21 @@ static unsigned place_survivor(struct placement *placement, logical_unit unit,
 
 static void note_victim(struct placement *placement, const struct superblock *victim)
 {
-    struct state *state = placement->registers;
+    struct state *state = placement->state;
     if (victim->stream != HOST_SHORT)
         return;
     state->life_sum += placement->superblocks->write_clock - victim->opened_at;
     if (++state->victims >= VICTIMS_A_MEAN)
         *state = (struct state){.threshold = max_u64(1, state->life_sum / VICTIMS_A_MEAN)};
+}
+
+static void serialize(struct archive *archive, void *policy_state, uint32_t version)
+{
+    struct state *state = policy_state;
+    (void)version;
+    archive_u64(archive, &state->threshold);
+    archive_u64(archive, &state->victims);
+    archive_u64(archive, &state->life_sum);
 }
 
 const struct placement_policy sepbit_placement = {
@@ -75,4 +83,7 @@ const struct placement_policy sepbit_placement = {
     .place_write = place_write,
     .place_survivor = place_survivor,
     .note_victim = note_victim,
+    .state_bytes = sizeof(struct state),
+    .state_version = 1,
+    .serialize = serialize,
 };

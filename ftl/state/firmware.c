@@ -1,25 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The second half of a state file's body: what the firmware has in its memory.
-#include "ftl/drive.h"
-#include "ftl/state/state.h"
+// In a state file: what the firmware has in its memory.
+#include "ftl/state/parts.h"
 
 // Far past any run, and far from overflow.
 #define COUNT_BOUND (1ULL << 58)
 
-static void counts_carry(struct archive *archive, uint64_t *counts, size_t count)
+static void counts_serialize(struct archive *archive, uint64_t *counts, size_t count)
 {
     archive_sparse(archive, counts, count * sizeof *counts);
 }
 
-static void histogram_carry(struct archive *archive, struct latency_histogram *histogram)
+static void histogram_serialize(struct archive *archive, struct latency_histogram *histogram)
 {
-    counts_carry(archive, histogram->counts, LATENCY_BUCKETS);
-    counts_carry(archive, histogram->sums_ns, LATENCY_BUCKETS);
+    counts_serialize(archive, histogram->counts, LATENCY_BUCKETS);
+    counts_serialize(archive, histogram->sums_ns, LATENCY_BUCKETS);
     archive_u64(archive, &histogram->max_ns);
 }
 
 // They are counted, so that a file from before a counter was added still loads.
-static void counters_carry(struct archive *archive, struct drive_counters *counters)
+static void counters_serialize(struct archive *archive, struct drive_counters *counters)
 {
 #define ADDRESS(name) &counters->name,
     uint64_t *const fields[] = {DRIVE_COUNTERS(ADDRESS)};
@@ -29,7 +28,7 @@ static void counters_carry(struct archive *archive, struct drive_counters *count
         *fields[i] = archive_below_u64(archive, *fields[i], 16 * COUNT_BOUND);
 }
 
-static void sample_carry(struct archive *archive, struct meter_sample *each)
+static void sample_serialize(struct archive *archive, struct meter_sample *each)
 {
     struct series_sample *sample = &each->sample;
     archive_u64(archive, &sample->time_ns);
@@ -53,16 +52,18 @@ static void sample_carry(struct archive *archive, struct meter_sample *each)
     }
 }
 
-static void meter_carry(struct archive *archive, struct ftl *ftl)
+void state_meter(struct state_body *body)
 {
+    struct archive *archive = body->archive;
+    struct ftl *ftl = body->ftl;
     struct meter *meter = &ftl->meter;
     meter->start_ns = archive_below_u64(archive, meter->start_ns, ftl->clock_origin_ns + 1);
-    counters_carry(archive, &meter->counters);
-    histogram_carry(archive, &meter->read_latency);
-    histogram_carry(archive, &meter->write_latency);
-    counts_carry(archive, meter->valid_ratios, VALID_RATIO_BUCKETS);
+    counters_serialize(archive, &meter->counters);
+    histogram_serialize(archive, &meter->read_latency);
+    histogram_serialize(archive, &meter->write_latency);
+    counts_serialize(archive, meter->valid_ratios, VALID_RATIO_BUCKETS);
     for (unsigned class = 0; class < LIFETIME_CLASSES; class ++)
-        counts_carry(archive, meter->lifetimes[class], LIFETIME_CLASSES);
+        counts_serialize(archive, meter->lifetimes[class], LIFETIME_CLASSES);
     for (struct stream *stream = ftl->writer.streams;
          stream < ftl->writer.streams + ftl->writer.stream_count; stream++) {
         archive_u64(archive, &stream->host_units);
@@ -75,13 +76,13 @@ static void meter_carry(struct archive *archive, struct ftl *ftl)
     meter->sample_count =
         1 + archive_below(archive, (uint32_t)meter->sample_count - 1, SERIES_MOST - 1);
     for (uint64_t i = 0; i < meter->sample_count; i++)
-        sample_carry(archive, &meter->samples[i]);
+        sample_serialize(archive, &meter->samples[i]);
 }
 
 // From the oldest entry to the newest; a smaller cache keeps the newest. Of an entry's value only
 // `flags` are kept: the rest is a time that has passed.
-static void cache_carry(struct archive *archive, struct lru *cache, uint64_t key_bound,
-                        uint64_t flags)
+static void cache_serialize(struct archive *archive, struct lru *cache, uint64_t key_bound,
+                            uint64_t flags)
 {
     const struct lru_entry *entry = NULL;
     for (uint32_t left = archive_below(archive, cache->count, UINT32_MAX);
@@ -95,9 +96,9 @@ static void cache_carry(struct archive *archive, struct lru *cache, uint64_t key
     }
 }
 
-static void dftl_carry(struct archive *archive, struct dftl *dftl)
+static void dftl_serialize(struct archive *archive, struct dftl *dftl)
 {
-    cache_carry(archive, &dftl->cache, dftl->page_count, DFTL_DIRTY);
+    cache_serialize(archive, &dftl->cache, dftl->page_count, DFTL_DIRTY);
     uint32_t count = archive_below(archive, dftl->outdated_count, dftl->page_count + 1);
     for (uint32_t i = 0; i < count; i++)
         dftl_mark_outdated(
@@ -106,7 +107,7 @@ static void dftl_carry(struct archive *archive, struct dftl *dftl)
                           dftl->page_count));
 }
 
-static void hybrid_carry(struct archive *archive, struct hybrid *hybrid)
+static void hybrid_serialize(struct archive *archive, struct hybrid *hybrid)
 {
     for (unsigned log = 0; log < SEQUENTIAL_LOGS; log++) {
         hybrid->segments[log] =
@@ -116,7 +117,7 @@ static void hybrid_carry(struct archive *archive, struct hybrid *hybrid)
 }
 
 // A drive is saved idle, and its clock goes on from there.
-static void clock_carry(struct archive *archive, struct ftl *ftl)
+static void clock_serialize(struct archive *archive, struct ftl *ftl)
 {
     uint64_t idle_ns =
         max_u64(max_u64(ftl->now_ns, ftl->meter.busy_until_ns), ftl->nand.timeline.idle_ns);
@@ -126,10 +127,12 @@ static void clock_carry(struct archive *archive, struct ftl *ftl)
         archive_below_u64(archive, ftl->untimed_units, ftl->superblocks.write_clock + 1);
 }
 
-void state_carry_firmware(struct archive *archive, struct ftl *ftl)
+void state_clock(struct state_body *body)
 {
+    struct archive *archive = body->archive;
+    struct ftl *ftl = body->ftl;
     struct gc *gc = &ftl->gc;
-    clock_carry(archive, ftl);
+    clock_serialize(archive, ftl);
     archive_u64(archive, &ftl->wear_bytes_written);
     archive_u64(archive, &gc->random.state);
     archive_u64(archive, &ftl->nand.fault_random.state);
@@ -138,14 +141,36 @@ void state_carry_firmware(struct archive *archive, struct ftl *ftl)
     archive_u64(archive, &gc->victims_to_ban);
     gc->victims_to_ban = min_u64(gc->victims_to_ban, ftl->settings.wear_interval);
     archive_u32(archive, &gc->next_plane);
+}
 
-    counts_carry(archive, ftl->placement.registers, PLACEMENT_REGISTERS);
-    archive_sparse(archive, ftl->placement.records, ftl->placement.record_count * sizeof(uint32_t));
-    cache_carry(archive, &ftl->reader.cache, UINT64_MAX, 0);
+void state_policy(struct state_body *body)
+{
+    const struct placement *placement = &body->ftl->placement;
+    if (placement->policy->serialize)
+        placement->policy->serialize(body->archive, placement->state, body->version);
+}
+
+void state_records(struct state_body *body)
+{
+    const struct placement *placement = &body->ftl->placement;
+    archive_sparse(body->archive, placement->records, placement->record_count * sizeof(uint32_t));
+}
+
+void state_read_cache(struct state_body *body)
+{
+    cache_serialize(body->archive, &body->ftl->reader.cache, UINT64_MAX, 0);
+}
+
+void state_mapping(struct state_body *body)
+{
+    struct ftl *ftl = body->ftl;
     if (ftl->dftl.page_count)
-        dftl_carry(archive, &ftl->dftl);
+        dftl_serialize(body->archive, &ftl->dftl);
     if (ftl->hybrid.gc)
-        hybrid_carry(archive, &ftl->hybrid);
-    meter_carry(archive, ftl);
-    archive_sparse(archive, ftl->host_area, sizeof ftl->host_area);
+        hybrid_serialize(body->archive, &ftl->hybrid);
+}
+
+void state_host_area(struct state_body *body)
+{
+    archive_sparse(body->archive, body->ftl->host_area, sizeof body->ftl->host_area);
 }

@@ -1,70 +1,59 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The first half of a state file's body: NAND, and the tables that outlive a power cut. The map is
-// not stored. It is rebuilt from these, as after a cut.
-#include "ftl/drive.h"
-#include "ftl/state/state.h"
+// In a state file: NAND, and the tables that outlive a power cut. The map is not stored. It is
+// rebuilt from these, as after a cut.
+#include "ftl/state/parts.h"
 
-#include <stdlib.h>
-
-struct carrier {
-    struct archive *archive;
-    struct ftl *ftl;
-    const struct geometry *geometry;
-    uint64_t *placed; // loading: a bit for each block that a list or a superblock has named
-    uint32_t *blocks; // scratch: those of one superblock
-};
-
-static bool damaged(struct carrier *carrier)
+static bool damaged(struct state_body *body)
 {
-    return archive_fail(carrier->archive, "it is damaged: its tables contradict each other");
+    return archive_fail(body->archive, "it is damaged: its tables contradict each other");
 }
 
-static logical_unit owner_carry(struct carrier *carrier, logical_unit owner)
+static logical_unit owner_serialize(struct state_body *body, logical_unit owner)
 {
-    return archive_below(carrier->archive, owner + 1, carrier->ftl->map.units + 1ULL) - 1;
+    return archive_below(body->archive, owner + 1, body->ftl->map.units + 1ULL) - 1;
 }
 
 // A flag, and the unit's bytes unless they are zeros. A drive with data=none passes over them.
-static store_handle bytes_carry(struct carrier *carrier, store_handle handle)
+static store_handle bytes_serialize(struct state_body *body, store_handle handle)
 {
-    struct archive *archive = carrier->archive;
-    struct store *store = carrier->ftl->nand.store;
+    struct archive *archive = body->archive;
+    struct store *store = body->ftl->nand.store;
     bool present = handle != ZERO_HANDLE;
     archive_bool(archive, &present);
     if (!present)
         return ZERO_HANDLE;
     if (!store) {
         uint8_t sector[SECTOR_BYTES];
-        for (uint32_t i = 0; i < carrier->geometry->unit_bytes; i += SECTOR_BYTES)
+        for (uint32_t i = 0; i < body->geometry->unit_bytes; i += SECTOR_BYTES)
             archive_bytes(archive, sector, sizeof sector);
         return ZERO_HANDLE;
     }
     uint8_t *bytes = archive->loading ? store_stage(store) : (uint8_t *)store_bytes(store, handle);
     if (bytes)
-        archive_bytes(archive, bytes, carrier->geometry->unit_bytes);
+        archive_bytes(archive, bytes, body->geometry->unit_bytes);
     if (!bytes || (archive->loading && !store_commit(store, &handle)))
         archive_fail(archive, store_problem(store));
     return handle;
 }
 
-static void page_carry(struct carrier *carrier, struct page_address at)
+static void page_serialize(struct state_body *body, struct page_address at)
 {
-    struct nand *nand = &carrier->ftl->nand;
-    uint32_t number = geometry_page_number(carrier->geometry, at);
+    struct nand *nand = &body->ftl->nand;
+    uint32_t number = geometry_page_number(body->geometry, at);
     nand_set_sequence(
         nand, number,
-        archive_below_u64(carrier->archive, nand_sequence(nand, number), nand->programs + 1));
-    physical_unit first = geometry_first_unit(carrier->geometry, at);
-    for (physical_unit unit = first; unit < first + carrier->geometry->page_units.value; unit++) {
-        nand->owners[unit] = owner_carry(carrier, nand->owners[unit]);
-        nand_swap_handle(nand, unit, bytes_carry(carrier, nand_handle(nand, unit)));
+        archive_below_u64(body->archive, nand_sequence(nand, number), nand->programs + 1));
+    physical_unit first = geometry_first_unit(body->geometry, at);
+    for (physical_unit unit = first; unit < first + body->geometry->page_units.value; unit++) {
+        nand->owners[unit] = owner_serialize(body, nand->owners[unit]);
+        nand_swap_handle(nand, unit, bytes_serialize(body, nand_handle(nand, unit)));
     }
 }
 
-static void block_carry(struct carrier *carrier, uint32_t number)
+static void block_serialize(struct state_body *body, uint32_t number)
 {
-    struct archive *archive = carrier->archive;
-    struct nand *nand = &carrier->ftl->nand;
+    struct archive *archive = body->archive;
+    struct nand *nand = &body->ftl->nand;
     struct nand_block *block = &nand->blocks[number];
     bool used = block->erase_count || block->programmed_pages || block->health != BLOCK_GOOD;
     // The file says which blocks are bad, whatever the seed of this run.
@@ -76,40 +65,55 @@ static void block_carry(struct carrier *carrier, uint32_t number)
     block->erase_count = archive_below(archive, block->erase_count, INT32_MAX);
     block->health = (uint8_t)archive_below(archive, block->health, BLOCK_FACTORY_BAD + 1);
     block->programmed_pages = (uint16_t)archive_below(archive, block->programmed_pages,
-                                                      carrier->geometry->pages_per_block + 1);
+                                                      body->geometry->pages_per_block + 1);
     for (uint32_t page = 0; page < block->programmed_pages && !archive->failed; page++)
-        page_carry(carrier, (struct page_address){number, page});
+        page_serialize(body, (struct page_address){number, page});
 }
 
-static void nand_recount(struct carrier *carrier)
+static void nand_recount(struct state_body *body)
 {
-    struct nand *nand = &carrier->ftl->nand;
+    struct nand *nand = &body->ftl->nand;
     uint32_t factory_bad = 0;
     for (const struct nand_block *block = nand->blocks;
-         block < nand->blocks + carrier->geometry->blocks; block++) {
+         block < nand->blocks + body->geometry->blocks; block++) {
         factory_bad += block->health == BLOCK_FACTORY_BAD;
         nand->lost_blocks += block->health == BLOCK_FAILING || block->health == BLOCK_RETIRED;
         nand->erase_count_total += block->erase_count;
         nand->erase_count_most = (uint32_t)max_u64(nand->erase_count_most, block->erase_count);
     }
     if (factory_bad != nand->factory_bad_blocks)
-        damaged(carrier);
+        damaged(body);
 }
 
-static uint32_t block_number_carry(struct carrier *carrier, uint32_t block)
+void state_nand(struct state_body *body)
 {
-    block = archive_below(carrier->archive, block, carrier->geometry->blocks);
-    if (bitmap_test(carrier->placed, block))
-        damaged(carrier);
-    bitmap_set(carrier->placed, block);
+    struct archive *archive = body->archive;
+    struct ftl *ftl = body->ftl;
+    struct superblocks *set = &ftl->superblocks;
+    set->write_clock = archive_below_u64(archive, set->write_clock, 1ULL << 8 * SEQUENCE_BYTES);
+    ftl->nand.programs =
+        archive_below_u64(archive, ftl->nand.programs, 1ULL << (8 * SEQUENCE_BYTES - 1));
+    archive_bool(archive, &ftl->writer.out_of_room);
+    for (uint32_t block = 0; block < body->geometry->blocks && !archive->failed; block++)
+        block_serialize(body, block);
+    if (archive->loading)
+        nand_recount(body);
+}
+
+static uint32_t block_number_serialize(struct state_body *body, uint32_t block)
+{
+    block = archive_below(body->archive, block, body->geometry->blocks);
+    if (bitmap_test(body->placed, block))
+        damaged(body);
+    bitmap_set(body->placed, block);
     return block;
 }
 
-static void free_list_carry(struct carrier *carrier, uint32_t plane)
+static void free_list_serialize(struct state_body *body, uint32_t plane)
 {
-    struct archive *archive = carrier->archive;
-    const struct geometry *geometry = carrier->geometry;
-    struct free_blocks *pool = &carrier->ftl->superblocks.free;
+    struct archive *archive = body->archive;
+    const struct geometry *geometry = body->geometry;
+    struct free_blocks *pool = &body->ftl->superblocks.free;
     struct free_list *list = &pool->planes[plane];
     list->next_fresh = archive_below(archive, list->next_fresh, geometry->blocks_per_plane + 1);
     if (archive->loading) {
@@ -123,21 +127,30 @@ static void free_list_carry(struct carrier *carrier, uint32_t plane)
     uint32_t count = archive_below(archive, list->erased.count, list->next_fresh + 1);
     for (uint32_t i = 0; i < count && !archive->failed; i++) {
         uint64_t key = list->erased.keys[i];
-        uint32_t block = block_number_carry(carrier, free_block_of(key));
+        uint32_t block = block_number_serialize(body, free_block_of(key));
         unsigned stream = archive_below(
             archive, pool->least_worn_first ? 0 : (uint32_t)(key >> FREE_BLOCK_BITS), STREAMS_MOST);
         if (geometry_plane_of(geometry, block) != plane)
-            damaged(carrier);
+            damaged(body);
         if (archive->loading && !archive->failed)
             free_blocks_give(pool, stream, block);
     }
 }
 
-// Returns the superblock, or NO_SUPERBLOCK where the count of blocks is zero.
-static uint32_t superblock_carry(struct carrier *carrier, uint32_t id)
+void state_free_blocks(struct state_body *body)
 {
-    struct archive *archive = carrier->archive;
-    struct superblocks *set = &carrier->ftl->superblocks;
+    struct archive *archive = body->archive;
+    struct free_blocks *pool = &body->ftl->superblocks.free;
+    pool->next_die = archive_below(archive, pool->next_die, body->geometry->dies);
+    for (uint32_t plane = 0; plane < body->geometry->planes.value && !archive->failed; plane++)
+        free_list_serialize(body, plane);
+}
+
+// Returns the superblock, or NO_SUPERBLOCK where the count of blocks is zero.
+static uint32_t superblock_serialize(struct state_body *body, uint32_t id)
+{
+    struct archive *archive = body->archive;
+    struct superblocks *set = &body->ftl->superblocks;
     struct superblock fields = id == NO_SUPERBLOCK ? (struct superblock){0} : set->table[id];
     uint32_t count =
         archive_below(archive, fields.block_count, layout_widest_blocks(set->layout) + 1);
@@ -147,39 +160,39 @@ static uint32_t superblock_carry(struct carrier *carrier, uint32_t id)
     fields.opened_at = archive_below_u64(archive, fields.opened_at, set->write_clock + 1);
     fields.closed_at = archive_below_u64(archive, fields.closed_at, set->write_clock + 1);
     for (uint32_t i = 0, block = id; i < count; i++) {
-        carrier->blocks[i] = block_number_carry(carrier, block);
-        block = set->next[carrier->blocks[i]];
+        body->blocks[i] = block_number_serialize(body, block);
+        block = set->next[body->blocks[i]];
     }
     if (count > layout_stream_blocks(set->layout, stream))
-        damaged(carrier);
+        damaged(body);
     if (!archive->loading || archive->failed)
         return id;
-    id = superblock_form(set, stream, carrier->blocks, count);
+    id = superblock_form(set, stream, body->blocks, count);
     set->table[id].opened_at = fields.opened_at;
     set->table[id].closed_at = fields.closed_at;
     return id;
 }
 
 // With the gaps between them, which decide what a random draw finds.
-static void closed_superblocks_carry(struct carrier *carrier)
+void state_closed_superblocks(struct state_body *body)
 {
-    struct archive *archive = carrier->archive;
-    struct victim_index *index = &carrier->ftl->gc.index;
+    struct archive *archive = body->archive;
+    struct victim_index *index = &body->ftl->gc.index;
     struct victim_tree *tree = &index->all;
     victim_index_catch_up(index);
     uint32_t size = archive_below(archive, tree->size, UINT32_MAX);
     uint32_t end = archive_below(archive, tree->end, size + 1ULL);
     if (archive->loading && !victim_tree_restart(tree, size))
-        damaged(carrier);
+        damaged(body);
     for (uint32_t position = 0; position < end && !archive->failed; position++) {
-        uint32_t id = superblock_carry(carrier, archive->loading ? NO_SUPERBLOCK
-                                                                 : tree->superblocks[position]);
+        uint32_t id = superblock_serialize(body, archive->loading ? NO_SUPERBLOCK
+                                                                  : tree->superblocks[position]);
         if (!archive->loading)
             continue;
         if (id == NO_SUPERBLOCK) {
             victim_tree_add_gap(tree);
         } else if (index->planes && index->set->table[id].block_count > 1) {
-            damaged(carrier);
+            damaged(body);
         } else {
             superblock_enter_closed(index->set, id);
             victim_index_catch_up(index);
@@ -187,16 +200,16 @@ static void closed_superblocks_carry(struct carrier *carrier)
     }
 }
 
-static void slot_carry(struct carrier *carrier, struct stream *stream, uint32_t slot)
+static void slot_serialize(struct state_body *body, struct stream *stream, uint32_t slot)
 {
-    struct archive *archive = carrier->archive;
-    const struct writer *writer = &carrier->ftl->writer;
+    struct archive *archive = body->archive;
+    const struct writer *writer = &body->ftl->writer;
     logical_unit owner = stream->content.owners[slot] =
-        owner_carry(carrier, stream->content.owners[slot]);
-    stream->content.handles[slot] = bytes_carry(carrier, stream->content.handles[slot]);
+        owner_serialize(body, stream->content.owners[slot]);
+    stream->content.handles[slot] = bytes_serialize(body, stream->content.handles[slot]);
     physical_unit fallback = writer->is_volatile ? stream->fallbacks[slot] : NO_UNIT;
     fallback = stream->fallbacks[slot] =
-        archive_below(archive, fallback + 1, carrier->geometry->units + 1ULL) - 1;
+        archive_below(archive, fallback + 1, body->geometry->units + 1ULL) - 1;
     bool borrowed = stream->borrowed >> slot & 1;
     archive_bool(archive, &borrowed);
     stream->borrowed |= (uint64_t)borrowed << slot;
@@ -204,19 +217,19 @@ static void slot_carry(struct carrier *carrier, struct stream *stream, uint32_t 
             ? borrowed
             : !writer->is_volatile || owner == NO_UNIT || writer_is_buffered(writer, fallback) ||
                   writer->nand->owners[fallback] != owner)
-        damaged(carrier);
+        damaged(body);
 }
 
-static void stream_carry(struct carrier *carrier, unsigned number)
+static void stream_serialize(struct state_body *body, unsigned number)
 {
-    struct archive *archive = carrier->archive;
-    struct writer *writer = &carrier->ftl->writer;
+    struct archive *archive = body->archive;
+    struct writer *writer = &body->ftl->writer;
     struct stream *stream = &writer->streams[number];
-    uint32_t id = superblock_carry(carrier, stream->superblock);
+    uint32_t id = superblock_serialize(body, stream->superblock);
     if (id == NO_SUPERBLOCK || archive->failed)
         return;
     if (writer->superblocks->table[id].stream != number) {
-        damaged(carrier);
+        damaged(body);
         return;
     }
     if (archive->loading)
@@ -224,80 +237,50 @@ static void stream_carry(struct carrier *carrier, unsigned number)
     stream->cursor = archive_below(archive, stream->cursor, stream->block_count);
     stream->page = (struct page_address){
         stream->blocks[stream->cursor],
-        archive_below(archive, stream->page.page, carrier->geometry->pages_per_block)};
-    stream->first_unit = geometry_first_unit(carrier->geometry, stream->page);
+        archive_below(archive, stream->page.page, body->geometry->pages_per_block)};
+    stream->first_unit = geometry_first_unit(body->geometry, stream->page);
     const struct nand_block *block = &writer->nand->blocks[stream->page.block];
     if (block->programmed_pages != stream->page.page ||
         (block->health != BLOCK_GOOD && !writer->out_of_room))
-        damaged(carrier);
+        damaged(body);
     archive_bool(archive, &stream->has_host_data);
     archive_bool(archive, &stream->holds_slot);
     stream->holds_slot &= writer->buffer.slots > 0;
     if (archive->loading && stream->holds_slot)
         write_buffer_take(&writer->buffer);
-    stream->filled =
-        archive_below(archive, stream->filled, carrier->geometry->page_units.value + 1);
+    stream->filled = archive_below(archive, stream->filled, body->geometry->page_units.value + 1);
     for (uint32_t slot = 0; slot < stream->filled; slot++)
-        slot_carry(carrier, stream, slot);
+        slot_serialize(body, stream, slot);
+}
+
+void state_open_superblocks(struct state_body *body)
+{
+    for (unsigned stream = 0; stream < body->ftl->layout.stream_count; stream++)
+        stream_serialize(body, stream);
 }
 
 // The rebuild may follow only records in blocks that belong to a superblock.
-static void map_restore(struct carrier *carrier)
+static void map_restore(struct state_body *body)
 {
-    struct ftl *ftl = carrier->ftl;
+    struct ftl *ftl = body->ftl;
     const struct superblocks *set = &ftl->superblocks;
-    for (uint32_t block = 0; block < carrier->geometry->blocks; block++) {
+    for (uint32_t block = 0; block < body->geometry->blocks; block++) {
         bool in_superblock = set->table[set->owners[block]].state != SUPERBLOCK_UNUSED &&
-                             bitmap_test(carrier->placed, block);
+                             bitmap_test(body->placed, block);
         if (ftl->nand.blocks[block].programmed_pages && !in_superblock)
-            damaged(carrier);
+            damaged(body);
     }
-    if (!carrier->archive->failed)
+    if (!body->archive->failed)
         drive_rebuild_map(ftl);
 }
 
-static void media_carry(struct carrier *carrier)
+void state_trims(struct state_body *body)
 {
-    struct archive *archive = carrier->archive;
-    struct ftl *ftl = carrier->ftl;
-    struct superblocks *set = &ftl->superblocks;
-    if (archive_below(archive, ftl->layout.stream_count, UINT32_MAX) != ftl->layout.stream_count)
-        archive_fail(archive, "these settings give another number of streams than it was saved "
-                              "with; leave gc-reserve and the fault rates to the file");
-    set->write_clock = archive_below_u64(archive, set->write_clock, 1ULL << 8 * SEQUENCE_BYTES);
-    ftl->nand.programs =
-        archive_below_u64(archive, ftl->nand.programs, 1ULL << (8 * SEQUENCE_BYTES - 1));
-    archive_bool(archive, &ftl->writer.out_of_room);
-    for (uint32_t block = 0; block < carrier->geometry->blocks && !archive->failed; block++)
-        block_carry(carrier, block);
+    struct archive *archive = body->archive;
+    struct map *map = &body->ftl->map;
+    archive_bool(archive, &map->any_deallocated);
+    if (map->any_deallocated)
+        archive_sparse(archive, map->deallocated, bitmap_words(map->units) * sizeof(uint64_t));
     if (archive->loading)
-        nand_recount(carrier);
-
-    set->free.next_die = archive_below(archive, set->free.next_die, carrier->geometry->dies);
-    for (uint32_t plane = 0; plane < carrier->geometry->planes.value && !archive->failed; plane++)
-        free_list_carry(carrier, plane);
-    closed_superblocks_carry(carrier);
-
-    for (unsigned stream = 0; stream < ftl->layout.stream_count; stream++)
-        stream_carry(carrier, stream);
-    archive_bool(archive, &ftl->map.any_deallocated);
-    if (ftl->map.any_deallocated)
-        archive_sparse(archive, ftl->map.deallocated,
-                       bitmap_words(ftl->map.units) * sizeof(uint64_t));
-    if (archive->loading)
-        map_restore(carrier);
-}
-
-void state_carry_media(struct archive *archive, struct ftl *ftl)
-{
-    const struct geometry *geometry = &ftl->nand.geometry;
-    struct carrier carrier = {archive, ftl, geometry,
-                              calloc(bitmap_words(geometry->blocks), sizeof(uint64_t)),
-                              calloc(geometry->planes.value, sizeof(uint32_t))};
-    if (carrier.placed && carrier.blocks)
-        media_carry(&carrier);
-    else
-        archive_fail(archive, "out of memory");
-    free(carrier.placed);
-    free(carrier.blocks);
+        map_restore(body);
 }

@@ -12,9 +12,9 @@
 #define ONE_DIE PLAIN "channels=1 dies-per-channel=1 blocks-per-plane=256 pages-per-block=32 "
 #define EIGHT_DIES PLAIN "channels=2 dies-per-channel=4 pages-per-block=16 "
 
-static struct adaptive *registers_of(const struct ftl *ftl)
+static struct adaptive *state_of(const struct ftl *ftl)
 {
-    return ftl->placement.registers;
+    return ftl->placement.state;
 }
 
 static void units_write(struct ftl *ftl, uint64_t first, uint64_t count)
@@ -126,8 +126,8 @@ TEST(still_data_never_grows_young_again)
     struct ftl *ftl = drive_open(ONE_DIE "blocks-per-plane=32 pages-per-block=16 prefill=1");
     for (unsigned drives = 1; drives <= 300; drives++) {
         write_zones(ftl, 1, 1, 0.5, drives);
-        uint32_t age = history_age(ftl->placement.records[400], registers_of(ftl)->now);
-        assert_true(age >= min_u64(registers_of(ftl)->now - 448, AGE_MOST_TICKS));
+        uint32_t age = history_age(ftl->placement.records[400], state_of(ftl)->now);
+        assert_true(age >= min_u64(state_of(ftl)->now - 448, AGE_MOST_TICKS));
     }
     drive_close(ftl);
 }
@@ -203,7 +203,7 @@ static uint32_t victim_of(struct ftl *ftl)
 
 static void patience_set(struct ftl *ftl, unsigned stream, double patience)
 {
-    struct adaptive_stream *plan = &registers_of(ftl)->streams[stream];
+    struct adaptive_stream *plan = &state_of(ftl)->streams[stream];
     *plan = (struct adaptive_stream){.is_planned = true};
     for (unsigned age = 0; age < RUNGS; age++)
         plan->patience[age] = rate_store(patience);
@@ -221,7 +221,7 @@ TEST(the_victim_is_the_superblock_that_gains_least_by_waiting)
     // Live to dead they are 1 to 1 and 7 to 1. With no price, their own guesses are the rates at
     // which they have died: ln 2 / 511 and ln(8/7) / 53.5, or 1 to 1.84. They come out even at
     // patiences of (7 x 1.84^(1/4))^(4/3) = 16.4 to 1. The scan needs a few turns to come round.
-    registers_of(ftl)->price = 0;
+    state_of(ftl)->price = 0;
     patience_set(ftl, stream_of(ftl, 6431), 0.001);
     patience_set(ftl, stream_of(ftl, 31), 0.017);
     for (int turn = 0; turn < 8; turn++) {
@@ -258,11 +258,11 @@ TEST(a_superblock_is_left_to_the_run_that_overwrites_it)
 // Small numbers pass for streams and superblocks, and large ones overflow.
 static void state_scramble(struct placement *placement, struct random *random)
 {
-    uint64_t *registers = placement->registers, style = random_below(random, 4);
-    for (size_t i = 0; i < sizeof(struct adaptive) / sizeof *registers; i++) {
+    uint64_t *words = placement->state, style = random_below(random, 4);
+    for (size_t i = 0; i < sizeof(struct adaptive) / sizeof *words; i++) {
         uint64_t values[] = {random_next(random), random_below(random, 40), UINT64_MAX,
                              random_next(random) >> random_below(random, 64)};
-        registers[i] = values[random_below(random, 8) ? style : random_below(random, 4)];
+        words[i] = values[random_below(random, 8) ? style : random_below(random, 4)];
     }
     for (uint32_t i = 0; i < placement->record_count; i++)
         placement->records[i] = (uint32_t)random_next(random);
@@ -294,7 +294,7 @@ TEST(data_is_safe_with_many_streams_and_any_values_in_the_state)
             if (round % 2)
                 plan_make(&shadow.ftl->placement);
             else
-                registers_of(shadow.ftl)->planned_at = shadow.ftl->superblocks.write_clock;
+                state_of(shadow.ftl)->planned_at = shadow.ftl->superblocks.write_clock;
             shadow_run(&shadow, 0.5, 1000);
         }
         shadow_close(&shadow);

@@ -2,6 +2,7 @@
 // State files.
 #include "ftl/drive.h"
 #include "tests/ftl/shadow.h"
+#include "tests/state_seal.h"
 
 #include <signal.h>
 #include <stdio.h>
@@ -9,7 +10,6 @@
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
-#include <zlib.h>
 
 #define SMALL                                                                                      \
     "channels=1 dies-per-channel=2 blocks-per-plane=40 pages-per-block=4 page-size=1K "            \
@@ -173,12 +173,108 @@ TEST(a_damaged_or_newer_file_is_refused_and_left_alone)
         assert_file_is(&bad);
     }
     bad = good;
-    bad.data[16] = 2;
+    bad.data[STATE_VERSION_OFFSET] = 3;
     file_put(&bad);
-    assert_refused(with_state(""), "format version 2");
+    assert_refused(with_state(""), "format version 3");
     bad.length = 0;
     file_put(&bad);
     assert_refused(with_state(""), "not a state file");
+    unlink(path);
+}
+
+static uint8_t *section_find(struct bytes *bytes, const char *tag)
+{
+    uint8_t *frame = bytes->data + state_body_offset(bytes->data);
+    while (memcmp(frame, tag, 4) != 0) {
+        frame += STATE_FRAME_BYTES + state_section_length(frame) + STATE_CHECKSUM_BYTES;
+        assert_true(frame < bytes->data + bytes->length);
+    }
+    return frame;
+}
+
+static void assert_sealed_is_refused(struct bytes *bytes, const char *part)
+{
+    state_seal(bytes->data, bytes->length);
+    file_put(bytes);
+    assert_refused(with_state(""), part);
+    assert_file_is(bytes);
+}
+
+TEST(a_policy_state_of_another_layout_is_refused)
+{
+    static struct bytes good, bad;
+    file_make(SMALL " placement=adaptive", &good);
+    bad = good;
+    section_find(&bad, "PLCY")[4]++;
+    assert_sealed_is_refused(&bad, "section PLCY is of version 2, and this ssdlab reads up to 1");
+
+    // This is the file of a build that has one more field and did not raise the version.
+    bad = good;
+    uint8_t *frame = section_find(&bad, "PLCY"), *contents = frame + STATE_FRAME_BYTES;
+    uint64_t length = state_section_length(frame) + 8;
+    memmove(contents + 8, contents, bad.length - (size_t)(contents - bad.data));
+    memcpy(contents - sizeof length, &length, sizeof length);
+    bad.length += 8;
+    assert_sealed_is_refused(&bad, "section PLCY is not of the length");
+    unlink(path);
+}
+
+TEST(unknown_sections_and_streams_are_refused)
+{
+    static struct bytes good, bad;
+    file_make(SMALL, &good);
+    bad = good;
+    section_find(&bad, "READ")[0] = 'L';
+    assert_sealed_is_refused(&bad, "another section where READ should be");
+    bad = good;
+    bad.length += STATE_FRAME_BYTES + STATE_CHECKSUM_BYTES;
+    assert_sealed_is_refused(&bad, "more sections");
+    bad = good;
+    section_find(&bad, "STRM")[STATE_FRAME_BYTES + 4] = 'g';
+    assert_sealed_is_refused(&bad, "its streams are not those that placement=dwf has");
+    unlink(path);
+}
+
+// A field that a policy's `serialize` leaves out would be lost without a word.
+TEST(every_policy_saves_all_of_its_state)
+{
+    for (size_t i = 0; i < placement_policy_count; i++) {
+        const struct placement_policy *policy = placement_policies[i];
+        if (!policy->state_bytes)
+            continue;
+        uint8_t *saved = malloc(policy->state_bytes), *loaded = calloc(1, policy->state_bytes);
+        struct archive archive = {.file = tmpfile()};
+        require(saved && loaded && archive.file && policy->serialize, "%s", policy->name);
+        for (size_t at = 0; at < policy->state_bytes; at++)
+            saved[at] = (uint8_t)(1 + random_mix(at) % 255);
+        policy->serialize(&archive, saved, policy->state_version);
+        rewind(archive.file);
+        archive.loading = true;
+        policy->serialize(&archive, loaded, policy->state_version);
+        require(!memcmp(saved, loaded, policy->state_bytes), "%s loses a field", policy->name);
+        fclose(archive.file);
+        free(saved);
+        free(loaded);
+    }
+}
+
+// How many streams adaptive has room for depends on gc-reserve, which a later run may change.
+TEST(a_drive_keeps_the_streams_that_it_was_saved_with)
+{
+    static struct bytes bytes;
+    struct ftl *fresh = drive_open(SMALL " placement=adaptive gc-reserve=2");
+    uint64_t streams_if_new = stats_of(fresh)->stream_count;
+    drive_close(fresh);
+    file_make(SMALL " placement=adaptive gc-reserve=9", &bytes);
+    struct ftl *ftl = drive_open_with(with_state("state-save=off"), NULL);
+    uint64_t streams = stats_of(ftl)->stream_count;
+    drive_close(ftl);
+    assert_true(streams < streams_if_new);
+
+    ftl = drive_open_with(with_state("gc-reserve=2"), NULL);
+    write_uniform(ftl, 1, 1);
+    assert_int_equal(stats_of(ftl)->stream_count, streams);
+    drive_close(ftl);
     unlink(path);
 }
 
@@ -197,18 +293,18 @@ TEST(a_forged_file_cannot_crash_the_firmware)
         write_uniform(ftl, 3, 1);
         drive_close(ftl);
         file_get(&good);
-        size_t body = 28 + good.data[20] + 256U * good.data[21];
+        size_t body = state_body_offset(good.data);
         for (int i = 0; i < 1000; i++) {
             bad = good;
             bad.data[body + random_below(&random, min_u64(12000, good.length - body - 4))] ^=
                 (uint8_t)(1 << random_below(&random, 8));
-            uint32_t checksum = (uint32_t)crc32_z(0, bad.data, bad.length - 4);
-            memcpy(bad.data + bad.length - 4, &checksum, 4);
+            state_seal(bad.data, bad.length);
             file_put(&bad);
             struct settings settings;
             struct problem problem;
-            assert_true(settings_from_text(with_state("state-save=off"), &settings, &problem));
-            ftl = ftl_open(&settings, NULL, &problem);
+            ftl = settings_from_text(with_state("state-save=off"), &settings, &problem)
+                      ? ftl_open(&settings, NULL, &problem)
+                      : NULL;
             refused += !ftl;
             for (int write = 0; ftl && write < 60; write++)
                 ftl_write(
@@ -263,6 +359,10 @@ int main(void)
         cmocka_unit_test(a_starting_point_is_never_written),
         cmocka_unit_test(what_conflicts_with_the_file_is_refused),
         cmocka_unit_test(a_damaged_or_newer_file_is_refused_and_left_alone),
+        cmocka_unit_test(a_policy_state_of_another_layout_is_refused),
+        cmocka_unit_test(unknown_sections_and_streams_are_refused),
+        cmocka_unit_test(every_policy_saves_all_of_its_state),
+        cmocka_unit_test(a_drive_keeps_the_streams_that_it_was_saved_with),
         cmocka_unit_test(a_forged_file_cannot_crash_the_firmware),
         cmocka_unit_test(a_save_that_is_killed_or_fails_leaves_the_earlier_file_whole),
     };

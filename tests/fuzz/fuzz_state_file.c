@@ -5,12 +5,10 @@
 
 #include <unistd.h>
 
-#include "common/archive.h"
 #include "common/random.h"
+#include "tests/state_seal.h"
 
 enum {
-    SETTINGS_LENGTH_OFFSET = 20,
-    CHECKSUM_BYTES = 4,
     FILE_BYTES_MOST = 256 * 1024
 };
 
@@ -27,7 +25,6 @@ static const char *const drives[][4][2] = {
 
 struct file {
     size_t size;
-    size_t header_size; // without its checksum
     uint8_t bytes[FILE_BYTES_MOST];
 };
 
@@ -89,24 +86,13 @@ static void file_make(struct file *file, const char *const options[4][2])
     CHECK(stream != NULL);
     file->size = fread(file->bytes, 1, sizeof(file->bytes), stream);
     CHECK(feof(stream) && fclose(stream) == 0 && unlink(path) == 0 && rmdir(folder) == 0);
-    struct input length = {file->bytes + SETTINGS_LENGTH_OFFSET, 4};
-    file->header_size = SETTINGS_LENGTH_OFFSET + 4 + input_take(&length, 4);
 }
 
 // Writes the file with true checksums, and returns its path.
 static const char *file_seal(struct file *file)
 {
-    size_t body = file->header_size + CHECKSUM_BYTES;
-    const char *path = fuzz_file("", 0);
-    struct archive archive = {.file = fopen(path, "we")};
-
-    CHECK(archive.file != NULL);
-    archive_bytes(&archive, file->bytes, file->header_size);
-    archive_checksum(&archive);
-    archive_bytes(&archive, file->bytes + body, file->size - body - CHECKSUM_BYTES);
-    archive_checksum(&archive);
-    CHECK(!archive.failed && fclose(archive.file) == 0);
-    return path;
+    state_seal(file->bytes, file->size);
+    return fuzz_file(file->bytes, file->size);
 }
 
 // Whether the file loaded.
@@ -147,8 +133,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     }
     memcpy(&damaged, &sound[drive], offsetof(struct file, bytes) + sound[drive].size);
     if (form >= 0xf8)
-        damaged.size -=
-            input_take(&input, 2) % (damaged.size - damaged.header_size - 2 * CHECKSUM_BYTES);
+        damaged.size -= input_take(&input, 2) %
+                        (damaged.size - state_body_offset(damaged.bytes) - STATE_CHECKSUM_BYTES);
     input_patch(&input, damaged.bytes, damaged.size);
     file_check(file_seal(&damaged));
     return 0;

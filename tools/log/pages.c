@@ -4,6 +4,8 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "common/check.h"
+
 static bool parse_setting(char *line, struct settings *settings, bool seen[SETTINGS_MOST],
                           struct problem *problem)
 {
@@ -28,12 +30,17 @@ static bool parse_settings(char *text, struct settings *settings, struct problem
     while (text && *text)
         if (!parse_setting(strsep(&text, "\n"), settings, seen, problem))
             return false;
-    for (size_t i = 0; i < settings_count; i++)
-        if (!seen[i])
+    for (size_t i = 0; i < settings_count; i++) {
+        const struct setting *setting = &settings_table[i];
+        if (seen[i])
+            continue;
+        if (!setting->before)
             return problem_set(problem,
                                "the setting '%s' is missing: use the ssdlab that came "
                                "with the drive",
-                               settings_table[i].name);
+                               setting->name);
+        CHECK(setting_parse(setting, setting->before, settings, problem));
+    }
     return true;
 }
 

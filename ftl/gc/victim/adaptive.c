@@ -39,7 +39,7 @@ static double patience_guess(const struct adaptive *state, double valid_ratio, u
 // changes. So it has three quarters of the say, in ratio; or half, if it rests on shared records.
 static double superblock_patience(const struct placement *placement, uint32_t id)
 {
-    const struct adaptive *state = placement->registers;
+    const struct adaptive *state = placement->state;
     const struct superblocks *set = placement->superblocks;
     const struct superblock *superblock = &set->table[id];
     uint64_t age = set->write_clock - superblock->closed_at +
@@ -116,7 +116,7 @@ static void shortlist_fill(struct shortlist *list, struct adaptive *state,
 // Returns the best that beats `best` and passes the filter, or else `best`.
 static struct candidate rivals_search(const struct victim_search *search, struct candidate best)
 {
-    struct adaptive *state = search->placement->registers;
+    struct adaptive *state = search->placement->state;
     struct shortlist list = {.placement = search->placement};
     shortlist_fill(&list, state, &search->index->all);
     for (unsigned i = 0; i < list.count && list.best[i].price < best.price; i++) {
@@ -133,7 +133,7 @@ static struct candidate rivals_search(const struct victim_search *search, struct
 
 static uint32_t choose(const struct victim_search *search)
 {
-    struct adaptive *state = search->placement->registers;
+    struct adaptive *state = search->placement->state;
     uint32_t emptiest = victim_index_emptiest(search->index, search->filter);
     struct candidate best = {break_even_price(search->placement, emptiest), emptiest};
     if (best.price > 0)

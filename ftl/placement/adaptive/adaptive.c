@@ -6,10 +6,11 @@
 #include "ftl/placement/adaptive/life.h"
 #include "ftl/placement/adaptive/plan.h"
 #include "ftl/placement/adaptive/run.h"
+#include "ftl/placement/adaptive/serialize.h"
 
 static void clock_advance(struct placement *placement)
 {
-    struct adaptive *state = placement->registers;
+    struct adaptive *state = placement->state;
     uint64_t clock = placement->superblocks->write_clock;
     if (clock % CENSUS_WRITES == 0)
         life_take_census(placement);
@@ -39,7 +40,7 @@ static uint32_t past_borrow(const struct adaptive *state, uint32_t record)
 static inline unsigned route_follow(const struct placement *placement, unsigned class,
                                     unsigned route)
 {
-    const struct adaptive *state = placement->registers;
+    const struct adaptive *state = placement->state;
     unsigned count = adaptive_stream_count(placement), stream = route_stream(state, class, route);
     if (stream >= count)
         return 0;
@@ -50,7 +51,7 @@ static inline unsigned route_follow(const struct placement *placement, unsigned 
 
 static unsigned place_write(struct placement *placement, const struct placement_request *request)
 {
-    struct adaptive *state = placement->registers;
+    struct adaptive *state = placement->state;
     clock_advance(placement);
     struct run *run = run_follow(placement, request);
 
@@ -71,7 +72,7 @@ static unsigned place_write(struct placement *placement, const struct placement_
 static uint32_t life_reckon(struct placement *placement, uint32_t record,
                             const struct superblock *victim)
 {
-    const struct adaptive *state = placement->registers;
+    const struct adaptive *state = placement->state;
     uint64_t ticks =
         (placement->superblocks->write_clock - victim->closed_at) / adaptive_tick_units(placement);
     enum kind kind = history_kind(record);
@@ -84,7 +85,7 @@ static uint32_t life_reckon(struct placement *placement, uint32_t record,
 static unsigned place_survivor(struct placement *placement, logical_unit unit,
                                const struct superblock *victim)
 {
-    struct adaptive *state = placement->registers;
+    struct adaptive *state = placement->state;
     uint32_t *record = placement_record(placement, unit), life = *record;
     if (!unit_owns_record(placement, unit))
         life = life_reckon(placement, life, victim);
@@ -99,7 +100,7 @@ static void note_trim(struct placement *placement, const struct placement_reques
 {
     uint32_t *record = placement_record(placement, request->unit);
     if (unit_owns_record(placement, request->unit))
-        *record = life_end(placement->registers, *record);
+        *record = life_end(placement->state, *record);
 }
 
 const struct placement_policy adaptive_placement = {
@@ -110,4 +111,7 @@ const struct placement_policy adaptive_placement = {
     .place_write = place_write,
     .place_survivor = place_survivor,
     .note_trim = note_trim,
+    .state_bytes = sizeof(struct adaptive),
+    .state_version = ADAPTIVE_STATE_VERSION,
+    .serialize = adaptive_serialize,
 };

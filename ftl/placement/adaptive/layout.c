@@ -1,6 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// A saved drive must get the same streams again, so only settings that a state file fixes count
-// here; but for a gc-reserve so large that the drive could not run otherwise.
 #include "ftl/placement/adaptive/layout.h"
 
 #include "ftl/placement/adaptive/state.h"
@@ -76,7 +74,7 @@ static bool narrow_streams_pay(const struct settings *settings)
            spare_units(settings) <= NARROW_SPARE_MOST * wide_blocks * block_units(settings);
 }
 
-void adaptive_lay_out(struct layout *layout, const struct settings *settings)
+static void streams_choose(struct layout *layout, const struct settings *settings)
 {
     int wide = 1, narrow = 0, narrow_most = narrow_streams_pay(settings) ? NARROW_MOST : 0;
     for (bool grew = true; grew;) {
@@ -86,5 +84,22 @@ void adaptive_lay_out(struct layout *layout, const struct settings *settings)
         grew = wide + narrow > before;
     }
     streams_add(layout, wide, narrow);
+}
+
+static int streams_named(const struct layout *saved, const char *prefix, int least, int most)
+{
+    int count = 0;
+    for (unsigned i = 0; i < saved->stream_count; i++)
+        count += strncmp(saved->streams[i].name, prefix, strlen(prefix)) == 0;
+    return count < least ? least : count < most ? count : most;
+}
+
+void adaptive_lay_out(struct layout *layout, const struct settings *settings)
+{
+    if (layout->saved)
+        streams_add(layout, streams_named(layout->saved, "wide", 1, WIDE_MOST),
+                    streams_named(layout->saved, "narrow", 0, NARROW_MOST));
+    else
+        streams_choose(layout, settings);
     layout->record_units = (uint32_t)(settings->temperature_chunk_bytes / settings->unit_bytes);
 }

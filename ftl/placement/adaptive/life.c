@@ -40,7 +40,7 @@ static uint64_t census_first_record(const struct placement *placement, uint64_t 
 
 void life_take_census(struct placement *placement)
 {
-    struct adaptive *state = placement->registers;
+    struct adaptive *state = placement->state;
     uint64_t now = state->now, first = census_first_record(placement, state->census_steps++);
     uint32_t *end = placement->records + min_u64(first + CENSUS_RECORDS, placement->record_count);
     __builtin_prefetch(&placement->records[census_first_record(placement, state->census_steps)]);

@@ -34,14 +34,14 @@ struct plan {
 
 static uint64_t interval_units(const struct placement *placement)
 {
-    const struct adaptive *state = placement->registers;
+    const struct adaptive *state = placement->state;
     return max_u64(divide_up(placement->user_units, PLANS_A_DRIVE_WRITE),
                    min_u64(state->plans * INTERVAL_STEP_UNITS, INTERVAL_LEAST_UNITS));
 }
 
 bool plan_is_due(const struct placement *placement)
 {
-    const struct adaptive *state = placement->registers;
+    const struct adaptive *state = placement->state;
     return placement->superblocks->write_clock - state->planned_at >= interval_units(placement);
 }
 
@@ -54,7 +54,7 @@ static double clamp(double value, double least, double most)
 // moves part of the way there, in ratio, since it also steers the choice of victims.
 static void price_update(const struct placement *placement)
 {
-    struct adaptive *state = placement->registers;
+    struct adaptive *state = placement->state;
     double price = state->price ? rate_load(state->price) : PRICE_FIRST / TICKS_A_DRIVE_WRITE;
     if (state->price_weight) {
         double seen = rate_load(state->price_sum) / rate_load(state->price_weight);
@@ -145,7 +145,7 @@ static void routes_write(const struct plan *plan)
 
 static void tables_fade(const struct placement *placement)
 {
-    struct adaptive *state = placement->registers;
+    struct adaptive *state = placement->state;
     uint64_t memory_units = (uint64_t)MEMORY_DRIVE_WRITES * placement->user_units;
     uint64_t kept = COUNT_ONE * memory_units / (memory_units + interval_units(placement));
     for (unsigned class = 0; class < CLASSES; class ++)
@@ -155,7 +155,7 @@ static void tables_fade(const struct placement *placement)
 void plan_make(struct placement *placement)
 {
     struct plan plan = {
-        .placement = placement, .state = placement->registers, .pool = stream_pool_make(placement)};
+        .placement = placement, .state = placement->state, .pool = stream_pool_make(placement)};
     price_update(placement);
     plan_start(&plan);
     for (unsigned class = 0; class < CLASSES; class ++)

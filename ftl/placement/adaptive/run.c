@@ -54,7 +54,7 @@ static void request_enter(struct runs *runs, const struct placement_request *req
 
 struct run *run_follow(struct placement *placement, const struct placement_request *request)
 {
-    struct runs *runs = &((struct adaptive *)placement->registers)->runs;
+    struct runs *runs = &((struct adaptive *)placement->state)->runs;
     if (request->unit == request->first_unit)
         request_enter(runs, request, placement->superblocks->write_clock);
     struct run *run = &runs->all[runs->current % COUNT_OF(runs->all)];
@@ -75,7 +75,7 @@ enum kind run_kind(const struct run *run)
 // Only if another run has written to its stream since its own last request.
 static void lane_seek(struct placement *placement, struct run *run)
 {
-    struct runs *runs = &((struct adaptive *)placement->registers)->runs;
+    struct runs *runs = &((struct adaptive *)placement->state)->runs;
     uint64_t superblock_units = adaptive_superblock_units(placement, 0);
     if (run->requests < 2 || run->units < superblock_units / LANE_LEAST_PART)
         return;
@@ -94,7 +94,7 @@ static void lane_seek(struct placement *placement, struct run *run)
 unsigned run_steer(struct placement *placement, struct run *run,
                    const struct placement_request *request, unsigned planned)
 {
-    struct adaptive_stream *streams = ((struct adaptive *)placement->registers)->streams;
+    struct adaptive_stream *streams = ((struct adaptive *)placement->state)->streams;
     unsigned count = adaptive_stream_count(placement);
     bool is_first = request->unit == request->first_unit;
     if (!is_first && run->units >= RUN_UNITS_LEAST && run->stream - 1 < count &&
@@ -111,7 +111,7 @@ unsigned run_steer(struct placement *placement, struct run *run,
 
 double runs_overwrite_rate(const struct placement *placement, uint32_t superblock)
 {
-    const struct runs *runs = &((const struct adaptive *)placement->registers)->runs;
+    const struct runs *runs = &((const struct adaptive *)placement->state)->runs;
     const struct superblocks *set = placement->superblocks;
     double rate = 0;
     for (const struct run *run = runs->all; run < runs->all + RUNS_FOLLOWED; run++)

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// What the parts of the adaptive placement share: its clock, its ladder of times and its registers.
+// What the parts of the adaptive placement share: its clock, its ladder of times and its state.
 // docs/adaptive.md explains the design.
 //
-// The registers hold whole numbers only, and the planner uses no operation that IEEE 754 leaves
+// The state holds whole numbers only, and the planner uses no operation that IEEE 754 leaves
 // open, so every host makes the same choices.
 #pragma once
 
@@ -115,7 +115,6 @@ struct adaptive {
     uint64_t routes[CLASSES][(ROUTES + 7) / 8]; // a stream in each byte
     struct life_table tables[CLASSES];
 };
-PLACEMENT_STATE_FITS(struct adaptive);
 
 static inline unsigned route_stream(const struct adaptive *state, unsigned class, unsigned route)
 {

@@ -35,7 +35,7 @@ struct stream_pool stream_pool_make(struct placement *placement)
 static double stream_fit(const struct stream_pool *pool, const struct clustering *set, unsigned id,
                          unsigned stream)
 {
-    const struct adaptive *state = pool->placement->registers;
+    const struct adaptive *state = pool->placement->state;
     const struct cluster *cluster = &set->clusters[id];
     double fit = 0;
     for (unsigned group = 0; group < GROUPS; group++)
@@ -65,7 +65,7 @@ static unsigned stream_choose(const struct stream_pool *pool, const struct clust
 // An open superblock that nothing is sent to would hold its space for ever.
 static bool stream_is_abandoned(const struct stream_pool *pool, uint64_t used, unsigned stream)
 {
-    const struct adaptive *state = pool->placement->registers;
+    const struct adaptive *state = pool->placement->state;
     used |= runs_busy_lanes(&state->runs, state->planned_at);
     return !(used >> stream & 1) && pool->placement->superblocks->streams[stream].is_open;
 }
@@ -80,7 +80,7 @@ static void stream_plan(struct adaptive_stream *stream, const struct cluster *cl
 
 void streams_follow(const struct stream_pool *pool, const struct clustering *set)
 {
-    struct adaptive *state = pool->placement->registers;
+    struct adaptive *state = pool->placement->state;
     unsigned streams[GROUPS] = {0}; // by cluster
     uint64_t used = 0;
     // The busiest chooses first, so it is never left with a narrow stream.
@@ -104,7 +104,7 @@ void streams_follow(const struct stream_pool *pool, const struct clustering *set
 
 void streams_keep_plain(const struct stream_pool *pool)
 {
-    struct adaptive *state = pool->placement->registers;
+    struct adaptive *state = pool->placement->state;
     unsigned gc_stream = pool->count > 1;
     memset(state->streams, 0, sizeof state->streams);
     for (unsigned group = 0; group < GROUPS; group++)

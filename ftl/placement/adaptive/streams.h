@@ -12,7 +12,7 @@ struct stream_pool {
 
 struct stream_pool stream_pool_make(struct placement *placement);
 
-// Both fill in the registers' `group_streams`, `streams` and lanes.
+// Both fill in the state's `group_streams`, `streams` and lanes.
 
 // A stream for each cluster. There must be a cluster, and no more than the pool has streams
 // besides its lanes.
