@@ -17,7 +17,7 @@ root = include_directories('.')
 # Each layer adds to these.
 core_sources = []
 core_dependencies = [cc.find_library('m')]
-foreach layer : ['common', 'hw/nand', 'ftl', 'hostif', 'hw/qemu/bridge']
+foreach layer : ['common', 'hw/nand', 'hw/soc', 'ftl', 'hostif', 'hw/qemu/bridge']
   if fs.exists(layer / 'meson.build')
     subdir(layer)
   endif

@@ -19,6 +19,19 @@ static inline uint64_t divide_up(uint64_t dividend, uint64_t divisor)
     return dividend / divisor + (dividend % divisor != 0);
 }
 
+// To the nearest whole number, which must be under 2^63. The factor is not negative.
+static inline uint64_t multiply_rounded(uint64_t count, double factor)
+{
+    // NOLINTNEXTLINE(bugprone-incorrect-roundings): it is right for what is not negative
+    return (uint64_t)(int64_t)((double)(int64_t)count * factor + 0.5);
+}
+
+// Most words that are counted have one bit or none, and not every x86-64 can count in hardware.
+static inline unsigned count_bits(uint64_t word)
+{
+    return word <= 1 ? (unsigned)word : (unsigned)__builtin_popcountll(word);
+}
+
 // floor(log2(value)), for a value above zero.
 static inline unsigned floor_log2(uint64_t value)
 {

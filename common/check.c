@@ -9,3 +9,11 @@ void check_failed(const char *file, int line, const char *condition)
     fprintf(stderr, "ssdlab: internal error at %s:%d: %s\n", file, line, condition);
     abort();
 }
+
+void *check_memory(void *memory)
+{
+    if (memory)
+        return memory;
+    fputs("ssdlab: out of memory\n", stderr);
+    abort();
+}

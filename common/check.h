@@ -8,4 +8,8 @@ _Noreturn void check_failed(const char *file, int line, const char *condition);
 #define CHECK(condition)                                                                           \
     (__builtin_expect(!(condition), 0) ? check_failed(__FILE__, __LINE__, #condition) : (void)0)
 
+// For a small allocation in the middle of a command, which could not be undone: returns `memory`,
+// or stops the program with a message if that is NULL.
+void *check_memory(void *memory);
+
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))

@@ -84,3 +84,17 @@ void lru_add(struct lru *lru, uint64_t key, uint64_t value)
     *bucket = index;
     ring_add_newest(lru, entry);
 }
+
+void lru_serialize(struct lru *lru, struct archive *archive, uint64_t key_bound, uint64_t flags)
+{
+    const struct lru_entry *entry = NULL;
+    for (uint32_t left = archive_below(archive, lru->count, UINT32_MAX);
+         left > 0 && !archive->failed; left--) {
+        entry = archive->loading ? NULL : lru_newer(lru, entry);
+        uint64_t key = archive_below_u64(archive, entry ? entry->key : 0, key_bound);
+        uint64_t value =
+            archive_below(archive, entry ? (uint32_t)(entry->value & flags) : 0, flags + 1);
+        if (archive->loading && lru->capacity && !lru_find(lru, key))
+            lru_add(lru, key, value);
+    }
+}

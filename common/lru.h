@@ -2,6 +2,7 @@
 // A cache of fixed size that forgets the entry least recently used.
 #pragma once
 
+#include "common/archive.h"
 #include "common/arena.h"
 
 #include <stdint.h>
@@ -36,3 +37,7 @@ void lru_add(struct lru *lru, uint64_t key, uint64_t value);
 
 // From the oldest to the newest: start with NULL, and end at NULL.
 struct lru_entry *lru_newer(const struct lru *lru, const struct lru_entry *entry);
+
+// Saves or loads the entries, from the oldest to the newest; a smaller cache keeps the newest. Each
+// key must be below `key_bound`. Of an entry's value only the bits in `flags` are kept.
+void lru_serialize(struct lru *lru, struct archive *archive, uint64_t key_bound, uint64_t flags);

@@ -7,6 +7,7 @@ core_sources += files(
   'problem.c',
   'profiles.c',
   'quantity.c',
+  'ring.c',
   'setting.c',
   'settings.c',
   'settings_table.c',

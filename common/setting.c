@@ -64,6 +64,11 @@ struct setting_text setting_describe_range(const struct setting *setting)
             used += (size_t)snprintf(out.text + used, sizeof out.text - used, "%s%s",
                                      i ? separator : "", setting->choices[i]);
         }
+    } else if (setting->type == SETTING_LINK) {
+        snprintf(out.text, sizeof out.text,
+                 "none, pcie3x4, pcie4x4, pcie5x4, or %s to %s bytes a second",
+                 number_format(SETTING_SIZE, setting->least).text,
+                 number_format(SETTING_SIZE, setting->most).text);
     } else if (plain[setting->type]) {
         snprintf(out.text, sizeof out.text, "%s", plain[setting->type]);
     } else {
@@ -159,6 +164,32 @@ static bool choice_parse(const struct setting *setting, const char *text, unsign
     return refuse_word(setting, text, problem);
 }
 
+// The rates of the choices of `link`. A lane of PCIe 3.0 carries 0.985 GB a second, each later
+// generation doubles that, and packets of 256 bytes lose 24 more to their headers.
+static const uint64_t link_rates[] = {0, 3600000000, 7200000000, 14400000000};
+
+static bool link_parse(const struct setting *setting, const char *text, uint64_t *field,
+                       struct problem *problem)
+{
+    unsigned choice = 0;
+    if (choice_parse(setting, text, &choice, problem)) {
+        *field = link_rates[choice];
+        return true;
+    }
+    if (!quantity_parse_size(text, field, problem))
+        return refuse_word(setting, text, problem);
+    return range_check(setting, text, (double)*field, problem);
+}
+
+static struct quantity_text link_format(const struct setting *setting, uint64_t rate)
+{
+    struct quantity_text out = quantity_format_size(rate);
+    for (size_t i = 0; i < COUNT_OF(link_rates); i++)
+        if (rate == link_rates[i])
+            snprintf(out.text, sizeof out.text, "%s", setting->choices[i]);
+    return out;
+}
+
 // Values travel as lines of text, in log pages and state files.
 static bool text_copy(char *field, size_t room, const char *text, struct problem *problem)
 {
@@ -213,6 +244,8 @@ static bool field_parse(const struct setting *setting, const char *text, void *f
         return text_copy(field, SETTING_TEXT_BYTES, text, problem);
     case SETTING_DATA:
         return data_parse(setting, text, field, problem);
+    case SETTING_LINK:
+        return link_parse(setting, text, field, problem);
     default:
         return number_parse(setting, text, field, problem);
     }
@@ -229,6 +262,8 @@ static struct quantity_text number_field_format(const struct setting *setting, c
 {
     if (setting->type == SETTING_AMOUNT)
         return quantity_format_amount(*(const struct amount *)field);
+    if (setting->type == SETTING_LINK)
+        return link_format(setting, *(const uint64_t *)field);
     if (is_integer(setting) ? *(const uint64_t *)field == SETTING_AUTO
                             : isnan(*(const double *)field))
         return (struct quantity_text){"auto"};

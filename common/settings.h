@@ -45,6 +45,18 @@ enum mapping {
     MAPPING_HYBRID
 };
 
+enum cell {
+    CELL_SLC,
+    CELL_MLC,
+    CELL_TLC,
+    CELL_QLC
+};
+enum suspend {
+    SUSPEND_OFF,
+    SUSPEND_ERASE,
+    SUSPEND_ALL
+};
+
 struct data_setting {
     enum data_mode mode;
     char path[SETTING_TEXT_BYTES - sizeof "file:"];
@@ -70,6 +82,7 @@ struct settings {
     uint64_t page_bytes;
     uint64_t unit_bytes;
     uint64_t lba_bytes;
+    unsigned cell; // enum cell
 
     double spare;
     double over_provisioning;
@@ -83,7 +96,15 @@ struct settings {
     double erase_ns;
     double byte_ns;
     double ecc_bytes;
+    double suspend_ns;
+    double command_ns;
+    uint64_t link_bytes_per_second; // 0 for no link
     bool timing;
+
+    bool read_priority;
+    uint64_t read_priority_limit;
+    unsigned suspend; // enum suspend
+    char scheduler[SETTING_NAME_BYTES];
 
     char placement[SETTING_NAME_BYTES];
     uint64_t partitions;
@@ -106,7 +127,11 @@ struct settings {
     double gc_age_exponent;
     unsigned gc_unit; // enum gc_unit
     uint64_t gc_reserve;
+    bool gc_pacing;
+    uint64_t gc_read_ahead;
     double gc_background;
+    double gc_background_gain; // NAN for auto, which follows how full the drive is
+    double gc_idle_ns;
     unsigned wear_leveling; // enum wear_leveling
     uint64_t wear_threshold;
     uint64_t wear_interval;
@@ -138,6 +163,7 @@ enum setting_type {
     SETTING_NAME,   // text: a profile, or a policy that the firmware looks up
     SETTING_PATH,   // text; empty for none
     SETTING_DATA,   // struct data_setting
+    SETTING_LINK,   // uint64_t, bytes a second; each of `choices` names one
 };
 
 struct setting {
@@ -221,6 +247,12 @@ static inline uint64_t settings_blocks(const struct settings *settings)
 static inline uint64_t settings_raw_bytes(const struct settings *settings)
 {
     return settings_blocks(settings) * settings->pages_per_block * settings->page_bytes;
+}
+
+// A cell holds one bit of each page of its word line.
+static inline uint32_t settings_word_line_pages(const struct settings *settings)
+{
+    return settings->cell + 1;
 }
 
 static inline bool settings_can_lose_blocks(const struct settings *settings)

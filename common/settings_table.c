@@ -58,6 +58,9 @@ const struct setting settings_table[] = {
              "or the page if that is smaller."},
     {ROW("lba-size", lba_bytes, SIZE, "512"), RANGE(512, 4096), .fixed = true,
      .help = "The logical block that the host sees: 512 or 4096."},
+    {ROW("cell", cell, CHOICE, "slc"), CHOICES("slc", "mlc", "tlc", "qlc"), .fixed = true, .before = "slc",
+     .help = "A cell holds 1, 2, 3 or 4 bits, so a word line has that many pages. They are "
+             "programmed together, and take different times to read."},
 #undef GROUP
 #define GROUP "capacity"
     {ROW("spare", spare, SHARE, "0.125"), RANGE(0, 0.99), .fixed = true,
@@ -76,17 +79,40 @@ const struct setting settings_table[] = {
 #undef GROUP
 #define GROUP "timing"
     {ROW("t-read", read_ns, TIME, "40us"), RANGE(0, SECOND),
-     .help = "Time that a die takes to sense a page."},
+     .help = "Time that a die takes to sense a page; the mean over the pages of a word line."},
     {ROW("t-program", program_ns, TIME, "200us"), RANGE(0, SECOND),
-     .help = "Time that a die takes to program a page."},
+     .help = "Time that a die takes to program a page. A word line takes this for each of "
+             "its pages."},
     {ROW("t-erase", erase_ns, TIME, "2ms"), RANGE(0, SECOND),
      .help = "Time that a die takes to erase a block."},
     {ROW("t-byte", byte_ns, TIME, "1.25ns"), RANGE(0, 1000),
      .help = "Time that a byte takes on a channel."},
     {ROW("ecc-bytes", ecc_bytes, REAL, "64"), RANGE(0, 512),
      .help = "Bytes of error correction that cross the channel with each 512-byte sector."},
+    {ROW("t-suspend", suspend_ns, TIME, "20us"), RANGE(0, SECOND), .before = "20us",
+     .help = "Time that a die loses each time that it suspends a program or an erase."},
+    {ROW("t-command", command_ns, TIME, "1us"), RANGE(0, SECOND), .before = "0",
+     .help = "Time that the controller spends on each command. It handles one at a time."},
+    {ROW("link", link_bytes_per_second, LINK, "pcie4x4"), RANGE(MIB, TIB), .before = "none",
+     CHOICES("none", "pcie3x4", "pcie4x4", "pcie5x4"),
+     .help = "The link to the host, which carries this much data each way. The three of PCIe carry "
+             "3.6, 7.2 and 14.4 GB a second, and none takes no time."},
     {ROW("timing", timing, SWITCH, "on"),
      .help = "With off, every command completes at once."},
+#undef GROUP
+#define GROUP "scheduling"
+    {ROW("read-priority", read_priority, SWITCH, "on"), .before = "off",
+     .help = "With on, a read that the host waits for passes the other work of its die and its "
+             "channel."},
+    {ROW("read-priority-limit", read_priority_limit, COUNT, "16"), RANGE(1, 1000000), .before = "16",
+     .help = "Reads that may pass in a row before the other work gets a turn, so that it cannot "
+             "starve."},
+    {ROW("suspend", suspend, CHOICE, "all"), CHOICES("off", "erase", "all"), .before = "off",
+     .help = "What a read may interrupt: nothing, erases, or programs too. It takes effect only "
+             "with read-priority."},
+    {ROW("scheduler", scheduler, NAME, "oldest"), .before = "oldest",
+     .help = "The policy by which a die chooses among its ready operations, when no read has "
+             "priority."},
 #undef GROUP
 #define GROUP "placement"
     {ROW("placement", placement, NAME, "dwf"), .fixed = true,
@@ -138,8 +164,18 @@ const struct setting settings_table[] = {
     {ROW("gc-reserve", gc_reserve, COUNT, "auto"), RANGE(1, 1 << 24),
      .help = "Superblocks kept free for GC; host writes wait rather than take them. auto is the "
              "least that is safe."},
+    {ROW("gc-pacing", gc_pacing, SWITCH, "on"), .before = "off",
+     .help = "With on, GC starts ahead of need and moves a stripe at a time, in step with the "
+             "host's writes. With off, it moves whole victims while a write waits."},
+    {ROW("gc-read-ahead", gc_read_ahead, COUNT, "2"), RANGE(1, 1024), .before = "2",
+     .help = "Stripes of survivors that paced GC may have read and not yet programmed."},
     {ROW("gc-background", gc_background, SHARE, "0"), RANGE(0, 1),
      .help = "Share of the spare space that GC frees ahead of need while the drive is idle."},
+    {ROW("gc-background-gain", gc_background_gain, SHARE, "auto"), RANGE(0, 1), .before = "0",
+     .help = "Share of a victim that must be dead for GC to take it in idle time. auto is what GC "
+             "gains under uniform writes; less frees more ahead of a burst, and raises WA."},
+    {ROW("gc-idle-time", gc_idle_ns, TIME, "1ms"), RANGE(0, 3600 * SECOND), .before = "1ms",
+     .help = "Time with no command after which the drive counts as idle, for gc-background."},
     {ROW("wear-leveling", wear_leveling, CHOICE, "off"), CHOICES("off", "dynamic", "static", "ban"),
      .fixed = true,
      .help = "dynamic uses the least worn free block first; static also moves data off the least "
@@ -157,8 +193,9 @@ const struct setting settings_table[] = {
     {ROW("read-cache", read_cache_bytes, SIZE, "0"), RANGE(0, 65536 * MIB),
      .help = "Cache of the pages most recently read whole."},
     {ROW("write-buffer", write_buffer_bytes, SIZE, "auto"), RANGE(0, 4096 * MIB),
-     .help = "Holds host data until it is programmed. auto is a page for each stream and two for "
-             "each plane. With 0 a write waits for its program, and pads its last page."},
+     .help = "Holds host data until it is programmed. auto is what one die programs at once for "
+             "each stream, and twice that for each die. With 0 a write waits for its program, and "
+             "pads its last word line."},
     {ROW("mapping", mapping, CHOICE, "page"), CHOICES("page", "dftl", "hybrid"), .fixed = true,
      .help = "The whole map in memory; a map paged from NAND on demand; or a block map with log "
              "blocks."},

@@ -20,7 +20,7 @@ static bool units_write(struct ageing *ageing, uint64_t first, uint64_t count)
     uint64_t unit_bytes = ftl->settings.unit_bytes;
     struct ftl_request request = {.offset_bytes = first * unit_bytes,
                                   .length_bytes = count * unit_bytes};
-    if (drive_write(ftl, &request, 0).status != FTL_OK)
+    if (host_write_units(ftl, &request, NULL) != FTL_OK)
         return problem_set(
             ageing->problem,
             "age: the drive wore out while it was being aged; lower age or raise pe-limit");
@@ -64,12 +64,12 @@ bool drive_age(struct ftl *ftl, struct problem *problem)
     uint64_t writes = amount_bytes(settings->age, settings->user_bytes) / settings->unit_bytes;
     struct ageing ageing = {ftl, problem, 0, filled_units + writes, 0};
 
-    ftl->nand.timeline.enabled = false;
+    ftl->schedule.enabled = false;
     bool ok = prefill(&ageing, filled_units);
     ftl->wear_bytes_written = 0;
     ok = ok && overwrite(&ageing, filled_units, writes);
     // Or the run would be charged for programming what ageing left in the buffer.
-    writer_flush(&ftl->writer, false, 0);
-    ftl->nand.timeline.enabled = settings->timing;
+    writer_flush(&ftl->writer, false);
+    ftl->schedule.enabled = settings->timing;
     return ok;
 }

@@ -23,6 +23,9 @@ bool ftl_setting_choice(const struct setting *setting, size_t index, const char 
     } else if (!strcmp(setting->name, "gc") && index < victim_policy_count) {
         *name = victim_policies[index]->name;
         *help = victim_policies[index]->help;
+    } else if (!strcmp(setting->name, "scheduler") && index < scheduler_policy_count) {
+        *name = scheduler_policies[index]->name;
+        *help = scheduler_policies[index]->help;
     } else {
         return false;
     }
@@ -47,6 +50,8 @@ static bool policies_resolve(struct settings *settings, struct problem *problem)
     const struct placement_policy *placement = placement_policy_find(settings->placement);
     if (!placement)
         return policy_refuse("placement", settings->placement, problem);
+    if (!scheduler_policy_find(settings->scheduler))
+        return policy_refuse("scheduler", settings->scheduler, problem);
     if (!strcmp(settings->gc, "auto"))
         snprintf(settings->gc, sizeof settings->gc, "%s",
                  placement->victim_policy ? placement->victim_policy : "greedy");
@@ -63,15 +68,7 @@ static void streams_lay_out(struct layout *layout, const struct settings *settin
                             const struct layout *saved)
 {
     *layout = (struct layout){.settings = settings, .saved = saved, .fan_out = 1};
-    if (settings->mapping == MAPPING_HYBRID)
-        hybrid_lay_out(layout);
-    else
-        placement_policy_find(settings->placement)->lay_out(layout, settings);
-    // Still data that levelling moves must not be mixed with survivors that are about to die.
-    if (settings->wear_leveling >= WEAR_STATIC)
-        layout->wear_stream = layout_add(layout, "wear", -1, settings->superblock_width);
-    if (settings->mapping == MAPPING_DFTL)
-        dftl_lay_out(layout);
+    mapper_kind_of(settings)->lay_out(layout);
     layout->saved = NULL;
 }
 
@@ -136,16 +133,21 @@ static bool sizes_resolve(struct settings *settings, struct problem *problem)
 static bool buffer_resolve(struct settings *settings, const struct layout *layout,
                            struct problem *problem)
 {
-    uint64_t planes = settings_dies(settings) * settings->planes_per_die;
-    uint64_t least_bytes = (layout->stream_count + 1) * settings->page_bytes;
-    auto_set(&settings->write_buffer_bytes,
-             min_u64((layout->stream_count + 2 * planes) * settings->page_bytes, 1ULL << 32));
+    // A die can program fewer planes than it has, but not part of a word line.
+    uint64_t command_bytes = layout_command_pages(layout) * settings->page_bytes;
+    uint64_t least_bytes =
+        (layout->stream_count + 1ULL) * layout_flush_units(layout) * settings->unit_bytes;
+    auto_set(
+        &settings->write_buffer_bytes,
+        min_u64((layout->stream_count + 2 * settings_dies(settings)) * command_bytes, 1ULL << 32));
     if (settings->write_buffer_bytes == 0 || settings->write_buffer_bytes >= least_bytes)
         return true;
     return problem_set(problem,
-                       "write-buffer: %u streams each hold an open page, and one more must be in "
+                       "write-buffer: %u streams each hold %s, and one more must be in "
                        "flight; give at least %s, or 0 for no buffer",
-                       layout->stream_count, quantity_format_size(least_bytes).text);
+                       layout->stream_count,
+                       settings->cell == CELL_SLC ? "an open page" : "a die's open word lines",
+                       quantity_format_size(least_bytes).text);
 }
 
 static uint64_t needed_spare_units(const struct layout *layout)
@@ -194,15 +196,15 @@ static bool room_resolve(struct settings *settings, const struct state_header *s
     return buffer_resolve(settings, &layout, problem) && spare_check(settings, &layout, problem);
 }
 
-// The hybrid map places data itself.
 static bool mapping_resolve(const struct settings_source *source, struct settings *settings,
                             struct problem *problem)
 {
-    if (settings->mapping != MAPPING_HYBRID)
-        return true;
-    if (settings_source_layer(source, "placement") == LAYER_DEFAULT)
+    // The hybrid map places data itself.
+    if (settings->mapping == MAPPING_HYBRID &&
+        settings_source_layer(source, "placement") == LAYER_DEFAULT)
         snprintf(settings->placement, sizeof settings->placement, "single");
-    return hybrid_check(settings, problem);
+    const struct mapper_kind *kind = mapper_kind_of(settings);
+    return !kind->check || kind->check(settings, problem);
 }
 
 static bool paths_name_one_file(const char *a, const char *b)

@@ -4,13 +4,11 @@
 #pragma once
 
 #include "ftl/ftl.h"
-#include "ftl/gc/gc.h"
-#include "ftl/io/reader.h"
 #include "ftl/io/recorder.h"
-#include "ftl/mapping/dftl.h"
-#include "ftl/mapping/hybrid.h"
+#include "ftl/mapping/mapper.h"
 #include "ftl/state/target.h"
 #include "ftl/stats/meter.h"
+#include "hw/soc/soc.h"
 
 struct ftl {
     struct settings settings;
@@ -19,21 +17,27 @@ struct ftl {
     struct layout layout;
 
     struct nand nand;
+    struct soc soc;
+    struct schedule schedule;
     struct superblocks superblocks;
     struct map map;
     struct writer writer;
     struct reader reader;
     struct placement placement;
     struct gc gc;
-    struct dftl dftl;
-    struct hybrid hybrid;
+    struct mapper mapper;
     struct meter meter;
     struct recorder recorder;
     struct state_target state_target;
 
-    uint64_t clock_origin_ns; // the drive's clock at the caller's zero: a saved drive goes on
-    uint64_t now_ns;          // the latest arrival, on the drive's clock
-    uint64_t untimed_units;   // written with timing off; the placement sees time pass for them
+    uint64_t clock_origin_ns;       // the drive's clock at the caller's zero: a saved drive goes on
+    uint64_t latest_arrival_ns;     // on the drive's clock, as are all times here
+    uint64_t idle_since_ns;         // the latest completion
+    uint64_t soonest_completion_ns; // no outstanding command can complete before this
+    bool may_have_idle_work;        // background GC has not yet found that there is nothing to do
+    struct ring_queue completions;  // of struct ftl_completion, that the caller has yet to take
+
+    uint64_t untimed_units; // written with timing off; the placement sees time pass for them
     double untimed_unit_ns;
     uint64_t wear_bytes_written;
     struct random cut_random;
@@ -51,8 +55,20 @@ struct ftl {
     uint8_t host_area[FTL_HOST_AREA_BYTES];
 };
 
-// io.c: a write on the drive's clock, with no entry in the statistics and no flush.
-struct ftl_result drive_write(struct ftl *ftl, const struct ftl_request *request, uint64_t now_ns);
+// io/host.c: each does a request's work, and makes `command` wait for what that takes. `command` is
+// a held task whose `ready_ns` is when the host's data has arrived, or NULL with timing off.
+enum ftl_status host_read(struct ftl *ftl, const struct ftl_request *request, struct task *command);
+enum ftl_status host_write(struct ftl *ftl, const struct ftl_request *request,
+                           struct task *command);
+enum ftl_status host_trim(struct ftl *ftl, const struct ftl_request *request, struct task *command);
+enum ftl_status host_flush(struct ftl *ftl, struct task *command);
+
+// io/host.c: a write that only puts its units in the buffer, and is not counted as a command.
+enum ftl_status host_write_units(struct ftl *ftl, const struct ftl_request *request,
+                                 struct task *command);
+
+// io/commands.c: completes every outstanding command with FTL_POWER_LOST.
+void commands_fail(struct ftl *ftl);
 
 // ageing.c: prefill and age.
 bool drive_age(struct ftl *ftl, struct problem *problem);

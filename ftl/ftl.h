@@ -2,9 +2,11 @@
 // The firmware of one drive, as its front ends see it.
 //
 // It knows nothing of NVMe, threads or the wall clock. A request comes in with the time of its
-// arrival, does all of its work at once, and goes out with the time at which it completes. Arrival
-// times must not go backwards; an earlier one counts as the latest so far. A drive's clock starts
-// wherever its first request says. One drive is for one thread at a time.
+// arrival, and its data moves and the drive's tables change at once. When it completes is not known
+// then, since a later read may pass it: the caller lets time pass with ftl_advance, which gives the
+// completions as they happen. Arrival times must not go backwards; an earlier one counts as the
+// latest so far. A drive's clock starts wherever its first request says. One drive is for one
+// thread at a time.
 #pragma once
 
 #include "common/problem.h"
@@ -63,6 +65,19 @@ enum ftl_status {
 // order. In a write it fills `bytes`; in a read it copies from them and must not change them.
 typedef bool ftl_transfer(void *context, uint64_t position, void *bytes, size_t length);
 
+enum ftl_request_kind {
+    FTL_READ,
+    FTL_WRITE,
+    // Afterwards every byte of the range reads as zero, at no cost in NAND writes, and its whole
+    // units are free. It serves Dataset Management, Write Zeroes and Format.
+    FTL_TRIM,
+    // It has no range, and needs no NAND with power-loss protection.
+    FTL_FLUSH,
+    // A flush that is no command of the host's. It is not counted, and it is recorded only if a
+    // request follows, so that a recording ends where the workload did.
+    FTL_SHUTDOWN,
+};
+
 struct ftl_request {
     uint64_t offset_bytes; // both multiples of 512, within the capacity; the length is above zero
     uint64_t length_bytes;
@@ -71,25 +86,50 @@ struct ftl_request {
     bool force_unit_access; // a write that must survive a power cut once complete
     ftl_transfer *transfer; // NULL: writes are of zeros, and reads go nowhere
     void *context;
+    enum ftl_request_kind kind;
+    bool stays_inside; // a read whose data does not cross the link, as that of Verify
+    uint64_t tag;      // the caller's; it comes back with the completion
 };
+
+#define FTL_PENDING UINT64_MAX
 
 struct ftl_result {
     enum ftl_status status;
     uint64_t completion_ns;
 };
 
+struct ftl_completion {
+    uint64_t tag;
+    uint64_t completion_ns;
+    enum ftl_status status; // that of ftl_submit, or FTL_POWER_LOST if a cut has come since
+};
+
+// Runs a request. With timing off it has then completed. Otherwise the result's time is
+// FTL_PENDING, and ftl_advance gives its completion later, exactly once, whatever its status.
+struct ftl_result ftl_submit(struct ftl *ftl, const struct ftl_request *request);
+
+// Lets time pass until the next completion, and gives that. False if there is none by `until_ns`.
+// No later request may arrive before the time that has passed, or it will wait until then. How
+// often this is called changes no result.
+bool ftl_advance(struct ftl *ftl, uint64_t until_ns, struct ftl_completion *completion);
+
+// Lets all the time up to `now_ns` pass. Completions are kept for ftl_advance.
+void ftl_catch_up(struct ftl *ftl, uint64_t now_ns);
+
+// No completion comes before this, unless a new request brings one. It is FTL_PENDING if no request
+// is outstanding. The drive's own work needs no call: it is caught up with at the next.
+uint64_t ftl_next_event_ns(const struct ftl *ftl);
+
+// Programs the full pages that wait for others, and runs until NAND is idle. Returns when that is.
+// Completions are kept for ftl_advance.
+uint64_t ftl_settle(struct ftl *ftl);
+
+// For a caller with one request at a time: each submits it as its kind, and lets time pass until it
+// completes. No other may be outstanding.
 struct ftl_result ftl_read(struct ftl *ftl, const struct ftl_request *request);
 struct ftl_result ftl_write(struct ftl *ftl, const struct ftl_request *request);
-
-// Afterwards every byte of the range reads as zero, at no cost in NAND writes, and its whole units
-// are free. Serves Dataset Management, Write Zeroes and Format.
 struct ftl_result ftl_trim(struct ftl *ftl, const struct ftl_request *request);
-
-// Costs nothing with power-loss protection.
 struct ftl_result ftl_flush(struct ftl *ftl, uint64_t arrival_ns);
-
-// A flush that is no command of the host's. It is not counted, and it is recorded only if a request
-// follows, so that a recording ends where the workload did.
 struct ftl_result ftl_shutdown(struct ftl *ftl, uint64_t arrival_ns);
 
 // A hint of a request's offset, best given this many requests ahead. It changes no result.
@@ -109,7 +149,7 @@ bool ftl_partial_reads(const struct ftl *ftl);
 void ftl_set_partial_reads(struct ftl *ftl, bool on);
 
 // Cuts the power, unless a seeded cut already has, and brings it back: what was volatile is lost,
-// and the map is rebuilt from NAND.
+// and the map is rebuilt from NAND. Outstanding requests complete with FTL_POWER_LOST.
 void ftl_power_cycle(struct ftl *ftl, uint64_t now_ns);
 
 // Cheap enough to ask after each command.
@@ -130,7 +170,8 @@ uint8_t *ftl_host_area(struct ftl *ftl);
 
 const struct drive_counters *ftl_counters(const struct ftl *ftl);
 
-// A snapshot that ends at `now_ns`. It visits every block, and changes nothing.
+// A snapshot that ends at `now_ns`. It visits every block, and changes nothing, so it shows
+// the drive as far as time has been let pass.
 void ftl_stats(const struct ftl *ftl, uint64_t now_ns, struct drive_stats *stats);
 
 // Counts afresh from `now_ns`, as at the end of a warm-up. Erase counts stay.

@@ -13,6 +13,9 @@ void ftl_abandon(struct ftl *ftl)
         return;
     recorder_close(&ftl->recorder, &ignored);
     state_target_discard(&ftl->state_target);
+    ring_free(&ftl->completions);
+    writer_free(&ftl->writer);
+    schedule_free(&ftl->schedule);
     nand_close(&ftl->nand);
     arena_free(&ftl->arena);
     free(ftl);
@@ -43,6 +46,25 @@ static void drive_seed(struct ftl *ftl)
     ftl->cut_random = random_make(ftl->settings.seed, "power cuts");
 }
 
+static void mapper_make(struct ftl *ftl)
+{
+    const struct mapper_kind *kind = mapper_kind_of(&ftl->settings);
+    ftl->mapper = (struct mapper){
+        .kind = kind,
+        .map = &ftl->map,
+        .superblocks = &ftl->superblocks,
+        .writer = &ftl->writer,
+        .reader = &ftl->reader,
+        .placement = &ftl->placement,
+        .gc = &ftl->gc,
+        .schedule = &ftl->schedule,
+        .counters = &ftl->meter.counters,
+        .state = ARENA_NEW(&ftl->arena, uint8_t, kind->state_bytes),
+    };
+    if (kind->init && !ftl->arena.failed)
+        kind->init(&ftl->mapper, &ftl->arena);
+}
+
 static bool parts_make(struct ftl *ftl, struct problem *problem)
 {
     const struct settings *settings = &ftl->settings;
@@ -53,17 +75,17 @@ static bool parts_make(struct ftl *ftl, struct problem *problem)
         return false;
 
     const struct geometry *geometry = &ftl->nand.geometry;
+    struct drive_counters *counters = &ftl->meter.counters;
     meter_init(&ftl->meter, arena);
+    soc_init(&ftl->soc, settings);
+    schedule_init(&ftl->schedule, arena, settings, geometry, counters);
     superblocks_init(&ftl->superblocks, arena, &ftl->nand, &ftl->layout);
     map_init(&ftl->map, arena, layout_user_units(&ftl->layout) + ftl->layout.map_units);
-    writer_init(&ftl->writer, arena, &ftl->superblocks, &ftl->map, &ftl->meter.counters);
-    reader_init(&ftl->reader, arena, &ftl->writer);
+    writer_init(&ftl->writer, arena, &ftl->superblocks, &ftl->map, &ftl->schedule, counters);
+    reader_init(&ftl->reader, arena, &ftl->nand, &ftl->schedule, counters);
     placement_init(&ftl->placement, arena, &ftl->superblocks, ftl->meter.lifetimes);
     gc_init(&ftl->gc, arena, &ftl->writer, &ftl->placement, ftl->meter.valid_ratios);
-    if (settings->mapping == MAPPING_DFTL)
-        dftl_init(&ftl->dftl, arena, &ftl->gc, &ftl->reader);
-    if (settings->mapping == MAPPING_HYBRID)
-        hybrid_init(&ftl->hybrid, &ftl->gc, &ftl->reader);
+    mapper_make(ftl);
     ftl->zeros = ARENA_NEW(arena, uint8_t, geometry->unit_bytes);
     ftl->untimed_unit_ns =
         settings->program_ns / geometry->planes.value / geometry->page_units.value;
@@ -142,6 +164,7 @@ struct ftl *ftl_open(const struct settings *settings, const struct ftl_hooks *ho
     }
     ftl->hooks.write_rates = NULL;
     ftl->nand.faults_armed = true;
+    ftl->may_have_idle_work = ftl->gc.idle_free_blocks > 0;
     return ftl;
 }
 
@@ -149,12 +172,11 @@ bool ftl_close(struct ftl *ftl, struct problem *problem)
 {
     if (!ftl)
         return true;
+    if (ftl->writer.power_lost)
+        ftl_power_cycle(ftl, 0);
+    ftl_settle(ftl);
     bool ok = recorder_close(&ftl->recorder, problem);
-    if (ftl->state_target.file) {
-        if (ftl->writer.power_lost)
-            ftl_power_cycle(ftl, 0);
-        ok &= state_save(ftl, problem);
-    }
+    ok &= !ftl->state_target.file || state_save(ftl, problem);
     ftl_abandon(ftl);
     return ok;
 }

@@ -3,7 +3,8 @@
 //
 // What outlives one: NAND with its spare areas, and the system area, which holds the superblock
 // table, the free lists, the erase counts, the deallocation bits and the counters. With power-loss
-// protection the open pages do too. A program that has been started is finished.
+// protection all that is in the write buffer does too. Without it, a write is lost unless its
+// program had ended.
 #include "ftl/drive.h"
 
 void drive_plan_power_cut(struct ftl *ftl)
@@ -70,7 +71,8 @@ void drive_rebuild_map(struct ftl *ftl)
 
 void ftl_power_cycle(struct ftl *ftl, uint64_t now_ns)
 {
-    ftl->now_ns = max_u64(ftl->now_ns, now_ns + ftl->clock_origin_ns);
+    ftl_catch_up(ftl, now_ns);
+    commands_fail(ftl);
     ftl->writer.power_lost = false;
     ftl->writer.programs_to_cut = 0;
     ftl->meter.counters.power_cuts++;
@@ -78,16 +80,14 @@ void ftl_power_cycle(struct ftl *ftl, uint64_t now_ns)
     if (ftl->writer.is_volatile)
         writer_drop(&ftl->writer);
     lru_clear(&ftl->reader.cache);
-    if (ftl->dftl.page_count)
-        lru_clear(&ftl->dftl.cache);
     ftl->reader.partial = ftl->settings.partial_reads;
     placement_forget(&ftl->placement);
     drive_rebuild_map(ftl);
+    writer_undo_unprogrammed(&ftl->writer);
 
-    // Before the host may write: it would take the room that the half-moved victim counts on.
-    if (ftl->hybrid.gc)
-        hybrid_tidy(&ftl->hybrid, ftl->now_ns);
-    else
-        gc_restore_reserve(&ftl->gc, ftl->now_ns);
+    schedule_clear(&ftl->schedule);
+    write_buffer_clear(&ftl->writer.buffer);
+    ftl->mapper.kind->recover(&ftl->mapper);
+    schedule_start(&ftl->schedule);
     drive_plan_power_cut(ftl);
 }

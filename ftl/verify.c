@@ -142,12 +142,13 @@ static bool stream_verify(struct census *census, const struct stream *stream)
     if (stream->superblock == NO_SUPERBLOCK)
         return stream->filled == 0 ||
                problem_set(census->problem, "a stream with no superblock holds units");
-    for (uint32_t i = 0; i < stream->block_count; i++) {
-        const struct nand_block *block = &nand->blocks[stream->blocks[i]];
+    const struct stripe *stripe = &stream->stripe;
+    for (uint32_t i = 0; i < stripe->block_count; i++) {
+        const struct nand_block *block = &nand->blocks[stripe->blocks[i]];
         if (block->health == BLOCK_GOOD &&
-            block->programmed_pages != stream->page.page + (i < stream->cursor))
+            block->programmed_pages != stripe_block_pages(&nand->geometry, stripe, i))
             return problem_set(census->problem, "block %u is out of step with its stripe",
-                               stream->blocks[i]);
+                               stripe->blocks[i]);
     }
     for (uint32_t slot = 0; slot < stream->filled; slot++) {
         logical_unit unit = stream->content.owners[slot];
@@ -171,6 +172,7 @@ static bool totals_verify(struct census *census)
         mapped++;
     if (mapped != census->valid_units)
         return problem_set(census->problem, "the map points to a unit that is not valid");
+    census->handles += unprogrammed_handles(&ftl->writer.unprogrammed);
     if (ftl->nand.store && census->handles != store_units_held(ftl->nand.store))
         return problem_set(census->problem, "the store holds bytes of no live unit, or lacks some");
     return true;

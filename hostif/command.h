@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // One command while it runs. A handler decodes it, does all of its work, and returns its status.
+// The command completes once the FTL has completed each request that the handler made.
 #pragma once
 
 #include "hostif/subsystem.h"
@@ -11,10 +12,11 @@ struct command {
     struct submission entry;
     uint16_t sq_id;
     uint64_t arrival_ns;
+    uint64_t tag;             // for its requests to the FTL
     struct nvm_namespace *ns; // the one that NSID names, if it names one
 
     // The handler's to change.
-    uint64_t due_ns;    // starts as arrival_ns
+    uint32_t requests;  // that the FTL has yet to complete
     uint32_t result;    // dword 0 of the completion
     uint64_t error_lba; // for the error log
 };

@@ -21,6 +21,9 @@ enum {
     BURST_UNLIMITED = 7,
 };
 
+_Static_assert(FTL_PENDING == CONTROLLER_NO_TIMER,
+               "an FTL with nothing outstanding needs no timer");
+
 struct controller {
     struct controller_host host;
     struct subsystem subsystem;
@@ -93,11 +96,14 @@ static bool command_run_next(struct controller *controller, uint16_t sq_id, uint
 
     if (!queues_fetch(&transport->queues, sq_id, &command.entry))
         return false;
+    command.tag = inflight_begin(&transport->inflight);
     struct completion completion = dispatch_run(&command);
-    if (completion.status == STATUS_HELD)
+    if (completion.status == STATUS_HELD) {
+        inflight_forget(&transport->inflight, command.tag);
         queues_release_admin_entry(&transport->queues);
-    else
-        inflight_add(&transport->inflight, completion);
+    } else {
+        inflight_add(&transport->inflight, command.tag, command.requests, completion);
+    }
     return true;
 }
 
@@ -131,6 +137,21 @@ static void queues_serve(struct controller *controller, uint64_t now_ns)
     transport_post_events(transport, now_ns);
 }
 
+// It also lets the drive do its own work up to now, which the log pages must show.
+static void requests_collect(struct controller *controller, uint64_t now_ns)
+{
+    struct ftl_completion ended;
+
+    ftl_catch_up(controller->subsystem.ftl, now_ns);
+    while (ftl_advance(controller->subsystem.ftl, now_ns, &ended)) {
+        if (ended.tag == INFLIGHT_OTHER_TAG)
+            controller->subsystem.shutdown_flushes--;
+        else
+            inflight_end_request(&controller->transport.inflight, ended.tag, ended.completion_ns,
+                                 ended.status == FTL_POWER_LOST ? STATUS_POWER_LOST : STATUS_OK);
+    }
+}
+
 static void function_reset(struct controller *controller, uint64_t now_ns)
 {
     if (controller->cut_wanted && !controller->subsystem.power_off)
@@ -148,12 +169,16 @@ static void controller_catch_up(struct controller *controller, uint64_t now_ns)
     do {
         if (controller->reset_wanted)
             function_reset(controller, now_ns);
+        requests_collect(controller, now_ns);
         if (registers_running(&controller->registers))
             queues_serve(controller, now_ns);
         deadline_ns = interrupts_deliver(&transport->interrupts, now_ns);
     } while (controller->reset_wanted);
 
     deadline_ns = min_u64(deadline_ns, inflight_next_ns(&transport->inflight));
+    // Nobody waits for the requests of commands that were aborted, or dropped by a reset.
+    if (inflight_awaits_requests(&transport->inflight) || controller->subsystem.shutdown_flushes)
+        deadline_ns = min_u64(deadline_ns, ftl_next_event_ns(controller->subsystem.ftl));
     if (deadline_ns != controller->timer_ns) {
         controller->timer_ns = deadline_ns;
         controller->host.set_timer(controller->host.context, deadline_ns);
@@ -177,14 +202,13 @@ static void controller_leave(struct controller *controller, uint64_t now_ns)
 
 uint64_t controller_read(struct controller *controller, uint64_t offset, unsigned bytes)
 {
-    uint64_t now_ns = clock_now(controller);
     uint64_t value = 0;
 
     if (offset >= DOORBELL_BASE)
         return 0;
     for (unsigned i = 0; i < bytes && i < sizeof(value); i++) {
         unsigned within = (offset + i) % sizeof(uint32_t);
-        uint32_t dword = registers_read(&controller->registers, offset + i - within, now_ns);
+        uint32_t dword = registers_read(&controller->registers, offset + i - within);
         value |= (uint64_t)(uint8_t)(dword >> 8 * within) << 8 * i;
     }
     return value;
@@ -235,6 +259,7 @@ void controller_timer_expired(struct controller *controller)
     if (!controller_enter(controller))
         return;
     uint64_t now_ns = clock_now(controller);
+    requests_collect(controller, now_ns);
     transport_post_due(&controller->transport, now_ns);
     controller_leave(controller, now_ns);
 }
@@ -294,8 +319,12 @@ size_t controller_read_log(const struct controller *controller, uint8_t id, void
                            size_t capacity)
 {
     union log_page page;
-    size_t length = log_pages_build(&controller->subsystem, &controller->transport.lateness, id,
-                                    clock_now(controller), &page);
+    uint64_t now_ns = clock_now(controller);
+
+    if (!controller->busy)
+        ftl_catch_up(controller->subsystem.ftl, now_ns);
+    size_t length =
+        log_pages_build(&controller->subsystem, &controller->transport.lateness, id, now_ns, &page);
 
     memcpy(to, &page, min_u64(length, capacity));
     return length;

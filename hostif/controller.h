@@ -64,7 +64,8 @@ uint64_t controller_read(struct controller *controller, uint64_t offset, unsigne
 void controller_write(struct controller *controller, uint64_t offset, uint64_t value,
                       unsigned bytes);
 
-// Posts the completions that are due. An early or a needless call is harmless.
+// Lets the drive's time pass, and posts the completions that are due. An early or a needless call
+// is harmless.
 void controller_timer_expired(struct controller *controller);
 
 // For a host that hears of doorbells without their values, or does not wait for them. Bit n - 1 is

@@ -113,7 +113,6 @@ struct completion dispatch_run(struct command *command)
         &(command->sq_id == ADMIN_QUEUE ? admin_commands : io_commands)[entry->opcode];
 
     command->ns = subsystem_namespace(command->subsystem, entry->nsid);
-    command->due_ns = command->arrival_ns;
     uint16_t status = command_check(type, command);
     if (status == STATUS_OK)
         status = type->handler(command);
@@ -123,7 +122,7 @@ struct completion dispatch_run(struct command *command)
                                                                   entry->nsid, command->error_lba});
     }
     return (struct completion){
-        .due_ns = command->due_ns,
+        .due_ns = command->arrival_ns,
         .result = command->result,
         .status = status,
         .sq_id = command->sq_id,

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Commands that have run and wait for their time to complete, earliest first.
+// Commands that have run and have not been completed. Each first waits for the FTL to finish its
+// requests, if it made any, and then stands in a heap, earliest first, until it is posted.
 #pragma once
 
 #include <stdbool.h>
@@ -21,9 +22,22 @@ enum {
     INFLIGHT_ADMIN_SLOTS = 32
 };
 
+struct waiting_command {
+    struct completion completion;
+    uint64_t tag; // of its requests: its place in the table, under a count of that place's uses
+    uint32_t requests; // that the FTL has yet to complete; 0 if this place is not in use
+};
+
+// No command has this tag.
+#define INFLIGHT_OTHER_TAG UINT64_MAX
+
 struct inflight {
     struct completion *heap;
-    uint32_t count;
+    uint32_t heap_count;
+    struct waiting_command *waiting;
+    uint32_t *vacant; // places in `waiting`
+    uint32_t vacant_count;
+    uint32_t count;       // waiting or in the heap
     uint32_t admin_count; // how many of `count` came from the admin queue
     uint32_t io_slots;
     uint64_t next_order;
@@ -36,11 +50,25 @@ void inflight_clear(struct inflight *inflight);
 
 bool inflight_has_admin_slot(const struct inflight *inflight);
 bool inflight_has_io_slot(const struct inflight *inflight);
+bool inflight_awaits_requests(const struct inflight *inflight);
 
-// There must be a slot for it. Sets its `order`.
-void inflight_add(struct inflight *inflight, struct completion completion);
+// Gives the tag for the requests of a command that is about to run. There must be a slot for it.
+// One of the next two calls must follow.
+uint64_t inflight_begin(struct inflight *inflight);
 
-// UINT64_MAX when there is none.
+// The command has run, and `requests` of its requests are outstanding. Sets its `order`.
+void inflight_add(struct inflight *inflight, uint64_t tag, uint32_t requests,
+                  struct completion completion);
+
+// The command will be completed in another way.
+void inflight_forget(struct inflight *inflight, uint64_t tag);
+
+// One request has completed. A `failure` other than 0 becomes its command's status. If the command
+// has gone, as after an abort or a reset, nothing happens.
+void inflight_end_request(struct inflight *inflight, uint64_t tag, uint64_t end_ns,
+                          uint16_t failure);
+
+// Of the earliest completion in the heap; UINT64_MAX when there is none.
 uint64_t inflight_next_ns(const struct inflight *inflight);
 
 // Removes the earliest completion, if it is due by `now_ns`.

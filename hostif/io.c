@@ -9,10 +9,17 @@ enum {
     FUA_BIT = 30
 }; // of dword 12
 
-// Takes in the FTL's answer: the command is due no sooner, and gets the status returned.
-static uint16_t io_absorb(struct command *command, struct ftl_result result, bool writing)
+// Gives the FTL a request that the command must wait for, and returns the status that it earns.
+static uint16_t io_submit(struct command *command, enum ftl_request_kind kind,
+                          struct ftl_request request)
 {
-    command->due_ns = max_u64(command->due_ns, result.completion_ns);
+    bool writing = kind != FTL_READ;
+
+    request.kind = kind;
+    request.arrival_ns = command->arrival_ns;
+    request.tag = command->tag;
+    struct ftl_result result = ftl_submit(command->subsystem->ftl, &request);
+    command->requests += result.completion_ns == FTL_PENDING;
     switch (result.status) {
     case FTL_OK:
         return STATUS_OK;
@@ -30,7 +37,6 @@ static uint16_t io_absorb(struct command *command, struct ftl_result result, boo
         break;
     }
     power_cut(command->subsystem, command->transport, command->arrival_ns);
-    command->due_ns = command->arrival_ns;
     return STATUS_POWER_LOST;
 }
 
@@ -47,7 +53,6 @@ static uint16_t request_make(struct command *command, uint64_t first, uint64_t b
     *request = (struct ftl_request){
         .offset_bytes = ns->start_bytes + (first << shift),
         .length_bytes = blocks << shift,
-        .arrival_ns = command->arrival_ns,
     };
     return STATUS_OK;
 }
@@ -99,7 +104,7 @@ static bool must_persist(const struct subsystem *subsystem, bool forced)
 
 uint16_t io_flush(struct command *command)
 {
-    return io_absorb(command, ftl_flush(command->subsystem->ftl, command->arrival_ns), true);
+    return io_submit(command, FTL_FLUSH, (struct ftl_request){0});
 }
 
 // With FUA, a read must find its data on NAND and not in a volatile cache.
@@ -112,7 +117,7 @@ static uint16_t request_read(struct command *command, const struct ftl_request *
     if (status != STATUS_OK)
         return status;
     subsystem->lifetime.verifies += command->entry.opcode == nvme_cmd_verify;
-    return io_absorb(command, ftl_read(subsystem->ftl, request), false);
+    return io_submit(command, FTL_READ, *request);
 }
 
 uint16_t io_read(struct command *command)
@@ -128,6 +133,7 @@ uint16_t io_verify(struct command *command)
     struct ftl_request request;
     uint16_t status = request_decode(command, &request);
 
+    request.stays_inside = true;
     return status == STATUS_OK ? request_read(command, &request) : status;
 }
 
@@ -174,13 +180,13 @@ uint16_t io_write(struct command *command)
     if (status != STATUS_OK)
         return status;
     request.force_unit_access = must_persist(command->subsystem, has_fua(command));
-    return io_absorb(command, ftl_write(command->subsystem->ftl, &request), true);
+    return io_submit(command, FTL_WRITE, request);
 }
 
 static uint16_t request_trim(struct command *command, const struct ftl_request *request,
                              bool forced)
 {
-    uint16_t status = io_absorb(command, ftl_trim(command->subsystem->ftl, request), true);
+    uint16_t status = io_submit(command, FTL_TRIM, *request);
 
     return status == STATUS_OK && must_persist(command->subsystem, forced) ? io_flush(command)
                                                                            : status;
@@ -200,7 +206,6 @@ uint16_t io_erase_namespace(struct command *command, const struct nvm_namespace 
     const struct ftl_request request = {
         .offset_bytes = ns->start_bytes,
         .length_bytes = ns->bytes,
-        .arrival_ns = command->arrival_ns,
     };
 
     return request_trim(command, &request, true);

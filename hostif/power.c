@@ -21,16 +21,18 @@ void power_cut(struct subsystem *subsystem, struct transport *transport, uint64_
                               "controller (nvme reset) or reboots");
 }
 
-uint64_t power_shut_down(struct subsystem *subsystem, struct transport *transport, uint64_t now_ns)
+void power_shut_down(struct subsystem *subsystem, struct transport *transport, uint64_t now_ns)
 {
-    struct ftl_result result = {FTL_OK, now_ns};
+    const struct ftl_request request = {
+        .kind = FTL_SHUTDOWN, .arrival_ns = now_ns, .tag = INFLIGHT_OTHER_TAG};
 
-    if (!subsystem->settings->power_loss_protection && !subsystem->power_off)
-        result = ftl_shutdown(subsystem->ftl, now_ns);
-    if (result.status == FTL_POWER_LOST)
-        power_cut(subsystem, transport, now_ns);
+    if (!subsystem->settings->power_loss_protection && !subsystem->power_off) {
+        struct ftl_result result = ftl_submit(subsystem->ftl, &request);
+        subsystem->shutdown_flushes += result.completion_ns == FTL_PENDING;
+        if (result.status == FTL_POWER_LOST)
+            power_cut(subsystem, transport, now_ns);
+    }
     subsystem->shutdown_owed = false;
-    return result.completion_ns;
 }
 
 uint16_t power_cut_on_demand(struct command *command)

@@ -21,7 +21,7 @@ void power_cycle(struct subsystem *subsystem, uint64_t now_ns);
 // The same for a guest that lives on. Fails the I/O in flight, none of which has been acknowledged.
 void power_cut(struct subsystem *subsystem, struct transport *transport, uint64_t now_ns);
 
-// Empties a volatile cache for a shutdown, and returns when that will be done.
-uint64_t power_shut_down(struct subsystem *subsystem, struct transport *transport, uint64_t now_ns);
+// Starts to empty a volatile cache for a shutdown. It is done when `shutdown_flushes` is back at 0.
+void power_shut_down(struct subsystem *subsystem, struct transport *transport, uint64_t now_ns);
 
 command_handler power_cut_on_demand;

@@ -76,8 +76,7 @@ static void configuration_write(struct registers *registers, uint32_t value, uin
         registers_disable(registers);
     if (NVME_CC_SHN(value) != NVME_CC_SHN_NONE && NVME_CC_SHN(before) == NVME_CC_SHN_NONE) {
         registers->shutting_down = true;
-        registers->shutdown_done_ns =
-            power_shut_down(registers->subsystem, registers->transport, now_ns);
+        power_shut_down(registers->subsystem, registers->transport, now_ns);
     }
 }
 
@@ -91,20 +90,20 @@ bool registers_running(const struct registers *registers)
     return registers->ready && !registers->shutting_down && !is_fatal(registers);
 }
 
-static uint32_t status_read(const struct registers *registers, uint64_t now_ns)
+static uint32_t status_read(const struct registers *registers)
 {
     uint32_t shutdown = NVME_CSTS_SHST_NORMAL;
 
     if (registers->shutting_down) {
-        bool done =
-            now_ns >= registers->shutdown_done_ns && registers->transport->inflight.count == 0;
+        bool done = registers->subsystem->shutdown_flushes == 0 &&
+                    registers->transport->inflight.count == 0;
         shutdown = done ? NVME_CSTS_SHST_CMPLT : NVME_CSTS_SHST_OCCUR;
     }
     return registers->ready << NVME_CSTS_RDY_SHIFT | is_fatal(registers) << NVME_CSTS_CFS_SHIFT |
            shutdown << NVME_CSTS_SHST_SHIFT;
 }
 
-uint32_t registers_read(const struct registers *registers, uint64_t offset, uint64_t now_ns)
+uint32_t registers_read(const struct registers *registers, uint64_t offset)
 {
     switch (offset) {
     case NVME_REG_CAP:
@@ -119,7 +118,7 @@ uint32_t registers_read(const struct registers *registers, uint64_t offset, uint
     case NVME_REG_CC:
         return registers->configuration;
     case NVME_REG_CSTS:
-        return status_read(registers, now_ns);
+        return status_read(registers);
     case NVME_REG_AQA:
         return registers->admin_attributes;
     case NVME_REG_ASQ:

@@ -14,7 +14,6 @@ struct registers {
     bool ready;
     bool refused; // the guest enabled a configuration that cannot work
     bool shutting_down;
-    uint64_t shutdown_done_ns;
 };
 
 // The state at power-on.
@@ -24,5 +23,5 @@ void registers_reset(struct registers *registers);
 bool registers_running(const struct registers *registers);
 
 // `offset` is a multiple of 4. Reserved registers read as zero and ignore writes.
-uint32_t registers_read(const struct registers *registers, uint64_t offset, uint64_t now_ns);
+uint32_t registers_read(const struct registers *registers, uint64_t offset);
 void registers_write(struct registers *registers, uint64_t offset, uint32_t value, uint64_t now_ns);

@@ -70,9 +70,10 @@ struct subsystem {
     struct lifetime lifetime;
     struct error_log errors;
     struct streams streams;
-    bool power_off;        // from a cut until the next reset
-    bool shutdown_owed;    // enabled, and not since shut down
-    uint8_t warnings_seen; // SMART's critical warnings, when they were last looked at
+    uint32_t shutdown_flushes; // that the FTL has yet to complete
+    bool power_off;            // from a cut until the next reset
+    bool shutdown_owed;        // enabled, and not since shut down
+    uint8_t warnings_seen;     // SMART's critical warnings, when they were last looked at
 };
 
 void subsystem_init(struct subsystem *subsystem, struct ftl *ftl, unsigned instance,

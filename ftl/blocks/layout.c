@@ -57,6 +57,18 @@ uint32_t layout_user_units(const struct layout *layout)
     return (uint32_t)(layout->settings->user_bytes / layout->settings->unit_bytes);
 }
 
+uint32_t layout_command_pages(const struct layout *layout)
+{
+    return (uint32_t)layout->settings->planes_per_die * settings_word_line_pages(layout->settings);
+}
+
+uint32_t layout_flush_units(const struct layout *layout)
+{
+    const struct settings *settings = layout->settings;
+    return (uint32_t)(settings->page_bytes / settings->unit_bytes) *
+           (settings->cell == CELL_SLC ? 1 : layout_command_pages(layout));
+}
+
 // One superblock holds any victim's survivors: when they fan out, those that find no free block
 // share an open superblock. Padding can take more, and so can blocks lost during a collection.
 uint64_t layout_least_reserve(const struct layout *layout)
@@ -67,10 +79,10 @@ uint64_t layout_least_reserve(const struct layout *layout)
 
 uint64_t layout_padding_units(const struct layout *layout)
 {
-    const struct settings *settings = layout->settings;
-    uint64_t page_units = settings->page_bytes / settings->unit_bytes;
-    return settings->power_loss_protection || page_units == 1 ? 0
-                                                              : (layout->fan_out - 1) * page_units;
+    uint64_t flush_units = layout_flush_units(layout);
+    return layout->settings->power_loss_protection || flush_units == 1
+               ? 0
+               : (layout->fan_out - 1) * flush_units;
 }
 
 // While a write waits, fewer blocks are free than the reserve and its own superblock. If the spare
@@ -88,6 +100,6 @@ uint64_t layout_least_spare_units(const struct layout *layout)
 
     // Every collection ends by padding its pages, and must still gain something.
     uint64_t narrowest = settings->gc_unit == GC_UNIT_BLOCK ? 1 : layout_narrowest_blocks(layout);
-    return units +
-           divide_up(settings_blocks(settings), narrowest) * layout->fan_out * (page_units - 1);
+    return units + divide_up(settings_blocks(settings), narrowest) * layout->fan_out *
+                       (layout_flush_units(layout) - 1);
 }

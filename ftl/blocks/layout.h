@@ -51,6 +51,13 @@ uint32_t layout_widest_blocks(const struct layout *layout);
 uint32_t layout_narrowest_blocks(const struct layout *layout);
 uint32_t layout_user_units(const struct layout *layout);
 
+// The pages that one die programs with one command: a word line on each plane.
+uint32_t layout_command_pages(const struct layout *layout);
+
+// The units that must be programmed, with padding if need be, to get one unit to NAND. That is a
+// page, or a die's word lines if they have several pages.
+uint32_t layout_flush_units(const struct layout *layout);
+
 // The least gc-reserve with which GC can always finish a victim.
 uint64_t layout_least_reserve(const struct layout *layout);
 

@@ -46,7 +46,11 @@ uint32_t superblock_open(struct superblocks *set, unsigned stream, bool from_res
         from_reserve ? 1 : set->reserve_blocks + layout_stream_blocks(set->layout, stream);
     if (set->free.count < needed)
         return NO_SUPERBLOCK;
-    unsigned preference = from_reserve ? stream : LAST_FREED;
+    // A stream that keeps its own survivors should go round on the blocks that it has freed.
+    // Without pacing it does, since GC opens its superblocks; with pacing the host often does.
+    bool keeps_survivors = set->layout->streams[stream].survivors_to == stream;
+    unsigned preference =
+        from_reserve || (keeps_survivors && set->nand->settings->gc_pacing) ? stream : LAST_FREED;
     // Or the most worn block would stay in reserve, go to whichever stream GC opens most often, and
     // wear out far ahead of the rest.
     if (set->nand->settings->wear_leveling == WEAR_STATIC && stream == set->layout->wear_stream)
@@ -102,8 +106,7 @@ void superblock_close(struct superblocks *set, uint32_t id)
     }
 }
 
-void superblock_erase(struct superblocks *set, uint32_t id, uint64_t ready_ns,
-                      struct drive_counters *counters)
+void superblock_erase(struct superblocks *set, uint32_t id, struct drive_counters *counters)
 {
     struct superblock *superblock = &set->table[id];
     CHECK(superblock->state == SUPERBLOCK_CLOSED && superblock->valid_units == 0);
@@ -113,13 +116,21 @@ void superblock_erase(struct superblocks *set, uint32_t id, uint64_t ready_ns,
 
     for (uint32_t block = id; block != NO_BLOCK; block = set->next[block]) {
         bool was_good = set->nand->blocks[block].health == BLOCK_GOOD;
-        if (nand_erase(set->nand, block, ready_ns).ok)
+        if (nand_erase(set->nand, block))
             counters->blocks_erased++;
         else
             counters->erase_failures += was_good;
         if (set->nand->blocks[block].health == BLOCK_GOOD)
             free_blocks_give(&set->free, superblock->stream, block);
     }
+}
+
+uint64_t superblocks_live_units(const struct superblocks *set)
+{
+    uint64_t units = 0;
+    for (unsigned i = 0; i < set->layout->stream_count; i++)
+        units += set->streams[i].valid_units;
+    return units;
 }
 
 bool superblock_has_plane(const struct superblocks *set, uint32_t id, uint32_t plane)

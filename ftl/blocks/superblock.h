@@ -78,8 +78,10 @@ void superblock_enter_closed(struct superblocks *set, uint32_t id);
 
 // Erases a closed superblock that has no valid unit, and frees the blocks that survive. It must
 // have left the victim index.
-void superblock_erase(struct superblocks *set, uint32_t id, uint64_t ready_ns,
-                      struct drive_counters *counters);
+void superblock_erase(struct superblocks *set, uint32_t id, struct drive_counters *counters);
+
+// Units that hold data.
+uint64_t superblocks_live_units(const struct superblocks *set);
 
 bool superblock_has_plane(const struct superblocks *set, uint32_t id, uint32_t plane);
 

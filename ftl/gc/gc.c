@@ -1,20 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "ftl/gc/gc.h"
 
-// Background GC waits this long for the host before it starts on a victim.
-enum {
-    IDLE_WAIT_NS = 1000000
-};
+#include "ftl/gc/pacing.h"
 
-// The units of each block of a victim whose map entries are fetched ahead.
-enum {
-    PREFETCH_UNITS = 8
-};
+#include <math.h>
 
-struct stripe_page {
-    physical_unit first_unit;
-    uint64_t valid; // a bit for each unit
-    uint64_t read_ns;
+enum {
+    // With nothing to do, paced GC looks again this many times while the host fills a superblock.
+    LOOKS_A_SUPERBLOCK = 16,
+    // With fewer superblocks' worth of dead units, freeing one ahead of need would multiply WA.
+    PACING_DEAD_SUPERBLOCKS = 2,
 };
 
 void gc_init(struct gc *gc, struct arena *arena, struct writer *writer, struct placement *placement,
@@ -28,193 +23,76 @@ void gc_init(struct gc *gc, struct arena *arena, struct writer *writer, struct p
     uint64_t spare_units = nand->geometry.units - layout_user_units(layout);
     uint64_t slack_blocks =
         (spare_units - layout_least_spare_units(layout)) / block_units - nand->factory_bad_blocks;
+    uint64_t failure_units = settings_can_lose_blocks(settings) ? widest * block_units : 0;
     *gc = (struct gc){
-        .writer = writer,
+        .settings = settings,
+        .nand = nand,
         .superblocks = writer->superblocks,
+        .writer = writer,
         .placement = placement,
-        .policy = victim_policy_find(settings->gc),
-
+        .counters = writer->counters,
         .valid_ratios = valid_ratios,
-        .interrupted = NO_SUPERBLOCK,
+        .policy = victim_policy_find(settings->gc),
+        .next_step = settings->gc_pacing ? 0 : NEVER,
         .victims_to_ban = settings->wear_interval,
         .frees_unevenly = settings->gc_unit == GC_UNIT_BLOCK ||
                           layout_narrowest_blocks(layout) < nand->geometry.planes.value,
         .die_reserve =
             widest < nand->geometry.planes.value ? 0 : (uint32_t)min_u64(settings->gc_reserve, 2),
+        .widest_blocks = (uint32_t)widest,
         .losable_blocks = (uint32_t)slack_blocks,
-        .idle_free_blocks =
-            (uint32_t)(settings->gc_background * (double)spare_units / (double)block_units),
-        .safe_room_units = widest * block_units + layout_padding_units(layout),
-        .stripe = ARENA_NEW(arena, struct stripe_page, widest),
+        // The open superblocks are spare space too, but can never be free.
+        .idle_free_blocks = (uint32_t)min_u64(
+            (uint64_t)(settings->gc_background * (double)spare_units / (double)block_units),
+            slack_blocks + writer->superblocks->reserve_blocks),
+        .safe_room_units = widest * block_units + layout_padding_units(layout) + failure_units,
+        .slack_units = (layout->stream_count + 1ULL) * layout_flush_units(layout),
     };
     victim_index_init(&gc->index, arena, writer->superblocks);
-    if (settings_can_lose_blocks(settings))
-        gc->safe_room_units += widest * block_units;
+    relocator_init(&gc->relocator, arena, &gc->index, writer, placement);
 }
 
-static bool gc_must_stop(const struct gc *gc)
+static uint64_t widest_units(const struct gc *gc)
 {
-    return gc->writer->power_lost || gc->writer->out_of_room;
+    return (uint64_t)gc->widest_blocks * gc->nand->geometry.block_units.value;
 }
 
-// The stream wanted, with a new superblock if need be. If no block is free, any stream with room:
-// mixing a few units is better than holding back a superblock for each stream all the time.
-static bool stream_find_room(struct gc *gc, unsigned *stream)
+static bool gc_can_write(const struct gc *gc)
 {
-    struct writer *writer = gc->writer;
-    if (writer->out_of_room)
-        return false;
-    if (writer_open(writer, *stream, true))
-        return true;
-    for (unsigned i = writer->stream_count; i-- > 0 && !writer->out_of_room;) {
-        *stream = i;
-        if (writer_has_room(writer, i))
-            return true;
-    }
-    // Nothing but lost blocks can bring a drive here.
-    writer->out_of_room = true;
-    return false;
+    return !gc->writer->power_lost && !gc_is_read_only(gc);
 }
 
-static inline unsigned survivor_stream(struct gc *gc, const struct superblock *victim,
-                                       logical_unit unit)
+// ---- Choosing victims
+
+static uint32_t policy_choose(struct gc *gc, struct victim_filter filter)
 {
-    struct placement *placement = gc->placement;
-    unsigned stream = placement->layout->streams[victim->stream].survivors_to;
-    // The map's own pages are not the placement's; their stream is the last.
-    if (unit >= placement->user_units)
-        return placement->layout->stream_count - 1;
-    if (gc->is_levelling)
-        return placement->layout->wear_stream;
-    if (stream != ASK_PLACEMENT)
-        return stream;
-    stream = placement->policy->place_survivor(placement, unit, victim);
-    CHECK(stream < placement->layout->stream_count);
-    return stream;
+    struct victim_search search = {gc->superblocks, &gc->index,    filter,
+                                   gc->settings,    gc->placement, &gc->random};
+    return gc->policy->choose(&search);
 }
 
-static inline bool page_move(struct gc *gc, uint32_t id, const struct stripe_page *page)
-{
-    struct writer *writer = gc->writer;
-    for (uint64_t valid = page->valid; valid; valid &= valid - 1) {
-        physical_unit from = page->first_unit + (uint32_t)__builtin_ctzll(valid);
-        logical_unit unit = writer->nand->owners[from];
-        unsigned stream = survivor_stream(gc, &gc->superblocks->table[id], unit);
-        if (!writer_has_room(writer, stream) && !stream_find_room(gc, &stream))
-            return false;
-        writer_move(writer, stream, id, from, page->read_ns);
-        if (gc->note_move)
-            gc->note_move(gc->note_context, unit);
-        if (gc_must_stop(gc))
-            return false;
-    }
-    return true;
-}
-
-// Starts to fetch the map entries of a victim's live units in pages [page, page + count). It must
-// be inlined: gcc drops a call to a function that does nothing but prefetch.
-static ALWAYS_INLINE void pages_prefetch(const struct gc *gc, uint32_t id, uint32_t page,
-                                         uint32_t count)
-{
-    const struct superblocks *set = gc->superblocks;
-    const struct geometry *geometry = &set->nand->geometry;
-    const struct placement *placement = gc->placement;
-    const uint32_t *entries = gc->writer->map->entries;
-    bool wants_records = placement->policy->place_survivor && placement->records;
-    if (page >= geometry->pages_per_block)
-        return;
-    unsigned units =
-        (unsigned)min_u64(count, geometry->pages_per_block - page) * geometry->page_units.value;
-    for (uint32_t block = id; block != NO_BLOCK; block = set->next[block]) {
-        physical_unit first = geometry_first_unit(geometry, (struct page_address){block, page});
-        const logical_unit *owners = &set->nand->owners[first];
-        __builtin_prefetch(owners + units + 15);
-        for (uint64_t valid = bitmap_extract(set->valid, first, units); valid; valid &= valid - 1) {
-            logical_unit unit = owners[__builtin_ctzll(valid)];
-            __builtin_prefetch(&entries[unit], 1);
-            if (wants_records && unit < placement->user_units)
-                __builtin_prefetch(placement_record(placement, unit));
-        }
-    }
-}
-
-// Reads one page of each block before it programs any. A die serves in order, so a read that
-// stood behind a program would make each copy wait for the one before.
-static ALWAYS_INLINE bool stripe_move(struct gc *gc, uint32_t id, uint32_t page, uint64_t now_ns)
-{
-    struct superblocks *set = gc->superblocks;
-    const struct geometry *geometry = &set->nand->geometry;
-    struct stripe_page *end = gc->stripe;
-    for (uint32_t block = id; block != NO_BLOCK; block = set->next[block]) {
-        struct page_address at = {block, page};
-        end->first_unit = geometry_first_unit(geometry, at);
-        end->valid = bitmap_extract(set->valid, end->first_unit, geometry->page_units.value);
-        if (!end->valid)
-            continue;
-        end->read_ns = nand_read(set->nand, at, geometry->page_bytes / SECTOR_BYTES, now_ns);
-        gc->writer->counters->nand_bytes_read += geometry->page_bytes;
-        end++;
-    }
-    for (const struct stripe_page *each = gc->stripe; each < end; each++)
-        if (!page_move(gc, id, each))
-            return false;
-    return true;
-}
-
-void gc_count_victim(struct gc *gc, uint32_t id)
+static void victim_count(struct gc *gc, uint32_t id)
 {
     const struct superblock *victim = &gc->superblocks->table[id];
-    struct stream *stream = &gc->writer->streams[victim->stream];
-
     gc->valid_ratios[100ULL * victim->valid_units / superblock_units(gc->superblocks, id)]++;
-    stream->victims++;
-    stream->survivor_units += victim->valid_units;
+    gc->writer->streams[victim->stream].victims++;
 }
 
-bool gc_erase(struct gc *gc, uint32_t id, uint64_t now_ns)
+uint32_t gc_choose_for_merge(struct gc *gc, struct victim_filter filter)
 {
-    struct writer *writer = gc->writer;
-    // A volatile buffer may hold the only successor of a copy that is about to go.
-    if (writer->is_volatile)
-        writer_flush(writer, false, now_ns);
-    if (gc_must_stop(gc))
-        return false;
-    victim_index_remove(&gc->index, id);
-    superblock_erase(gc->superblocks, id, max_u64(now_ns, writer->programmed_ns), writer->counters);
-    writer->counters->gc_victims++;
-    return true;
-}
-
-static bool victim_empty(struct gc *gc, uint32_t id, uint64_t now_ns)
-{
+    uint32_t id = policy_choose(gc, filter);
     const struct superblock *victim = &gc->superblocks->table[id];
-    gc->interrupted = id;
-    gc->writer->programmed_ns = 0;
-    uint32_t lead =
-        (uint32_t)divide_up(PREFETCH_UNITS, gc->superblocks->nand->geometry.page_units.value);
-    pages_prefetch(gc, id, 0, lead);
-    for (uint32_t page = 0, fetched = lead; victim->valid_units > 0; page++) {
-        if (page + lead == fetched) {
-            pages_prefetch(gc, id, fetched, lead);
-            fetched += lead;
-        }
-        CHECK(page < gc->superblocks->nand->geometry.pages_per_block);
-        if (!stripe_move(gc, id, page, now_ns))
-            return false;
-    }
-    if (!gc_erase(gc, id, now_ns))
-        return false;
-    gc->interrupted = NO_SUPERBLOCK;
-    return !gc_is_read_only(gc);
+    victim_count(gc, id);
+    gc->writer->streams[victim->stream].survivor_units += victim->valid_units;
+    return id;
 }
 
-static bool victim_collect(struct gc *gc, uint32_t id, uint64_t now_ns)
+static void victim_take(struct gc *gc, uint32_t id)
 {
-    CHECK(gc->superblocks->table[id].state == SUPERBLOCK_CLOSED);
-    gc_count_victim(gc, id);
+    victim_count(gc, id);
     if (gc->placement->policy->note_victim)
         gc->placement->policy->note_victim(gc->placement, &gc->superblocks->table[id]);
-    return victim_empty(gc, id, now_ns);
+    relocator_add(&gc->relocator, id);
 }
 
 static bool room_is_tight(const struct gc *gc)
@@ -222,55 +100,14 @@ static bool room_is_tight(const struct gc *gc)
     return writer_room_units(gc->writer) < gc->safe_room_units;
 }
 
-// The superblock that wear levelling wants moved, now that GC has freed blocks of this wear.
-static uint32_t wear_victim(struct gc *gc, uint32_t freed_wear)
-{
-    struct superblocks *set = gc->superblocks;
-    const struct settings *settings = set->nand->settings;
-    if (set->closed_count == 0)
-        return NO_SUPERBLOCK;
-    if (settings->wear_leveling == WEAR_BAN && --gc->victims_to_ban <= 1) {
-        gc->victims_to_ban = settings->wear_interval;
-        return victim_index_sample(&gc->index, NO_FILTER, &gc->random);
-    }
-    if (settings->wear_leveling != WEAR_STATIC)
-        return NO_SUPERBLOCK;
-    // Data that has kept its blocks young comes to rest on the worn ones just freed.
-    uint32_t id = victim_index_least_worn(&gc->index);
-    return freed_wear > superblock_wear(set, id) + settings->wear_threshold ? id : NO_SUPERBLOCK;
-}
-
-// Collects the policy's choice among those that pass the filter. There must be one.
-static bool gc_collect(struct gc *gc, struct victim_filter filter, uint64_t now_ns)
-{
-    struct superblocks *set = gc->superblocks;
-    const struct settings *settings = set->nand->settings;
-    struct victim_search search = {set, &gc->index, filter, settings, gc->placement, &gc->random};
-    CHECK(set->closed_count > 0);
-    uint32_t id = room_is_tight(gc) ? victim_index_emptiest(&gc->index, NO_FILTER)
-                                    : gc->policy->choose(&search);
-    uint32_t wear = settings->wear_leveling == WEAR_STATIC ? superblock_wear(set, id) + 1 : 0;
-    if (!victim_collect(gc, id, now_ns))
-        return false;
-
-    id = wear_victim(gc, wear);
-    if (id == NO_SUPERBLOCK || room_is_tight(gc))
-        return true;
-    gc->writer->counters->wear_victims++;
-    gc->is_levelling = true;
-    bool ok = victim_collect(gc, id, now_ns);
-    gc->is_levelling = false;
-    return ok;
-}
-
 // Whether the emptiest superblock that passes would give back more than its collection can waste.
 static bool gc_has_gain(struct gc *gc, struct victim_filter filter)
 {
     struct superblocks *set = gc->superblocks;
     uint32_t id = victim_index_emptiest(&gc->index, filter);
-    uint64_t waste = gc->writer->is_volatile ? (uint64_t)set->layout->stream_count *
-                                                   set->nand->geometry.page_units.value
-                                             : 0;
+    uint64_t waste = gc->writer->is_volatile
+                         ? (uint64_t)set->layout->stream_count * layout_flush_units(set->layout)
+                         : 0;
     return id != NO_SUPERBLOCK && superblock_units(set, id) - set->table[id].valid_units > waste;
 }
 
@@ -294,57 +131,251 @@ static struct victim_filter needy_plane_filter(struct gc *gc, uint32_t width_die
     return gc_has_gain(gc, filter) ? filter : NO_FILTER;
 }
 
+// What a new job is for.
+struct goal {
+    struct victim_filter filter; // some superblock passes it
+    uint32_t free_blocks;        // that the drive should have
+    double least_gain;           // a victim with a smaller share of dead units is left alone
+};
+
+static void victim_offer(struct gc *gc, uint32_t id, struct goal goal)
+{
+    if (1 - superblock_valid_ratio(gc->superblocks, id) < goal.least_gain)
+        return;
+    if (gc->settings->wear_leveling == WEAR_STATIC) {
+        uint32_t wear = superblock_wear(gc->superblocks, id) + 1;
+        gc->freed_wear = gc->wear_checks ? (uint32_t)max_u64(gc->freed_wear, wear) : wear;
+    }
+    gc->wear_checks += gc->settings->wear_leveling >= WEAR_STATIC;
+    victim_take(gc, id);
+}
+
+// One block keeps only one die busy. So the policy chooses one on each plane that has less than its
+// share of the free blocks wanted, and they are collected side by side. False if no such plane has
+// anything to gain.
+static bool blocks_offer(struct gc *gc, struct goal goal)
+{
+    const struct free_blocks *pool = &gc->superblocks->free;
+    struct divisor planes = gc->nand->geometry.planes;
+    uint64_t share = divide_up(goal.free_blocks, planes.value);
+    if (goal.filter.plane != ANY)
+        share = max_u64(share, pool->planes[goal.filter.plane].count + 1ULL);
+    // The planes of a die must stand together in the job, to be read together.
+    uint32_t first = divisor_divide(gc->nand->geometry.die_planes, gc->next_plane) *
+                     gc->nand->geometry.planes_per_die;
+    uint32_t offered = 0;
+    for (uint32_t i = 0; i < planes.value && offered < gc->widest_blocks; i++) {
+        struct victim_filter filter = {divisor_remainder(planes, first + i), ANY};
+        if (pool->planes[filter.plane].count >= share || !gc_has_gain(gc, filter))
+            continue;
+        victim_offer(gc, policy_choose(gc, filter), goal);
+        gc->next_plane = filter.plane + 1;
+        offered++;
+    }
+    return offered > 0;
+}
+
+// Gives the idle relocator a job, unless no victim has the least gain.
+static void job_start(struct gc *gc, struct goal goal)
+{
+    CHECK(gc->superblocks->closed_count > 0);
+    if (room_is_tight(gc)) {
+        victim_offer(gc, victim_index_emptiest(&gc->index, NO_FILTER), goal);
+        gc->counters->fallback_victims += gc->relocator.victim_count;
+    } else if (!gc->settings->gc_pacing || gc->settings->gc_unit != GC_UNIT_BLOCK ||
+               !blocks_offer(gc, goal)) {
+        victim_offer(gc, policy_choose(gc, goal.filter), goal);
+    }
+}
+
+// The superblock that wear levelling wants moved, now that GC has freed blocks of `freed_wear`.
+static uint32_t wear_victim(struct gc *gc)
+{
+    const struct settings *settings = gc->settings;
+    if (gc->superblocks->closed_count == 0)
+        return NO_SUPERBLOCK;
+    if (settings->wear_leveling == WEAR_BAN && --gc->victims_to_ban <= 1) {
+        gc->victims_to_ban = settings->wear_interval;
+        return victim_index_sample(&gc->index, NO_FILTER, &gc->random);
+    }
+    if (settings->wear_leveling != WEAR_STATIC)
+        return NO_SUPERBLOCK;
+    // Data that has kept its blocks young comes to rest on the worn ones just freed.
+    uint32_t id = victim_index_least_worn(&gc->index);
+    return gc->freed_wear > superblock_wear(gc->superblocks, id) + settings->wear_threshold
+               ? id
+               : NO_SUPERBLOCK;
+}
+
+// Gives the idle relocator a job of wear levelling. False if none is wanted.
+static bool levelling_start(struct gc *gc)
+{
+    while (gc->wear_checks > 0) {
+        gc->wear_checks--;
+        uint32_t id = wear_victim(gc);
+        if (id == NO_SUPERBLOCK || room_is_tight(gc))
+            continue;
+        gc->counters->wear_victims++;
+        gc->relocator.is_levelling = true;
+        victim_take(gc, id);
+        return true;
+    }
+    return false;
+}
+
+// ---- While a write waits
+
+static bool job_run(struct gc *gc, uint32_t stripes)
+{
+    return relocator_run(&gc->relocator, stripes) && !gc_is_read_only(gc);
+}
+
+// Finishes the job under way, and the levelling that follows it.
+static bool job_finish(struct gc *gc)
+{
+    do {
+        if (!job_run(gc, UINT32_MAX))
+            return false;
+    } while (levelling_start(gc));
+    return true;
+}
+
+static bool gc_collect(struct gc *gc, struct victim_filter filter, uint32_t free_blocks)
+{
+    if (!relocator_is_busy(&gc->relocator))
+        job_start(gc, (struct goal){filter, free_blocks, 0});
+    return job_finish(gc);
+}
+
+// Paced GC spends the reserve on its survivors, and gets it back only when its job ends. Meanwhile
+// the host may go on in its open superblocks, as long as the job still fits in the room that is
+// left, and the room after it is no less than the reserve.
+static bool room_can_be_spared(const struct gc *gc)
+{
+    if (!gc->settings->gc_pacing)
+        return false;
+    uint64_t room = writer_room_units(gc->writer);
+    uint64_t taken = relocator_units_left(&gc->relocator) + gc->slack_units;
+    uint64_t reserve_units =
+        (uint64_t)gc->superblocks->reserve_blocks * gc->nand->geometry.block_units.value;
+    return room >= taken + (gc->safe_room_units - widest_units(gc)) &&
+           room - taken + relocator_job_units(&gc->relocator) >= reserve_units;
+}
+
 // Enough free blocks is a matter of safety, and can always be had. Having them on the right dies
 // is a matter of speed: after a few tries the superblock opens narrower than it should.
-bool gc_make_room(struct gc *gc, unsigned stream, uint64_t now_ns)
+bool gc_make_room(struct gc *gc, unsigned stream)
 {
     struct superblocks *set = gc->superblocks;
-    uint32_t tries = 4 * set->nand->geometry.planes.value;
+    uint32_t tries = 4 * gc->nand->geometry.planes.value;
     for (;;) {
         // Where GC shares the stream with the host, collecting is what opens its superblock.
         bool has_room = writer_has_room(gc->writer, stream);
-        if (gc->writer->power_lost || gc_is_read_only(gc))
+        if (!gc_can_write(gc))
             return false;
-        bool enough =
-            set->free.count >=
+        uint32_t needed =
             set->reserve_blocks + (has_room ? 0 : layout_stream_blocks(set->layout, stream));
-        if (enough && has_room)
+        bool enough = set->free.count >= needed;
+        if (has_room && (enough || room_can_be_spared(gc)))
             return true;
         struct victim_filter filter =
             needy_plane_filter(gc, enough ? set->layout->streams[stream].width_dies : 0);
         if (enough && (filter.plane == ANY || tries-- == 0))
             break;
-        if (!gc_collect(gc, filter, now_ns))
+        uint64_t victims = gc->counters->gc_victims;
+        bool ok = gc_collect(gc, filter, needed);
+        gc->counters->forced_victims += gc->counters->gc_victims - victims;
+        if (!ok)
             return false;
     }
     CHECK(writer_open(gc->writer, stream, false));
+    // GC has only until this superblock is full to free the next, so it looks at once.
+    if (gc->settings->gc_pacing && !relocator_is_busy(&gc->relocator))
+        gc->next_step = 0;
     return true;
 }
 
-bool gc_restore_reserve(struct gc *gc, uint64_t now_ns)
+bool gc_recover(struct gc *gc)
 {
-    if (gc_is_read_only(gc) ||
-        (gc->interrupted != NO_SUPERBLOCK && !victim_empty(gc, gc->interrupted, now_ns)))
+    struct superblocks *set = gc->superblocks;
+    gc->wear_checks = 0;
+    if (gc_is_read_only(gc) || (relocator_is_busy(&gc->relocator) && !job_finish(gc)))
         return false;
-    while (gc->superblocks->free.count < gc->superblocks->reserve_blocks)
-        if (!gc_collect(gc, NO_FILTER, now_ns))
+    while (set->free.count < set->reserve_blocks)
+        if (!gc_collect(gc, NO_FILTER, set->reserve_blocks))
             return false;
     return true;
 }
 
-bool gc_use_idle_time(struct gc *gc, uint64_t from_ns, uint64_t until_ns)
+// ---- In step with the host
+
+// Spreads the stripes of the new job evenly over the host's next writes.
+static void pace_set(struct gc *gc, struct pacing_need need)
 {
-    struct timeline *timeline = &gc->superblocks->nand->timeline;
-    struct drive_counters *counters = gc->writer->counters;
-    // A collection may take no time, so the count is bounded too.
-    for (uint32_t left = gc->superblocks->closed_count; left > 0; left--) {
-        uint64_t start_ns = max_u64(from_ns + IDLE_WAIT_NS, timeline->idle_ns);
-        if (start_ns >= until_ns || gc->superblocks->free.count >= gc->idle_free_blocks ||
-            gc_is_read_only(gc) || !gc_has_gain(gc, NO_FILTER))
-            break;
-        counters->background_victims++;
-        if (!gc_collect(gc, needy_plane_filter(gc, 0), start_ns))
+    gc->next_step = gc->superblocks->write_clock << GC_PACE_SHIFT;
+    gc->stripe_interval = max_u64(1, (pacing_budget_units(&gc->relocator, need) << GC_PACE_SHIFT) /
+                                         gc->nand->geometry.pages_per_block);
+}
+
+// Starts a job if the free blocks are under the high watermark, or not on the dies that need them.
+static bool paced_job_start(struct gc *gc)
+{
+    struct pacing_need need = pacing_need(gc->writer);
+    if (!levelling_start(gc)) {
+        bool enough = gc->superblocks->free.count >= need.high_blocks;
+        if ((enough && (!need.width_dies || !gc->frees_unevenly)) ||
+            pacing_dead_units(gc->writer) < PACING_DEAD_SUPERBLOCKS * widest_units(gc))
             return false;
+        struct victim_filter filter = needy_plane_filter(gc, enough ? need.width_dies : 0);
+        if (filter.plane == ANY && (enough || !gc_has_gain(gc, NO_FILTER)))
+            return false;
+        job_start(gc, (struct goal){filter, need.high_blocks, 0});
     }
-    return gc_restore_reserve(gc, until_ns);
+    pace_set(gc, need);
+    return true;
+}
+
+bool gc_take_step(struct gc *gc)
+{
+    uint64_t now = gc->superblocks->write_clock << GC_PACE_SHIFT;
+    if (!gc_can_write(gc))
+        return false;
+    if (!relocator_is_busy(&gc->relocator) && !paced_job_start(gc)) {
+        gc->next_step = now + (widest_units(gc) << GC_PACE_SHIFT) / LOOKS_A_SUPERBLOCK;
+        return true;
+    }
+    uint64_t stripes = 1;
+    if (now - gc->next_step >= gc->stripe_interval)
+        stripes += (now - gc->next_step) / gc->stripe_interval;
+    gc->next_step += stripes * gc->stripe_interval;
+    return job_run(gc, (uint32_t)min_u64(stripes, UINT32_MAX));
+}
+
+// ---- In idle time
+
+static bool idle_job_start(struct gc *gc)
+{
+    if (levelling_start(gc))
+        return true;
+    if (gc->superblocks->free.count >= gc->idle_free_blocks || !gc_has_gain(gc, NO_FILTER))
+        return false;
+    double least_gain = isnan(gc->settings->gc_background_gain) ? pacing_uniform_gain(gc->writer)
+                                                                : gc->settings->gc_background_gain;
+    job_start(gc, (struct goal){needy_plane_filter(gc, 0), gc->idle_free_blocks, least_gain});
+    gc->counters->background_victims += gc->relocator.victim_count;
+    return relocator_is_busy(&gc->relocator);
+}
+
+bool gc_work_while_idle(struct gc *gc)
+{
+    if (!gc_can_write(gc))
+        return false;
+    if (!relocator_is_busy(&gc->relocator)) {
+        if (!idle_job_start(gc))
+            return false;
+        // The host may come back before the job has ended.
+        if (gc->settings->gc_pacing)
+            pace_set(gc, pacing_need(gc->writer));
+    }
+    return gc->settings->gc_pacing ? job_run(gc, 1) : job_finish(gc);
 }

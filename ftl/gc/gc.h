@@ -1,33 +1,45 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Garbage collection and wear levelling: when to collect, and moving a victim's survivors.
+// Garbage collection and wear levelling: when to give the relocator a job, and which victims.
 #pragma once
 
+#include "ftl/gc/relocator.h"
 #include "ftl/gc/victim/victim.h"
-#include "ftl/io/writer.h"
+
+enum {
+    GC_PACE_SHIFT = 10 // a pace is kept in 1,024ths of a host unit
+};
 
 struct gc {
-    struct writer *writer;
+    const struct settings *settings;
+    const struct nand *nand;
     struct superblocks *superblocks;
+    struct writer *writer;
     struct placement *placement;
-    struct victim_index index;
-    const struct victim_policy *policy;
-    struct random random;
+    struct drive_counters *counters;
     uint64_t *valid_ratios; // counters: VALID_RATIO_BUCKETS of them
 
-    // Hears of each unit that GC moves. May be NULL.
-    void (*note_move)(void *context, logical_unit unit);
-    void *note_context;
+    const struct victim_policy *policy;
+    struct victim_index index;
+    struct relocator relocator;
+    struct random random;
 
-    uint32_t interrupted;    // the victim that a power cut left half moved, or NO_SUPERBLOCK
-    bool is_levelling;       // the victim under way was chosen to level wear
+    // Pacing, by the write clock and in the fractions of GC_PACE_SHIFT.
+    uint64_t next_step; // NEVER with gc-pacing=off
+    uint64_t stripe_interval;
+
+    // Wear levelling has its say once for each victim, when that victim's job has ended.
+    uint32_t wear_checks;
+    uint32_t freed_wear;     // the highest erase count among that job's blocks
     uint64_t victims_to_ban; // until Ban's levelling takes a random one
+
     bool frees_unevenly;     // a victim may have no block on some dies
     uint32_t die_reserve;    // free blocks to keep on each die, so that GC can write at full width
     uint32_t next_plane;     // where the search for a plane that lacks blocks starts
+    uint32_t widest_blocks;  // of any stream
     uint32_t losable_blocks; // the drive turns read-only when it has lost more
-    uint32_t idle_free_blocks;  // what background GC aims for
-    uint64_t safe_room_units;   // with less room than this, only the emptiest victim is sure to fit
-    struct stripe_page *stripe; // scratch: one page of each of a victim's blocks
+    uint32_t idle_free_blocks; // what background GC aims for
+    uint64_t safe_room_units;  // with less room than this, only the emptiest victim is sure to fit
+    uint64_t slack_units;      // room that padding can take between two looks at it
 };
 
 void gc_init(struct gc *gc, struct arena *arena, struct writer *writer, struct placement *placement,
@@ -35,21 +47,29 @@ void gc_init(struct gc *gc, struct arena *arena, struct writer *writer, struct p
 
 static inline bool gc_is_read_only(const struct gc *gc)
 {
-    return gc->writer->out_of_room || gc->writer->nand->lost_blocks > gc->losable_blocks;
+    return gc->writer->out_of_room || gc->nand->lost_blocks > gc->losable_blocks;
 }
 
-// Each of these is false only if the power failed or the drive turned read-only.
+// Each of these four is false only if the power failed or the drive turned read-only.
 
-// Collects until the stream has room for a host unit, and the reserve is whole.
-bool gc_make_room(struct gc *gc, unsigned stream, uint64_t now_ns);
+bool gc_take_step(struct gc *gc);
 
-// Finishes an interrupted victim, and collects until the reserve is whole.
-bool gc_restore_reserve(struct gc *gc, uint64_t now_ns);
+// To be called before each unit of the host's: does the paced work that has come due.
+static inline bool gc_keep_pace(struct gc *gc)
+{
+    return gc->superblocks->write_clock << GC_PACE_SHIFT < gc->next_step || gc_take_step(gc);
+}
 
-// Does the background GC that would have started while the drive was idle, up to `until_ns`.
-bool gc_use_idle_time(struct gc *gc, uint64_t from_ns, uint64_t until_ns);
+// Collects whole victims until the stream has room for a unit, and GC can spare that room.
+bool gc_make_room(struct gc *gc, unsigned stream);
 
-// For a map that chooses its own victims. gc_count_victim enters one in the histograms before its
-// units are moved; gc_erase erases it afterwards.
-void gc_count_victim(struct gc *gc, uint32_t id);
-bool gc_erase(struct gc *gc, uint32_t id, uint64_t now_ns);
+// After a power cut: finishes the job that was under way, and collects until the reserve is whole.
+bool gc_recover(struct gc *gc);
+
+// Does a little background GC: one stripe, or one victim with gc-pacing=off. False if there is
+// nothing more worth doing.
+bool gc_work_while_idle(struct gc *gc);
+
+// For a map that runs its own merges: the policy's choice among those that pass the filter, entered
+// in the statistics. There must be one.
+uint32_t gc_choose_for_merge(struct gc *gc, struct victim_filter filter);

@@ -110,12 +110,30 @@ uint32_t victim_index_least_worn(struct victim_index *index)
     return victim_tree_least_worn(&index->all);
 }
 
+// With single blocks as victims, a plane's are drawn from among its own blocks, and not from all.
+static uint32_t plane_sample(const struct superblocks *set, struct victim_filter filter,
+                             struct random *random)
+{
+    const struct geometry *geometry = &set->nand->geometry;
+    for (;;) {
+        uint32_t id =
+            (uint32_t)random_below(random, geometry->blocks_per_plane) * geometry->planes.value +
+            filter.plane;
+        if (set->table[id].state == SUPERBLOCK_CLOSED && victim_filter_passes(set, filter, id))
+            return id;
+    }
+}
+
 uint32_t victim_index_sample(struct victim_index *index, struct victim_filter filter,
                              struct random *random)
 {
     const struct victim_tree *tree = &index->all;
     victim_index_catch_up(index);
     CHECK(tree->count > 0);
+    // Without pacing the draws stay those of release c49af8a, whose saved drives must go on as they
+    // would have.
+    if (index->planes && filter.plane != ANY && index->set->nand->settings->gc_pacing)
+        return plane_sample(index->set, filter, random);
     for (;;) {
         uint32_t id = tree->superblocks[random_below(random, tree->end)];
         if (id != NO_SUPERBLOCK && victim_filter_passes(index->set, filter, id))

@@ -33,9 +33,8 @@ static struct piece piece_at(const struct ftl *ftl, const struct ftl_request *re
                           position};
 }
 
-static struct placement_request placement_request_make(const struct ftl *ftl,
-                                                       const struct ftl_request *request,
-                                                       struct piece first, uint64_t now_ns)
+static struct placement_request
+placement_request_make(const struct ftl *ftl, const struct ftl_request *request, struct piece first)
 {
     uint64_t rest = request->length_bytes - first.bytes;
     return (struct placement_request){
@@ -44,29 +43,21 @@ static struct placement_request placement_request_make(const struct ftl *ftl,
         .offset_bytes = request->offset_bytes,
         .length_bytes = request->length_bytes,
         .host_stream = request->stream,
-        .time_ns = now_ns +
+        .time_ns = ftl->latest_arrival_ns +
                    (uint64_t)(int64_t)((double)(int64_t)ftl->untimed_units * ftl->untimed_unit_ns),
     };
 }
 
-// Returns when the map entries of a request are at hand.
-static inline uint64_t entries_fetch(struct ftl *ftl, const struct ftl_request *request,
-                                     struct piece first, enum dftl_use use, uint64_t now_ns)
+// Returns what must end before the map entries of a request are at hand, or NULL.
+static inline struct task *entries_fetch(struct ftl *ftl, const struct ftl_request *request,
+                                         struct piece first, enum map_use use)
 {
-    if (!ftl->dftl.page_count || ftl->writer.power_lost)
-        return now_ns;
+    struct mapper *mapper = &ftl->mapper;
+    if (!mapper->kind->look_up || ftl->writer.power_lost)
+        return NULL;
     uint64_t last =
         (request->offset_bytes + request->length_bytes - 1) / ftl->nand.geometry.unit_bytes;
-    return dftl_look_up(&ftl->dftl, first.unit, (logical_unit)last, use, now_ns);
-}
-
-// The work on the map that a write leaves behind.
-static inline void mapping_settle(struct ftl *ftl, uint64_t now_ns)
-{
-    if (ftl->dftl.outdated_count)
-        dftl_write_outdated(&ftl->dftl, now_ns);
-    if (ftl->hybrid.gc)
-        hybrid_tidy(&ftl->hybrid, now_ns);
+    return mapper->kind->look_up(mapper, first.unit, (logical_unit)last, use);
 }
 
 // Why the drive cannot write, or FTL_OK.
@@ -106,173 +97,91 @@ static enum ftl_status unit_compose(struct ftl *ftl, const struct ftl_request *r
     return store_commit(store, handle) ? FTL_OK : FTL_STORE_FAILED;
 }
 
-// Chooses the unit's stream and sees that it has room. False if the drive cannot write.
-static inline bool stream_prepare(struct ftl *ftl, struct placement_request *placing,
-                                  unsigned *stream, uint64_t now_ns)
-{
-    if (ftl->hybrid.gc)
-        return hybrid_prepare(&ftl->hybrid, placing->unit, stream, now_ns);
-    physical_unit old = map_get(&ftl->map, placing->unit);
-    placing->place = old;
-    *stream = ftl->placement.policy->place_write(&ftl->placement, placing);
-    CHECK(*stream < ftl->layout.stream_count);
-    const struct stream *open = &ftl->writer.streams[*stream];
-    if (open->superblock != NO_SUPERBLOCK && open->filled < ftl->nand.geometry.page_units.value &&
-        ftl->superblocks.free.count >= ftl->superblocks.reserve_blocks)
-        return true;
-    return (old != NO_UNIT && writer_is_buffered(&ftl->writer, old)) ||
-           gc_make_room(&ftl->gc, *stream, now_ns);
-}
-
-static inline struct ftl_result piece_write(struct ftl *ftl, const struct ftl_request *request,
-                                            struct piece piece, struct placement_request *placing,
-                                            uint64_t now_ns)
+static inline enum ftl_status piece_write(struct ftl *ftl, const struct ftl_request *request,
+                                          struct piece piece, struct placement_request *placing,
+                                          struct task *entries, struct task *command)
 {
     struct drive_counters *counters = &ftl->meter.counters;
     uint32_t unit_bytes = ftl->nand.geometry.unit_bytes;
-    struct unit_write write = {piece.unit, ZERO_HANDLE, now_ns,
-                               piece.start + piece.bytes < unit_bytes};
+    struct unit_write write = {
+        .unit = piece.unit,
+        .needs = entries,
+        .ready_ns = command ? command->ready_ns : 0,
+        .unfinished = piece.start + piece.bytes < unit_bytes,
+    };
     unsigned stream;
     placing->unit = piece.unit;
-    if (!stream_prepare(ftl, placing, &stream, now_ns))
-        return (struct ftl_result){write_hindrance(ftl), now_ns};
+    if (!ftl->mapper.kind->prepare(&ftl->mapper, placing, &stream))
+        return write_hindrance(ftl);
     enum ftl_status status =
         ftl->nand.store ? unit_compose(ftl, request, piece, &write.handle) : FTL_OK;
     if (status != FTL_OK)
-        return (struct ftl_result){status, now_ns};
+        return status;
 
-    physical_unit old = map_get(&ftl->map, piece.unit);
-    if (piece.bytes < unit_bytes && old != NO_UNIT && !writer_is_buffered(&ftl->writer, old)) {
-        write.ready_ns = reader_fetch(&ftl->reader, old, write.ready_ns);
+    physical_unit old = piece.bytes < unit_bytes ? map_get(&ftl->map, piece.unit) : NO_UNIT;
+    if (old != NO_UNIT && !writer_is_buffered(&ftl->writer, old)) {
+        write.needs = reader_fetch(&ftl->reader, old, WORK_HOST_WRITE, entries);
+        task_wait_for(&ftl->schedule.pool, command, write.needs);
         counters->rmw_units++;
     }
-    uint64_t taken_ns = writer_put(&ftl->writer, stream, write);
+    writer_put(&ftl->writer, stream, write);
     ftl->superblocks.write_clock++;
-    ftl->untimed_units += !ftl->nand.timeline.enabled;
+    ftl->untimed_units += !command;
     ftl->wear_bytes_written += piece.bytes;
     counters->host_units_written++;
     counters->host_bytes_written += piece.bytes;
-    return (struct ftl_result){write_hindrance(ftl), taken_ns};
+    return write_hindrance(ftl);
 }
 
-struct ftl_result drive_write(struct ftl *ftl, const struct ftl_request *request, uint64_t now_ns)
+enum ftl_status host_write_units(struct ftl *ftl, const struct ftl_request *request,
+                                 struct task *command)
 {
     struct piece piece = piece_first(ftl, request);
-    struct placement_request placing = placement_request_make(ftl, request, piece, now_ns);
-    now_ns = entries_fetch(ftl, request, piece, DFTL_WRITE, now_ns);
-    struct ftl_result result = {write_hindrance(ftl), now_ns};
-    for (; piece.bytes && result.status == FTL_OK; piece = piece_at(ftl, request, piece.unit + 1)) {
-        struct ftl_result each = piece_write(ftl, request, piece, &placing, now_ns);
-        result =
-            (struct ftl_result){each.status, max_u64(result.completion_ns, each.completion_ns)};
-    }
-    mapping_settle(ftl, now_ns);
-    if (ftl->writer.power_lost)
-        result.status = FTL_POWER_LOST;
-    return result;
+    struct placement_request placing = placement_request_make(ftl, request, piece);
+    struct task *entries = entries_fetch(ftl, request, piece, MAP_WRITE);
+    task_wait_for(&ftl->schedule.pool, command, entries);
+    enum ftl_status status = write_hindrance(ftl);
+    for (; piece.bytes && status == FTL_OK; piece = piece_at(ftl, request, piece.unit + 1))
+        status = piece_write(ftl, request, piece, &placing, entries, command);
+    // The write is in the buffer once all of its pages have been admitted.
+    if (command && ftl->writer.buffer.slots)
+        admission_claim(&ftl->schedule.admission, (struct claim){.task = command});
+    if (ftl->mapper.kind->settle)
+        ftl->mapper.kind->settle(&ftl->mapper);
+    return ftl->writer.power_lost ? FTL_POWER_LOST : status;
 }
 
-// Moves the drive's clock to a request's arrival, which is when idle time is known to have ended.
-static uint64_t request_begin(struct ftl *ftl, uint64_t arrival_ns)
+static enum ftl_status host_data_program(struct ftl *ftl)
 {
-    uint64_t now_ns = max_u64(ftl->now_ns, arrival_ns + ftl->clock_origin_ns);
-    if (ftl->gc.idle_free_blocks && !ftl->writer.power_lost)
-        gc_use_idle_time(&ftl->gc, max_u64(ftl->now_ns, ftl->meter.busy_until_ns), now_ns);
-    ftl->now_ns = ftl->nand.timeline.now_ns = now_ns;
-    return now_ns;
-}
-
-// Each kind of trouble is told once: a guest that retries would flood the terminal.
-static void trouble_tell(struct ftl *ftl, enum ftl_status status)
-{
-    bool *told = status == FTL_READ_ONLY ? &ftl->told_read_only : &ftl->told_store_failed;
-    if ((status != FTL_READ_ONLY && status != FTL_STORE_FAILED) || *told || !ftl->hooks.notify)
-        return;
-    struct problem message;
-    if (status == FTL_READ_ONLY)
-        problem_set(&message, "the drive has lost %u blocks and is now read-only",
-                    ftl->nand.lost_blocks);
-    else
-        problem_set(&message, "a command failed: %s", store_problem(ftl->nand.store));
-    ftl->hooks.notify(ftl->hooks.context, message.text);
-    *told = true;
-}
-
-static void request_record(struct ftl *ftl, const char *kind, const struct ftl_request *request,
-                           uint64_t completion_ns)
-{
-    struct problem problem;
-    if (!recorder_add(&ftl->recorder, kind, request, ftl->now_ns - ftl->clock_origin_ns,
-                      completion_ns, &problem) &&
-        ftl->hooks.notify)
-        ftl->hooks.notify(ftl->hooks.context, problem.text);
-}
-
-static inline struct ftl_result request_end(struct ftl *ftl, const char *kind,
-                                            const struct ftl_request *request,
-                                            struct latency_histogram *histogram,
-                                            struct ftl_result result)
-{
-    if (result.status != FTL_OK)
-        trouble_tell(ftl, result.status);
-    meter_complete(&ftl->meter, result.status == FTL_OK ? histogram : NULL, ftl->now_ns,
-                   result.completion_ns, ftl->superblocks.free.count);
-    result.completion_ns -= ftl->clock_origin_ns;
-    if (!ftl->recorder.file || result.status != FTL_OK)
-        return result;
-    if (ftl->shutdown_is_unrecorded)
-        request_record(ftl, "flush", &(struct ftl_request){0}, ftl->now_ns - ftl->clock_origin_ns);
-    ftl->shutdown_is_unrecorded = false;
-    request_record(ftl, kind, request, result.completion_ns);
-    return result;
-}
-
-static enum ftl_status host_data_program(struct ftl *ftl, uint64_t now_ns)
-{
-    bool ok = writer_flush(&ftl->writer, true, now_ns);
+    bool ok = writer_flush(&ftl->writer, true);
     if (ftl->writer.power_lost)
         return FTL_POWER_LOST;
     return ok ? FTL_OK : FTL_READ_ONLY;
 }
 
-struct ftl_result ftl_write(struct ftl *ftl, const struct ftl_request *request)
+enum ftl_status host_write(struct ftl *ftl, const struct ftl_request *request, struct task *command)
 {
-    uint64_t now_ns = request_begin(ftl, request->arrival_ns);
-    ftl->writer.host_programmed_ns = 0;
-    struct ftl_result result = drive_write(ftl, request, now_ns);
-    if (result.status == FTL_OK &&
-        (!ftl->writer.buffer.slots || (request->force_unit_access && ftl->writer.is_volatile))) {
-        result.status = host_data_program(ftl, now_ns);
-        result.completion_ns = max_u64(result.completion_ns, ftl->writer.host_programmed_ns);
-    }
-    ftl->meter.counters.host_writes += result.status == FTL_OK;
-    return request_end(ftl, request->force_unit_access ? "write-fua" : "write", request,
-                       &ftl->meter.write_latency, result);
+    struct write_buffer *buffer = &ftl->writer.buffer;
+    bool waits_for_nand = !buffer->slots || (request->force_unit_access && buffer->is_volatile);
+    buffer->watcher = waits_for_nand ? command : NULL;
+    enum ftl_status status = host_write_units(ftl, request, command);
+    if (status == FTL_OK && waits_for_nand)
+        status = host_data_program(ftl);
+    buffer->watcher = NULL;
+    ftl->meter.counters.host_writes += status == FTL_OK;
+    return status;
 }
 
-static struct ftl_result buffer_flush(struct ftl *ftl, uint64_t now_ns)
+enum ftl_status host_flush(struct ftl *ftl, struct task *command)
 {
-    struct ftl_result result = {ftl->writer.power_lost ? FTL_POWER_LOST : FTL_OK, now_ns};
-    if (ftl->writer.is_volatile) {
-        result.status = host_data_program(ftl, now_ns);
-        result.completion_ns = max_u64(now_ns, ftl->writer.durable_ns);
-    }
-    return result;
-}
-
-struct ftl_result ftl_shutdown(struct ftl *ftl, uint64_t arrival_ns)
-{
-    struct ftl_result result = buffer_flush(ftl, request_begin(ftl, arrival_ns));
-    ftl->shutdown_is_unrecorded |= ftl->writer.is_volatile && result.status == FTL_OK;
-    result.completion_ns -= ftl->clock_origin_ns;
-    return result;
-}
-
-struct ftl_result ftl_flush(struct ftl *ftl, uint64_t arrival_ns)
-{
-    struct ftl_result result = buffer_flush(ftl, request_begin(ftl, arrival_ns));
-    ftl->meter.counters.host_flushes += result.status == FTL_OK;
-    return request_end(ftl, "flush", &(struct ftl_request){0}, NULL, result);
+    struct schedule *schedule = &ftl->schedule;
+    if (!ftl->writer.is_volatile)
+        return ftl->writer.power_lost ? FTL_POWER_LOST : FTL_OK;
+    enum ftl_status status = host_data_program(ftl);
+    if (command)
+        task_wait_for(&schedule->pool, command,
+                      schedule_close_fence(schedule, &schedule->before_flush));
+    return status;
 }
 
 static enum ftl_status piece_deliver(struct ftl *ftl, const struct ftl_request *request,
@@ -289,21 +198,20 @@ static enum ftl_status piece_deliver(struct ftl *ftl, const struct ftl_request *
                : FTL_TRANSFER_FAILED;
 }
 
-struct ftl_result ftl_read(struct ftl *ftl, const struct ftl_request *request)
+enum ftl_status host_read(struct ftl *ftl, const struct ftl_request *request, struct task *command)
 {
     struct drive_counters *counters = &ftl->meter.counters;
     struct piece piece = piece_first(ftl, request);
-    uint64_t now_ns =
-        entries_fetch(ftl, request, piece, DFTL_READ, request_begin(ftl, request->arrival_ns));
-    enum ftl_status status = ftl->writer.power_lost ? FTL_POWER_LOST : FTL_OK;
     struct read_batch batch;
-    read_batch_start(&batch, true, now_ns);
+    read_batch_start(&ftl->reader, &batch, WORK_HOST_READ,
+                     entries_fetch(ftl, request, piece, MAP_READ), command);
+    enum ftl_status status = ftl->writer.power_lost ? FTL_POWER_LOST : FTL_OK;
     for (; piece.bytes && status == FTL_OK; piece = piece_at(ftl, request, piece.unit + 1)) {
         physical_unit place = map_get(&ftl->map, piece.unit);
         if (place == NO_UNIT)
             counters->unwritten_bytes_read += piece.bytes;
         else
-            reader_add(&ftl->reader, &batch, place, piece.bytes, now_ns);
+            reader_add(&ftl->reader, &batch, place, piece.bytes);
         counters->host_bytes_read += piece.bytes;
         if (request->transfer)
             status = piece_deliver(ftl, request, piece, place);
@@ -314,8 +222,7 @@ struct ftl_result ftl_read(struct ftl *ftl, const struct ftl_request *request)
         counters->uncorrectable_reads++;
     }
     counters->host_reads += status == FTL_OK;
-    return request_end(ftl, "read", request, &ftl->meter.read_latency,
-                       (struct ftl_result){status, batch.end_ns});
+    return status;
 }
 
 // Part of a unit is zeroed where it lies, as if the map kept a mask of deallocated sectors.
@@ -337,22 +244,21 @@ static enum ftl_status piece_trim(struct ftl *ftl, struct piece piece,
     return FTL_OK;
 }
 
-struct ftl_result ftl_trim(struct ftl *ftl, const struct ftl_request *request)
+enum ftl_status host_trim(struct ftl *ftl, const struct ftl_request *request, struct task *command)
 {
-    uint64_t now_ns = request_begin(ftl, request->arrival_ns);
     struct piece piece = piece_first(ftl, request);
-    struct placement_request placing = placement_request_make(ftl, request, piece, now_ns);
-    now_ns = entries_fetch(ftl, request, piece, DFTL_TRIM, now_ns);
-    struct ftl_result result = {write_hindrance(ftl), now_ns};
+    struct placement_request placing = placement_request_make(ftl, request, piece);
+    task_wait_for(&ftl->schedule.pool, command, entries_fetch(ftl, request, piece, MAP_TRIM));
+    enum ftl_status status = write_hindrance(ftl);
     MAP_FOR_EACH (unit, &ftl->map, piece.unit, piece.unit + placing.unit_count) {
-        if (result.status != FTL_OK)
+        if (status != FTL_OK)
             break;
-        result.status =
+        status =
             piece_trim(ftl, unit == piece.unit ? piece : piece_at(ftl, request, unit), &placing);
     }
-    if (result.status == FTL_OK) {
+    if (status == FTL_OK) {
         ftl->meter.counters.host_trims++;
         ftl->meter.counters.host_bytes_trimmed += request->length_bytes;
     }
-    return request_end(ftl, "trim", request, NULL, result);
+    return status;
 }

@@ -1,10 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "ftl/io/reader.h"
 
-void reader_init(struct reader *reader, struct arena *arena, struct writer *writer)
+void reader_init(struct reader *reader, struct arena *arena, struct nand *nand,
+                 struct schedule *schedule, struct drive_counters *counters)
 {
-    const struct settings *settings = writer->nand->settings;
-    *reader = (struct reader){.writer = writer, .partial = settings->partial_reads};
+    const struct settings *settings = nand->settings;
+    *reader = (struct reader){
+        .nand = nand,
+        .schedule = schedule,
+        .counters = counters,
+        .partial = settings->partial_reads,
+    };
     lru_init(&reader->cache, arena, (uint32_t)(settings->read_cache_bytes / settings->page_bytes));
 }
 
@@ -15,62 +21,107 @@ static uint64_t cache_key(const struct nand *nand, struct page_address at)
            geometry_page_number(&nand->geometry, at);
 }
 
-static uint64_t page_read(struct reader *reader, struct read_batch *batch,
-                          const struct wanted_page *page)
+static uint32_t sectors_sent(const struct reader *reader, struct wanted_page page)
 {
-    struct nand *nand = reader->writer->nand;
-    struct drive_counters *counters = reader->writer->counters;
-    uint64_t host_bytes = batch->for_host ? (uint64_t)page->sectors * SECTOR_BYTES : 0;
-    if (!nand_is_programmed(nand, page->at) ||
-        write_buffer_holds(&reader->writer->buffer, geometry_page_number(&nand->geometry, page->at),
-                           page->ready_ns)) {
-        counters->buffered_bytes_read += host_bytes;
-        return page->ready_ns;
+    return reader->partial ? page.sectors : reader->nand->geometry.page_bytes / SECTOR_BYTES;
+}
+
+static uint64_t host_bytes(const struct read_batch *batch, uint32_t sectors)
+{
+    return batch->work == WORK_HOST_READ ? (uint64_t)sectors * SECTOR_BYTES : 0;
+}
+
+static void nand_read_count(struct reader *reader, const struct read_batch *batch, uint32_t sectors)
+{
+    reader->counters->nand_bytes_read += (uint64_t)sectors * SECTOR_BYTES;
+    reader->counters->nand_bytes_read_for_host += host_bytes(batch, sectors);
+}
+
+// A page that is not programmed yet is in the controller's memory, unless it is to hold survivors
+// that GC has still to read. The host then reads them where they are, without waiting for GC.
+static struct task *unprogrammed_page_read(struct reader *reader, const struct read_batch *batch,
+                                           struct wanted_page page, struct task *program)
+{
+    struct schedule *schedule = reader->schedule;
+    struct task *source = program ? task_find(&schedule->pool, program->source) : NULL;
+    struct task *read = source && batch->work == WORK_HOST_READ && !batch->needs
+                            ? schedule_read_source(schedule, source, sectors_sent(reader, page))
+                            : NULL;
+    if (!read) {
+        reader->counters->buffered_bytes_read += host_bytes(batch, page.sectors);
+        return source;
     }
+    nand_read_count(reader, batch, sectors_sent(reader, page));
+    schedule_release(schedule, read);
+    return read;
+}
+
+// Returns what brings the page, or NULL if it is at hand.
+static struct task *page_read(struct reader *reader, struct read_batch *batch,
+                              struct wanted_page page)
+{
+    struct nand *nand = reader->nand;
+    struct schedule *schedule = reader->schedule;
+    struct task *program = schedule->enabled ? schedule_find_program(schedule, page.at) : NULL;
+    if (program || !nand_is_programmed(nand, page.at))
+        return unprogrammed_page_read(reader, batch, page, program);
     const struct lru_entry *cached =
-        reader->cache.capacity ? lru_use(&reader->cache, cache_key(nand, page->at)) : NULL;
+        reader->cache.capacity ? lru_use(&reader->cache, cache_key(nand, page.at)) : NULL;
     if (cached) {
-        counters->cached_bytes_read += host_bytes;
-        return max_u64(page->ready_ns, cached->value);
+        reader->counters->cached_bytes_read += host_bytes(batch, page.sectors);
+        return task_find(&schedule->pool, cached->value);
     }
 
-    uint32_t page_sectors = nand->geometry.page_bytes / SECTOR_BYTES;
-    uint32_t sectors = reader->partial ? page->sectors : page_sectors;
-    uint64_t end_ns = nand_read(nand, page->at, sectors, page->ready_ns);
-    counters->nand_bytes_read += (uint64_t)sectors * SECTOR_BYTES;
-    if (batch->for_host)
-        counters->nand_bytes_read_for_host += (uint64_t)sectors * SECTOR_BYTES;
-    if (batch->for_host && nand_fault_strikes(nand, nand->settings->read_failures))
+    uint32_t sectors = sectors_sent(reader, page);
+    struct task *read = NULL;
+    if (schedule->enabled) {
+        read = schedule_read(schedule, page.at, sectors, batch->work);
+        task_wait_for(&schedule->pool, read, batch->needs);
+        schedule_release(schedule, read);
+    }
+    nand_read_count(reader, batch, sectors);
+    if (batch->work == WORK_HOST_READ && nand_fault_strikes(nand, nand->settings->read_failures))
         batch->uncorrectable = true;
-    else if (reader->cache.capacity && sectors == page_sectors)
-        lru_add(&reader->cache, cache_key(nand, page->at), end_ns);
-    return end_ns;
+    else if (reader->cache.capacity && sectors == nand->geometry.page_bytes / SECTOR_BYTES)
+        lru_add(&reader->cache, cache_key(nand, page.at), task_ticket_of(read));
+    return read;
+}
+
+void read_batch_start(struct reader *reader, struct read_batch *batch, enum work_class work,
+                      struct task *needs, struct task *waiter)
+{
+    batch->work = work;
+    batch->needs = needs;
+    batch->waiter = waiter;
+    batch->uncorrectable = false;
+    batch->count = 0;
+    task_wait_for(&reader->schedule->pool, waiter, needs);
 }
 
 static void batch_read(struct reader *reader, struct read_batch *batch, unsigned count)
 {
     for (unsigned i = 0; i < count; i++)
-        batch->end_ns = max_u64(batch->end_ns, page_read(reader, batch, &batch->pages[i]));
+        task_wait_for(&reader->schedule->pool, batch->waiter,
+                      page_read(reader, batch, batch->pages[i]));
     batch->count -= count;
     if (batch->count)
         memmove(batch->pages, batch->pages + count, batch->count * sizeof batch->pages[0]);
 }
 
 void reader_add(struct reader *reader, struct read_batch *batch, physical_unit place,
-                uint32_t bytes, uint64_t ready_ns)
+                uint32_t bytes)
 {
-    struct page_address at = geometry_page_of(&reader->writer->nand->geometry, place);
+    struct page_address at = geometry_page_of(&reader->nand->geometry, place);
     for (unsigned i = batch->count; i-- > 0;) {
         struct wanted_page *page = &batch->pages[i];
         if (page->at.block == at.block && page->at.page == at.page) {
             page->sectors += bytes / SECTOR_BYTES;
-            page->ready_ns = max_u64(page->ready_ns, ready_ns);
             return;
         }
     }
     if (batch->count == BATCH_PAGES)
         batch_read(reader, batch, 1);
-    batch->pages[batch->count++] = (struct wanted_page){at, bytes / SECTOR_BYTES, ready_ns};
+    batch->pages[batch->count++] = (struct wanted_page){at, bytes / SECTOR_BYTES};
 }
 
 void reader_finish(struct reader *reader, struct read_batch *batch)
@@ -78,11 +129,12 @@ void reader_finish(struct reader *reader, struct read_batch *batch)
     batch_read(reader, batch, batch->count);
 }
 
-uint64_t reader_fetch(struct reader *reader, physical_unit place, uint64_t ready_ns)
+struct task *reader_fetch(struct reader *reader, physical_unit place, enum work_class work,
+                          struct task *needs)
 {
-    struct read_batch batch;
-    read_batch_start(&batch, false, ready_ns);
-    reader_add(reader, &batch, place, reader->writer->nand->geometry.unit_bytes, ready_ns);
-    reader_finish(reader, &batch);
-    return batch.end_ns;
+    const struct geometry *geometry = &reader->nand->geometry;
+    struct read_batch batch = {.work = work, .needs = needs};
+    struct wanted_page page = {geometry_page_of(geometry, place),
+                               geometry->unit_bytes / SECTOR_BYTES};
+    return schedule_join(reader->schedule, page_read(reader, &batch, page), needs);
 }

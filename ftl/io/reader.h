@@ -1,17 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// What it costs to fetch units: from the write buffer, the read cache or NAND.
+// Fetches units from where they are: the write buffer, the read cache or NAND.
 #pragma once
 
 #include "common/lru.h"
-#include "ftl/io/writer.h"
+#include "ftl/schedule/schedule.h"
+#include "hw/nand/nand.h"
 
 struct reader {
-    struct writer *writer;
-    struct lru cache; // pages read whole; the value is when the page arrived
+    struct nand *nand;
+    struct schedule *schedule;
+    struct drive_counters *counters;
+    struct lru cache; // pages read whole; the value is the ticket of the read
     bool partial;     // only the sectors wanted cross the channel
 };
 
-void reader_init(struct reader *reader, struct arena *arena, struct writer *writer);
+void reader_init(struct reader *reader, struct arena *arena, struct nand *nand,
+                 struct schedule *schedule, struct drive_counters *counters);
 
 // Units of one request that share a page are read together, if they are no further apart than this
 // many pages.
@@ -20,31 +24,28 @@ enum {
 };
 
 struct read_batch {
-    bool for_host;
+    enum work_class work;
+    struct task *needs;  // the reads wait for this, and it may be NULL
+    struct task *waiter; // this waits for them; it is held, or NULL with timing off
     bool uncorrectable;
-    uint64_t end_ns; // of every page read so far
     unsigned count;
     struct wanted_page {
         struct page_address at;
         uint32_t sectors;
-        uint64_t ready_ns;
     } pages[BATCH_PAGES];
 };
 
-static inline void read_batch_start(struct read_batch *batch, bool for_host, uint64_t now_ns)
-{
-    batch->for_host = for_host;
-    batch->uncorrectable = false;
-    batch->end_ns = now_ns;
-    batch->count = 0;
-}
+void read_batch_start(struct reader *reader, struct read_batch *batch, enum work_class work,
+                      struct task *needs, struct task *waiter);
 
-// Asks for `bytes` of a mapped unit, whose address is known at `ready_ns`.
+// Asks for `bytes` of a mapped unit.
 void reader_add(struct reader *reader, struct read_batch *batch, physical_unit place,
-                uint32_t bytes, uint64_t ready_ns);
+                uint32_t bytes);
 
 // Reads what has been asked for. It must be called before anything moves those units.
 void reader_finish(struct reader *reader, struct read_batch *batch);
 
-// One whole unit, for the firmware's own use. Returns when it has arrived.
-uint64_t reader_fetch(struct reader *reader, physical_unit place, uint64_t ready_ns);
+// One whole unit, for the firmware's own use. Returns a task that ends when the unit has arrived
+// and `needs` has ended, or NULL if there is nothing to wait for.
+struct task *reader_fetch(struct reader *reader, physical_unit place, enum work_class work,
+                          struct task *needs);

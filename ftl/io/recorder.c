@@ -9,6 +9,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+struct line {
+    uint64_t arrival_ns, completion_ns; // the second is FTL_PENDING until it is known
+    const char *kind;
+    uint64_t offset_bytes, length_bytes;
+    uint32_t stream;
+};
+
 static bool failure_tell(const struct recorder *recorder, struct problem *problem)
 {
     return problem_set(problem, "record: cannot write %s: %s; the recording is incomplete",
@@ -39,16 +46,40 @@ bool recorder_open(struct recorder *recorder, const char *path, struct problem *
     return true;
 }
 
-bool recorder_add(struct recorder *recorder, const char *kind, const struct ftl_request *request,
-                  uint64_t arrival_ns, uint64_t completion_ns, struct problem *problem)
+uint64_t recorder_add(struct recorder *recorder, const struct ftl_request *request,
+                      uint64_t arrival_ns)
 {
-    if (recorder->error ||
-        fprintf(recorder->file, "%" PRIu64 " %" PRIu64 " %s %" PRIu64 " %" PRIu64 " %" PRIu32 "\n",
-                arrival_ns, completion_ns, kind, request->offset_bytes, request->length_bytes,
-                request->stream) > 0)
-        return true;
-    recorder->error = errno;
-    return failure_tell(recorder, problem);
+    static const char *const kinds[] = {
+        [FTL_READ] = "read", [FTL_WRITE] = "write", [FTL_TRIM] = "trim", [FTL_FLUSH] = "flush"};
+    bool is_forced = request->kind == FTL_WRITE && request->force_unit_access;
+    *RING_PUSH(&recorder->lines, line) =
+        (struct line){arrival_ns,
+                      FTL_PENDING,
+                      is_forced ? "write-fua" : kinds[request->kind],
+                      request->offset_bytes,
+                      request->length_bytes,
+                      request->stream};
+    return recorder->lines.tail;
+}
+
+bool recorder_complete(struct recorder *recorder, uint64_t number, uint64_t completion_ns,
+                       struct problem *problem)
+{
+    struct ring_queue *lines = &recorder->lines;
+    bool had_failed = recorder->error;
+    RING_AT(lines, line, number - 1)->completion_ns = completion_ns;
+    for (; ring_count(lines) > 0; lines->head++) {
+        const struct line *line = RING_FIRST(lines, line);
+        if (line->completion_ns == FTL_PENDING)
+            break;
+        if (!recorder->error &&
+            fprintf(recorder->file,
+                    "%" PRIu64 " %" PRIu64 " %s %" PRIu64 " %" PRIu64 " %" PRIu32 "\n",
+                    line->arrival_ns, line->completion_ns, line->kind, line->offset_bytes,
+                    line->length_bytes, line->stream) < 0)
+            recorder->error = errno;
+    }
+    return had_failed || !recorder->error || failure_tell(recorder, problem);
 }
 
 bool recorder_close(struct recorder *recorder, struct problem *problem)
@@ -56,5 +87,6 @@ bool recorder_close(struct recorder *recorder, struct problem *problem)
     if (recorder->file && fclose(recorder->file) != 0 && !recorder->error)
         recorder->error = errno;
     recorder->file = NULL;
+    ring_free(&recorder->lines);
     return !recorder->error || failure_tell(recorder, problem);
 }

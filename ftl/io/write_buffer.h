@@ -1,61 +1,87 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The bound on host data that waits for NAND. The buffer has a slot for each page; a page takes one
-// with its first host unit and keeps it until its program ends. A write completes when it has room.
+// The time that pages spend between the writer and NAND.
+//
+// A page of host data takes a slot of the buffer with its first unit, and keeps it until its
+// program ends. Each stream gathers the pages that one die can program with one command, which are
+// a word line on each of its planes, and then sends them together. None of this changes where data
+// lies, so the writer leaves it out when timing is off.
 #pragma once
 
-#include "common/arena.h"
-#include "common/arithmetic.h"
-#include "common/heap.h"
+#include "ftl/blocks/layout.h"
+#include "ftl/schedule/schedule.h"
 
-struct page_in_flight {
-    uint32_t page_number;
-    uint64_t end_ns;
+struct gather {
+    // What the pages wait for: their admission and their data. NULL until there is a unit. On a die
+    // of one plane it becomes the program itself.
+    struct task *task;
+    struct task *programs[DIE_PLANES_MOST];
+    unsigned program_count;
+    uint32_t slots; // of those programs
+    bool has_host_data, has_survivors;
+
+    // The open page.
+    bool page_is_claimed;
+    uint32_t page_survivors;
+    task_ticket page_source;
 };
 
 struct write_buffer {
-    uint32_t slots;   // 0: there is no buffer
-    struct heap free; // for each slot that no open page holds, when it is free
+    struct schedule *schedule;
+    struct gather *gathers; // by stream
+    unsigned stream_count;
+    uint32_t slots;      // 0: there is no buffer
+    uint32_t held_slots; // by pages that have not been sent
+    uint32_t gc_units;   // room for survivors; 0 if they need none, as when GC is not paced
+    bool is_volatile;
+    bool has_planes;
 
-    // Pages being programmed, which a read finds here. Indexed by a hash, with room to spare; the
-    // rare page that loses its entry is read from NAND after its program.
-    struct page_in_flight *in_flight;
-    unsigned hash_shift;
+    // A command that waits for each page of host data that is sent from now on, or NULL.
+    struct task *watcher;
 };
 
-static inline void write_buffer_init(struct write_buffer *buffer, struct arena *arena,
-                                     uint32_t slots)
+void write_buffer_init(struct write_buffer *buffer, struct arena *arena, struct schedule *schedule,
+                       const struct layout *layout);
+
+// Forgets every page, after schedule_clear.
+void write_buffer_clear(struct write_buffer *buffer);
+
+// A unit of the host's joins a stream's open page. Its bytes are at hand once `needs` has ended and
+// `ready_ns` has come.
+void write_buffer_add_host_unit(struct write_buffer *buffer, unsigned stream, struct task *needs,
+                                uint64_t ready_ns);
+
+static inline struct task *write_buffer_inputs(struct write_buffer *buffer, struct gather *gather)
 {
-    unsigned hash_bits = floor_log2(max_u64(slots, 1)) + 5;
-    *buffer = (struct write_buffer){
-        .slots = slots,
-        .free = {ARENA_NEW(arena, uint64_t, slots), slots},
-        .in_flight = ARENA_NEW(arena, struct page_in_flight, (size_t)1 << hash_bits),
-        .hash_shift = 32 - hash_bits,
-    };
+    if (!gather->task) {
+        gather->task = task_make(&buffer->schedule->pool, TASK_GATHER);
+        gather->task->operation.next = NULL;
+    }
+    return gather->task;
 }
 
-static inline struct page_in_flight *write_buffer_entry(const struct write_buffer *buffer,
-                                                        uint32_t page_number)
+// The same for a survivor, which `read` brings.
+static inline void write_buffer_add_survivor(struct write_buffer *buffer, unsigned stream,
+                                             struct task *read)
 {
-    return &buffer->in_flight[page_number * 0x9e3779b1U >> buffer->hash_shift];
+    struct gather *gather = &buffer->gathers[stream];
+    struct task *inputs = write_buffer_inputs(buffer, gather);
+    if (gather->page_source != read->ticket)
+        task_wait_for(&buffer->schedule->pool, inputs, read);
+    gather->page_source = read->ticket;
+    gather->page_survivors++;
 }
 
-// Returns when the slot is free. There are more slots than open pages, so one is always to be had.
-static inline uint64_t write_buffer_take(struct write_buffer *buffer)
-{
-    return heap_pop(&buffer->free);
-}
+// The open page is full, and goes to `at`. Returns its program.
+struct task *write_buffer_add_page(struct write_buffer *buffer, unsigned stream,
+                                   struct page_address at, enum work_class work);
 
-static inline void write_buffer_give(struct write_buffer *buffer, uint32_t page_number,
-                                     uint64_t end_ns)
-{
-    heap_push(&buffer->free, end_ns);
-    *write_buffer_entry(buffer, page_number) = (struct page_in_flight){page_number, end_ns};
-}
+// The open page's program at `at` will fail. It takes its time, and the next attempt follows it.
+void write_buffer_add_failure(struct write_buffer *buffer, unsigned stream, struct page_address at,
+                              enum work_class work);
 
-static inline bool write_buffer_holds(const struct write_buffer *buffer, uint32_t page_number,
-                                      uint64_t now_ns)
-{
-    const struct page_in_flight *entry = write_buffer_entry(buffer, page_number);
-    return entry->end_ns > now_ns && entry->page_number == page_number;
-}
+// Lets a stream's full pages go to their die.
+void write_buffer_send(struct write_buffer *buffer, unsigned stream);
+
+// Sends the full pages of every stream, and has the open ones give back what they hold. Once the
+// drive has then fallen idle, the buffer is as that of a drive that has just been loaded.
+void write_buffer_drain(struct write_buffer *buffer);

@@ -2,7 +2,7 @@
 #include "ftl/io/writer.h"
 
 void writer_init(struct writer *writer, struct arena *arena, struct superblocks *superblocks,
-                 struct map *map, struct drive_counters *counters)
+                 struct map *map, struct schedule *schedule, struct drive_counters *counters)
 {
     const struct layout *layout = superblocks->layout;
     const struct settings *settings = layout->settings;
@@ -11,37 +11,39 @@ void writer_init(struct writer *writer, struct arena *arena, struct superblocks 
         .superblocks = superblocks,
         .map = map,
         .counters = counters,
+        .schedule = schedule,
+        .gathers = layout_command_pages(layout) > 1,
         .is_volatile = !settings->power_loss_protection,
         .stream_count = layout->stream_count,
         .streams = ARENA_NEW(arena, struct stream, layout->stream_count),
     };
-    write_buffer_init(&writer->buffer, arena,
-                      (uint32_t)(settings->write_buffer_bytes / settings->page_bytes));
+    write_buffer_init(&writer->buffer, arena, schedule, layout);
+    unprogrammed_init(&writer->unprogrammed, arena, writer->nand, &schedule->pool, map->units);
     for (unsigned i = 0; i < layout->stream_count && !arena->failed; i++) {
         writer->streams[i].superblock = NO_SUPERBLOCK;
-        writer->streams[i].blocks = ARENA_NEW(arena, uint32_t, layout_stream_blocks(layout, i));
+        writer->streams[i].stripe.blocks =
+            ARENA_NEW(arena, uint32_t, layout_stream_blocks(layout, i));
     }
 }
 
-// Finds the first page from (cursor, page) on, in stripe order, that is in a good block. False at
-// the superblock's end, which leaves the stream as it was.
-static ALWAYS_INLINE bool stream_seek(const struct nand *nand, struct stream *stream,
-                                      uint32_t cursor, uint32_t page)
+void writer_free(struct writer *writer)
 {
-    struct page_address at = {.page = page};
-    for (;; cursor++) {
-        if (cursor == stream->block_count) {
-            cursor = 0;
-            if (++at.page == nand->geometry.pages_per_block)
-                return false;
-        }
-        at.block = stream->blocks[cursor];
-        if (!nand->lost_blocks || nand->blocks[at.block].health == BLOCK_GOOD)
-            break;
-    }
-    stream->first_unit = geometry_first_unit(&nand->geometry, at);
-    stream->cursor = cursor;
-    stream->page = at;
+    unprogrammed_free(&writer->unprogrammed);
+}
+
+static inline unsigned stream_number(const struct writer *writer, const struct stream *stream)
+{
+    return (unsigned)(stream - writer->streams);
+}
+
+// Moves on to the next page that is in a good block. False at the superblock's end.
+static ALWAYS_INLINE bool stream_advance(const struct nand *nand, struct stream *stream)
+{
+    do {
+        if (!stripe_advance(&nand->geometry, &stream->stripe))
+            return false;
+    } while (nand->lost_blocks && nand->blocks[stream->stripe.page.block].health != BLOCK_GOOD);
+    stream->first_unit = geometry_first_unit(&nand->geometry, stream->stripe.page);
     return true;
 }
 
@@ -51,32 +53,25 @@ static NOT_INLINE void stream_close(struct writer *writer, struct stream *stream
     stream->superblock = NO_SUPERBLOCK;
 }
 
-void writer_resume(struct writer *writer, uint32_t superblock)
+void writer_adopt(struct writer *writer, uint32_t superblock)
 {
     const struct superblocks *set = writer->superblocks;
     struct stream *stream = &writer->streams[set->table[superblock].stream];
+    struct stripe *stripe = &stream->stripe;
+    *stripe = (struct stripe){.blocks = stripe->blocks, .page.block = superblock};
+    for (uint32_t block = superblock; block != NO_BLOCK; block = set->next[block])
+        stripe->blocks[stripe->block_count++] = block;
     stream->superblock = superblock;
-    stream->block_count = 0;
-    stream->cursor = 0;
-    uint32_t page = UINT32_MAX;
-    for (uint32_t block = superblock; block != NO_BLOCK; block = set->next[block]) {
-        const struct nand_block *state = &writer->nand->blocks[block];
-        if (state->health == BLOCK_GOOD && state->programmed_pages < page) {
-            page = state->programmed_pages;
-            stream->cursor = stream->block_count;
-        }
-        stream->blocks[stream->block_count++] = block;
-    }
-    stream->page = (struct page_address){stream->blocks[stream->cursor], page};
-    stream->first_unit = geometry_first_unit(&writer->nand->geometry, stream->page);
+    stream->superblock_has_host_data = stream->has_host_data;
+    stream->first_unit = geometry_first_unit(&writer->nand->geometry, stripe->page);
 }
 
 bool writer_open(struct writer *writer, unsigned stream, bool from_reserve)
 {
-    uint32_t id =
-        superblock_open(writer->superblocks, stream, from_reserve, writer->streams[stream].blocks);
+    uint32_t id = superblock_open(writer->superblocks, stream, from_reserve,
+                                  writer->streams[stream].stripe.blocks);
     if (id != NO_SUPERBLOCK)
-        writer_resume(writer, id);
+        writer_adopt(writer, id);
     return id != NO_SUPERBLOCK;
 }
 
@@ -86,9 +81,12 @@ static SELDOM bool page_redirect(struct writer *writer, struct stream *stream)
     struct superblocks *set = writer->superblocks;
     uint32_t old_superblock = stream->superblock;
     physical_unit old_first = stream->first_unit;
-    if (!stream_seek(writer->nand, stream, stream->cursor + 1, stream->page.page) &&
-        !writer_open(writer, (unsigned)(stream - writer->streams), true))
+    struct stripe old_stripe = stream->stripe;
+    if (!stream_advance(writer->nand, stream) &&
+        !writer_open(writer, stream_number(writer, stream), true)) {
+        stream->stripe = old_stripe;
         return false;
+    }
 
     for (uint32_t i = 0; i < stream->filled; i++) {
         if (stream->content.owners[i] == NO_UNIT)
@@ -102,36 +100,62 @@ static SELDOM bool page_redirect(struct writer *writer, struct stream *stream)
     return true;
 }
 
-static void fallback_release(struct writer *writer, struct stream *stream, uint32_t slot)
+// Takes the bytes from the copy that a unit of the open page would fall back to.
+static store_handle fallback_take(struct writer *writer, struct stream *stream, uint32_t slot)
 {
-    if (writer->is_volatile && stream->fallbacks[slot] != NO_UNIT)
-        nand_release(writer->nand,
-                     nand_swap_handle(writer->nand, stream->fallbacks[slot], ZERO_HANDLE));
+    physical_unit fallback = stream->fallbacks[slot];
     stream->fallbacks[slot] = NO_UNIT;
     stream->borrowed &= ~(1ULL << slot);
+    return writer->is_volatile && fallback != NO_UNIT
+               ? nand_swap_handle(writer->nand, fallback, ZERO_HANDLE)
+               : ZERO_HANDLE;
 }
 
-// The page's units are in NAND now: what stood in for them can go.
-static NOT_INLINE void page_commit(struct writer *writer, struct stream *stream)
+// Whether a power cut would lose this unit of the open page. A survivor that GC has only moved is
+// not lost: its old copy is erased only after the new one is programmed.
+static bool slot_is_at_risk(const struct writer *writer, const struct stream *stream, uint32_t slot)
+{
+    return writer->is_volatile && !(stream->borrowed >> slot & 1) &&
+           stream->content.owners[slot] < layout_user_units(writer->superblocks->layout);
+}
+
+// The array has the page's units now, so what stood in for them can go, once `program` has ended.
+static NOT_INLINE void page_commit(struct writer *writer, struct stream *stream,
+                                   const struct task *program)
 {
     for (uint32_t i = 0; i < stream->filled; i++) {
-        if (stream->content.owners[i] == NO_UNIT)
+        logical_unit unit = stream->content.owners[i];
+        if (unit == NO_UNIT)
             continue;
-        fallback_release(writer, stream, i);
-        if (writer->map->any_deallocated &&
-            bitmap_test(writer->map->deallocated, stream->content.owners[i]))
-            bitmap_clear(writer->map->deallocated, stream->content.owners[i]);
+        bool is_at_risk = program && slot_is_at_risk(writer, stream, i);
+        bool held_data = stream->fallbacks[i] != NO_UNIT;
+        store_handle replaced = fallback_take(writer, stream, i);
+        if (is_at_risk)
+            unprogrammed_add(&writer->unprogrammed,
+                             (struct replaced_unit){unit, replaced, held_data, program->ticket});
+        else
+            nand_release(writer->nand, replaced);
+        if (writer->map->any_deallocated && bitmap_test(writer->map->deallocated, unit))
+            bitmap_clear(writer->map->deallocated, unit);
     }
 }
 
-static inline void page_reset(struct writer *writer, struct stream *stream, uint64_t end_ns)
+static inline enum work_class page_work(const struct writer *writer, const struct stream *stream)
 {
-    if (stream->holds_slot)
-        write_buffer_give(&writer->buffer,
-                          geometry_page_number(&writer->nand->geometry, stream->page), end_ns);
-    stream->filled = 0;
-    stream->ready_ns = stream->admitted_ns = 0;
-    stream->has_host_data = stream->holds_slot = false;
+    if (!stream->has_host_data)
+        return WORK_GC;
+    // The map's pages, if it has any, have the last stream.
+    return writer->superblocks->layout->map_units &&
+                   stream + 1 == writer->streams + writer->stream_count
+               ? WORK_MAP
+               : WORK_HOST_WRITE;
+}
+
+static inline void gathered_send(struct writer *writer, struct stream *stream)
+{
+    stream->gathered_host_data = false;
+    if (writer->schedule->enabled)
+        write_buffer_send(&writer->buffer, stream_number(writer, stream));
 }
 
 static inline void slot_pad(struct writer *writer, struct stream *stream)
@@ -142,44 +166,52 @@ static inline void slot_pad(struct writer *writer, struct stream *stream)
     writer->counters->padding_bytes += writer->nand->geometry.unit_bytes;
 }
 
-// Programs the open page, at the next good block if it must.
+static SELDOM bool page_fail(struct writer *writer, struct stream *stream)
+{
+    writer->counters->program_failures++;
+    if (writer->schedule->enabled)
+        write_buffer_add_failure(&writer->buffer, stream_number(writer, stream),
+                                 stream->stripe.page, page_work(writer, stream));
+    bool has_place = page_redirect(writer, stream);
+    writer->out_of_room |= !has_place;
+    return has_place;
+}
+
+// Gives the open page to the array, at the next good block if it must.
 static ALWAYS_INLINE bool page_store(struct writer *writer, struct stream *stream)
 {
-    if (writer->out_of_room && writer->nand->blocks[stream->page.block].health != BLOCK_GOOD)
+    if (writer->out_of_room && writer->nand->blocks[stream->stripe.page.block].health != BLOCK_GOOD)
         return false;
-    for (;;) {
-        struct nand_result result =
-            nand_program(writer->nand, stream->page, &stream->content, stream->ready_ns);
+    do {
         writer->counters->nand_bytes_programmed += writer->nand->geometry.page_bytes;
-        stream->ready_ns = result.end_ns;
-        if (result.ok)
+        if (nand_program(writer->nand, stream->stripe.page, &stream->content))
             return true;
-        writer->counters->program_failures++;
-        if (!page_redirect(writer, stream)) {
-            writer->out_of_room = true;
-            return false;
-        }
-    }
+    } while (page_fail(writer, stream));
+    return false;
 }
 
 // The open page must be full.
 static ALWAYS_INLINE bool page_program(struct writer *writer, struct stream *stream)
 {
-    // A page that has waited for its last unit is not programmed in the past.
-    stream->ready_ns = max_u64(stream->ready_ns, writer->nand->timeline.now_ns);
     if (!page_store(writer, stream))
         return false;
 
-    uint64_t end_ns = stream->ready_ns;
-    writer->programmed_ns = max_u64(writer->programmed_ns, end_ns);
-    if (stream->has_host_data) {
-        writer->host_programmed_ns = max_u64(writer->host_programmed_ns, end_ns);
-        writer->durable_ns = max_u64(writer->durable_ns, end_ns);
-    }
+    struct page_address at = stream->stripe.page;
+    struct task *program = NULL;
+    if (writer->schedule->enabled)
+        program = write_buffer_add_page(&writer->buffer, stream_number(writer, stream), at,
+                                        page_work(writer, stream));
     if (writer->is_volatile || writer->map->any_deallocated)
-        page_commit(writer, stream);
-    page_reset(writer, stream, end_ns);
-    if (!stream_seek(writer->nand, stream, stream->cursor + 1, stream->page.page))
+        page_commit(writer, stream, program);
+    bool goes_on = stream_advance(writer->nand, stream);
+    if (writer->gathers && goes_on &&
+        stripe_programs_together(&writer->nand->geometry, at, stream->stripe.page))
+        stream->gathered_host_data |= stream->has_host_data;
+    else
+        gathered_send(writer, stream);
+    stream->filled = 0;
+    stream->has_host_data = false;
+    if (!goes_on)
         stream_close(writer, stream);
     if (writer->programs_to_cut && --writer->programs_to_cut == 0)
         writer->power_lost = true;
@@ -260,15 +292,11 @@ static inline struct stream *unit_append(struct writer *writer, struct stream *s
     } else {
         map_note_use(writer->map, write.unit);
     }
-    if (!stream->holds_slot && writer->buffer.slots && writer->nand->timeline.enabled) {
-        stream->admitted_ns = write_buffer_take(&writer->buffer);
-        stream->holds_slot = true;
-    }
     slot_fill(writer, stream, write.unit, write.handle, old);
     return stream;
 }
 
-uint64_t writer_put(struct writer *writer, unsigned stream, struct unit_write write)
+void writer_put(struct writer *writer, unsigned stream, struct unit_write write)
 {
     physical_unit old = map_get(writer->map, write.unit);
     struct stream *to;
@@ -282,17 +310,17 @@ uint64_t writer_put(struct writer *writer, unsigned stream, struct unit_write wr
     } else {
         to = unit_append(writer, &writer->streams[stream], old, write);
     }
-    uint64_t taken_ns = max_u64(write.ready_ns, to->admitted_ns);
-    to->ready_ns = max_u64(to->ready_ns, taken_ns);
-    to->has_host_data = true;
+    if (writer->schedule->enabled)
+        write_buffer_add_host_unit(&writer->buffer, stream_number(writer, to), write.needs,
+                                   write.ready_ns);
+    to->has_host_data = to->superblock_has_host_data = true;
     to->host_units++;
     if (!write.unfinished)
         page_program_if_full(writer, to);
-    return taken_ns;
 }
 
 void writer_move(struct writer *writer, unsigned stream, uint32_t from_superblock,
-                 physical_unit from, uint64_t ready_ns)
+                 physical_unit from, struct task *read)
 {
     struct stream *to = &writer->streams[stream];
     superblock_invalidate(writer->superblocks, from_superblock, from);
@@ -300,18 +328,18 @@ void writer_move(struct writer *writer, unsigned stream, uint32_t from_superbloc
         to->borrowed |= 1ULL << to->filled;
     slot_fill(writer, to, writer->nand->owners[from],
               nand_swap_handle(writer->nand, from, ZERO_HANDLE), from);
-    to->ready_ns = max_u64(to->ready_ns, ready_ns);
+    if (read)
+        write_buffer_add_survivor(&writer->buffer, stream, read);
     to->gc_units++;
     writer->counters->gc_units_moved++;
     writer->counters->gc_bytes_copied += writer->nand->geometry.unit_bytes;
     page_program_if_full(writer, to);
 }
 
-void writer_skip(struct writer *writer, unsigned stream, uint64_t ready_ns)
+void writer_skip(struct writer *writer, unsigned stream)
 {
     struct stream *to = &writer->streams[stream];
     slot_pad(writer, to);
-    to->ready_ns = max_u64(to->ready_ns, ready_ns);
     page_program_if_full(writer, to);
 }
 
@@ -324,7 +352,7 @@ void writer_discard(struct writer *writer, logical_unit unit)
     if (writer_is_buffered(writer, place)) {
         // Its record must not reach NAND, where it could pass for newer than a later write.
         struct stream *stream = stream_buffering(writer, place);
-        fallback_release(writer, stream, place - stream->first_unit);
+        nand_release(writer->nand, fallback_take(writer, stream, place - stream->first_unit));
         stream->content.owners[place - stream->first_unit] = NO_UNIT;
     }
     superblock_invalidate(writer->superblocks, superblock_holding(writer->superblocks, place),
@@ -334,27 +362,30 @@ void writer_discard(struct writer *writer, logical_unit unit)
     writer->map->any_deallocated = true;
 }
 
-static bool stream_flush(struct writer *writer, struct stream *stream, uint64_t now_ns)
+static bool stream_flush(struct writer *writer, struct stream *stream)
 {
-    if (stream->filled == 0)
-        return true;
-    stream->ready_ns = max_u64(stream->ready_ns, now_ns);
-    return writer_program(writer, stream);
-}
-
-bool writer_flush(struct writer *writer, bool host_data_only, uint64_t now_ns)
-{
-    bool ok = true;
-    for (unsigned i = 0; i < writer->stream_count && !writer->power_lost; i++)
-        if (!host_data_only || writer->streams[i].has_host_data)
-            ok &= stream_flush(writer, &writer->streams[i], now_ns);
+    bool ok = stream->filled == 0 || writer_program(writer, stream);
+    while (ok && !writer->power_lost && stream->superblock != NO_SUPERBLOCK &&
+           stripe_word_line_rest(&writer->nand->geometry, &stream->stripe, false) > 0)
+        ok = writer_program(writer, stream);
+    gathered_send(writer, stream);
     return ok;
 }
 
-bool writer_close(struct writer *writer, unsigned stream, uint64_t now_ns)
+bool writer_flush(struct writer *writer, bool host_data_only)
+{
+    bool ok = true;
+    for (unsigned i = 0; i < writer->stream_count && !writer->power_lost; i++)
+        if (!host_data_only || writer->streams[i].has_host_data ||
+            writer->streams[i].gathered_host_data)
+            ok &= stream_flush(writer, &writer->streams[i]);
+    return ok;
+}
+
+bool writer_close(struct writer *writer, unsigned stream)
 {
     struct stream *each = &writer->streams[stream];
-    if (!stream_flush(writer, each, now_ns))
+    if (!stream_flush(writer, each))
         return false;
     if (each->superblock != NO_SUPERBLOCK)
         stream_close(writer, each);
@@ -365,20 +396,53 @@ void writer_drop(struct writer *writer)
 {
     for (struct stream *stream = writer->streams; stream < writer->streams + writer->stream_count;
          stream++) {
-        for (uint32_t i = 0; i < stream->filled; i++)
+        for (uint32_t i = 0; i < stream->filled; i++) {
+            writer->counters->lost_units += slot_is_at_risk(writer, stream, i);
             slot_replace(writer, stream, i, ZERO_HANDLE);
-        page_reset(writer, stream, 0);
+        }
+        stream->filled = 0;
+        stream->has_host_data = stream->gathered_host_data = false;
     }
+}
+
+// A unit that has been trimmed since stays so.
+static void write_undo(void *context, struct replaced_unit replaced)
+{
+    struct writer *writer = context;
+    physical_unit place = map_get(writer->map, replaced.unit);
+    writer->counters->lost_units += place != NO_UNIT;
+    if (place == NO_UNIT)
+        nand_release(writer->nand, replaced.handle);
+    else if (replaced.held_data)
+        writer_replace_handle(writer, place, replaced.handle);
+    else
+        writer_discard(writer, replaced.unit);
+}
+
+void writer_undo_unprogrammed(struct writer *writer)
+{
+    unprogrammed_undo(&writer->unprogrammed, write_undo, writer);
+}
+
+uint64_t writer_stream_room_units(const struct writer *writer, const struct stream *stream)
+{
+    const struct geometry *geometry = &writer->nand->geometry;
+    const struct stripe *stripe = &stream->stripe;
+    if (stream->superblock == NO_SUPERBLOCK)
+        return 0;
+    uint64_t begun = stream->filled > 0;
+    if (writer->is_volatile)
+        begun = max_u64(begun, stripe_word_line_rest(geometry, stripe, begun));
+    return (geometry->pages_per_block * stripe->block_count -
+            stripe_pages_before(geometry, stripe) - begun) *
+           geometry->page_units.value;
 }
 
 uint64_t writer_room_units(const struct writer *writer)
 {
-    const struct geometry *geometry = &writer->nand->geometry;
-    uint64_t pages = (uint64_t)writer->superblocks->free.count * geometry->pages_per_block;
-    for (const struct stream *stream = writer->streams;
-         stream < writer->streams + writer->stream_count; stream++)
-        if (stream->superblock != NO_SUPERBLOCK)
-            pages += (geometry->pages_per_block - stream->page.page) * stream->block_count -
-                     stream->cursor - (stream->filled > 0);
-    return pages * geometry->page_units.value;
+    uint64_t units =
+        (uint64_t)writer->superblocks->free.count * writer->nand->geometry.block_units.value;
+    for (unsigned i = 0; i < writer->stream_count; i++)
+        units += writer_stream_room_units(writer, &writer->streams[i]);
+    return units;
 }

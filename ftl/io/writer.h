@@ -8,23 +8,21 @@
 // rests on that.
 #pragma once
 
+#include "ftl/blocks/stripe.h"
 #include "ftl/blocks/superblock.h"
+#include "ftl/io/unprogrammed.h"
 #include "ftl/io/write_buffer.h"
 #include "ftl/mapping/map.h"
 
 struct stream {
-    uint32_t superblock; // the open one, or NO_SUPERBLOCK
-    uint32_t *blocks;    // of that superblock
-    uint32_t block_count;
-    uint32_t cursor; // in `blocks`: the block of the open page
-
-    struct page_address page; // the open page
+    uint32_t superblock;      // the open one, or NO_SUPERBLOCK
+    struct stripe stripe;     // its blocks, and the open page
     physical_unit first_unit; // of that page
     uint32_t filled;          // units in it
-    uint64_t ready_ns;        // when the last of them is in the controller
-    uint64_t admitted_ns;     // when it had its slot in the write buffer
-    bool has_host_data;
-    bool holds_slot;
+
+    // Whether the host or the map has written to the open page, to an earlier page that is to be
+    // programmed together with it, and to the superblock.
+    bool has_host_data, gathered_host_data, superblock_has_host_data;
     struct page_content content;
 
     // Without power-loss protection, the copy in NAND that each unit falls back to in a cut, or
@@ -40,14 +38,13 @@ struct writer {
     struct superblocks *superblocks;
     struct map *map;
     struct drive_counters *counters;
+    struct schedule *schedule;
     struct write_buffer buffer;
+    struct unprogrammed unprogrammed;
+    bool gathers;     // a die programs several pages with one command
     bool is_volatile; // there is no power-loss protection
     unsigned stream_count;
     struct stream *streams;
-
-    uint64_t programmed_ns;      // the end of the latest program since the caller cleared this
-    uint64_t host_programmed_ns; // the same, of pages with host data
-    uint64_t durable_ns;         // the end of the latest program of host data ever
 
     uint64_t programs_to_cut; // the power fails at this many more; 0 for never
     bool power_lost;
@@ -55,13 +52,14 @@ struct writer {
 };
 
 void writer_init(struct writer *writer, struct arena *arena, struct superblocks *superblocks,
-                 struct map *map, struct drive_counters *counters);
+                 struct map *map, struct schedule *schedule, struct drive_counters *counters);
+void writer_free(struct writer *writer);
 
 // Opens a superblock for a stream that has none. False if the allocator refuses.
 bool writer_open(struct writer *writer, unsigned stream, bool from_reserve);
 
-// Takes up an open superblock at its first erased page, as when a drive is loaded.
-void writer_resume(struct writer *writer, uint32_t superblock);
+// Gives a new open superblock to its stream, at its first page.
+void writer_adopt(struct writer *writer, uint32_t superblock);
 
 // Pads the stream's open page and programs it. A full superblock closes. If the program fails, the
 // page goes to the next block; if there is none, it stays in the buffer and the result is false.
@@ -79,34 +77,44 @@ static inline bool writer_has_room(struct writer *writer, unsigned stream)
 struct unit_write {
     logical_unit unit;
     store_handle handle; // the writer takes it over
+    struct task *needs;  // the bytes are at hand once this has ended, and `ready_ns` has come
     uint64_t ready_ns;
     bool unfinished; // it ends inside the unit, so the next write may well go on from there
 };
 
-// Writes a unit to a stream that has room, or over its copy in an open page. Returns when the
-// buffer has taken it.
-uint64_t writer_put(struct writer *writer, unsigned stream, struct unit_write write);
+// Writes a unit to a stream that has room, or over its copy in an open page.
+void writer_put(struct writer *writer, unsigned stream, struct unit_write write);
 
-// Moves a live unit, read from NAND by `ready_ns`, to a stream that has room.
+// Moves a live unit, which `read` brings, to a stream that has room. With timing on, the caller
+// must have claimed its room among the survivors.
 void writer_move(struct writer *writer, unsigned stream, uint32_t from_superblock,
-                 physical_unit from, uint64_t ready_ns);
+                 physical_unit from, struct task *read);
 
 // Leaves one unit of a stream that has room empty.
-void writer_skip(struct writer *writer, unsigned stream, uint64_t ready_ns);
+void writer_skip(struct writer *writer, unsigned stream);
 
 // Unmaps a unit, if it is mapped.
 void writer_discard(struct writer *writer, logical_unit unit);
 
-// Programs the open pages: all, or those with host data. False if one has nowhere to go.
-bool writer_flush(struct writer *writer, bool host_data_only, uint64_t now_ns);
+// Sends to NAND what the streams hold: all, or those with host data. It pads their open pages, and
+// the rest of their word lines. False if a page has nowhere to go.
+bool writer_flush(struct writer *writer, bool host_data_only);
 
 // Ends a stream's open superblock early.
-bool writer_close(struct writer *writer, unsigned stream, uint64_t now_ns);
+bool writer_close(struct writer *writer, unsigned stream);
 
 // Forgets the open pages, as a power cut does without protection. The map must be rebuilt.
 void writer_drop(struct writer *writer);
 
-// Units that can still be written: in free blocks, and in the unstarted pages of open superblocks.
+// The rest of that cut, once the map has been rebuilt: takes back the writes whose programs had not
+// ended. Their units get their earlier bytes again, where they now lie. On an idle drive it only
+// frees what was kept for this.
+void writer_undo_unprogrammed(struct writer *writer);
+
+// Units that a stream can still write to its open superblock, leaving out what a flush would pad.
+uint64_t writer_stream_room_units(const struct writer *writer, const struct stream *stream);
+
+// The same for the whole drive, with its free blocks.
 uint64_t writer_room_units(const struct writer *writer);
 
 static inline bool writer_is_buffered(const struct writer *writer, physical_unit place)

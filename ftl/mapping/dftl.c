@@ -1,13 +1,36 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "ftl/mapping/dftl.h"
+// The demand-paged map. Its pages are a unit each, and lie past the user's logical units, so they
+// are written, read and collected like any other. The entries themselves stay in the page map:
+// this is what they would cost.
+#include "ftl/mapping/mapper.h"
+
+// An entry of the cache has as its value the ticket of what brings the page, shifted over this bit.
+enum {
+    DIRTY = 1
+};
+
+struct dftl {
+    logical_unit first_unit; // of the map pages
+    uint32_t page_count;
+    struct divisor page_entries;
+    unsigned stream;
+    struct lru cache;
+
+    // Map pages outside the cache whose entries GC has changed, in a ring. Each is rewritten once,
+    // at the end of the request.
+    uint32_t *outdated;
+    uint32_t outdated_first, outdated_count;
+    uint64_t *is_outdated;
+};
 
 static uint32_t entries_a_page(const struct settings *settings)
 {
     return (uint32_t)(settings->unit_bytes / sizeof(physical_unit));
 }
 
-void dftl_lay_out(struct layout *layout)
+static void lay_out(struct layout *layout)
 {
+    page_mapper.lay_out(layout);
     layout->map_units =
         (uint32_t)divide_up(layout_user_units(layout), entries_a_page(layout->settings));
     layout_add(layout, "map", -1, layout->settings->superblock_width);
@@ -15,7 +38,7 @@ void dftl_lay_out(struct layout *layout)
     layout->fan_out += layout->fan_out > 1;
 }
 
-void dftl_mark_outdated(struct dftl *dftl, uint32_t page)
+static void page_mark_outdated(struct dftl *dftl, uint32_t page)
 {
     if (bitmap_test(dftl->is_outdated, page))
         return;
@@ -31,18 +54,17 @@ static void note_move(void *context, logical_unit unit)
     uint32_t page = divisor_divide(dftl->page_entries, unit);
     struct lru_entry *cached = lru_find(&dftl->cache, page);
     if (cached)
-        cached->value |= DFTL_DIRTY;
+        cached->value |= DIRTY;
     else
-        dftl_mark_outdated(dftl, page);
+        page_mark_outdated(dftl, page);
 }
 
-void dftl_init(struct dftl *dftl, struct arena *arena, struct gc *gc, struct reader *reader)
+static void init(struct mapper *mapper, struct arena *arena)
 {
-    const struct layout *layout = gc->superblocks->layout;
+    const struct layout *layout = mapper->superblocks->layout;
     const struct settings *settings = layout->settings;
+    struct dftl *dftl = mapper->state;
     *dftl = (struct dftl){
-        .gc = gc,
-        .reader = reader,
         .first_unit = layout_user_units(layout),
         .page_count = layout->map_units,
         .page_entries = divisor_make(entries_a_page(settings)),
@@ -53,72 +75,84 @@ void dftl_init(struct dftl *dftl, struct arena *arena, struct gc *gc, struct rea
     lru_init(
         &dftl->cache, arena,
         (uint32_t)min_u64(settings->map_cache_bytes / settings->unit_bytes, layout->map_units));
-    gc->note_move = note_move;
-    gc->note_context = dftl;
+    mapper->gc->relocator.note_move = note_move;
+    mapper->gc->relocator.note_context = dftl;
 }
 
-static physical_unit page_place(const struct dftl *dftl, uint32_t page)
+static physical_unit page_place(const struct mapper *mapper, uint32_t page)
 {
-    return map_get(dftl->gc->writer->map, dftl->first_unit + page);
+    const struct dftl *dftl = mapper->state;
+    return map_get(mapper->map, dftl->first_unit + page);
 }
 
 // A page that was never written is known to be empty.
-static uint64_t page_read(struct dftl *dftl, uint32_t page, uint64_t ready_ns)
+static struct task *page_read(struct mapper *mapper, uint32_t page, enum work_class work)
 {
-    struct writer *writer = dftl->gc->writer;
-    if (page_place(dftl, page) == NO_UNIT)
-        return ready_ns;
-    writer->counters->map_bytes_read += writer->nand->geometry.unit_bytes;
-    return reader_fetch(dftl->reader, page_place(dftl, page), ready_ns);
+    physical_unit place = page_place(mapper, page);
+    if (place == NO_UNIT)
+        return NULL;
+    mapper->counters->map_bytes_read += mapper->superblocks->nand->geometry.unit_bytes;
+    return reader_fetch(mapper->reader, place, work, NULL);
 }
 
-// Returns when the write buffer has taken it. A drive that cannot write lets it go.
-static uint64_t page_write(struct dftl *dftl, uint32_t page, uint64_t ready_ns)
+// A drive that cannot write lets the page go.
+static void page_write(struct mapper *mapper, uint32_t page, struct task *needs)
 {
-    struct writer *writer = dftl->gc->writer;
-    if (!gc_make_room(dftl->gc, dftl->stream, ready_ns))
-        return ready_ns;
-    writer->counters->map_bytes_written += writer->nand->geometry.unit_bytes;
-    return writer_put(writer, dftl->stream,
-                      (struct unit_write){.unit = dftl->first_unit + page, .ready_ns = ready_ns});
+    const struct dftl *dftl = mapper->state;
+    if (!gc_make_room(mapper->gc, dftl->stream))
+        return;
+    mapper->counters->map_bytes_written += mapper->superblocks->nand->geometry.unit_bytes;
+    writer_put(mapper->writer, dftl->stream,
+               (struct unit_write){.unit = dftl->first_unit + page, .needs = needs});
 }
 
-static uint64_t page_look_up(struct dftl *dftl, uint32_t page, enum dftl_use use, uint64_t now_ns)
+static struct task *page_look_up(struct mapper *mapper, uint32_t page, enum map_use use)
 {
-    struct drive_counters *counters = dftl->gc->writer->counters;
-    uint64_t dirty = use == DFTL_READ ? 0 : DFTL_DIRTY;
+    struct dftl *dftl = mapper->state;
+    struct schedule *schedule = mapper->schedule;
+    uint64_t dirty = use == MAP_READ ? 0 : DIRTY;
     struct lru_entry *cached = lru_use(&dftl->cache, page);
     if (cached) {
-        counters->map_hits++;
+        mapper->counters->map_hits++;
         cached->value |= dirty;
-        return max_u64(now_ns, cached->value >> 1);
+        return task_find(&schedule->pool, cached->value >> 1);
     }
-    if (use == DFTL_TRIM && page_place(dftl, page) == NO_UNIT)
-        return now_ns;
+    if (use == MAP_TRIM && page_place(mapper, page) == NO_UNIT)
+        return NULL;
 
-    counters->map_misses++;
+    mapper->counters->map_misses++;
     const struct lru_entry *leaving = lru_next_out(&dftl->cache);
-    uint64_t ready_ns = page_read(dftl, page, now_ns);
-    if (leaving && leaving->value & DFTL_DIRTY)
-        ready_ns = max_u64(ready_ns, page_write(dftl, (uint32_t)leaving->key, now_ns));
-    lru_add(&dftl->cache, page, ready_ns << 1 | dirty);
-    return ready_ns;
+    struct task *arrival = page_read(mapper, page, WORK_MAP);
+    // A changed page leaves the cache only when the write buffer has taken it.
+    if (leaving && leaving->value & DIRTY) {
+        page_write(mapper, (uint32_t)leaving->key, task_find(&schedule->pool, leaving->value >> 1));
+        arrival = schedule_join(schedule, arrival, schedule_admitted(schedule));
+    }
+    lru_add(&dftl->cache, page, task_ticket_of(arrival) << 1 | dirty);
+    return arrival;
 }
 
-uint64_t dftl_look_up(struct dftl *dftl, logical_unit first, logical_unit last, enum dftl_use use,
-                      uint64_t now_ns)
+static struct task *look_up(struct mapper *mapper, logical_unit first, logical_unit last,
+                            enum map_use use)
 {
-    uint64_t ready_ns = now_ns;
+    const struct dftl *dftl = mapper->state;
+    struct task *all = NULL;
     for (uint32_t page = divisor_divide(dftl->page_entries, first);
          page <= divisor_divide(dftl->page_entries, last); page++)
-        ready_ns = max_u64(ready_ns, page_look_up(dftl, page, use, now_ns));
-    return ready_ns;
+        all = schedule_join(mapper->schedule, all, page_look_up(mapper, page, use));
+    return all;
+}
+
+static bool prepare(struct mapper *mapper, struct placement_request *placing, unsigned *stream)
+{
+    return page_mapper.prepare(mapper, placing, stream);
 }
 
 // These writes may start GC, which outdates more pages. Those wait for the next request: on a
-// tight drive there would be no end to it.
-void dftl_write_outdated(struct dftl *dftl, uint64_t now_ns)
+// tight drive there would be no end to it. No command waits for the reads, so they count as GC's.
+static void settle(struct mapper *mapper)
 {
+    struct dftl *dftl = mapper->state;
     for (uint32_t left = dftl->outdated_count; left > 0; left--) {
         uint32_t page = dftl->outdated[dftl->outdated_first];
         dftl->outdated_first = (dftl->outdated_first + 1) % dftl->page_count;
@@ -126,8 +160,38 @@ void dftl_write_outdated(struct dftl *dftl, uint64_t now_ns)
         bitmap_clear(dftl->is_outdated, page);
         struct lru_entry *cached = lru_find(&dftl->cache, page);
         if (cached)
-            cached->value |= DFTL_DIRTY;
+            cached->value |= DIRTY;
         else
-            page_write(dftl, page, page_read(dftl, page, now_ns));
+            page_write(mapper, page, page_read(mapper, page, WORK_GC));
     }
 }
+
+static void recover(struct mapper *mapper)
+{
+    struct dftl *dftl = mapper->state;
+    lru_clear(&dftl->cache);
+    page_mapper.recover(mapper);
+}
+
+static void serialize(struct mapper *mapper, struct archive *archive)
+{
+    struct dftl *dftl = mapper->state;
+    lru_serialize(&dftl->cache, archive, dftl->page_count, DIRTY);
+    uint32_t count = archive_below(archive, dftl->outdated_count, dftl->page_count + 1);
+    for (uint32_t i = 0; i < count; i++)
+        page_mark_outdated(
+            dftl,
+            archive_below(archive, dftl->outdated[(dftl->outdated_first + i) % dftl->page_count],
+                          dftl->page_count));
+}
+
+const struct mapper_kind dftl_mapper = {
+    .state_bytes = sizeof(struct dftl),
+    .lay_out = lay_out,
+    .prepare = prepare,
+    .recover = recover,
+    .init = init,
+    .look_up = look_up,
+    .settle = settle,
+    .serialize = serialize,
+};

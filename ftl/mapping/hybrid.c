@@ -7,7 +7,16 @@ enum {
     DATA
 };
 
-bool hybrid_check(const struct settings *settings, struct problem *problem)
+static void lay_out(struct layout *layout)
+{
+    double width = layout->settings->superblock_width;
+    for (int log = 0; log < SEQUENTIAL_LOGS; log++)
+        layout_add(layout, "sequential", log, width);
+    layout_add(layout, "random", -1, width);
+    layout_add(layout, "data", -1, width);
+}
+
+static bool check(const struct settings *settings, struct problem *problem)
 {
     const struct {
         bool given;
@@ -28,7 +37,7 @@ bool hybrid_check(const struct settings *settings, struct problem *problem)
                                conflicts[i].name);
 
     struct layout layout = {.settings = settings};
-    hybrid_lay_out(&layout);
+    lay_out(&layout);
     return settings_dies(settings) % layout.streams[DATA].width_dies == 0 ||
            problem_set(problem,
                        "superblock-width: with mapping=hybrid it must cut the %u dies into equal "
@@ -36,23 +45,19 @@ bool hybrid_check(const struct settings *settings, struct problem *problem)
                        (unsigned)settings_dies(settings));
 }
 
-void hybrid_lay_out(struct layout *layout)
+static void init(struct mapper *mapper, struct arena *arena)
 {
-    double width = layout->settings->superblock_width;
-    for (int log = 0; log < SEQUENTIAL_LOGS; log++)
-        layout_add(layout, "sequential", log, width);
-    layout_add(layout, "random", -1, width);
-    layout_add(layout, "data", -1, width);
-}
-
-void hybrid_init(struct hybrid *hybrid, struct gc *gc, struct reader *reader)
-{
-    const struct superblocks *set = gc->superblocks;
+    (void)arena;
+    struct hybrid *hybrid = mapper->state;
+    const struct superblocks *set = mapper->superblocks;
     uint32_t width = layout_widest_blocks(set->layout);
     uint32_t segment_units = width * set->nand->geometry.block_units.value;
     *hybrid = (struct hybrid){
-        .gc = gc,
-        .reader = reader,
+        .gc = mapper->gc,
+        .superblocks = mapper->superblocks,
+        .writer = mapper->writer,
+        .reader = mapper->reader,
+        .counters = mapper->counters,
         .segment_units = divisor_make(segment_units),
         .segment_count = (uint32_t)divide_up(layout_user_units(set->layout), segment_units),
         .merging = NO_SEGMENT,
@@ -65,129 +70,149 @@ void hybrid_init(struct hybrid *hybrid, struct gc *gc, struct reader *reader)
 
 static bool stream_is_open(const struct hybrid *hybrid, unsigned stream)
 {
-    return hybrid->gc->writer->streams[stream].superblock != NO_SUPERBLOCK;
+    return hybrid->writer->streams[stream].superblock != NO_SUPERBLOCK;
 }
 
 // The offset in its open superblock at which a stream's next unit will lie.
 static uint32_t stream_offset(const struct hybrid *hybrid, unsigned stream)
 {
-    const struct writer *writer = hybrid->gc->writer;
+    const struct writer *writer = hybrid->writer;
     const struct stream *open = &writer->streams[stream];
-    return (open->page.page * open->block_count + open->cursor) *
+    return stripe_pages_before(&writer->nand->geometry, &open->stripe) *
                writer->nand->geometry.page_units.value +
            open->filled;
 }
 
 static physical_unit segment_place(const struct hybrid *hybrid, uint32_t segment, uint32_t offset)
 {
-    const struct map *map = hybrid->gc->writer->map;
+    const struct map *map = hybrid->writer->map;
     uint64_t unit = (uint64_t)segment * hybrid->segment_units.value + offset;
     return unit < map->units ? map_get(map, (logical_unit)unit) : NO_UNIT;
 }
 
 static bool can_write(const struct hybrid *hybrid)
 {
-    return !hybrid->gc->writer->power_lost && !hybrid->gc->writer->out_of_room;
+    return !hybrid->writer->power_lost && !hybrid->writer->out_of_room;
 }
 
 // The count of logs leaves a superblock free for this. Only a forged state file could have none.
 static bool stream_open(struct hybrid *hybrid, unsigned stream)
 {
-    struct writer *writer = hybrid->gc->writer;
+    struct writer *writer = hybrid->writer;
     if (!stream_is_open(hybrid, stream) && !writer_open(writer, stream, true))
         writer->out_of_room = true;
     return can_write(hybrid);
 }
 
-// Reads the units at these offsets, and returns when they have arrived.
-static uint64_t stripe_read(struct hybrid *hybrid, uint32_t segment, uint32_t offset, uint32_t end,
-                            uint64_t now_ns)
+// Makes the tasks that read this many units for a merge. The first claims their room, and the reads
+// wait for it. The second, which is returned still held, waits for the reads.
+static struct task *stripe_claim(struct hybrid *hybrid, struct read_batch *batch, uint32_t units)
 {
+    struct schedule *schedule = hybrid->writer->schedule;
+    struct task *admitted = NULL, *arrived = NULL;
+    if (schedule->enabled) {
+        admitted = task_make(&schedule->pool, TASK_JOIN);
+        arrived = task_make(&schedule->pool, TASK_JOIN);
+        if (hybrid->writer->buffer.gc_units)
+            admission_claim(&schedule->admission, (struct claim){admitted, 0, units});
+        schedule_release(schedule, admitted);
+    }
+    read_batch_start(hybrid->reader, batch, WORK_GC, admitted, arrived);
+    return arrived;
+}
+
+// Reads the units at these offsets. Returns a task that ends when they have arrived.
+static struct task *stripe_read(struct hybrid *hybrid, uint32_t segment, uint32_t first,
+                                uint32_t end)
+{
+    uint32_t units = 0;
+    for (uint32_t offset = first; offset < end; offset++)
+        units += segment_place(hybrid, segment, offset) != NO_UNIT;
     struct read_batch batch;
-    read_batch_start(&batch, false, now_ns);
-    for (; offset < end; offset++) {
+    struct task *arrived = stripe_claim(hybrid, &batch, units);
+    for (uint32_t offset = first; offset < end; offset++) {
         physical_unit place = segment_place(hybrid, segment, offset);
         if (place != NO_UNIT)
-            reader_add(hybrid->reader, &batch, place, hybrid->gc->writer->nand->geometry.unit_bytes,
-                       now_ns);
+            reader_add(hybrid->reader, &batch, place, hybrid->writer->nand->geometry.unit_bytes);
     }
     reader_finish(hybrid->reader, &batch);
-    return batch.end_ns;
+    if (arrived)
+        schedule_release(hybrid->writer->schedule, arrived);
+    return arrived;
 }
 
 static void unit_copy(struct hybrid *hybrid, unsigned stream, physical_unit place,
-                      uint64_t ready_ns)
+                      struct task *arrived)
 {
-    struct writer *writer = hybrid->gc->writer;
+    struct writer *writer = hybrid->writer;
     if (place == NO_UNIT) {
-        writer_skip(writer, stream, ready_ns);
+        writer_skip(writer, stream);
         return;
     }
     uint32_t from = superblock_holding(writer->superblocks, place);
     if (writer_is_buffered(writer, place))
         writer_program(writer, &writer->streams[writer->superblocks->table[from].stream]);
     if (can_write(hybrid) && writer_has_room(writer, stream))
-        writer_move(writer, stream, from, place, ready_ns);
+        writer_move(writer, stream, from, place, arrived);
 }
 
 // Copies the rest of a segment into a stream's open superblock, and closes that. A unit with no
 // data is padded, unless none follows it.
-static bool segment_complete(struct hybrid *hybrid, unsigned stream, uint32_t segment,
-                             uint64_t now_ns)
+static bool segment_complete(struct hybrid *hybrid, unsigned stream, uint32_t segment)
 {
-    struct writer *writer = hybrid->gc->writer;
+    struct writer *writer = hybrid->writer;
     uint32_t stripe_units = hybrid->segment_units.value / writer->nand->geometry.pages_per_block;
     uint32_t end = hybrid->segment_units.value, read_end = 0;
     while (end > 0 && segment_place(hybrid, segment, end - 1) == NO_UNIT)
         end--;
-    uint64_t ready_ns = now_ns;
+    struct task *arrived = NULL;
     while (can_write(hybrid) && writer_has_room(writer, stream) &&
            stream_offset(hybrid, stream) < end) {
         uint32_t offset = stream_offset(hybrid, stream);
         if (offset >= read_end) {
             read_end = (uint32_t)min_u64(end, (uint64_t)offset + stripe_units);
-            ready_ns = stripe_read(hybrid, segment, offset, read_end, now_ns);
+            arrived = stripe_read(hybrid, segment, offset, read_end);
         }
         if (can_write(hybrid))
-            unit_copy(hybrid, stream, segment_place(hybrid, segment, offset), ready_ns);
+            unit_copy(hybrid, stream, segment_place(hybrid, segment, offset), arrived);
     }
-    return can_write(hybrid) && writer_close(writer, stream, now_ns) && can_write(hybrid);
+    return can_write(hybrid) && writer_close(writer, stream) && can_write(hybrid);
 }
 
-static bool dead_superblocks_erase(struct hybrid *hybrid, uint64_t now_ns)
+static bool dead_superblocks_erase(struct hybrid *hybrid)
 {
-    struct superblocks *set = hybrid->gc->superblocks;
+    struct superblocks *set = hybrid->superblocks;
     for (;;) {
         uint32_t id = victim_index_emptiest(&hybrid->gc->index, NO_FILTER);
         if (id == NO_SUPERBLOCK || set->table[id].valid_units > 0)
             return true;
-        if (!gc_erase(hybrid->gc, id, now_ns))
+        if (!relocator_erase(&hybrid->gc->relocator, &id, 1))
             return false;
     }
 }
 
-static bool full_merge_finish(struct hybrid *hybrid, uint64_t now_ns)
+static bool full_merge_finish(struct hybrid *hybrid)
 {
-    if (!segment_complete(hybrid, DATA, hybrid->merging, now_ns))
+    if (!segment_complete(hybrid, DATA, hybrid->merging))
         return false;
     hybrid->merging = NO_SEGMENT;
-    return dead_superblocks_erase(hybrid, now_ns);
+    return dead_superblocks_erase(hybrid);
 }
 
-static bool full_merge(struct hybrid *hybrid, uint32_t segment, uint64_t now_ns)
+static bool full_merge(struct hybrid *hybrid, uint32_t segment)
 {
     if (!stream_open(hybrid, DATA))
         return false;
     hybrid->merging = segment;
-    hybrid->gc->writer->counters->full_merges++;
-    return full_merge_finish(hybrid, now_ns);
+    hybrid->counters->full_merges++;
+    return full_merge_finish(hybrid);
 }
 
 // Whether, random logs aside, the segment lies in more than one superblock. Padding does that to a
 // sequential log: it takes the offsets of units that then stay in the old data superblock.
 static bool segment_is_split(const struct hybrid *hybrid, uint32_t segment)
 {
-    const struct superblocks *set = hybrid->gc->superblocks;
+    const struct superblocks *set = hybrid->superblocks;
     uint32_t home = NO_SUPERBLOCK;
     for (uint32_t offset = 0; offset < hybrid->segment_units.value; offset++) {
         physical_unit place = segment_place(hybrid, segment, offset);
@@ -202,15 +227,15 @@ static bool segment_is_split(const struct hybrid *hybrid, uint32_t segment)
 }
 
 // Makes a sequential log its segment's data superblock.
-static bool log_merge(struct hybrid *hybrid, unsigned log, uint64_t now_ns)
+static bool log_merge(struct hybrid *hybrid, unsigned log)
 {
-    struct drive_counters *counters = hybrid->gc->writer->counters;
+    struct drive_counters *counters = hybrid->counters;
     uint32_t segment = hybrid->segments[log];
     uint64_t moved = counters->gc_units_moved;
-    if (!segment_complete(hybrid, log, segment, now_ns) || !dead_superblocks_erase(hybrid, now_ns))
+    if (!segment_complete(hybrid, log, segment) || !dead_superblocks_erase(hybrid))
         return false;
     if (segment_is_split(hybrid, segment)) {
-        if (!full_merge(hybrid, segment, now_ns))
+        if (!full_merge(hybrid, segment))
             return false;
     } else {
         counters->switch_merges += counters->gc_units_moved == moved;
@@ -220,26 +245,22 @@ static bool log_merge(struct hybrid *hybrid, unsigned log, uint64_t now_ns)
     return true;
 }
 
-bool hybrid_tidy(struct hybrid *hybrid, uint64_t now_ns)
+// Ends the merges that are due, or that a power cut interrupted, and erases what is dead.
+static bool merges_finish(struct hybrid *hybrid)
 {
-    if (!can_write(hybrid) || (hybrid->merging != NO_SEGMENT && !full_merge_finish(hybrid, now_ns)))
+    if (!can_write(hybrid) || (hybrid->merging != NO_SEGMENT && !full_merge_finish(hybrid)))
         return false;
     for (unsigned log = 0; log < SEQUENTIAL_LOGS; log++)
         if (hybrid->segments[log] != NO_SEGMENT && !stream_is_open(hybrid, log) &&
-            !log_merge(hybrid, log, now_ns))
+            !log_merge(hybrid, log))
             return false;
     return true;
 }
 
-static bool random_log_reclaim(struct hybrid *hybrid, uint64_t now_ns)
+static bool random_log_reclaim(struct hybrid *hybrid)
 {
-    struct gc *gc = hybrid->gc;
-    struct superblocks *set = gc->superblocks;
-    struct victim_search search = {
-        set, &gc->index, {ANY, RANDOM_LOG}, set->nand->settings, gc->placement, &gc->random};
-    uint32_t id = gc->policy->choose(&search);
-    gc_count_victim(gc, id);
-
+    const struct superblocks *set = hybrid->superblocks;
+    uint32_t id = gc_choose_for_merge(hybrid->gc, (struct victim_filter){ANY, RANDOM_LOG});
     const struct superblock *log = &set->table[id];
     uint32_t block_units = set->nand->geometry.block_units.value;
     for (uint32_t block = id, left = log->valid_units; left > 0; block = set->next[block]) {
@@ -247,30 +268,30 @@ static bool random_log_reclaim(struct hybrid *hybrid, uint64_t now_ns)
              left > 0 && place < (block + 1) * block_units; place++) {
             if (!bitmap_test(set->valid, place))
                 continue;
-            if (!full_merge(hybrid, divisor_divide(hybrid->segment_units, set->nand->owners[place]),
-                            now_ns))
+            if (!full_merge(hybrid,
+                            divisor_divide(hybrid->segment_units, set->nand->owners[place])))
                 return false;
             left = log->valid_units;
         }
     }
-    return dead_superblocks_erase(hybrid, now_ns);
+    return dead_superblocks_erase(hybrid);
 }
 
 static uint32_t logs_in_use(const struct hybrid *hybrid)
 {
-    const struct superblocks *set = hybrid->gc->superblocks;
+    const struct superblocks *set = hybrid->superblocks;
     uint32_t logs = set->streams[RANDOM_LOG].blocks / layout_stream_blocks(set->layout, RANDOM_LOG);
     for (unsigned log = 0; log < SEQUENTIAL_LOGS; log++)
         logs += hybrid->segments[log] != NO_SEGMENT;
     return logs;
 }
 
-static bool log_open(struct hybrid *hybrid, unsigned log, uint64_t now_ns)
+static bool log_open(struct hybrid *hybrid, unsigned log)
 {
-    if (!dead_superblocks_erase(hybrid, now_ns))
+    if (!dead_superblocks_erase(hybrid))
         return false;
     while (logs_in_use(hybrid) >= hybrid->logs_most)
-        if (!random_log_reclaim(hybrid, now_ns))
+        if (!random_log_reclaim(hybrid))
             return false;
     return stream_open(hybrid, log);
 }
@@ -289,9 +310,12 @@ static unsigned log_for(const struct hybrid *hybrid, uint32_t segment)
     return best;
 }
 
-bool hybrid_prepare(struct hybrid *hybrid, logical_unit unit, unsigned *stream, uint64_t now_ns)
+// Chooses the log for a host unit, and merges until it has room.
+static bool prepare(struct mapper *mapper, struct placement_request *placing, unsigned *stream)
 {
-    struct writer *writer = hybrid->gc->writer;
+    struct hybrid *hybrid = mapper->state;
+    logical_unit unit = placing->unit;
+    struct writer *writer = hybrid->writer;
     uint32_t segment = divisor_divide(hybrid->segment_units, unit);
     uint32_t offset = divisor_remainder(hybrid->segment_units, unit);
     *stream = RANDOM_LOG;
@@ -300,13 +324,13 @@ bool hybrid_prepare(struct hybrid *hybrid, logical_unit unit, unsigned *stream, 
         return true;
     for (unsigned log = 0; log < SEQUENTIAL_LOGS && can_write(hybrid); log++)
         writer_has_room(writer, log);
-    if (!hybrid_tidy(hybrid, now_ns))
+    if (!merges_finish(hybrid))
         return false;
 
     unsigned log = log_for(hybrid, segment);
     if (offset == 0) {
-        if ((hybrid->segments[log] != NO_SEGMENT && !log_merge(hybrid, log, now_ns)) ||
-            !log_open(hybrid, log, now_ns))
+        if ((hybrid->segments[log] != NO_SEGMENT && !log_merge(hybrid, log)) ||
+            !log_open(hybrid, log))
             return false;
         hybrid->segments[log] = segment;
     }
@@ -317,5 +341,31 @@ bool hybrid_prepare(struct hybrid *hybrid, logical_unit unit, unsigned *stream, 
         return true;
     }
     bool has_room = writer_has_room(writer, RANDOM_LOG);
-    return can_write(hybrid) && (has_room || log_open(hybrid, RANDOM_LOG, now_ns));
+    return can_write(hybrid) && (has_room || log_open(hybrid, RANDOM_LOG));
 }
+
+static void settle(struct mapper *mapper)
+{
+    merges_finish(mapper->state);
+}
+
+static void serialize(struct mapper *mapper, struct archive *archive)
+{
+    struct hybrid *hybrid = mapper->state;
+    for (unsigned log = 0; log < SEQUENTIAL_LOGS; log++) {
+        hybrid->segments[log] =
+            archive_below(archive, hybrid->segments[log] + 1, hybrid->segment_count + 1) - 1;
+        archive_u64(archive, &hybrid->used_at[log]);
+    }
+}
+
+const struct mapper_kind hybrid_mapper = {
+    .state_bytes = sizeof(struct hybrid),
+    .lay_out = lay_out,
+    .prepare = prepare,
+    .recover = settle,
+    .check = check,
+    .init = init,
+    .settle = settle,
+    .serialize = serialize,
+};

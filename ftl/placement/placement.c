@@ -39,11 +39,3 @@ void placement_forget(struct placement *placement)
         if (placement->records[i])
             placement->records[i] = 0;
 }
-
-uint64_t placement_live_units(const struct placement *placement)
-{
-    uint64_t units = 0;
-    for (unsigned i = 0; i < placement->layout->stream_count; i++)
-        units += placement->superblocks->streams[i].valid_units;
-    return units;
-}

@@ -87,6 +87,3 @@ static inline uint32_t *placement_record(const struct placement *placement, logi
 {
     return &placement->records[divisor_divide(placement->record_units, unit)];
 }
-
-// Units that hold data.
-uint64_t placement_live_units(const struct placement *placement);

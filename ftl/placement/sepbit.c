@@ -42,7 +42,7 @@ static unsigned place_write(struct placement *placement, const struct placement_
     uint64_t life = unit_age(placement, request->unit);
     placement->records[request->unit] = (uint32_t)placement->superblocks->write_clock;
     bool was_short = request->place != NO_UNIT && (!state->threshold || life < state->threshold) &&
-                     life < placement_live_units(placement);
+                     life < superblocks_live_units(placement->superblocks);
     return was_short ? HOST_SHORT : HOST_LONG;
 }
 

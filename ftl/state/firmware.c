@@ -79,50 +79,11 @@ void state_meter(struct state_body *body)
         sample_serialize(archive, &meter->samples[i]);
 }
 
-// From the oldest entry to the newest; a smaller cache keeps the newest. Of an entry's value only
-// `flags` are kept: the rest is a time that has passed.
-static void cache_serialize(struct archive *archive, struct lru *cache, uint64_t key_bound,
-                            uint64_t flags)
-{
-    const struct lru_entry *entry = NULL;
-    for (uint32_t left = archive_below(archive, cache->count, UINT32_MAX);
-         left > 0 && !archive->failed; left--) {
-        entry = archive->loading ? NULL : lru_newer(cache, entry);
-        uint64_t key = archive_below_u64(archive, entry ? entry->key : 0, key_bound);
-        uint64_t value =
-            archive_below(archive, entry ? (uint32_t)(entry->value & flags) : 0, flags + 1);
-        if (archive->loading && cache->capacity && !lru_find(cache, key))
-            lru_add(cache, key, value);
-    }
-}
-
-static void dftl_serialize(struct archive *archive, struct dftl *dftl)
-{
-    cache_serialize(archive, &dftl->cache, dftl->page_count, DFTL_DIRTY);
-    uint32_t count = archive_below(archive, dftl->outdated_count, dftl->page_count + 1);
-    for (uint32_t i = 0; i < count; i++)
-        dftl_mark_outdated(
-            dftl,
-            archive_below(archive, dftl->outdated[(dftl->outdated_first + i) % dftl->page_count],
-                          dftl->page_count));
-}
-
-static void hybrid_serialize(struct archive *archive, struct hybrid *hybrid)
-{
-    for (unsigned log = 0; log < SEQUENTIAL_LOGS; log++) {
-        hybrid->segments[log] =
-            archive_below(archive, hybrid->segments[log] + 1, hybrid->segment_count + 1) - 1;
-        archive_u64(archive, &hybrid->used_at[log]);
-    }
-}
-
 // A drive is saved idle, and its clock goes on from there.
 static void clock_serialize(struct archive *archive, struct ftl *ftl)
 {
-    uint64_t idle_ns =
-        max_u64(max_u64(ftl->now_ns, ftl->meter.busy_until_ns), ftl->nand.timeline.idle_ns);
-    ftl->clock_origin_ns = archive_below_u64(archive, idle_ns, 16 * COUNT_BOUND);
-    ftl->now_ns = ftl->meter.busy_until_ns = ftl->clock_origin_ns;
+    ftl->clock_origin_ns = archive_below_u64(archive, ftl->schedule.now_ns, 16 * COUNT_BOUND);
+    ftl->latest_arrival_ns = ftl->idle_since_ns = ftl->schedule.now_ns = ftl->clock_origin_ns;
     ftl->untimed_units =
         archive_below_u64(archive, ftl->untimed_units, ftl->superblocks.write_clock + 1);
 }
@@ -158,19 +119,64 @@ void state_records(struct state_body *body)
 
 void state_read_cache(struct state_body *body)
 {
-    cache_serialize(body->archive, &body->ftl->reader.cache, UINT64_MAX, 0);
+    lru_serialize(&body->ftl->reader.cache, body->archive, UINT64_MAX, 0);
 }
 
 void state_mapping(struct state_body *body)
 {
-    struct ftl *ftl = body->ftl;
-    if (ftl->dftl.page_count)
-        dftl_serialize(body->archive, &ftl->dftl);
-    if (ftl->hybrid.gc)
-        hybrid_serialize(body->archive, &ftl->hybrid);
+    struct mapper *mapper = &body->ftl->mapper;
+    if (mapper->kind->serialize)
+        mapper->kind->serialize(mapper, body->archive);
 }
 
 void state_host_area(struct state_body *body)
 {
     archive_sparse(body->archive, body->ftl->host_area, sizeof body->ftl->host_area);
+}
+
+static void job_serialize(struct state_body *body)
+{
+    struct archive *archive = body->archive;
+    struct gc *gc = &body->ftl->gc;
+    struct relocator *relocator = &gc->relocator;
+    uint32_t count = archive_below(archive, relocator->victim_count, gc->widest_blocks + 1);
+    for (uint32_t i = 0; i < count && !archive->failed; i++) {
+        uint32_t id = archive_below(archive, relocator->victims[i], body->geometry->blocks);
+        if (!archive->loading)
+            continue;
+        const struct superblock *victim = &gc->superblocks->table[id];
+        // The bit of each closed superblock's first block is set, until this clears it.
+        if (victim->state != SUPERBLOCK_CLOSED || !bitmap_test(body->placed, id) ||
+            relocator->block_count + victim->block_count > gc->widest_blocks) {
+            archive_fail(archive, "it is damaged: GC is collecting what cannot be a victim");
+            return;
+        }
+        bitmap_clear(body->placed, id);
+        relocator_add(relocator, id);
+    }
+    relocator->page =
+        archive_below(archive, relocator->page, count ? body->geometry->pages_per_block + 1 : 1);
+    archive_bool(archive, &relocator->is_levelling);
+    relocator->is_levelling &= count > 0;
+}
+
+void state_pacing(struct state_body *body)
+{
+    struct archive *archive = body->archive;
+    struct ftl *ftl = body->ftl;
+    struct gc *gc = &ftl->gc;
+    job_serialize(body);
+    uint64_t next_step = gc->next_step == NEVER ? 0 : gc->next_step;
+    archive_u64(archive, &next_step);
+    if (ftl->settings.gc_pacing)
+        gc->next_step = min_u64(next_step, NEVER - 1);
+    gc->stripe_interval =
+        1 + archive_below_u64(archive, max_u64(gc->stripe_interval, 1) - 1, COUNT_BOUND);
+    gc->wear_checks = archive_below(archive, gc->wear_checks, body->geometry->blocks + 1);
+    archive_u32(archive, &gc->freed_wear);
+    for (struct stream *stream = ftl->writer.streams;
+         stream < ftl->writer.streams + ftl->writer.stream_count; stream++) {
+        archive_bool(archive, &stream->gathered_host_data);
+        archive_bool(archive, &stream->superblock_has_host_data);
+    }
 }

@@ -233,21 +233,20 @@ static void stream_serialize(struct state_body *body, unsigned number)
         return;
     }
     if (archive->loading)
-        writer_resume(writer, id);
-    stream->cursor = archive_below(archive, stream->cursor, stream->block_count);
-    stream->page = (struct page_address){
-        stream->blocks[stream->cursor],
-        archive_below(archive, stream->page.page, body->geometry->pages_per_block)};
-    stream->first_unit = geometry_first_unit(body->geometry, stream->page);
-    const struct nand_block *block = &writer->nand->blocks[stream->page.block];
-    if (block->programmed_pages != stream->page.page ||
+        writer_adopt(writer, id);
+    struct stripe *stripe = &stream->stripe;
+    stripe->cursor = archive_below(archive, stripe->cursor, stripe->block_count);
+    stripe->page = (struct page_address){
+        stripe->blocks[stripe->cursor],
+        archive_below(archive, stripe->page.page, body->geometry->pages_per_block)};
+    stream->first_unit = geometry_first_unit(body->geometry, stripe->page);
+    const struct nand_block *block = &writer->nand->blocks[stripe->page.block];
+    if (block->programmed_pages != stripe->page.page ||
         (block->health != BLOCK_GOOD && !writer->out_of_room))
         damaged(body);
     archive_bool(archive, &stream->has_host_data);
-    archive_bool(archive, &stream->holds_slot);
-    stream->holds_slot &= writer->buffer.slots > 0;
-    if (archive->loading && stream->holds_slot)
-        write_buffer_take(&writer->buffer);
+    // This flag said that the page held a slot of the write buffer. It now claims one when needed.
+    archive_bool(archive, &(bool){false});
     stream->filled = archive_below(archive, stream->filled, body->geometry->page_units.value + 1);
     for (uint32_t slot = 0; slot < stream->filled; slot++)
         slot_serialize(body, stream, slot);

@@ -34,3 +34,4 @@ state_part state_read_cache;
 state_part state_mapping;
 state_part state_meter;
 state_part state_host_area;
+state_part state_pacing;

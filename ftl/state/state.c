@@ -28,6 +28,7 @@ static const struct {
     {"MAPS", 1, state_mapping},
     {"STAT", 1, state_meter},
     {"HOST", 1, state_host_area},
+    {"PACE", 1, state_pacing},
 };
 
 static void sections_serialize(struct state_body *body)

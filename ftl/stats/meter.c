@@ -16,18 +16,22 @@ void meter_init(struct meter *meter, struct arena *arena)
     *meter = (struct meter){.samples = ARENA_NEW(arena, struct meter_sample, SAMPLES_MOST + 1)};
 }
 
-static void sample_fill(const struct meter *meter, uint64_t now_ns, uint32_t free_blocks,
-                        struct meter_sample *out)
+static void sample_open(const struct meter *meter, uint32_t free_blocks, struct meter_sample *out)
 {
     const struct drive_counters *counters = &meter->counters;
+    out->commands_begun = meter->begun;
     out->sample = (struct series_sample){
-        .time_ns = now_ns,
         .commands = counters->host_reads + counters->host_writes,
         .host_bytes_written = counters->host_bytes_written,
         .host_bytes_read = counters->host_bytes_read,
         .nand_bytes_programmed = counters->nand_bytes_programmed,
         .free_blocks = free_blocks,
     };
+}
+
+static void sample_close(const struct meter *meter, uint64_t now_ns, struct meter_sample *out)
+{
+    out->sample.time_ns = now_ns;
     memcpy(out->read_counts, meter->read_latency.counts, sizeof out->read_counts);
     memcpy(out->write_counts, meter->write_latency.counts, sizeof out->write_counts);
 }
@@ -36,13 +40,27 @@ void meter_reset(struct meter *meter, uint64_t now_ns, uint32_t free_blocks)
 {
     *meter = (struct meter){
         .start_ns = now_ns,
-        .busy_until_ns = now_ns,
+        .begun = meter->begun,
+        .completed = meter->completed,
+        .begun_at_start = meter->begun,
+        .busy_counted_ns = now_ns,
         .samples = meter->samples,
         .sample_count = 1,
         .interval_bytes = FIRST_INTERVAL_BYTES,
         .next_sample_bytes = FIRST_INTERVAL_BYTES,
     };
-    sample_fill(meter, now_ns, free_blocks, &meter->samples[0]);
+    sample_open(meter, free_blocks, &meter->samples[0]);
+    sample_close(meter, now_ns, &meter->samples[0]);
+}
+
+void meter_close_samples(struct meter *meter, uint64_t now_ns)
+{
+    for (; meter->open_samples > 0; meter->open_samples--) {
+        struct meter_sample *sample = &meter->samples[meter->sample_count - meter->open_samples];
+        if (sample->commands_begun > meter->completed)
+            return;
+        sample_close(meter, now_ns, sample);
+    }
 }
 
 static uint64_t sample_bytes(const struct meter_sample *sample)
@@ -54,18 +72,22 @@ static uint64_t sample_bytes(const struct meter_sample *sample)
 static void samples_thin(struct meter *meter)
 {
     meter->interval_bytes *= 2;
-    uint64_t kept = 1;
-    for (uint64_t i = 1; i < meter->sample_count; i++)
+    uint64_t kept = 1, first_open = meter->sample_count - meter->open_samples;
+    for (uint64_t i = 1; i < meter->sample_count; i++) {
         if (sample_bytes(&meter->samples[i]) / meter->interval_bytes >
             sample_bytes(&meter->samples[kept - 1]) / meter->interval_bytes)
             meter->samples[kept++] = meter->samples[i];
+        else
+            meter->open_samples -= i >= first_open;
+    }
     meter->sample_count = kept;
 }
 
 void meter_take_sample(struct meter *meter, uint32_t free_blocks)
 {
     struct meter_sample *sample = &meter->samples[meter->sample_count++];
-    sample_fill(meter, meter->busy_until_ns, free_blocks, sample);
+    sample_open(meter, free_blocks, sample);
+    meter->open_samples++;
     uint64_t bytes = sample_bytes(sample);
     while (meter->sample_count > SAMPLES_MOST)
         samples_thin(meter);
@@ -109,9 +131,10 @@ void meter_snapshot(const struct meter *meter, uint64_t now_ns, uint32_t free_bl
     memcpy(stats->lifetimes, meter->lifetimes, sizeof meter->lifetimes);
 
     struct meter_sample end;
-    sample_fill(meter, stats->end_ns, free_blocks, &end);
+    sample_open(meter, free_blocks, &end);
+    sample_close(meter, stats->end_ns, &end);
     // The end takes the place of a sample that no command has followed.
-    uint64_t count = meter->sample_count;
+    uint64_t count = meter->sample_count - meter->open_samples;
     count -= count > 1 && meter->samples[count - 1].sample.commands == end.sample.commands;
     stats->series_count = 0;
     for (uint64_t i = 0; i < count; i++)

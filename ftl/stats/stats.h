@@ -41,7 +41,13 @@
     X(program_failures)                                                                            \
     X(erase_failures)                                                                              \
     X(uncorrectable_reads)                                                                         \
-    X(power_cuts)
+    X(power_cuts)                                                                                  \
+    X(lost_units)       /* written by the host, and taken back by a power cut */                   \
+    X(die_busy_ns)      /* summed over the dies */                                                 \
+    X(suspends)         /* of programs and erases */                                               \
+    X(forced_victims)   /* of gc_victims: finished all at once, while a write waited */            \
+    X(fallback_victims) /* of gc_victims: the emptiest, taken without asking the policy */         \
+    X(diverted_units)   /* of gc_units_moved: sent to another stream than the placement chose */
 
 // The drive's condition now. Erase counts include prefill and age.
 #define DRIVE_GAUGES(X)                                                                            \

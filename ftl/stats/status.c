@@ -13,7 +13,7 @@ uint64_t ftl_valid_bytes(const struct ftl *ftl, uint64_t offset_bytes, uint64_t 
     uint64_t mapped = 0;
     MAP_FOR_EACH (unit, &ftl->map, whole ? end : first, whole ? ftl->map.units : end)
         mapped++;
-    return (whole ? placement_live_units(&ftl->placement) - mapped : mapped) * unit_bytes;
+    return (whole ? superblocks_live_units(&ftl->superblocks) - mapped : mapped) * unit_bytes;
 }
 
 struct ftl_health ftl_health(const struct ftl *ftl)
@@ -81,6 +81,7 @@ void ftl_stats(const struct ftl *ftl, uint64_t now_ns, struct drive_stats *stats
     const struct nand *nand = &ftl->nand;
     memset(stats, 0, sizeof *stats);
     meter_snapshot(&ftl->meter, now_ns + ftl->clock_origin_ns, ftl->superblocks.free.count, stats);
+    stats->counters.die_busy_ns += dies_uncounted_ns(&ftl->schedule.dies, ftl->schedule.now_ns);
     stats->gauges = (struct drive_gauges){
         .raw_bytes = settings_raw_bytes(&ftl->settings),
         .user_bytes = ftl->settings.user_bytes,
@@ -99,7 +100,9 @@ void ftl_stats(const struct ftl *ftl, uint64_t now_ns, struct drive_stats *stats
 
 void ftl_stats_reset(struct ftl *ftl, uint64_t now_ns)
 {
-    meter_reset(&ftl->meter, now_ns + ftl->clock_origin_ns, ftl->superblocks.free.count);
+    ftl_catch_up(ftl, now_ns);
+    dies_count_busy_time(&ftl->schedule.dies, ftl->schedule.now_ns);
+    meter_reset(&ftl->meter, ftl->schedule.now_ns, ftl->superblocks.free.count);
     for (unsigned i = 0; i < ftl->layout.stream_count; i++) {
         struct stream *stream = &ftl->writer.streams[i];
         stream->host_units = stream->gc_units = stream->victims = stream->survivor_units = 0;

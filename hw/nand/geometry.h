@@ -19,7 +19,9 @@ typedef uint32_t physical_unit; // a place in the array
 
 enum {
     SECTOR_BYTES = 512,
-    PAGE_UNITS_MOST = 64
+    PAGE_UNITS_MOST = 64,
+    DIE_PLANES_MOST = 8,
+    WORD_LINE_PAGES_MOST = 4
 };
 
 struct geometry {
@@ -33,6 +35,8 @@ struct geometry {
     uint32_t page_bytes;
     uint32_t unit_bytes;
     struct divisor planes;
+    struct divisor die_planes;      // the same as planes_per_die
+    struct divisor word_line_pages; // a block's last word line may have fewer
     struct divisor page_units;
     struct divisor block_units;
 };
@@ -51,6 +55,8 @@ static inline struct geometry geometry_make(const struct settings *settings)
         .page_bytes = (uint32_t)settings->page_bytes,
         .unit_bytes = (uint32_t)settings->unit_bytes,
         .planes = divisor_make((uint32_t)(settings_dies(settings) * settings->planes_per_die)),
+        .die_planes = divisor_make((uint32_t)settings->planes_per_die),
+        .word_line_pages = divisor_make(settings_word_line_pages(settings)),
         .page_units = divisor_make(page_units),
         .block_units = divisor_make(page_units * (uint32_t)settings->pages_per_block),
     };
@@ -69,6 +75,11 @@ static inline uint32_t geometry_block_of(const struct geometry *geometry, physic
 static inline uint32_t geometry_plane_of(const struct geometry *geometry, uint32_t block)
 {
     return divisor_remainder(geometry->planes, block);
+}
+
+static inline uint32_t geometry_die_of(const struct geometry *geometry, uint32_t block)
+{
+    return divisor_divide(geometry->die_planes, geometry_plane_of(geometry, block));
 }
 
 static inline struct page_address geometry_page_of(const struct geometry *geometry,

@@ -1,1 +1,10 @@
-core_sources += files('nand.c', 'store.c', 'timeline.c')
+core_sources += files(
+  'dies.c',
+  'events.c',
+  'nand.c',
+  'scheduler/gc_first.c',
+  'scheduler/host_first.c',
+  'scheduler/oldest.c',
+  'scheduler/table.c',
+  'store.c',
+)

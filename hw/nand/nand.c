@@ -19,6 +19,18 @@ static void bad_blocks_mark(struct nand *nand)
     }
 }
 
+// Without power-loss protection, each unit on its way to NAND has the bytes that it replaced kept
+// aside. Handles are 32 bits wide, which bounds the very largest drives.
+uint32_t nand_units_aside_most(const struct nand *nand)
+{
+    const struct settings *settings = nand->settings;
+    uint64_t units = nand->geometry.units;
+    if (settings->power_loss_protection)
+        return 0;
+    return (uint32_t)min_u64(units + settings->write_buffer_bytes / settings->unit_bytes,
+                             UINT32_MAX - 3 - units);
+}
+
 bool nand_open(struct nand *nand, struct arena *arena, const struct settings *settings,
                struct problem *problem)
 {
@@ -32,7 +44,6 @@ bool nand_open(struct nand *nand, struct arena *arena, const struct settings *se
         .owners = ARENA_NEW(arena, logical_unit, geometry.units),
         .sequences = ARENA_NEW(arena, uint8_t, pages * SEQUENCE_BYTES),
     };
-    timeline_init(&nand->timeline, arena, settings);
     if (settings->data.mode != DATA_NONE)
         nand->handles = ARENA_NEW(arena, store_handle, geometry.units);
     if (arena->failed)
@@ -42,7 +53,7 @@ bool nand_open(struct nand *nand, struct arena *arena, const struct settings *se
     if (settings->data.mode == DATA_NONE)
         return true;
     // One more for a unit on its way in.
-    nand->store = store_open(settings, geometry.units + 1, problem);
+    nand->store = store_open(settings, geometry.units + nand_units_aside_most(nand) + 1, problem);
     return nand->store;
 }
 
@@ -61,7 +72,7 @@ static bool block_holds_bytes(const struct nand *nand, uint32_t block)
     return any != ZERO_HANDLE;
 }
 
-struct nand_result nand_erase(struct nand *nand, uint32_t block, uint64_t ready_ns)
+bool nand_erase(struct nand *nand, uint32_t block)
 {
     struct nand_block *state = &nand->blocks[block];
     CHECK(state->health == BLOCK_GOOD || state->health == BLOCK_FAILING);
@@ -69,23 +80,18 @@ struct nand_result nand_erase(struct nand *nand, uint32_t block, uint64_t ready_
     state->programmed_pages = 0;
     if (state->health == BLOCK_FAILING) {
         state->health = BLOCK_RETIRED;
-        return (struct nand_result){false, ready_ns};
+        return false;
     }
 
-    struct nand_result result = {!nand_fault_strikes(nand, nand->settings->erase_failures),
-                                 ready_ns};
-    if (nand->timeline.enabled)
-        result.end_ns =
-            timeline_erase(&nand->timeline, geometry_plane_of(&nand->geometry, block), ready_ns);
-    if (result.ok) {
+    bool ok = !nand_fault_strikes(nand, nand->settings->erase_failures);
+    if (ok) {
         state->erase_count++;
         nand->erase_count_total++;
         nand->erase_count_most = (uint32_t)max_u64(nand->erase_count_most, state->erase_count);
     }
-    if (!result.ok ||
-        (nand->settings->pe_limit && state->erase_count >= nand->settings->pe_limit)) {
+    if (!ok || (nand->settings->pe_limit && state->erase_count >= nand->settings->pe_limit)) {
         state->health = BLOCK_RETIRED;
         nand->lost_blocks++;
     }
-    return result;
+    return ok;
 }

@@ -2,6 +2,8 @@
 // The NAND array. It holds each unit's spare-area record and the handle to its bytes, and it stops
 // the program if the firmware breaks a rule: erase before program, pages in order, no read of an
 // erased page, no use of a bad block.
+//
+// Its contents change at once. The time that its operations take is the business of dies.h.
 #pragma once
 
 #include "common/check.h"
@@ -9,7 +11,6 @@
 #include "common/random.h"
 #include "hw/nand/geometry.h"
 #include "hw/nand/store.h"
-#include "hw/nand/timeline.h"
 
 #include <string.h>
 
@@ -39,7 +40,6 @@ enum {
 
 struct nand {
     struct geometry geometry;
-    struct timeline timeline;
     struct store *store; // NULL with data=none
 
     struct nand_block *blocks;
@@ -65,14 +65,12 @@ void nand_close(struct nand *nand);
 
 uint32_t nand_factory_bad_blocks(const struct settings *settings);
 
-struct nand_result {
-    bool ok;
-    uint64_t end_ns;
-};
+// False if the erase fails. A block that fails, or reaches pe-limit, is retired. A failing one is
+// retired with no erase. Live data must have been moved or released first.
+bool nand_erase(struct nand *nand, uint32_t block);
 
-// A block that fails, or reaches pe-limit, is retired. A failing one is retired with no erase.
-// Live data must have been moved or released first.
-struct nand_result nand_erase(struct nand *nand, uint32_t block, uint64_t ready_ns);
+// The most units whose bytes the firmware may keep aside, over those that the array holds.
+uint32_t nand_units_aside_most(const struct nand *nand);
 
 static inline bool nand_fault_strikes(struct nand *nand, double chance)
 {
@@ -84,15 +82,9 @@ static inline bool nand_is_programmed(const struct nand *nand, struct page_addre
     return at.page < nand->blocks[at.block].programmed_pages;
 }
 
-// Senses a page and moves some of its sectors over the channel. Returns when that ends.
-static inline uint64_t nand_read(struct nand *nand, struct page_address at, uint32_t sectors,
-                                 uint64_t ready_ns)
+static inline void nand_check_read(const struct nand *nand, struct page_address at)
 {
     CHECK(nand_is_programmed(nand, at));
-    if (!nand->timeline.enabled)
-        return ready_ns;
-    return timeline_read(&nand->timeline, geometry_plane_of(&nand->geometry, at.block), at.page,
-                         sectors, ready_ns);
 }
 
 static inline uint64_t nand_sequence(const struct nand *nand, uint32_t page_number)
@@ -109,23 +101,18 @@ static inline void nand_set_sequence(struct nand *nand, uint32_t page_number, ui
 }
 
 // On failure nothing is stored, the handles stay the caller's, and the block is failing.
-static ALWAYS_INLINE struct nand_result nand_program(struct nand *nand, struct page_address at,
-                                                     const struct page_content *content,
-                                                     uint64_t ready_ns)
+static ALWAYS_INLINE bool nand_program(struct nand *nand, struct page_address at,
+                                       const struct page_content *content)
 {
     const struct geometry *geometry = &nand->geometry;
     struct nand_block *block = &nand->blocks[at.block];
     CHECK(block->health == BLOCK_GOOD);
     CHECK(at.page == block->programmed_pages && at.page < geometry->pages_per_block);
 
-    uint64_t end_ns = ready_ns;
-    if (nand->timeline.enabled)
-        end_ns = timeline_program(&nand->timeline, geometry_plane_of(geometry, at.block), at.page,
-                                  ready_ns);
     if (nand_fault_strikes(nand, nand->settings->program_failures)) {
         block->health = BLOCK_FAILING;
         nand->lost_blocks++;
-        return (struct nand_result){false, end_ns};
+        return false;
     }
 
     uint32_t page_units = geometry->page_units.value;
@@ -142,7 +129,7 @@ static ALWAYS_INLINE struct nand_result nand_program(struct nand *nand, struct p
     __builtin_prefetch(owners + page_units + 8, 1);
     __builtin_prefetch(nand->sequences + (size_t)number * SEQUENCE_BYTES + 32, 1);
     block->programmed_pages++;
-    return (struct nand_result){true, end_ns};
+    return true;
 }
 
 static inline store_handle nand_handle(const struct nand *nand, physical_unit unit)

@@ -2,6 +2,7 @@
 #include "tests/ftl/shadow.h"
 
 #include "ftl/drive.h"
+#include "ftl/mapping/hybrid.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -73,13 +74,76 @@ static bool host_takes(void *context, uint64_t position, void *bytes, size_t len
     return true;
 }
 
+static void promise_keep(struct shadow *shadow, const struct shadow_request *request)
+{
+    struct shadow_sector *sectors = shadow->sectors + request->first_sector;
+    for (uint64_t i = 0; i < request->promised_sectors; i++)
+        sectors[i].promised = (uint32_t)max_u64(
+            sectors[i].promised, request->flushed ? request->flushed[i] : request->number);
+}
+
+static void completion_take(struct shadow *shadow, struct ftl_completion completion)
+{
+    struct shadow_request *request = &shadow->outstanding[completion.tag];
+    require(request->number, "%s: a request completed twice", shadow->text);
+    assert_true(completion.completion_ns >= request->arrival_ns);
+    assert_true(completion.status == request->status || completion.status == FTL_POWER_LOST);
+    if (completion.status == FTL_OK)
+        promise_keep(shadow, request);
+    free(request->flushed);
+    *request = (struct shadow_request){0};
+    shadow->outstanding_count--;
+    shadow->now_ns = max_u64(shadow->now_ns, completion.completion_ns);
+}
+
+static void completions_take_due(struct shadow *shadow)
+{
+    for (struct ftl_completion completion; ftl_advance(shadow->ftl, shadow->now_ns, &completion);)
+        completion_take(shadow, completion);
+}
+
+static void completion_await(struct shadow *shadow)
+{
+    struct ftl_completion completion;
+    require(ftl_advance(shadow->ftl, FTL_PENDING, &completion), "%s: a request never completes",
+            shadow->text);
+    completion_take(shadow, completion);
+}
+
+void shadow_drain(struct shadow *shadow)
+{
+    while (shadow->outstanding_count > 0)
+        completion_await(shadow);
+    assert_int_equal(ftl_next_event_ns(shadow->ftl), FTL_PENDING);
+}
+
+// There is always a free place, since this waits for one before it returns.
+static enum ftl_status request_submit(struct shadow *shadow, struct ftl_request request,
+                                      struct shadow_request noted)
+{
+    while (shadow->outstanding[request.tag].number)
+        request.tag++;
+    request.arrival_ns = noted.arrival_ns = shadow->now_ns;
+    struct ftl_result result = ftl_submit(shadow->ftl, &request);
+    noted.number = (uint32_t)max_u64(shadow->request, 1);
+    noted.status = result.status;
+    shadow->outstanding[request.tag] = noted;
+    shadow->outstanding_count++;
+    if (result.completion_ns != FTL_PENDING)
+        completion_take(shadow,
+                        (struct ftl_completion){request.tag, result.completion_ns, result.status});
+    completions_take_due(shadow);
+    if (shadow->outstanding_count == SHADOW_DEPTH)
+        completion_await(shadow);
+    return result.status;
+}
+
 static struct ftl_request request_make(struct transfer *transfer, uint64_t count,
                                        ftl_transfer *move)
 {
     return (struct ftl_request){
         .offset_bytes = transfer->first_sector * SECTOR,
         .length_bytes = count * SECTOR,
-        .arrival_ns = transfer->shadow->now_ns,
         .transfer = move,
         .context = transfer,
     };
@@ -90,12 +154,12 @@ static enum ftl_status range_read(struct shadow *shadow, uint64_t first, uint64_
 {
     struct transfer transfer = {shadow, first, .accepts_older = accepts_older};
     struct ftl_request request = request_make(&transfer, count, host_takes);
-    struct ftl_result result = ftl_read(shadow->ftl, &request);
-    assert_true(result.completion_ns >= shadow->now_ns);
-    assert_true(result.status == FTL_POWER_LOST || transfer.moved_bytes == count * SECTOR);
-    if (result.status == FTL_UNCORRECTABLE && ftl_settings(shadow->ftl)->read_failures > 0)
+    request.kind = FTL_READ;
+    enum ftl_status status = request_submit(shadow, request, (struct shadow_request){0});
+    assert_true(status == FTL_POWER_LOST || transfer.moved_bytes == count * SECTOR);
+    if (status == FTL_UNCORRECTABLE && ftl_settings(shadow->ftl)->read_failures > 0)
         return FTL_OK;
-    return result.status;
+    return status;
 }
 
 // After a request that failed, or a power cut: learns what each sector holds, and checks that it
@@ -109,13 +173,26 @@ static void shadow_learn(struct shadow *shadow)
         shadow_power_cycle(shadow);
 }
 
+bool drive_has_suspended_program(const struct ftl *ftl)
+{
+    const struct dies *dies = &ftl->schedule.dies;
+    for (const struct die *die = dies->table; die < dies->table + dies->count; die++)
+        if (die->suspended && die->suspended->kind == OPERATION_PROGRAM)
+            return true;
+    return false;
+}
+
 void shadow_power_cycle(struct shadow *shadow)
 {
     const struct ftl *ftl = shadow->ftl;
+    const struct hybrid *hybrid = ftl->mapper.kind == &hybrid_mapper ? ftl->mapper.state : NULL;
+    ftl_catch_up(shadow->ftl, shadow->now_ns);
     shadow->cuts++;
-    shadow->cuts_in_gc += ftl->gc.interrupted != NO_SUPERBLOCK ||
-                          (ftl->hybrid.gc && ftl->hybrid.merging != NO_SEGMENT);
+    shadow->cuts_in_gc +=
+        relocator_is_busy(&ftl->gc.relocator) || (hybrid && hybrid->merging != NO_SEGMENT);
+    shadow->cuts_in_suspension += drive_has_suspended_program(ftl);
     ftl_power_cycle(shadow->ftl, shadow->now_ns);
+    shadow_drain(shadow);
     shadow_learn(shadow);
 }
 
@@ -159,22 +236,27 @@ static void range_change(struct shadow *shadow, uint64_t first, uint64_t count, 
     request.force_unit_access = !trim && random_below(&shadow->random, 32) == 0;
     request.stream = (uint32_t)random_below(&shadow->random, 12);
 
-    struct ftl_result result = (trim ? ftl_trim : ftl_write)(shadow->ftl, &request);
-    assert_true(result.completion_ns >= shadow->now_ns);
+    request.kind = trim ? FTL_TRIM : FTL_WRITE;
+
+    enum ftl_status status = request_submit(
+        shadow, request,
+        (struct shadow_request){.first_sector = first,
+                                .promised_sectors = request.force_unit_access ? count : 0});
     range_note(shadow, first, count, transfer.write,
-               result.status == FTL_OK &&
-                   (settings->power_loss_protection || request.force_unit_access));
-    if (random_below(&shadow->random, 4) == 0)
-        shadow->now_ns = result.completion_ns;
-    status_handle(shadow, result.status);
+               status == FTL_OK && settings->power_loss_protection);
+    status_handle(shadow, status);
+    if (random_below(&shadow->random, 8) == 0)
+        shadow_drain(shadow);
 }
 
 static void shadow_flush(struct shadow *shadow)
 {
-    struct ftl_result result = ftl_flush(shadow->ftl, shadow->now_ns);
-    for (uint64_t i = 0; result.status == FTL_OK && i < shadow->sector_count; i++)
-        shadow->sectors[i].promised = shadow->sectors[i].latest;
-    status_handle(shadow, result.status);
+    struct shadow_request noted = {.promised_sectors = shadow->sector_count,
+                                   .flushed = malloc(shadow->sector_count * sizeof(uint32_t))};
+    require(noted.flushed, "out of memory");
+    for (uint64_t i = 0; i < shadow->sector_count; i++)
+        noted.flushed[i] = shadow->sectors[i].latest;
+    status_handle(shadow, request_submit(shadow, (struct ftl_request){.kind = FTL_FLUSH}, noted));
 }
 
 void shadow_step(struct shadow *shadow)
@@ -216,6 +298,7 @@ void shadow_run(struct shadow *shadow, double drives, unsigned verify_steps)
             require(ftl_verify(shadow->ftl, &problem), "%s: at request %u: %s", shadow->text,
                     shadow->request, problem.text);
     }
+    shadow_drain(shadow);
 }
 
 void shadow_fill(struct shadow *shadow)
@@ -229,6 +312,7 @@ void shadow_fill(struct shadow *shadow)
 void shadow_read_all(struct shadow *shadow)
 {
     status_handle(shadow, range_read(shadow, 0, shadow->sector_count, false));
+    shadow_drain(shadow);
 }
 
 void shadow_open(struct shadow *shadow, const char *text, uint64_t seed)

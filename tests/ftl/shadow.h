@@ -13,6 +13,19 @@ struct shadow_sector {
     uint32_t zeroed;   // the last request that zeroed it
 };
 
+// A request that the drive has yet to complete. Its place in the table is its tag.
+struct shadow_request {
+    uint32_t number; // 0 if this place is free
+    enum ftl_status status;
+    uint64_t arrival_ns;
+    uint64_t first_sector, promised_sectors; // what its completion promises, as a FUA write's does
+    uint32_t *flushed;                       // for a flush: each sector's `latest` when it arrived
+};
+
+enum {
+    SHADOW_DEPTH = 24
+};
+
 struct shadow {
     char text[2048]; // the drive's settings
     struct ftl *ftl;
@@ -22,9 +35,12 @@ struct shadow {
     uint32_t request;
     uint64_t now_ns;
     uint64_t next_sector; // where the last request ended
+    struct shadow_request outstanding[SHADOW_DEPTH];
+    unsigned outstanding_count;
     bool never_trims;
     uint64_t cuts;
     uint64_t cuts_in_gc;          // with a victim or a segment half moved
+    uint64_t cuts_in_suspension;  // with a program suspended
     uint64_t sectors_rolled_back; // by cuts, within what was promised
     bool read_only;
 };
@@ -34,12 +50,18 @@ void shadow_open(struct shadow *shadow, const char *text, uint64_t seed);
 // Reads everything back, checks the structure and closes the drive.
 void shadow_close(struct shadow *shadow);
 
-// One random read, write, trim or flush. After a seeded power cut it brings the drive back.
+// Submits one random read, write, trim or flush, with others still outstanding. It checks that each
+// completes once. After a seeded power cut it brings the drive back.
 void shadow_step(struct shadow *shadow);
 
 // Steps until this many times the capacity has been written, or the drive is read-only. Checks the
 // whole structure every `verify_steps`.
 void shadow_run(struct shadow *shadow, double drives, unsigned verify_steps);
+
+// Waits until no request is outstanding. shadow_run and shadow_read_all end with this.
+void shadow_drain(struct shadow *shadow);
+
+bool drive_has_suspended_program(const struct ftl *ftl);
 
 void shadow_fill(struct shadow *shadow);
 void shadow_read_all(struct shadow *shadow);

@@ -95,6 +95,40 @@ void trim_at(struct ftl *ftl, uint64_t offset, uint64_t length, uint64_t now_ns)
     request_run(ftl_trim, ftl, offset, length, now_ns);
 }
 
+void submit_at(struct ftl *ftl, enum ftl_request_kind kind, uint64_t offset, uint64_t length,
+               uint64_t now_ns, uint64_t tag)
+{
+    struct ftl_request request = {offset, length, now_ns, .kind = kind, .tag = tag};
+    struct ftl_result result = ftl_submit(ftl, &request);
+    require(result.status == FTL_OK && result.completion_ns == FTL_PENDING, "status %d",
+            result.status);
+}
+
+uint64_t completion_of(struct ftl *ftl, uint64_t tag)
+{
+    struct ftl_completion completion;
+    require(ftl_advance(ftl, FTL_PENDING, &completion), "nothing is outstanding");
+    assert_int_equal(completion.tag, tag);
+    assert_int_equal(completion.status, FTL_OK);
+    return completion.completion_ns;
+}
+
+uint64_t completions_await(struct ftl *ftl)
+{
+    struct ftl_completion completion = {0};
+    while (ftl_advance(ftl, FTL_PENDING, &completion))
+        assert_int_equal(completion.status, FTL_OK);
+    return completion.completion_ns;
+}
+
+bool ones_give(void *context, uint64_t position, void *bytes, size_t length)
+{
+    (void)context;
+    (void)position;
+    memset(bytes, 1, length);
+    return true;
+}
+
 const struct drive_stats *stats_of(const struct ftl *ftl)
 {
     static struct drive_stats stats;

@@ -12,6 +12,9 @@ enum {
     MS = 1000 * US
 };
 
+// Settings under which a request takes only the time of NAND.
+#define NAND_ALONE "link=none t-command=0 "
+
 bool settings_from_text(const char *text, struct settings *settings, struct problem *problem);
 
 // Fails the test if the drive cannot be had.
@@ -31,6 +34,19 @@ double least_spare(const char *text);
 uint64_t write_at(struct ftl *ftl, uint64_t offset, uint64_t length, uint64_t now_ns);
 uint64_t read_at(struct ftl *ftl, uint64_t offset, uint64_t length, uint64_t now_ns);
 void trim_at(struct ftl *ftl, uint64_t offset, uint64_t length, uint64_t now_ns);
+
+// Submits a request with no data, which must succeed, and does not wait for it.
+void submit_at(struct ftl *ftl, enum ftl_request_kind kind, uint64_t offset, uint64_t length,
+               uint64_t now_ns, uint64_t tag);
+
+// Waits for the next completion, which must have this tag, and returns its time.
+uint64_t completion_of(struct ftl *ftl, uint64_t tag);
+
+// Waits until no request is outstanding. Returns the time of the last completion.
+uint64_t completions_await(struct ftl *ftl);
+
+// An ftl_transfer that writes bytes of 1.
+bool ones_give(void *context, uint64_t position, void *bytes, size_t length);
 
 // Good until the next call.
 const struct drive_stats *stats_of(const struct ftl *ftl);

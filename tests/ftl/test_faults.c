@@ -178,14 +178,6 @@ TEST(dynamic_levelling_evens_the_blocks_in_use)
     assert_true(most[1] < most[0]);
 }
 
-static bool ones_give(void *context, uint64_t position, void *bytes, size_t length)
-{
-    (void)context;
-    (void)position;
-    memset(bytes, 1, length);
-    return true;
-}
-
 // Returns the bytes that the drive took before its store was full.
 static uint64_t store_fill(const char *text, const char *message)
 {

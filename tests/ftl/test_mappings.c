@@ -4,7 +4,7 @@
 #include "tests/ftl/support.h"
 
 // A map page covers 4 MiB.
-#define DFTL "size=224M page-size=4K t-byte=0 mapping=dftl"
+#define DFTL NAND_ALONE "size=224M page-size=4K t-byte=0 mapping=dftl"
 
 TEST(dftl_reads_a_map_page_on_a_miss_and_writes_a_dirty_one_back)
 {

@@ -48,14 +48,6 @@ TEST(a_full_drive_takes_under_16_bytes_a_unit)
     drive_drop(ftl);
 }
 
-static bool ones_give(void *context, uint64_t position, void *bytes, size_t length)
-{
-    (void)context;
-    (void)position;
-    memset(bytes, 1, length);
-    return true;
-}
-
 static void message_check(void *context, const char *message)
 {
     assert_contains(message, "no memory left");

@@ -146,7 +146,7 @@ TEST(a_superblock_writes_as_fast_as_its_dies)
                                          dies);
             for (uint64_t page = 0; page < dies * 256ULL; page++)
                 write_at(ftl, page * 16 * KIB, 16 * KIB, 0);
-            assert_int_equal(ftl->nand.timeline.idle_ns, 256 * 200 * US);
+            assert_int_equal(ftl_settle(ftl), 256 * 200 * US);
             drive_close(ftl);
         }
     }

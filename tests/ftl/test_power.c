@@ -63,7 +63,7 @@ TEST(without_protection_every_flushed_write_survives)
 
 TEST(an_unflushed_write_is_lost_and_a_flush_pads)
 {
-    struct ftl *ftl = drive_open("size=112M t-byte=0 power-loss-protection=off");
+    struct ftl *ftl = drive_open(NAND_ALONE "size=112M t-byte=0 power-loss-protection=off");
     write_at(ftl, 0, 4 * KIB, 0);
     ftl_power_cycle(ftl, 0);
     assert_int_equal(ftl_valid_bytes(ftl, 0, MIB), 0);
@@ -78,7 +78,7 @@ TEST(an_unflushed_write_is_lost_and_a_flush_pads)
 
 TEST(with_protection_a_flush_is_free)
 {
-    struct ftl *ftl = drive_open("size=112M");
+    struct ftl *ftl = drive_open(NAND_ALONE "size=112M");
     write_at(ftl, 0, 4 * KIB, 0);
     assert_int_equal(ftl_flush(ftl, 5).completion_ns, 5);
     ftl_power_cycle(ftl, 5);

@@ -16,6 +16,7 @@ TEST(any_read_takes_the_sum_of_its_pages)
         bool partial = run % 2;
         uint64_t page = chips[run / 2].page_sectors;
         struct ftl *ftl = drive_open(
+            NAND_ALONE
             "profile=%s channels=1 dies-per-channel=1 size=56M prefill=1 partial-reads=%d",
             chips[run / 2].profile, partial);
         for (uint64_t i = 1; i <= 2000; i++) {
@@ -34,7 +35,7 @@ TEST(any_read_takes_the_sum_of_its_pages)
 
 TEST(pages_on_other_channels_are_read_side_by_side)
 {
-    struct ftl *ftl = drive_open("profile=mlc size=112M prefill=1");
+    struct ftl *ftl = drive_open(NAND_ALONE "profile=mlc size=112M prefill=1");
     assert_int_equal(read_at(ftl, 0, 32 * KIB, 0), 45000 + 32 * 14400);
     assert_int_equal(read_at(ftl, 0, 128 * KIB, 10 * MS), 10 * MS + 45000 + 4 * 32 * 14400);
     drive_close(ftl);
@@ -42,7 +43,7 @@ TEST(pages_on_other_channels_are_read_side_by_side)
 
 TEST(partial_reads_can_be_switched_while_running)
 {
-    struct ftl *ftl = drive_open("profile=mlc size=112M prefill=1");
+    struct ftl *ftl = drive_open(NAND_ALONE "profile=mlc size=112M prefill=1");
     ftl_set_partial_reads(ftl, true);
     assert_true(ftl_partial_reads(ftl));
     assert_int_equal(read_at(ftl, 512, 512, 0), 45000 + 14400);
@@ -51,7 +52,8 @@ TEST(partial_reads_can_be_switched_while_running)
 
 static uint64_t scan_ns(const char *settings, uint64_t stride)
 {
-    struct ftl *ftl = drive_open("profile=mlc size=112M prefill=1 read-cache=16K %s", settings);
+    struct ftl *ftl =
+        drive_open(NAND_ALONE "profile=mlc size=112M prefill=1 read-cache=16K %s", settings);
     uint64_t now_ns = 0;
     for (uint64_t i = 0; i < 400; i++)
         now_ns = read_at(ftl, i * stride, 4 * KIB, now_ns);
@@ -69,16 +71,18 @@ TEST(with_a_cache_whole_pages_win_on_small_sequential_reads_only)
 
 TEST(a_cached_page_is_not_there_before_it_has_arrived)
 {
-    struct ftl *ftl = drive_open("size=112M prefill=1 read-cache=64K t-byte=0");
-    assert_int_equal(read_at(ftl, 0, 4 * KIB, 0), 40 * US);
-    assert_int_equal(read_at(ftl, 4 * KIB, 4 * KIB, 10 * US), 40 * US);
+    struct ftl *ftl = drive_open(NAND_ALONE "size=112M prefill=1 read-cache=64K t-byte=0");
+    submit_at(ftl, FTL_READ, 0, 4 * KIB, 0, 1);
+    submit_at(ftl, FTL_READ, 4 * KIB, 4 * KIB, 10 * US, 2);
+    assert_int_equal(completion_of(ftl, 1), 40 * US);
+    assert_int_equal(completion_of(ftl, 2), 40 * US);
     assert_int_equal(ftl_counters(ftl)->cached_bytes_read, 4 * KIB);
     drive_close(ftl);
 }
 
 TEST(unwritten_and_buffered_data_are_counted_apart)
 {
-    struct ftl *ftl = drive_open("size=112M t-byte=0");
+    struct ftl *ftl = drive_open(NAND_ALONE "size=112M t-byte=0");
     assert_int_equal(read_at(ftl, 0, MIB, 0), 0);
     write_at(ftl, 0, 20 * KIB, 0);
     assert_int_equal(read_at(ftl, 0, 20 * KIB, 199 * US), 199 * US);
@@ -88,13 +92,26 @@ TEST(unwritten_and_buffered_data_are_counted_apart)
     drive_close(ftl);
 }
 
-TEST(a_read_waits_behind_gc_on_its_die)
+// Reads the data of each die just after a write has set off GC, and returns the slowest read's
+// time.
+static uint64_t read_during_gc_ns(const char *settings)
 {
-    struct ftl *ftl = drive_open("size=112M age=2x t-byte=0");
+    struct ftl *ftl = drive_open(NAND_ALONE "size=112M age=2x t-byte=0 gc-pacing=off %s", settings);
+    uint64_t now_ns = 0, slowest_ns = 0;
     while (ftl_counters(ftl)->gc_victims == 0)
-        write_at(ftl, ftl_counters(ftl)->host_writes * 4096 * 7, 4096, 0);
-    assert_true(read_at(ftl, 4096, 4096, 0) > 2 * MS);
+        submit_at(ftl, FTL_WRITE, ftl_counters(ftl)->host_writes * 4096 * 7, 4096, now_ns += MS, 0);
+    for (uint64_t unit = 1; unit <= 8; unit++)
+        submit_at(ftl, FTL_READ, unit * 4096, 4096, now_ns + 3 * MS, 1);
+    for (struct ftl_completion each; ftl_advance(ftl, FTL_PENDING, &each);)
+        slowest_ns = each.tag ? each.completion_ns - now_ns - 3 * MS : slowest_ns;
     drive_close(ftl);
+    return slowest_ns;
+}
+
+TEST(a_read_waits_behind_gc_only_without_priority)
+{
+    assert_true(read_during_gc_ns("read-priority=off") > 2 * MS);
+    assert_true(read_during_gc_ns("") <= 20 * US + 8 * 40 * US);
 }
 
 int main(void)
@@ -106,7 +123,7 @@ int main(void)
         cmocka_unit_test(with_a_cache_whole_pages_win_on_small_sequential_reads_only),
         cmocka_unit_test(a_cached_page_is_not_there_before_it_has_arrived),
         cmocka_unit_test(unwritten_and_buffered_data_are_counted_apart),
-        cmocka_unit_test(a_read_waits_behind_gc_on_its_die),
+        cmocka_unit_test(a_read_waits_behind_gc_only_without_priority),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

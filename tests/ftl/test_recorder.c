@@ -22,12 +22,14 @@ static void assert_recording(const char *path, const char *lines)
 TEST(each_request_is_a_line)
 {
     const char *path = scratch_path("trace");
-    struct ftl *ftl = drive_open("size=112M prefill=1 t-byte=0 record=%s", path);
-    read_at(ftl, 4096, 512, 7);
-    ftl_write(ftl, &(struct ftl_request){8192, 4096, 9, .stream = 3});
-    ftl_write(ftl, &(struct ftl_request){0, 4096, 9, .force_unit_access = true});
-    trim_at(ftl, 0, MIB, 10);
-    ftl_flush(ftl, 11);
+    struct ftl *ftl = drive_open(NAND_ALONE "size=112M prefill=1 t-byte=0 record=%s", path);
+    // The read completes last, and its line still comes first.
+    submit_at(ftl, FTL_READ, 4096, 512, 7, 0);
+    ftl_submit(ftl, &(struct ftl_request){8192, 4096, 9, .stream = 3, .kind = FTL_WRITE});
+    ftl_submit(ftl,
+               &(struct ftl_request){0, 4096, 9, .force_unit_access = true, .kind = FTL_WRITE});
+    submit_at(ftl, FTL_TRIM, 0, MIB, 10, 0);
+    submit_at(ftl, FTL_FLUSH, 0, 0, 11, 0);
     char text[512] = "";
     snprintf(text, sizeof text, "record=%s", path);
     assert_refused(text, "a drive is using it");
@@ -42,7 +44,7 @@ TEST(each_request_is_a_line)
 TEST(a_shutdown_is_recorded_only_if_a_request_follows)
 {
     const char *path = scratch_path("trace");
-    struct ftl *ftl = drive_open("size=112M power-loss-protection=off record=%s", path);
+    struct ftl *ftl = drive_open(NAND_ALONE "size=112M power-loss-protection=off record=%s", path);
     for (uint64_t boot = 1; boot <= 2; boot++) {
         write_at(ftl, 0, 4096, boot * 10 * MS);
         assert_true(ftl_shutdown(ftl, boot * 10 * MS).completion_ns > boot * 10 * MS);

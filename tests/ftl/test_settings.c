@@ -82,7 +82,9 @@ TEST(effective_settings_give_the_same_drive_again)
         assert_int_equal(first.user_bytes, second.user_bytes);
         for (const struct setting *each = settings_table; each < settings_table + settings_count;
              each++) {
-            assert_string_not_equal(setting_format(each, &first).text, "auto");
+            // This one follows how full the drive is, so it has no single value.
+            if (strcmp(each->name, "gc-background-gain") != 0)
+                assert_string_not_equal(setting_format(each, &first).text, "auto");
             assert_string_equal(setting_format(each, &first).text,
                                 setting_format(each, &second).text);
         }

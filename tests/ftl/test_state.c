@@ -63,11 +63,6 @@ static void file_make(const char *settings, struct bytes *bytes)
     file_get(bytes);
 }
 
-static uint64_t idle_time(const struct ftl *ftl)
-{
-    return max_u64(max_u64(ftl->now_ns, ftl->meter.busy_until_ns), ftl->nand.timeline.idle_ns);
-}
-
 static void stop_and_compare(const char *settings, uint64_t seed)
 {
     static struct drive_stats expected, found;
@@ -79,7 +74,7 @@ static void stop_and_compare(const char *settings, uint64_t seed)
         shadow_run(&steady, 1.5, 1000);
         shadow_run(&stopped, 1.5, 1000);
         // A loaded drive's clock goes on from when it fell idle.
-        steady.now_ns = steady.ftl->now_ns = idle_time(steady.ftl);
+        steady.now_ns = ftl_settle(steady.ftl);
         stopped.now_ns = 0;
         drive_close(stopped.ftl);
         stopped.ftl = drive_open("state=%s", path);

@@ -33,6 +33,7 @@ TEST(a_difference_of_snapshots_is_what_a_reset_would_have_counted)
     write_uniform(whole, 1, 1);
     write_uniform(reset, 1, 1);
     uint64_t now_ns = 1000ULL * 1000 * MS;
+    ftl_catch_up(whole, now_ns);
     ftl_stats(whole, now_ns, &earlier);
     ftl_stats_reset(reset, now_ns);
     for (uint64_t i = 0; i < 20000; i++) {
@@ -57,11 +58,13 @@ TEST(a_difference_of_snapshots_is_what_a_reset_would_have_counted)
 
 TEST(busy_time_counts_overlapping_commands_once)
 {
-    struct ftl *ftl = drive_open("size=112M prefill=1 t-byte=0");
-    read_at(ftl, 0, 4096, 0);
-    read_at(ftl, 16 * KIB, 4096, 10 * US);
+    struct ftl *ftl = drive_open(NAND_ALONE "size=112M prefill=1 t-byte=0");
+    submit_at(ftl, FTL_READ, 0, 4096, 0, 0);
+    submit_at(ftl, FTL_READ, 16 * KIB, 4096, 10 * US, 0);
+    completions_await(ftl);
     read_at(ftl, 0, 4096, MS);
     assert_int_equal(ftl_counters(ftl)->busy_ns, 90 * US);
+    assert_int_equal(ftl_counters(ftl)->die_busy_ns, 120 * US);
     drive_close(ftl);
 }
 

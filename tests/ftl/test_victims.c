@@ -123,7 +123,8 @@ TEST(background_gc_takes_the_waiting_out_of_bursts)
     double on_demand_ns = burst_mean_latency_ns("", &victims);
     assert_int_equal(victims, 0);
     // Then a burst goes at the speed of the dies: 16 KiB in 200 us and 23 us of transfer, on eight.
-    assert_within("with background GC", burst_mean_latency_ns("gc-background=0.5", &victims),
+    assert_within("with background GC",
+                  burst_mean_latency_ns("gc-background=0.5 gc-background-gain=5%", &victims),
                   223040.0 / 32, 0.03);
     assert_true(victims > 0 && on_demand_ns > 4 * 223040.0 / 32);
 }

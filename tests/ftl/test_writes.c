@@ -20,7 +20,7 @@ TEST(units_are_packed_into_pages)
 
 TEST(a_small_write_reads_and_rewrites_its_unit)
 {
-    struct ftl *ftl = drive_open("size=256M prefill=1 t-byte=0");
+    struct ftl *ftl = drive_open(NAND_ALONE "size=256M prefill=1 t-byte=0");
     // All on the last die, which neither of the two new pages goes to.
     for (uint64_t i = 0; i < 8; i++)
         assert_int_equal(write_at(ftl, i * MIB + 112 * KIB, 512, i * MS), i * MS + READ);
@@ -44,7 +44,8 @@ TEST(small_writes_in_order_meet_in_the_buffer)
 
 TEST(the_buffer_is_bounded)
 {
-    struct ftl *ftl = drive_open("channels=1 dies-per-channel=1 t-byte=0 write-buffer=64K");
+    struct ftl *ftl =
+        drive_open(NAND_ALONE "channels=1 dies-per-channel=1 t-byte=0 write-buffer=64K");
     for (uint64_t page = 0; page < 20; page++)
         assert_int_equal(write_at(ftl, page * 16 * KIB, 16 * KIB, 0),
                          page < 4 ? 0 : (page - 3) * PROGRAM);
@@ -53,7 +54,7 @@ TEST(the_buffer_is_bounded)
 
 TEST(with_no_buffer_a_write_waits_and_pads)
 {
-    struct ftl *ftl = drive_open("t-byte=0 write-buffer=0");
+    struct ftl *ftl = drive_open(NAND_ALONE "t-byte=0 write-buffer=0");
     assert_int_equal(write_at(ftl, 0, 4 * KIB, MS), MS + PROGRAM);
     assert_int_equal(ftl_counters(ftl)->padding_bytes, 12 * KIB);
     assert_true(wa_of(ftl) == 4);

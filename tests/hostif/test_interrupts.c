@@ -4,6 +4,8 @@
 
 #include "hostif/vendor_format.h"
 
+#define NAND_ALONE "link=none,t-command=0"
+
 static const struct submission flush = {.opcode = nvme_cmd_flush, .nsid = 1};
 
 static uint64_t read_latency_ns(struct driver *driver)
@@ -15,8 +17,9 @@ static uint64_t read_latency_ns(struct driver *driver)
 
 TEST(a_read_takes_the_modelled_time_and_no_more)
 {
-    assert_int_equal(read_latency_ns(driver_open("prefill=100%,t-read=40us,t-byte=0")), 40000);
-    assert_int_equal(read_latency_ns(driver_open("prefill=100%,t-read=140us,t-byte=0")), 140000);
+    // The controller takes 1,000 ns, and 4 KiB at 7.2 GB/s take 569.
+    assert_int_equal(read_latency_ns(driver_open("prefill=100%,t-read=40us,t-byte=0")), 41569);
+    assert_int_equal(read_latency_ns(driver_open("prefill=100%,t-read=140us,t-byte=0")), 141569);
 }
 
 TEST(completions_come_only_from_the_timer_which_rests_when_idle)
@@ -48,7 +51,7 @@ TEST(an_early_timer_posts_nothing_and_is_set_again)
 TEST(lateness_is_no_part_of_the_drives_latency)
 {
     static struct snapshot snapshot;
-    struct driver *driver = driver_open("prefill=100%,t-read=40us,t-byte=0");
+    struct driver *driver = driver_open(NAND_ALONE ",prefill=100%,t-read=40us,t-byte=0");
     struct problem problem;
 
     driver->host.timer_delay_ns = 7777;
@@ -65,7 +68,7 @@ TEST(lateness_is_no_part_of_the_drives_latency)
 
 TEST(a_batch_costs_one_timer_and_one_message)
 {
-    struct driver *driver = driver_open("");
+    struct driver *driver = driver_open(NAND_ALONE);
     uint64_t timers = driver->host.timers_set;
 
     for (unsigned i = 0; i < 32; i++)
@@ -144,7 +147,7 @@ static void flushes_post(struct driver *driver, unsigned count)
 
 TEST(coalescing_waits_for_its_threshold_or_its_time)
 {
-    struct driver *driver = driver_open("");
+    struct driver *driver = driver_open(NAND_ALONE);
     const uint64_t *messages = driver->host.messages;
 
     assert_ok(driver_set_feature(driver, NVME_FEAT_FID_IRQ_COALESCE, 2 << 8 | 3).status);

@@ -67,7 +67,8 @@ static void shadow_exercise(struct shadow_host *host, unsigned batches)
         for (uint64_t i = 0; i < count; i++)
             queue_push(queue, flush);
         shadow_write(host, TAIL, queue->tail);
-        assert_true(fake_host_step(queue->host));
+        // The controller takes a microsecond for each.
+        fake_host_advance(queue->host, count * 1000);
         for (uint64_t i = 0; i < count; i++)
             assert_true(queue_poll(queue, &answer));
         shadow_write(host, HEAD, queue->head);

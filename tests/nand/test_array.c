@@ -31,7 +31,7 @@ static int array_close(__attribute__((unused)) void **state)
 
 static void program(uint32_t block, uint32_t page)
 {
-    nand_program(&nand, (struct page_address){block, page}, &content, 0);
+    nand_program(&nand, (struct page_address){block, page}, &content);
 }
 
 #define assert_aborts(statement)                                                                   \
@@ -60,19 +60,19 @@ TEST(breaking_a_rule_stops_the_program)
 {
     array_open("pages-per-block=2 pe-limit=2");
     assert_aborts(program(5, 1));
-    assert_aborts(nand_read(&nand, (struct page_address){5, 0}, 1, 0));
+    assert_aborts(nand_check_read(&nand, (struct page_address){5, 0}));
     program(5, 0);
     assert_aborts(program(5, 0));
     program(5, 1);
     assert_aborts(program(5, 2));
 
-    nand_erase(&nand, 5, 0);
-    assert_aborts(nand_read(&nand, (struct page_address){5, 0}, 1, 0));
+    nand_erase(&nand, 5);
+    assert_aborts(nand_check_read(&nand, (struct page_address){5, 0}));
     program(5, 0);
     nand_swap_handle(&nand, 5 * 8, unit_store(1));
-    assert_aborts(nand_erase(&nand, 5, 0));
+    assert_aborts(nand_erase(&nand, 5));
     nand_release(&nand, nand_swap_handle(&nand, 5 * 8, ZERO_HANDLE));
-    nand_erase(&nand, 5, 0);
+    nand_erase(&nand, 5);
     assert_int_equal(nand.blocks[5].erase_count, 2);
     assert_aborts(program(5, 0));
 }

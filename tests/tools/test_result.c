@@ -97,7 +97,7 @@ TEST(figures_are_of_the_change)
     assert_string_equal(at("/write_bytes_per_second"), "1000");
     assert_string_equal(at("/write_latency_ns"),
                         "{ \"mean\": 20000, \"p50\": 10000, "
-                        "\"p99\": 30000, \"p999\": 30000, \"max\": 30000 }");
+                        "\"p99\": 30000, \"p999\": 30000, \"p9999\": 30000, \"max\": 30000 }");
     assert_string_equal(at("/lateness_ns"), "{ \"mean\": 20, \"max\": null }");
 }
 

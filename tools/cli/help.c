@@ -41,7 +41,7 @@ static const char *setting_placeholder(const struct setting *setting)
         [SETTING_COUNT] = "N",       [SETTING_SIZE] = "SIZE",   [SETTING_TIME] = "TIME",
         [SETTING_SHARE] = "SHARE",   [SETTING_REAL] = "NUMBER", [SETTING_AMOUNT] = "AMOUNT",
         [SETTING_SWITCH] = "on|off", [SETTING_CHOICE] = "NAME", [SETTING_NAME] = "NAME",
-        [SETTING_PATH] = "FILE",     [SETTING_DATA] = "MODE",
+        [SETTING_PATH] = "FILE",     [SETTING_DATA] = "MODE",   [SETTING_LINK] = "NAME|SIZE",
     };
     return placeholders[setting->type];
 }

@@ -68,15 +68,15 @@ static void print_option_values(const struct command *command, const struct comm
 
 static void print_setting_values(const struct setting *setting)
 {
-    if (setting->type != SETTING_SWITCH && setting->type != SETTING_CHOICE &&
-        setting->type != SETTING_NAME && setting->type != SETTING_DATA)
+    if (setting->type != SETTING_SWITCH && !setting->choices && setting->type != SETTING_NAME &&
+        setting->type != SETTING_DATA)
         return;
     printf("    *--%s) echo", setting->name);
     if (setting->type == SETTING_SWITCH)
         fputs(" on off", stdout);
     if (setting->type == SETTING_DATA)
         fputs(" ram none file:", stdout);
-    for (size_t i = 0; setting->type == SETTING_CHOICE && setting->choices[i]; i++)
+    for (size_t i = 0; setting->choices && setting->choices[i]; i++)
         printf(" %s", setting->choices[i]);
     const char *name;
     const char *help;

@@ -50,18 +50,6 @@ static void add_warnings(const struct target *target, const struct sender_totals
                     "the trace has streams, which Linux's block layer does not pass on.");
 }
 
-static void add_latency(struct json_object *account, const char *key,
-                        const struct latency_histogram *histogram)
-{
-    struct json_object *object = json_add_object(account, key);
-    double any = latency_count(histogram) > 0;
-    json_add_ratio(object, "mean", latency_mean_ns(histogram), any);
-    json_add_ratio(object, "p50", (double)latency_percentile_ns(histogram, 0.5), any);
-    json_add_ratio(object, "p99", (double)latency_percentile_ns(histogram, 0.99), any);
-    json_add_ratio(object, "p999", (double)latency_percentile_ns(histogram, 0.999), any);
-    json_add_ratio(object, "max", (double)histogram->max_ns, any);
-}
-
 static struct json_object *describe(const struct target *target, const struct playback *playback,
                                     uint32_t depth, const struct sender_totals *totals)
 {
@@ -78,9 +66,9 @@ static struct json_object *describe(const struct target *target, const struct pl
     json_add_ratio(account, "iops",
                    1e9 * (double)(totals->requests[TRACE_READ] + totals->requests[TRACE_WRITE]),
                    (double)totals->elapsed_ns);
-    add_latency(account, "read_latency_ns", &totals->latencies[TRACE_READ]);
-    add_latency(account, "write_latency_ns", &totals->latencies[TRACE_WRITE]);
-    add_latency(account, "delay_ns", &totals->delays);
+    result_add_latency(account, "read_latency_ns", &totals->latencies[TRACE_READ]);
+    result_add_latency(account, "write_latency_ns", &totals->latencies[TRACE_WRITE]);
+    result_add_latency(account, "delay_ns", &totals->delays);
     add_warnings(target, totals, account);
     return account;
 }

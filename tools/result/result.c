@@ -68,7 +68,7 @@ static void add_measured(struct json_object *object, const char *key, uint64_t v
         json_add_null(object, key);
 }
 
-static void add_latency(struct json_object *result, const char *key,
+void result_add_latency(struct json_object *result, const char *key,
                         const struct latency_histogram *histogram)
 {
     struct json_object *object = json_add_object(result, key);
@@ -77,7 +77,18 @@ static void add_latency(struct json_object *result, const char *key,
     add_measured(object, "p50", latency_percentile_ns(histogram, 0.5), any);
     add_measured(object, "p99", latency_percentile_ns(histogram, 0.99), any);
     add_measured(object, "p999", latency_percentile_ns(histogram, 0.999), any);
+    add_measured(object, "p9999", latency_percentile_ns(histogram, 0.9999), any);
     add_measured(object, "max", histogram->max_ns, any);
+}
+
+static void add_die_utilization(struct json_object *result, const struct snapshot *change)
+{
+    const struct drive_stats *stats = &change->stats;
+    double all_ns =
+        (double)settings_dies(&change->settings) * (double)(stats->end_ns - stats->start_ns);
+    // The pages of a running drive are not read at one instant, which can put the share over 1.
+    json_add_ratio(result, "die_utilization", fmin((double)stats->counters.die_busy_ns, all_ns),
+                   all_ns);
 }
 
 static void add_lateness(struct json_object *result, const struct lateness *before,
@@ -216,8 +227,9 @@ static struct json_object *describe(const struct snapshot *change, const struct 
     json_add_count(result, "elapsed_ns", stats->end_ns - stats->start_ns);
     add_rates(result, counters->host_reads + counters->host_writes, counters->host_bytes_read,
               counters->host_bytes_written, stats->end_ns - stats->start_ns);
-    add_latency(result, "read_latency_ns", &stats->read_latency);
-    add_latency(result, "write_latency_ns", &stats->write_latency);
+    result_add_latency(result, "read_latency_ns", &stats->read_latency);
+    result_add_latency(result, "write_latency_ns", &stats->write_latency);
+    add_die_utilization(result, change);
     add_lateness(result, before, &change->lateness);
     json_add_array(result, "warnings");
     add_totals(result, stats);

@@ -18,6 +18,10 @@ enum {
 struct json_object *result_create(const struct snapshot *before, const struct snapshot *after,
                                   struct problem *problem);
 
+// Adds an object with a histogram's mean, percentiles and largest value.
+void result_add_latency(struct json_object *result, const char *key,
+                        const struct latency_histogram *histogram);
+
 // Adds a warning of the caller's own. `code` is a stable word for scripts.
 __attribute__((format(printf, 3, 4))) void result_warn(struct json_object *result, const char *code,
                                                        const char *format, ...);

@@ -32,7 +32,8 @@ struct driver {
 
     struct lane_state *lanes;
     struct slots slots;
-    size_t phase_first; // the lanes that run now
+    uint64_t outstanding; // requests that the drive has yet to complete
+    size_t phase_first;   // the lanes that run now
     size_t phase_end;
     uint64_t phase_start_ns;
 
@@ -127,20 +128,26 @@ static bool refill(struct driver *driver, size_t index, uint64_t now_ns)
     return true;
 }
 
-static struct ftl_result submit(struct ftl *ftl, const struct request *request, uint64_t now_ns)
+// The request's tag is its lane.
+static struct ftl_result submit(struct ftl *ftl, const struct request *request, size_t lane,
+                                uint64_t now_ns)
 {
+    static const enum ftl_request_kind kinds[] = {
+        [REQUEST_READ] = FTL_READ,
+        [REQUEST_WRITE] = FTL_WRITE,
+        [REQUEST_TRIM] = FTL_TRIM,
+        [REQUEST_FLUSH] = FTL_FLUSH,
+    };
     struct ftl_request command = {
         .offset_bytes = request->offset_bytes,
         .length_bytes = request->length_bytes,
         .arrival_ns = now_ns,
         .stream = request->stream,
         .force_unit_access = request->force_unit_access,
+        .kind = kinds[request->kind],
+        .tag = lane,
     };
-    if (request->kind == REQUEST_WRITE)
-        return ftl_write(ftl, &command);
-    if (request->kind == REQUEST_READ)
-        return ftl_read(ftl, &command);
-    return request->kind == REQUEST_TRIM ? ftl_trim(ftl, &command) : ftl_flush(ftl, now_ns);
+    return ftl_submit(ftl, &command);
 }
 
 // A failed read, or a write lost to a power cut, is counted by the drive and not sent again.
@@ -164,9 +171,10 @@ static void start_measuring(struct driver *driver, uint64_t now_ns)
     driver->milestone_bytes = add_saturating(driver->outcome.bytes, driver->plan.run_bytes);
 }
 
-// Sends a lane's next request, and returns when its slot is free again.
-static uint64_t send_request(struct driver *driver, struct lane_state *lane, uint64_t now_ns)
+// Sends a lane's next request. Its slot is free again at once, or when the request completes.
+static void send_request(struct driver *driver, size_t index, uint64_t now_ns)
 {
+    struct lane_state *lane = &driver->lanes[index];
     struct run_outcome *outcome = &driver->outcome;
     if (outcome->bytes >= driver->milestone_bytes)
         start_measuring(driver, now_ns);
@@ -174,36 +182,60 @@ static uint64_t send_request(struct driver *driver, struct lane_state *lane, uin
     if (lane->end - request > PREFETCH_DISTANCE)
         ftl_prefetch(driver->ftl, request[PREFETCH_DISTANCE].offset_bytes);
 
-    struct ftl_result result = submit(driver->ftl, request, now_ns);
-    uint64_t completion_ns = max_u64(result.completion_ns, now_ns);
+    struct ftl_result result = submit(driver->ftl, request, index, now_ns);
+    bool is_pending = result.completion_ns == FTL_PENDING;
+    driver->outstanding += is_pending;
+    if (!is_pending || lane->is_paced)
+        slots_add(&driver->slots, now_ns, index);
     outcome->bytes += request->length_bytes;
-    outcome->end_ns = max_u64(outcome->end_ns, completion_ns);
+    outcome->end_ns = max_u64(outcome->end_ns, now_ns);
     if (outcome->bytes >= driver->milestone_bytes && outcome->warmed_up)
         stop(driver, RUN_COMPLETE);
     if (result.status != FTL_OK)
         handle_status(driver, result.status, now_ns);
     if (driver->plan.until_worn_out && ftl_health(driver->ftl).worn_out)
         stop(driver, RUN_WORN_OUT);
-    return lane->is_paced ? now_ns : completion_ns;
 }
 
+// Lets the drive run until a request completes. False if none does by `until_ns`.
+static bool take_completion(struct driver *driver, uint64_t until_ns)
+{
+    struct ftl_completion completion;
+    if (driver->outstanding == 0 || !ftl_advance(driver->ftl, until_ns, &completion))
+        return false;
+    driver->outstanding--;
+    driver->outcome.end_ns = max_u64(driver->outcome.end_ns, completion.completion_ns);
+    if (!driver->lanes[completion.tag].is_paced)
+        slots_add(&driver->slots, completion.completion_ns, completion.tag);
+    return true;
+}
+
+static void use_slot(struct driver *driver, struct slot slot)
+{
+    struct lane_state *lane = &driver->lanes[slot.lane];
+    if (lane->ended)
+        return;
+    if (slot.free_ns >= lane->deadline_ns ||
+        (lane->next == lane->end && !refill(driver, slot.lane, slot.free_ns))) {
+        end_lane(driver, slot.lane);
+        return;
+    }
+    uint64_t due_ns = driver->phase_start_ns + lane->next->earliest_ns;
+    if (due_ns <= slot.free_ns)
+        send_request(driver, slot.lane, slot.free_ns);
+    else
+        slots_add(&driver->slots, due_ns, slot.lane);
+}
+
+// A completion may free a slot sooner than any that is free already, so completions come first.
 static void run_phase(struct driver *driver)
 {
-    while (!driver->stopped && !slots_is_empty(&driver->slots)) {
-        struct slot slot = slots_take(&driver->slots);
-        struct lane_state *lane = &driver->lanes[slot.lane];
-        if (lane->ended)
-            continue;
-        if (slot.free_ns >= lane->deadline_ns ||
-            (lane->next == lane->end && !refill(driver, slot.lane, slot.free_ns))) {
-            end_lane(driver, slot.lane);
-            continue;
-        }
-        uint64_t free_ns = driver->phase_start_ns + lane->next->earliest_ns;
-        if (free_ns <= slot.free_ns)
-            free_ns = send_request(driver, lane, slot.free_ns);
-        slots_add(&driver->slots, free_ns, slot.lane);
-    }
+    struct slots *slots = &driver->slots;
+    while (!driver->stopped && (driver->outstanding > 0 || !slots_is_empty(slots)))
+        if (driver->outstanding == 0 || !take_completion(driver, slots_next_ns(slots)))
+            use_slot(driver, slots_take(slots));
+    while (take_completion(driver, UINT64_MAX))
+        continue;
 }
 
 static uint32_t lane_slots(const struct lane *lane)

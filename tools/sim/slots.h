@@ -7,6 +7,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "common/arithmetic.h"
+
 struct slot {
     uint64_t free_ns;
     uint64_t order; // of being added
@@ -40,6 +42,15 @@ static inline bool slot_is_before(const struct slot *a, const struct slot *b)
 static inline bool slots_is_empty(const struct slots *slots)
 {
     return slots->ring_head == slots->ring_tail && slots->heap_count == 0;
+}
+
+// When the first comes free; UINT64_MAX if there is none.
+static inline uint64_t slots_next_ns(const struct slots *slots)
+{
+    uint64_t next_ns = slots->heap_count > 0 ? slots->heap[0].free_ns : UINT64_MAX;
+    if (slots->ring_head == slots->ring_tail)
+        return next_ns;
+    return min_u64(next_ns, slots->ring[slots->ring_head & slots->ring_mask].free_ns);
 }
 
 static inline void slots_add(struct slots *slots, uint64_t free_ns, size_t lane)

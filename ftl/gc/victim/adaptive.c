@@ -63,7 +63,7 @@ static double break_even_price(const struct placement *placement, uint32_t id)
     uint32_t waste =
         placement->settings->power_loss_protection
             ? 0
-            : placement->layout->stream_count * (set->nand->geometry.page_units.value - 1);
+            : placement->layout->stream_count * (layout_flush_units(placement->layout) - 1);
     if (alive > 0 && dead <= waste)
         return INFINITY;
     return superblock_patience(placement, id) * alive / dead;

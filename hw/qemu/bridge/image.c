@@ -16,9 +16,6 @@ enum {
     REQUEST_BYTES = 1 << 20,
 };
 
-// A write completes in the buffer, before its programs and the GC that it caused.
-static const uint64_t SETTLING_NS = 60ULL * 1000 * 1000 * 1000;
-
 struct image {
     int descriptor;
     uint64_t bytes;
@@ -139,7 +136,9 @@ bool image_load(const char *path, struct ftl *ftl, const struct ftl_hooks *hooks
     bool ok = image_open(&image, path, ftl_settings(ftl), problem) &&
               write_all(&image, ftl, hooks, buffer, &now_ns, problem);
     free(buffer);
-    *idle_ns = ftl_flush(ftl, now_ns).completion_ns + SETTLING_NS;
+    // A write completes in the buffer, before its programs and the GC that it caused.
+    ftl_flush(ftl, now_ns);
+    *idle_ns = ftl_settle(ftl);
     ftl_stats_reset(ftl, *idle_ns);
     return image_close(&image, ok, path, problem);
 }

@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "ftl/gc/pacing.h"
+
+#include <math.h>
+
+// Victims come whole, so freeing a superblock can take one more of them than the mean. GC runs this
+// much faster than the mean requires.
+static const double HASTE = 1.25;
+
+static uint64_t widest_units(const struct superblocks *set)
+{
+    return (uint64_t)layout_widest_blocks(set->layout) * set->nand->geometry.block_units.value;
+}
+
+// The host units after which a stream's superblock is full, if it goes on filling as it has.
+static uint64_t units_until_full(const struct writer *writer, const struct stream *stream)
+{
+    const struct superblocks *set = writer->superblocks;
+    uint64_t room = writer_stream_room_units(writer, stream);
+    uint64_t used = superblock_units(set, stream->superblock) - room;
+    uint64_t age = set->write_clock - set->table[stream->superblock].opened_at;
+    return (uint64_t)fmin((double)room * (double)(age + 1) / (double)(used + 1), 0x1p60);
+}
+
+// A superblock is freed during the one superblock's worth of host writes before it is needed. So
+// however many streams there are, half a superblock on average lies free for the sake of pacing.
+// Streams that only GC writes need no foresight, since they may take from the reserve.
+struct pacing_need pacing_need(const struct writer *writer)
+{
+    const struct superblocks *set = writer->superblocks;
+    uint64_t horizon_units = widest_units(set);
+    struct due_stream {
+        uint64_t units;
+        unsigned stream;
+    } due[STREAMS_MOST]; // the soonest first
+    unsigned count = 0;
+    for (unsigned i = 0; i < writer->stream_count; i++) {
+        const struct stream *stream = &writer->streams[i];
+        if (stream->superblock == NO_SUPERBLOCK || !stream->superblock_has_host_data)
+            continue;
+        uint64_t units = units_until_full(writer, stream);
+        if (units > horizon_units)
+            continue;
+        unsigned at = count++;
+        for (; at > 0 && due[at - 1].units > units; at--)
+            due[at] = due[at - 1];
+        due[at] = (struct due_stream){units, i};
+    }
+
+    struct pacing_need need = {.high_blocks = set->reserve_blocks, .within_units = horizon_units};
+    for (unsigned i = 0; i < count; i++) {
+        if (i == 0 || need.high_blocks <= set->free.count) {
+            need.within_units = due[i].units;
+            need.width_dies = set->layout->streams[due[i].stream].width_dies;
+        }
+        need.high_blocks += layout_stream_blocks(set->layout, due[i].stream);
+    }
+    return need;
+}
+
+static uint64_t good_units(const struct nand *nand)
+{
+    return (uint64_t)(nand->geometry.blocks - nand->factory_bad_blocks - nand->lost_blocks) *
+           nand->geometry.block_units.value;
+}
+
+uint64_t pacing_dead_units(const struct writer *writer)
+{
+    uint64_t good = good_units(writer->nand);
+    return good -
+           min_u64(good, superblocks_live_units(writer->superblocks) + writer_room_units(writer));
+}
+
+// To keep the free space level, the host may write what the job gains while it runs. A job that
+// gains less than an average superblock would, as one for wear levelling may, still gets that long:
+// it is then made up for by the jobs that follow. No job gets more than half of the time that is
+// left, so GC speeds up by degrees as the low watermark nears.
+uint64_t pacing_budget_units(const struct relocator *relocator, struct pacing_need need)
+{
+    const struct superblocks *set = relocator->superblocks;
+    double job_units = (double)relocator_job_units(relocator);
+    double gain = fmax(job_units - (double)relocator_units_left(relocator),
+                       job_units * (double)pacing_dead_units(relocator->writer) /
+                           (double)relocator->nand->geometry.units);
+    double superblocks_short =
+        ((double)need.high_blocks - set->free.count) / layout_widest_blocks(set->layout);
+    return min_u64((uint64_t)(gain / HASTE / fmax(1, superblocks_short)), need.within_units / 2);
+}
+
+// With a share f of the space live, that gain g solves g = 1 - exp(-g / f) (Desnoyers). Newton's
+// method comes down to it from 1.
+double pacing_uniform_gain(const struct writer *writer)
+{
+    const struct superblocks *set = writer->superblocks;
+    double usable = (double)good_units(set->nand) -
+                    (double)set->reserve_blocks * set->nand->geometry.block_units.value;
+    double live = fmax(1, (double)superblocks_live_units(set)) / usable, gain = 1;
+    for (int step = 0; step < 16; step++) {
+        double surviving = exp(-gain / live);
+        gain -= (gain - 1 + surviving) / (1 - surviving / live);
+    }
+    return gain;
+}

@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Moves the survivors out of victims, a stripe at a time, and then erases the victims. GC and wear
+// levelling both give it their jobs. A job is one superblock, or with gc-unit=block one block from
+// each of several planes, and a stripe is the same page of each of the job's blocks.
+#pragma once
+
+#include "ftl/gc/victim_index.h"
+#include "ftl/io/writer.h"
+#include "ftl/placement/placement.h"
+
+struct relocator {
+    struct nand *nand;
+    struct superblocks *superblocks;
+    struct victim_index *index;
+    struct writer *writer;
+    struct placement *placement;
+    struct schedule *schedule;
+    struct drive_counters *counters;
+
+    // Hears of each unit that is moved. May be NULL.
+    void (*note_move)(void *context, logical_unit unit);
+    void *note_context;
+
+    // The job under way.
+    uint32_t *victims;
+    uint32_t victim_count; // 0 if there is none
+    uint32_t page;         // of its next stripe
+    bool is_levelling;     // its victim was chosen to level wear
+
+    struct victim_block *blocks; // of all its victims
+    uint32_t block_count;
+    uint32_t prefetched_page;   // the map entries of the pages before this are on their way
+    struct stripe_page *stripe; // scratch
+};
+
+void relocator_init(struct relocator *relocator, struct arena *arena, struct victim_index *index,
+                    struct writer *writer, struct placement *placement);
+
+// Adds a closed superblock to a job that has not begun. A job has no more blocks than the widest
+// stream, so that the reserve holds its survivors.
+void relocator_add(struct relocator *relocator, uint32_t id);
+
+static inline bool relocator_is_busy(const struct relocator *relocator)
+{
+    return relocator->victim_count > 0;
+}
+
+// The survivors that the job has yet to move.
+static inline uint64_t relocator_units_left(const struct relocator *relocator)
+{
+    uint64_t units = 0;
+    for (uint32_t i = 0; i < relocator->victim_count; i++)
+        units += relocator->superblocks->table[relocator->victims[i]].valid_units;
+    return units;
+}
+
+static inline uint64_t relocator_job_units(const struct relocator *relocator)
+{
+    return (uint64_t)relocator->block_count * relocator->nand->geometry.block_units.value;
+}
+
+// Each of these is false only if the power failed or a page had nowhere to go.
+
+// Moves up to this many stripes. If no survivor is left it erases the victims, which ends the job.
+bool relocator_run(struct relocator *relocator, uint32_t stripes);
+
+// Erases closed superblocks that have no valid unit, whether or not they were a job.
+bool relocator_erase(struct relocator *relocator, const uint32_t *ids, uint32_t count);

@@ -1,0 +1,281 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// A command's life in time: its arrival, its way through the controller and the link, and its
+// completion. The passing of time is here too, since background GC fills the gaps between commands.
+#include "ftl/drive.h"
+
+// A host can have far more outstanding than a drive could hold, as when a trace is played faster
+// than the drive can follow. Past this many tasks, besides those of the buffer's pages, a new
+// command waits outside, which bounds the memory.
+enum {
+    TASKS_MOST = 1 << 19
+};
+
+static void user_tell(const struct ftl *ftl, const struct problem *message)
+{
+    if (ftl->hooks.notify)
+        ftl->hooks.notify(ftl->hooks.context, message->text);
+}
+
+// Each kind of trouble is told once: a guest that retries would flood the terminal.
+static void trouble_tell(struct ftl *ftl, enum ftl_status status)
+{
+    bool *told = status == FTL_READ_ONLY ? &ftl->told_read_only : &ftl->told_store_failed;
+    if ((status != FTL_READ_ONLY && status != FTL_STORE_FAILED) || *told)
+        return;
+    struct problem message;
+    if (status == FTL_READ_ONLY)
+        problem_set(&message, "the drive has lost %u blocks and is now read-only",
+                    ftl->nand.lost_blocks);
+    else
+        problem_set(&message, "a command failed: %s", store_problem(ftl->nand.store));
+    user_tell(ftl, &message);
+    *told = true;
+}
+
+// ---- Completions
+
+static void line_complete(struct ftl *ftl, uint64_t line)
+{
+    struct problem problem;
+    if (!recorder_complete(&ftl->recorder, line, ftl->schedule.now_ns - ftl->clock_origin_ns,
+                           &problem))
+        user_tell(ftl, &problem);
+}
+
+static inline void command_account(struct ftl *ftl, const struct task_command *command)
+{
+    struct meter *meter = &ftl->meter;
+    struct latency_histogram *histogram = NULL;
+    if (command->status == FTL_OK && command->kind <= FTL_WRITE)
+        histogram = command->kind == FTL_READ ? &meter->read_latency : &meter->write_latency;
+    meter_complete(meter, command->number, histogram, command->arrival_ns, ftl->schedule.now_ns);
+    ftl->idle_since_ns = ftl->schedule.now_ns;
+    ftl->may_have_idle_work = ftl->gc.idle_free_blocks > 0;
+    if (command->line)
+        line_complete(ftl, command->line);
+}
+
+static inline void command_complete(struct ftl *ftl, const struct task_command *command)
+{
+    command_account(ftl, command);
+    *RING_PUSH(&ftl->completions, ftl_completion) = (struct ftl_completion){
+        command->tag, ftl->schedule.now_ns - ftl->clock_origin_ns, command->status};
+}
+
+// All that the command waited for inside the drive has happened. A read's data must still go out.
+static inline void command_go_on(struct ftl *ftl, struct task *task)
+{
+    struct schedule *schedule = &ftl->schedule;
+    if (task->command.outbound_bytes) {
+        task->ready_ns = soc_send(&ftl->soc, schedule->now_ns, task->command.outbound_bytes);
+        task->command.outbound_bytes = 0;
+        schedule_ready(schedule, task);
+        return;
+    }
+    command_complete(ftl, &task->command);
+    task_discard(&schedule->pool, task);
+}
+
+void commands_fail(struct ftl *ftl)
+{
+    const struct task_pool *pool = &ftl->schedule.pool;
+    for (uint32_t number = 0; number < task_pool_size(pool); number++) {
+        struct task *task = task_numbered(pool, number);
+        if (task->kind != TASK_COMMAND)
+            continue;
+        task->command.status = FTL_POWER_LOST;
+        command_complete(ftl, &task->command);
+    }
+    soc_init(&ftl->soc, &ftl->settings);
+}
+
+// ---- Time
+
+// Background GC keeps no further ahead of NAND than paced GC does, and starts a victim only when
+// NAND is idle. So a host that comes back finds little in its way.
+static bool idle_work_may_go(const struct ftl *ftl)
+{
+    const struct schedule *schedule = &ftl->schedule;
+    return schedule_next_ns(schedule) == NEVER ||
+           (relocator_is_busy(&ftl->gc.relocator) && !admission_has_queue(&schedule->admission));
+}
+
+static NOT_INLINE bool idle_step(struct ftl *ftl, uint64_t until_ns)
+{
+    struct schedule *schedule = &ftl->schedule;
+    uint64_t start_ns = max_u64(schedule->now_ns,
+                                ftl->idle_since_ns + multiply_rounded(1, ftl->settings.gc_idle_ns));
+    if (!ftl->may_have_idle_work || start_ns >= min_u64(until_ns, schedule_next_ns(schedule)) ||
+        !idle_work_may_go(ftl))
+        return schedule_step(schedule, until_ns);
+    schedule->now_ns = start_ns;
+    ftl->may_have_idle_work = gc_work_while_idle(&ftl->gc);
+    schedule_start(schedule);
+    return true;
+}
+
+// Lets some time pass, no further than a command's next stage. False if nothing happens by
+// `until_ns`, which is on the drive's clock.
+static inline bool time_step(struct ftl *ftl, uint64_t until_ns)
+{
+    if (!meter_outstanding(&ftl->meter))
+        return idle_step(ftl, until_ns);
+    struct task *task = schedule_next_command(&ftl->schedule, until_ns);
+    if (task)
+        command_go_on(ftl, task);
+    return task;
+}
+
+static inline bool anything_is_due(const struct ftl *ftl, uint64_t until_ns)
+{
+    const struct schedule *schedule = &ftl->schedule;
+    return ftl->may_have_idle_work ||
+           (schedule->enabled &&
+            (schedule->commands.first || schedule_next_ns(schedule) <= until_ns));
+}
+
+static inline void time_pass(struct ftl *ftl, uint64_t until_ns)
+{
+    while (anything_is_due(ftl, until_ns) && time_step(ftl, until_ns))
+        continue;
+    ftl->schedule.now_ns = max_u64(ftl->schedule.now_ns, until_ns);
+}
+
+void ftl_catch_up(struct ftl *ftl, uint64_t now_ns)
+{
+    time_pass(ftl, now_ns + ftl->clock_origin_ns);
+}
+
+bool ftl_advance(struct ftl *ftl, uint64_t until_ns, struct ftl_completion *completion)
+{
+    struct ring_queue *completions = &ftl->completions;
+    uint64_t drive_ns = min_u64(until_ns, NEVER - ftl->clock_origin_ns) + ftl->clock_origin_ns;
+    while (ring_count(completions) == 0)
+        if (!meter_outstanding(&ftl->meter) || !anything_is_due(ftl, drive_ns) ||
+            !time_step(ftl, drive_ns))
+            return false;
+    *completion = *RING_FIRST(completions, ftl_completion);
+    completions->head += completion->completion_ns <= until_ns;
+    return completion->completion_ns <= until_ns;
+}
+
+uint64_t ftl_next_event_ns(const struct ftl *ftl)
+{
+    const struct schedule *schedule = &ftl->schedule;
+    if (ring_count(&ftl->completions) > 0)
+        return RING_FIRST(&ftl->completions, ftl_completion)->completion_ns;
+    if (!meter_outstanding(&ftl->meter))
+        return FTL_PENDING;
+    uint64_t next_ns = schedule->commands.first ? schedule->now_ns : schedule_next_ns(schedule);
+    CHECK(next_ns != NEVER);
+    return max_u64(next_ns, ftl->soonest_completion_ns) - ftl->clock_origin_ns;
+}
+
+// Runs the next event, or the next stage of a command, with no background GC. False if there is
+// none.
+static bool work_off(struct ftl *ftl)
+{
+    if (!ftl->schedule.commands.first)
+        return schedule_step(&ftl->schedule, NEVER);
+    return time_step(ftl, NEVER);
+}
+
+uint64_t ftl_settle(struct ftl *ftl)
+{
+    write_buffer_drain(&ftl->writer.buffer);
+    schedule_start(&ftl->schedule);
+    while (work_off(ftl))
+        continue;
+    CHECK(!meter_outstanding(&ftl->meter));
+    writer_undo_unprogrammed(&ftl->writer);
+    ftl->latest_arrival_ns = ftl->idle_since_ns = ftl->schedule.now_ns;
+    ftl->may_have_idle_work = ftl->gc.idle_free_blocks > 0;
+    return ftl->schedule.now_ns - ftl->clock_origin_ns;
+}
+
+// ---- Arrivals
+
+static inline enum ftl_status request_run(struct ftl *ftl, const struct ftl_request *request,
+                                          struct task *command)
+{
+    if (request->kind == FTL_WRITE)
+        return host_write(ftl, request, command);
+    if (request->kind == FTL_READ)
+        return host_read(ftl, request, command);
+    if (request->kind == FTL_TRIM)
+        return host_trim(ftl, request, command);
+    enum ftl_status status = host_flush(ftl, command);
+    if (request->kind == FTL_FLUSH)
+        ftl->meter.counters.host_flushes += status == FTL_OK;
+    else
+        ftl->shutdown_is_unrecorded |= ftl->writer.is_volatile && status == FTL_OK;
+    return status;
+}
+
+static uint64_t request_record(struct ftl *ftl, const struct ftl_request *request)
+{
+    uint64_t arrival_ns = ftl->latest_arrival_ns - ftl->clock_origin_ns;
+    if (request->kind == FTL_SHUTDOWN)
+        return 0;
+    if (ftl->shutdown_is_unrecorded)
+        line_complete(ftl, recorder_add(&ftl->recorder, &(struct ftl_request){.kind = FTL_FLUSH},
+                                        arrival_ns));
+    ftl->shutdown_is_unrecorded = false;
+    return recorder_add(&ftl->recorder, request, arrival_ns);
+}
+
+// Does the request's work, and fills in what must be remembered of it.
+static ALWAYS_INLINE void command_begin(struct ftl *ftl, const struct ftl_request *request,
+                                        struct task *task, struct task_command *command)
+{
+    enum ftl_status status = request_run(ftl, request, task);
+    if (status != FTL_OK)
+        trouble_tell(ftl, status);
+    *command = (struct task_command){
+        .tag = request->tag,
+        .arrival_ns = ftl->latest_arrival_ns,
+        .number = meter_begin(&ftl->meter, ftl->schedule.now_ns, ftl->superblocks.free.count),
+        .line = ftl->recorder.file && status == FTL_OK ? request_record(ftl, request) : 0,
+        .kind = request->kind,
+        .status = status,
+    };
+}
+
+// The controller decodes the command, and then fetches a write's data over the link.
+static NOT_INLINE enum ftl_status timed_command_begin(struct ftl *ftl,
+                                                      const struct ftl_request *request)
+{
+    struct schedule *schedule = &ftl->schedule;
+    while (schedule->pool.in_use > TASKS_MOST + 2 * ftl->writer.buffer.slots && work_off(ftl))
+        continue;
+    struct task *task = task_make(&schedule->pool, TASK_COMMAND);
+    task->ready_ns = schedule->command_ns = soc_take_command(&ftl->soc, schedule->now_ns);
+    if (request->kind == FTL_WRITE)
+        task->ready_ns = soc_receive(&ftl->soc, task->ready_ns, request->length_bytes);
+    schedule->reads_end_ns = task->ready_ns;
+    command_begin(ftl, request, task, &task->command);
+    if (request->kind == FTL_READ && !request->stays_inside && task->command.status == FTL_OK)
+        task->command.outbound_bytes = request->length_bytes;
+
+    // On a quiet drive this is the very time, so the caller need not wake for each step before it.
+    uint64_t soonest_ns =
+        schedule->reads_end_ns + soc_link_ns(&ftl->soc, task->command.outbound_bytes);
+    if (meter_outstanding(&ftl->meter) == 1 || soonest_ns < ftl->soonest_completion_ns)
+        ftl->soonest_completion_ns = soonest_ns;
+    schedule_release(schedule, task);
+    schedule_start(schedule);
+    return task->command.status;
+}
+
+struct ftl_result ftl_submit(struct ftl *ftl, const struct ftl_request *request)
+{
+    ftl->latest_arrival_ns =
+        max_u64(ftl->latest_arrival_ns, request->arrival_ns + ftl->clock_origin_ns);
+    time_pass(ftl, ftl->latest_arrival_ns);
+    if (ftl->schedule.enabled)
+        return (struct ftl_result){timed_command_begin(ftl, request), FTL_PENDING};
+    struct task_command command;
+    command_begin(ftl, request, NULL, &command);
+    command_account(ftl, &command);
+    return (struct ftl_result){command.status, ftl->schedule.now_ns - ftl->clock_origin_ns};
+}

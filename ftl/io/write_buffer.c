@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "ftl/io/write_buffer.h"
+
+#include <string.h>
+
+void write_buffer_init(struct write_buffer *buffer, struct arena *arena, struct schedule *schedule,
+                       const struct layout *layout)
+{
+    const struct settings *settings = layout->settings;
+    // Survivors in pages that have not been sent hold room too, which the read-ahead cannot use.
+    uint64_t gc_pages = settings->gc_read_ahead * layout_widest_blocks(layout) *
+                            settings_word_line_pages(settings) +
+                        (uint64_t)layout->stream_count * layout_command_pages(layout);
+    *buffer = (struct write_buffer){
+        .schedule = schedule,
+        .gathers = ARENA_NEW(arena, struct gather, layout->stream_count),
+        .stream_count = layout->stream_count,
+        .slots = (uint32_t)(settings->write_buffer_bytes / settings->page_bytes),
+        .is_volatile = !settings->power_loss_protection,
+        .has_planes = settings->planes_per_die > 1,
+    };
+    if (settings->gc_pacing)
+        buffer->gc_units =
+            (uint32_t)min_u64(gc_pages * schedule->geometry->page_units.value, UINT32_MAX);
+    if (!arena->failed)
+        write_buffer_clear(buffer);
+}
+
+void write_buffer_clear(struct write_buffer *buffer)
+{
+    memset(buffer->gathers, 0, buffer->stream_count * sizeof *buffer->gathers);
+    buffer->held_slots = 0;
+    buffer->schedule->admission.free_slots = buffer->slots;
+    buffer->schedule->admission.free_units = buffer->gc_units;
+}
+
+// Sends a stream's full pages before their die's others are there. The open page may have left its
+// needs with them, so what follows waits for those too.
+static void gather_send_early(struct write_buffer *buffer, unsigned stream)
+{
+    struct gather *gather = &buffer->gathers[stream];
+    struct task *inputs = gather->task;
+    if (gather->program_count == 0)
+        return;
+    write_buffer_send(buffer, stream);
+    task_wait_for(&buffer->schedule->pool, write_buffer_inputs(buffer, gather), inputs);
+}
+
+static void gathers_send_early(struct write_buffer *buffer)
+{
+    for (unsigned stream = 0; stream < buffer->stream_count; stream++)
+        gather_send_early(buffer, stream);
+}
+
+void write_buffer_add_host_unit(struct write_buffer *buffer, unsigned stream, struct task *needs,
+                                uint64_t ready_ns)
+{
+    struct gather *gather = &buffer->gathers[stream];
+    uint32_t slots = buffer->slots > 0;
+    // In a small buffer the pages that are being gathered could hold every slot, and none would
+    // ever come free. There are more slots than streams, so sending them is always enough.
+    if (!gather->page_is_claimed && slots && buffer->held_slots == buffer->slots)
+        gathers_send_early(buffer);
+    struct task *inputs = write_buffer_inputs(buffer, gather);
+    if (!gather->page_is_claimed) {
+        admission_claim(&buffer->schedule->admission, (struct claim){inputs, slots, 0});
+        buffer->held_slots += slots;
+        gather->page_is_claimed = true;
+    }
+    task_wait_for(&buffer->schedule->pool, inputs, needs);
+    inputs->ready_ns = max_u64(inputs->ready_ns, ready_ns);
+}
+
+// The program that takes this page: that of its word line, or a new one.
+static inline struct task *program_for(struct write_buffer *buffer, struct gather *gather,
+                                       struct page_address at, enum work_class work)
+{
+    for (unsigned i = 0; i < gather->program_count; i++) {
+        if (gather->programs[i]->operation.block == at.block) {
+            gather->programs[i]->operation.size++;
+            return gather->programs[i];
+        }
+    }
+    struct task *inputs = write_buffer_inputs(buffer, gather), *program = inputs;
+    if (buffer->has_planes) {
+        program = task_make(&buffer->schedule->pool, TASK_OPERATION);
+        program->operation.next = inputs->operation.next;
+        inputs->operation.next = &program->operation;
+    }
+    program->source = 0;
+    schedule_program(buffer->schedule, program, at, work);
+    gather->programs[gather->program_count++] = program;
+    return program;
+}
+
+struct task *write_buffer_add_page(struct write_buffer *buffer, unsigned stream,
+                                   struct page_address at, enum work_class work)
+{
+    struct gather *gather = &buffer->gathers[stream];
+    struct task *program = program_for(buffer, gather, at, work);
+    uint32_t slots = gather->page_is_claimed && buffer->slots;
+    program->buffer_slots += slots;
+    program->gc_units += buffer->gc_units ? gather->page_survivors : 0;
+    program->source = gather->page_survivors ? gather->page_source : program->source;
+    gather->slots += slots;
+    gather->has_host_data |= work != WORK_GC;
+    gather->has_survivors |= gather->page_survivors > 0;
+    // A die finds the planes of a command in one queue, so they must be of one class.
+    for (unsigned i = 0; work != WORK_GC && i < gather->program_count; i++)
+        gather->programs[i]->operation.work = work;
+    program->operation.work = gather->programs[0]->operation.work;
+
+    gather->page_is_claimed = false;
+    gather->page_survivors = 0;
+    gather->page_source = 0;
+    return program;
+}
+
+void write_buffer_add_failure(struct write_buffer *buffer, unsigned stream, struct page_address at,
+                              enum work_class work)
+{
+    struct gather *gather = &buffer->gathers[stream];
+    struct task *failing = program_for(buffer, gather, at, work);
+    write_buffer_send(buffer, stream);
+    task_wait_for(&buffer->schedule->pool, write_buffer_inputs(buffer, gather), failing);
+}
+
+// An erase destroys the old copy of each survivor, so it must follow their programs. Without
+// power-loss protection the same holds for the old copies of host data.
+void write_buffer_send(struct write_buffer *buffer, unsigned stream)
+{
+    struct schedule *schedule = buffer->schedule;
+    struct gather *gather = &buffer->gathers[stream];
+    if (gather->program_count == 0)
+        return;
+    for (unsigned i = 0; i < gather->program_count; i++) {
+        struct task *program = gather->programs[i];
+        if (gather->has_survivors || buffer->is_volatile)
+            task_wait_for(&schedule->pool, schedule->before_erase, program);
+        if (gather->has_host_data && buffer->is_volatile)
+            task_wait_for(&schedule->pool, schedule->before_flush, program);
+        if (gather->has_host_data && buffer->watcher)
+            task_wait_for(&schedule->pool, buffer->watcher, program);
+    }
+    schedule_release(schedule, gather->task);
+    buffer->held_slots -= gather->slots;
+    gather->task = NULL;
+    gather->program_count = gather->slots = 0;
+    gather->has_host_data = gather->has_survivors = false;
+}
+
+void write_buffer_drain(struct write_buffer *buffer)
+{
+    gathers_send_early(buffer);
+    for (struct gather *gather = buffer->gathers; gather < buffer->gathers + buffer->stream_count;
+         gather++) {
+        uint32_t slots = gather->page_is_claimed && buffer->slots;
+        admission_give(&buffer->schedule->admission, slots,
+                       buffer->gc_units ? gather->page_survivors : 0);
+        buffer->held_slots -= slots;
+        gather->page_is_claimed = false;
+        gather->page_survivors = 0;
+    }
+}

@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The page map: every entry is in memory, and a unit may lie anywhere. The placement chooses its
+// stream, and GC makes the room.
+#include "ftl/mapping/mapper.h"
+
+static void lay_out(struct layout *layout)
+{
+    const struct settings *settings = layout->settings;
+    placement_policy_find(settings->placement)->lay_out(layout, settings);
+    // Static data that levelling moves must not be mixed with survivors that are about to die.
+    if (settings->wear_leveling >= WEAR_STATIC)
+        layout->wear_stream = layout_add(layout, "wear", -1, settings->superblock_width);
+}
+
+static bool prepare(struct mapper *mapper, struct placement_request *placing, unsigned *stream)
+{
+    const struct superblocks *set = mapper->superblocks;
+    struct writer *writer = mapper->writer;
+    if (!gc_keep_pace(mapper->gc))
+        return false;
+    physical_unit old = placing->place = map_get(mapper->map, placing->unit);
+    *stream = mapper->placement->policy->place_write(mapper->placement, placing);
+    CHECK(*stream < writer->stream_count);
+    const struct stream *open = &writer->streams[*stream];
+    if (open->superblock != NO_SUPERBLOCK && open->filled < set->nand->geometry.page_units.value &&
+        set->free.count >= set->reserve_blocks)
+        return true;
+    return (old != NO_UNIT && writer_is_buffered(writer, old)) || gc_make_room(mapper->gc, *stream);
+}
+
+// This comes before the host may write: it would take the room that a half-moved victim counts on.
+static void recover(struct mapper *mapper)
+{
+    gc_recover(mapper->gc);
+}
+
+const struct mapper_kind page_mapper = {
+    .lay_out = lay_out,
+    .prepare = prepare,
+    .recover = recover,
+};

@@ -1,0 +1,295 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "ftl/schedule/schedule.h"
+
+#include "common/check.h"
+#include "common/inlining.h"
+
+static void fences_open(struct schedule *schedule)
+{
+    schedule->before_erase = task_make(&schedule->pool, TASK_JOIN);
+    schedule->before_flush = task_make(&schedule->pool, TASK_JOIN);
+}
+
+void schedule_init(struct schedule *schedule, struct arena *arena, const struct settings *settings,
+                   const struct geometry *geometry, struct drive_counters *counters)
+{
+    *schedule = (struct schedule){
+        .enabled = settings->timing,
+        .geometry = geometry,
+        .blocks = ARENA_NEW(arena, struct task_list, geometry->blocks),
+    };
+    timers_clear(&schedule->timers);
+    dies_init(&schedule->dies, arena, settings, &counters->die_busy_ns, &counters->suspends);
+    fences_open(schedule);
+}
+
+void schedule_free(struct schedule *schedule)
+{
+    task_pool_free(&schedule->pool);
+    timers_free(&schedule->timers);
+    ring_free(&schedule->admission.claims);
+}
+
+void schedule_clear(struct schedule *schedule)
+{
+    for (uint32_t number = 0; number < task_pool_size(&schedule->pool); number++) {
+        struct task *task = task_numbered(&schedule->pool, number);
+        if (task->kind == TASK_OPERATION)
+            schedule->blocks[task->operation.block] = (struct task_list){0};
+        if (task->kind != TASK_UNUSED)
+            task_discard(&schedule->pool, task);
+    }
+    schedule->admission.claims.head = schedule->admission.claims.tail;
+    schedule->joins = schedule->commands = (struct task_list){0};
+    timers_clear(&schedule->timers);
+    dies_clear(&schedule->dies, schedule->now_ns);
+    fences_open(schedule);
+}
+
+// ---- Making tasks
+
+struct task *schedule_join(struct schedule *schedule, struct task *one, struct task *other)
+{
+    if (!one || !other || one == other)
+        return one ? one : other;
+    struct task *join = task_make(&schedule->pool, TASK_JOIN);
+    task_wait_for(&schedule->pool, join, one);
+    task_wait_for(&schedule->pool, join, other);
+    schedule_release(schedule, join);
+    return join;
+}
+
+struct task *schedule_admitted(struct schedule *schedule)
+{
+    if (!admission_has_queue(&schedule->admission))
+        return NULL;
+    struct task *join = task_make(&schedule->pool, TASK_JOIN);
+    admission_claim(&schedule->admission, (struct claim){.task = join});
+    schedule_release(schedule, join);
+    return join;
+}
+
+struct task *schedule_close_fence(struct schedule *schedule, struct task **fence)
+{
+    struct task *closed = *fence;
+    *fence = task_make(&schedule->pool, TASK_JOIN);
+    task_wait_for(&schedule->pool, *fence, closed);
+    schedule_release(schedule, closed);
+    return closed;
+}
+
+static inline void operation_describe(struct schedule *schedule, struct task *task,
+                                      enum operation_kind kind, struct page_address at,
+                                      uint32_t size, enum work_class work)
+{
+    const struct geometry *geometry = schedule->geometry;
+    struct nand_operation *operation = &task->operation;
+    uint32_t plane = geometry_plane_of(geometry, at.block);
+    uint32_t die = divisor_divide(geometry->die_planes, plane);
+    task->kind = TASK_OPERATION;
+    operation->block = at.block;
+    operation->page = (uint16_t)at.page;
+    operation->size = (uint16_t)size;
+    operation->die = (uint16_t)die;
+    operation->plane_bit = (uint8_t)(1U << (plane - die * geometry->planes_per_die));
+    operation->kind = kind;
+    operation->work = work;
+    dies_tell(&schedule->dies, ACTIVITY_ISSUED, operation, schedule->now_ns, schedule->now_ns);
+}
+
+static inline void block_append(struct schedule *schedule, struct task *task)
+{
+    struct task_list *block = &schedule->blocks[task->operation.block];
+    bool follows = block->first;
+    *(follows ? &block->last->next_in_block : &block->first) = task;
+    task->unmet += follows;
+    task->next_in_block = NULL;
+    block->last = task;
+}
+
+// A block may be erased and written again before any of that has happened, so only what follows its
+// last erase counts.
+struct task *schedule_find_program(const struct schedule *schedule, struct page_address at)
+{
+    struct task *found = NULL;
+    for (struct task *each = schedule->blocks[at.block].first; each; each = each->next_in_block) {
+        const struct nand_operation *operation = &each->operation;
+        if (operation->kind == OPERATION_ERASE)
+            found = NULL;
+        else if (at.page >= operation->page && at.page < operation->page + operation->size)
+            found = each;
+    }
+    return found;
+}
+
+static inline struct task *read_make(struct schedule *schedule, struct page_address at,
+                                     uint32_t sectors, enum work_class work)
+{
+    struct task *read = task_make(&schedule->pool, TASK_OPERATION);
+    operation_describe(schedule, read, OPERATION_READ, at, sectors, work);
+    read->ready_ns = work == WORK_GC ? 0 : schedule->command_ns;
+    if (work == WORK_HOST_READ)
+        schedule->reads_end_ns = max_u64(schedule->reads_end_ns,
+                                         read->ready_ns + dies_sense_ns(&schedule->dies, at.page) +
+                                             dies_send_ns(&schedule->dies, sectors));
+    task_wait_for(&schedule->pool, schedule->before_erase, read);
+    return read;
+}
+
+struct task *schedule_read(struct schedule *schedule, struct page_address at, uint32_t sectors,
+                           enum work_class work)
+{
+    struct task *read = read_make(schedule, at, sectors, work);
+    struct task *program = schedule_find_program(schedule, at);
+    task_wait_for(&schedule->pool, read, program);
+    read->follows_program = program;
+    return read;
+}
+
+// The firmware may already have issued the erase of that page's block. It cannot be ready, since it
+// waits for `source`, and now it waits for this read as well.
+struct task *schedule_read_source(struct schedule *schedule, const struct task *source,
+                                  uint32_t sectors)
+{
+    if (source->kind != TASK_OPERATION || source->follows_program)
+        return NULL;
+    struct page_address at = {source->operation.block, source->operation.page};
+    struct task *read = read_make(schedule, at, sectors, WORK_HOST_READ);
+    struct task *erase = schedule->blocks[at.block].first;
+    while (erase && erase->operation.kind != OPERATION_ERASE)
+        erase = erase->next_in_block;
+    if (erase)
+        task_wait_for(&schedule->pool, erase, read);
+    return read;
+}
+
+void schedule_program(struct schedule *schedule, struct task *task, struct page_address at,
+                      enum work_class work)
+{
+    operation_describe(schedule, task, OPERATION_PROGRAM, at, 1, work);
+    block_append(schedule, task);
+}
+
+void schedule_erase(struct schedule *schedule, uint32_t block, struct task *fence)
+{
+    struct task *erase = task_make(&schedule->pool, TASK_OPERATION);
+    operation_describe(schedule, erase, OPERATION_ERASE, (struct page_address){block, 0}, 0,
+                       WORK_GC);
+    block_append(schedule, erase);
+    task_wait_for(&schedule->pool, erase, fence);
+    schedule_release(schedule, erase);
+}
+
+// ---- Running them
+
+static inline void list_add(struct task_list *list, struct task *task)
+{
+    task->next = NULL;
+    *(list->first ? &list->last->next : &list->first) = task;
+    list->last = task;
+}
+
+static inline struct task *list_take(struct task_list *list)
+{
+    struct task *task = list->first;
+    list->first = task->next;
+    return task;
+}
+
+void schedule_ready(struct schedule *schedule, struct task *task)
+{
+    if (task->ready_ns > schedule->now_ns)
+        timers_add(&schedule->timers, task);
+    else if (task->kind == TASK_OPERATION)
+        dies_add(&schedule->dies, &task->operation, schedule->now_ns);
+    else
+        list_add(task->kind == TASK_COMMAND ? &schedule->commands : &schedule->joins, task);
+}
+
+static inline void task_end(struct schedule *schedule, struct task *task)
+{
+    for (unsigned i = 0; i < task->waiter_count; i++)
+        schedule_signal(schedule, task->waiters[i]);
+    task_discard(&schedule->pool, task);
+}
+
+static inline void claims_grant(struct schedule *schedule)
+{
+    for (struct task *task; (task = admission_grant(&schedule->admission));)
+        schedule_release(schedule, task);
+}
+
+static inline void operation_end(struct schedule *schedule, struct task *task)
+{
+    const struct nand_operation *operation = &task->operation;
+    dies_tell(&schedule->dies, ACTIVITY_DONE, operation, schedule->now_ns, schedule->now_ns);
+    if (operation->kind != OPERATION_READ) {
+        schedule->blocks[operation->block].first = task->next_in_block;
+        if (task->next_in_block)
+            schedule_signal(schedule, task->next_in_block);
+        admission_give(&schedule->admission, task->buffer_slots, task->gc_units);
+        claims_grant(schedule);
+    }
+    task_end(schedule, task);
+}
+
+// The programs of a gather become ready together and are equally old, so their die takes them as
+// one command.
+static void join_end(struct schedule *schedule, struct task *task)
+{
+    struct nand_operation *program = task->kind == TASK_GATHER ? task->operation.next : NULL;
+    for (struct nand_operation *next; program; program = next) {
+        next = program->next;
+        program->order = task->operation.order;
+        schedule_signal(schedule, (struct task *)program);
+    }
+    task_end(schedule, task);
+}
+
+static inline void consequences_run(struct schedule *schedule)
+{
+    while (schedule->joins.first)
+        join_end(schedule, list_take(&schedule->joins));
+    if (schedule->dies.undecided)
+        dies_decide(&schedule->dies, schedule->now_ns);
+}
+
+void schedule_start(struct schedule *schedule)
+{
+    claims_grant(schedule);
+    consequences_run(schedule);
+}
+
+static ALWAYS_INLINE bool event_run(struct schedule *schedule, uint64_t until_ns)
+{
+    uint64_t now_ns = schedule_next_ns(schedule);
+    if (now_ns > until_ns || now_ns == NEVER)
+        return false;
+    schedule->now_ns = now_ns;
+    if (now_ns == schedule->timers.next_ns) {
+        // All at once, so that a die sees together the reads of one command on its several planes.
+        while (schedule->timers.next_ns == now_ns)
+            schedule_ready(schedule, timers_take(&schedule->timers));
+    } else {
+        for (struct nand_operation *ended = dies_step(&schedule->dies, now_ns), *next; ended;
+             ended = next) {
+            next = ended->next;
+            operation_end(schedule, (struct task *)ended);
+        }
+    }
+    consequences_run(schedule);
+    return true;
+}
+
+bool schedule_step(struct schedule *schedule, uint64_t until_ns)
+{
+    return event_run(schedule, until_ns);
+}
+
+struct task *schedule_next_command(struct schedule *schedule, uint64_t until_ns)
+{
+    while (!schedule->commands.first)
+        if (!event_run(schedule, until_ns))
+            return NULL;
+    return list_take(&schedule->commands);
+}

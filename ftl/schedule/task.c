@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "ftl/schedule/task.h"
+
+#include "common/check.h"
+
+#include <stdlib.h>
+
+void task_pool_grow(struct task_pool *pool)
+{
+    uint32_t first = task_pool_size(pool), count = 1U << TASK_CHUNK_BITS;
+    struct task *chunk =
+        check_memory(first < 1U << TASK_NUMBER_BITS ? calloc(count, sizeof *chunk) : NULL);
+    // The table of chunks doubles whenever its length is a power of two.
+    if ((pool->chunk_count & (pool->chunk_count - 1)) == 0)
+        pool->chunks = check_memory(
+            reallocarray(pool->chunks, 2 * (size_t)pool->chunk_count + 1, sizeof(void *)));
+    pool->chunks[pool->chunk_count++] = chunk;
+    for (uint32_t i = count; i-- > 0;) {
+        chunk[i].ticket = 1ULL << TASK_NUMBER_BITS | (first + i);
+        chunk[i].next = pool->unused;
+        pool->unused = &chunk[i];
+    }
+}
+
+void task_pool_free(struct task_pool *pool)
+{
+    for (uint32_t i = 0; i < pool->chunk_count; i++)
+        free(pool->chunks[i]);
+    free(pool->chunks);
+    *pool = (struct task_pool){0};
+}
+
+// A task has room for few waiters, which is nearly always enough. When it is not, a join takes the
+// last one's place and passes the news on to both. The join's one unmet need is `needed`.
+void task_add_relayed_waiter(struct task_pool *pool, struct task *needed, struct task *waiter)
+{
+    struct task *relay = task_make(pool, TASK_JOIN);
+    relay->waiters[0] = needed->waiters[TASK_WAITERS - 1];
+    relay->waiters[1] = waiter;
+    relay->waiter_count = 2;
+    needed->waiters[TASK_WAITERS - 1] = relay;
+}

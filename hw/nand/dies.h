@@ -1,0 +1,139 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The time that NAND takes: each die's queues, and the channels that the dies share.
+//
+// The firmware adds an operation once nothing but its die stands in its way. A die runs one command
+// at a time. A command is one operation, or several of one kind on the same page of different
+// planes, which start together. It goes through these phases, and each ends with an event:
+//
+//   read      sense, then send each page over the channel
+//   program   load each page over the channel, then program
+//   erase     erase
+//
+// A read that the host waits for can suspend the last phase of a program or an erase.
+// docs/timing.md draws all this.
+#pragma once
+
+#include "hw/nand/events.h"
+#include "hw/nand/geometry.h"
+#include "hw/nand/scheduler/scheduler.h"
+
+enum die_phase {
+    DIE_IDLE,
+    DIE_SENSING,
+    DIE_AWAITING_CHANNEL,
+    DIE_SENDING,
+    DIE_LOADING,
+    DIE_CHANGING_CELLS, // programming or erasing
+    DIE_SUSPENDING,
+};
+
+struct die {
+    uint8_t phase;    // enum die_phase
+    uint8_t waiting;  // a bit for each queue that has an operation
+    bool must_decide; // it is on the list `undecided`
+    bool is_shielded; // what it is doing to the cells cannot be suspended just now
+    uint32_t number;
+    uint32_t reads_passed;  // in a row, while other work waited
+    uint32_t pages_to_load; // of the program under way
+    struct nand_operation *command;
+    struct nand_operation *first[WORK_CLASSES], *last[WORK_CLASSES]; // oldest first
+    struct channel *channel;
+    struct die *next_on_channel; // among those that await it
+    struct die *next_undecided;
+
+    // A program or an erase changes the cells in one or more stretches.
+    uint64_t stretch_start_ns, stretch_end_ns;
+    uint64_t remaining_ns; // from the start of the stretch
+    struct nand_operation *suspended;
+
+    uint64_t counted_ns; // its busy time up to here is in the count
+};
+
+struct channel {
+    uint64_t free_ns; // the end of the latest transfer
+    uint32_t source;  // its number among the events
+    uint32_t reads_passed;
+    struct die *first[2], *last[2]; // the dies that await it: [true] has those with priority
+};
+
+// What an observer is told. The first two take no time.
+enum activity_kind {
+    ACTIVITY_ISSUED, // the firmware has made the operation, which may still wait for others
+    ACTIVITY_READY,
+    ACTIVITY_SENSE,
+    ACTIVITY_TRANSFER,
+    ACTIVITY_CELLS, // one stretch of a program or an erase; it is told when it has ended
+    ACTIVITY_SUSPEND,
+    ACTIVITY_DONE,
+};
+
+struct activity {
+    enum activity_kind kind;
+    // For ACTIVITY_SENSE and ACTIVITY_CELLS, its `next` leads to the rest of the command.
+    const struct nand_operation *operation;
+    uint64_t start_ns, end_ns;
+};
+
+struct dies {
+    struct events_tree events; // of the dies, and then of the channels
+    struct die *table;
+    struct die *undecided; // dies that have something new to consider
+    struct channel *channels;
+    uint32_t count, channel_count;
+    const struct scheduler_policy *scheduler;
+
+    bool reads_go_first;
+    uint32_t reads_passed_most;
+    unsigned suspendable; // a bit for each kind of operation
+    bool has_planes;
+    struct divisor word_line_pages;
+    uint64_t sense_ns[WORD_LINE_PAGES_MOST]; // by a page's place in its word line
+    uint64_t program_ns, erase_ns, suspend_ns, shield_ns;
+    uint64_t page_transfer_ns;
+    double sector_transfer_ns;
+
+    uint64_t *busy_ns, *suspends; // counters
+
+    // May be NULL.
+    void (*observe)(void *context, struct activity activity);
+    void *observer_context;
+};
+
+void dies_init(struct dies *dies, struct arena *arena, const struct settings *settings,
+               uint64_t *busy_ns, uint64_t *suspends);
+
+// Forgets every operation, as a power cut does.
+void dies_clear(struct dies *dies, uint64_t now_ns);
+
+// Queues an operation that is ready. It starts no sooner than the next dies_decide.
+void dies_add(struct dies *dies, struct nand_operation *operation, uint64_t now_ns);
+
+// Runs the earliest event, whose time is `now_ns`. Returns the operations that it ends, or NULL.
+// Call dies_decide before time passes.
+struct nand_operation *dies_step(struct dies *dies, uint64_t now_ns);
+
+// Lets each die that has come free, or been given something, start or suspend a command.
+void dies_decide(struct dies *dies, uint64_t now_ns);
+
+// A die's busy time is counted when it falls idle. The first of these gives what is not in the
+// counter yet, and the second puts it there.
+uint64_t dies_uncounted_ns(const struct dies *dies, uint64_t now_ns);
+void dies_count_busy_time(struct dies *dies, uint64_t now_ns);
+
+static inline uint64_t dies_sense_ns(const struct dies *dies, uint32_t page)
+{
+    return dies->sense_ns[divisor_remainder(dies->word_line_pages, page)];
+}
+
+static inline uint64_t dies_send_ns(const struct dies *dies, uint32_t sectors)
+{
+    return multiply_rounded(sectors, dies->sector_transfer_ns);
+}
+
+static inline void dies_tell(const struct dies *dies, enum activity_kind kind,
+                             const struct nand_operation *operation, uint64_t start_ns,
+                             uint64_t end_ns)
+{
+    if (__builtin_expect(dies->observe != NULL, 0))
+        dies->observe(dies->observer_context, (struct activity){kind, operation, start_ns, end_ns});
+}

@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The next event of each of a fixed number of sources, and the earliest of them all.
+//
+// It is a tournament: each node of a binary tree holds the earlier of its two children. A key packs
+// an event's time over its source's number, so one comparison settles both time and ties, and a
+// change takes one pass to the root with no branch to mispredict. To leave room for the number,
+// times are counted from an epoch, which moves forward now and then.
+#pragma once
+
+#include "common/arena.h"
+#include "common/arithmetic.h"
+
+#define NEVER UINT64_MAX
+
+enum {
+    EVENT_SOURCE_BITS = 13
+};
+
+struct events_tree {
+    uint64_t *keys; // node 1 is the root, and node `leaves` + i belongs to source i
+    uint32_t leaves;
+    uint64_t epoch_ns;
+};
+
+void events_init(struct events_tree *events, struct arena *arena, uint32_t sources);
+void events_clear(struct events_tree *events);
+void events_move_epoch(struct events_tree *events, uint64_t now_ns);
+
+// To be called whenever time has passed, before any event is set. No event may lie before `now_ns`.
+static inline void events_note_time(struct events_tree *events, uint64_t now_ns)
+{
+    if ((now_ns - events->epoch_ns) >> (62 - EVENT_SOURCE_BITS))
+        events_move_epoch(events, now_ns);
+}
+
+static inline void events_set_key(struct events_tree *events, uint32_t source, uint64_t key)
+{
+    uint64_t *keys = events->keys;
+    size_t node = events->leaves + source;
+    for (; node > 1; node /= 2) {
+        keys[node] = key;
+        key = min_u64(key, keys[node ^ 1]);
+    }
+    keys[1] = key;
+}
+
+// Replaces the source's event with one that is at most six days away.
+static inline void events_set(struct events_tree *events, uint32_t source, uint64_t time_ns)
+{
+    events_set_key(events, source, (time_ns - events->epoch_ns) << EVENT_SOURCE_BITS | source);
+}
+
+static inline void events_cancel(struct events_tree *events, uint32_t source)
+{
+    events_set_key(events, source, NEVER);
+}
+
+static inline uint64_t events_next_ns(const struct events_tree *events)
+{
+    uint64_t key = events->keys[1];
+    return key == NEVER ? NEVER : events->epoch_ns + (key >> EVENT_SOURCE_BITS);
+}
+
+// Of several at one time, the lowest. There must be an event.
+static inline uint32_t events_next_source(const struct events_tree *events)
+{
+    return events->keys[1] & ((1U << EVENT_SOURCE_BITS) - 1);
+}

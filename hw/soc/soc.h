@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The stage between the host and the firmware: the controller's processor, and the link's two
+// directions. Every front end passes through it.
+//
+// Each of the three serves one thing at a time, in the order in which they come, and nothing can
+// interrupt it. So the time at which something will leave is known as soon as it enters.
+#pragma once
+
+#include "common/arithmetic.h"
+#include "common/settings.h"
+
+struct soc {
+    uint64_t command_ns;
+    double byte_ns; // 0 with no link
+
+    // When each has finished all that it has been given.
+    uint64_t processor_free_ns, inbound_free_ns, outbound_free_ns;
+};
+
+void soc_init(struct soc *soc, const struct settings *settings);
+
+static inline uint64_t soc_link_ns(const struct soc *soc, uint64_t bytes)
+{
+    return multiply_rounded(bytes, soc->byte_ns);
+}
+
+static inline uint64_t soc_occupy(uint64_t *free_ns, uint64_t ready_ns, uint64_t length_ns)
+{
+    *free_ns = max_u64(*free_ns, ready_ns) + length_ns;
+    return *free_ns;
+}
+
+// Each of these returns the time at which it ends. Calls of one function must come in order of
+// time.
+
+static inline uint64_t soc_take_command(struct soc *soc, uint64_t now_ns)
+{
+    return soc_occupy(&soc->processor_free_ns, now_ns, soc->command_ns);
+}
+
+static inline uint64_t soc_receive(struct soc *soc, uint64_t ready_ns, uint64_t bytes)
+{
+    return soc_occupy(&soc->inbound_free_ns, ready_ns, soc_link_ns(soc, bytes));
+}
+
+static inline uint64_t soc_send(struct soc *soc, uint64_t ready_ns, uint64_t bytes)
+{
+    return soc_occupy(&soc->outbound_free_ns, ready_ns, soc_link_ns(soc, bytes));
+}
