@@ -10,7 +10,7 @@
 // arrival, and its GC collects whole victims.
 #define FEMU_SCHEDULING                                                                            \
     {"link", "none"}, {"t-command", "0"}, {"read-priority", "off"}, {"suspend", "off"},            \
-    {"gc-pacing", "off"}
+    {"scheduler", "oldest"}, {"gc-pacing", "off"}
 
 #define PLAN_PROPORTIONS                                                                           \
     {"channels", "8"}, {"dies-per-channel", "8"}, {"blocks-per-plane", "1024"},                    \

@@ -2,6 +2,8 @@
 // A first-in, first-out queue of elements of one size, which grows as it must.
 #pragma once
 
+#include "common/inlining.h"
+
 #include <stddef.h>
 #include <stdint.h>
 
@@ -12,7 +14,7 @@ struct ring_queue {
     uint64_t head, tail; // both only grow, so a position names an element for as long as it is in
 };
 
-void ring_grow(struct ring_queue *ring, size_t element_bytes);
+SELDOM void ring_grow(struct ring_queue *ring, size_t element_bytes);
 void ring_free(struct ring_queue *ring);
 
 static inline uint64_t ring_count(const struct ring_queue *ring)

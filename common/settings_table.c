@@ -110,7 +110,7 @@ const struct setting settings_table[] = {
     {ROW("suspend", suspend, CHOICE, "all"), CHOICES("off", "erase", "all"), .before = "off",
      .help = "What a read may interrupt: nothing, erases, or programs too. It takes effect only "
              "with read-priority."},
-    {ROW("scheduler", scheduler, NAME, "oldest"), .before = "oldest",
+    {ROW("scheduler", scheduler, NAME, "first-ready"), .before = "oldest",
      .help = "The policy by which a die chooses among its ready operations, when no read has "
              "priority."},
 #undef GROUP
@@ -167,7 +167,7 @@ const struct setting settings_table[] = {
     {ROW("gc-pacing", gc_pacing, SWITCH, "on"), .before = "off",
      .help = "With on, GC starts ahead of need and moves a stripe at a time, in step with the "
              "host's writes. With off, it moves whole victims while a write waits."},
-    {ROW("gc-read-ahead", gc_read_ahead, COUNT, "2"), RANGE(1, 1024), .before = "2",
+    {ROW("gc-read-ahead", gc_read_ahead, COUNT, "4"), RANGE(1, 1024), .before = "4",
      .help = "Stripes of survivors that paced GC may have read and not yet programmed."},
     {ROW("gc-background", gc_background, SHARE, "0"), RANGE(0, 1),
      .help = "Share of the spare space that GC frees ahead of need while the drive is idle."},

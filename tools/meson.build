@@ -22,7 +22,8 @@ tool_sources += configure_file(input: 'cli/commands.c.in', output: 'commands.c',
 
 tools_library = static_library('ssdlab-tools', tool_sources, dependencies: tool_dependencies)
 tools = declare_dependency(link_with: tools_library, dependencies: tool_dependencies)
-ssdlab = executable('ssdlab', 'main.c', dependencies: tools, install: true)
+ssdlab = executable('ssdlab', 'main.c', dependencies: tools, link_args: whole_program,
+  install: true)
 subdir('manual')
 
 # The command is build/ssdlab, though Meson puts it in build/tools.

@@ -5,7 +5,7 @@ if fs.exists('workloads/meson.build')
 endif
 
 guest_init = executable('init', 'init/command.c', 'init/main.c', 'init/port.c', 'init/system.c',
-  include_directories: root, dependencies: dependency('threads'), link_args: '-static',
+  include_directories: root, dependencies: dependency('threads'), link_args: ['-static', quick_link],
   override_options: ['b_sanitize=none', 'b_coverage=false'], build_by_default: false)
 
 # A sanitized program cannot run in the guest, which lacks the sanitizers' libraries.

@@ -62,6 +62,15 @@ uint32_t layout_command_pages(const struct layout *layout)
     return (uint32_t)layout->settings->planes_per_die * settings_word_line_pages(layout->settings);
 }
 
+// A stripe of the default drive has 32 units. Smaller steps would not make GC noticeably smoother,
+// and each step costs the emulator about as much as moving several units.
+uint32_t layout_stripe_pages(const struct layout *layout)
+{
+    const struct settings *settings = layout->settings;
+    uint64_t units = layout_widest_blocks(layout) * (settings->page_bytes / settings->unit_bytes);
+    return (uint32_t)min_u64(divide_up(32, units), settings->pages_per_block);
+}
+
 uint32_t layout_flush_units(const struct layout *layout)
 {
     const struct settings *settings = layout->settings;

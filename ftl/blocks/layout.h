@@ -58,6 +58,10 @@ uint32_t layout_command_pages(const struct layout *layout);
 // page, or a die's word lines if they have several pages.
 uint32_t layout_flush_units(const struct layout *layout);
 
+// The pages of each block that GC moves as one stripe: one, or more where that would be very
+// little.
+uint32_t layout_stripe_pages(const struct layout *layout);
+
 // The least gc-reserve with which GC can always finish a victim.
 uint64_t layout_least_reserve(const struct layout *layout);
 

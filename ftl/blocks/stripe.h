@@ -7,6 +7,7 @@
 // simply each block's first page, then each block's second, and so on.
 #pragma once
 
+#include "common/inlining.h"
 #include "hw/nand/geometry.h"
 
 struct stripe {
@@ -16,20 +17,18 @@ struct stripe {
     struct page_address page; // the open page, in the block at `cursor`
 };
 
-bool stripe_advance_in_word_lines(const struct geometry *geometry, struct stripe *stripe);
+NOT_INLINE bool stripe_advance_in_word_lines(const struct geometry *geometry,
+                                             struct stripe *stripe);
 
 // Moves to the next page. False at the superblock's end, where the stripe is left undefined.
 static inline bool stripe_advance(const struct geometry *geometry, struct stripe *stripe)
 {
     if (geometry->word_line_pages.value > 1)
         return stripe_advance_in_word_lines(geometry, stripe);
-    if (++stripe->cursor == stripe->block_count) {
-        stripe->cursor = 0;
-        if (++stripe->page.page == geometry->pages_per_block)
-            return false;
-    }
-    stripe->page.block = stripe->blocks[stripe->cursor];
-    return true;
+    bool wraps = stripe->cursor + 1 == stripe->block_count;
+    stripe->cursor = (stripe->cursor + 1) * !wraps;
+    stripe->page = (struct page_address){stripe->blocks[stripe->cursor], stripe->page.page + wraps};
+    return stripe->page.page < geometry->pages_per_block;
 }
 
 // The pages of the block at `index` that come before the open page.

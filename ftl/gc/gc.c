@@ -135,7 +135,8 @@ static struct victim_filter needy_plane_filter(struct gc *gc, uint32_t width_die
 struct goal {
     struct victim_filter filter; // some superblock passes it
     uint32_t free_blocks;        // that the drive should have
-    double least_gain;           // a victim with a smaller share of dead units is left alone
+    bool is_optional;  // no write waits for it, so it is not started if nothing is to be gained
+    double least_gain; // a victim with a smaller share of dead units is left alone
 };
 
 static void victim_offer(struct gc *gc, uint32_t id, struct goal goal)
@@ -160,7 +161,7 @@ static bool blocks_offer(struct gc *gc, struct goal goal)
     uint64_t share = divide_up(goal.free_blocks, planes.value);
     if (goal.filter.plane != ANY)
         share = max_u64(share, pool->planes[goal.filter.plane].count + 1ULL);
-    // The planes of a die must stand together in the job, to be read together.
+    // Starting at a die's first plane keeps its planes in one job, where they are read together.
     uint32_t first = divisor_divide(gc->nand->geometry.die_planes, gc->next_plane) *
                      gc->nand->geometry.planes_per_die;
     uint32_t offered = 0;
@@ -175,17 +176,21 @@ static bool blocks_offer(struct gc *gc, struct goal goal)
     return offered > 0;
 }
 
-// Gives the idle relocator a job, unless no victim has the least gain.
+// Gives the idle relocator a job. An optional one may find no victim.
 static void job_start(struct gc *gc, struct goal goal)
 {
+    bool is_tight = room_is_tight(gc);
+    if (!is_tight && gc->settings->gc_pacing && gc->settings->gc_unit == GC_UNIT_BLOCK &&
+        blocks_offer(gc, goal))
+        return;
+    if (goal.is_optional && !gc_has_gain(gc, NO_FILTER))
+        return;
     CHECK(gc->superblocks->closed_count > 0);
-    if (room_is_tight(gc)) {
-        victim_offer(gc, victim_index_emptiest(&gc->index, NO_FILTER), goal);
-        gc->counters->fallback_victims += gc->relocator.victim_count;
-    } else if (!gc->settings->gc_pacing || gc->settings->gc_unit != GC_UNIT_BLOCK ||
-               !blocks_offer(gc, goal)) {
-        victim_offer(gc, policy_choose(gc, goal.filter), goal);
-    }
+    victim_offer(gc,
+                 is_tight ? victim_index_emptiest(&gc->index, NO_FILTER)
+                          : policy_choose(gc, goal.filter),
+                 goal);
+    gc->counters->fallback_victims += is_tight && relocator_is_busy(&gc->relocator);
 }
 
 // The superblock that wear levelling wants moved, now that GC has freed blocks of `freed_wear`.
@@ -243,7 +248,7 @@ static bool job_finish(struct gc *gc)
 static bool gc_collect(struct gc *gc, struct victim_filter filter, uint32_t free_blocks)
 {
     if (!relocator_is_busy(&gc->relocator))
-        job_start(gc, (struct goal){filter, free_blocks, 0});
+        job_start(gc, (struct goal){filter, free_blocks, .is_optional = false});
     return job_finish(gc);
 }
 
@@ -264,7 +269,7 @@ static bool room_can_be_spared(const struct gc *gc)
 
 // Enough free blocks is a matter of safety, and can always be had. Having them on the right dies
 // is a matter of speed: after a few tries the superblock opens narrower than it should.
-bool gc_make_room(struct gc *gc, unsigned stream)
+NOT_INLINE bool gc_make_room(struct gc *gc, unsigned stream)
 {
     struct superblocks *set = gc->superblocks;
     uint32_t tries = 4 * gc->nand->geometry.planes.value;
@@ -313,8 +318,9 @@ bool gc_recover(struct gc *gc)
 static void pace_set(struct gc *gc, struct pacing_need need)
 {
     gc->next_step = gc->superblocks->write_clock << GC_PACE_SHIFT;
-    gc->stripe_interval = max_u64(1, (pacing_budget_units(&gc->relocator, need) << GC_PACE_SHIFT) /
-                                         gc->nand->geometry.pages_per_block);
+    gc->stripe_interval =
+        max_u64(1, (pacing_budget_units(&gc->relocator, need) << GC_PACE_SHIFT) /
+                       divide_up(gc->nand->geometry.pages_per_block, gc->relocator.stripe_pages));
 }
 
 // Starts a job if the free blocks are under the high watermark, or not on the dies that need them.
@@ -327,15 +333,17 @@ static bool paced_job_start(struct gc *gc)
             pacing_dead_units(gc->writer) < PACING_DEAD_SUPERBLOCKS * widest_units(gc))
             return false;
         struct victim_filter filter = needy_plane_filter(gc, enough ? need.width_dies : 0);
-        if (filter.plane == ANY && (enough || !gc_has_gain(gc, NO_FILTER)))
+        if (enough && filter.plane == ANY)
             return false;
-        job_start(gc, (struct goal){filter, need.high_blocks, 0});
+        job_start(gc, (struct goal){filter, need.high_blocks, .is_optional = true});
+        if (!relocator_is_busy(&gc->relocator))
+            return false;
     }
     pace_set(gc, need);
     return true;
 }
 
-bool gc_take_step(struct gc *gc)
+NOT_INLINE bool gc_take_step(struct gc *gc)
 {
     uint64_t now = gc->superblocks->write_clock << GC_PACE_SHIFT;
     if (!gc_can_write(gc))
@@ -357,11 +365,11 @@ static bool idle_job_start(struct gc *gc)
 {
     if (levelling_start(gc))
         return true;
-    if (gc->superblocks->free.count >= gc->idle_free_blocks || !gc_has_gain(gc, NO_FILTER))
+    if (gc->superblocks->free.count >= gc->idle_free_blocks)
         return false;
     double least_gain = isnan(gc->settings->gc_background_gain) ? pacing_uniform_gain(gc->writer)
                                                                 : gc->settings->gc_background_gain;
-    job_start(gc, (struct goal){needy_plane_filter(gc, 0), gc->idle_free_blocks, least_gain});
+    job_start(gc, (struct goal){needy_plane_filter(gc, 0), gc->idle_free_blocks, true, least_gain});
     gc->counters->background_victims += gc->relocator.victim_count;
     return relocator_is_busy(&gc->relocator);
 }

@@ -1,19 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "ftl/gc/relocator.h"
 
-// The units of each block of a victim whose map entries are fetched ahead.
-enum {
-    PREFETCH_UNITS = 8
-};
-
 struct victim_block {
     uint32_t block;
     uint32_t victim;
-    uint32_t die;
 };
 
 struct stripe_page {
-    const struct victim_block *of;
+    struct page_address at;
+    uint32_t victim;
     physical_unit first_unit;
     uint64_t valid; // a bit for each unit
     struct task *read;
@@ -23,6 +18,7 @@ void relocator_init(struct relocator *relocator, struct arena *arena, struct vic
                     struct writer *writer, struct placement *placement)
 {
     uint32_t widest = layout_widest_blocks(placement->layout);
+    uint32_t stripe_pages = layout_stripe_pages(placement->layout);
     *relocator = (struct relocator){
         .nand = writer->nand,
         .superblocks = writer->superblocks,
@@ -31,9 +27,10 @@ void relocator_init(struct relocator *relocator, struct arena *arena, struct vic
         .placement = placement,
         .schedule = writer->schedule,
         .counters = writer->counters,
+        .stripe_pages = stripe_pages,
         .victims = ARENA_NEW(arena, uint32_t, widest),
         .blocks = ARENA_NEW(arena, struct victim_block, widest),
-        .stripe = ARENA_NEW(arena, struct stripe_page, widest),
+        .stripe = ARENA_NEW(arena, struct stripe_page, (size_t)widest * stripe_pages + 1),
     };
 }
 
@@ -43,8 +40,7 @@ void relocator_add(struct relocator *relocator, uint32_t id)
     CHECK(set->table[id].state == SUPERBLOCK_CLOSED);
     relocator->victims[relocator->victim_count++] = id;
     for (uint32_t block = id; block != NO_BLOCK; block = set->next[block])
-        relocator->blocks[relocator->block_count++] =
-            (struct victim_block){block, id, geometry_die_of(&relocator->nand->geometry, block)};
+        relocator->blocks[relocator->block_count++] = (struct victim_block){block, id};
 }
 
 static bool must_stop(const struct relocator *relocator)
@@ -93,7 +89,7 @@ static inline unsigned survivor_stream(struct relocator *relocator, const struct
 static inline bool page_move(struct relocator *relocator, const struct stripe_page *page)
 {
     struct writer *writer = relocator->writer;
-    uint32_t id = page->of->victim;
+    uint32_t id = page->victim;
     const struct superblock *victim = &relocator->superblocks->table[id];
     for (uint64_t valid = page->valid; valid; valid &= valid - 1) {
         physical_unit from = page->first_unit + (uint32_t)__builtin_ctzll(valid);
@@ -111,76 +107,80 @@ static inline bool page_move(struct relocator *relocator, const struct stripe_pa
     return true;
 }
 
-// Starts to fetch the map entries of the survivors in the next few pages that have not had that.
-static void pages_prefetch(struct relocator *relocator, uint32_t count)
+// Starts to fetch what the move of a page's survivors will touch, and the next pages' owners. It
+// must be inlined: gcc drops a call to a function that does nothing but prefetch.
+static ALWAYS_INLINE void page_prefetch(const struct relocator *relocator,
+                                        const struct stripe_page *page)
 {
-    const struct geometry *geometry = &relocator->nand->geometry;
     const struct placement *placement = relocator->placement;
-    const uint32_t *entries = relocator->writer->map->entries;
-    const uint64_t *valid_bits = relocator->superblocks->valid;
+    const logical_unit *owners = &relocator->nand->owners[page->first_unit];
     bool wants_records = placement->policy->place_survivor && placement->records;
-    uint32_t page = relocator->prefetched_page;
-    relocator->prefetched_page += count;
-    if (page >= geometry->pages_per_block)
-        return;
-    unsigned units =
-        (unsigned)min_u64(count, geometry->pages_per_block - page) * geometry->page_units.value;
-    for (uint32_t i = 0; i < relocator->block_count; i++) {
-        physical_unit first =
-            geometry_first_unit(geometry, (struct page_address){relocator->blocks[i].block, page});
-        const logical_unit *owners = &relocator->nand->owners[first];
-        __builtin_prefetch(owners + units + 15);
-        for (uint64_t valid = bitmap_extract(valid_bits, first, units); valid; valid &= valid - 1) {
-            logical_unit unit = owners[__builtin_ctzll(valid)];
-            __builtin_prefetch(&entries[unit], 1);
-            if (wants_records && unit < placement->user_units)
-                __builtin_prefetch(placement_record(placement, unit));
-        }
+    __builtin_prefetch(owners + 16);
+    for (uint64_t valid = page->valid; valid; valid &= valid - 1) {
+        logical_unit unit = owners[__builtin_ctzll(valid)];
+        __builtin_prefetch(&relocator->writer->map->entries[unit], 1);
+        if (wants_records && unit < placement->user_units)
+            __builtin_prefetch(placement_record(placement, unit));
     }
 }
 
-// The first read on each die claims the room for all of that die's survivors. Its other planes are
-// then admitted at the same moment, and sense together with it.
-static void stripe_read(struct relocator *relocator, struct stripe_page *end)
+// The reads of a stripe are admitted together, so that the planes of a die sense together.
+static NOT_INLINE INLINE_CALLEES void stripe_read(struct relocator *relocator,
+                                                  struct stripe_page *end)
 {
     struct schedule *schedule = relocator->schedule;
-    uint32_t sectors = relocator->nand->geometry.page_bytes / SECTOR_BYTES;
-    bool claims = relocator->writer->buffer.gc_units > 0;
-    for (struct stripe_page *page = relocator->stripe, *claimed = page; page < end; page++) {
-        page->read = schedule_read(
-            schedule, (struct page_address){page->of->block, relocator->page}, sectors, WORK_GC);
-        if (claims) {
-            uint32_t units = 0;
-            for (; claimed < end && claimed->of->die == page->of->die; claimed++)
-                units += count_bits(claimed->valid);
-            admission_claim(&schedule->admission, (struct claim){page->read, 0, units});
-        }
-        schedule_release(schedule, page->read);
+    uint32_t sectors = relocator->nand->geometry.page_bytes / SECTOR_BYTES, units = 0;
+    struct task *gather = task_make(&schedule->pool, TASK_GATHER);
+    struct nand_operation *last = &gather->operation;
+    for (struct stripe_page *page = relocator->stripe; page < end; page++) {
+        page->read = schedule_read(schedule, page->at, sectors, WORK_GC);
+        last = last->next = &page->read->operation;
+        units += count_bits(page->valid);
     }
+    last->next = NULL;
+    if (relocator->writer->buffer.gc_units)
+        admission_claim(&schedule->admission, gather, (struct room){.units = units});
+    schedule_release(schedule, gather);
+}
+
+// Lists the pages of the next stripe that hold survivors, and returns the end of that list.
+static inline struct stripe_page *stripe_list(const struct relocator *relocator, uint32_t end_page)
+{
+    const struct geometry geometry = relocator->nand->geometry;
+    const uint64_t *valid_bits = relocator->superblocks->valid;
+    const struct victim_block *blocks = relocator->blocks,
+                              *blocks_end = blocks + relocator->block_count;
+    struct stripe_page *end = relocator->stripe;
+    for (uint32_t page = relocator->page; page < end_page; page++) {
+        for (const struct victim_block *each = blocks; each < blocks_end; each++) {
+            struct page_address at = {each->block, page};
+            physical_unit first = geometry_first_unit(&geometry, at);
+            uint64_t valid = bitmap_extract(valid_bits, first, geometry.page_units.value);
+            *end = (struct stripe_page){at, each->victim, first, valid, NULL};
+            end += valid != 0;
+        }
+    }
+    return end;
 }
 
 static ALWAYS_INLINE bool stripe_move(struct relocator *relocator)
 {
     const struct geometry *geometry = &relocator->nand->geometry;
-    const uint64_t *valid_bits = relocator->superblocks->valid;
-    struct stripe_page *end = relocator->stripe;
-    for (uint32_t i = 0; i < relocator->block_count; i++) {
-        const struct victim_block *of = &relocator->blocks[i];
-        physical_unit first =
-            geometry_first_unit(geometry, (struct page_address){of->block, relocator->page});
-        *end = (struct stripe_page){
-            of, first, bitmap_extract(valid_bits, first, geometry->page_units.value), NULL};
-        end += end->valid != 0;
+    uint32_t end_page =
+        (uint32_t)min_u64(relocator->page + relocator->stripe_pages, geometry->pages_per_block);
+    struct stripe_page *end = stripe_list(relocator, end_page);
+    for (const struct stripe_page *each = relocator->stripe; each < end; each++) {
+        nand_check_read(relocator->nand, each->at);
+        page_prefetch(relocator, each);
     }
     relocator->counters->nand_bytes_read +=
         (uint64_t)(end - relocator->stripe) * geometry->page_bytes;
-    if (relocator->schedule->enabled)
+    if (relocator->schedule->enabled && end > relocator->stripe)
         stripe_read(relocator, end);
-    for (const struct stripe_page *each = relocator->stripe; each < end; each++) {
-        nand_check_read(relocator->nand, (struct page_address){each->of->block, relocator->page});
+    for (const struct stripe_page *each = relocator->stripe; each < end; each++)
         if (!page_move(relocator, each))
             return false;
-    }
+    relocator->page = end_page;
     return true;
 }
 
@@ -211,26 +211,30 @@ bool relocator_erase(struct relocator *relocator, const uint32_t *ids, uint32_t 
     return true;
 }
 
+static bool job_has_survivors(const struct relocator *relocator)
+{
+    for (uint32_t i = 0; i < relocator->victim_count; i++)
+        if (relocator->superblocks->table[relocator->victims[i]].valid_units > 0)
+            return true;
+    return false;
+}
+
 bool relocator_run(struct relocator *relocator, uint32_t stripes)
 {
     const struct geometry *geometry = &relocator->nand->geometry;
-    uint32_t lead = divisor_divide(geometry->page_units, PREFETCH_UNITS - 1) + 1;
-    for (; relocator_units_left(relocator) > 0; stripes--) {
+    for (; job_has_survivors(relocator); stripes--) {
         if (stripes == 0)
             return true;
         // A power cut can bring units back to life in stripes that have been passed.
         if (relocator->page == geometry->pages_per_block)
-            relocator->page = relocator->prefetched_page = 0;
-        while (relocator->prefetched_page <= relocator->page + lead)
-            pages_prefetch(relocator, lead);
+            relocator->page = 0;
         if (!stripe_move(relocator))
             return false;
-        relocator->page++;
     }
     if (!relocator_erase(relocator, relocator->victims, relocator->victim_count))
         return false;
     relocator->victim_count = relocator->block_count = 0;
-    relocator->page = relocator->prefetched_page = 0;
+    relocator->page = 0;
     relocator->is_levelling = false;
     return true;
 }

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // Moves the survivors out of victims, a stripe at a time, and then erases the victims. GC and wear
 // levelling both give it their jobs. A job is one superblock, or with gc-unit=block one block from
-// each of several planes, and a stripe is the same page of each of the job's blocks.
+// each of several planes, and a stripe is the same page of each of the job's blocks. On a drive
+// whose superblocks are very narrow, it is several pages of each.
 #pragma once
 
 #include "ftl/gc/victim_index.h"
@@ -21,6 +22,8 @@ struct relocator {
     void (*note_move)(void *context, logical_unit unit);
     void *note_context;
 
+    uint32_t stripe_pages; // of each block, in a stripe
+
     // The job under way.
     uint32_t *victims;
     uint32_t victim_count; // 0 if there is none
@@ -29,7 +32,6 @@ struct relocator {
 
     struct victim_block *blocks; // of all its victims
     uint32_t block_count;
-    uint32_t prefetched_page;   // the map entries of the pages before this are on their way
     struct stripe_page *stripe; // scratch
 };
 

@@ -58,7 +58,8 @@ static void ratio_update(struct victim_index *index, uint32_t id)
 }
 
 // Returns the smallest tree that holds all that pass the filter, with its ratios current.
-static const struct victim_tree *tree_for(struct victim_index *index, struct victim_filter filter)
+static INLINE_CALLEES const struct victim_tree *tree_for(struct victim_index *index,
+                                                         struct victim_filter filter)
 {
     struct superblocks *set = index->set;
     victim_index_catch_up(index);

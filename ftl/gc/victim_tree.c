@@ -6,13 +6,17 @@
 // The value of a leaf that holds no superblock.
 #define ABSENT INFINITY
 
+enum {
+    LEVELS_UNASKED = 4
+};
+
 // Room for at least twice as many as there are, so that packing is rare.
 static uint32_t size_for(uint32_t count)
 {
     return 4U << floor_log2(max_u64(count, 1));
 }
 
-static void nodes_set(double *nodes, uint32_t node, double value)
+static NOT_INLINE void nodes_set(double *nodes, uint32_t node, double value)
 {
     for (; node && nodes[node] != value; node /= 2) {
         nodes[node] = value;
@@ -114,10 +118,23 @@ void victim_tree_remove(struct victim_tree *tree, uint32_t id)
     tree->count--;
 }
 
+// A ratio nearly always falls, and then each node above it only takes the lesser of two values. How
+// far up that changes anything is a toss-up that the processor would guess wrong, so the lowest
+// levels are written without asking.
 void victim_tree_update(struct victim_tree *tree, uint32_t id)
 {
-    nodes_set(tree->least_ratio, tree->size + *position_of(tree, id),
-              superblock_valid_ratio(tree->set, id));
+    double *nodes = tree->least_ratio, ratio = superblock_valid_ratio(tree->set, id);
+    uint32_t node = tree->size + *position_of(tree, id);
+    if (ratio > nodes[node]) {
+        nodes_set(nodes, node, ratio);
+        return;
+    }
+    // Past the root this writes node 0, which is not used.
+#pragma GCC unroll LEVELS_UNASKED
+    for (unsigned level = 0; level < LEVELS_UNASKED; level++, node /= 2)
+        nodes[node] = nodes[node] < ratio ? nodes[node] : ratio;
+    for (; node && nodes[node] > ratio; node /= 2)
+        nodes[node] = ratio;
 }
 
 bool victim_filter_passes(const struct superblocks *set, struct victim_filter filter, uint32_t id)

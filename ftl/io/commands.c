@@ -55,25 +55,30 @@ static inline void command_account(struct ftl *ftl, const struct task_command *c
         line_complete(ftl, command->line);
 }
 
-static inline void command_complete(struct ftl *ftl, const struct task_command *command)
+static inline void command_complete(struct ftl *ftl, const struct task_command *command,
+                                    struct ftl_completion *completion)
 {
     command_account(ftl, command);
-    *RING_PUSH(&ftl->completions, ftl_completion) = (struct ftl_completion){
-        command->tag, ftl->schedule.now_ns - ftl->clock_origin_ns, command->status};
+    completion->tag = command->tag;
+    completion->completion_ns = ftl->schedule.now_ns - ftl->clock_origin_ns;
+    completion->status = command->status;
 }
 
-// All that the command waited for inside the drive has happened. A read's data must still go out.
-static inline void command_go_on(struct ftl *ftl, struct task *task)
+// All that the command waited for inside the drive has happened, but a read's data must still go
+// out. Returns whether the command has completed.
+static ALWAYS_INLINE bool command_go_on(struct ftl *ftl, struct task *task,
+                                        struct ftl_completion *completion)
 {
     struct schedule *schedule = &ftl->schedule;
     if (task->command.outbound_bytes) {
         task->ready_ns = soc_send(&ftl->soc, schedule->now_ns, task->command.outbound_bytes);
         task->command.outbound_bytes = 0;
         schedule_ready(schedule, task);
-        return;
+        return false;
     }
-    command_complete(ftl, &task->command);
+    command_complete(ftl, &task->command, completion);
     task_discard(&schedule->pool, task);
+    return true;
 }
 
 void commands_fail(struct ftl *ftl)
@@ -84,7 +89,7 @@ void commands_fail(struct ftl *ftl)
         if (task->kind != TASK_COMMAND)
             continue;
         task->command.status = FTL_POWER_LOST;
-        command_complete(ftl, &task->command);
+        command_complete(ftl, &task->command, RING_PUSH(&ftl->completions, ftl_completion));
     }
     soc_init(&ftl->soc, &ftl->settings);
 }
@@ -100,7 +105,7 @@ static bool idle_work_may_go(const struct ftl *ftl)
            (relocator_is_busy(&ftl->gc.relocator) && !admission_has_queue(&schedule->admission));
 }
 
-static NOT_INLINE bool idle_step(struct ftl *ftl, uint64_t until_ns)
+static bool idle_step(struct ftl *ftl, uint64_t until_ns)
 {
     struct schedule *schedule = &ftl->schedule;
     uint64_t start_ns = max_u64(schedule->now_ns,
@@ -114,15 +119,16 @@ static NOT_INLINE bool idle_step(struct ftl *ftl, uint64_t until_ns)
     return true;
 }
 
-// Lets some time pass, no further than a command's next stage. False if nothing happens by
-// `until_ns`, which is on the drive's clock.
-static inline bool time_step(struct ftl *ftl, uint64_t until_ns)
+// Lets some time pass, and keeps a completion for ftl_advance. It goes no further than a command's
+// next stage. False if nothing happens by `until_ns`, which is on the drive's clock.
+static NOT_INLINE bool time_step(struct ftl *ftl, uint64_t until_ns)
 {
     if (!meter_outstanding(&ftl->meter))
         return idle_step(ftl, until_ns);
     struct task *task = schedule_next_command(&ftl->schedule, until_ns);
-    if (task)
-        command_go_on(ftl, task);
+    struct ftl_completion completion;
+    if (task && command_go_on(ftl, task, &completion))
+        *RING_PUSH(&ftl->completions, ftl_completion) = completion;
     return task;
 }
 
@@ -149,14 +155,19 @@ void ftl_catch_up(struct ftl *ftl, uint64_t now_ns)
 bool ftl_advance(struct ftl *ftl, uint64_t until_ns, struct ftl_completion *completion)
 {
     struct ring_queue *completions = &ftl->completions;
-    uint64_t drive_ns = min_u64(until_ns, NEVER - ftl->clock_origin_ns) + ftl->clock_origin_ns;
-    while (ring_count(completions) == 0)
-        if (!meter_outstanding(&ftl->meter) || !anything_is_due(ftl, drive_ns) ||
-            !time_step(ftl, drive_ns))
+    if (ring_count(completions) > 0) {
+        if (RING_FIRST(completions, ftl_completion)->completion_ns > until_ns)
             return false;
-    *completion = *RING_FIRST(completions, ftl_completion);
-    completions->head += completion->completion_ns <= until_ns;
-    return completion->completion_ns <= until_ns;
+        *completion = *RING_AT(completions, ftl_completion, completions->head++);
+        return true;
+    }
+    uint64_t drive_ns = min_u64(until_ns, NEVER - ftl->clock_origin_ns) + ftl->clock_origin_ns;
+    if (!meter_outstanding(&ftl->meter) || drive_ns < ftl->schedule.now_ns)
+        return false;
+    for (struct task *task; (task = schedule_next_command(&ftl->schedule, drive_ns));)
+        if (command_go_on(ftl, task, completion))
+            return true;
+    return false;
 }
 
 uint64_t ftl_next_event_ns(const struct ftl *ftl)

@@ -145,7 +145,7 @@ enum ftl_status host_write_units(struct ftl *ftl, const struct ftl_request *requ
         status = piece_write(ftl, request, piece, &placing, entries, command);
     // The write is in the buffer once all of its pages have been admitted.
     if (command && ftl->writer.buffer.slots)
-        admission_claim(&ftl->schedule.admission, (struct claim){.task = command});
+        admission_claim(&ftl->schedule.admission, command, (struct room){0});
     if (ftl->mapper.kind->settle)
         ftl->mapper.kind->settle(&ftl->mapper);
     return ftl->writer.power_lost ? FTL_POWER_LOST : status;

@@ -8,9 +8,10 @@ void write_buffer_init(struct write_buffer *buffer, struct arena *arena, struct 
 {
     const struct settings *settings = layout->settings;
     // Survivors in pages that have not been sent hold room too, which the read-ahead cannot use.
-    uint64_t gc_pages = settings->gc_read_ahead * layout_widest_blocks(layout) *
-                            settings_word_line_pages(settings) +
-                        (uint64_t)layout->stream_count * layout_command_pages(layout);
+    uint64_t gc_pages =
+        settings->gc_read_ahead * layout_widest_blocks(layout) *
+            max_u64(layout_stripe_pages(layout), settings_word_line_pages(settings)) +
+        (uint64_t)layout->stream_count * layout_command_pages(layout);
     *buffer = (struct write_buffer){
         .schedule = schedule,
         .gathers = ARENA_NEW(arena, struct gather, layout->stream_count),
@@ -30,8 +31,7 @@ void write_buffer_clear(struct write_buffer *buffer)
 {
     memset(buffer->gathers, 0, buffer->stream_count * sizeof *buffer->gathers);
     buffer->held_slots = 0;
-    buffer->schedule->admission.free_slots = buffer->slots;
-    buffer->schedule->admission.free_units = buffer->gc_units;
+    admission_reset(&buffer->schedule->admission, (struct room){buffer->slots, buffer->gc_units});
 }
 
 // Sends a stream's full pages before their die's others are there. The open page may have left its
@@ -46,7 +46,7 @@ static void gather_send_early(struct write_buffer *buffer, unsigned stream)
     task_wait_for(&buffer->schedule->pool, write_buffer_inputs(buffer, gather), inputs);
 }
 
-static void gathers_send_early(struct write_buffer *buffer)
+static SELDOM void gathers_send_early(struct write_buffer *buffer)
 {
     for (unsigned stream = 0; stream < buffer->stream_count; stream++)
         gather_send_early(buffer, stream);
@@ -59,25 +59,28 @@ void write_buffer_add_host_unit(struct write_buffer *buffer, unsigned stream, st
     uint32_t slots = buffer->slots > 0;
     // In a small buffer the pages that are being gathered could hold every slot, and none would
     // ever come free. There are more slots than streams, so sending them is always enough.
-    if (!gather->page_is_claimed && slots && buffer->held_slots == buffer->slots)
+    if (!gather->page.is_claimed && slots && buffer->held_slots == buffer->slots)
         gathers_send_early(buffer);
     struct task *inputs = write_buffer_inputs(buffer, gather);
-    if (!gather->page_is_claimed) {
-        admission_claim(&buffer->schedule->admission, (struct claim){inputs, slots, 0});
+    if (!gather->page.is_claimed) {
+        admission_claim(&buffer->schedule->admission, inputs, (struct room){.slots = slots});
         buffer->held_slots += slots;
-        gather->page_is_claimed = true;
+        gather->page.slots = slots;
+        gather->page.is_claimed = true;
     }
     task_wait_for(&buffer->schedule->pool, inputs, needs);
     inputs->ready_ns = max_u64(inputs->ready_ns, ready_ns);
 }
 
 // The program that takes this page: that of its word line, or a new one.
-static inline struct task *program_for(struct write_buffer *buffer, struct gather *gather,
-                                       struct page_address at, enum work_class work)
+static struct task *program_for(struct write_buffer *buffer, struct gather *gather,
+                                struct page_address at, enum work_class work)
 {
     for (unsigned i = 0; i < gather->program_count; i++) {
-        if (gather->programs[i]->operation.block == at.block) {
-            gather->programs[i]->operation.size++;
+        struct nand_operation *operation = &gather->programs[i]->operation;
+        if (operation->block == at.block) {
+            operation->size++;
+            operation->work = work == WORK_GC ? operation->work : work;
             return gather->programs[i];
         }
     }
@@ -93,26 +96,22 @@ static inline struct task *program_for(struct write_buffer *buffer, struct gathe
     return program;
 }
 
+// What the open page holds passes to its program.
+static inline void page_hand_over(struct gather *gather, struct task *program)
+{
+    program->buffer_slots += gather->page.slots;
+    program->gc_units += gather->page.survivors;
+    gather->page = (struct open_page){0};
+}
+
 struct task *write_buffer_add_page(struct write_buffer *buffer, unsigned stream,
                                    struct page_address at, enum work_class work)
 {
     struct gather *gather = &buffer->gathers[stream];
     struct task *program = program_for(buffer, gather, at, work);
-    uint32_t slots = gather->page_is_claimed && buffer->slots;
-    program->buffer_slots += slots;
-    program->gc_units += buffer->gc_units ? gather->page_survivors : 0;
-    program->source = gather->page_survivors ? gather->page_source : program->source;
-    gather->slots += slots;
-    gather->has_host_data |= work != WORK_GC;
-    gather->has_survivors |= gather->page_survivors > 0;
-    // A die finds the planes of a command in one queue, so they must be of one class.
-    for (unsigned i = 0; work != WORK_GC && i < gather->program_count; i++)
-        gather->programs[i]->operation.work = work;
-    program->operation.work = gather->programs[0]->operation.work;
-
-    gather->page_is_claimed = false;
-    gather->page_survivors = 0;
-    gather->page_source = 0;
+    program->source = gather->page.source ? gather->page.source : program->source;
+    gather->slots += gather->page.slots;
+    page_hand_over(gather, program);
     return program;
 }
 
@@ -127,26 +126,45 @@ void write_buffer_add_failure(struct write_buffer *buffer, unsigned stream, stru
 
 // An erase destroys the old copy of each survivor, so it must follow their programs. Without
 // power-loss protection the same holds for the old copies of host data.
-void write_buffer_send(struct write_buffer *buffer, unsigned stream)
+static inline void program_add_waiters(struct write_buffer *buffer, struct task *program)
 {
     struct schedule *schedule = buffer->schedule;
+    if (program->gc_units > 0 || buffer->is_volatile)
+        task_wait_for(&schedule->pool, schedule->before_erase, program);
+    if (program->operation.work == WORK_GC)
+        return;
+    if (buffer->is_volatile)
+        task_wait_for(&schedule->pool, schedule->before_flush, program);
+    if (buffer->watcher)
+        task_wait_for(&schedule->pool, buffer->watcher, program);
+}
+
+void write_buffer_send(struct write_buffer *buffer, unsigned stream)
+{
     struct gather *gather = &buffer->gathers[stream];
     if (gather->program_count == 0)
         return;
-    for (unsigned i = 0; i < gather->program_count; i++) {
-        struct task *program = gather->programs[i];
-        if (gather->has_survivors || buffer->is_volatile)
-            task_wait_for(&schedule->pool, schedule->before_erase, program);
-        if (gather->has_host_data && buffer->is_volatile)
-            task_wait_for(&schedule->pool, schedule->before_flush, program);
-        if (gather->has_host_data && buffer->watcher)
-            task_wait_for(&schedule->pool, buffer->watcher, program);
-    }
-    schedule_release(schedule, gather->task);
+    for (unsigned i = 0; i < gather->program_count; i++)
+        program_add_waiters(buffer, gather->programs[i]);
+    schedule_release(buffer->schedule, gather->task);
     buffer->held_slots -= gather->slots;
     gather->task = NULL;
     gather->program_count = gather->slots = 0;
-    gather->has_host_data = gather->has_survivors = false;
+}
+
+struct task *write_buffer_send_page(struct write_buffer *buffer, unsigned stream,
+                                    struct page_address at, enum work_class work)
+{
+    struct gather *gather = &buffer->gathers[stream];
+    struct task *program = write_buffer_inputs(buffer, gather);
+    gather->task = NULL;
+    buffer->held_slots -= gather->page.slots;
+    program->source = gather->page.source;
+    page_hand_over(gather, program);
+    schedule_program(buffer->schedule, program, at, work);
+    program_add_waiters(buffer, program);
+    schedule_release(buffer->schedule, program);
+    return program;
 }
 
 void write_buffer_drain(struct write_buffer *buffer)
@@ -154,11 +172,9 @@ void write_buffer_drain(struct write_buffer *buffer)
     gathers_send_early(buffer);
     for (struct gather *gather = buffer->gathers; gather < buffer->gathers + buffer->stream_count;
          gather++) {
-        uint32_t slots = gather->page_is_claimed && buffer->slots;
-        admission_give(&buffer->schedule->admission, slots,
-                       buffer->gc_units ? gather->page_survivors : 0);
-        buffer->held_slots -= slots;
-        gather->page_is_claimed = false;
-        gather->page_survivors = 0;
+        admission_give(&buffer->schedule->admission,
+                       (struct room){gather->page.slots, gather->page.survivors});
+        buffer->held_slots -= gather->page.slots;
+        gather->page = (struct open_page){0};
     }
 }

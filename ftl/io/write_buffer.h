@@ -17,12 +17,13 @@ struct gather {
     struct task *programs[DIE_PLANES_MOST];
     unsigned program_count;
     uint32_t slots; // of those programs
-    bool has_host_data, has_survivors;
 
-    // The open page.
-    bool page_is_claimed;
-    uint32_t page_survivors;
-    task_ticket page_source;
+    struct open_page {
+        task_ticket source; // the read that brings its latest survivor
+        uint32_t survivors;
+        uint16_t slots;
+        bool is_claimed; // it has been through the admission's queue, or is in it
+    } page;
 };
 
 struct write_buffer {
@@ -65,10 +66,10 @@ static inline void write_buffer_add_survivor(struct write_buffer *buffer, unsign
 {
     struct gather *gather = &buffer->gathers[stream];
     struct task *inputs = write_buffer_inputs(buffer, gather);
-    if (gather->page_source != read->ticket)
+    if (gather->page.source != read->ticket)
         task_wait_for(&buffer->schedule->pool, inputs, read);
-    gather->page_source = read->ticket;
-    gather->page_survivors++;
+    gather->page.source = read->ticket;
+    gather->page.survivors++;
 }
 
 // The open page is full, and goes to `at`. Returns its program.
@@ -81,6 +82,11 @@ void write_buffer_add_failure(struct write_buffer *buffer, unsigned stream, stru
 
 // Lets a stream's full pages go to their die.
 void write_buffer_send(struct write_buffer *buffer, unsigned stream);
+
+// The same as write_buffer_add_page and then write_buffer_send, for dies that program one page with
+// each command.
+struct task *write_buffer_send_page(struct write_buffer *buffer, unsigned stream,
+                                    struct page_address at, enum work_class work);
 
 // Sends the full pages of every stream, and has the open ones give back what they hold. Once the
 // drive has then fallen idle, the buffer is as that of a drive that has just been loaded.

@@ -20,6 +20,7 @@ void writer_init(struct writer *writer, struct arena *arena, struct superblocks 
     write_buffer_init(&writer->buffer, arena, schedule, layout);
     unprogrammed_init(&writer->unprogrammed, arena, writer->nand, &schedule->pool, map->units);
     for (unsigned i = 0; i < layout->stream_count && !arena->failed; i++) {
+        writer->streams[i].number = i;
         writer->streams[i].superblock = NO_SUPERBLOCK;
         writer->streams[i].stripe.blocks =
             ARENA_NEW(arena, uint32_t, layout_stream_blocks(layout, i));
@@ -31,18 +32,20 @@ void writer_free(struct writer *writer)
     unprogrammed_free(&writer->unprogrammed);
 }
 
-static inline unsigned stream_number(const struct writer *writer, const struct stream *stream)
+static NOT_INLINE bool stripe_advance_to_good(const struct nand *nand, struct stripe *stripe)
 {
-    return (unsigned)(stream - writer->streams);
+    while (stripe_advance(&nand->geometry, stripe))
+        if (nand->blocks[stripe->page.block].health == BLOCK_GOOD)
+            return true;
+    return false;
 }
 
 // Moves on to the next page that is in a good block. False at the superblock's end.
 static ALWAYS_INLINE bool stream_advance(const struct nand *nand, struct stream *stream)
 {
-    do {
-        if (!stripe_advance(&nand->geometry, &stream->stripe))
-            return false;
-    } while (nand->lost_blocks && nand->blocks[stream->stripe.page.block].health != BLOCK_GOOD);
+    if (!(nand->lost_blocks ? stripe_advance_to_good(nand, &stream->stripe)
+                            : stripe_advance(&nand->geometry, &stream->stripe)))
+        return false;
     stream->first_unit = geometry_first_unit(&nand->geometry, stream->stripe.page);
     return true;
 }
@@ -82,8 +85,7 @@ static SELDOM bool page_redirect(struct writer *writer, struct stream *stream)
     uint32_t old_superblock = stream->superblock;
     physical_unit old_first = stream->first_unit;
     struct stripe old_stripe = stream->stripe;
-    if (!stream_advance(writer->nand, stream) &&
-        !writer_open(writer, stream_number(writer, stream), true)) {
+    if (!stream_advance(writer->nand, stream) && !writer_open(writer, stream->number, true)) {
         stream->stripe = old_stripe;
         return false;
     }
@@ -145,17 +147,30 @@ static inline enum work_class page_work(const struct writer *writer, const struc
     if (!stream->has_host_data)
         return WORK_GC;
     // The map's pages, if it has any, have the last stream.
-    return writer->superblocks->layout->map_units &&
-                   stream + 1 == writer->streams + writer->stream_count
+    return writer->superblocks->layout->map_units && stream->number + 1 == writer->stream_count
                ? WORK_MAP
                : WORK_HOST_WRITE;
 }
 
 static inline void gathered_send(struct writer *writer, struct stream *stream)
 {
-    stream->gathered_host_data = false;
+    writer->unsent_host_data &= ~(1ULL << stream->number);
     if (writer->schedule->enabled)
-        write_buffer_send(&writer->buffer, stream_number(writer, stream));
+        write_buffer_send(&writer->buffer, stream->number);
+}
+
+// Adds the page at `at` to those that its die will program together, and sends them if it was the
+// last. Returns its program, or NULL with timing off.
+static NOT_INLINE struct task *page_gather(struct writer *writer, struct stream *stream,
+                                           struct page_address at, bool goes_on)
+{
+    struct task *program = NULL;
+    if (writer->schedule->enabled)
+        program =
+            write_buffer_add_page(&writer->buffer, stream->number, at, page_work(writer, stream));
+    if (!goes_on || !stripe_programs_together(&writer->nand->geometry, at, stream->stripe.page))
+        gathered_send(writer, stream);
+    return program;
 }
 
 static inline void slot_pad(struct writer *writer, struct stream *stream)
@@ -170,8 +185,8 @@ static SELDOM bool page_fail(struct writer *writer, struct stream *stream)
 {
     writer->counters->program_failures++;
     if (writer->schedule->enabled)
-        write_buffer_add_failure(&writer->buffer, stream_number(writer, stream),
-                                 stream->stripe.page, page_work(writer, stream));
+        write_buffer_add_failure(&writer->buffer, stream->number, stream->stripe.page,
+                                 page_work(writer, stream));
     bool has_place = page_redirect(writer, stream);
     writer->out_of_room |= !has_place;
     return has_place;
@@ -197,18 +212,18 @@ static ALWAYS_INLINE bool page_program(struct writer *writer, struct stream *str
         return false;
 
     struct page_address at = stream->stripe.page;
+    bool goes_on = stream_advance(writer->nand, stream);
     struct task *program = NULL;
-    if (writer->schedule->enabled)
-        program = write_buffer_add_page(&writer->buffer, stream_number(writer, stream), at,
-                                        page_work(writer, stream));
+    if (writer->gathers) {
+        program = page_gather(writer, stream, at, goes_on);
+    } else {
+        writer->unsent_host_data &= ~(1ULL << stream->number);
+        if (writer->schedule->enabled)
+            program = write_buffer_send_page(&writer->buffer, stream->number, at,
+                                             page_work(writer, stream));
+    }
     if (writer->is_volatile || writer->map->any_deallocated)
         page_commit(writer, stream, program);
-    bool goes_on = stream_advance(writer->nand, stream);
-    if (writer->gathers && goes_on &&
-        stripe_programs_together(&writer->nand->geometry, at, stream->stripe.page))
-        stream->gathered_host_data |= stream->has_host_data;
-    else
-        gathered_send(writer, stream);
     stream->filled = 0;
     stream->has_host_data = false;
     if (!goes_on)
@@ -278,7 +293,7 @@ void writer_replace_handle(struct writer *writer, physical_unit place, store_han
     }
     struct stream *stream = stream_buffering(writer, place);
     slot_replace(writer, stream, place - stream->first_unit, handle);
-    stream->has_host_data = true;
+    writer_note_host_data(writer, stream);
 }
 
 static inline struct stream *unit_append(struct writer *writer, struct stream *stream,
@@ -296,7 +311,7 @@ static inline struct stream *unit_append(struct writer *writer, struct stream *s
     return stream;
 }
 
-void writer_put(struct writer *writer, unsigned stream, struct unit_write write)
+INLINE_CALLEES void writer_put(struct writer *writer, unsigned stream, struct unit_write write)
 {
     physical_unit old = map_get(writer->map, write.unit);
     struct stream *to;
@@ -311,16 +326,16 @@ void writer_put(struct writer *writer, unsigned stream, struct unit_write write)
         to = unit_append(writer, &writer->streams[stream], old, write);
     }
     if (writer->schedule->enabled)
-        write_buffer_add_host_unit(&writer->buffer, stream_number(writer, to), write.needs,
-                                   write.ready_ns);
-    to->has_host_data = to->superblock_has_host_data = true;
+        write_buffer_add_host_unit(&writer->buffer, to->number, write.needs, write.ready_ns);
+    writer_note_host_data(writer, to);
+    to->superblock_has_host_data = true;
     to->host_units++;
     if (!write.unfinished)
         page_program_if_full(writer, to);
 }
 
-void writer_move(struct writer *writer, unsigned stream, uint32_t from_superblock,
-                 physical_unit from, struct task *read)
+INLINE_CALLEES void writer_move(struct writer *writer, unsigned stream, uint32_t from_superblock,
+                                physical_unit from, struct task *read)
 {
     struct stream *to = &writer->streams[stream];
     superblock_invalidate(writer->superblocks, from_superblock, from);
@@ -362,23 +377,24 @@ void writer_discard(struct writer *writer, logical_unit unit)
     writer->map->any_deallocated = true;
 }
 
-static bool stream_flush(struct writer *writer, struct stream *stream)
+static NOT_INLINE bool stream_flush(struct writer *writer, struct stream *stream)
 {
     bool ok = stream->filled == 0 || writer_program(writer, stream);
     while (ok && !writer->power_lost && stream->superblock != NO_SUPERBLOCK &&
            stripe_word_line_rest(&writer->nand->geometry, &stream->stripe, false) > 0)
         ok = writer_program(writer, stream);
-    gathered_send(writer, stream);
+    if (ok)
+        gathered_send(writer, stream);
     return ok;
 }
 
 bool writer_flush(struct writer *writer, bool host_data_only)
 {
     bool ok = true;
-    for (unsigned i = 0; i < writer->stream_count && !writer->power_lost; i++)
-        if (!host_data_only || writer->streams[i].has_host_data ||
-            writer->streams[i].gathered_host_data)
-            ok &= stream_flush(writer, &writer->streams[i]);
+    _Static_assert(STREAMS_MOST < 64, "a word has a bit for each stream");
+    uint64_t left = host_data_only ? writer->unsent_host_data : (1ULL << writer->stream_count) - 1;
+    for (; left && !writer->power_lost; left &= left - 1)
+        ok &= stream_flush(writer, &writer->streams[__builtin_ctzll(left)]);
     return ok;
 }
 
@@ -401,8 +417,9 @@ void writer_drop(struct writer *writer)
             slot_replace(writer, stream, i, ZERO_HANDLE);
         }
         stream->filled = 0;
-        stream->has_host_data = stream->gathered_host_data = false;
+        stream->has_host_data = false;
     }
+    writer->unsent_host_data = 0;
 }
 
 // A unit that has been trimmed since stays so.

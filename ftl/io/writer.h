@@ -15,14 +15,14 @@
 #include "ftl/mapping/map.h"
 
 struct stream {
+    unsigned number;
     uint32_t superblock;      // the open one, or NO_SUPERBLOCK
     struct stripe stripe;     // its blocks, and the open page
     physical_unit first_unit; // of that page
     uint32_t filled;          // units in it
 
-    // Whether the host or the map has written to the open page, to an earlier page that is to be
-    // programmed together with it, and to the superblock.
-    bool has_host_data, gathered_host_data, superblock_has_host_data;
+    // Whether the host or the map has written to the open page, and to the superblock.
+    bool has_host_data, superblock_has_host_data;
     struct page_content content;
 
     // Without power-loss protection, the copy in NAND that each unit falls back to in a cut, or
@@ -45,6 +45,8 @@ struct writer {
     bool is_volatile; // there is no power-loss protection
     unsigned stream_count;
     struct stream *streams;
+    uint64_t
+        unsent_host_data; // a bit for each stream that has some, in its open page or a gathered one
 
     uint64_t programs_to_cut; // the power fails at this many more; 0 for never
     bool power_lost;
@@ -64,6 +66,12 @@ void writer_adopt(struct writer *writer, uint32_t superblock);
 // Pads the stream's open page and programs it. A full superblock closes. If the program fails, the
 // page goes to the next block; if there is none, it stays in the buffer and the result is false.
 bool writer_program(struct writer *writer, struct stream *stream);
+
+static inline void writer_note_host_data(struct writer *writer, struct stream *stream)
+{
+    stream->has_host_data = true;
+    writer->unsent_host_data |= 1ULL << stream->number;
+}
 
 // Programs a page that was kept open though full. Returns whether the stream can take a unit.
 static inline bool writer_has_room(struct writer *writer, unsigned stream)

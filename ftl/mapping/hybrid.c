@@ -114,7 +114,7 @@ static struct task *stripe_claim(struct hybrid *hybrid, struct read_batch *batch
         admitted = task_make(&schedule->pool, TASK_JOIN);
         arrived = task_make(&schedule->pool, TASK_JOIN);
         if (hybrid->writer->buffer.gc_units)
-            admission_claim(&schedule->admission, (struct claim){admitted, 0, units});
+            admission_claim(&schedule->admission, admitted, (struct room){.units = units});
         schedule_release(schedule, admitted);
     }
     read_batch_start(hybrid->reader, batch, WORK_GC, admitted, arrived);

@@ -13,55 +13,81 @@
 #include "common/ring.h"
 #include "ftl/schedule/task.h"
 
-struct claim {
-    struct task *task;
-    uint32_t buffer_slots, gc_units;
+// Slots of the write buffer, and units of room for survivors.
+struct room {
+    uint64_t slots, units;
 };
 
+struct claim {
+    struct task *task;
+    struct room total; // of this claim and all before it
+};
+
+// It counts in running totals: a claim is granted once as much has been given as had been claimed
+// with it.
 struct admission {
-    int64_t free_slots, free_units;
+    struct room claimed, given;
+    struct room wanted; // the total of the first claim that waits; out of reach if none does
     struct ring_queue claims;
 };
+
+static inline void admission_look_ahead(struct admission *admission)
+{
+    admission->wanted = ring_count(&admission->claims) > 0
+                            ? RING_FIRST(&admission->claims, claim)->total
+                            : (struct room){UINT64_MAX, UINT64_MAX};
+}
+
+// Forgets every claim, and leaves this much room.
+static inline void admission_reset(struct admission *admission, struct room room)
+{
+    admission->claimed = (struct room){0};
+    admission->given = room;
+    admission->claims.head = admission->claims.tail;
+    admission_look_ahead(admission);
+}
 
 static inline bool admission_has_queue(const struct admission *admission)
 {
     return ring_count(&admission->claims) > 0;
 }
 
-static inline bool admission_take(struct admission *admission, struct claim claim)
+static inline bool admission_covers(const struct admission *admission, struct room total)
 {
-    if (claim.buffer_slots > admission->free_slots || claim.gc_units > admission->free_units)
-        return false;
-    admission->free_slots -= claim.buffer_slots;
-    admission->free_units -= claim.gc_units;
-    return true;
+    return total.units <= admission->given.units && total.slots <= admission->given.slots;
 }
 
-// Makes the claim's task, which must be held, wait until it is granted. A claim of nothing waits
-// only for those before it.
-static inline void admission_claim(struct admission *admission, struct claim claim)
+// Makes a held task wait until its claim is granted. A claim of nothing waits only for those before
+// it.
+static inline void admission_claim(struct admission *admission, struct task *task, struct room room)
 {
-    if (!admission_has_queue(admission) && admission_take(admission, claim))
+    bool has_queue = admission_has_queue(admission);
+    admission->claimed.slots += room.slots;
+    admission->claimed.units += room.units;
+    if (!has_queue && admission_covers(admission, admission->claimed))
         return;
-    *RING_PUSH(&admission->claims, claim) = claim;
-    claim.task->unmet++;
+    *RING_PUSH(&admission->claims, claim) = (struct claim){task, admission->claimed};
+    if (!has_queue)
+        admission->wanted = admission->claimed;
+    task->unmet++;
 }
 
-static inline void admission_give(struct admission *admission, uint32_t buffer_slots,
-                                  uint32_t gc_units)
+static inline void admission_give(struct admission *admission, struct room room)
 {
-    admission->free_slots += buffer_slots;
-    admission->free_units += gc_units;
+    admission->given.slots += room.slots;
+    admission->given.units += room.units;
 }
 
-// Grants the first claim and returns its task, or NULL if it must still wait or there is none.
+static inline bool admission_can_grant(const struct admission *admission)
+{
+    return admission_covers(admission, admission->wanted);
+}
+
+// Grants the first claim, which must be possible, and returns its task.
 static inline struct task *admission_grant(struct admission *admission)
 {
-    if (!admission_has_queue(admission))
-        return NULL;
-    struct claim first = *RING_FIRST(&admission->claims, claim);
-    if (!admission_take(admission, first))
-        return NULL;
+    struct task *task = RING_FIRST(&admission->claims, claim)->task;
     admission->claims.head++;
-    return first.task;
+    admission_look_ahead(admission);
+    return task;
 }

@@ -39,7 +39,6 @@ void schedule_clear(struct schedule *schedule)
         if (task->kind != TASK_UNUSED)
             task_discard(&schedule->pool, task);
     }
-    schedule->admission.claims.head = schedule->admission.claims.tail;
     schedule->joins = schedule->commands = (struct task_list){0};
     timers_clear(&schedule->timers);
     dies_clear(&schedule->dies, schedule->now_ns);
@@ -64,7 +63,7 @@ struct task *schedule_admitted(struct schedule *schedule)
     if (!admission_has_queue(&schedule->admission))
         return NULL;
     struct task *join = task_make(&schedule->pool, TASK_JOIN);
-    admission_claim(&schedule->admission, (struct claim){.task = join});
+    admission_claim(&schedule->admission, join, (struct room){0});
     schedule_release(schedule, join);
     return join;
 }
@@ -85,14 +84,16 @@ static inline void operation_describe(struct schedule *schedule, struct task *ta
     const struct geometry *geometry = schedule->geometry;
     struct nand_operation *operation = &task->operation;
     uint32_t plane = geometry_plane_of(geometry, at.block);
-    uint32_t die = divisor_divide(geometry->die_planes, plane);
+    uint32_t die =
+        geometry->planes_per_die == 1 ? plane : divisor_divide(geometry->die_planes, plane);
     task->kind = TASK_OPERATION;
     operation->block = at.block;
     operation->page = (uint16_t)at.page;
     operation->size = (uint16_t)size;
     operation->die = (uint16_t)die;
-    operation->plane_bit = (uint8_t)(1U << (plane - die * geometry->planes_per_die));
+    operation->plane = (uint16_t)(plane - die * geometry->planes_per_die);
     operation->kind = kind;
+    operation->is_awaited = kind == OPERATION_READ && work != WORK_GC;
     operation->work = work;
     dies_tell(&schedule->dies, ACTIVITY_ISSUED, operation, schedule->now_ns, schedule->now_ns);
 }
@@ -215,8 +216,8 @@ static inline void task_end(struct schedule *schedule, struct task *task)
 
 static inline void claims_grant(struct schedule *schedule)
 {
-    for (struct task *task; (task = admission_grant(&schedule->admission));)
-        schedule_release(schedule, task);
+    while (admission_can_grant(&schedule->admission))
+        schedule_release(schedule, admission_grant(&schedule->admission));
 }
 
 static inline void operation_end(struct schedule *schedule, struct task *task)
@@ -227,15 +228,15 @@ static inline void operation_end(struct schedule *schedule, struct task *task)
         schedule->blocks[operation->block].first = task->next_in_block;
         if (task->next_in_block)
             schedule_signal(schedule, task->next_in_block);
-        admission_give(&schedule->admission, task->buffer_slots, task->gc_units);
+        admission_give(&schedule->admission, (struct room){task->buffer_slots, task->gc_units});
         claims_grant(schedule);
     }
     task_end(schedule, task);
 }
 
-// The programs of a gather become ready together and are equally old, so their die takes them as
-// one command.
-static void join_end(struct schedule *schedule, struct task *task)
+// The operations of a gather become ready together and are equally old, so a die takes those of its
+// planes as one command.
+static inline void join_end(struct schedule *schedule, struct task *task)
 {
     struct nand_operation *program = task->kind == TASK_GATHER ? task->operation.next : NULL;
     for (struct nand_operation *next; program; program = next) {
@@ -246,38 +247,71 @@ static void join_end(struct schedule *schedule, struct task *task)
     task_end(schedule, task);
 }
 
-static inline void consequences_run(struct schedule *schedule)
+static inline void joins_end(struct schedule *schedule)
 {
     while (schedule->joins.first)
         join_end(schedule, list_take(&schedule->joins));
+}
+
+static inline void dies_settle(struct schedule *schedule)
+{
     if (schedule->dies.undecided)
         dies_decide(&schedule->dies, schedule->now_ns);
 }
 
-void schedule_start(struct schedule *schedule)
+static NOT_INLINE INLINE_CALLEES void grants_and_joins_run(struct schedule *schedule)
 {
     claims_grant(schedule);
-    consequences_run(schedule);
+    joins_end(schedule);
+}
+
+void schedule_start(struct schedule *schedule)
+{
+    events_note_time(&schedule->dies.events, schedule->now_ns);
+    if (admission_can_grant(&schedule->admission) || schedule->joins.first)
+        grants_and_joins_run(schedule);
+    dies_settle(schedule);
+}
+
+// All those of one time at once, so that a die sees together the reads of one command on its
+// planes.
+static NOT_INLINE void timers_run(struct schedule *schedule)
+{
+    schedule->now_ns = schedule->timers.next_ns;
+    while (schedule->timers.next_ns == schedule->now_ns)
+        schedule_ready(schedule, timers_take(&schedule->timers));
+    schedule_start(schedule);
+}
+
+static ALWAYS_INLINE void die_event_run(struct schedule *schedule, uint64_t now_ns)
+{
+    struct die *die = dies_next(&schedule->dies);
+    schedule->now_ns = now_ns;
+    struct nand_operation *ended = dies_step(&schedule->dies, die, now_ns);
+    if (ended) {
+        for (struct nand_operation *next; ended; ended = next) {
+            next = ended->next;
+            operation_end(schedule, (struct task *)ended);
+        }
+        joins_end(schedule);
+    }
+    dies_go_on(&schedule->dies, die, now_ns);
+    dies_settle(schedule);
 }
 
 static ALWAYS_INLINE bool event_run(struct schedule *schedule, uint64_t until_ns)
 {
-    uint64_t now_ns = schedule_next_ns(schedule);
-    if (now_ns > until_ns || now_ns == NEVER)
-        return false;
-    schedule->now_ns = now_ns;
-    if (now_ns == schedule->timers.next_ns) {
-        // All at once, so that a die sees together the reads of one command on its several planes.
-        while (schedule->timers.next_ns == now_ns)
-            schedule_ready(schedule, timers_take(&schedule->timers));
-    } else {
-        for (struct nand_operation *ended = dies_step(&schedule->dies, now_ns), *next; ended;
-             ended = next) {
-            next = ended->next;
-            operation_end(schedule, (struct task *)ended);
-        }
+    uint64_t die_ns = events_next_ns(&schedule->dies.events);
+    if (die_ns < schedule->timers.next_ns) {
+        if (die_ns > until_ns)
+            return false;
+        events_note_next(&schedule->dies.events);
+        die_event_run(schedule, die_ns);
+        return true;
     }
-    consequences_run(schedule);
+    if (schedule->timers.count == 0 || schedule->timers.next_ns > until_ns)
+        return false;
+    timers_run(schedule);
     return true;
 }
 
@@ -286,7 +320,7 @@ bool schedule_step(struct schedule *schedule, uint64_t until_ns)
     return event_run(schedule, until_ns);
 }
 
-struct task *schedule_next_command(struct schedule *schedule, uint64_t until_ns)
+INLINE_CALLEES struct task *schedule_next_command(struct schedule *schedule, uint64_t until_ns)
 {
     while (!schedule->commands.first)
         if (!event_run(schedule, until_ns))

@@ -41,12 +41,12 @@ struct schedule {
     struct task *before_erase, *before_flush;
 };
 
-// The maker of the admission's claims sets what is free in it.
+// The write buffer resets the admission, both at first and after schedule_clear.
 void schedule_init(struct schedule *schedule, struct arena *arena, const struct settings *settings,
                    const struct geometry *geometry, struct drive_counters *counters);
 void schedule_free(struct schedule *schedule);
 
-// Discards every task and every claim, as a power cut does.
+// Discards every task, as a power cut does.
 void schedule_clear(struct schedule *schedule);
 
 // For a task that has no unmet need.

@@ -5,6 +5,7 @@
 // ever.
 #pragma once
 
+#include "common/inlining.h"
 #include "hw/nand/operation.h"
 
 #include <stdbool.h>
@@ -14,7 +15,8 @@ enum task_kind {
     TASK_UNUSED,
     TASK_OPERATION, // goes to its die once it is ready, and ends when the die has done it
     TASK_JOIN,      // ends as soon as it is ready, so that one task can stand for many
-    TASK_GATHER,    // a join that holds the programs of one die, chained from `operation.next`
+    TASK_GATHER,    // a join that holds operations which become ready together, chained from
+                    // `operation.next`
     TASK_COMMAND,   // of the host: goes back to commands.c once it is ready
 };
 
@@ -35,8 +37,8 @@ struct task_command {
     uint64_t outbound_bytes; // still to cross the link
     uint64_t number;         // among all commands, for the meter
     uint64_t line;           // its place in the recording plus one, or 0
-    uint8_t kind;            // enum ftl_request_kind
-    uint8_t status;          // enum ftl_status
+    uint32_t kind;           // enum ftl_request_kind
+    uint32_t status;         // enum ftl_status
 };
 
 struct task {
@@ -44,19 +46,21 @@ struct task {
 
     // A task is ready when nothing that it needs is unmet and `ready_ns` has come.
     uint32_t unmet;
-    uint8_t kind; // enum task_kind
-    uint8_t waiter_count;
-    bool follows_program; // a read whose page was not yet programmed when it was issued
-    uint64_t ready_ns;
-    task_ticket ticket;
-    struct task *next; // in the list of unused tasks, or of those that are ready
+    uint16_t kind; // enum task_kind
+    uint16_t waiter_count;
 
     // What a program gives back when it ends: see admission.h.
     uint32_t buffer_slots, gc_units;
 
+    uint64_t ready_ns;
+    task_ticket ticket;
+    struct task *next; // in the list of unused tasks, or of those that are ready
+
     struct task *waiters[TASK_WAITERS];
     struct task *next_in_block; // the program or the erase that follows this one there
     task_ticket source;         // the last read that brings a program's survivors
+
+    bool follows_program; // a read whose page was not yet programmed when it was issued
 
     struct task_command command;
 };
@@ -69,7 +73,7 @@ struct task_pool {
     struct task *unused;
 };
 
-void task_pool_grow(struct task_pool *pool);
+SELDOM void task_pool_grow(struct task_pool *pool);
 void task_pool_free(struct task_pool *pool);
 
 static inline uint32_t task_pool_size(const struct task_pool *pool)
@@ -93,7 +97,6 @@ static inline struct task *task_make(struct task_pool *pool, enum task_kind kind
     task->unmet = 1;
     task->kind = kind;
     task->waiter_count = 0;
-    task->follows_program = false;
     task->ready_ns = 0;
     task->buffer_slots = task->gc_units = 0;
     return task;
@@ -120,7 +123,8 @@ static inline task_ticket task_ticket_of(const struct task *task)
     return task ? task->ticket : 0;
 }
 
-void task_add_relayed_waiter(struct task_pool *pool, struct task *needed, struct task *waiter);
+NOT_INLINE void task_add_relayed_waiter(struct task_pool *pool, struct task *needed,
+                                        struct task *waiter);
 
 // `waiter` must not be ready yet. `needed` may be NULL, which stands for nothing to wait for.
 static inline void task_wait_for(struct task_pool *pool, struct task *waiter, struct task *needed)

@@ -176,7 +176,9 @@ void state_pacing(struct state_body *body)
     archive_u32(archive, &gc->freed_wear);
     for (struct stream *stream = ftl->writer.streams;
          stream < ftl->writer.streams + ftl->writer.stream_count; stream++) {
-        archive_bool(archive, &stream->gathered_host_data);
+        bool is_unsent = ftl->writer.unsent_host_data >> stream->number & 1;
+        archive_bool(archive, &is_unsent);
+        ftl->writer.unsent_host_data |= (uint64_t)is_unsent << stream->number;
         archive_bool(archive, &stream->superblock_has_host_data);
     }
 }

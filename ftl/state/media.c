@@ -245,6 +245,8 @@ static void stream_serialize(struct state_body *body, unsigned number)
         (block->health != BLOCK_GOOD && !writer->out_of_room))
         damaged(body);
     archive_bool(archive, &stream->has_host_data);
+    if (stream->has_host_data)
+        writer_note_host_data(writer, stream);
     // This flag said that the page held a slot of the write buffer. It now claims one when needed.
     archive_bool(archive, &(bool){false});
     stream->filled = archive_below(archive, stream->filled, body->geometry->page_units.value + 1);

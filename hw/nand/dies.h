@@ -13,6 +13,7 @@
 // docs/timing.md draws all this.
 #pragma once
 
+#include "common/inlining.h"
 #include "hw/nand/events.h"
 #include "hw/nand/geometry.h"
 #include "hw/nand/scheduler/scheduler.h"
@@ -27,31 +28,37 @@ enum die_phase {
     DIE_SUSPENDING,
 };
 
+struct operation_queue {
+    struct nand_operation *first;
+    struct nand_operation **end; // the link after the last
+};
+
 struct die {
-    uint8_t phase;    // enum die_phase
-    uint8_t waiting;  // a bit for each queue that has an operation
-    bool must_decide; // it is on the list `undecided`
-    bool is_shielded; // what it is doing to the cells cannot be suspended just now
+    enum die_phase phase;
     uint32_t number;
+    bool must_decide;       // it is on the list `undecided`
+    bool is_shielded;       // what it is doing to the cells cannot be suspended just now
     uint32_t reads_passed;  // in a row, while other work waited
     uint32_t pages_to_load; // of the program under way
     struct nand_operation *command;
-    struct nand_operation *first[WORK_CLASSES], *last[WORK_CLASSES]; // oldest first
+    struct operation_queue priority_reads, others;
     struct channel *channel;
     struct die *next_on_channel; // among those that await it
     struct die *next_undecided;
 
     // A program or an erase changes the cells in one or more stretches.
     uint64_t stretch_start_ns, stretch_end_ns;
-    uint64_t remaining_ns; // from the start of the stretch
+    uint64_t remaining_ns; // of it, after this stretch
     struct nand_operation *suspended;
 
     uint64_t counted_ns; // its busy time up to here is in the count
 };
 
+// A channel has no event of its own. While dies await it, one of them has an event for the moment
+// at which it comes free.
 struct channel {
     uint64_t free_ns; // the end of the latest transfer
-    uint32_t source;  // its number among the events
+    uint32_t awaiting;
     uint32_t reads_passed;
     struct die *first[2], *last[2]; // the dies that await it: [true] has those with priority
 };
@@ -75,20 +82,21 @@ struct activity {
 };
 
 struct dies {
-    struct events_tree events; // of the dies, and then of the channels
+    struct events_tree events; // one for each die
     struct die *table;
     struct die *undecided; // dies that have something new to consider
     struct channel *channels;
     uint32_t count, channel_count;
-    const struct scheduler_policy *scheduler;
+    uint64_t (*rank)(const struct nand_operation *operation); // the scheduler's
 
     bool reads_go_first;
     uint32_t reads_passed_most;
     unsigned suspendable; // a bit for each kind of operation
-    bool has_planes;
+    bool has_planes, has_transfers;
     struct divisor word_line_pages;
     uint64_t sense_ns[WORD_LINE_PAGES_MOST]; // by a page's place in its word line
     uint64_t program_ns, erase_ns, suspend_ns, shield_ns;
+    uint32_t page_sectors;
     uint64_t page_transfer_ns;
     double sector_transfer_ns;
 
@@ -108,11 +116,20 @@ void dies_clear(struct dies *dies, uint64_t now_ns);
 // Queues an operation that is ready. It starts no sooner than the next dies_decide.
 void dies_add(struct dies *dies, struct nand_operation *operation, uint64_t now_ns);
 
-// Runs the earliest event, whose time is `now_ns`. Returns the operations that it ends, or NULL.
-// Call dies_decide before time passes.
-struct nand_operation *dies_step(struct dies *dies, uint64_t now_ns);
+// The die whose event is the earliest. There must be one.
+static inline struct die *dies_next(const struct dies *dies)
+{
+    return &dies->table[events_next_source(&dies->events)];
+}
 
-// Lets each die that has come free, or been given something, start or suspend a command.
+// Runs that die's event, whose time is `now_ns`, and returns the operations that it ends, or NULL.
+// The caller adds the operations that this makes ready, and then calls dies_go_on, in which the die
+// takes its next command if it has come free.
+struct nand_operation *dies_step(struct dies *dies, struct die *die, uint64_t now_ns);
+void dies_go_on(struct dies *dies, struct die *die, uint64_t now_ns);
+
+// Lets each die that has been given something start a command, or suspend one. It must be called
+// before time passes, if `undecided` is not empty.
 void dies_decide(struct dies *dies, uint64_t now_ns);
 
 // A die's busy time is counted when it falls idle. The first of these gives what is not in the
@@ -122,18 +139,25 @@ void dies_count_busy_time(struct dies *dies, uint64_t now_ns);
 
 static inline uint64_t dies_sense_ns(const struct dies *dies, uint32_t page)
 {
-    return dies->sense_ns[divisor_remainder(dies->word_line_pages, page)];
+    return dies->word_line_pages.value == 1
+               ? dies->sense_ns[0]
+               : dies->sense_ns[divisor_remainder(dies->word_line_pages, page)];
 }
 
 static inline uint64_t dies_send_ns(const struct dies *dies, uint32_t sectors)
 {
-    return multiply_rounded(sectors, dies->sector_transfer_ns);
+    return sectors == dies->page_sectors ? dies->page_transfer_ns
+                                         : multiply_rounded(sectors, dies->sector_transfer_ns);
 }
+
+void dies_tell_observer(const struct dies *dies, enum activity_kind kind,
+                        const struct nand_operation *operation, uint64_t start_ns,
+                        uint64_t end_ns) SELDOM;
 
 static inline void dies_tell(const struct dies *dies, enum activity_kind kind,
                              const struct nand_operation *operation, uint64_t start_ns,
                              uint64_t end_ns)
 {
-    if (__builtin_expect(dies->observe != NULL, 0))
-        dies->observe(dies->observer_context, (struct activity){kind, operation, start_ns, end_ns});
+    if (dies->observe)
+        dies_tell_observer(dies, kind, operation, start_ns, end_ns);
 }

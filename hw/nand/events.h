@@ -9,22 +9,26 @@
 
 #include "common/arena.h"
 #include "common/arithmetic.h"
+#include "common/inlining.h"
 
 #define NEVER UINT64_MAX
 
 enum {
-    EVENT_SOURCE_BITS = 13
+    EVENT_LEVELS_LEAST = 3,
+    EVENT_SOURCE_BITS = 13,
+    // Added to a source, this makes its event come after the others of the same time.
+    EVENT_LATE = 1 << (EVENT_SOURCE_BITS - 1)
 };
 
 struct events_tree {
     uint64_t *keys; // node 1 is the root, and node `leaves` + i belongs to source i
-    uint32_t leaves;
+    size_t leaves;
     uint64_t epoch_ns;
 };
 
 void events_init(struct events_tree *events, struct arena *arena, uint32_t sources);
 void events_clear(struct events_tree *events);
-void events_move_epoch(struct events_tree *events, uint64_t now_ns);
+SELDOM void events_move_epoch(struct events_tree *events, uint64_t now_ns);
 
 // To be called whenever time has passed, before any event is set. No event may lie before `now_ns`.
 static inline void events_note_time(struct events_tree *events, uint64_t now_ns)
@@ -33,14 +37,22 @@ static inline void events_note_time(struct events_tree *events, uint64_t now_ns)
         events_move_epoch(events, now_ns);
 }
 
+// Gives a node its key, and returns its parent's.
+static inline uint64_t events_play(uint64_t *keys, size_t node, uint64_t key)
+{
+    keys[node] = key;
+    return min_u64(key, keys[node ^ 1]);
+}
+
 static inline void events_set_key(struct events_tree *events, uint32_t source, uint64_t key)
 {
     uint64_t *keys = events->keys;
-    size_t node = events->leaves + source;
-    for (; node > 1; node /= 2) {
-        keys[node] = key;
-        key = min_u64(key, keys[node ^ 1]);
-    }
+    size_t node = events->leaves + (size_t)(source % EVENT_LATE);
+#pragma GCC unroll 3
+    for (unsigned level = 0; level < EVENT_LEVELS_LEAST; level++, node /= 2)
+        key = events_play(keys, node, key);
+    for (; node > 1; node /= 2)
+        key = events_play(keys, node, key);
     keys[1] = key;
 }
 
@@ -64,5 +76,12 @@ static inline uint64_t events_next_ns(const struct events_tree *events)
 // Of several at one time, the lowest. There must be an event.
 static inline uint32_t events_next_source(const struct events_tree *events)
 {
-    return events->keys[1] & ((1U << EVENT_SOURCE_BITS) - 1);
+    return events->keys[1] % EVENT_LATE;
+}
+
+// The same as events_note_time, for when time has passed to the earliest event.
+static inline void events_note_next(struct events_tree *events)
+{
+    if (events->keys[1] >> 62)
+        events_move_epoch(events, events_next_ns(events));
 }

@@ -1,5 +1,5 @@
 manual_generator = executable('ssdlab-manual', 'completion.c', 'main.c', 'man_page.c', 'reference.c',
-  dependencies: tools)
+  dependencies: tools, link_args: quick_link)
 
 custom_target('man-page', output: 'ssdlab.1', command: [manual_generator, 'man'], capture: true,
   install: true, install_dir: get_option('mandir') / 'man1')

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "common/arithmetic.h"
+#include "common/inlining.h"
 #include "tools/result/figure.h"
 #include "tools/sim/slots.h"
 
@@ -198,7 +199,7 @@ static void send_request(struct driver *driver, size_t index, uint64_t now_ns)
 }
 
 // Lets the drive run until a request completes. False if none does by `until_ns`.
-static bool take_completion(struct driver *driver, uint64_t until_ns)
+static ALWAYS_INLINE bool take_completion(struct driver *driver, uint64_t until_ns)
 {
     struct ftl_completion completion;
     if (driver->outstanding == 0 || !ftl_advance(driver->ftl, until_ns, &completion))
@@ -231,9 +232,13 @@ static void use_slot(struct driver *driver, struct slot slot)
 static void run_phase(struct driver *driver)
 {
     struct slots *slots = &driver->slots;
-    while (!driver->stopped && (driver->outstanding > 0 || !slots_is_empty(slots)))
-        if (driver->outstanding == 0 || !take_completion(driver, slots_next_ns(slots)))
-            use_slot(driver, slots_take(slots));
+    while (!driver->stopped && (driver->outstanding > 0 || !slots_is_empty(slots))) {
+        // The drive has already run as far as end_ns.
+        if (driver->outstanding > 0 && slots_next_ns(slots) > driver->outcome.end_ns &&
+            take_completion(driver, slots_next_ns(slots)))
+            continue;
+        use_slot(driver, slots_take(slots));
+    }
     while (take_completion(driver, UINT64_MAX))
         continue;
 }

@@ -4,7 +4,7 @@ sources = meson.project_source_root() / 'tools/workload/drivers'
 drivers_library = static_library('ssdlab-drivers', sources / 'harness.c', sources / 'pattern.c',
   sources / 'ycsb_choice.c', sources / 'ycsb_record.c', dependencies: tools)
 drivers = declare_dependency(link_with: drivers_library,
-  dependencies: [tools, dependency('threads')])
+  dependencies: [tools, dependency('threads')], link_args: quick_link)
 
 guest_programs += executable('ssdlab-files', sources / 'files.c', sources / 'file_io.c',
   sources / 'servers.c', sources / 'build_cycle.c', dependencies: drivers)

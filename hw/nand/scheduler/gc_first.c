@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "hw/nand/scheduler/scheduler.h"
 
-static enum work_class choose(struct nand_operation *const first[WORK_CLASSES], unsigned offered)
+static uint64_t rank(const struct nand_operation *operation)
 {
-    return offered & 1U << WORK_GC ? WORK_GC : scheduler_oldest(first, offered);
+    return operation->work != WORK_GC;
 }
 
 const struct scheduler_policy gc_first_scheduler = {
     .name = "gc-first",
     .help = "GC's operations before the host's and the map's",
-    .choose = choose,
+    .rank = rank,
 };

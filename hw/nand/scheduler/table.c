@@ -4,9 +4,11 @@
 
 #include <string.h>
 
-extern const struct scheduler_policy oldest_scheduler, host_first_scheduler, gc_first_scheduler;
+extern const struct scheduler_policy first_ready_scheduler, oldest_scheduler, host_first_scheduler,
+    gc_first_scheduler;
 
 const struct scheduler_policy *const scheduler_policies[] = {
+    &first_ready_scheduler,
     &oldest_scheduler,
     &host_first_scheduler,
     &gc_first_scheduler,
