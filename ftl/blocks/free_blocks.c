@@ -23,31 +23,42 @@ void free_blocks_init(struct free_blocks *pool, struct arena *arena, const struc
             nand->blocks[block].health == BLOCK_FACTORY_BAD;
 }
 
-// The host takes the block freed last, and GC the last that the survivors' stream has freed. That
-// is how the models of the literature have it, where a victim itself becomes the next frontier and
-// hot data goes round on the same blocks. A plain queue would pass blocks among the streams, which
-// levels wear by itself and can make a drive last five times as long.
-static uint64_t stack_take(struct heap *stack, unsigned stream)
+// Where in the stack the block lies that `choice` asks for. It is the top if none near there fits.
+static uint32_t stack_find(const struct heap *stack, struct block_choice choice)
 {
-    uint32_t top = --stack->count, at = top;
-    while (stream != LAST_FREED && at > 0 && top - at < STREAMS_MOST &&
-           stack->keys[at] >> FREE_BLOCK_BITS != stream)
-        at--;
-    if (stack->keys[at] >> FREE_BLOCK_BITS != stream)
-        at = top;
+    uint32_t top = stack->count - 1, found = top, latest[STREAMS_MOST];
+    uint64_t seen = 0;
+    if (choice.rule == TAKE_LAST_FREED)
+        return top;
+    for (uint32_t depth = 0; depth <= min_u64(top, STREAMS_MOST); depth++) {
+        unsigned stream = (unsigned)(stack->keys[top - depth] >> FREE_BLOCK_BITS);
+        if (choice.rule == TAKE_OWN && stream == choice.stream)
+            return top - depth;
+        if (choice.rule == TAKE_SURPLUS && (seen >> stream & 1))
+            return latest[stream];
+        seen |= 1ULL << stream;
+        latest[stream] = top - depth;
+        found = stream == choice.stream ? top - depth : found;
+    }
+    return found;
+}
+
+static uint64_t stack_take(struct heap *stack, struct block_choice choice)
+{
+    uint32_t at = stack_find(stack, choice);
     uint64_t key = stack->keys[at];
-    for (; at < top; at++)
+    for (stack->count--; at < stack->count; at++)
         stack->keys[at] = stack->keys[at + 1];
     return key;
 }
 
-static uint32_t plane_take(struct free_blocks *pool, unsigned stream, uint32_t plane)
+static uint32_t plane_take(struct free_blocks *pool, struct block_choice choice, uint32_t plane)
 {
     const struct geometry *geometry = &pool->nand->geometry;
     struct free_list *list = &pool->planes[plane];
     list->count--;
     pool->count--;
-    if (stream == MOST_WORN && list->erased.count)
+    if (choice.rule == TAKE_MOST_WORN && list->erased.count)
         return free_block_of(heap_pop_most(&list->erased));
     while (list->next_fresh < geometry->blocks_per_plane) {
         uint32_t block = list->next_fresh++ * geometry->planes.value + plane;
@@ -56,7 +67,7 @@ static uint32_t plane_take(struct free_blocks *pool, unsigned stream, uint32_t p
     }
     CHECK(list->erased.count > 0);
     return free_block_of(pool->least_worn_first ? heap_pop(&list->erased)
-                                                : stack_take(&list->erased, stream));
+                                                : stack_take(&list->erased, choice));
 }
 
 static uint32_t die_free_blocks(const struct free_blocks *pool, uint32_t die)
@@ -91,7 +102,7 @@ static struct cut richest_dies(const struct free_blocks *pool, uint32_t width)
     return cut;
 }
 
-uint32_t free_blocks_take(struct free_blocks *pool, unsigned stream, uint32_t width_dies,
+uint32_t free_blocks_take(struct free_blocks *pool, struct block_choice choice, uint32_t width_dies,
                           uint32_t *blocks)
 {
     const struct geometry *geometry = &pool->nand->geometry;
@@ -106,7 +117,7 @@ uint32_t free_blocks_take(struct free_blocks *pool, unsigned stream, uint32_t wi
         cut.at_level -= free == cut.level;
         for (uint32_t end = plane + geometry->planes_per_die; plane < end; plane++)
             if (pool->planes[plane].count)
-                blocks[count++] = plane_take(pool, stream, plane);
+                blocks[count++] = plane_take(pool, choice, plane);
         if (width_dies < geometry->dies)
             pool->next_die = die;
     }

@@ -35,14 +35,26 @@ struct free_blocks {
 
 void free_blocks_init(struct free_blocks *pool, struct arena *arena, const struct nand *nand);
 
-// Takes a block from each plane of `width_dies` dies, those with the most free blocks first, and
-// returns how many it took: fewer if planes have none. Without levelling it prefers those that
-// `stream` has freed, unless that is LAST_FREED. With it, the least worn, unless MOST_WORN.
-enum {
-    LAST_FREED = STREAMS_MOST,
-    MOST_WORN
+// Which of a plane's erased blocks a stream takes. With levelling the first three rules all give
+// the least worn.
+//
+// In the models of the literature a victim itself becomes the next frontier: of its own stream if
+// its survivors need one, and otherwise of the stream that the host is waiting for. So hot data
+// goes round on the same blocks. The rules keep to that, because a plain queue would pass blocks
+// among the streams, which levels wear by itself and can make a drive last five times as long.
+struct block_choice {
+    enum {
+        TAKE_LAST_FREED,
+        TAKE_OWN,     // the last that the stream has freed
+        TAKE_SURPLUS, // the last of a stream that has freed two, or else its own
+        TAKE_MOST_WORN,
+    } rule;
+    unsigned stream;
 };
-uint32_t free_blocks_take(struct free_blocks *pool, unsigned stream, uint32_t width_dies,
+
+// Takes a block from each plane of `width_dies` dies, those with the most free blocks first, and
+// returns how many it took: fewer if planes have none.
+uint32_t free_blocks_take(struct free_blocks *pool, struct block_choice choice, uint32_t width_dies,
                           uint32_t *blocks);
 
 void free_blocks_give(struct free_blocks *pool, unsigned stream, uint32_t block);

@@ -39,6 +39,23 @@ uint32_t superblock_form(struct superblocks *set, unsigned stream, const uint32_
     return id;
 }
 
+static struct block_choice block_choice_for(const struct superblocks *set, unsigned stream,
+                                            bool from_reserve)
+{
+    const struct settings *settings = set->nand->settings;
+    // Or the most worn block would stay in reserve, go to whichever stream GC opens most often, and
+    // wear out far ahead of the rest.
+    if (settings->wear_leveling == WEAR_STATIC && stream == set->layout->wear_stream)
+        return (struct block_choice){TAKE_MOST_WORN, stream};
+    if (from_reserve)
+        return (struct block_choice){TAKE_OWN, stream};
+    // Without pacing, the block that was freed for the host is the last. With it, GC may since have
+    // freed another, in place of one that a stream's own survivors took.
+    bool keeps_survivors = set->layout->streams[stream].survivors_to == stream;
+    return (struct block_choice){
+        keeps_survivors && settings->gc_pacing ? TAKE_SURPLUS : TAKE_LAST_FREED, stream};
+}
+
 uint32_t superblock_open(struct superblocks *set, unsigned stream, bool from_reserve,
                          uint32_t *blocks)
 {
@@ -46,17 +63,8 @@ uint32_t superblock_open(struct superblocks *set, unsigned stream, bool from_res
         from_reserve ? 1 : set->reserve_blocks + layout_stream_blocks(set->layout, stream);
     if (set->free.count < needed)
         return NO_SUPERBLOCK;
-    // A stream that keeps its own survivors should go round on the blocks that it has freed.
-    // Without pacing it does, since GC opens its superblocks; with pacing the host often does.
-    bool keeps_survivors = set->layout->streams[stream].survivors_to == stream;
-    unsigned preference =
-        from_reserve || (keeps_survivors && set->nand->settings->gc_pacing) ? stream : LAST_FREED;
-    // Or the most worn block would stay in reserve, go to whichever stream GC opens most often, and
-    // wear out far ahead of the rest.
-    if (set->nand->settings->wear_leveling == WEAR_STATIC && stream == set->layout->wear_stream)
-        preference = MOST_WORN;
-    uint32_t count =
-        free_blocks_take(&set->free, preference, set->layout->streams[stream].width_dies, blocks);
+    uint32_t count = free_blocks_take(&set->free, block_choice_for(set, stream, from_reserve),
+                                      set->layout->streams[stream].width_dies, blocks);
     CHECK(count > 0);
     return superblock_form(set, stream, blocks, count);
 }
