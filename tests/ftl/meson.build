@@ -1,6 +1,6 @@
 ftl_test_support = declare_dependency(
-  link_with: static_library('ftl-test-support', 'shadow.c', 'skew.c', 'support.c',
-    dependencies: [core, cmocka], build_by_default: false),
+  link_with: static_library('ftl-test-support', 'audit.c', 'occupancy.c', 'shadow.c', 'skew.c',
+    'support.c', dependencies: [core, cmocka], build_by_default: false),
   dependencies: [core, cmocka])
 
 foreach name, suite : {
@@ -17,11 +17,13 @@ foreach name, suite : {
   'power': 'unit',
   'reads': 'unit',
   'recorder': 'unit',
+  'schedule': 'unit',
   'settings': 'unit',
   'shadow': 'unit',
   'state': 'unit',
   'state_v1': 'unit',
   'stats': 'unit',
+  'timelines': 'unit',
   'victims': 'unit',
   'writes': 'unit',
 }
