@@ -37,6 +37,18 @@ test_a_state_file_saved_again_goes_on_with_the_same_wa() {
     done
 }
 
+test_a_setting_that_a_state_file_lacks_keeps_its_old_meaning() {
+    local packed=("$ROOT"/tests/releases/c49af8a/states/*.ssd.xz)
+    xz -dc "${packed[0]}" >drive.ssd
+    "$SSDLAB" sim --state=drive.ssd --state-save=off --workload=uniform --warmup=0 --run=64K \
+        --quiet --json=out.json
+    expect_json out.json '.settings | [."gc-pacing", ."read-priority", .suspend, .link, .cell] ==
+        ["off", "off", "off", "none", "slc"] and (."t-command" | test("^0"))'
+    "$SSDLAB" sim --state=drive.ssd --workload=uniform --warmup=0 --run=1x --gc-pacing=on \
+        --quiet --json=out.json
+    expect_json out.json '.settings."gc-pacing" == "on" and .forced_victims < .gc_victims'
+}
+
 test_a_recording_gives_the_same_wa() {
     local release
     for release in "${RELEASES[@]}"; do

@@ -15,6 +15,7 @@ foreach name, suite : {
   'placements': 'unit',
   'plan': 'unit',
   'power': 'unit',
+  'queueing': 'unit',
   'reads': 'unit',
   'recorder': 'unit',
   'schedule': 'unit',

@@ -101,6 +101,11 @@ static void run_with_options(const char *settings, uint64_t seed)
         "prefill=0.7 age=1x",
         "bad-blocks=3%",
         "gc-reserve=3",
+        "gc-pacing=off",
+        "gc-read-ahead=1",
+        "gc-background-gain=0",
+        "cell=mlc",
+        "scheduler=gc-first",
     };
     struct random random = random_make(seed, "options");
     char text[512];
@@ -109,6 +114,24 @@ static void run_with_options(const char *settings, uint64_t seed)
         if (random_below(&random, 4) == 0)
             used += (size_t)snprintf(text + used, sizeof text - used, " %s", options[i]);
     run_with(text, seed + 2000, 64, seed % 3 ? 0.05 : 0, 2, 1000);
+}
+
+// With SLC the least buffer cannot hold all the pages that the streams would gather for their dies.
+TEST(word_lines_and_planes_with_any_buffer)
+{
+    static const char *const cells[][2] = {
+        {"slc", "28K"}, {"mlc", "224K"}, {"tlc", "336K"}, {"qlc", "448K"}};
+    for (uint64_t seed = 0; seed < 48; seed++) {
+        const char *const *cell = cells[seed % 4];
+        const char *buffers[] = {"0", "auto", cell[1]};
+        char text[256];
+        snprintf(text, sizeof text,
+                 "placement=dac planes-per-die=4 page-size=4K map-unit=1K pages-per-block=%u "
+                 "channels=1 cell=%s write-buffer=%s power-loss-protection=%s",
+                 16 + (unsigned)seed % 5, cell[0], buffers[seed / 4 % 3],
+                 seed / 12 % 2 ? "on" : "off");
+        run_with(text, seed + 3000, 40, seed < 24 ? 0.05 : 0, 1.5, 1000);
+    }
 }
 
 TEST(every_pairing_with_other_settings_at_random)
@@ -123,6 +146,7 @@ int main(void)
         cmocka_unit_test(every_pairing_of_policies),
         cmocka_unit_test(every_pairing_survives_ten_overwrites_at_its_least_spare),
         cmocka_unit_test(the_other_maps),
+        cmocka_unit_test(word_lines_and_planes_with_any_buffer),
         cmocka_unit_test(every_pairing_with_other_settings_at_random),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

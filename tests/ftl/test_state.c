@@ -102,6 +102,9 @@ TEST(a_run_that_stops_counts_as_one_that_never_did)
         "power-loss-protection=off pages-per-block=24 dies-per-channel=1 channels=2",
         "bad-blocks=2% program-failures=0.1% read-failures=1%",
         "plan-tick=1ms gc-background=0.4 age=1x",
+        "cell=tlc planes-per-die=2 pages-per-block=7",
+        "gc-pacing=off scheduler=oldest",
+        "cell=mlc power-loss-protection=off pages-per-block=30 dies-per-channel=1 channels=1",
     };
     char text[1024];
     for (uint64_t seed = 0; seed < 3 * placement_policy_count; seed++) {

@@ -16,7 +16,7 @@ static const char *const drives[] = {
     SMALL,
     SMALL "prefill=100%,namespaces=3,lba-size=4096,io-queues=2",
     SMALL "prefill=100%,power-loss-protection=off,map-unit=8K,timing=off",
-    SMALL "placement=streams,streams=3,namespaces=2",
+    SMALL "placement=streams,streams=3,namespaces=2,cell=mlc",
     SMALL "prefill=100%,power-loss-protection=off,power-cut-interval=20",
     SMALL "prefill=100%,read-failures=10%,program-failures=1%,pe-limit=2,data-limit=256K",
 };

@@ -19,6 +19,7 @@ static const char *const drives[][4][2] = {
     {{"placement", "autostream"}, {"streams", "2"}, {"gc", "fifo"}, {"read-cache", "32K"}},
     {{"placement", "sepbit"}, {"wear-leveling", "ban"}, {"bad-blocks", "2%"}},
     {{"placement", "dac"}, {"gc-unit", "block"}, {"program-failures", "0.1%"}},
+    {{"cell", "tlc"}, {"gc-background", "0.5"}, {"gc-idle-time", "0"}},
     {{"mapping", "dftl"}},
     {{"mapping", "hybrid"}},
 };

@@ -161,6 +161,21 @@ TEST(wa_is_flagged_until_it_settles)
     assert_contains(printed(), "too short to tell");
 }
 
+TEST(an_overruled_policy_is_flagged)
+{
+    after.stats.counters.gc_units_moved = after.stats.counters.gc_victims = 1000;
+    after.stats.counters.diverted_units = after.stats.counters.fallback_victims = 10;
+    create();
+    assert_string_equal(at("/warnings"), "[ ]");
+    after.stats.counters.diverted_units = 25;
+    after.stats.counters.fallback_victims = 11;
+    create();
+    assert_string_equal(at("/warnings/0/code"), "\"survivors_diverted\"");
+    assert_string_equal(at("/warnings/1/code"), "\"fallback_victims\"");
+    assert_contains(printed(), "2.5% of GC's survivors went to another stream");
+    assert_contains(printed(), "1.1% of the victims");
+}
+
 TEST(unwritten_reads_and_lateness_are_flagged)
 {
     after.stats.counters.host_bytes_read = 100;
@@ -215,6 +230,7 @@ int main(void)
         cmocka_unit_test_setup(a_counter_that_fell_is_an_error, start_idle),
         cmocka_unit_test_setup(endurance_waits_for_a_worn_block, start_idle),
         cmocka_unit_test_setup(wa_is_flagged_until_it_settles, start_idle),
+        cmocka_unit_test_setup(an_overruled_policy_is_flagged, start_idle),
         cmocka_unit_test_setup(unwritten_reads_and_lateness_are_flagged, start_idle),
         cmocka_unit_test_setup(histograms_and_the_predictor_are_decoded, start_idle),
         cmocka_unit_test(a_strange_result_prints_harmlessly),

@@ -118,7 +118,7 @@ static void print_faults(FILE *stream, struct json_object *result)
     static const char *const faults[][2] = {
         {"retired_blocks", "blocks retired"}, {"program_failures", "failed programs"},
         {"erase_failures", "failed erases"},  {"uncorrectable_reads", "uncorrectable reads"},
-        {"power_cuts", "power cuts"},
+        {"power_cuts", "power cuts"},         {"lost_units", "units lost in them"},
     };
     const char *separator = NULL;
     for (size_t i = 0; i < sizeof faults / sizeof *faults; i++) {

@@ -7,6 +7,7 @@
 // docs/results.md states these.
 static const double MOST_WA_DRIFT = 0.05;
 static const double MOST_UNWRITTEN_SHARE = 0.5;
+static const double MOST_OVERRULED_SHARE = 0.01;
 static const double MOST_LATENESS_SHARE = 0.1;
 
 void result_warn(struct json_object *result, const char *code, const char *format, ...)
@@ -70,6 +71,22 @@ static void check_steady_state(struct json_object *result, const struct drive_st
                     first, second);
 }
 
+static void check_policies(struct json_object *result, const struct drive_counters *counters)
+{
+    double diverted = (double)counters->diverted_units, moved = (double)counters->gc_units_moved;
+    double fallbacks = (double)counters->fallback_victims, victims = (double)counters->gc_victims;
+    if (moved > 0 && diverted > MOST_OVERRULED_SHARE * moved)
+        result_warn(result, "survivors_diverted",
+                    "%.1f%% of GC's survivors went to another stream than the placement chose, "
+                    "because no block was free. Raise --gc-reserve.",
+                    100 * diverted / moved);
+    if (victims > 0 && fallbacks > MOST_OVERRULED_SHARE * victims)
+        result_warn(result, "fallback_victims",
+                    "%.1f%% of the victims were simply the emptiest, and not the GC policy's "
+                    "choice, because room was short. Raise --gc-reserve.",
+                    100 * fallbacks / victims);
+}
+
 static void check_reads(struct json_object *result, const struct drive_counters *counters)
 {
     double unwritten = (double)counters->unwritten_bytes_read;
@@ -103,6 +120,7 @@ static void check_lateness(struct json_object *result, const struct snapshot *ch
 void warnings_add(struct json_object *result, const struct snapshot *change)
 {
     check_steady_state(result, &change->stats);
+    check_policies(result, &change->stats.counters);
     check_reads(result, &change->stats.counters);
     check_lateness(result, change);
 }
