@@ -14,7 +14,7 @@
 #include "hostif/registers.h"
 
 enum {
-    // A command takes its turn on the dies when it is fetched. So only a bound on the commands in
+    // Once fetched, commands of one kind are served in order. So only a bound on the commands in
     // flight lets arbitration keep one deep queue from delaying the others without limit.
     IO_SLOTS_LEAST = 256,
     IO_SLOTS_PER_DIE = 4,

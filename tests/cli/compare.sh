@@ -41,7 +41,7 @@ test_each_row_is_the_run_that_sim_makes() {
 
 test_the_table_gives_times_in_the_unit_that_it_names() {
     compare --workload=uniform --reads=100% --depth=1 --t-byte=0 --t-read=50us,2ms \
-        --columns=read_latency_ns.p50,host_bytes_read --run=8M | tr -s ' ' >table
+        --link=none --t-command=0 --columns=read_latency_ns.p50,host_bytes_read --run=8M | tr -s ' ' >table
     printf '%s\n' 't-read read p50 read' ' us MiB' '50us 50.0 8.00' '2ms 2000.0 8.00' >expected
     expect_same table expected
 }

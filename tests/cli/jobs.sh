@@ -151,7 +151,7 @@ test_the_oracle_weighs_jobs_by_their_amounts() {
 
 test_a_runtime_that_cannot_pass_is_an_error() {
     job rw=randread time_based runtime=1
-    run "$SSDLAB" sim "${SMALL[@]}" --jobs=job.fio --prefill=0
+    run "$SSDLAB" sim "${SMALL[@]}" --jobs=job.fio --prefill=0 --link=none --t-command=0
     expect_status 1
     expect_contains stderr 'take no time'
 }

@@ -62,16 +62,20 @@ test_a_result_holds_all_that_repeats_it() {
     expect_near "$(jq '.host_reads / (.host_reads + .host_writes)' out.json)" 0.3 5 'the read share'
 }
 
-test_a_lone_read_takes_the_nand_time() {
+# 1,000 ns in the controller, 50,000 to sense, 40,960 on the channel and 569 on the link.
+test_a_lone_read_takes_the_sum_of_its_stages() {
     sim --workload=uniform --reads=100% --depth=1 --run=4000K --t-read=50us --t-byte=10ns \
         --ecc-bytes=0
-    expect_json out.json '.read_latency_ns | .mean == 90960 and .max == 90960'
-    expect_json out.json '.elapsed_ns == 90960000 and .wa == null and .sim.warmup == 0'
+    expect_json out.json '.read_latency_ns | .mean == 92529 and .p9999 == 92529 and .max == 92529'
+    expect_json out.json '.elapsed_ns == 92529000 and .wa == null and .sim.warmup == 0'
+    expect_json out.json '.die_busy_ns == 90960000'
+    expect_near "$(jq .die_utilization out.json)" "$(jq -n '90960 / 92529 / 4')" 0.001 utilization
 }
 
+# The queue empties at the end, so the run must be long beside the time that this takes.
 test_the_queue_stays_as_deep_as_asked() {
     for depth in 1 7 300; do
-        sim --workload=uniform --reads=70% --depth=$depth --warmup=1x --run=4x
+        sim --workload=uniform --reads=70% --depth=$depth --warmup=1x --run=40x
         expect_near "$(jq '(.read_latency_ns.mean * .host_reads +
             .write_latency_ns.mean * .host_writes) / .elapsed_ns' out.json)" $depth 1 'the mean depth'
     done

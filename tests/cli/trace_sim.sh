@@ -79,7 +79,8 @@ test_a_trace_that_exceeds_the_drive_is_refused() {
 
 test_pace_depth_and_loops() {
     printf '0,0,4096,R,%s\n' 7.000000 7.000010 7.001000 >t
-    local drive=("${small[@]}" --trace=t --record=seen --t-byte=0 --t-read=40us)
+    local drive=("${small[@]}" --trace=t --record=seen --t-byte=0 --t-read=40us --link=none
+        --t-command=0)
     sim "${drive[@]}" --loops=2
     expect_equal "$(column_of 1)" '0 10000 1000000 1500000 1510000 2500000'
     sim "${drive[@]}" --depth=1

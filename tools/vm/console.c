@@ -13,7 +13,9 @@ static void end_line(struct console *console, char *line)
     if (panic && !*console->panic)
         snprintf(console->panic, sizeof console->panic, "%s", panic + strlen(panic_mark));
     console->powered_off |= strstr(line, "reboot: Power down") != NULL;
-    console->ended_lines++;
+    // A stack trace marks with a question mark what it only guesses. There can be dozens of those,
+    // which would push the real frames out.
+    console->ended_lines += !strstr(line, "]  ? ");
     console->column = 0;
 }
 
