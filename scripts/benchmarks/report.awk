@@ -40,7 +40,7 @@ function advantage(figure,    ours, theirs) {
         figures[++figure_count] = $2
     better[$2] = $3
     if ($1 != "ssdlab") {
-        peer[$2] = $1 == "femu" ? "FEMU " : "MQSim "
+        peer[$2] = $1 == "femu" ? "FEMU " : $1 == "mqsim" ? "MQSim " : $1 " "
         has_peer = 1
     }
     insert($2 SUBSEP ($1 == "ssdlab" ? "ours" : "peer"), $4 + 0)

@@ -7,6 +7,7 @@ sim_writes=2000000
 sim_drive=(--channels=2 --dies-per-channel=4 --blocks-per-plane=1024 --pages-per-block=64
     --page-size=4K --spare=0.125 --gc=greedy --placement=dwf --write-buffer=0 --t-read=40us
     --t-program=200us --t-erase=2ms --t-byte=1ns --ecc-bytes=0 --gc-reserve=10)
+sim_workload=(--workload=uniform --depth=32 --prefill=0 --warmup=0x "--run=$((sim_writes * 4))K")
 
 # simulate OPTION...: as `timed`, with the result in ./result.json.
 simulate() {
@@ -34,10 +35,39 @@ measure_sim() {
         return
     fi
     for mode in "${modes[@]}"; do
-        simulate "${sim_drive[@]}" "--$mode" --workload=uniform --depth=32 --prefill=0 --warmup=0x \
-            --run=$((sim_writes * 4))K
+        simulate "${sim_drive[@]}" "--$mode" "${sim_workload[@]}"
         sim_wa=$(jq .gc_wa result.json)
         sim_record ssdlab "$(jq .host_writes result.json)" "$sim_wa" "$mode"
+    done
+}
+
+# The paths that make no events, beside those of an earlier build.
+measure_untimed() {
+    local ssdlab=$ssdlab size
+    [[ $1 == ssdlab ]] || ssdlab=$earlier
+    simulate "${sim_drive[@]}" --timing=off "${sim_workload[@]}"
+    require_work "the number of writes" "$(jq .host_writes result.json)" $sim_writes
+    sample "$1" "untimed: seconds, timing=off" less "$wall_s"
+    for size in 4 32; do
+        simulate --size=${size}G --age=2x --workload=uniform --warmup=0x --run=4K
+        require_work "the ageing" "$(jq '.wear_bytes_written / .user_bytes' result.json)" 2 0.001
+        sample "$1" "untimed: seconds to age $size GiB twice over" less "$wall_s"
+    done
+}
+
+# measure_dies DIES: the blocks shrink as the dies grow in number, so both drives have 4 GiB, the same
+# superblocks and the same WA. The queue is deep enough to keep 128 dies busy.
+measure_dies() {
+    local drive=("--channels=$(($1 == 8 ? 2 : 16))" "--dies-per-channel=$(($1 == 8 ? 4 : 8))"
+        "--pages-per-block=$((1024 / $1))" "--t-erase=$((16000 / $1))us" --page-size=4K --age=1x
+        --workload=uniform --warmup=0x --depth=512) start_s reads
+    simulate "${drive[@]}" --run=4K
+    start_s=$wall_s
+    for reads in 0 100; do
+        simulate "${drive[@]}" --reads=$reads% --run=2x
+        sample ssdlab "dies: ns a request, $reads% reads, $1 dies" less \
+            "1e9 * ($wall_s - $start_s) / $(jq '.host_writes + .host_reads' result.json)"
+        ((reads > 0)) || sample ssdlab "dies: WA, $1 dies" same "$(jq .gc_wa result.json)"
     done
 }
 
