@@ -27,6 +27,10 @@ void ftl_prefetch(struct ftl *ftl, uint64_t offset_bytes)
         earlier->block = geometry_block_of(&ftl->nand.geometry, place);
         __builtin_prefetch(&set->owners[earlier->block]);
         __builtin_prefetch(&set->valid[place / 64], 1);
+        if (ftl->schedule.enabled) {
+            __builtin_prefetch(&ftl->schedule.blocks[earlier->block]);
+            __builtin_prefetch(&ftl->nand.blocks[earlier->block]);
+        }
         if (ftl->nand.handles)
             __builtin_prefetch(&ftl->nand.handles[place]);
     }

@@ -309,7 +309,7 @@ static ALWAYS_INLINE bool event_run(struct schedule *schedule, uint64_t until_ns
         die_event_run(schedule, die_ns);
         return true;
     }
-    if (schedule->timers.count == 0 || schedule->timers.next_ns > until_ns)
+    if (schedule->timers.next_ns == NEVER || schedule->timers.next_ns > until_ns)
         return false;
     timers_run(schedule);
     return true;

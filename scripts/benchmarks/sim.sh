@@ -64,7 +64,7 @@ measure_dies() {
     simulate "${drive[@]}" --run=4K
     start_s=$wall_s
     for reads in 0 100; do
-        simulate "${drive[@]}" --reads=$reads% --run=2x
+        simulate "${drive[@]}" --reads=$reads% --run=$((reads > 0 ? 16 : 3))x
         sample ssdlab "dies: ns a request, $reads% reads, $1 dies" less \
             "1e9 * ($wall_s - $start_s) / $(jq '.host_writes + .host_reads' result.json)"
         ((reads > 0)) || sample ssdlab "dies: WA, $1 dies" same "$(jq .gc_wa result.json)"
