@@ -11,6 +11,7 @@ struct seen_operation {
     struct nand_operation as_issued;
     uint64_t ready_ns, start_ns, done_ns; // NEVER until then
     uint64_t cells_ns;
+    bool holds_survivors;
     uint64_t command;              // that waits for it
     uint64_t first_need, need_end; // in the audit's list of needs
 };
@@ -37,9 +38,9 @@ struct audit {
     struct occupancy occupancy;
     struct ring_queue operations, commands, needs; // nothing is ever taken from these
     struct seen_block *blocks;
-    uint64_t *by_task;        // the operation that each of the drive's tasks now is
-    uint64_t *survivor_reads; // by logical unit: the read by which GC is fetching it
-    uint64_t submitting;      // the command that is being submitted
+    uint64_t *by_task;          // the operation that each of the drive's tasks now is
+    uint64_t *survivor_reads;   // by logical unit: the read by which GC is fetching it
+    struct ftl_request request; // that is being submitted; its tag is 0 if none is
     uint64_t decoded_ns;
     uint64_t host_programs_on_dies;
     struct audit_tally tally;
@@ -118,6 +119,16 @@ static void survivors_need_reads(struct audit *audit, const struct nand_operatio
     }
 }
 
+// A merge also programs pages that are all padding.
+static bool holds_survivors(const struct audit *audit, const struct nand_operation *operation)
+{
+    physical_unit first = first_unit_of(audit, operation);
+    bool holds_units = false;
+    for (physical_unit at = first; at < first + audit->geometry->page_units.value; at++)
+        holds_units |= audit->ftl->nand.owners[at] != NO_UNIT;
+    return holds_units && operation->kind == OPERATION_PROGRAM && operation->work == WORK_GC;
+}
+
 // An erase needs the reads of its block, and the programs of survivors. With power-loss protection
 // a survivor is also safe among the pages that a stream gathers for its die.
 static void erase_needs_add(struct audit *audit, uint32_t block, uint64_t number)
@@ -127,20 +138,29 @@ static void erase_needs_add(struct audit *audit, uint32_t block, uint64_t number
         const struct seen_operation *each = operation_numbered(audit, earlier);
         const struct nand_operation *operation = &each->as_issued;
         if (each->done_ns == NEVER &&
-            (operation->kind == OPERATION_READ
-                 ? operation->block == block
-                 : needs_programs && operation->kind == OPERATION_PROGRAM &&
-                       operation->work == WORK_GC))
+            (operation->kind == OPERATION_READ ? operation->block == block
+                                               : needs_programs && each->holds_survivors))
             need_add(audit, earlier);
     }
     audit->blocks[block].first_unfenced = number;
 }
 
+// With no buffer, a write waits for the pages that hold its units.
 static bool command_waits_for(const struct audit *audit, const struct nand_operation *operation)
 {
-    if (operation->kind == OPERATION_READ)
-        return operation->work == WORK_HOST_READ || operation->work == WORK_HOST_WRITE;
-    return operation->work == WORK_HOST_WRITE && audit->settings->write_buffer_bytes == 0;
+    if (operation->work != WORK_HOST_READ && operation->work != WORK_HOST_WRITE)
+        return false;
+    if (operation->kind == OPERATION_READ || audit->settings->write_buffer_bytes > 0)
+        return operation->kind == OPERATION_READ;
+    const struct ftl_request *request = &audit->request;
+    physical_unit first = first_unit_of(audit, operation);
+    for (physical_unit at = first; at < first + audit->geometry->page_units.value; at++) {
+        uint64_t offset = (uint64_t)audit->ftl->nand.owners[at] * audit->geometry->unit_bytes;
+        if (request->kind == FTL_WRITE && offset < request->offset_bytes + request->length_bytes &&
+            offset + audit->geometry->unit_bytes > request->offset_bytes)
+            return true;
+    }
+    return false;
 }
 
 static void operation_issue(struct audit *audit, const struct nand_operation *operation)
@@ -161,10 +181,18 @@ static void operation_issue(struct audit *audit, const struct nand_operation *op
     else if (relocates)
         survivors_need_reads(audit, operation);
 
-    uint64_t command = command_waits_for(audit, operation) ? audit->submitting : 0;
+    uint64_t command = command_waits_for(audit, operation) ? audit->request.tag : 0;
     command_numbered(audit, command)->operations_left++;
     *RING_PUSH(&audit->operations, seen_operation) = (struct seen_operation){
-        *operation, NEVER, NEVER, NEVER, 0, command, first_need, audit->needs.tail};
+        .as_issued = *operation,
+        .ready_ns = NEVER,
+        .start_ns = NEVER,
+        .done_ns = NEVER,
+        .holds_survivors = holds_survivors(audit, operation),
+        .command = command,
+        .first_need = first_need,
+        .need_end = audit->needs.tail,
+    };
 }
 
 // ---- An operation's life
@@ -286,14 +314,15 @@ void audit_submit(struct audit *audit, struct ftl_request request)
     audit->decoded_ns =
         max_u64(audit->decoded_ns, request.arrival_ns) + (uint64_t)settings->command_ns;
     ftl_catch_up(audit->ftl, request.arrival_ns);
-    request.tag = audit->submitting = audit->commands.tail;
+    request.tag = audit->commands.tail;
+    audit->request = request;
     *RING_PUSH(&audit->commands, seen_command) = (struct seen_command){
         .decoded_ns = audit->decoded_ns,
         .link_ns = request.kind == FTL_READ ? link_ns : 0,
         .earliest_ns = audit->decoded_ns + link_ns,
     };
     check(ftl_submit(audit->ftl, &request).status == FTL_OK);
-    audit->submitting = 0;
+    audit->request.tag = 0;
 }
 
 void audit_complete(struct audit *audit, struct ftl_completion completion)
