@@ -121,7 +121,8 @@ static inline enum ftl_status piece_write(struct ftl *ftl, const struct ftl_requ
     physical_unit old = piece.bytes < unit_bytes ? map_get(&ftl->map, piece.unit) : NO_UNIT;
     if (old != NO_UNIT && !writer_is_buffered(&ftl->writer, old)) {
         write.needs = reader_fetch(&ftl->reader, old, WORK_HOST_WRITE, entries);
-        task_wait_for(&ftl->schedule.pool, command, write.needs);
+        if (command)
+            task_wait_for(&ftl->schedule.pool, command, write.needs);
         counters->rmw_units++;
     }
     writer_put(&ftl->writer, stream, write);

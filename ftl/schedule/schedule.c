@@ -4,6 +4,10 @@
 #include "common/check.h"
 #include "common/inlining.h"
 
+enum {
+    CACHED_TASKS = 2048 // so many fit in the processor's cache
+};
+
 static void fences_open(struct schedule *schedule)
 {
     schedule->before_erase = task_make(&schedule->pool, TASK_JOIN);
@@ -283,6 +287,20 @@ static NOT_INLINE void timers_run(struct schedule *schedule)
     schedule_start(schedule);
 }
 
+// Unpaced GC leaves more tasks than the processor's cache holds. This fetches those that the die's
+// next event will touch, and the events of the other dies pass while they arrive.
+static NOT_INLINE void next_tasks_prefetch(const struct die *die)
+{
+    const struct task *task = (const struct task *)die->command;
+    if (!task)
+        return;
+    task_prefetch((const struct task *)die->others.first);
+    task_prefetch(task->next_in_block);
+    for (unsigned i = 0; i < task->waiter_count; i++)
+        task_prefetch(task->waiters[i]);
+    __asm__ volatile(""); // or gcc would drop a function that does nothing but prefetch
+}
+
 static ALWAYS_INLINE void die_event_run(struct schedule *schedule, uint64_t now_ns)
 {
     struct die *die = dies_next(&schedule->dies);
@@ -296,6 +314,8 @@ static ALWAYS_INLINE void die_event_run(struct schedule *schedule, uint64_t now_
         joins_end(schedule);
     }
     dies_go_on(&schedule->dies, die, now_ns);
+    if (schedule->pool.in_use > CACHED_TASKS)
+        next_tasks_prefetch(die);
     dies_settle(schedule);
 }
 

@@ -8,16 +8,17 @@
 void task_pool_grow(struct task_pool *pool)
 {
     uint32_t first = task_pool_size(pool), count = 1U << TASK_CHUNK_BITS;
-    struct task *chunk =
-        check_memory(first < 1U << TASK_NUMBER_BITS ? calloc(count, sizeof *chunk) : NULL);
+    struct task *chunk = check_memory(first < 1U << TASK_NUMBER_BITS
+                                          ? aligned_alloc(CACHE_LINE_BYTES, count * sizeof *chunk)
+                                          : NULL);
     // The table of chunks doubles whenever its length is a power of two.
     if ((pool->chunk_count & (pool->chunk_count - 1)) == 0)
         pool->chunks = check_memory(
             reallocarray(pool->chunks, 2 * (size_t)pool->chunk_count + 1, sizeof(void *)));
     pool->chunks[pool->chunk_count++] = chunk;
     for (uint32_t i = count; i-- > 0;) {
-        chunk[i].ticket = 1ULL << TASK_NUMBER_BITS | (first + i);
-        chunk[i].next = pool->unused;
+        chunk[i] =
+            (struct task){.ticket = 1ULL << TASK_NUMBER_BITS | (first + i), .next = pool->unused};
         pool->unused = &chunk[i];
     }
 }

@@ -28,6 +28,7 @@ enum {
     TASK_WAITERS = 3,
     TASK_NUMBER_BITS = 28, // of a ticket; the others count how often that task's memory was used
     TASK_CHUNK_BITS = 8,
+    CACHE_LINE_BYTES = 64,
 };
 
 // What commands.c must remember of a command until it completes.
@@ -42,7 +43,8 @@ struct task_command {
 };
 
 struct task {
-    struct nand_operation operation; // first, so that an operation leads back to its task
+    _Alignas(CACHE_LINE_BYTES) struct nand_operation
+        operation; // first, so that an operation leads back to its task
 
     // A task is ready when nothing that it needs is unmet and `ready_ns` has come.
     uint32_t unmet;
@@ -56,14 +58,26 @@ struct task {
     task_ticket ticket;
     struct task *next; // in the list of unused tasks, or of those that are ready
 
-    struct task *waiters[TASK_WAITERS];
-    struct task *next_in_block; // the program or the erase that follows this one there
-    task_ticket source;         // the last read that brings a program's survivors
-
-    bool follows_program; // a read whose page was not yet programmed when it was issued
-
-    struct task_command command;
+    // Nothing waits for a command, so it can use the same memory.
+    union {
+        struct {
+            struct task *waiters[TASK_WAITERS];
+            struct task *next_in_block; // the program or the erase that follows this one there
+            task_ticket source;         // the last read that brings a program's survivors
+            bool follows_program; // a read whose page was not yet programmed when it was issued
+        };
+        struct task_command command;
+    };
 };
+
+_Static_assert(sizeof(struct task) == 2 * CACHE_LINE_BYTES, "task_prefetch fetches two lines");
+
+// It may be NULL.
+static ALWAYS_INLINE void task_prefetch(const struct task *task)
+{
+    __builtin_prefetch(task, 1);
+    __builtin_prefetch((const void *)((uintptr_t)task + CACHE_LINE_BYTES), 1);
+}
 
 // Tasks never move, and their memory is used again. It starts zeroed.
 struct task_pool {
@@ -93,6 +107,7 @@ static inline struct task *task_make(struct task_pool *pool, enum task_kind kind
         task_pool_grow(pool);
     struct task *task = pool->unused;
     pool->unused = task->next;
+    task_prefetch(pool->unused);
     pool->in_use++;
     task->unmet = 1;
     task->kind = kind;

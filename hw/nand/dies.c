@@ -83,6 +83,7 @@ void dies_clear(struct dies *dies, uint64_t now_ns)
     dies_count_busy_time(dies, now_ns);
     events_clear(&dies->events);
     dies->undecided = NULL;
+    CHECK(dies->channel_count > 0);
     for (uint32_t i = 0; i < dies->channel_count; i++)
         dies->channels[i] = (struct channel){0};
     for (uint32_t i = 0; i < dies->count; i++) {
@@ -295,6 +296,7 @@ static NOT_INLINE void channel_give(struct dies *dies, const struct die *woken, 
         return;
     if (woken == die)
         woken = channel->first[channel->first[true] != NULL];
+    CHECK(woken);
     events_set(&dies->events, woken->number + EVENT_LATE, channel->free_ns);
 }
 

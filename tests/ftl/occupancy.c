@@ -98,6 +98,7 @@ static void idling_refuse(const struct die_use *use, const struct ring_queue *ch
 struct occupancy_totals occupancy_check(const struct occupancy *occupancy, const char *label)
 {
     struct occupancy_totals totals = {0};
+    CHECK(occupancy->channel_count > 0);
     for (uint32_t i = 0; i < occupancy->channel_count; i++)
         overlaps_refuse(&occupancy->channels[i], label, "a channel");
     for (uint32_t i = 0; i < occupancy->die_count; i++) {
