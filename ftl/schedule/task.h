@@ -75,8 +75,10 @@ _Static_assert(sizeof(struct task) == 2 * CACHE_LINE_BYTES, "task_prefetch fetch
 // It may be NULL.
 static ALWAYS_INLINE void task_prefetch(const struct task *task)
 {
+    if (!task)
+        return;
     __builtin_prefetch(task, 1);
-    __builtin_prefetch((const void *)((uintptr_t)task + CACHE_LINE_BYTES), 1);
+    __builtin_prefetch((const char *)task + CACHE_LINE_BYTES, 1);
 }
 
 // Tasks never move, and their memory is used again. It starts zeroed.
