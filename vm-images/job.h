@@ -16,6 +16,9 @@
 #define JOB_ENVIRONMENT_FILE "job-environment"
 #define JOB_GET_FILE "job-get"
 
+// A variable on the kernel's command line, which the kernel passes to init.
+#define JOB_IO_SCHEDULER "io_scheduler"
+
 // One struct job_options.
 #define JOB_OPTIONS_FILE "job-options"
 

@@ -6,6 +6,7 @@
 
 #include "ftl/ftl.h"
 #include "hw/qemu/port_protocol.h"
+#include "vm-images/job.h"
 
 enum {
     MIB_SHIFT = 20,
@@ -67,6 +68,7 @@ static void add_kernel_arguments(struct words *line, const struct vm_request *re
     uint64_t tsc_khz = request->virtual_clock ? VIRTUAL_TSC_KHZ : request->kvm ? 0 : host_tsc_khz();
     if (tsc_khz > 0)
         words_extend(line, " tsc_early_khz=%" PRIu64, tsc_khz);
+    words_extend(line, " " JOB_IO_SCHEDULER "=%s", request->io_scheduler);
     for (size_t i = 0; i < request->kernel_arguments.count; i++)
         words_extend(line, " %s", request->kernel_arguments.items[i]);
 }

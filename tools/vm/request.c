@@ -79,6 +79,7 @@ static bool read_machine(struct vm_request *request, const struct arguments *arg
     if (request->virtual_clock && request->cpus > 1)
         return problem_set(problem, "--clock=virtual repeats only with one CPU: leave out --cpus");
 
+    request->io_scheduler = arguments_text(arguments, "io-scheduler");
     collect(&request->qemu_arguments, arguments, "qemu-arg");
     collect(&request->kernel_arguments, arguments, "kernel-arg");
     size_t bytes = 0;

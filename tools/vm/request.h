@@ -28,6 +28,7 @@ struct vm_request {
     struct problem why_no_kvm; // empty unless KVM was wanted and cannot be had
     uint64_t memory_bytes;
     uint64_t cpus;
+    const char *io_scheduler; // that our guest puts before the drive
     struct words kernel_arguments;
     struct words qemu_arguments;
 

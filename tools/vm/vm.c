@@ -34,6 +34,7 @@ static void describe_machine(struct json_object *result, const struct session *s
     json_add_count(machine, "memory", request->memory_bytes);
     if (request->system == SYSTEM_OWN)
         return;
+    json_add_text(machine, "io_scheduler", request->io_scheduler);
     json_add_count(machine, "boots", session->frames.boots);
     struct json_object *command = json_add_array(machine, "command");
     for (size_t i = 0; i < request->command.count; i++)
@@ -171,6 +172,8 @@ static const struct command_option options[] = {
      .help = "run the system of a raw or qcow2 image, which it may change, beside the drive"},
     {"memory", .value = "SIZE", .fallback = "1G", .help = "the guest's memory"},
     {"cpus", .value = "N", .fallback = "1", .help = "the guest's processors"},
+    {"io-scheduler", .choices = "none|mq-deadline|kyber|bfq", .fallback = "none",
+     .help = "the guest's I/O scheduler, which may reorder and merge requests to the drive"},
     {"accel", .choices = "auto|kvm|tcg", .fallback = "auto",
      .help = "auto is KVM where it can be had, on the real clock"},
     {"timeout", .value = "TIME", .help = "stop the run after this much of the host's time"},

@@ -19,6 +19,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "vm-images/init/io_scheduler.h"
 #include "vm-images/init/port.h"
 #include "vm-images/job.h"
 
@@ -120,6 +121,8 @@ void system_start(void)
         setrlimit(RLIMIT_NOFILE, &(struct rlimit){OPEN_FILES, OPEN_FILES}) != 0)
         port_fail("cannot set the host name and the limits");
     await_device("/dev/nvme0n1");
+    await_device("/sys/block/nvme0n1/queue/scheduler");
+    io_scheduler_start();
 }
 
 static void end_processes(void)
