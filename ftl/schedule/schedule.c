@@ -4,10 +4,6 @@
 #include "common/check.h"
 #include "common/inlining.h"
 
-enum {
-    CACHED_TASKS = 2048 // so many fit in the processor's cache
-};
-
 static void fences_open(struct schedule *schedule)
 {
     schedule->before_erase = task_make(&schedule->pool, TASK_JOIN);

@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-void task_pool_grow(struct task_pool *pool)
+static SELDOM void chunk_add(struct task_pool *pool)
 {
     uint32_t first = task_pool_size(pool), count = 1U << TASK_CHUNK_BITS;
     struct task *chunk = check_memory(first < 1U << TASK_NUMBER_BITS
@@ -15,11 +15,27 @@ void task_pool_grow(struct task_pool *pool)
     if ((pool->chunk_count & (pool->chunk_count - 1)) == 0)
         pool->chunks = check_memory(
             reallocarray(pool->chunks, 2 * (size_t)pool->chunk_count + 1, sizeof(void *)));
+    pool->next_chunk = pool->chunk_count;
     pool->chunks[pool->chunk_count++] = chunk;
-    for (uint32_t i = count; i-- > 0;) {
-        chunk[i] =
-            (struct task){.ticket = 1ULL << TASK_NUMBER_BITS | (first + i), .next = pool->unused};
-        pool->unused = &chunk[i];
+    for (uint32_t i = 0; i < count; i++)
+        chunk[i] = (struct task){.ticket = 1ULL << TASK_NUMBER_BITS | (first + i)};
+}
+
+void task_pool_refill(struct task_pool *pool)
+{
+    // With a quarter of the tasks unused, the search passes few for each that it finds.
+    if (pool->in_use >= task_pool_size(pool) / 4 * 3)
+        chunk_add(pool);
+    while (!pool->unused) {
+        struct task *chunk = pool->chunks[pool->next_chunk];
+        pool->next_chunk = (pool->next_chunk + 1) % pool->chunk_count;
+        for (uint32_t i = 1U << TASK_CHUNK_BITS; i-- > 0;) {
+            struct task *task = &chunk[i];
+            if (task->kind != TASK_UNUSED)
+                continue;
+            task->next = pool->unused;
+            pool->unused = task;
+        }
     }
 }
 

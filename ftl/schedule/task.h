@@ -29,6 +29,7 @@ enum {
     TASK_NUMBER_BITS = 28, // of a ticket; the others count how often that task's memory was used
     TASK_CHUNK_BITS = 8,
     CACHE_LINE_BYTES = 64,
+    CACHED_TASKS = 2048, // so many fit in the processor's cache
 };
 
 // What commands.c must remember of a command until it completes.
@@ -82,14 +83,21 @@ static ALWAYS_INLINE void task_prefetch(const struct task *task)
 }
 
 // Tasks never move, and their memory is used again. It starts zeroed.
+//
+// While few are in use, the last to end is the first to be used again, since it is still in the
+// processor's cache. Unpaced GC can have far more in use than the cache holds, and they end in no
+// order. Those are not listed as they end, but found later in the order of their addresses, which
+// lets the processor fetch them ahead.
 struct task_pool {
     struct task **chunks;
     uint32_t chunk_count;
+    uint32_t next_chunk; // where the search for unused tasks goes on
     uint32_t in_use;
-    struct task *unused;
+    struct task *unused; // a list of some of them
 };
 
-SELDOM void task_pool_grow(struct task_pool *pool);
+// Puts at least one task on the list `unused`, which must be empty.
+NOT_INLINE void task_pool_refill(struct task_pool *pool);
 void task_pool_free(struct task_pool *pool);
 
 static inline uint32_t task_pool_size(const struct task_pool *pool)
@@ -106,7 +114,7 @@ static inline struct task *task_numbered(const struct task_pool *pool, uint32_t 
 static inline struct task *task_make(struct task_pool *pool, enum task_kind kind)
 {
     if (!pool->unused)
-        task_pool_grow(pool);
+        task_pool_refill(pool);
     struct task *task = pool->unused;
     pool->unused = task->next;
     task_prefetch(pool->unused);
@@ -123,9 +131,10 @@ static inline void task_discard(struct task_pool *pool, struct task *task)
 {
     task->kind = TASK_UNUSED;
     task->ticket = (task->ticket + (1ULL << TASK_NUMBER_BITS)) & INT64_MAX;
+    if (pool->in_use-- > CACHED_TASKS)
+        return;
     task->next = pool->unused;
     pool->unused = task;
-    pool->in_use--;
 }
 
 // NULL if it has ended.
