@@ -264,6 +264,11 @@ void controller_timer_expired(struct controller *controller)
     controller_leave(controller, now_ns);
 }
 
+uint32_t controller_outstanding(const struct controller *controller)
+{
+    return controller->transport.inflight.count;
+}
+
 uint64_t controller_shadowed_queues(const struct controller *controller)
 {
     return queues_shadowed(&controller->transport.queues);

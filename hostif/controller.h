@@ -68,6 +68,9 @@ void controller_write(struct controller *controller, uint64_t offset, uint64_t v
 // is harmless.
 void controller_timer_expired(struct controller *controller);
 
+// The commands that have been fetched and whose completions have not been posted.
+uint32_t controller_outstanding(const struct controller *controller);
+
 // For a host that hears of doorbells without their values, or does not wait for them. Bit n - 1 is
 // set if I/O submission queue n has a shadow doorbell; for a write to that queue's register,
 // controller_poll() may stand in. Any call can change the set.

@@ -14,6 +14,8 @@ enum {
     LOOK_INTERVAL_NS = 100 * 1000,
     // A guest that sends one command at a time then has under one in a thousand held.
     MOST_SKIPS = 1023,
+    // The guest's queue may have grown deeper, which only shows if it is left to fill it.
+    BATCHES_BETWEEN_PROBES = 64,
 };
 
 void batch_note_ring(struct batch *batch, uint64_t now_ns)
@@ -22,6 +24,16 @@ void batch_note_ring(struct batch *batch, uint64_t now_ns)
     batch->gathered = true;
     if (current_cpu)
         batch->cpu_index = current_cpu->cpu_index;
+}
+
+bool batch_ends_at_ring(struct batch *batch, uint32_t outstanding)
+{
+    if (batch->until_probe == 0 || outstanding < batch->depth)
+        return false;
+    batch->until_probe--;
+    batch->holding = false;
+    batch->backoff = batch->skips = 0;
+    return true;
 }
 
 bool batch_is_likely(const struct batch *batch)
@@ -38,7 +50,7 @@ static bool is_halted(int cpu_index)
     return halted;
 }
 
-uint64_t batch_hold(struct batch *batch, uint64_t due_ns, uint64_t now_ns)
+uint64_t batch_hold(struct batch *batch, uint32_t outstanding, uint64_t due_ns, uint64_t now_ns)
 {
     if (batch->skips > 0) {
         batch->skips--;
@@ -47,9 +59,14 @@ uint64_t batch_hold(struct batch *batch, uint64_t due_ns, uint64_t now_ns)
     if (!batch->holding)
         batch->gathered = false;
     uint64_t end_ns = MIN(due_ns + LONGEST_HOLD_NS, batch->rung_ns + SILENCE_NS);
-    batch->holding = now_ns < end_ns && !is_halted(batch->cpu_index);
+    bool halted = is_halted(batch->cpu_index);
+    batch->holding = now_ns < end_ns && !halted;
     if (batch->holding)
         return MIN(end_ns, now_ns + LOOK_INTERVAL_NS);
+    if (batch->gathered && halted) {
+        batch->depth = outstanding;
+        batch->until_probe = BATCHES_BETWEEN_PROBES;
+    }
     batch->backoff = batch->gathered ? 0 : MIN(2 * batch->backoff + 1, MOST_SKIPS);
     batch->skips = batch->backoff;
     return 0;

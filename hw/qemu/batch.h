@@ -9,9 +9,11 @@ struct batch {
     uint64_t rung_ns; // when the guest last wrote a register
     int cpu_index;    // and from which CPU
     bool holding;
-    bool gathered;    // more commands came during this hold
-    unsigned backoff; // grows with each hold that gathered nothing
-    unsigned skips;   // completions to let through before the next hold
+    bool gathered;        // more commands came during this hold
+    unsigned backoff;     // grows with each hold that gathered nothing
+    unsigned skips;       // completions to let through before the next hold
+    uint32_t depth;       // commands outstanding when the guest last halted during a hold
+    unsigned until_probe; // batches that may end at that depth before it is measured again
 };
 
 // From the CPU's own thread.
@@ -21,4 +23,9 @@ void batch_note_ring(struct batch *batch, uint64_t now_ns);
 bool batch_is_likely(const struct batch *batch);
 
 // For a completion that is due. Returns 0 if it is to be posted now, or else when to ask again.
-uint64_t batch_hold(struct batch *batch, uint64_t due_ns, uint64_t now_ns);
+uint64_t batch_hold(struct batch *batch, uint32_t outstanding, uint64_t due_ns, uint64_t now_ns);
+
+// For a doorbell write while completions are due. True if the guest now has as many commands
+// outstanding as it had when it last halted, and so is about to halt again. The caller then posts
+// the completions at once, which spares the guest's CPU and the drive's thread a sleep each.
+bool batch_ends_at_ring(struct batch *batch, uint32_t outstanding);

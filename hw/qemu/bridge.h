@@ -14,7 +14,7 @@
 
 // Raise it with any change to the structures of this file.
 enum {
-    BRIDGE_VERSION = 3
+    BRIDGE_VERSION = 4
 };
 
 struct bridge_drive;
@@ -63,6 +63,7 @@ struct bridge {
     uint64_t (*read)(struct bridge_drive *drive, uint64_t offset, unsigned bytes);
     void (*write)(struct bridge_drive *drive, uint64_t offset, uint64_t value, unsigned bytes);
     void (*timer_expired)(struct bridge_drive *drive);
+    uint32_t (*outstanding)(const struct bridge_drive *drive);
     uint64_t (*shadowed_queues)(const struct bridge_drive *drive);
     uint64_t (*doorbell_offset)(unsigned sq_id);
     bool (*poll)(struct bridge_drive *drive, bool ask_to_ring);

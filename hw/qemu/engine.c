@@ -163,12 +163,25 @@ void engine_leave(struct engine *engine)
         set_timer(engine, deadline_ns);
 }
 
+static void write_in_batch(struct engine *engine, uint64_t offset, uint64_t value, unsigned bytes)
+{
+    uint64_t now_ns = engine_now_ns(engine);
+    batch_note_ring(&engine->batch, now_ns);
+    engine->bridge->write(engine->drive, offset, value, bytes);
+    if (now_ns < engine->deadline_ns ||
+        !batch_ends_at_ring(&engine->batch, engine->bridge->outstanding(engine->drive)))
+        return;
+    engine->deadline_ns = BRIDGE_NO_TIMER;
+    engine->bridge->timer_expired(engine->drive);
+}
+
 void engine_write(struct engine *engine, uint64_t offset, uint64_t value, unsigned bytes)
 {
     engine_enter(engine);
     if (engine->service == SERVICE_BATCH)
-        batch_note_ring(&engine->batch, engine_now_ns(engine));
-    engine->bridge->write(engine->drive, offset, value, bytes);
+        write_in_batch(engine, offset, value, bytes);
+    else
+        engine->bridge->write(engine->drive, offset, value, bytes);
     engine_leave(engine);
 }
 

@@ -92,7 +92,9 @@ static uint64_t complete_commands(struct worker *worker)
     if (now_ns < engine->deadline_ns)
         return 0;
     if (engine->service == SERVICE_BATCH) {
-        uint64_t held_until_ns = batch_hold(&engine->batch, engine->deadline_ns, now_ns);
+        uint64_t held_until_ns =
+            batch_hold(&engine->batch, engine->bridge->outstanding(engine->drive),
+                       engine->deadline_ns, now_ns);
         if (held_until_ns != 0)
             return held_until_ns;
     }

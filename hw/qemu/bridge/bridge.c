@@ -169,6 +169,11 @@ static void drive_timer_expired(struct bridge_drive *drive)
     controller_timer_expired(drive->controller);
 }
 
+static uint32_t drive_outstanding(const struct bridge_drive *drive)
+{
+    return controller_outstanding(drive->controller);
+}
+
 static uint64_t drive_shadowed_queues(const struct bridge_drive *drive)
 {
     return controller_shadowed_queues(drive->controller);
@@ -216,6 +221,7 @@ const struct bridge ssdlab_bridge = {
     .read = drive_read,
     .write = drive_write,
     .timer_expired = drive_timer_expired,
+    .outstanding = drive_outstanding,
     .shadowed_queues = drive_shadowed_queues,
     .doorbell_offset = controller_doorbell_offset,
     .poll = drive_poll,
