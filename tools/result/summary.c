@@ -48,6 +48,16 @@ static void print_drive(FILE *stream, struct json_object *result)
     fputc('\n', stream);
 }
 
+static void print_settling(FILE *stream, struct json_object *steady)
+{
+    if (isnan(json_get_number(steady, "wa_low")))
+        return;
+    print_label(stream, "Settled");
+    fprintf(stream, "WA is %s to %s with 95%% confidence, after writing the capacity %s times\n",
+            number_of(steady, "wa_low", 3).text, number_of(steady, "wa_high", 3).text,
+            number_of(steady, "capacities_written", 1).text);
+}
+
 static void print_traffic(FILE *stream, struct json_object *result)
 {
     print_label(stream, "Host");
@@ -63,10 +73,15 @@ static void print_traffic(FILE *stream, struct json_object *result)
     else
         fprintf(stream, "%s (from GC alone: %s)\n", number_of(result, "wa", 3).text,
                 number_of(result, "gc_wa", 3).text);
-    if (!isnan(json_get_number(result, "ra"))) {
-        print_label(stream, "RA");
-        fprintf(stream, "%s\n", number_of(result, "ra", 3).text);
-    }
+    print_settling(stream, json_get_object(result, "steady"));
+    if (isnan(json_get_number(result, "ra")))
+        return;
+    print_label(stream, "RA");
+    fputs(number_of(result, "ra", 3).text, stream);
+    if (json_get_number(result, "ra_with_map") > json_get_number(result, "ra"))
+        fprintf(stream, " (with the reads of the map: %s)",
+                number_of(result, "ra_with_map", 3).text);
+    fputc('\n', stream);
 }
 
 static void print_latency(FILE *stream, const char *label, struct json_object *latency)

@@ -3,12 +3,19 @@
 
 #include <math.h>
 #include <stdarg.h>
+#include <string.h>
 
 // docs/results.md states these.
 static const double MOST_WA_DRIFT = 0.05;
+static const double LEAST_DISPLACING_CAPACITIES = 1;
 static const double MOST_UNWRITTEN_SHARE = 0.5;
 static const double MOST_OVERRULED_SHARE = 0.01;
 static const double MOST_LATENESS_SHARE = 0.1;
+
+// How to get a settled WA from any command in a VM. Other callers give warnings_advise their own.
+#define GENERAL_ADVICE                                                                             \
+    "Write several times the capacity, or --record the run and give that to 'ssdlab sim "          \
+    "--run=steady --trace'."
 
 void result_warn(struct json_object *result, const char *code, const char *format, ...)
 {
@@ -44,21 +51,61 @@ static const struct series_sample *find_middle(const struct drive_stats *stats)
     return middle;
 }
 
-static void check_steady_state(struct json_object *result, const struct drive_stats *stats)
+static uint64_t ageing_bytes(const struct settings *settings)
 {
-    const struct drive_counters *counters = &stats->counters;
-    if (counters->host_bytes_written == 0)
-        return;
-    if (!gc_ran(counters)) {
+    return amount_bytes(settings->age, settings->user_bytes);
+}
+
+// It names the cause that the counters show, since each has another remedy.
+static void warn_of_no_gc(struct json_object *result, const struct snapshot *change)
+{
+    const struct drive_counters *counters = &change->stats.counters;
+    if (counters->nand_bytes_programmed == 0 ||
+        counters->coalesced_units > counters->host_units_written / 2)
+        result_warn(result, "no_gc",
+                    "no GC ran, because the write buffer held or absorbed the writes. Write more "
+                    "addresses than --write-buffer holds.");
+    else if (ageing_bytes(&change->settings) > 0 || change->stats.gauges.erase_count_total > 0)
+        result_warn(result, "no_gc",
+                    "no GC ran, because the drive had room for all that was written. %s",
+                    GENERAL_ADVICE);
+    else
         result_warn(result, "no_gc",
                     "no GC ran, so this is the WA of a fresh drive. Start from a used one with "
                     "--age=3x, or write more.");
+}
+
+// Ageing leaves the superblocks as uniform random writes do. GC goes on finding them so, whatever
+// the host writes, until the host's own data has taken their place.
+static void check_ageing(struct json_object *result, const struct snapshot *change)
+{
+    const struct settings *settings = &change->settings;
+    double aged = (double)ageing_bytes(settings), capacity = (double)settings->user_bytes;
+    double in_run = (double)change->stats.counters.host_bytes_written;
+    double since_ageing = fmax((double)change->stats.gauges.wear_bytes_written - aged, in_run);
+    if (aged == 0 || since_ageing - in_run / 2 >= LEAST_DISPLACING_CAPACITIES * capacity)
+        return;
+    result_warn(
+        result, "wa_from_ageing",
+        "the host has written only %.2g times the capacity since the drive was aged, so this "
+        "WA is largely that of the ageing's random writes. %s",
+        since_ageing / capacity, GENERAL_ADVICE);
+}
+
+static void check_steady_state(struct json_object *result, const struct snapshot *change)
+{
+    const struct drive_counters *counters = &change->stats.counters;
+    if (counters->host_bytes_written == 0)
+        return;
+    if (!gc_ran(counters)) {
+        warn_of_no_gc(result, change);
         return;
     }
-    const struct series_sample *middle = find_middle(stats);
+    check_ageing(result, change);
+    const struct series_sample *middle = find_middle(&change->stats);
     if (!middle) {
         result_warn(result, "wa_not_settled",
-                    "the run was too short to tell whether WA had settled. Write more.");
+                    "the run was too short to tell whether WA had settled. %s", GENERAL_ADVICE);
         return;
     }
     double first = (double)middle->nand_bytes_programmed / (double)middle->host_bytes_written;
@@ -67,8 +114,33 @@ static void check_steady_state(struct json_object *result, const struct drive_st
     if (fabs(second - first) > MOST_WA_DRIFT * second)
         result_warn(result, "wa_not_settled",
                     "WA had not settled: %.2f in the first half of the writes, %.2f in the second. "
-                    "Start from a used drive with --age=3x, or warm up for longer.",
-                    first, second);
+                    "%s",
+                    first, second, GENERAL_ADVICE);
+}
+
+void warnings_advise(struct json_object *result, const char *advice)
+{
+    struct json_object *warnings = json_get_array(result, "warnings");
+    for (size_t i = 0; i < json_length(warnings); i++) {
+        struct json_object *warning = json_object_array_get_idx(warnings, i);
+        const char *message = json_get_text(warning, "message");
+        const char *general = strstr(message, GENERAL_ADVICE);
+        if (!general)
+            continue;
+        char text[sizeof(struct problem)];
+        snprintf(text, sizeof text, "%.*s%s", (int)(general - message), message, advice);
+        json_add_text(warning, "message", text);
+    }
+}
+
+void warnings_withdraw_unsettled(struct json_object *result)
+{
+    struct json_object *warnings = json_get_array(result, "warnings");
+    for (size_t i = json_length(warnings); i-- > 0;) {
+        const char *code = json_get_text(json_object_array_get_idx(warnings, i), "code");
+        if (strcmp(code, "wa_not_settled") == 0 || strcmp(code, "wa_from_ageing") == 0)
+            json_object_array_del_idx(warnings, i, 1);
+    }
 }
 
 static void check_policies(struct json_object *result, const struct drive_counters *counters)
@@ -87,15 +159,17 @@ static void check_policies(struct json_object *result, const struct drive_counte
                     100 * fallbacks / victims);
 }
 
-static void check_reads(struct json_object *result, const struct drive_counters *counters)
+static void check_reads(struct json_object *result, const struct snapshot *change)
 {
-    double unwritten = (double)counters->unwritten_bytes_read;
-    double all = (double)counters->host_bytes_read;
+    double unwritten = (double)change->stats.counters.unwritten_bytes_read;
+    double all = (double)change->stats.counters.host_bytes_read;
+    bool started_full = change->settings.prefill == 1;
     if (all > 0 && unwritten > MOST_UNWRITTEN_SHARE * all)
         result_warn(result, "unwritten_reads",
-                    "%.0f%% of the bytes read had never been written, and took no NAND time. Fill "
-                    "the drive first with --prefill=100%%.",
-                    100 * unwritten / all);
+                    "%.0f%% of the bytes read %s, and took no NAND time. %s", 100 * unwritten / all,
+                    started_full ? "had been trimmed" : "had never been written",
+                    started_full ? "Write them before they are read; mkfs trims a whole drive."
+                                 : "Fill the drive first with --prefill=100%.");
 }
 
 static void check_lateness(struct json_object *result, const struct snapshot *change)
@@ -119,8 +193,8 @@ static void check_lateness(struct json_object *result, const struct snapshot *ch
 
 void warnings_add(struct json_object *result, const struct snapshot *change)
 {
-    check_steady_state(result, &change->stats);
+    check_steady_state(result, change);
     check_policies(result, &change->stats.counters);
-    check_reads(result, &change->stats.counters);
+    check_reads(result, change);
     check_lateness(result, change);
 }

@@ -67,6 +67,8 @@ static double share_done(const struct driver *driver, uint64_t now_ns)
     uint64_t total = add_saturating(driver->plan.warmup_bytes, driver->plan.run_bytes);
     if (driver->source->total_bytes)
         total = min_u64(total, driver->source->total_bytes);
+    if (driver->plan.end_round)
+        return 0;
     if (total < UINT64_MAX)
         return (double)driver->outcome.bytes / (double)total;
     if (driver->plan.until_worn_out)
@@ -82,6 +84,11 @@ static void show_progress(const struct driver *driver, uint64_t now_ns)
         return;
     const struct drive_counters *counters = ftl_counters(driver->ftl);
     double wa = (double)counters->nand_bytes_programmed / (double)counters->host_bytes_written;
+    if (driver->plan.status && *driver->plan.status) {
+        progress_show(driver->progress, 0, "%s; %s",
+                      quantity_describe_size(driver->outcome.bytes).text, driver->plan.status);
+        return;
+    }
     progress_show(driver->progress, share_done(driver, now_ns), "%s: %s, WA %s",
                   driver->outcome.warmed_up ? "Running" : "Warming up",
                   quantity_describe_size(driver->outcome.bytes).text, figure_number(wa, 3).text);
@@ -172,6 +179,18 @@ static void start_measuring(struct driver *driver, uint64_t now_ns)
     driver->milestone_bytes = add_saturating(driver->outcome.bytes, driver->plan.run_bytes);
 }
 
+static NOT_INLINE void end_round(struct driver *driver, uint64_t now_ns)
+{
+    const struct run_plan *plan = &driver->plan;
+    uint64_t next_bytes = plan->end_round ? plan->end_round(plan->context, driver->ftl, now_ns) : 0;
+    if (next_bytes == 0) {
+        stop(driver, RUN_COMPLETE);
+        return;
+    }
+    ftl_stats_reset(driver->ftl, now_ns);
+    driver->milestone_bytes = add_saturating(driver->outcome.bytes, next_bytes);
+}
+
 // Sends a lane's next request. Its slot is free again at once, or when the request completes.
 static void send_request(struct driver *driver, size_t index, uint64_t now_ns)
 {
@@ -191,7 +210,7 @@ static void send_request(struct driver *driver, size_t index, uint64_t now_ns)
     outcome->bytes += request->length_bytes;
     outcome->end_ns = max_u64(outcome->end_ns, now_ns);
     if (outcome->bytes >= driver->milestone_bytes && outcome->warmed_up)
-        stop(driver, RUN_COMPLETE);
+        end_round(driver, now_ns);
     if (result.status != FTL_OK)
         handle_status(driver, result.status, now_ns);
     if (driver->plan.until_worn_out && ftl_health(driver->ftl).worn_out)

@@ -11,6 +11,12 @@ struct run_plan {
     uint64_t warmup_bytes; // after which the drive counts afresh
     uint64_t run_bytes;    // after the warm-up; UINT64_MAX for no limit
     bool until_worn_out;   // stop when a block reaches pe-limit
+
+    // If this is not NULL, `run_bytes` is only the first round of the run. It is called at the end
+    // of each, and returns the length of the next, or 0 to stop. The drive counts each afresh.
+    uint64_t (*end_round)(void *context, const struct ftl *ftl, uint64_t now_ns);
+    void *context;
+    const char *status; // what `end_round` last had to say, for the line of progress
 };
 
 enum run_end {

@@ -30,9 +30,9 @@ static const struct command_option options[] = {
     {"warmup", .value = "AMOUNT",
      .help = "I/O to leave out of the result, as a size or a multiple of the capacity (default 8x "
              "for a workload that writes, otherwise none)"},
-    {"run", .value = "AMOUNT|wearout",
-     .help = "I/O to measure, or until a block reaches pe-limit (default 4x for a workload, "
-             "otherwise all there is)"},
+    {"run", .value = "AMOUNT|steady|wearout",
+     .help = "I/O to measure; or until WA has settled; or until a block reaches pe-limit (default "
+             "4x for a workload, otherwise all there is)"},
     RESULT_OPTIONS,
     {0},
 };
@@ -139,7 +139,7 @@ const struct command sim_command = {
     .summary = "run a workload on the drive's firmware, with no VM",
     .examples = "ssdlab sim --workload=uniform\n"
                 "ssdlab sim --workload=zones:90/10,10/90 --gc=cost-benefit --json=skewed.json\n"
-                "ssdlab sim --jobs=mix.fio --age=3x\n"
+                "ssdlab sim --jobs=mix.fio --run=steady\n"
                 "ssdlab sim --trace=hm_0.csv.gz --fit --loops=10",
     .usage = "--workload=SPEC [OPTION...] [SETTING...]\n"
              "--jobs=FILE [OPTION...] [SETTING...]\n"

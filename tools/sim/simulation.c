@@ -1,12 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "tools/sim/simulation.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <strings.h>
 
 #include "hostif/vendor_log.h"
 #include "tools/cli/terminal.h"
-#include "tools/result/result.h"
+#include "tools/result/warnings.h"
+
+enum {
+    // With the first round a quarter of the capacity, this many reach 4,096 times the capacity.
+    // Reads count towards that, so a workload that mostly reads gives up before it has written as
+    // much.
+    STEADY_ROUNDS = 29,
+    FIRST_ROUNDS_A_CAPACITY = 4,
+};
 
 static bool parse_amount(const char *option, const char *text, const struct settings *settings,
                          uint64_t *bytes, struct problem *problem)
@@ -26,6 +35,43 @@ static bool check_wearout(const struct simulation *simulation, struct problem *p
            problem_set(problem, "--run=wearout needs writes, and there are none");
 }
 
+static bool is_steady(const char *run)
+{
+    return run && strcasecmp(run, "steady") == 0;
+}
+
+static struct json_object *result_now(const struct ftl *ftl, uint64_t now_ns)
+{
+    struct snapshot snapshot;
+    struct problem none; // only a difference of two snapshots can fail
+    snapshot_take(&snapshot, ftl, now_ns);
+    return result_create(NULL, &snapshot, &none);
+}
+
+static uint64_t end_steady_round(void *context, const struct ftl *ftl, uint64_t now_ns)
+{
+    struct simulation *simulation = context;
+    struct json_object *result = result_now(ftl, now_ns);
+    steady_add_round(&simulation->steady, result);
+    json_object_put(result);
+    simulation->status = steady_progress(&simulation->steady);
+    if (!steady_goes_on(&simulation->steady, STEADY_ROUNDS, &(struct problem){0}))
+        return 0;
+    return (uint64_t)ceil((double)simulation->plan.run_bytes *
+                          steady_round_length(simulation->steady.count));
+}
+
+static bool plan_steady(struct simulation *simulation, struct problem *problem)
+{
+    struct run_plan *plan = &simulation->plan;
+    plan->run_bytes = simulation->settings.user_bytes / FIRST_ROUNDS_A_CAPACITY;
+    plan->end_round = end_steady_round;
+    plan->context = simulation;
+    plan->status = simulation->status.text;
+    return simulation->source->writes ||
+           problem_set(problem, "--run=steady waits for WA to settle, and nothing is written");
+}
+
 bool simulation_plan(struct simulation *simulation, const char *warmup, const char *run,
                      struct problem *problem)
 {
@@ -36,14 +82,17 @@ bool simulation_plan(struct simulation *simulation, const char *warmup, const ch
         .run_bytes = UINT64_MAX,
         .until_worn_out = run && strcasecmp(run, "wearout") == 0,
     };
+    bool is_open_ended = plan->until_worn_out || is_steady(run);
     if (!warmup)
-        warmup = is_unbounded && simulation->source->writes && !plan->until_worn_out ? "8x" : "0";
+        warmup = is_unbounded && simulation->source->writes && !is_open_ended ? "8x" : "0";
     if (!run && is_unbounded)
         run = "4x";
     if (!parse_amount("warmup", warmup, &simulation->settings, &plan->warmup_bytes, problem))
         return false;
     if (plan->until_worn_out)
         return check_wearout(simulation, problem);
+    if (is_steady(run))
+        return plan_steady(simulation, problem);
     if (run && !parse_amount("run", run, &simulation->settings, &plan->run_bytes, problem))
         return false;
     return plan->run_bytes > 0 || problem_set(problem, "--run must be above zero");
@@ -101,6 +150,8 @@ static void describe_run(const struct simulation *simulation, const struct run_o
     json_add_count(run, "warmup", plan->warmup_bytes);
     if (plan->until_worn_out)
         json_add_text(run, "run", "wearout");
+    else if (plan->end_round)
+        json_add_text(run, "run", "steady");
     else if (plan->run_bytes < UINT64_MAX)
         json_add_count(run, "run", plan->run_bytes);
 
@@ -109,6 +160,19 @@ static void describe_run(const struct simulation *simulation, const struct run_o
         result_warn(simulation->result, "ended_early", "the run ended early, because %s.",
                     outcome->end == RUN_READ_ONLY ? "the drive turned read-only"
                                                   : "there were no more requests");
+}
+
+static void describe_settling(struct simulation *simulation, const struct run_outcome *outcome)
+{
+    warnings_advise(simulation->result, "Use --run=steady.");
+    if (!simulation->plan.end_round)
+        return;
+    // A round that was cut short has not been entered yet.
+    if (outcome->end != RUN_COMPLETE)
+        steady_add_round(&simulation->steady, simulation->result);
+    steady_describe(&simulation->steady, STEADY_ROUNDS,
+                    "Its rounds are in the JSON; --warmup and --run set a length of your own.",
+                    simulation->result);
 }
 
 static bool measure(struct simulation *simulation, struct ftl *ftl, struct progress *progress,
@@ -124,10 +188,9 @@ static bool measure(struct simulation *simulation, struct ftl *ftl, struct progr
     if (!driver_run(ftl, simulation->source, &simulation->plan, progress, &outcome, problem) ||
         !check_outcome(&outcome, problem))
         return false;
-    struct snapshot snapshot;
-    snapshot_take(&snapshot, ftl, outcome.end_ns);
-    simulation->result = result_create(NULL, &snapshot, problem);
+    simulation->result = result_now(ftl, outcome.end_ns);
     describe_run(simulation, &outcome);
+    describe_settling(simulation, &outcome);
     return true;
 }
 

@@ -2,12 +2,15 @@
 // One run of the simulator, from an open source to a result.
 #pragma once
 
+#include "tools/result/steady.h"
 #include "tools/sim/driver.h"
 
 struct simulation {
     struct settings settings;
     struct source *source;
     struct run_plan plan;
+    struct steady steady;       // the rounds of --run=steady
+    struct problem status;      // and a line about the latest
     struct json_object *result; // the caller's to release
 };
 

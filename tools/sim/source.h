@@ -5,6 +5,7 @@
 // driver decides when each request arrives; a source only says what comes next.
 #pragma once
 
+#include <strings.h>
 #include <sys/types.h>
 
 #include "common/settings.h"
@@ -73,6 +74,13 @@ struct source_kind {
 
     void (*close)(struct source *source);
 };
+
+// With --run=steady the requests must go on for as long as the run does.
+static inline bool source_must_be_endless(const struct arguments *arguments)
+{
+    const char *run = arguments_text(arguments, "run");
+    return run && strcasecmp(run, "steady") == 0;
+}
 
 extern const struct source_kind workload_source_kind;
 extern const struct source_kind fio_source_kind;

@@ -79,8 +79,10 @@ static struct source *open_trace(const struct arguments *arguments, struct setti
     trace->is_full_by_default = settings_source_layer(given, "prefill") == LAYER_STATE &&
                                 settings_source_layer(given, "age") == LAYER_DEFAULT;
     uint64_t depth = 0;
-    if (!playback_configure(&trace->playback, arguments, problem) ||
-        !arguments_count(arguments, "depth", 1, LANE_MOST_DEPTH, &depth, problem) ||
+    bool ok = playback_configure(&trace->playback, arguments, problem);
+    if (source_must_be_endless(arguments) && !arguments_has(arguments, "loops"))
+        trace->playback.loops = PLAYBACK_FOREVER;
+    if (!ok || !arguments_count(arguments, "depth", 1, LANE_MOST_DEPTH, &depth, problem) ||
         !configure(trace, arguments, given, settings, problem) ||
         !playback_check_room(&trace->playback, settings->user_bytes, problem)) {
         close_trace(&trace->source);

@@ -41,7 +41,7 @@ static bool read_drive(struct vm_request *request, const struct arguments *argum
                        struct problem *problem)
 {
     if (!arguments_settings(arguments, &request->source, problem) ||
-        !workload_prepare_drive(arguments, &request->source, problem) ||
+        !workload_prepare_drive(arguments, &request->source, &request->has_small_drive, problem) ||
         !ftl_configure(&request->source, &request->settings, problem))
         return false;
     if (ftl_needs_oracle(&request->settings))
@@ -209,7 +209,8 @@ bool request_read(struct vm_request *request, const struct arguments *arguments,
     *request = (struct vm_request){0};
     return check_printable(arguments, problem) && read_drive(request, arguments, problem) &&
            read_machine(request, arguments, problem) &&
-           workload_read(&request->workload, arguments, &request->settings, problem) &&
+           workload_read(&request->workload, arguments, &request->settings,
+                         request->has_small_drive, problem) &&
            own_system_read(request, arguments, problem) &&
            read_outputs(request, arguments, problem) && read_command(request, arguments, problem) &&
            read_puts(request, arguments, problem) &&

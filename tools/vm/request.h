@@ -16,6 +16,7 @@ enum vm_system {
 struct vm_request {
     struct settings_source source; // the drive, as given
     struct settings settings;      // and resolved
+    bool has_small_drive;          // --run=steady chose it
 
     const char *image_path;       // written to the drive first, or NULL
     const char *system_disk_path; // or NULL

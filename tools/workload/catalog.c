@@ -40,3 +40,11 @@ const struct workload_kind *catalog_find(const char *name)
     CHECK(found);
     return found;
 }
+
+// mkfs.xfs refuses less than 300 MiB, and F2FS keeps about 50 for itself. A database server needs
+// room for files of its own.
+uint64_t catalog_least_fs_bytes(const struct workload_kind *kind, const char *fs)
+{
+    uint64_t mib = strcmp(fs, "xfs") == 0 ? 300 : strcmp(fs, "f2fs") == 0 ? 96 : 48;
+    return (mib + (kind->packages ? 128 : 0)) << 20;
+}

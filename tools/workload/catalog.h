@@ -25,3 +25,6 @@ struct workload_kind {
 
 // `name` must be one of WORKLOAD_OPTIONS' choices.
 const struct workload_kind *catalog_find(const char *name);
+
+// The smallest partition on which it runs, whatever its dataset.
+uint64_t catalog_least_fs_bytes(const struct workload_kind *kind, const char *fs);

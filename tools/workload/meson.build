@@ -1,1 +1,1 @@
-tool_sources += files('catalog.c', 'outcome.c', 'properties.c', 'workload.c', 'ycsb_spec.c')
+tool_sources += files('catalog.c', 'drive.c', 'outcome.c', 'properties.c', 'workload.c', 'ycsb_spec.c')

@@ -6,7 +6,7 @@
 #include "tools/cli/output_file.h"
 #include "tools/cli/terminal.h"
 #include "tools/result/figure.h"
-#include "tools/result/result.h"
+#include "tools/result/warnings.h"
 #include "tools/workload/workload.h"
 
 static void share_member(struct json_object *to, struct json_object *from, const char *key)
@@ -21,22 +21,6 @@ static bool phase_is_whole(struct json_object *phase)
            json_get_number(drive, "format") == RESULT_FORMAT && json_get_array(drive, "warnings");
 }
 
-// The general advice is to age the drive, which a workload's drive already is.
-static void reword_warnings(struct json_object *result)
-{
-    struct json_object *warnings = json_get_array(result, "warnings");
-    for (size_t i = 0; i < json_length(warnings); i++) {
-        struct json_object *warning = json_object_array_get_idx(warnings, i);
-        const char *message = json_get_text(warning, "message");
-        const char *advice = strstr(message, ". ");
-        if (!advice || strcmp(json_get_text(warning, "code"), "wa_not_settled") != 0)
-            continue;
-        char text[sizeof(struct problem)];
-        snprintf(text, sizeof text, "%.*s. Raise --length.", (int)(advice - message), message);
-        json_add_text(warning, "message", text);
-    }
-}
-
 static struct json_object *combine(struct json_object *description, struct json_object *report,
                                    struct json_object *whole)
 {
@@ -44,7 +28,7 @@ static struct json_object *combine(struct json_object *description, struct json_
     struct json_object *run = json_get_object(report, "run");
     struct json_object *result = json_object_get(json_get_object(run, "drive"));
     share_member(result, whole, "settings");
-    reword_warnings(result);
+    warnings_advise(result, "Use --run=steady.");
 
     struct json_object *member = json_add_object(result, "workload");
     json_object_object_foreach(description, key, value)
@@ -128,5 +112,6 @@ void workload_print_summary(FILE *stream, struct json_object *result,
             figure_size(json_get_number(drive, "host_bytes_written")).text,
             figure_number(json_get_number(drive, "wa"), 3).text);
     print_phase(stream, "Run", json_get_object(workload, "run"));
-    fputs("\nThe drive in the run phase:\n", stream);
+    fprintf(stream, "\nThe drive in the run phase%s:\n",
+            json_get_object(result, "steady") ? "'s last round" : "");
 }

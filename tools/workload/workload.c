@@ -17,8 +17,11 @@ enum {
     MIB = 1 << 20,
     LEAST_DATASET_BYTES = MIB,
     LEAST_PAGE_CACHE_BYTES = 4 * MIB,
-    // At each end of the drive, for the partition table.
-    TABLE_BYTES = MIB,
+    // Of --run=steady on the small drive. The rounds add up to 32 times --length, which takes under
+    // ten minutes under TCG. On a drive that the user chose, they go on until the rule gives up.
+    SMALL_DRIVE_DATASET_BYTES = 12 * MIB,
+    SMALL_DRIVE_ROUNDS = 11,
+    OWN_DRIVE_ROUNDS = 31,
     // What the guest needs with no workload.
     SYSTEM_MEMORY_BYTES = 128 * MIB,
     MOST_THREADS = 256,
@@ -41,20 +44,9 @@ struct sizing {
     uint64_t memory_limit_bytes;
     uint64_t threads;
     double length;
+    bool is_small_drive; // the one that --run=steady chooses
     struct json_object *parameters;
 };
-
-bool workload_prepare_drive(const struct arguments *arguments, struct settings_source *source,
-                            struct problem *problem)
-{
-    static const char *const starts[] = {"prefill", "age", "state"};
-    if (!arguments_has(arguments, "workload"))
-        return true;
-    for (size_t i = 0; i < COUNT_OF(starts); i++)
-        if (settings_source_layer(source, starts[i]) != LAYER_DEFAULT)
-            return true;
-    return settings_source_set(source, LAYER_OPTION, "age", "2x", problem);
-}
 
 static bool option_applies(const struct workload_kind *kind, const char *option)
 {
@@ -65,7 +57,7 @@ static bool option_applies(const struct workload_kind *kind, const char *option)
     if (strcmp(option, "param") == 0)
         return kind->parameters != PARAMETERS_NONE;
     return kind->dataset_share > 0 || strcmp(option, "workload") == 0 ||
-           strcmp(option, "length") == 0;
+           strcmp(option, "length") == 0 || strcmp(option, "run") == 0;
 }
 
 static bool check_options(const struct workload_kind *kind, const struct arguments *arguments,
@@ -141,17 +133,66 @@ static bool read_words(const struct arguments *arguments, property_handler *hand
     return true;
 }
 
+// The files are read once, since one may be a pipe, and fill in both readings of them.
+struct both_specs {
+    struct ycsb_spec *over_named, *over_defaults;
+    bool is_whole_workload;
+};
+
+static bool set_in_both(void *context, const char *name, const char *value, struct problem *problem)
+{
+    struct both_specs *both = context;
+    both->is_whole_workload |= ycsb_property_makes_workload(name);
+    return ycsb_spec_set(both->over_named, name, value, problem) &&
+           ycsb_spec_set(both->over_defaults, name, value, problem);
+}
+
+// A file that is a whole workload means what it would to YCSB, which has defaults of its own for
+// what the file leaves out. Any other file only changes the named workload.
+static bool read_properties(const struct sizing *sizing, struct ycsb_spec *spec,
+                            struct problem *problem)
+{
+    const struct arguments *arguments = sizing->arguments;
+    ycsb_spec_init(spec, sizing->kind->name[strlen("ycsb-")]);
+    struct ycsb_spec own_defaults;
+    ycsb_spec_init(&own_defaults, YCSB_DEFAULTS);
+    struct both_specs both = {spec, &own_defaults, false};
+    const char *path;
+    for (int i = 0; (path = arguments_nth(arguments, "properties", i)); i++)
+        if (!properties_read(path, set_in_both, &both, problem))
+            return false;
+    if (both.is_whole_workload)
+        *spec = own_defaults;
+    return read_words(arguments, ycsb_spec_set, spec, problem) && ycsb_spec_check(spec, problem);
+}
+
+static bool count_operations(const struct sizing *sizing, struct ycsb_spec *spec,
+                             struct problem *problem)
+{
+    bool is_steady = arguments_has(sizing->arguments, "run");
+    if (is_steady && ycsb_spec_share(spec, YCSB_READ) + ycsb_spec_share(spec, YCSB_SCAN) == 1)
+        return problem_set(problem, "--run=steady waits for WA to settle, and nothing is written");
+    if (is_steady && spec->most_seconds > 0)
+        return problem_set(problem, "--run=steady decides when the run ends: leave out "
+                                    "maxexecutiontime");
+    if (spec->operations == 0 && !is_steady)
+        return spec->most_seconds > 0 ||
+               problem_set(problem,
+                           "operationcount=0 is no limit, so the run would never end: give "
+                           "maxexecutiontime, or --run=steady");
+    double operations = (double)spec->operations;
+    if (spec->operations == 0 || spec->operations == YCSB_NOT_GIVEN)
+        operations = (double)spec->records * sizing->kind->ycsb_passes;
+    spec->operations = (uint64_t)fmax(1, round(operations * sizing->length));
+    return true;
+}
+
 // Options win over properties, and --length multiplies whatever those give.
 static bool read_ycsb(struct sizing *sizing, struct problem *problem)
 {
     const struct arguments *arguments = sizing->arguments;
     struct ycsb_spec spec;
-    ycsb_spec_init(&spec, sizing->kind->name[strlen("ycsb-")]);
-    const char *path;
-    for (int i = 0; (path = arguments_nth(arguments, "properties", i)); i++)
-        if (!properties_read(path, ycsb_spec_set, &spec, problem))
-            return false;
-    if (!read_words(arguments, ycsb_spec_set, &spec, problem) || !ycsb_spec_check(&spec, problem))
+    if (!read_properties(sizing, &spec, problem))
         return false;
 
     double record_bytes = ycsb_spec_record_bytes(&spec);
@@ -159,9 +200,8 @@ static bool read_ycsb(struct sizing *sizing, struct problem *problem)
         spec.records = (uint64_t)ceil((double)sizing->dataset_bytes / record_bytes);
     else
         sizing->dataset_bytes = (uint64_t)((double)spec.records * record_bytes);
-    double operations = spec.operations ? (double)spec.operations
-                                        : (double)spec.records * sizing->kind->ycsb_passes;
-    spec.operations = (uint64_t)fmax(1, round(operations * sizing->length));
+    if (!count_operations(sizing, &spec, problem))
+        return false;
     if (arguments_has(arguments, "threads"))
         spec.threads = sizing->threads;
     sizing->threads = spec.threads;
@@ -175,6 +215,8 @@ static bool read_dataset(struct sizing *sizing, struct problem *problem)
 {
     sizing->dataset_bytes = max_u64(
         LEAST_DATASET_BYTES, (uint64_t)(sizing->kind->dataset_share * (double)sizing->drive_bytes));
+    if (sizing->is_small_drive)
+        sizing->dataset_bytes = SMALL_DRIVE_DATASET_BYTES;
     if (!read_part(sizing, "dataset", &sizing->dataset_bytes, problem))
         return false;
     if (sizing->dataset_bytes < LEAST_DATASET_BYTES)
@@ -184,18 +226,17 @@ static bool read_dataset(struct sizing *sizing, struct problem *problem)
     return read_words(sizing->arguments, keep_parameter, sizing->parameters, problem);
 }
 
-// mkfs.xfs refuses less than 300 MiB, and F2FS keeps about 50 for itself.
 static bool read_fs_size(struct sizing *sizing, struct problem *problem)
 {
     const char *fs = arguments_text(sizing->arguments, "fs");
-    uint64_t least = (strcmp(fs, "xfs") == 0 ? 300ULL : strcmp(fs, "f2fs") == 0 ? 128 : 48) * MIB;
-    if (sizing->kind->packages)
-        least += 128ULL * MIB; // a database server's own files
-    uint64_t bytes = max_u64(sizing->drive_bytes / 8, least / 2 + 3 * sizing->dataset_bytes);
-    bytes = max_u64(bytes, least);
+    uint64_t least = catalog_least_fs_bytes(sizing->kind, fs);
+    // At its least size F2FS has room for little data, so it gets more where it can.
+    uint64_t usual = least + (strcmp(fs, "f2fs") == 0 ? 32 * MIB : 0);
+    uint64_t bytes = max_u64(sizing->drive_bytes / 8, usual / 2 + 3 * sizing->dataset_bytes);
+    bytes = sizing->is_small_drive ? sizing->drive_bytes : max_u64(bytes, usual);
     if (!read_part(sizing, "fs-size", &bytes, problem))
         return false;
-    uint64_t most = sizing->drive_bytes - min_u64(sizing->drive_bytes, 2ULL * TABLE_BYTES);
+    uint64_t most = sizing->drive_bytes - min_u64(sizing->drive_bytes, 2ULL * WORKLOAD_TABLE_BYTES);
     sizing->fs_bytes = min_u64(bytes, most) / MIB * MIB;
     least = max_u64(least, (uint64_t)(LEAST_ROOM * (double)sizing->dataset_bytes));
     if (sizing->fs_bytes >= least)
@@ -255,6 +296,14 @@ __attribute__((format(printf, 2, 3))) static void add_word(struct workload *work
     workload->command = words;
 }
 
+// 0 for a run phase of a fixed length.
+static int most_rounds(const struct sizing *sizing)
+{
+    if (!arguments_has(sizing->arguments, "run"))
+        return 0;
+    return sizing->is_small_drive ? SMALL_DRIVE_ROUNDS : OWN_DRIVE_ROUNDS;
+}
+
 // In the order that vm-images/workloads/run takes.
 static void make_command(struct workload *workload, const struct sizing *sizing, uint64_t seed)
 {
@@ -264,10 +313,15 @@ static void make_command(struct workload *workload, const struct sizing *sizing,
     add_word(workload, "%s", arguments_text(sizing->arguments, "discard"));
     add_word(workload, "%" PRIu64, sizing->fs_bytes);
     add_word(workload, "%" PRIu64, sizing->memory_limit_bytes);
+    add_word(workload, "%d", most_rounds(sizing));
+    add_word(workload, "%s", arguments_has(sizing->arguments, "quiet") ? "quiet" : "progress");
     add_word(workload, "%s", sizing->kind->driver);
     add_word(workload, "%s", sizing->kind->name);
     add_word(workload, "%" PRIu64, has_fs ? sizing->dataset_bytes : sizing->drive_bytes);
-    add_word(workload, "%s", quantity_format_real(sizing->length).text);
+    // YCSB's operationcount has the length in it already.
+    add_word(workload, "%s",
+             quantity_format_real(sizing->kind->parameters == PARAMETERS_YCSB ? 1 : sizing->length)
+                 .text);
     add_word(workload, "%" PRIu64, max_u64(sizing->threads, 1));
     add_word(workload, "%" PRIu64, seed);
     json_object_object_foreach(sizing->parameters, name, value)
@@ -302,7 +356,7 @@ static void describe(struct json_object *description, const struct sizing *sizin
 }
 
 bool workload_read(struct workload *workload, const struct arguments *arguments,
-                   const struct settings *settings, struct problem *problem)
+                   const struct settings *settings, bool is_small_drive, struct problem *problem)
 {
     static const char *const no_packages[] = {NULL};
     const char *name = arguments_text(arguments, "workload");
@@ -317,6 +371,7 @@ bool workload_read(struct workload *workload, const struct arguments *arguments,
                             .arguments = arguments,
                             .drive_bytes = settings->user_bytes,
                             .threads = kind->threads,
+                            .is_small_drive = is_small_drive,
                             .parameters = json_object_new_object()};
     workload->description = json_object_new_object();
     CHECK(sizing.parameters && workload->description);

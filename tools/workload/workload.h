@@ -25,6 +25,8 @@
      .help = "memory for the workload's file data; by default a quarter of the dataset"},          \
     {"length", .value = "FACTOR", .fallback = "1",                                                 \
      .help = "make the workload's run phase this many times as long"},                             \
+    {"run", .choices = "steady",                                                                   \
+     .help = "run the workload until WA has settled, on a small drive unless you give a size"},    \
     {"threads", .value = "N", .help = "the workload's clients"},                                   \
     {"properties", .value = "FILE", .help = "a YCSB property file; may be repeated"},              \
     {"param", .value = "NAME=VALUE",                                                               \
@@ -33,7 +35,9 @@
 
 enum {
     // The most that the guest's command prints on standard output.
-    WORKLOAD_MOST_REPORT_BYTES = 256 << 10
+    WORKLOAD_MOST_REPORT_BYTES = 256 << 10,
+    // At each end of the drive, for the partition table.
+    WORKLOAD_TABLE_BYTES = 1 << 20,
 };
 
 struct workload {
@@ -45,13 +49,15 @@ struct workload {
 };
 
 // Before ftl_configure(): a workload gets an aged drive unless the user has said how it starts.
+// With
+// --run=steady it gets a small one, unless the user has said how large it is.
 bool workload_prepare_drive(const struct arguments *arguments, struct settings_source *source,
-                            struct problem *problem);
+                            bool *is_small_drive, struct problem *problem);
 
 // Also refuses the options above without --workload, and those of `vm` that do not go with it.
 // Call workload_free() whatever the outcome. A problem is the user's mistake.
 bool workload_read(struct workload *workload, const struct arguments *arguments,
-                   const struct settings *settings, struct problem *problem);
+                   const struct settings *settings, bool is_small_drive, struct problem *problem);
 void workload_free(struct workload *workload);
 
 // The run phase's result, with the member `workload`. `report` is the standard output of a command

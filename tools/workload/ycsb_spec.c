@@ -39,7 +39,7 @@ struct property {
 
 static const struct property properties[] = {
     {"recordcount", AT(records), COUNT, .least = 1, .most = 2e9},
-    {"operationcount", AT(operations), COUNT, .least = 1, .most = 1e12},
+    {"operationcount", AT(operations), COUNT, .most = 1e12},
     {"threadcount", AT(threads), COUNT, .least = 1, .most = 256},
     {"target", AT(operations_per_second), COUNT, .most = 1e9},
     {"maxexecutiontime", AT(most_seconds), COUNT, .most = 1e9},
@@ -77,7 +77,8 @@ static const char *const ignored[][2] = {
     {"db", "*"}, {"rocksdb.dir", "*"}, {"fieldlengthhistogram", "*"}, {"measurement*", "*"},
     {"histogram.*", "*"}, {"hdrhistogram.*", "*"}, {"timeseries.*", "*"}, {"export*", "*"},
     {"status*", "*"}, {"reportlatencyforeacherror", "*"}, {"latencytrackederrors", "*"},
-    {"core_workload_insertion_retry_*", "*"},
+    {"core_workload_insertion_*", "*"}, {"maxscanrate", "0"}, {"scanoptimelimit", "0"},
+    {"discardscannedrecord", "*"},
 };
 // clang-format on
 
@@ -90,15 +91,19 @@ void ycsb_spec_init(struct ycsb_spec *spec, char letter)
         {[YCSB_READ] = 0.95, [YCSB_INSERT] = 0.05},
         {[YCSB_SCAN] = 0.95, [YCSB_INSERT] = 0.05},
         {[YCSB_READ] = 0.5, [YCSB_READ_MODIFY_WRITE] = 0.5},
+        [YCSB_DEFAULTS - 'a'] = {[YCSB_READ] = 0.95, [YCSB_UPDATE] = 0.05},
     };
-    CHECK(letter >= 'a' && letter <= 'f');
+    CHECK(letter >= 'a' && letter <= YCSB_DEFAULTS);
     *spec = (struct ycsb_spec){
+        .operations = YCSB_NOT_GIVEN,
         .threads = 1,
         .fields = 10,
         .field_bytes = 100,
         .least_field_bytes = 1,
         .key_padding = 1,
-        .request_distribution = letter == 'd' ? YCSB_LATEST : YCSB_ZIPFIAN,
+        .request_distribution = letter == YCSB_DEFAULTS ? YCSB_UNIFORM
+                                : letter == 'd'         ? YCSB_LATEST
+                                                        : YCSB_ZIPFIAN,
         .hot_data_share = 0.2,
         .hot_operation_share = 0.8,
         .exponential_percentile = 95,
@@ -108,6 +113,11 @@ void ycsb_spec_init(struct ycsb_spec *spec, char letter)
         .scan_distribution = YCSB_UNIFORM,
     };
     memcpy(spec->proportions, mixes[letter - 'a'], sizeof spec->proportions);
+}
+
+bool ycsb_property_makes_workload(const char *name)
+{
+    return strcasecmp(name, "workload") == 0 || fnmatch("*proportion", name, FNM_CASEFOLD) == 0;
 }
 
 static bool parse_choice(const struct property *property, const char *value, unsigned *field,

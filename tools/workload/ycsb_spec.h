@@ -34,9 +34,11 @@ enum {
     YCSB_FIELD_HEADER_BYTES = 14,
 };
 
+#define YCSB_NOT_GIVEN UINT64_MAX
+
 struct ycsb_spec {
     uint64_t records;    // 0 until given
-    uint64_t operations; // likewise
+    uint64_t operations; // YCSB_NOT_GIVEN until then; 0 for no limit
     uint64_t threads;
     uint64_t operations_per_second; // 0 for no limit
     uint64_t most_seconds;          // likewise
@@ -63,8 +65,12 @@ struct ycsb_spec {
     char rocksdb_options[PROPERTIES_MOST_ENTRY_BYTES + 1];
 };
 
-// Core workload 'a' to 'f'.
+// Core workload 'a' to 'f', or what YCSB has where no file says otherwise.
+#define YCSB_DEFAULTS 'g'
 void ycsb_spec_init(struct ycsb_spec *spec, char letter);
+
+// Whether a file that has this property is a workload of its own.
+bool ycsb_property_makes_workload(const char *name);
 
 // A property_handler for a struct ycsb_spec. Letter case does not matter. Properties that only
 // shape YCSB's reports are ignored, and any other that is not known is refused.

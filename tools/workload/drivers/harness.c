@@ -3,11 +3,16 @@
 
 #include <err.h>
 #include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
 #include <math.h>
 #include <pthread.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <time.h>
+#include <unistd.h>
 
 #include "common/arithmetic.h"
 #include "common/quantity.h"
@@ -35,6 +40,9 @@ struct task task_read(int count, char *words[])
         !quantity_parse_count(words[5], &task.threads, &problem) ||
         !quantity_parse_count(words[6], &task.seed, &problem))
         errx(2, "%s", problem.text);
+    const char *round = getenv("ROUND");
+    if (round && !quantity_parse_count(round, &task.round, &problem))
+        errx(2, "%s", problem.text);
     return task;
 }
 
@@ -55,6 +63,28 @@ void *harness_allocate(size_t count, size_t bytes)
     void *memory = calloc(count ? count : 1, bytes);
     if (!memory)
         err(EXIT_FAILURE, "cannot hold %zu items of %zu bytes", count, bytes);
+    return memory;
+}
+
+void *harness_keep(const char *name, size_t count, size_t bytes)
+{
+    const char *folder = getenv("KEPT_FOLDER");
+    size_t total = max_u64(count * bytes, 1);
+    int file = -1;
+    if (folder) {
+        char path[PATH_MAX];
+        snprintf(path, sizeof path, "%s/%s", folder, name);
+        file = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+        if (file < 0 || ftruncate(file, (off_t)total) != 0)
+            err(EXIT_FAILURE, "cannot keep %s", path);
+    }
+    void *memory =
+        mmap(NULL, total, PROT_READ | PROT_WRITE,
+             MAP_NORESERVE | (folder ? MAP_SHARED : MAP_PRIVATE | MAP_ANONYMOUS), file, 0);
+    if (memory == MAP_FAILED)
+        err(EXIT_FAILURE, "cannot hold %zu items of %zu bytes", count, bytes);
+    if (folder)
+        close(file);
     return memory;
 }
 
@@ -127,7 +157,8 @@ void task_run(const struct task *task, const char *const kinds[], void (*work)(s
               void *context)
 {
     struct thread *threads = harness_allocate(task->threads, sizeof *threads);
-    struct random seeds = random_make(task->seed, task->is_load ? "load" : "run");
+    struct random seeds =
+        random_make(task->seed + (task->round << 54), task->is_load ? "load" : "run");
     uint64_t start_ns = harness_now_ns();
     for (uint64_t i = 0; i < task->threads; i++) {
         threads[i].work = work;

@@ -20,6 +20,7 @@ struct task {
     double length;
     uint64_t threads;
     uint64_t seed;
+    uint64_t round;    // of --run=steady, from 0; each is a run phase of its own
     char **parameters; // NAME=VALUE; ends with NULL
 };
 
@@ -52,3 +53,7 @@ uint64_t harness_now_ns(void);
 
 // Zeroed; never NULL.
 void *harness_allocate(size_t count, size_t bytes);
+
+// The same, for what the next round must know, such as the version of each record. It gets these
+// items back under the same name. They take memory only as they are touched, and are never freed.
+void *harness_keep(const char *name, size_t count, size_t bytes);

@@ -5,7 +5,7 @@
 // the same operations whatever the drive's speed.
 #include <inttypes.h>
 #include <math.h>
-#include <stdlib.h>
+#include <stdio.h>
 
 #include "common/arithmetic.h"
 #include "tools/workload/drivers/file_io.h"
@@ -64,13 +64,19 @@ static uint64_t count_names(const struct task *task, const struct mix *mix)
     return divide_up((files + 1) * 5, NAMES_IN_FIVE);
 }
 
-// The files as the load leaves them. The run works them out again.
+// The files as the load leaves them. The first round of the run works them out again, and later
+// rounds go on from where the last one ended.
 static void fill_shelf(struct shelf *shelf)
 {
     const struct task *task = shelf->client->task;
+    char name[32];
+    snprintf(name, sizeof name, "files-%" PRIu64, shelf->client->index);
     shelf->names = count_names(task, shelf->mix);
     shelf->existing = shelf->names * NAMES_IN_FIVE / 5;
-    shelf->files = harness_allocate(shelf->names, sizeof *shelf->files);
+    shelf->files = harness_keep(name, shelf->names, sizeof *shelf->files);
+    // The clients create as many files as they delete, so their number stays.
+    if (task->round > 0)
+        return;
     struct random random = random_make(pattern_tag(shelf->client->index, task->seed), "files");
     for (uint64_t i = 0; i < shelf->names; i++) {
         struct file file = {.number = i * task->threads + shelf->client->index};
@@ -149,7 +155,6 @@ static void work(struct client *client)
             for (const enum operation *step = shelf.mix->round; *step != END_OF_ROUND; step++)
                 operate(&shelf, *step);
     }
-    free(shelf.files);
 }
 
 static void run_mix(const struct task *task, struct mix *mix)

@@ -133,13 +133,12 @@ int main(int count, char *words[])
     static const char *const kinds[] = {"insert", "select", "update", NULL};
     struct task task = task_read(count, words);
     struct table table = {.rows = divide_up(task.dataset_bytes, STORED_ROW_BYTES)};
-    table.versions = harness_allocate(table.rows, sizeof *table.versions);
+    table.versions = harness_keep("versions", table.rows, sizeof *table.versions);
     pattern_init();
     open_table(&table, &task);
     task_run(&task, kinds, task.is_load ? load : run, &table);
     for (unsigned kind = INSERT; kind <= UPDATE; kind++)
         sqlite3_finalize(table.statements[kind]);
     require(&table, sqlite3_close(table.database), SQLITE_OK);
-    free(table.versions);
     return EXIT_SUCCESS;
 }

@@ -9,6 +9,7 @@
 #include <string.h>
 #include <time.h>
 
+#include "common/arithmetic.h"
 #include "tools/workload/drivers/harness.h"
 #include "tools/workload/drivers/pattern.h"
 #include "tools/workload/drivers/ycsb_record.h"
@@ -16,6 +17,7 @@
 
 enum {
     LOCKS = 1024,
+    MOST_RECORDS = INT32_MAX, // as in YCSB
     SECOND_NS = 1000000000
 };
 
@@ -23,8 +25,12 @@ struct benchmark {
     struct ycsb_spec spec;
     struct chooser chooser;
     struct store store;
-    atomic_uint_fast64_t present; // records that may be asked for
-    pthread_mutex_t inserting;
+    atomic_uint_fast64_t *present; // records that may be asked for
+    // Inserts end in any order. The lock guards the next two, and is not held during an insert, so
+    // that RocksDB can commit those of several threads together.
+    pthread_mutex_t numbering;
+    uint64_t next_number;
+    uint64_t *inserting; // by thread: the record that it is inserting, or UINT64_MAX
     pthread_mutex_t updating[LOCKS];
     atomic_uint *writes; // by record: a read that starts now must show at least so many
 };
@@ -55,13 +61,24 @@ static void insert(struct session *session, uint64_t number)
     put_record(session);
 }
 
-static void insert_next(struct session *session)
+static void insert_next(struct session *session, uint64_t thread)
 {
     struct benchmark *benchmark = session->benchmark;
-    pthread_mutex_lock(&benchmark->inserting);
-    insert(session, benchmark->present);
-    benchmark->present++;
-    pthread_mutex_unlock(&benchmark->inserting);
+    pthread_mutex_lock(&benchmark->numbering);
+    uint64_t number = benchmark->inserting[thread] = benchmark->next_number++;
+    pthread_mutex_unlock(&benchmark->numbering);
+    if (number >= MOST_RECORDS)
+        errx(EXIT_FAILURE, "there can be at most %d records", MOST_RECORDS);
+    insert(session, number);
+
+    // A record may be asked for once it and all those before it are there.
+    pthread_mutex_lock(&benchmark->numbering);
+    benchmark->inserting[thread] = UINT64_MAX;
+    uint64_t present = benchmark->next_number;
+    for (uint64_t i = 0; i < benchmark->spec.threads; i++)
+        present = min_u64(present, benchmark->inserting[i]);
+    *benchmark->present = present;
+    pthread_mutex_unlock(&benchmark->numbering);
 }
 
 static void check_record(struct session *session, const char *value, size_t bytes, uint64_t number,
@@ -152,14 +169,14 @@ static void operate(struct session *session, struct client *client)
     uint64_t number =
         operation == YCSB_INSERT
             ? 0
-            : chooser_record(&session->chooser, session->benchmark->present, session->random);
+            : chooser_record(&session->chooser, *session->benchmark->present, session->random);
     uint64_t start_ns = harness_now_ns();
     if (operation == YCSB_READ || operation == YCSB_READ_MODIFY_WRITE)
         read_record(session, number);
     if (operation == YCSB_UPDATE || operation == YCSB_READ_MODIFY_WRITE)
         update(session, number);
     if (operation == YCSB_INSERT)
-        insert_next(session);
+        insert_next(session, client->index);
     if (operation == YCSB_SCAN)
         scan(session, number);
     client_count(client, operation, start_ns);
@@ -196,7 +213,10 @@ static void work(struct client *client)
             client_count(client, YCSB_INSERT, start_ns);
         }
     } else {
-        uint64_t operations = client_part(client, spec->operations);
+        uint64_t operations =
+            spec->operations == 0
+                ? UINT64_MAX
+                : client_part(client, task_scale(client->task, (double)spec->operations));
         for (uint64_t done = 0; done < operations && await_turn(client, spec, done); done++)
             operate(&session, client);
     }
@@ -220,10 +240,14 @@ int main(int count, char *words[])
 
     pattern_init();
     chooser_init(&benchmark.chooser, spec);
-    benchmark.present = spec->records;
-    uint64_t most_inserts = spec->proportions[YCSB_INSERT] > 0 ? spec->operations : 0;
-    benchmark.writes = harness_allocate(spec->records + most_inserts, sizeof *benchmark.writes);
-    pthread_mutex_init(&benchmark.inserting, NULL);
+    benchmark.present = harness_keep("present", 1, sizeof *benchmark.present);
+    benchmark.next_number = *benchmark.present = max_u64(*benchmark.present, spec->records);
+    benchmark.writes =
+        harness_keep("writes", spec->proportions[YCSB_INSERT] > 0 ? MOST_RECORDS : spec->records,
+                     sizeof *benchmark.writes);
+    benchmark.inserting = harness_allocate(spec->threads, sizeof *benchmark.inserting);
+    memset(benchmark.inserting, 0xff, spec->threads * sizeof *benchmark.inserting);
+    pthread_mutex_init(&benchmark.numbering, NULL);
     for (size_t i = 0; i < LOCKS; i++)
         pthread_mutex_init(&benchmark.updating[i], NULL);
 

@@ -58,8 +58,11 @@ void chooser_init(struct chooser *chooser, const struct ycsb_spec *spec)
     *chooser = (struct chooser){.spec = spec, .sequence_step = 1};
     for (unsigned i = 0; i < YCSB_OPERATIONS; i++)
         chooser->shares[i] = ycsb_spec_share(spec, i);
-    chooser->key_space =
-        spec->records + (uint64_t)(2 * (double)spec->operations * chooser->shares[YCSB_INSERT]);
+    // YCSB's range of keys includes its upper end, and it takes the proportion as it was given.
+    double inserts = spec->operations == YCSB_NOT_GIVEN
+                         ? 0
+                         : (double)spec->operations * spec->proportions[YCSB_INSERT];
+    chooser->key_space = spec->records + (uint64_t)(2 * inserts) + 1;
     if (spec->request_distribution == YCSB_LATEST)
         zipfian_grow(&chooser->records, spec->records);
     else

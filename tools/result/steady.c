@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "tools/result/steady.h"
+
+#include <math.h>
+
+#include "common/arithmetic.h"
+#include "common/check.h"
+#include "tools/result/figure.h"
+#include "tools/result/warnings.h"
+
+enum {
+    // The first and the last of these lie a doubling of the run apart.
+    COMPARED_ROUNDS = 3,
+    // WA can stand still before it has begun to change, as on a drive that is filling up. So the
+    // host must have written the capacity this many times before the rounds that are compared.
+    LEAST_CAPACITIES_BEFORE = 2,
+    LEAST_BATCHES = 5,
+    MOST_BATCHES = 10,
+};
+
+// A run ten times as long has 3.3 more doublings. So a WA that went on drifting by this much at
+// each would move by less than 3%.
+static const double MOST_SPREAD = 0.009;
+static const double MOST_MARGIN = 0.01;
+
+double steady_round_length(size_t round)
+{
+    return round == 0 ? 1 : pow(M_SQRT2, (double)round - 1) * (M_SQRT2 - 1);
+}
+
+// The method of batch means. The round is cut into a few batches, each long enough to be nearly
+// independent of the last, and Student's t gives the interval from how far they lie from the whole.
+static double margin_of(struct json_object *result)
+{
+    static const double student_t[MOST_BATCHES + 1] = {
+        [LEAST_BATCHES] = 2.776, 2.571, 2.447, 2.365, 2.306, 2.262};
+    struct json_object *series = json_get_array(result, "series");
+    size_t rows = json_length(series), batches = min_u64(rows, MOST_BATCHES);
+    if (batches < LEAST_BATCHES)
+        return NAN;
+    double wa = json_get_number(result, "wa"), squares = 0, written = 0, programmed = 0;
+    for (size_t batch = 1; batch <= batches; batch++) {
+        struct json_object *end = json_object_array_get_idx(series, batch * rows / batches - 1);
+        double now_written = json_get_number(end, "host_bytes_written");
+        double now_programmed = json_get_number(end, "nand_bytes_programmed");
+        squares += pow(now_programmed - programmed - wa * (now_written - written), 2);
+        written = now_written;
+        programmed = now_programmed;
+    }
+    return student_t[batches] * sqrt(squares * (double)batches / (double)(batches - 1)) / written;
+}
+
+void steady_add_round(struct steady *steady, struct json_object *result)
+{
+    CHECK(steady->count < STEADY_MOST_ROUNDS);
+    steady->user_bytes = json_get_number(result, "user_bytes");
+    steady->rounds[steady->count++] = (struct steady_round){
+        .written_bytes = json_get_number(result, "host_bytes_written"),
+        .wa = json_get_number(result, "wa"),
+        .margin = margin_of(result),
+        .gc_ran = json_get_number(result, "blocks_erased") > 0,
+    };
+}
+
+// What the host wrote in the first so many rounds, as a multiple of the capacity.
+static double capacities_written(const struct steady *steady, size_t rounds)
+{
+    double bytes = 0;
+    for (size_t i = 0; i < rounds; i++)
+        bytes += steady->rounds[i].written_bytes;
+    return bytes / steady->user_bytes;
+}
+
+bool steady_has_settled(const struct steady *steady, struct problem *why)
+{
+    size_t first = steady->count - min_u64(steady->count, COMPARED_ROUNDS);
+    if (!(capacities_written(steady, first) >= LEAST_CAPACITIES_BEFORE))
+        return problem_set(why, "the host has written too little");
+    double least = INFINITY, most = 0;
+    for (size_t i = first; i < steady->count; i++) {
+        if (!steady->rounds[i].gc_ran || isnan(steady->rounds[i].wa))
+            return problem_set(why, "GC has not run in each of the last three rounds");
+        least = fmin(least, steady->rounds[i].wa);
+        most = fmax(most, steady->rounds[i].wa);
+    }
+    const struct steady_round *last = &steady->rounds[steady->count - 1];
+    if (most - least > MOST_SPREAD * last->wa)
+        return problem_set(why, "the last three rounds differ by %.1f%%",
+                           100 * (most - least) / last->wa);
+    if (!(last->margin <= MOST_MARGIN * last->wa))
+        return problem_set(why, "the confidence interval is wider than 1%% each way");
+    return true;
+}
+
+// What the host will have written before the last three rounds, if it goes on as in the latest.
+static double capacities_to_expect(const struct steady *steady, size_t most_rounds)
+{
+    size_t last = steady->count - 1;
+    double pace = steady->rounds[last].written_bytes / steady_round_length(last);
+    double capacities = capacities_written(steady, steady->count);
+    for (size_t round = steady->count; round + COMPARED_ROUNDS < most_rounds; round++)
+        capacities += pace * steady_round_length(round) / steady->user_bytes;
+    return capacities;
+}
+
+bool steady_goes_on(const struct steady *steady, size_t most_rounds, struct problem *why)
+{
+    if (steady_has_settled(steady, why) || steady->count >= most_rounds ||
+        capacities_written(steady, steady->count) >= STEADY_MOST_CAPACITIES)
+        return false;
+    // The first round may be mostly the workload's start, so it is not enough to judge by.
+    return steady->count < 2 ||
+           capacities_to_expect(steady, most_rounds) >= LEAST_CAPACITIES_BEFORE ||
+           problem_set(why, "the workload writes too little for WA to settle in %zu rounds",
+                       most_rounds);
+}
+
+struct problem steady_progress(const struct steady *steady)
+{
+    struct problem line, why;
+    problem_set(&line, "round %zu, %.1fx written, WA %s: %s", steady->count,
+                capacities_written(steady, steady->count),
+                figure_number(steady->rounds[steady->count - 1].wa, 3).text,
+                steady_has_settled(steady, &why) ? "settled" : why.text);
+    return line;
+}
+
+void steady_describe(const struct steady *steady, size_t most_rounds, const char *advice,
+                     struct json_object *result)
+{
+    const struct steady_round *last = &steady->rounds[steady->count - 1];
+    struct problem why;
+    bool has_settled = steady_has_settled(steady, &why);
+    struct json_object *member = json_add_object(result, "steady");
+    json_object_object_add(member, "settled", json_object_new_boolean(has_settled));
+    // An interval says nothing of a WA that is still moving.
+    json_add_real(member, "wa_low", has_settled ? last->wa - last->margin : NAN);
+    json_add_real(member, "wa_high", has_settled ? last->wa + last->margin : NAN);
+    json_add_real(member, "capacities_written", capacities_written(steady, steady->count));
+    struct json_object *rounds = json_add_array(member, "rounds");
+    for (const struct steady_round *round = steady->rounds; round <= last; round++) {
+        struct json_object *row = json_add_object(rounds, NULL);
+        json_add_count(row, "host_bytes_written", (uint64_t)fmax(round->written_bytes, 0));
+        json_add_real(row, "wa", round->wa);
+    }
+
+    // The rule has looked at more than these warnings can, and its verdict replaces theirs.
+    warnings_withdraw_unsettled(result);
+    if (has_settled)
+        return;
+    steady_goes_on(steady, most_rounds, &why);
+    result_warn(result, "steady_gave_up",
+                "WA had not settled when the run gave up, after writing the capacity %.1f times: "
+                "%s. These are the figures of its last round. %s",
+                capacities_written(steady, steady->count), why.text, advice);
+}
