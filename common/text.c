@@ -36,6 +36,7 @@ struct text_reader {
     size_t start;     // the first unread byte of `buffer`
     size_t end;
     uint64_t line_number;
+    uint64_t blank_lines; // in a row, up to the last line read
 
     char raw[RAW_BYTES];
     char buffer[BUFFER_BYTES + 1]; // UTF-8 with LF endings
@@ -311,7 +312,13 @@ enum text_status text_read_line(struct text_reader *reader, struct text_line *li
         problem_set(problem, "the line is longer than the limit of %d bytes", TEXT_MAX_LINE_BYTES);
     } else {
         trim_line(line);
-        return TEXT_LINE;
+        reader->blank_lines = line->length == 0 ? reader->blank_lines + 1 : 0;
+        if (reader->blank_lines <= TEXT_MAX_BLANK_LINES)
+            return TEXT_LINE;
+        problem_set(problem, "there are more blank lines in a row than the limit of %d",
+                    TEXT_MAX_BLANK_LINES);
+        text_blame_line(reader, problem);
+        return TEXT_FAILED;
     }
     text_blame_line(reader, problem);
     return TEXT_BAD_LINE;

@@ -12,9 +12,9 @@
 
 #include "common/problem.h"
 
-// The longest line, in bytes of UTF-8 without its ending.
 enum {
-    TEXT_MAX_LINE_BYTES = 65536
+    TEXT_MAX_LINE_BYTES = 65536,    // of UTF-8, without the line's ending
+    TEXT_MAX_BLANK_LINES = 1000000, // in a row
 };
 
 struct text_reader;

@@ -168,8 +168,8 @@ static void describe(const struct source *source, struct json_object *run,
 
 const struct source_kind trace_source_kind = {
     .option = "trace",
-    .own_options = (const char *const[]){"depth", "fit", "pace", "loops", "format", "volume",
-                                         "skip-bad-lines", NULL},
+    .own_options = (const char *const[]){"depth", "fit", "pace", "loops", "format", "fields",
+                                         "volume", "skip-bad-lines", NULL},
     .open = open_trace,
     .fill = fill,
     .write_rates = write_rates,

@@ -65,6 +65,7 @@ void fields_split(struct fields *fields, char *line, char separator)
     unsigned count = 0;
     fields->count = 0;
     fields->wanted = NULL;
+    fields->places = NULL;
     for (bool more = true; more && count < FIELDS_MOST;) {
         while (*line == ' ' || (*line == '\t' && separator == ' '))
             line++;
@@ -79,9 +80,19 @@ void fields_split(struct fields *fields, char *line, char separator)
     }
 }
 
+void fields_reorder(struct fields *fields, const uint8_t *places, unsigned count)
+{
+    static char none[] = "";
+    char *texts[FIELDS_MOST];
+    for (unsigned i = 0; i < count; i++)
+        texts[i] = places[i] < fields->count ? fields->text[places[i]] : none;
+    memcpy(fields->text, texts, count * sizeof *texts);
+    fields->count = count;
+    fields->places = places;
+}
+
 void field_refuse(struct fields *fields, unsigned index, const char *wanted)
 {
-    fields->faults = (fields->wanted ? fields->faults : 0) | 1U << index;
     if (fields->wanted && fields->faulty <= index)
         return;
     fields->wanted = wanted;
@@ -101,6 +112,14 @@ bool field_is(const struct fields *fields, unsigned index, const char *word)
         if ((*text >= 'A' && *text <= 'Z' ? *text + ('a' - 'A') : *text) != *word)
             return false;
     return !*text;
+}
+
+bool field_is_any(const struct fields *fields, unsigned index, const char *const *words)
+{
+    for (; *words; words++)
+        if (field_is(fields, index, *words))
+            return true;
+    return false;
 }
 
 // Returns the end of the digits, or NULL if there are none or they do not fit.
@@ -232,7 +251,7 @@ uint64_t field_time(struct fields *fields, unsigned index, unsigned digits, cons
     return 0;
 }
 
-static const char *hint_for(const char *text)
+const char *field_hint(const char *text)
 {
     size_t digits = strspn(text, "0123456789");
     if (digits > 0 && strcasestr(text, "e+"))
@@ -248,11 +267,13 @@ static const char *hint_for(const char *text)
 bool fields_explain(const struct fields *fields, struct problem *problem)
 {
     const char *text = field_text(fields, fields->faulty);
+    unsigned number =
+        1 + (fields->places && fields->faulty < fields->count ? fields->places[fields->faulty]
+                                                              : fields->faulty);
     if (!*text)
-        return problem_set(problem, "field %u is missing; it should be %s", fields->faulty + 1,
-                           fields->wanted);
-    return problem_set(problem, "field %u should be %s, not '%.60s'%s", fields->faulty + 1,
-                       fields->wanted, text, hint_for(text));
+        return problem_set(problem, "field %u is missing; it should be %s", number, fields->wanted);
+    return problem_set(problem, "field %u should be %s, not '%.60s'%s", number, fields->wanted,
+                       text, field_hint(text));
 }
 
 bool line_resembles_data(const char *line)

@@ -11,7 +11,7 @@
 #include "common/problem.h"
 
 enum {
-    FIELDS_MOST = 24 // the rest of a line is not looked at
+    FIELDS_MOST = 64 // the rest of a line is not looked at
 };
 
 struct fields {
@@ -19,11 +19,14 @@ struct fields {
     char *text[FIELDS_MOST]; // no padding and no quotes; "" past the count
     const char *wanted;      // "a size in bytes": what the first faulty field should have been
     unsigned faulty;
-    uint32_t faults; // with `wanted`: a bit for each faulty field
+    const uint8_t *places; // of each field in the line, once they have been reordered; else NULL
 };
 
 // Cuts the line in place. The separator ' ' stands for any run of spaces and tabs.
 void fields_split(struct fields *fields, char *line, char separator);
+
+// Keeps `count` fields, of which number i is the one that was at places[i].
+void fields_reorder(struct fields *fields, const uint8_t *places, unsigned count);
 
 static inline const char *field_text(const struct fields *fields, unsigned index)
 {
@@ -37,6 +40,7 @@ void fields_expect_end(struct fields *fields, unsigned count);
 
 // Whether it is `word`, which is in lower case, in any case.
 bool field_is(const struct fields *fields, unsigned index, const char *word);
+bool field_is_any(const struct fields *fields, unsigned index, const char *const *words);
 
 uint64_t field_count(struct fields *fields, unsigned index, const char *wanted);
 
@@ -45,6 +49,10 @@ uint64_t field_sectors(struct fields *fields, unsigned index, const char *wanted
 
 // A decimal number of units of 10^`digits` ns, in ns.
 uint64_t field_time(struct fields *fields, unsigned index, unsigned digits, const char *wanted);
+
+// If a spreadsheet has spoilt the number in `text`, a remark in brackets that says how. Otherwise
+// "".
+const char *field_hint(const char *text);
 
 // Says what is wrong with the faulty field. Returns false.
 bool fields_explain(const struct fields *fields, struct problem *problem);

@@ -58,8 +58,15 @@ static ssize_t read_file(void *context, void *buffer, size_t size, struct proble
 static bool start_pass(struct input *input, struct problem *problem)
 {
     input->unpacker = unpacker_open(input->name, read_file, input, problem);
-    if (input->unpacker)
+    if (!input->unpacker)
+        return false;
+    input->is_blktrace = blktrace_has_magic(unpacker_first_bytes(input->unpacker));
+    input->blktrace =
+        (struct blktrace){.name = input->name, .source = unpacker_read, .context = input->unpacker};
+    if (!input->is_blktrace)
         input->text = text_open_source(input->name, unpacker_read, input->unpacker, problem);
+    else if (blktrace_check_alone(input->name, problem))
+        input->text = text_open_source(input->name, blktrace_read, &input->blktrace, problem);
     return input->text != NULL;
 }
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "common/text.h"
+#include "tools/trace/blktrace.h"
 #include "tools/trace/unpack.h"
 
 struct input {
@@ -11,6 +12,8 @@ struct input {
     off_t start; // where a pass begins in it
     int copy;    // a temporary file that gets what is read from a pipe, or -1
     struct unpacker *unpacker;
+    bool is_blktrace; // the lines are made from binary events
+    struct blktrace blktrace;
     struct text_reader *text; // read the lines from here
 };
 

@@ -3,11 +3,13 @@
 // in the table and a name in TRACE_FORMATS. Detection tries every row.
 #pragma once
 
-#include "tools/trace/fields.h"
+#include "tools/trace/columns.h"
 #include "tools/trace/trace.h"
 
 enum line_meaning {
     LINE_REQUEST,
+    LINE_QUEUED,     // a request as it enters the block layer; it counts only if none is issued
+    LINE_REQUEUED,   // an earlier request was taken back, and will be issued again
     LINE_COMPLETION, // of an earlier request with this volume, kind and offset
     LINE_EMPTY,      // a request of no known kind
     LINE_EVENT,      // of this layout, and of no interest
@@ -35,6 +37,11 @@ struct layout_state {
     bool has_decimal_times; // a line near the start begins with a number that has a fraction
     uint64_t fio_version;   // 0 until a line gives it
     uint64_t waited_ns;     // by the wait lines of a fio log
+
+    // For the layout `table`.
+    const struct columns *columns;
+    char read_mark[COLUMNS_MARK_BYTES]; // the value that has been taken for a read, if any
+    char volume_name[TRACE_MOST_NAME_BYTES + 2];
 };
 
 struct trace_layout {
@@ -42,19 +49,37 @@ struct trace_layout {
     // What it returns means nothing if it refused a field.
     enum line_meaning (*read)(struct fields *fields, struct layout_state *state,
                               struct trace_line *line);
-    bool has_completions; // as lines of their own
-    // Where a header row must have the offset and the length, from 1; 0 if that varies.
-    uint8_t offset_column;
-    uint8_t length_column;
+    bool has_completions;   // as lines of their own
+    bool is_never_detected; // the user or the file's first bytes must ask for it
+
+    // For a layout that is a table: its columns as --fields would give them, and the names that its
+    // publisher gave them, if any. Both are NULL for a log of events.
+    const char *columns;
+    const char *header;
 };
 
 // Ends with NULL.
 extern const struct trace_layout *const trace_layouts[];
 
 extern const struct trace_layout ssdlab_layout;
+extern const struct trace_layout table_layout;
 extern const struct trace_layout blkparse_layout;
+extern const struct trace_layout blktrace_layout;
+extern const struct trace_layout ftrace_layout;
+extern const struct trace_layout perf_layout;
+extern const struct trace_layout biosnoop_layout;
 extern const struct trace_layout wiscsee_layout;
 extern const struct trace_layout fio_layout;
+
+enum rwbs {
+    RWBS_REQUEST,
+    RWBS_NO_DATA, // a command for the device itself
+    RWBS_UNKNOWN,
+};
+
+// Reads the letters by which Linux describes a request, such as WS or FWFS, into a request whose
+// length is already known.
+enum rwbs rwbs_read(const char *text, struct trace_request *request);
 
 // Digits of a time's unit, for field_time().
 enum {

@@ -219,21 +219,88 @@ static enum line_meaning read_tencent(struct fields *fields, struct layout_state
     return LINE_REQUEST;
 }
 
-const struct trace_layout ssdlab_layout = {"ssdlab", read_ssdlab, false, 4, 5};
+static enum line_meaning read_midas(struct fields *fields, struct layout_state *state,
+                                    struct trace_line *line)
+{
+    static const char kinds[] = "0 for a read, 1 for a write or 3 for a trim";
+    if (!state->is_chosen && !state->has_decimal_times)
+        field_refuse(fields, 0, "a time in seconds, with a fraction");
+    line->request.arrival_ns = field_time(fields, 0, IN_SECONDS, "a time in seconds");
+    uint64_t kind = field_count(fields, 1, kinds);
+    if (kind > 3)
+        field_refuse(fields, 1, kinds);
+    line->request.kind = kind == 0 ? TRACE_READ : kind == 1 ? TRACE_WRITE : TRACE_TRIM;
+    uint64_t block = field_count(fields, 2, "a block of 4 KiB");
+    line->request.offset_bytes = block >> 52 ? UINT64_MAX : block * 4096;
+    line->request.length_bytes = field_count(fields, 3, "a length in bytes");
+    if (!state->is_chosen)
+        fields_expect_end(fields, 4);
+    // MiDAS's own simulator passes over kind 2, and does not say what it is.
+    return kind == 2 ? LINE_EMPTY : LINE_REQUEST;
+}
 
+// The operation is a SCSI command in hexadecimal: READ and WRITE of 6, 10, 12 and 16 bytes, and
+// SYNCHRONIZE CACHE. The time is the machine's uptime. It was published both in microseconds and in
+// whole seconds, and no machine has been up for ten billion of those.
+static enum line_meaning read_cloudphysics(struct fields *fields, struct layout_state *state,
+                                           struct trace_line *line)
+{
+    struct trace_request *request = &line->request;
+    if (!field_is_any(fields, 0, (const char *const[]){"1", "2", NULL}))
+        field_refuse(fields, 0, "version 1 or 2");
+    uint64_t time = field_count(fields, 1, "a time");
+    request->arrival_ns = field_time(fields, 1, time < 10000000000 ? IN_SECONDS : IN_US, "a time");
+    if (field_is_any(fields, 2, (const char *const[]){"a", "0a", "2a", "aa", "8a", NULL}))
+        request->kind = TRACE_WRITE;
+    else if (field_is_any(fields, 2, (const char *const[]){"35", "91", NULL}))
+        request->kind = TRACE_FLUSH;
+    else if (!field_is_any(fields, 2, (const char *const[]){"8", "08", "28", "a8", "88", NULL}))
+        field_refuse(fields, 2, "a SCSI command such as 28 or 2a");
+    request->length_bytes = field_count(fields, 3, "a length in bytes");
+    // A read has only digits, and would pass for a line of DiskSim or Tencent but for its size.
+    if (!state->is_chosen && request->length_bytes % TRACE_SECTOR_BYTES != 0)
+        field_refuse(fields, 3, "a multiple of 512 bytes");
+    request->offset_bytes = field_sectors(fields, 4, "a sector");
+    fields_expect_end(fields, 5);
+    return LINE_REQUEST;
+}
+
+#define TABLE(name_, columns_, header_)                                                            \
+    &(const struct trace_layout)                                                                   \
+    {                                                                                              \
+#name_, read_##name_, .columns = (columns_), .header = (header_)                           \
+    }
+
+const struct trace_layout ssdlab_layout = {
+    "ssdlab", read_ssdlab, .columns = "time:ns,-,op,offset:bytes,size:bytes,-",
+    .header = "arrival_ns,completion_ns,kind,offset_bytes,length_bytes,stream"};
+
+// clang-format off
 const struct trace_layout *const trace_layouts[] = {
     &ssdlab_layout,
-    &(const struct trace_layout){"msr", read_msr, false, 5, 6},
-    &(const struct trace_layout){"spc", read_spc, false, 2, 3},
-    &(const struct trace_layout){"fiu", read_fiu, false, 4, 5},
-    &(const struct trace_layout){"systor17", read_systor17, false, 5, 6},
-    &(const struct trace_layout){"disksim", read_disksim, false, 3, 4},
+    TABLE(msr, "time:100ns,volume,volume,op,offset:bytes,size:bytes,latency:100ns",
+          "Timestamp,Hostname,DiskNumber,Type,Offset,Size,ResponseTime"),
+    TABLE(spc, "volume,offset:sectors,size:bytes,op,time:s", "ASU,LBA,Size,Opcode,Timestamp"),
+    TABLE(fiu, "time:ns,-,-,offset:sectors,size:sectors,op,volume,volume,-", NULL),
+    TABLE(systor17, "time:s,latency:s,op,volume,offset:bytes,size:bytes",
+          "Timestamp,Response,IOType,LUN,Offset,Size"),
+    TABLE(disksim, "time,volume,offset:sectors,size:sectors,op:w=0:r=1", NULL),
+    TABLE(nexus5, "offset:sectors,size:sectors,-,-,-,-,-,-", NULL),
+    TABLE(blkreplay, "time:s,offset:sectors,size:sectors,op,-,-", NULL),
+    TABLE(alibaba, "volume,op,offset:bytes,size:bytes,time:us",
+          "device_id,opcode,offset,length,timestamp"),
+    TABLE(tencent, "time:s,offset:sectors,size:sectors,op:w=1:r=0,volume",
+          "Timestamp,Offset,Size,IOType,VolumeID"),
+    TABLE(midas, "time:s,op:w=1:r=0:t=3,offset:4K,size:bytes", NULL),
+    TABLE(cloudphysics, "-,time,op:w=2a:r=28,size:bytes,offset:sectors", "version,time,op,size,lbn"),
     &blkparse_layout,
+    &blktrace_layout,
+    &ftrace_layout,
+    &perf_layout,
+    &biosnoop_layout,
     &wiscsee_layout,
-    &(const struct trace_layout){"nexus5", read_nexus5, false, 1, 2},
-    &(const struct trace_layout){"blkreplay", read_blkreplay, false, 2, 3},
-    &(const struct trace_layout){"alibaba", read_alibaba, false, 3, 4},
-    &(const struct trace_layout){"tencent", read_tencent, false, 2, 3},
     &fio_layout,
+    &table_layout,
     NULL,
 };
+// clang-format on

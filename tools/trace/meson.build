@@ -1,4 +1,7 @@
 tool_sources += files(
+  'blktrace.c',
+  'columns.c',
+  'dialect.c',
   'event_layouts.c',
   'fields.c',
   'footprint.c',
@@ -6,13 +9,16 @@ tool_sources += files(
   'input.c',
   'key_table.c',
   'layouts.c',
+  'linux_layouts.c',
   'options.c',
   'packing.c',
   'pending.c',
+  'plausible.c',
   'playback.c',
   'sample.c',
+  'table_layout.c',
   'trace.c',
   'unpack.c',
   'volumes.c',
 )
-tool_dependencies += [dependency('libarchive'), dependency('zlib')]
+tool_dependencies += [dependency('libarchive'), dependency('libzstd'), dependency('zlib')]

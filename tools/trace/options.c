@@ -11,6 +11,7 @@ struct trace *trace_open_with(const char *path, const struct arguments *argument
 {
     struct trace_options options = {
         .format = arguments_text(arguments, "format"),
+        .fields = arguments_text(arguments, "fields"),
         .volume = arguments_text(arguments, "volume"),
         .skip_bad_lines = arguments_has(arguments, "skip-bad-lines"),
         .rereads = rereads,
@@ -24,6 +25,8 @@ void trace_describe(const struct trace *trace, struct json_object *account,
     const struct trace_summary *summary = trace_summary(trace);
     json_add_text(account, "file", summary->name);
     json_add_text(account, "layout", summary->format);
+    if (summary->fields)
+        json_add_text(account, "fields", summary->fields);
     json_add_count(account, "lines", summary->lines);
     json_add_count(account, "requests", trace_request_count(summary));
     json_add_count(account, "title_lines", summary->title_lines);
@@ -33,6 +36,8 @@ void trace_describe(const struct trace *trace, struct json_object *account,
     json_add_count(account, "late_requests", summary->late_requests);
     json_add_count(account, "time_leaps", summary->time_leaps);
 
+    if (summary->doubt)
+        result_warn(result, "units_in_doubt", "%s.", summary->doubt);
     if (summary->bad_lines)
         result_warn(result, "bad_lines", "skipped %" PRIu64 " bad line(s). The first: %s.",
                     summary->bad_lines, summary->first_bad.text);

@@ -12,6 +12,8 @@
 // clang-format off
 #define TRACE_OPTIONS                                                                              \
     {"format", .choices = TRACE_FORMATS, .help = "the trace's layout, if it cannot be detected"},  \
+    {"fields", .value = "COLUMN,...",                                                                 \
+     .help = "the columns of any other table, as in time:ms,-,offset:bytes,size:sectors,op:w=0"},  \
     {"volume", .value = "NAME", .help = "take only this volume of the trace"},                     \
     {"skip-bad-lines", .help = "count the trace's unreadable lines, and go on"}
 // clang-format on

@@ -216,7 +216,8 @@ void playback_describe(const struct playback *playback, struct json_object *run,
 {
     const struct trace_summary *summary = playback->summary;
     json_add_text(run, "trace", summary->name);
-    json_add_text(run, "format", summary->format);
+    json_add_text(run, summary->fields ? "fields" : "format",
+                  summary->fields ? summary->fields : summary->format);
     if (playback->volume)
         json_add_text(run, "volume", playback->volume);
     json_add_text(run, "pace", playback->is_paced ? "trace" : "full");

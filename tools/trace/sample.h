@@ -3,7 +3,10 @@
 #pragma once
 
 #include "common/text.h"
-#include "tools/trace/layout.h"
+#include "tools/trace/fields.h"
+
+// What may stand between two fields. The space stands for any run of spaces and tabs.
+#define SAMPLE_SEPARATORS " ,;\t|"
 
 enum {
     SAMPLE_MOST_LINES = 1000
@@ -13,13 +16,7 @@ struct sample {
     struct text_line lines[SAMPLE_MOST_LINES]; // none is blank; the text is NULL for a bad one
     size_t count;
     struct problem first_bad;
-};
-
-// How a trace is to be read.
-struct dialect {
-    const struct trace_layout *layout;
-    char separator; // as for fields_split()
-    struct layout_state state;
+    char *copy; // room for one line, which sample_split cuts up
 };
 
 // Starts from a zeroed sample. Call sample_free() whatever the outcome.
@@ -27,10 +24,10 @@ bool sample_take(struct sample *sample, struct text_reader *text, bool skip_bad_
                  struct problem *problem);
 void sample_free(struct sample *sample);
 
-// Finds the layout and the separator under which most lines make sense, and fails if a second
-// layout does about as well. With a `format`, only that layout is tried.
-bool sample_detect(const struct sample *sample, const char *name, const char *format,
-                   struct dialect *dialect, struct problem *problem);
+// Cuts a copy of the line into fields, which last until the next call. False if the line has
+// nothing to read.
+bool sample_split(const struct sample *sample, const struct text_line *line, char separator,
+                  struct fields *fields);
 
 // Whether the line is a comment, or has nothing but separators.
 bool line_is_comment(const char *line);

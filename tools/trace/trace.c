@@ -7,10 +7,9 @@
 
 #include "common/arithmetic.h"
 #include "common/check.h"
-#include "tools/trace/header.h"
+#include "tools/trace/dialect.h"
 #include "tools/trace/input.h"
 #include "tools/trace/pending.h"
-#include "tools/trace/sample.h"
 #include "tools/trace/volumes.h"
 
 // Beyond these, the trace's clock was set: requests do not overtake, or pause, for so long.
@@ -22,6 +21,9 @@ struct pass {
     struct layout_state state;
     bool in_body; // a line of the layout has been read
     bool ended;
+    // A log of events has a request both as it is queued and as it is issued to the device. But a
+    // volume of device-mapper or md issues none, so until one is issued, the queued ones are held.
+    bool has_issues;
     uint64_t header_hash; // of the last line before the body, or 0
     uint64_t requests;
     uint64_t latest_stamp_ns; // by the trace's own clock
@@ -49,6 +51,23 @@ enum step {
     STEP_FAILED,
 };
 
+static bool detect(struct trace *trace, struct problem *problem)
+{
+    struct trace_options options = trace->options;
+    if (options.fields && options.format)
+        return problem_set(problem, "give --format or --fields, not both");
+    if (trace->input.is_blktrace)
+        options = (struct trace_options){.format = blktrace_layout.name};
+    return dialect_detect(&trace->sample, trace->input.name, &options, &trace->dialect, problem);
+}
+
+// The first lines may have the issued requests of a volume that the user did not choose.
+static void start_pass(struct trace *trace)
+{
+    trace->pass = (struct pass){.state = trace->dialect.state,
+                                .has_issues = trace->dialect.has_issues && !trace->options.volume};
+}
+
 struct trace *trace_open(const char *path, const struct trace_options *options,
                          struct problem *problem)
 {
@@ -60,10 +79,9 @@ struct trace *trace_open(const char *path, const struct trace_options *options,
     trace->options = *options;
     trace->volumes.choice = options->volume;
     trace->counts = &trace->summary;
-    bool ok =
-        input_open(&trace->input, path, options->rereads, problem) &&
-        sample_take(&trace->sample, trace->input.text, options->skip_bad_lines, problem) &&
-        sample_detect(&trace->sample, trace->input.name, options->format, &trace->dialect, problem);
+    bool ok = input_open(&trace->input, path, options->rereads, problem) &&
+              sample_take(&trace->sample, trace->input.text, options->skip_bad_lines, problem) &&
+              detect(trace, problem);
     if (ok && trace->dialect.layout->has_completions) {
         trace->pending = calloc(1, sizeof *trace->pending);
         ok = trace->pending || problem_set(problem, "out of memory");
@@ -72,7 +90,10 @@ struct trace *trace_open(const char *path, const struct trace_options *options,
         trace_close(trace);
         return NULL;
     }
-    trace->pass.state = trace->dialect.state;
+    start_pass(trace);
+    trace->summary.fields =
+        trace->dialect.layout == &table_layout ? trace->dialect.columns_text.text : NULL;
+    trace->summary.doubt = *trace->dialect.doubt.text ? trace->dialect.doubt.text : NULL;
     trace->summary.name = trace->input.name;
     trace->summary.format = trace->dialect.layout->name;
     trace->summary.is_recording = trace->dialect.layout == &ssdlab_layout;
@@ -93,7 +114,7 @@ void trace_close(struct trace *trace)
 bool trace_rewind(struct trace *trace, struct problem *problem)
 {
     CHECK(trace->pass.ended && trace->options.rereads);
-    trace->pass = (struct pass){.state = trace->dialect.state};
+    start_pass(trace);
     trace->counts = &trace->ignored;
     return input_rewind(&trace->input, problem);
 }
@@ -137,7 +158,7 @@ static enum step take_stray_line(struct trace *trace, const struct fields *field
     if (is_title) {
         trace->counts->title_lines++;
         trace->pass.header_hash = hash_fields(fields);
-        return header_check(fields, trace->dialect.layout, problem) ? STEP_NOTHING : STEP_FAILED;
+        return STEP_NOTHING;
     }
     if (hash_fields(fields) == trace->pass.header_hash)
         return STEP_NOTHING;
@@ -167,6 +188,18 @@ static bool widen_to_sectors(struct trace_request *request)
     return true;
 }
 
+// The first issued request shows that the queued ones are not to count. Returns false if it is too
+// late for that, since some have been given out. The whole trace is then read by the queued ones.
+static bool take_issue(struct trace *trace)
+{
+    struct pass *pass = &trace->pass;
+    if (!pass->has_issues && pass->requests == 0) {
+        pending_clear(trace->pending);
+        pass->has_issues = true;
+    }
+    return pass->has_issues;
+}
+
 static enum step take_request(struct trace *trace, enum line_meaning meaning,
                               struct trace_line *line, struct problem *problem)
 {
@@ -182,13 +215,18 @@ static enum step take_request(struct trace *trace, enum line_meaning meaning,
         return STEP_FAILED;
     if (request->volume == VOLUME_NOT_CHOSEN)
         return STEP_NOTHING;
+    if (meaning == LINE_REQUEST && trace->pending && !take_issue(trace))
+        return STEP_NOTHING;
     if (is_empty) {
-        trace->counts->empty_requests += meaning != LINE_COMPLETION;
+        trace->counts->empty_requests += meaning == LINE_REQUEST || meaning == LINE_EMPTY;
         return STEP_NOTHING;
     }
     bool was_widened = widen_to_sectors(request);
-    if (meaning == LINE_COMPLETION) {
-        pending_complete(trace->pending, request);
+    if (meaning == LINE_COMPLETION || meaning == LINE_REQUEUED) {
+        if (meaning == LINE_COMPLETION)
+            pending_complete(trace->pending, request);
+        else if (trace->pass.has_issues)
+            pending_cancel(trace->pending, request);
         return STEP_NOTHING;
     }
     trace->counts->widened_requests += was_widened;
@@ -203,8 +241,11 @@ static enum step read_line(struct trace *trace, char *text, struct trace_line *l
     bool may_be_title = !trace->pass.in_body && !line_resembles_data(text);
     struct fields fields;
     fields_split(&fields, text, trace->dialect.separator);
-    enum line_meaning meaning =
-        layout_read(trace->dialect.layout, &fields, &trace->pass.state, line);
+    enum line_meaning meaning = dialect_read(&trace->dialect, &fields, &trace->pass.state, line);
+    if (meaning == LINE_QUEUED && trace->pass.has_issues) {
+        trace->pass.in_body = true;
+        return STEP_NOTHING;
+    }
     if (fields.wanted)
         return take_stray_line(trace, &fields, may_be_title, problem);
     trace->pass.in_body |= meaning != LINE_REMARK;
@@ -309,7 +350,7 @@ static bool finish_pass(struct trace *trace, struct problem *problem)
     if (summary->empty_requests > 0)
         why = " with a length and a kind";
     else if (trace->dialect.layout->has_completions)
-        why = ": only lines with the action D count";
+        why = ": none is issued (D) or queued (Q)";
     return problem_set(problem, "%s has no requests%s", summary->name, why);
 }
 

@@ -13,6 +13,7 @@ enum {
     TRACE_SECTOR_BYTES = 512,
     TRACE_MOST_REQUEST_BYTES = 1 << 30, // of a read or a write; a trim may cover a whole volume
     TRACE_MOST_VOLUMES = 65535,
+    TRACE_MOST_NAME_BYTES = 1024, // of a volume
 };
 
 #define TRACE_MOST_VOLUME_BYTES (1ULL << 56)
@@ -20,7 +21,8 @@ enum {
 #define TRACE_NO_TIME UINT64_MAX
 
 #define TRACE_FORMATS                                                                              \
-    "ssdlab|msr|spc|fiu|systor17|disksim|blkparse|wiscsee|nexus5|blkreplay|alibaba|tencent|fio"
+    "ssdlab|msr|spc|fiu|systor17|disksim|blkparse|wiscsee|nexus5|blkreplay|alibaba|tencent|fio|"   \
+    "blktrace|ftrace|perf|biosnoop|midas|cloudphysics"
 
 enum trace_kind {
     TRACE_READ,
@@ -44,6 +46,7 @@ struct trace_request {
 
 struct trace_options {
     const char *format; // one of TRACE_FORMATS, or NULL to detect it
+    const char *fields; // as for --fields, in place of a format; or NULL
     const char *volume; // NULL for all
     bool skip_bad_lines;
     bool rereads; // trace_rewind() will be called, so a pipe is copied to a temporary file
@@ -59,6 +62,8 @@ struct trace_volume {
 struct trace_summary {
     const char *name; // of the file, for messages
     const char *format;
+    const char *fields; // the columns of a table that is of no known layout; otherwise NULL
+    const char *doubt;  // a reason to think that the layout is wrong, too weak to stop for; or NULL
     uint64_t lines;
     uint64_t requests[TRACE_KINDS];
     uint64_t bytes[TRACE_KINDS]; // they saturate

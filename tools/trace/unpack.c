@@ -7,6 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 #include <zlib.h>
+#include <zstd.h>
+#include <zstd_errors.h>
 
 #include "common/arithmetic.h"
 #include "common/check.h"
@@ -15,6 +17,7 @@ enum {
     SIGNATURE_BYTES = 512,
     CHUNK_BYTES = 1 << 16,
     MOST_WRAPPINGS = 4,
+    ZSTD_MOST_WINDOW_BITS = 31, // the most that zstd --long can use
 };
 
 // One wrapping. It reads from the one outside it; the outermost is the caller's source.
@@ -36,7 +39,10 @@ struct unpacker {
 
     z_stream gzip;
     bool has_gzip;
-    bool inside_member;
+    bool inside_member; // of gzip, or a frame of zstd
+
+    ZSTD_DStream *zstd;
+    ZSTD_inBuffer zstd_input;
 
     unsigned char chunk[]; // CHUNK_BYTES, but for the outermost
 };
@@ -99,6 +105,44 @@ static bool start_gzip(struct unpacker *layer, struct problem *problem)
     layer->source = read_gzip;
     layer->has_gzip = inflateInit2(&layer->gzip, 16 + MAX_WBITS) == Z_OK;
     return layer->has_gzip || problem_set(problem, "out of memory");
+}
+
+// libarchive refuses the large windows of zstd --long.
+static ssize_t read_zstd(void *context, void *buffer, size_t size, struct problem *problem)
+{
+    struct unpacker *layer = context;
+    ZSTD_inBuffer *input = &layer->zstd_input;
+    ZSTD_outBuffer output = {buffer, size, 0};
+    while (output.pos == 0) {
+        if (input->pos == input->size) {
+            ssize_t count = unpacker_read(layer->outer, layer->chunk, CHUNK_BYTES, problem);
+            if (count < 0 || (count == 0 && !layer->inside_member))
+                return count;
+            *input = (ZSTD_inBuffer){layer->chunk, (size_t)count, 0};
+        }
+        size_t status = ZSTD_decompressStream(layer->zstd, &output, input);
+        layer->inside_member = status != 0;
+        if (ZSTD_getErrorCode(status) == ZSTD_error_memory_allocation)
+            problem_set(problem, "out of memory for the window of %s", layer->name);
+        else if (ZSTD_isError(status))
+            refuse_damage(layer, ZSTD_getErrorName(status), problem);
+        else if (input->size == 0 && output.pos == 0)
+            refuse_damage(layer, "the zstd data ends early", problem);
+        else
+            continue;
+        return -1;
+    }
+    return (ssize_t)output.pos;
+}
+
+static bool start_zstd(struct unpacker *layer, struct problem *problem)
+{
+    layer->source = read_zstd;
+    layer->zstd = ZSTD_createDStream();
+    if (!layer->zstd)
+        return problem_set(problem, "out of memory");
+    ZSTD_DCtx_setParameter(layer->zstd, ZSTD_d_windowLogMax, ZSTD_MOST_WINDOW_BITS);
+    return true;
 }
 
 static la_ssize_t feed_archive(struct archive *archive, void *context, const void **buffer)
@@ -168,8 +212,9 @@ static ssize_t read_archive(void *context, void *buffer, size_t size, struct pro
 struct wrapping {
     const char *magic;
     size_t at;
-    int (*support)(struct archive *archive); // NULL for gzip
+    int (*support)(struct archive *archive); // for what libarchive unpacks
     bool is_filter;
+    bool (*start)(struct unpacker *layer, struct problem *problem); // for the rest
 };
 
 static bool start_archive(struct unpacker *layer, const struct wrapping *wrapping,
@@ -200,13 +245,13 @@ static bool start_archive(struct unpacker *layer, const struct wrapping *wrappin
 static const struct wrapping *find_wrapping(const struct unpacker *layer)
 {
     static const struct wrapping wrappings[] = {
-        {"\x1f\x8b", 0, NULL, true},
-        {"BZh", 0, archive_read_support_filter_bzip2, true},
-        {"\3757zXZ", 0, archive_read_support_filter_xz, true},
-        {"\x28\xb5\x2f\xfd", 0, archive_read_support_filter_zstd, true},
-        {"\x50\x2a\x4d\x18", 0, archive_read_support_filter_zstd, true}, // as pzstd starts
-        {"PK\3\4", 0, archive_read_support_format_zip_streamable, false},
-        {"ustar", 257, archive_read_support_format_tar, false},
+        {"\x1f\x8b", .start = start_gzip},
+        {"BZh", .support = archive_read_support_filter_bzip2, .is_filter = true},
+        {"\3757zXZ", .support = archive_read_support_filter_xz, .is_filter = true},
+        {"\x28\xb5\x2f\xfd", .start = start_zstd},
+        {"\x50\x2a\x4d\x18", .start = start_zstd}, // as pzstd starts
+        {"PK\3\4", .support = archive_read_support_format_zip_streamable},
+        {"ustar", 257, .support = archive_read_support_format_tar},
     };
     for (const struct wrapping *each = wrappings; each < wrappings + COUNT_OF(wrappings); each++) {
         size_t length = strlen(each->magic);
@@ -229,9 +274,6 @@ static bool read_signature(struct unpacker *layer, struct problem *problem)
         layer->signature_bytes += (size_t)count;
         layer->ended = count == 0;
     }
-    if (memcmp(layer->signature, "\x07tae", 4) == 0 || memcmp(layer->signature, "eat\x07", 4) == 0)
-        return problem_set(problem, "%s is blktrace's binary output: pass it through blkparse",
-                           layer->name);
     return true;
 }
 
@@ -245,7 +287,8 @@ static bool add_layer(struct unpacker **top, const struct wrapping *wrapping,
     layer->outer = *top;
     layer->context = layer;
     *top = layer;
-    return wrapping->support ? start_archive(layer, wrapping, problem) : start_gzip(layer, problem);
+    return wrapping->support ? start_archive(layer, wrapping, problem)
+                             : wrapping->start(layer, problem);
 }
 
 static bool add_layers(struct unpacker **top, struct problem *problem)
@@ -280,6 +323,11 @@ struct unpacker *unpacker_open(const char *name, text_source *source, void *cont
     return NULL;
 }
 
+const unsigned char *unpacker_first_bytes(const struct unpacker *unpacker)
+{
+    return unpacker->signature;
+}
+
 void unpacker_close(struct unpacker *unpacker)
 {
     while (unpacker) {
@@ -288,6 +336,7 @@ void unpacker_close(struct unpacker *unpacker)
             archive_read_free(unpacker->archive);
         if (unpacker->has_gzip)
             inflateEnd(&unpacker->gzip);
+        ZSTD_freeDStream(unpacker->zstd);
         free(unpacker);
         unpacker = outer;
     }

@@ -12,5 +12,8 @@ struct unpacker *unpacker_open(const char *name, text_source *source, void *cont
                                struct problem *problem);
 void unpacker_close(struct unpacker *unpacker);
 
+// The first 512 bytes of what is inside, padded with zeros.
+const unsigned char *unpacker_first_bytes(const struct unpacker *unpacker);
+
 // A text_source whose context is the unpacker. It ends only once every checksum has been checked.
 ssize_t unpacker_read(void *unpacker, void *buffer, size_t size, struct problem *problem);

@@ -9,7 +9,6 @@
 #include <strings.h>
 
 enum {
-    MOST_TEXT_BYTES = 1024,
     LISTED_VOLUMES = 16,
 };
 
@@ -40,7 +39,7 @@ static uint64_t hash_id(const struct volume_id *id)
 // "hm_0", "/dev/sdb", "8,16" or "3".
 static char *make_name(const struct volume_id *id)
 {
-    char name[MOST_TEXT_BYTES + 64];
+    char name[TRACE_MOST_NAME_BYTES + 64];
     if (id->text && id->number_count == 0)
         snprintf(name, sizeof name, "%s", id->text);
     else if (id->text)
@@ -86,9 +85,9 @@ static bool add_volume(struct volumes *volumes, const struct volume_id *id, stru
     if (volumes->known_count == TRACE_MOST_VOLUMES)
         return problem_set(problem, "there are more volumes than the limit of %d",
                            TRACE_MOST_VOLUMES);
-    if (known.text_bytes > MOST_TEXT_BYTES)
+    if (known.text_bytes > TRACE_MOST_NAME_BYTES)
         return problem_set(problem, "a volume's name is longer than the limit of %d bytes",
-                           MOST_TEXT_BYTES);
+                           TRACE_MOST_NAME_BYTES);
     known.id.text = known.name = make_room(volumes) ? make_name(id) : NULL;
     if (!known.name)
         return problem_set(problem, "out of memory");

@@ -13,6 +13,7 @@ enum {
     MOST_TABLE_BYTES = 64 << 20, // RocksDB's default
     TABLES_IN_DATASET = 32,
     POLL_US = 2000,
+    INFO_LOG_WARNINGS = 2,
 };
 
 void store_check(const char *error)
@@ -33,6 +34,11 @@ static rocksdb_options_t *make_scaled_options(uint64_t dataset_bytes)
     rocksdb_options_set_write_buffer_size(options, table_bytes);
     rocksdb_options_set_target_file_size_base(options, table_bytes);
     rocksdb_options_set_max_bytes_for_level_base(options, 4 * table_bytes);
+    // The info log and the manifest get some lines for each table, however small. Left to grow,
+    // they would come to outweigh the data, and WA would never settle.
+    rocksdb_options_set_info_log_level(options, INFO_LOG_WARNINGS);
+    rocksdb_options_set_keep_log_file_num(options, 1);
+    rocksdb_options_set_max_manifest_file_size(options, table_bytes / 4);
     return options;
 }
 

@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// How a trace is to be read, and how that is worked out from its first lines.
+#pragma once
+
+#include "tools/trace/layout.h"
+#include "tools/trace/sample.h"
+
+// It must not be moved, since `state` may point to `columns`.
+struct dialect {
+    const struct trace_layout *layout;
+    char separator; // as for fields_split()
+    struct layout_state state;
+
+    // Of the layout `table`, or of another layout that is a table.
+    struct columns columns;
+    struct problem columns_text;
+
+    // Where the layout's columns lie in a line, if a header has put them in another order.
+    uint8_t places[FIELDS_MOST];
+    unsigned place_count; // 0 if they are in their own
+
+    bool has_issues;      // one of the first lines is a request, and not merely a queued one
+    struct problem doubt; // as in a trace_summary, or ""
+};
+
+// The user's options decide, then a header row, and otherwise the layout under which most lines
+// make sense. It fails rather than guess: if two layouts fit, or the values are not like the
+// layout's.
+bool dialect_detect(const struct sample *sample, const char *name,
+                    const struct trace_options *options, struct dialect *dialect,
+                    struct problem *problem);
+
+// Reads the fields of a line that was cut at the dialect's separator.
+static inline enum line_meaning dialect_read(const struct dialect *dialect, struct fields *fields,
+                                             struct layout_state *state, struct trace_line *line)
+{
+    if (dialect->place_count > 0)
+        fields_reorder(fields, dialect->places, dialect->place_count);
+    return layout_read(dialect->layout, fields, state, line);
+}
