@@ -168,6 +168,9 @@ enum {
 };
 uint8_t *ftl_host_area(struct ftl *ftl);
 
+// What the host has written in all runs, without prefill and age.
+uint64_t ftl_bytes_since_ageing(const struct ftl *ftl);
+
 const struct drive_counters *ftl_counters(const struct ftl *ftl);
 
 // A snapshot that ends at `now_ns`. It visits every block, and changes nothing, so it shows

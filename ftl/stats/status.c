@@ -35,6 +35,12 @@ struct ftl_health ftl_health(const struct ftl *ftl)
     return health;
 }
 
+uint64_t ftl_bytes_since_ageing(const struct ftl *ftl)
+{
+    uint64_t aged_bytes = amount_bytes(ftl->settings.age, ftl->settings.user_bytes);
+    return ftl->wear_bytes_written - min_u64(ftl->wear_bytes_written, aged_bytes);
+}
+
 const struct drive_counters *ftl_counters(const struct ftl *ftl)
 {
     return &ftl->meter.counters;

@@ -65,8 +65,9 @@ static bool parse_zone(const char *text, size_t length, struct zone *zone, struc
     snprintf(copy, sizeof copy, "%.*s", (int)length, text);
     char *space = copy;
     const char *requests = strsep(&space, "/");
+    zone->space_percent = NAN;
     if (length < sizeof copy && space && parse_percent(requests, &zone->request_percent, problem) &&
-        parse_percent(space, &zone->space_percent, problem))
+        (!*space || parse_percent(space, &zone->space_percent, problem)))
         return true;
     return problem_set(problem,
                        "'%.*s' is not a zone: write 90/10 for 90%% of the requests in 10%% of "
@@ -79,6 +80,7 @@ bool distribution_parse_zones(const char *text, struct distribution_spec *spec,
 {
     *spec = (struct distribution_spec){.kind = DISTRIBUTION_ZONES};
     struct zone total = {0};
+    size_t blanks = 0;
     do {
         if (spec->zone_count == DISTRIBUTION_MOST_ZONES)
             return problem_set(problem, "there can be at most %d zones", DISTRIBUTION_MOST_ZONES);
@@ -87,7 +89,8 @@ bool distribution_parse_zones(const char *text, struct distribution_spec *spec,
         if (!parse_zone(text, length, zone, problem))
             return false;
         total.request_percent += zone->request_percent;
-        total.space_percent += zone->space_percent;
+        total.space_percent += isnan(zone->space_percent) ? 0 : zone->space_percent;
+        blanks += isnan(zone->space_percent) != 0;
         text += length;
     } while (*text++);
     if (fabs(total.request_percent - 100) > PERCENT_TOLERANCE)
@@ -96,6 +99,9 @@ bool distribution_parse_zones(const char *text, struct distribution_spec *spec,
     if (total.space_percent > 100 + PERCENT_TOLERANCE)
         return problem_set(problem, "the zones take %g%% of the space; there is only 100%%",
                            total.space_percent);
+    for (size_t i = 0; i < spec->zone_count; i++)
+        if (isnan(spec->zones[i].space_percent))
+            spec->zones[i].space_percent = fmax(100 - total.space_percent, 0) / (double)blanks;
     return true;
 }
 
@@ -253,10 +259,15 @@ static uint64_t draw_fio_zipf_rank(const struct distribution *distribution, stru
     return (uint64_t)(fmin(share, 1) * (double)distribution->blocks);
 }
 
-// The chance that draw_fio_zipf_rank() gives this rank or a lower one.
-static double fio_zipf_cumulative(const struct distribution *distribution, uint64_t rank)
+// The chance that one of fio's distributions gives this rank or a lower one.
+static double hashed_cumulative(const struct distribution *distribution, uint64_t rank)
 {
     const struct gray_zipf *gray = &distribution->gray;
+    if (distribution->kind == DISTRIBUTION_FIO_PARETO)
+        return rank + 2 >= distribution->blocks
+                   ? 1
+                   : pow((double)(rank + 1) / (double)(distribution->blocks - 1),
+                         1 / distribution->exponent);
     if (rank < 2)
         return rank == 0 ? gray->first_share : gray->second_share;
     double share = (double)(rank + 1) / (double)distribution->blocks;
@@ -265,7 +276,7 @@ static double fio_zipf_cumulative(const struct distribution *distribution, uint6
 
 // Unless the number of blocks is a power of two, this leaves some of them without a rank. That
 // shrinks the footprint, and WA shows it.
-static uint64_t fio_zipf_block(const struct distribution *distribution, uint64_t rank)
+static uint64_t hashed_block(const struct distribution *distribution, uint64_t rank)
 {
     return (rank * FIO_HASH_MULTIPLIER + distribution->shift) % distribution->blocks;
 }
@@ -277,7 +288,11 @@ uint64_t distribution_draw(const struct distribution *distribution, struct rando
     if (distribution->kind == DISTRIBUTION_ZIPF)
         return zipf_block(distribution, draw_zipf_rank(distribution, random));
     if (distribution->kind == DISTRIBUTION_FIO_ZIPF)
-        return fio_zipf_block(distribution, draw_fio_zipf_rank(distribution, random));
+        return hashed_block(distribution, draw_fio_zipf_rank(distribution, random));
+    if (distribution->kind == DISTRIBUTION_FIO_PARETO)
+        return hashed_block(distribution,
+                            (uint64_t)((double)(distribution->blocks - 1) *
+                                       pow(random_fraction(random), distribution->exponent)));
     const struct band *band = draw_band(distribution, random);
     return band->first + random_below(random, band->count);
 }
@@ -306,11 +321,11 @@ void distribution_visit(const struct distribution *distribution, distribution_vi
         double sum = zipf_sum(distribution, blocks);
         for (uint64_t rank = 0; rank < blocks; rank++)
             visitor(context, zipf_block(distribution, rank), zipf_weight(distribution, rank) / sum);
-    } else if (distribution->kind == DISTRIBUTION_FIO_ZIPF) {
+    } else if (distribution_is_hashed(distribution->kind)) {
         double below = 0;
         for (uint64_t rank = 0; rank < blocks; rank++) {
-            double through = fio_zipf_cumulative(distribution, rank);
-            visitor(context, fio_zipf_block(distribution, rank), through - below);
+            double through = hashed_cumulative(distribution, rank);
+            visitor(context, hashed_block(distribution, rank), through - below);
             below = through;
         }
     } else {

@@ -10,9 +10,16 @@
 enum distribution_kind {
     DISTRIBUTION_UNIFORM,
     DISTRIBUTION_ZONES,
-    DISTRIBUTION_ZIPF,     // exact, with the ranks spread evenly over the region
-    DISTRIBUTION_FIO_ZIPF, // as fio draws it: approximate, and ranks may share a block
+    DISTRIBUTION_ZIPF,       // exact, with the ranks spread evenly over the region
+    DISTRIBUTION_FIO_ZIPF,   // as fio draws it: approximate, and ranks may share a block
+    DISTRIBUTION_FIO_PARETO, // likewise
 };
+
+// fio hashes the ranks of these onto the blocks.
+static inline bool distribution_is_hashed(enum distribution_kind kind)
+{
+    return kind == DISTRIBUTION_FIO_ZIPF || kind == DISTRIBUTION_FIO_PARETO;
+}
 
 enum {
     DISTRIBUTION_MOST_ZONES = 256
@@ -25,12 +32,13 @@ struct zone {
 
 struct distribution_spec {
     enum distribution_kind kind;
-    double exponent; // of either Zipf
+    double exponent; // of either Zipf; for Pareto, the power to which a uniform number is raised
     size_t zone_count;
     struct zone zones[DISTRIBUTION_MOST_ZONES]; // from the start of the region
 };
 
-// Parse what follows "zones:" ("90/10,10/90", with commas or colons) and "zipf:".
+// Parse what follows "zones:" ("90/10,10/90", with commas or colons) and "zipf:". Zones
+// whose space is left blank share what the others leave.
 bool distribution_parse_zones(const char *text, struct distribution_spec *spec,
                               struct problem *problem);
 bool distribution_parse_exponent(const char *text, struct distribution_spec *spec,

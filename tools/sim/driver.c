@@ -1,27 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "tools/sim/driver.h"
 
-#include <stdlib.h>
-
 #include "common/arithmetic.h"
 #include "common/inlining.h"
 #include "tools/result/figure.h"
-#include "tools/sim/slots.h"
+#include "tools/sim/lanes.h"
 
 enum {
-    BATCH_REQUESTS = 256,
     PREFETCH_DISTANCE = FTL_PREFETCH_DISTANCE,
     // Requests in a row that take no time, after which the clock is taken to have stopped.
     MOST_TIMELESS_REQUESTS = 1 << 24,
-};
-
-struct lane_state {
-    const struct request *next;
-    const struct request *end;
-    uint64_t deadline_ns;
-    bool is_paced; // it does not wait for completions
-    bool ended;
-    struct request batch[BATCH_REQUESTS];
 };
 
 struct driver {
@@ -31,12 +19,8 @@ struct driver {
     struct progress *progress;
     struct problem *problem;
 
-    struct lane_state *lanes;
-    struct slots slots;
+    struct lanes lanes;
     uint64_t outstanding; // requests that the drive has yet to complete
-    size_t phase_first;   // the lanes that run now
-    size_t phase_end;
-    uint64_t phase_start_ns;
 
     struct run_outcome outcome;
     uint64_t milestone_bytes; // where the warm-up ends, and then the run
@@ -45,11 +29,6 @@ struct driver {
     bool stopped;
     bool failed;
 };
-
-static uint64_t add_saturating(uint64_t a, uint64_t b)
-{
-    return a + b < a ? UINT64_MAX : a + b;
-}
 
 static void stop(struct driver *driver, enum run_end end)
 {
@@ -74,7 +53,8 @@ static double share_done(const struct driver *driver, uint64_t now_ns)
     if (driver->plan.until_worn_out)
         return ftl_health(driver->ftl).life_used_percent / 100.0;
     uint64_t runtime_ns = driver->source->lanes[0].runtime_ns;
-    bool is_one_phase = driver->phase_end - driver->phase_first == driver->source->lane_count;
+    bool is_one_phase =
+        driver->lanes.phase_end - driver->lanes.phase_first == driver->source->lane_count;
     return runtime_ns && is_one_phase ? (double)now_ns / (double)runtime_ns : 0;
 }
 
@@ -97,8 +77,7 @@ static void show_progress(const struct driver *driver, uint64_t now_ns)
 // An endless lane that only its runtime can end needs the clock to move.
 static bool check_clock(struct driver *driver, const struct lane *lane, uint64_t now_ns)
 {
-    driver->timeless_requests =
-        now_ns == driver->last_batch_ns ? driver->timeless_requests + BATCH_REQUESTS : 0;
+    driver->timeless_requests = now_ns == driver->last_batch_ns ? driver->timeless_requests : 0;
     driver->last_batch_ns = now_ns;
     if (driver->timeless_requests < MOST_TIMELESS_REQUESTS || !lane->is_endless ||
         !lane->runtime_ns || driver->plan.run_bytes < UINT64_MAX)
@@ -108,27 +87,22 @@ static bool check_clock(struct driver *driver, const struct lane *lane, uint64_t
                        "unwritten data, or stay in the write buffer. Give an amount with --run");
 }
 
-static void end_lane(struct driver *driver, size_t index)
-{
-    driver->lanes[index].ended = true;
-    if (driver->source->lanes[index].ends_phase)
-        for (size_t i = driver->phase_first; i < driver->phase_end; i++)
-            driver->lanes[i].ended = true;
-}
-
 // Returns whether the lane has requests again.
 static bool refill(struct driver *driver, size_t index, uint64_t now_ns)
 {
     struct source *source = driver->source;
-    struct lane_state *lane = &driver->lanes[index];
+    struct lane_state *lane = &driver->lanes.states[index];
     show_progress(driver, now_ns);
     ssize_t count = -1;
+    source->lane_ns = now_ns - lane->start_ns;
     if (check_clock(driver, &source->lanes[index], now_ns))
-        count = source->kind->fill(source, index, lane->batch, BATCH_REQUESTS, driver->problem);
+        count =
+            source->kind->fill(source, index, lane->batch, LANE_BATCH_REQUESTS, driver->problem);
     if (count < 0)
         fail(driver);
     if (count <= 0)
         return false;
+    driver->timeless_requests += (uint64_t)count;
     lane->next = lane->batch;
     lane->end = lane->batch + count;
     for (ssize_t i = 0; i < count && i < PREFETCH_DISTANCE; i++)
@@ -194,7 +168,7 @@ static NOT_INLINE void end_round(struct driver *driver, uint64_t now_ns)
 // Sends a lane's next request. Its slot is free again at once, or when the request completes.
 static void send_request(struct driver *driver, size_t index, uint64_t now_ns)
 {
-    struct lane_state *lane = &driver->lanes[index];
+    struct lane_state *lane = &driver->lanes.states[index];
     struct run_outcome *outcome = &driver->outcome;
     if (outcome->bytes >= driver->milestone_bytes)
         start_measuring(driver, now_ns);
@@ -205,8 +179,9 @@ static void send_request(struct driver *driver, size_t index, uint64_t now_ns)
     struct ftl_result result = submit(driver->ftl, request, index, now_ns);
     bool is_pending = result.completion_ns == FTL_PENDING;
     driver->outstanding += is_pending;
+    lane->in_flight += is_pending;
     if (!is_pending || lane->is_paced)
-        slots_add(&driver->slots, now_ns, index);
+        slots_add(&driver->lanes.slots, now_ns, index);
     outcome->bytes += request->length_bytes;
     outcome->end_ns = max_u64(outcome->end_ns, now_ns);
     if (outcome->bytes >= driver->milestone_bytes && outcome->warmed_up)
@@ -225,32 +200,42 @@ static ALWAYS_INLINE bool take_completion(struct driver *driver, uint64_t until_
         return false;
     driver->outstanding--;
     driver->outcome.end_ns = max_u64(driver->outcome.end_ns, completion.completion_ns);
-    if (!driver->lanes[completion.tag].is_paced)
-        slots_add(&driver->slots, completion.completion_ns, completion.tag);
+    struct lane_state *lane = &driver->lanes.states[completion.tag];
+    lane->in_flight--;
+    lane->quiet_ns = completion.completion_ns;
+    if (!lane->is_paced)
+        slots_add(&driver->lanes.slots, completion.completion_ns, completion.tag);
     return true;
 }
 
 static void use_slot(struct driver *driver, struct slot slot)
 {
-    struct lane_state *lane = &driver->lanes[slot.lane];
-    if (lane->ended)
-        return;
-    if (slot.free_ns >= lane->deadline_ns ||
-        (lane->next == lane->end && !refill(driver, slot.lane, slot.free_ns))) {
-        end_lane(driver, slot.lane);
+    struct lanes *lanes = &driver->lanes;
+    struct lane_state *lane = &lanes->states[slot.lane];
+    if (lane->ended) {
+        // This may be the slot of its last request, for which another lane has been waiting.
+        if (lane->in_flight == 0)
+            lanes_start_waiting(lanes, slot.free_ns);
         return;
     }
-    uint64_t due_ns = driver->phase_start_ns + lane->next->earliest_ns;
-    if (due_ns <= slot.free_ns)
+    if (slot.free_ns >= lane->deadline_ns ||
+        (lane->next == lane->end && !refill(driver, slot.lane, slot.free_ns))) {
+        lanes_end(lanes, slot.lane, slot.free_ns);
+        return;
+    }
+    uint64_t due_ns = lane->start_ns + lane->next->earliest_ns;
+    if (lane->next->waits_for_earlier)
+        lanes_drain(lanes, slot.lane, slot.free_ns);
+    else if (due_ns > slot.free_ns)
+        slots_add(&lanes->slots, min_u64(due_ns, lane->deadline_ns), slot.lane);
+    else if (!lane->has_rules || lanes_admit(lanes, slot.lane, slot.free_ns))
         send_request(driver, slot.lane, slot.free_ns);
-    else
-        slots_add(&driver->slots, due_ns, slot.lane);
 }
 
 // A completion may free a slot sooner than any that is free already, so completions come first.
 static void run_phase(struct driver *driver)
 {
-    struct slots *slots = &driver->slots;
+    struct slots *slots = &driver->lanes.slots;
     while (!driver->stopped && (driver->outstanding > 0 || !slots_is_empty(slots))) {
         // The drive has already run as far as end_ns.
         if (driver->outstanding > 0 && slots_next_ns(slots) > driver->outcome.end_ns &&
@@ -262,35 +247,6 @@ static void run_phase(struct driver *driver)
         continue;
 }
 
-static uint32_t lane_slots(const struct lane *lane)
-{
-    return lane->depth ? lane->depth : 1;
-}
-
-static void start_lane(struct driver *driver, size_t index)
-{
-    const struct lane *lane = &driver->source->lanes[index];
-    struct lane_state *state = &driver->lanes[index];
-    state->is_paced = lane->depth == 0;
-    state->deadline_ns =
-        lane->runtime_ns ? add_saturating(driver->phase_start_ns, lane->runtime_ns) : UINT64_MAX;
-    // A process fills its whole queue before the next one runs. A closed loop keeps those bursts,
-    // and they decide which data shares a superblock.
-    for (uint32_t i = 0; i < lane_slots(lane); i++)
-        slots_add(&driver->slots, driver->phase_start_ns, index);
-}
-
-static void start_phase(struct driver *driver)
-{
-    const struct source *source = driver->source;
-    driver->phase_first = driver->phase_end;
-    driver->phase_start_ns = driver->outcome.end_ns;
-    do {
-        start_lane(driver, driver->phase_end++);
-    } while (driver->phase_end < source->lane_count &&
-             !source->lanes[driver->phase_end].starts_phase);
-}
-
 bool driver_run(struct ftl *ftl, struct source *source, const struct run_plan *plan,
                 struct progress *progress, struct run_outcome *outcome, struct problem *problem)
 {
@@ -300,23 +256,16 @@ bool driver_run(struct ftl *ftl, struct source *source, const struct run_plan *p
         .plan = *plan,
         .progress = progress,
         .problem = problem,
-        .lanes = calloc(source->lane_count, sizeof(struct lane_state)),
         .outcome.end = RUN_SOURCE_ENDED,
         .milestone_bytes = plan->warmup_bytes,
     };
-    size_t slot_count = 0;
-    for (size_t i = 0; i < source->lane_count; i++)
-        slot_count += lane_slots(&source->lanes[i]);
-    if (!slots_init(&driver.slots, slot_count) || !driver.lanes) {
+    if (!lanes_init(&driver.lanes, source)) {
         problem_set(problem, "out of memory");
         fail(&driver);
     }
-    while (!driver.stopped && driver.phase_end < source->lane_count) {
-        start_phase(&driver);
+    while (!driver.stopped && lanes_start_phase(&driver.lanes, driver.outcome.end_ns))
         run_phase(&driver);
-    }
-    slots_free(&driver.slots);
-    free(driver.lanes);
+    lanes_free(&driver.lanes);
     *outcome = driver.outcome;
     return !driver.failed;
 }

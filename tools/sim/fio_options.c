@@ -1,22 +1,26 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "tools/sim/fio_options.h"
 
-#include <ctype.h>
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
 #include "common/check.h"
-#include "common/suggest.h"
+#include "common/quantity.h"
+#include "tools/sim/fio_unmodelled.h"
 
 enum fio_type {
-    FIO_SWITCH, // bool
-    FIO_NUMBER, // uint64_t, from `least` to `most`
-    FIO_TIME,   // uint64_t, ns
+    FIO_SWITCH,  // bool
+    FIO_NUMBER,  // uint64_t, from `least` to `most`
+    FIO_NUMBERS, // one for each direction, up to `most`
+    FIO_TIME,    // uint64_t, ns; with no unit it counts in steps of `least`
+    FIO_TEXT,
     FIO_EXTENT,
     FIO_CUSTOM,
-    FIO_ONLY, // accepted with the values in `only`, which change nothing
+    FIO_EITHER, // bool: it takes the values in `only`, and those in `on_values` set it
+    FIO_ONLY,   // accepted with the values in `only`, which change nothing
 };
 
 struct fio_option {
@@ -25,48 +29,55 @@ struct fio_option {
     size_t offset;
     uint64_t least, most;
     bool (*parse)(struct fio_options *options, const char *value, struct problem *problem);
-    const char *only;
+    const char *only, *on_values;
 };
-
-// These shape fio's reports, its buffers or its threads, and no request.
-static const char harmless_names[] =
-    "name description group_reporting new_group stats thread cpus_allowed cpus_allowed_policy "
-    "cpumask nice invalidate refill_buffers scramble_buffers zero_buffers buffer_pattern "
-    "buffer_compress_percentage buffer_compress_chunk dedupe_percentage mem iomem mem_align "
-    "iomem_align fixedbufs registerfiles hipri sqthread_poll userspace_reap clocksource "
-    "gtod_reduce disable_lat disable_clat disable_slat disable_bw disable_bw_measurement "
-    "lat_percentiles clat_percentiles slat_percentiles percentile_list significant_figures "
-    "unified_rw_reporting unit_base disk_util write_bw_log write_lat_log write_iops_log "
-    "write_hist_log write_iolog log_avg_msec log_hist_msec log_offset per_job_logs "
-    "softrandommap allow_file_create allow_mounted_write exitall_on_error do_verify";
-
-static bool list_has(const char *list, const char *word)
-{
-    for (size_t length; *list; list += length + (list[length] == ' ')) {
-        length = strcspn(list, " ");
-        if (strlen(word) == length && strncasecmp(list, word, length) == 0)
-            return true;
-    }
-    return false;
-}
 
 static bool refuse_value(const char *value, const char *supported, struct problem *problem)
 {
     return problem_set(problem, "'%.60s' is not supported; sim takes: %s", value, supported);
 }
 
+// Cuts "name:rest" at its colon. Returns the rest, or NULL if there is no colon.
+static const char *split_name(const char *value, char name[32])
+{
+    size_t length = strcspn(value, ":");
+    snprintf(name, 32, "%.*s", (int)length, value);
+    return value[length] ? value + length + 1 : NULL;
+}
+
+static bool parse_count(const char *text, uint64_t *count, struct problem *problem)
+{
+    return fio_parse_number(text, count, problem) &&
+           ((*count >= 1 && *count <= UINT32_MAX) ||
+            problem_set(problem, "the number after the colon takes 1 to %u", UINT32_MAX));
+}
+
+static bool parse_gap(const char *text, int64_t *gap_bytes, struct problem *problem)
+{
+    struct fio_extent gap;
+    if (!fio_parse_extent(text + (*text == '-'), &gap, problem))
+        return false;
+    *gap_bytes = *text == '-' ? -(int64_t)gap.bytes : (int64_t)gap.bytes;
+    return !gap.percent || problem_set(problem, "the gap is a size, such as 4k or -8k");
+}
+
 static bool parse_rw(struct fio_options *options, const char *value, struct problem *problem)
 {
-    static const char patterns[] =
-        "read write trim rw readwrite randread randwrite randtrim randrw";
-    if (!list_has(patterns, value))
+    static const char patterns[] = "read write trim rw readwrite trimwrite randread randwrite "
+                                   "randtrim randrw randtrimwrite";
+    char name[32];
+    const char *rest = split_name(value, name);
+    if (!fio_list_has(patterns, name))
         return refuse_value(value, patterns, problem);
-    options->is_random = strncasecmp(value, "rand", 4) == 0;
-    value += options->is_random ? 4 : 0;
-    options->reads = list_has("read rw readwrite", value);
-    options->writes = list_has("write rw readwrite", value);
-    options->trims = list_has("trim", value);
-    return true;
+    options->is_random = strncasecmp(name, "rand", 4) == 0;
+    const char *kinds = name + (options->is_random ? 4 : 0);
+    options->reads = fio_list_has("read rw readwrite", kinds);
+    options->writes = fio_list_has("write rw readwrite trimwrite", kinds);
+    options->trims = fio_list_has("trim trimwrite", kinds);
+    options->run_length = 1;
+    options->gap_bytes = 0;
+    return !rest || (options->is_random ? parse_count(rest, &options->run_length, problem)
+                                        : parse_gap(rest, &options->gap_bytes, problem));
 }
 
 static bool parse_rwmixwrite(struct fio_options *options, const char *value,
@@ -86,18 +97,32 @@ static bool parse_bs(struct fio_options *options, const char *value, struct prob
 
 static bool parse_bsrange(struct fio_options *options, const char *value, struct problem *problem)
 {
-    return fio_parse_directions(value, fio_parse_size_range, options->bs, problem);
+    for (size_t i = 0; i < JOB_DIRECTIONS; i++)
+        if (options->bsrange[i].split_count)
+            return problem_set(problem, "after bssplit, fio would take sizes from the one and "
+                                        "limits from the other: keep one of them");
+    return fio_parse_directions(value, fio_parse_size_range, options->bsrange, problem);
 }
 
 static bool parse_bssplit(struct fio_options *options, const char *value, struct problem *problem)
 {
-    return fio_parse_directions(value, fio_parse_size_split, options->bs, problem);
+    return fio_parse_directions(value, fio_parse_size_split, options->bsrange, problem);
 }
 
 static bool parse_blockalign(struct fio_options *options, const char *value,
                              struct problem *problem)
 {
     return fio_parse_directions(value, fio_parse_size, options->blockalign, problem);
+}
+
+static bool parse_pareto(const char *text, struct distribution_spec *spec, struct problem *problem)
+{
+    double share = 0;
+    if (!quantity_parse_real(text, &share, problem) || share < 0.001 || share > 0.999)
+        return problem_set(problem, "pareto takes 0.001 to 0.999, not '%.60s'", text);
+    spec->kind = DISTRIBUTION_FIO_PARETO;
+    spec->exponent = log(share) / log1p(-share);
+    return true;
 }
 
 static bool parse_distribution(struct fio_options *options, const char *value,
@@ -110,8 +135,10 @@ static bool parse_distribution(struct fio_options *options, const char *value,
     // To fio, a comma starts the zones of another direction.
     if (strncasecmp(value, "zoned:", 6) == 0 && !strpbrk(value, ",."))
         return distribution_parse_zones(value + 6, spec, problem);
+    if (strncasecmp(value, "pareto:", 7) == 0)
+        return parse_pareto(value + 7, spec, problem);
     if (strncasecmp(value, "zipf:", 5) != 0)
-        return refuse_value(value, "random, zipf:0.9, zoned:90/10:10/90", problem);
+        return refuse_value(value, "random, zipf:0.9, pareto:0.2, zoned:90/10:10/90", problem);
     if (!distribution_parse_exponent(value + 5, spec, problem))
         return false;
     spec->kind = DISTRIBUTION_FIO_ZIPF;
@@ -120,96 +147,224 @@ static bool parse_distribution(struct fio_options *options, const char *value,
 
 static bool parse_ioengine(struct fio_options *options, const char *value, struct problem *problem)
 {
-    static const char engines[] = "libaio io_uring psync sync pvsync pvsync2";
-    options->is_asynchronous = list_has("libaio io_uring", value);
-    return list_has(engines, value) || refuse_value(value, engines, problem);
-}
-
-static bool is_partition(const char *device)
-{
-    const char *end = device + strlen(device);
-    const char *digits = end;
-    while (isdigit((unsigned char)digits[-1]))
-        digits--;
-    return digits < end && digits[-1] == 'p' && isdigit((unsigned char)digits[-2]);
-}
-
-static bool parse_filename(struct fio_options *options, const char *value, struct problem *problem)
-{
-    bool is_device =
-        strncasecmp(value, "/dev/", 5) == 0 && !strchr(value, ':') && !is_partition(value);
-    if ((!is_device && value[0] != '$') || strlen(value) >= sizeof options->filename)
-        return problem_set(problem, "sim has no files and no partitions: name the drive, "
-                                    "/dev/nvme0n1, and give each job an offset and a size");
-    snprintf(options->filename, sizeof options->filename, "%s", value);
-    return true;
-}
-
-static bool parse_direct(struct fio_options *options, const char *value, struct problem *problem)
-{
-    options->direct = strcmp(value, "1") == 0;
-    return options->direct || problem_set(problem, "sim has no page cache: use direct=1");
+    static const char engines[] = "libaio io_uring io_uring_cmd posixaio psync sync pvsync pvsync2";
+    options->is_passthrough = fio_list_has("io_uring_cmd", value);
+    options->is_asynchronous = fio_list_has("libaio io_uring io_uring_cmd posixaio", value);
+    return fio_list_has(engines, value) ||
+           problem_set(problem,
+                       "'%.60s' does not send a disk the job's requests as they are; sim "
+                       "takes: %s",
+                       value, engines);
 }
 
 static bool parse_buffered(struct fio_options *options, const char *value, struct problem *problem)
 {
-    return parse_direct(options, strcmp(value, "0") == 0 ? "1" : "0", problem);
+    options->direct = strcmp(value, "0") == 0;
+    return fio_list_has("0 1", value) || refuse_value(value, "0 1", problem);
+}
+
+static bool parse_randseed(struct fio_options *options, const char *value, struct problem *problem)
+{
+    options->has_randseed = true;
+    return fio_parse_number(value, &options->randseed, problem);
+}
+
+static bool parse_verify(struct fio_options *options, const char *value, struct problem *problem)
+{
+    static const char methods[] =
+        "0 none md5 crc64 crc32c crc32c-intel crc32 crc16 crc7 xxhash sha1 "
+        "sha256 sha512 sha3-224 sha3-256 sha3-384 sha3-512 meta pattern null";
+    options->has_verify_option = true;
+    options->verify = !fio_list_has("0 none", value);
+    return fio_list_has(methods, value) || refuse_value(value, methods, problem);
+}
+
+static bool parse_verify_pattern(struct fio_options *options, const char *value,
+                                 struct problem *problem)
+{
+    (void)value, (void)problem;
+    options->verify |= !options->has_verify_option;
+    return true;
+}
+
+static bool parse_zonemode(struct fio_options *options, const char *value, struct problem *problem)
+{
+    options->is_strided = fio_list_has("strided", value);
+    if (fio_list_has("zbd", value))
+        return problem_set(problem, "zbd is for a zoned drive, and this one is not");
+    return fio_list_has("none strided", value) || refuse_value(value, "none strided", problem);
+}
+
+static bool parse_file_service(struct fio_options *options, const char *value,
+                               struct problem *problem)
+{
+    static const char types[] = "roundrobin random sequential";
+    char name[32];
+    const char *rest = split_name(value, name);
+    options->file_service_type = fio_list_has("random", name)       ? FILES_AT_RANDOM
+                                 : fio_list_has("sequential", name) ? FILES_ONE_BY_ONE
+                                                                    : FILES_IN_TURN;
+    options->requests_a_file = 1;
+    if (!fio_list_has(types, name))
+        return refuse_value(value, types, problem);
+    return !rest || parse_count(rest, &options->requests_a_file, problem);
+}
+
+static bool parse_exit_what(struct fio_options *options, const char *value, struct problem *problem)
+{
+    options->exit_what = fio_list_has("all", value)         ? FIO_EXIT_ALL
+                         : fio_list_has("stonewall", value) ? FIO_EXIT_STONEWALL
+                                                            : FIO_EXIT_GROUP;
+    return fio_list_has("group stonewall all", value) ||
+           refuse_value(value, "group stonewall all", problem);
+}
+
+// "iops:10%" or "bw_slope:1m"
+static bool parse_steadystate(struct fio_options *options, const char *value,
+                              struct problem *problem)
+{
+    struct speed_criterion *criterion = &options->steadystate;
+    char name[32], limit[32];
+    const char *rest = split_name(value, name);
+    if (!rest || !fio_list_has("iops iops_slope bw bw_slope", name))
+        return refuse_value(value, "iops, iops_slope, bw or bw_slope, then a limit: iops:2%",
+                            problem);
+    options->has_steadystate = true;
+    criterion->is_of_bytes = fio_list_has("bw bw_slope", name);
+    criterion->is_of_slope = fio_list_has("iops_slope bw_slope", name);
+    criterion->is_percent = *rest && rest[strlen(rest) - 1] == '%';
+    snprintf(limit, sizeof limit, "%.*s", (int)strlen(rest) - criterion->is_percent, rest);
+    uint64_t bytes = 0;
+    if (criterion->is_percent || !criterion->is_of_bytes)
+        return quantity_parse_real(limit, &criterion->limit, problem);
+    bool ok = fio_parse_number(limit, &bytes, problem);
+    criterion->limit = (double)bytes;
+    return ok;
 }
 
 #define FIELD(type_, field) .type = FIO_##type_, .offset = offsetof(struct fio_options, field)
 #define NUMBER(field, least_, most_) FIELD(NUMBER, field), .least = (least_), .most = (most_)
+#define NUMBERS(field, most_) FIELD(NUMBERS, field), .most = (most_)
+#define SECONDS(field) FIELD(TIME, field), .least = 1000000000
 #define CUSTOM(function) .type = FIO_CUSTOM, .parse = (function)
+#define EITHER(field, off, on) FIELD(EITHER, field), .only = off " " on, .on_values = (on)
 #define ONLY(values) .type = FIO_ONLY, .only = (values)
+
+#define LARGEST_BYTES (1ULL << 60)
 
 static const struct fio_option table[] = {
     {"rw readwrite", CUSTOM(parse_rw)},
+    {"rw_sequencer", EITHER(repeats_offset, "sequential", "identical")},
     {"rwmixread", NUMBER(rwmixread, 0, 100)},
     {"rwmixwrite", CUSTOM(parse_rwmixwrite)},
+    {"percentage_random", NUMBERS(percentage_random, 100)},
     {"bs blocksize", CUSTOM(parse_bs)},
     {"bsrange blocksize_range", CUSTOM(parse_bsrange)},
     {"bssplit", CUSTOM(parse_bssplit)},
     {"blockalign ba", CUSTOM(parse_blockalign)},
     {"random_distribution", CUSTOM(parse_distribution)},
+    {"random_generator", EITHER(uses_lfsr, "tausworthe tausworthe64", "lfsr")},
     {"norandommap", FIELD(SWITCH, norandommap)},
     {"randrepeat", FIELD(SWITCH, randrepeat)},
-    {"randseed", NUMBER(randseed, 0, UINT64_MAX)},
-    {"filename", CUSTOM(parse_filename)},
+    {"randseed", CUSTOM(parse_randseed)},
+    {"zonemode", CUSTOM(parse_zonemode)},
+    {"zonesize", NUMBER(zonesize, 0, LARGEST_BYTES)},
+    {"zonerange", NUMBER(zonerange, 0, LARGEST_BYTES)},
+    {"zoneskip", NUMBER(zoneskip, 0, LARGEST_BYTES)},
+
+    {"name", FIELD(TEXT, name)},
+    {"filename", FIELD(TEXT, filename)},
+    {"filename_format", FIELD(TEXT, filename_format)},
+    {"directory", FIELD(TEXT, directory)},
+    {"nrfiles nr_files", NUMBER(nrfiles, 1, FIO_MOST_FILES)},
+    {"openfiles", NUMBER(openfiles, 0, UINT32_MAX)},
+    {"filesize", NUMBER(filesize, 0, LARGEST_BYTES)},
+    {"file_service_type", CUSTOM(parse_file_service)},
     {"offset fileoffset", FIELD(EXTENT, offset)},
     {"offset_increment", FIELD(EXTENT, offset_increment)},
+    {"offset_align", NUMBER(offset_align, 0, JOB_MOST_REQUEST_BYTES)},
     {"size", FIELD(EXTENT, size)},
     {"io_size io_limit", FIELD(EXTENT, io_size)},
     {"number_ios", NUMBER(number_ios, 0, UINT64_MAX)},
     {"loops", NUMBER(loops, 1, UINT32_MAX)},
+
     {"time_based", FIELD(SWITCH, time_based)},
-    {"runtime timeout", FIELD(TIME, runtime_ns)},
-    {"ramp_time", FIELD(TIME, ramp_time_ns)},
-    {"startdelay", FIELD(TIME, startdelay_ns)},
-    {"rate", NUMBER(rate, 0, UINT64_MAX)},
-    {"rate_iops", NUMBER(rate_iops, 0, UINT32_MAX)},
+    {"runtime timeout", SECONDS(runtime_ns)},
+    {"ramp_time", SECONDS(ramp_time_ns)},
+    {"startdelay", SECONDS(startdelay_ns)},
+    {"rate", NUMBERS(rate, UINT64_MAX)},
+    {"rate_iops", NUMBERS(rate_iops, UINT32_MAX)},
+    {"rate_process", EITHER(is_poisson, "linear", "poisson")},
+    {"thinktime", FIELD(TIME, thinktime_ns), .least = 1000},
+    {"thinktime_blocks", NUMBER(thinktime_blocks, 0, UINT32_MAX)},
+    {"flow", NUMBER(flow, 0, UINT32_MAX)},
+    {"flow_id", NUMBER(flow_id, 0, UINT32_MAX)},
+    {"steadystate ss", CUSTOM(parse_steadystate)},
+    {"steadystate_duration ss_dur", SECONDS(steadystate_duration_ns)},
+    {"steadystate_ramp_time ss_ramp", SECONDS(steadystate.ramp_ns)},
+
     {"ioengine", CUSTOM(parse_ioengine)},
-    {"direct", CUSTOM(parse_direct)},
+    {"io_submit_mode", EITHER(offloads, "inline", "offload")},
+    {"direct", FIELD(SWITCH, direct)},
     {"buffered", CUSTOM(parse_buffered)},
+    {"sync", EITHER(sync, "0 none", "1 sync dsync")},
     {"iodepth", NUMBER(iodepth, 1, LANE_MOST_DEPTH)},
-    {"fsync fdatasync", NUMBER(fsync, 0, UINT32_MAX)},
+    {"iodepth_low", NUMBER(iodepth_low, 0, UINT32_MAX)},
+    {"iodepth_batch_submit iodepth_batch", NUMBER(iodepth_batch_submit, 0, UINT32_MAX)},
+    {"iodepth_batch_complete_min iodepth_batch_complete",
+     NUMBER(iodepth_batch_complete_min, 0, UINT32_MAX)},
+    {"fsync", NUMBER(fsync, 0, UINT32_MAX)},
+    {"fdatasync", NUMBER(fdatasync, 0, UINT32_MAX)},
     {"end_fsync", FIELD(SWITCH, end_fsync)},
+    {"fsync_on_close", FIELD(SWITCH, fsync_on_close)},
+    {"verify", CUSTOM(parse_verify)},
+    {"verify_pattern", CUSTOM(parse_verify_pattern)},
+    {"do_verify", FIELD(SWITCH, do_verify)},
+    {"verify_backlog", NUMBER(verify_backlog, 0, UINT32_MAX)},
+    {"verify_backlog_batch", NUMBER(verify_backlog_batch, 0, UINT32_MAX)},
+
     {"numjobs", NUMBER(numjobs, 1, FIO_MOST_JOBS)},
     {"stonewall wait_for_previous", FIELD(SWITCH, stonewall)},
+    {"new_group", FIELD(SWITCH, new_group)},
+    {"group_reporting", FIELD(SWITCH, group_reporting)},
+    {"wait_for", FIELD(TEXT, wait_for)},
     {"exitall", FIELD(SWITCH, exitall)},
-    {"random_generator", ONLY("tausworthe tausworthe64")},
-    {"percentage_random", ONLY("100")},
-    {"iodepth_batch_submit iodepth_batch iodepth_batch_complete_min iodepth_batch_complete "
-     "iodepth_batch_complete_max nrfiles",
-     ONLY("1")},
+    {"exit_what", CUSTOM(parse_exit_what)},
     {"kb_base", ONLY("1024")},
-    {"verify sync", ONLY("0 none")},
 };
 
 void fio_options_init(struct fio_options *options)
 {
     *options = (struct fio_options){
-        .reads = true, .rwmixread = 50, .randrepeat = true, .loops = 1, .iodepth = 1, .numjobs = 1};
+        .reads = true,
+        .run_length = 1,
+        .rwmixread = 50,
+        .percentage_random = {100, 100, 100},
+        .randrepeat = true,
+        .is_strided = true,
+        .nrfiles = 1,
+        .requests_a_file = 1,
+        .loops = 1,
+        .thinktime_blocks = 1,
+        .iodepth = 1,
+        .iodepth_batch_submit = 1,
+        .do_verify = true,
+        .numjobs = 1,
+    };
     for (size_t i = 0; i < JOB_DIRECTIONS; i++)
         options->bs[i].least_bytes = options->bs[i].most_bytes = 4096;
+}
+
+static bool parse_numbers(const struct fio_option *option, const char *value, uint64_t *numbers,
+                          struct problem *problem)
+{
+    if (!fio_parse_numbers(value, numbers, problem))
+        return false;
+    for (size_t i = 0; i < JOB_DIRECTIONS; i++)
+        if (numbers[i] > option->most)
+            return problem_set(problem, "it takes 0 to %" PRIu64 ", not %.60s", option->most,
+                               value);
+    return true;
 }
 
 static bool parse_bounded(const struct fio_option *option, const char *value, uint64_t *number,
@@ -230,26 +385,32 @@ static bool parse_value(const struct fio_option *option, struct fio_options *opt
         value = "1";
     if (!value || !*value)
         return problem_set(problem, "it needs a value");
-    if (strchr(value, '$') && option->parse != parse_filename)
-        return problem_set(problem, "variables are not supported: write the value out");
     switch (option->type) {
     case FIO_SWITCH:
         *(bool *)field = strcmp(value, "1") == 0;
-        return list_has("0 1", value) || refuse_value(value, "0 1", problem);
+        return fio_list_has("0 1", value) || refuse_value(value, "0 1", problem);
     case FIO_NUMBER:
         return parse_bounded(option, value, field, problem);
     case FIO_TIME:
-        return fio_parse_time(value, field, problem);
+        return fio_parse_time(value, option->least, field, problem);
+    case FIO_NUMBERS:
+        return parse_numbers(option, value, field, problem);
+    case FIO_TEXT:
+        return snprintf(field, FIO_TEXT_BYTES, "%s", value) < FIO_TEXT_BYTES ||
+               problem_set(problem, "it is longer than the limit of %d bytes", FIO_TEXT_BYTES - 1);
+    case FIO_EITHER:
+        *(bool *)field = fio_list_has(option->on_values, value);
+        return fio_list_has(option->only, value) || refuse_value(value, option->only, problem);
     case FIO_EXTENT:
         return fio_parse_extent(value, field, problem);
     case FIO_CUSTOM:
         return option->parse(options, value, problem);
     default:
-        return list_has(option->only, value) || refuse_value(value, option->only, problem);
+        return fio_list_has(option->only, value) || refuse_value(value, option->only, problem);
     }
 }
 
-static bool refuse_name(const char *name, struct problem *problem)
+static bool pass_over(const char *name, const char *value, struct problem *problem)
 {
     char names[COUNT_OF(table)][32];
     struct suggestion suggestion = {.typed = name};
@@ -258,18 +419,15 @@ static bool refuse_name(const char *name, struct problem *problem)
                  table[i].names);
         suggestion_offer(&suggestion, names[i]);
     }
-    problem_set(problem, "; remove it, or run the file with fio in 'ssdlab vm'");
-    if (suggestion.best)
-        problem_set(problem, "; did you mean '%s'?", suggestion.best);
-    return problem_prefix(problem, "sim does not support the option '%.60s'", name);
+    return fio_pass_over(name, value, &suggestion, problem);
 }
 
 bool fio_options_set(struct fio_options *options, const char *name, const char *value,
                      struct problem *problem)
 {
     for (size_t i = 0; i < COUNT_OF(table); i++)
-        if (list_has(table[i].names, name))
+        if (fio_list_has(table[i].names, name))
             return parse_value(&table[i], options, value, problem) ||
                    problem_prefix(problem, "%s: ", name);
-    return list_has(harmless_names, name) || refuse_name(name, problem);
+    return pass_over(name, value, problem);
 }

@@ -5,32 +5,32 @@
 #include <string.h>
 #include <strings.h>
 
-#include "common/config_file.h"
-#include "common/text.h"
+#include "common/check.h"
 #include "ftl/ftl.h"
 #include "tools/result/result.h"
+#include "tools/sim/fio_file.h"
+#include "tools/sim/fio_files.h"
 #include "tools/sim/fio_job.h"
-
-enum {
-    JOB_NAME_BYTES = 64
-};
+#include "tools/sim/job.h"
 
 struct section {
-    char name[JOB_NAME_BYTES];
     uint64_t line_number;
     struct fio_options options;
+    struct lane_range lanes; // one for each of its numjobs
 };
 
-struct job_file {
+struct fio_source {
     struct source source;
     const char *path;
     const struct settings *settings;
     bool has_streams;
+    bool is_steady; // the jobs of the last phase run for ever
 
     struct fio_options global;
     struct fio_options *current; // what the next option goes to
-    struct section sections[FIO_MOST_JOBS];
+    struct section *sections[FIO_MOST_JOBS];
     size_t section_count;
+    struct fio_files files;
 
     struct job *jobs[FIO_MOST_JOBS];
     struct lane lanes[FIO_MOST_JOBS];
@@ -44,7 +44,7 @@ static bool refuse_too_many(struct problem *problem)
 }
 
 // A job starts from the global options so far; a later [global] does not reach back.
-static bool start_section(struct job_file *file, const struct config_entry *entry,
+static bool start_section(struct fio_source *file, const struct config_entry *entry,
                           struct problem *problem)
 {
     if (strcasecmp(entry->section, "global") == 0) {
@@ -53,75 +53,166 @@ static bool start_section(struct job_file *file, const struct config_entry *entr
     }
     if (file->section_count == FIO_MOST_JOBS)
         return refuse_too_many(problem);
-    struct section *section = &file->sections[file->section_count++];
-    snprintf(section->name, sizeof section->name, "%s", entry->section);
-    section->line_number = entry->line_number;
-    section->options = file->global;
+    struct section *section = check_memory(malloc(sizeof *section));
+    *section = (struct section){.line_number = entry->line_number, .options = file->global};
+    snprintf(section->options.name, sizeof section->options.name, "%s", entry->section);
+    file->sections[file->section_count++] = section;
     file->current = &section->options;
     return true;
 }
 
-// To fio a comment needs no space before it.
-static const char *without_comment(const char *text, char copy[CONFIG_MAX_LINE_BYTES + 1])
-{
-    snprintf(copy, CONFIG_MAX_LINE_BYTES + 1, "%.*s", (int)strcspn(text, ";#"), text);
-    return text_trim(copy);
-}
-
 static bool take_entry(void *context, const struct config_entry *entry, struct problem *problem)
 {
-    struct job_file *file = context;
+    struct fio_source *file = context;
     if (!entry->name)
         return start_section(file, entry, problem);
     if (!file->current)
         return problem_set(problem, "'%.60s' comes before the first [job] or [global]",
                            entry->name);
-    char name[CONFIG_MAX_LINE_BYTES + 1];
-    char value[CONFIG_MAX_LINE_BYTES + 1];
-    bool has_value = entry->value && !strpbrk(entry->name, ";#");
-    return fio_options_set(file->current, without_comment(entry->name, name),
-                           has_value ? without_comment(entry->value, value) : NULL, problem);
+    return fio_options_set(file->current, entry->name, entry->value, problem);
 }
 
-static bool add_job(struct job_file *file, const struct section *section, uint64_t clone,
+static bool blame_section(const struct fio_source *file, const struct section *section,
+                          struct problem *problem)
+{
+    return problem_prefix(problem, "%s:%" PRIu64 ": job '%.60s': ", file->path,
+                          section->line_number, section->options.name);
+}
+
+// Many job files name no file, and get one from fio's command line. Such a file gives itself away
+// by a job that has no size, or that has an offset to keep it apart from the others.
+static bool is_meant_for_a_device(const struct fio_source *file)
+{
+    for (size_t i = 0; i < file->section_count; i++) {
+        const struct fio_options *options = &file->sections[i]->options;
+        if (!*options->filename && (fio_files_need_a_device(options) || options->offset.bytes ||
+                                    options->offset_increment.bytes))
+            return true;
+    }
+    return false;
+}
+
+static bool place_files(struct fio_source *file, struct problem *problem)
+{
+    file->files.drive_bytes = file->settings->user_bytes;
+    file->files.nameless_share_drive = is_meant_for_a_device(file);
+    uint32_t lanes = 0;
+    for (size_t i = 0; i < file->section_count; i++) {
+        struct section *section = file->sections[i];
+        section->lanes = (struct lane_range){lanes, lanes + (uint32_t)section->options.numjobs};
+        lanes = section->lanes.end;
+        bool ok = lanes <= FIO_MOST_JOBS || refuse_too_many(problem);
+        for (uint64_t clone = 0; ok && clone < section->options.numjobs; clone++)
+            ok = fio_files_add(&file->files, &section->options, clone, problem);
+        if (!ok)
+            return blame_section(file, section, problem);
+    }
+    return fio_files_lay_out(&file->files, problem) || problem_prefix(problem, "%s: ", file->path);
+}
+
+// The lanes of the sections around this one, as far as a stonewall, or with `by_group` a new_group.
+static struct lane_range find_neighbours(const struct fio_source *file, size_t index, bool by_group)
+{
+    struct lane_range range = {0, file->sections[file->section_count - 1]->lanes.end};
+    for (size_t i = 0; i < file->section_count; i++) {
+        const struct section *section = file->sections[i];
+        if (!section->options.stonewall && !(by_group && section->options.new_group))
+            continue;
+        if (i > index)
+            return (struct lane_range){range.first, section->lanes.first};
+        range.first = section->lanes.first;
+    }
+    return range;
+}
+
+static bool find_awaited(const struct fio_source *file, size_t index, struct lane_range *range,
+                         struct problem *problem)
+{
+    const char *name = file->sections[index]->options.wait_for;
+    for (size_t i = 0; *name && i < index; i++) {
+        if (strcasecmp(file->sections[i]->options.name, name) == 0) {
+            *range = file->sections[i]->lanes;
+            return true;
+        }
+    }
+    return !*name || problem_set(problem, "wait_for: no earlier job is named '%.60s'", name);
+}
+
+// To fio, exitall in any section holds for every job.
+static struct lane_range find_stopped(const struct fio_source *file, size_t index)
+{
+    enum fio_exit_scope scope = file->sections[index]->options.exit_what;
+    for (size_t i = 0; i < file->section_count; i++) {
+        if (!file->sections[i]->options.exitall)
+            continue;
+        if (scope == FIO_EXIT_ALL)
+            return (struct lane_range){0, file->sections[file->section_count - 1]->lanes.end};
+        return find_neighbours(file, index, scope == FIO_EXIT_GROUP);
+    }
+    return (struct lane_range){0};
+}
+
+// With --run=steady, a job that no other waits for runs for ever.
+static bool is_endless(const struct fio_source *file, size_t index)
+{
+    for (size_t i = index + 1; i < file->section_count; i++) {
+        const struct fio_options *later = &file->sections[i]->options;
+        if (later->stonewall ||
+            strcasecmp(later->wait_for, file->sections[index]->options.name) == 0)
+            return false;
+    }
+    return file->is_steady;
+}
+
+static bool add_job(struct fio_source *file, size_t section_index, struct job_spec *spec,
                     struct problem *problem)
 {
-    size_t index = file->source.lane_count;
-    struct job_spec spec;
-    if (index == FIO_MOST_JOBS)
-        return refuse_too_many(problem);
-    if (!fio_job_describe(&section->options, clone, file->settings, &spec, problem))
+    const struct section *section = file->sections[section_index];
+    uint32_t index = (uint32_t)file->source.lane_count;
+    struct lane *lane = &spec->lane;
+    lane->starts_phase = section->options.stonewall && index == section->lanes.first;
+    lane->stops = find_stopped(file, section_index);
+    lane->speed_group = section->options.group_reporting
+                            ? find_neighbours(file, section_index, true)
+                            : (struct lane_range){index, index + 1};
+    if (!find_awaited(file, section_index, &lane->waits_for, problem))
         return false;
-    file->total_depth += spec.lane.depth;
+    file->total_depth += lane->depth;
     if (file->total_depth > LANE_MOST_DEPTH)
         return problem_set(problem, "the jobs' depths add up to more than %d", LANE_MOST_DEPTH);
-    spec.seed = random_mix(random_mix(file->settings->seed) + section->options.randseed) + index;
-    spec.stream = file->has_streams ? (uint32_t)index + 1 : 0;
-    if (spec.stream > file->settings->streams)
+    spec->seed = random_mix(random_mix(file->settings->seed) + section->options.randseed) + index;
+    spec->stream = file->has_streams ? (uint16_t)(index + 1) : 0;
+    if (spec->stream > file->settings->streams)
         return problem_set(problem, "there are more jobs than streams: raise --streams");
 
-    file->jobs[index] = job_create(&spec, problem);
+    file->jobs[index] = job_create(spec, problem);
     if (!file->jobs[index])
         return false;
-    file->lanes[index] = spec.lane;
+    file->lanes[index] = *lane;
     file->origins[index] = section;
     file->source.lane_count++;
-    file->source.writes = file->source.writes || job_spec_sends(&spec, REQUEST_WRITE);
+    file->source.writes = file->source.writes || job_spec_sends(spec, REQUEST_WRITE);
     return true;
 }
 
-static bool add_section(struct job_file *file, const struct section *section,
-                        struct problem *problem)
+static bool add_section(struct fio_source *file, size_t index, struct problem *problem)
 {
-    if (strcasecmp(section->options.filename, file->sections[0].options.filename) != 0)
-        return problem_set(problem, "its filename is not the first job's, and sim has one drive");
-    for (uint64_t clone = 0; clone < section->options.numjobs; clone++)
-        if (!add_job(file, section, clone, problem))
-            return false;
-    return true;
+    const struct fio_options *options = &file->sections[index]->options;
+    bool ok = true;
+    for (uint64_t clone = 0; ok && clone < options->numjobs; clone++) {
+        struct job_spec spec;
+        size_t count = 0;
+        struct job_file *files = fio_files_of(&file->files, options, clone, &count, problem);
+        ok = files &&
+             fio_job_describe(options, files, count, file->settings, is_endless(file, index), &spec,
+                              problem) &&
+             add_job(file, index, &spec, problem);
+        free(files);
+    }
+    return ok || blame_section(file, file->sections[index], problem);
 }
 
-static uint64_t count_total_bytes(const struct job_file *file)
+static uint64_t count_total_bytes(const struct fio_source *file)
 {
     uint64_t total = 0;
     for (size_t i = 0; i < file->source.lane_count; i++) {
@@ -132,32 +223,35 @@ static uint64_t count_total_bytes(const struct job_file *file)
     return total;
 }
 
-static bool load(struct job_file *file, struct problem *problem)
+static bool load(struct fio_source *file, struct problem *problem)
 {
     if (file->settings->namespaces > 1)
         return problem_set(problem, "--jobs runs on the whole drive, so it needs namespaces=1");
     if (file->has_streams && strcmp(file->settings->placement, "streams") != 0)
         return problem_set(problem, "--stream-per-job needs --placement=streams");
     fio_options_init(&file->global);
-    if (!config_file_parse(file->path, take_entry, file, problem))
+    if (!fio_file_parse(file->path, take_entry, file, problem))
         return false;
     if (file->section_count == 0)
         return problem_set(problem, "%s has no job: add a section such as [writer]", file->path);
-    for (size_t i = 0; i < file->section_count; i++) {
-        const struct section *section = &file->sections[i];
-        if (!add_section(file, section, problem))
-            return problem_prefix(problem, "%s:%" PRIu64 ": job '%s': ", file->path,
-                                  section->line_number, section->name);
-    }
+    if (!place_files(file, problem))
+        return false;
+    for (size_t i = 0; i < file->section_count; i++)
+        if (!add_section(file, i, problem))
+            return false;
     file->source.total_bytes = count_total_bytes(file);
     return true;
 }
 
 static void close_file(struct source *source)
 {
+    struct fio_source *file = (struct fio_source *)source;
     for (size_t i = 0; i < source->lane_count; i++)
-        job_free(((struct job_file *)source)->jobs[i]);
-    free(source);
+        job_free(file->jobs[i]);
+    for (size_t i = 0; i < file->section_count; i++)
+        free(file->sections[i]);
+    fio_files_free(&file->files);
+    free(file);
 }
 
 static struct source *open_file(const struct arguments *arguments, struct settings_source *given,
@@ -165,7 +259,7 @@ static struct source *open_file(const struct arguments *arguments, struct settin
 {
     if (!ftl_configure(given, settings, problem))
         return NULL;
-    struct job_file *file = calloc(1, sizeof *file);
+    struct fio_source *file = calloc(1, sizeof *file);
     if (!file) {
         problem_set(problem, "out of memory");
         return NULL;
@@ -174,50 +268,74 @@ static struct source *open_file(const struct arguments *arguments, struct settin
     file->path = arguments_text(arguments, "jobs");
     file->settings = settings;
     file->has_streams = arguments_has(arguments, "stream-per-job");
+    file->is_steady = source_must_be_endless(arguments);
     if (load(file, problem))
         return &file->source;
     close_file(&file->source);
     return NULL;
 }
 
+static void vary(struct source *source, uint64_t history)
+{
+    for (size_t i = 0; i < source->lane_count; i++)
+        job_vary(((struct fio_source *)source)->jobs[i], history);
+}
+
 static ssize_t fill(struct source *source, size_t lane, struct request *requests, size_t room,
                     struct problem *problem)
 {
     (void)problem;
-    return (ssize_t)job_fill(((struct job_file *)source)->jobs[lane], requests, room);
+    return (ssize_t)job_fill(((struct fio_source *)source)->jobs[lane], source->lane_ns, requests,
+                             room);
 }
 
 static bool write_rates(struct source *source, float *rates, struct problem *problem)
 {
-    const struct job_file *file = (struct job_file *)source;
+    const struct fio_source *file = (struct fio_source *)source;
     size_t writers = 0;
     bool is_timed = false;
     for (size_t i = 0; i < source->lane_count; i++) {
         const struct job_spec *spec = job_spec(file->jobs[i]);
         bool writes = job_spec_sends(spec, REQUEST_WRITE);
         writers += writes;
-        is_timed = is_timed || spec->lane.ends_phase || (writes && spec->lane.runtime_ns);
-        uint64_t bytes = spec->lane.is_endless ? spec->region_bytes : job_spec_total_bytes(spec);
-        job_add_write_rates(file->jobs[i], (double)bytes, file->settings->unit_bytes, rates);
+        const struct lane *lane = &spec->lane;
+        is_timed =
+            is_timed || lane->stops.end > 0 ||
+            (writes && (lane->runtime_ns || lane->is_endless || lane->speed_criterion.seconds));
+        uint64_t bytes = lane->is_endless ? spec->size_bytes : job_spec_total_bytes(spec);
+        if (!job_add_write_rates(file->jobs[i], (double)bytes, file->settings->unit_bytes, rates))
+            return problem_set(
+                problem,
+                "the oracle cannot foresee where job '%.60s' writes, since it has gaps, zones or "
+                "sequential runs. Record it, and give the recording to --trace",
+                file->origins[i]->options.name);
     }
     return writers < 2 || !is_timed ||
            problem_set(problem,
                        "the oracle must know how much each job writes: in %s, use io_size "
-                       "and not runtime or exitall",
+                       "and not runtime, exitall or --run=steady",
                        file->path);
 }
 
-// Each is a way in which fio does not do what its user probably meant.
-static void add_warnings(const struct job_file *file, struct json_object *result)
+static bool has_batches(const struct fio_options *options, uint32_t depth)
 {
-    const char *buffered = NULL;
-    const char *shallow = NULL;
-    const char *repeated = NULL;
+    return depth > 1 &&
+           (options->iodepth_batch_submit != 1 || options->iodepth_batch_complete_min > 1 ||
+            (options->iodepth_low > 0 && options->iodepth_low < depth));
+}
+
+// Each is a way in which fio does not do what its user probably meant, or sim not what fio would.
+static void add_warnings(const struct fio_source *file, struct json_object *result)
+{
+    const char *buffered = NULL, *shallow = NULL, *repeated = NULL, *batched = NULL;
+    bool all_have_sizes = true;
     for (size_t i = file->source.lane_count; i-- > 0;) {
-        const struct section *section = file->origins[i];
-        buffered = section->options.direct ? buffered : section->name;
-        shallow = section->options.iodepth == file->lanes[i].depth ? shallow : section->name;
-        repeated = job_has_repeated(file->jobs[i]) ? section->name : repeated;
+        const struct fio_options *options = &file->origins[i]->options;
+        buffered = options->direct || options->is_passthrough ? buffered : options->name;
+        shallow = options->iodepth == file->lanes[i].depth ? shallow : options->name;
+        repeated = job_has_repeated(file->jobs[i]) ? options->name : repeated;
+        batched = has_batches(options, file->lanes[i].depth) ? options->name : batched;
+        all_have_sizes &= !*options->filename && !fio_files_need_a_device(options);
     }
     if (buffered)
         result_warn(result, "job_not_direct",
@@ -232,17 +350,29 @@ static void add_warnings(const struct job_file *file, struct json_object *result
     if (repeated)
         result_warn(result, "job_repeats",
                     "job '%s' took the same random offsets in each pass, as it would in fio, which "
-                    "makes WA too low. Set norandommap and randrepeat=0.",
+                    "makes WA too low. Set norandommap and randrepeat=0, with no random_generator.",
                     repeated);
+    if (batched)
+        result_warn(
+            result, "job_batches_ignored",
+            "job '%s' sends or collects its requests in batches. sim sent the same requests "
+            "and kept the queue full, so fio would be slower.",
+            batched);
+    if (all_have_sizes && file->files.is_whole_drive && file->source.lane_count > 1)
+        result_warn(
+            result, "jobs_share_drive",
+            "the jobs have offsets and no filename, so they shared the drive, as with fio's "
+            "--filename. Without that, fio gives each a file. Add filename=/dev/nvme0n1.");
 }
 
 static void describe(const struct source *source, struct json_object *run,
                      struct json_object *result)
 {
-    const struct job_file *file = (const struct job_file *)source;
+    const struct fio_source *file = (const struct fio_source *)source;
     json_add_text(run, "jobs", file->path);
     if (file->has_streams)
         json_object_object_add(run, "stream-per-job", json_object_new_boolean(true));
+    fio_files_describe(&file->files, run);
     add_warnings(file, result);
 }
 
@@ -250,6 +380,7 @@ const struct source_kind fio_source_kind = {
     .option = "jobs",
     .own_options = (const char *const[]){"stream-per-job", NULL},
     .open = open_file,
+    .vary = vary,
     .fill = fill,
     .write_rates = write_rates,
     .describe = describe,

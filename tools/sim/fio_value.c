@@ -70,17 +70,18 @@ bool fio_parse_extent(const char *text, struct fio_extent *extent, struct proble
     return problem_set(problem, "'%.60s' is not a whole percentage up to 100%%", text);
 }
 
-bool fio_parse_time(const char *text, uint64_t *ns, struct problem *problem)
+bool fio_parse_time(const char *text, uint64_t plain_ns, uint64_t *ns, struct problem *problem)
 {
     static const struct {
         const char *name;
         uint64_t us;
     } units[] = {
-        {"us", 1},         {"usec", 1},       {"ms", 1000},       {"msec", 1000},
-        {"", 1000000},     {"s", 1000000},    {"sec", 1000000},   {"m", 60000000},
-        {"min", 60000000}, {"h", 3600000000}, {"d", 86400000000},
+        {"us", 1},        {"usec", 1},     {"ms", 1000},      {"msec", 1000},    {"s", 1000000},
+        {"sec", 1000000}, {"m", 60000000}, {"min", 60000000}, {"h", 3600000000}, {"d", 86400000000},
     };
     const char *rest = read_digits(text, ns);
+    if (rest && !*rest)
+        return scale(ns, plain_ns, problem);
     for (size_t i = 0; rest && i < COUNT_OF(units); i++)
         if (strcasecmp(rest, units[i].name) == 0)
             return scale(ns, units[i].us * 1000, problem);
@@ -174,4 +175,20 @@ bool fio_parse_directions(const char *text, fio_sizes_parser *parser,
         text += has_more ? length + 1 : 0;
     }
     return !has_more || problem_set(problem, "it takes at most three parts: read,write,trim");
+}
+
+static bool parse_as_size(char *text, struct job_sizes *sizes, struct problem *problem)
+{
+    return fio_parse_number(text_trim(text), &sizes->least_bytes, problem);
+}
+
+bool fio_parse_numbers(const char *text, uint64_t numbers[JOB_DIRECTIONS], struct problem *problem)
+{
+    struct job_sizes sizes[JOB_DIRECTIONS];
+    for (size_t i = 0; i < JOB_DIRECTIONS; i++)
+        sizes[i].least_bytes = numbers[i];
+    bool ok = fio_parse_directions(text, parse_as_size, sizes, problem);
+    for (size_t i = 0; i < JOB_DIRECTIONS; i++)
+        numbers[i] = sizes[i].least_bytes;
+    return ok;
 }

@@ -2,7 +2,7 @@
 // Values as fio reads them, which is not always as our own options do.
 #pragma once
 
-#include "tools/sim/job.h"
+#include "tools/sim/job_spec.h"
 
 // A size, or a whole percentage of something. One of the two is zero.
 struct fio_extent {
@@ -14,8 +14,8 @@ struct fio_extent {
 bool fio_parse_number(const char *text, uint64_t *number, struct problem *problem);
 bool fio_parse_extent(const char *text, struct fio_extent *extent, struct problem *problem);
 
-// Seconds, unless it has a unit.
-bool fio_parse_time(const char *text, uint64_t *ns, struct problem *problem);
+// A number with no unit counts in steps of `plain_ns`.
+bool fio_parse_time(const char *text, uint64_t plain_ns, uint64_t *ns, struct problem *problem);
 
 // One direction's part of bs, bsrange and bssplit.
 typedef bool fio_sizes_parser(char *text, struct job_sizes *sizes, struct problem *problem);
@@ -25,3 +25,6 @@ fio_sizes_parser fio_parse_size, fio_parse_size_range, fio_parse_size_split;
 // nothing.
 bool fio_parse_directions(const char *text, fio_sizes_parser *parser,
                           struct job_sizes sizes[JOB_DIRECTIONS], struct problem *problem);
+
+// The same for numbers.
+bool fio_parse_numbers(const char *text, uint64_t numbers[JOB_DIRECTIONS], struct problem *problem);

@@ -3,156 +3,84 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/arithmetic.h"
-#include "tools/sim/random_map.h"
+#include "common/check.h"
+#include "tools/sim/job_places.h"
+#include "tools/sim/unverified.h"
+
+// A pass goes through the first three.
+enum stage {
+    STAGE_SENDING,
+    STAGE_FLUSHING,
+    STAGE_VERIFYING,
+    STAGE_ENDED,
+};
 
 struct job {
     struct job_spec spec;
-    struct distribution *distributions[JOB_DIRECTIONS]; // of the directions that are random
-    struct random_map map;
-    uint64_t pass_limit_bytes;
-    uint64_t limit_bytes;
-    uint64_t limit_count;
+    struct job_places places;
+    struct unverified unverified;
+    enum stage stage;
 
-    struct random random;               // for all but Zipf offsets
-    struct random zipf_random;          // which fio does not start again with each pass
-    uint64_t positions[JOB_DIRECTIONS]; // of sequential requests, in the region
-    uint64_t passes;                    // begun
-    uint64_t pass_bytes;
-    uint64_t sent_bytes;
-    uint64_t sent_count;
-    uint64_t unflushed_writes;
-    bool has_repeated;
-    bool ended;
+    uint64_t pass_limit_bytes; // these three are UINT64_MAX where there is no limit
+    uint64_t limit_bytes, limit_count;
+    uint64_t passes;                 // begun
+    uint64_t pass_bytes;             // sent in this one
+    uint64_t limited_bytes;          // sent, of those that count towards `limit_bytes`
+    uint64_t sent_bytes, sent_count; // of every kind, the reads of verify included
+    uint64_t writes;
+    uint64_t flushes_left; // at the end of this pass
+    uint64_t backlog_reads_left;
+    enum request_kind last_kind; // of the latest request that was no flush
+    bool has_just_flushed;
+    bool must_drain;        // the next request waits for the earlier ones
+    uint64_t thought_count; // `sent_count` at the last pause
+
+    struct random pace_random;
+    uint64_t paced_bytes[JOB_DIRECTIONS];
+    double due_ns[JOB_DIRECTIONS]; // when each direction's rate allows its next request
+    double now_ns;                 // both count from the end of the start delay
+    bool follows_clock;            // the kind of a request depends on when it is sent
+
+    struct job_file files[];
 };
-
-static uint64_t multiply_saturating(uint64_t a, uint64_t b)
-{
-    uint64_t product;
-    return __builtin_mul_overflow(a, b, &product) ? UINT64_MAX : product;
-}
-
-bool job_spec_sends(const struct job_spec *spec, enum request_kind kind)
-{
-    return kind == REQUEST_READ ? spec->read_share > 0
-                                : kind == spec->other_kind && spec->read_share < 1;
-}
-
-uint64_t job_spec_least_bytes(const struct job_spec *spec)
-{
-    uint64_t least = UINT64_MAX;
-    for (enum request_kind kind = 0; kind <= REQUEST_TRIM; kind++)
-        least = min_u64(least, spec->sizes[kind].least_bytes);
-    return least;
-}
-
-static uint64_t most_request_bytes(const struct job_spec *spec)
-{
-    uint64_t most = 0;
-    for (enum request_kind kind = 0; kind <= REQUEST_TRIM; kind++)
-        most = max_u64(most, spec->sizes[kind].most_bytes);
-    return most;
-}
-
-// Only random writes with no map run on past the region's size without starting a new pass.
-static uint64_t pass_limit_bytes(const struct job_spec *spec)
-{
-    bool runs_on = spec->is_random && !spec->uses_random_map && job_spec_sends(spec, REQUEST_WRITE);
-    return runs_on ? max_u64(spec->region_bytes, spec->io_bytes) : spec->region_bytes;
-}
-
-static double mean_size_bytes(const struct job_sizes *sizes)
-{
-    double total = 0;
-    for (size_t i = 0; i < sizes->split_count; i++)
-        total += (double)(sizes->splits[i].bytes * sizes->splits[i].percent) / 100;
-    return sizes->split_count ? total : (double)(sizes->least_bytes + sizes->most_bytes) / 2;
-}
-
-static double mean_request_bytes(const struct job_spec *spec)
-{
-    return spec->read_share * mean_size_bytes(&spec->sizes[REQUEST_READ]) +
-           (1 - spec->read_share) * mean_size_bytes(&spec->sizes[spec->other_kind]);
-}
-
-double job_mean_bytes(const struct job *job)
-{
-    return mean_request_bytes(&job->spec);
-}
-
-uint64_t job_spec_total_bytes(const struct job_spec *spec)
-{
-    if (spec->lane.is_endless)
-        return 0;
-    uint64_t total =
-        max_u64(multiply_saturating(pass_limit_bytes(spec), spec->loops), spec->io_bytes);
-    uint64_t limit = spec->io_bytes;
-    if (spec->io_count)
-        limit =
-            min_u64(limit, multiply_saturating(spec->io_count, (uint64_t)mean_request_bytes(spec)));
-    return min_u64(total, multiply_saturating(limit, spec->loops));
-}
-
-// The places at which a request of this kind can start.
-static uint64_t count_blocks(const struct job_spec *spec, enum request_kind kind)
-{
-    uint64_t align = spec->align_bytes[kind];
-    if (spec->distribution.kind == DISTRIBUTION_FIO_ZIPF)
-        return divide_up(spec->region_bytes, align);
-    uint64_t overhang = max_u64(spec->sizes[kind].least_bytes, align) - align;
-    return max_u64((spec->region_bytes - overhang) / align, 1);
-}
-
-static bool prepare_random(struct job *job, struct problem *problem)
-{
-    const struct job_spec *spec = &job->spec;
-    uint64_t shift = random_next(&job->zipf_random);
-    for (enum request_kind kind = 0; kind <= REQUEST_TRIM; kind++) {
-        if (!job_spec_sends(spec, kind))
-            continue;
-        job->distributions[kind] =
-            distribution_create(&spec->distribution, count_blocks(spec, kind), shift, problem);
-        if (!job->distributions[kind])
-            return false;
-    }
-    return !spec->uses_random_map ||
-           random_map_init(&job->map, spec->region_bytes / job_spec_least_bytes(spec)) ||
-           problem_set(problem, "out of memory");
-}
 
 struct job *job_create(const struct job_spec *spec, struct problem *problem)
 {
-    struct job *job = calloc(1, sizeof *job);
-    if (!job) {
-        problem_set(problem, "out of memory");
-        return NULL;
-    }
+    size_t files_bytes = spec->file_count * sizeof *spec->files;
+    struct job *job = check_memory(calloc(1, sizeof *job + files_bytes));
     job->spec = *spec;
+    job->spec.files = memcpy(job->files, spec->files, files_bytes);
     job->pass_limit_bytes = job->limit_bytes = job->limit_count = UINT64_MAX;
+    if (spec->counts_pass_bytes && (!spec->lane.is_endless || spec->has_verify))
+        job->pass_limit_bytes = job_spec_pass_bytes(spec);
     if (!spec->lane.is_endless) {
-        job->pass_limit_bytes = pass_limit_bytes(spec);
-        job->limit_bytes = multiply_saturating(spec->io_bytes, spec->loops);
+        job->limit_bytes = multiply_saturating(job_spec_limit_bytes(spec), spec->loops);
         if (spec->io_count)
-            job->limit_count = multiply_saturating(spec->io_count, spec->loops);
+            job->limit_count =
+                multiply_saturating(spec->io_count, spec->loops << spec->trims_first);
     }
-    job->random = random_make(spec->seed, "job");
-    job->zipf_random = random_make(spec->seed, "job zipf");
     job->passes = 1;
-    if (spec->is_random && !prepare_random(job, problem)) {
-        job_free(job);
-        return NULL;
-    }
-    return job;
+    job->last_kind = REQUEST_FLUSH;
+    job->unverified.is_sorted = !spec->pattern.uses_random_map || spec->pattern.keeps_its_order;
+    job->pace_random = random_make(spec->seed, "job pace");
+    job->follows_clock =
+        spec->read_share > 0 && spec->read_share < 1 &&
+        (spec->pace.bytes_per_second[REQUEST_READ] || spec->pace.bytes_per_second[REQUEST_WRITE]);
+    if (job_places_init(&job->places, &job->spec, problem))
+        return job;
+    job_free(job);
+    return NULL;
 }
 
 void job_free(struct job *job)
 {
     if (!job)
         return;
-    for (size_t i = 0; i < JOB_DIRECTIONS; i++)
-        distribution_free(job->distributions[i]);
-    random_map_free(&job->map);
+    job_places_free(&job->places);
+    unverified_free(&job->unverified);
     free(job);
 }
 
@@ -161,187 +89,224 @@ const struct job_spec *job_spec(const struct job *job)
     return &job->spec;
 }
 
+void job_vary(struct job *job, uint64_t history)
+{
+    job_places_vary(&job->places, history);
+    job->pace_random = random_make(job->places.seed, "job pace");
+}
+
 bool job_has_repeated(const struct job *job)
 {
-    return job->has_repeated;
+    return job->places.has_repeated;
 }
 
-static enum request_kind draw_kind(struct job *job)
+bool job_add_write_rates(const struct job *job, double bytes, uint64_t unit_bytes, float *rates)
 {
-    double share = job->spec.read_share;
-    if (share > 0 && (share == 1 || random_fraction(&job->random) < share))
-        return REQUEST_READ;
-    return job->spec.other_kind;
+    return job_places_add_write_rates(&job->places, bytes, unit_bytes, rates);
 }
 
-static uint64_t draw_split_bytes(const struct job_sizes *sizes, struct random *random)
+// ---- The kind of a request
+
+// fio looks only at the number of writes so far. So in a mix it flushes again after each read,
+// until the next write moves that number on.
+static bool flush_is_due(const struct job *job)
 {
-    uint64_t percent = random_below(random, 100);
-    size_t i = 0;
-    for (; i + 1 < sizes->split_count && percent >= sizes->splits[i].percent; i++)
-        percent -= sizes->splits[i].percent;
-    return sizes->splits[i].bytes;
+    const uint64_t *intervals = job->spec.flush_intervals;
+    return !job->has_just_flushed && job->writes > 0 &&
+           ((intervals[0] && job->writes % intervals[0] == 0) ||
+            (intervals[1] && job->writes % intervals[1] == 0));
 }
 
-// A size of at most `room_bytes`, or 0 if none fits.
-static uint64_t draw_varied_bytes(const struct job_sizes *sizes, uint64_t room_bytes,
-                                  struct random *random)
+// In a mix with a rate, a direction that must wait gives way to one that need wait less. So the
+// rates decide the mix, wherever the drive can keep up with them.
+static enum request_kind give_way(const struct job *job, enum request_kind kind)
 {
-    if (room_bytes < sizes->least_bytes)
-        return 0;
-    for (;;) {
-        uint64_t bytes = sizes->split_count
-                             ? draw_split_bytes(sizes, random)
-                             : sizes->least_bytes + random_below(random, sizes->most_bytes);
-        bytes = min_u64(bytes - bytes % sizes->least_bytes, sizes->most_bytes);
-        if (bytes <= room_bytes)
-            return bytes;
-    }
+    enum request_kind other = kind == REQUEST_READ ? REQUEST_WRITE : REQUEST_READ;
+    return job->due_ns[kind] <= fmax(job->now_ns, job->due_ns[other]) ? kind : other;
 }
 
-// Chooses the request's kind and range. False when the pass has no room for it.
-static bool draw_request(struct job *job, struct request *request)
+static enum request_kind choose_kind(struct job *job, const struct file_cursor *cursor)
 {
     const struct job_spec *spec = &job->spec;
-    enum request_kind kind = draw_kind(job);
-    const struct job_sizes *sizes = &spec->sizes[kind];
-    uint64_t position = job->positions[kind];
-    uint64_t block = 0;
-    if (spec->is_random) {
-        bool is_zipf = spec->distribution.kind == DISTRIBUTION_FIO_ZIPF;
-        block =
-            distribution_draw(job->distributions[kind], is_zipf ? &job->zipf_random : &job->random);
-        if (spec->uses_random_map && !random_map_find(&job->map, &block))
-            return false;
-        position = block * spec->align_bytes[kind];
-    }
-    if (position >= spec->region_bytes)
-        return false;
-    uint64_t bytes = sizes->least_bytes;
-    if (bytes != sizes->most_bytes)
-        bytes = draw_varied_bytes(sizes, spec->region_bytes - position, &job->random);
-    if (bytes == 0 || spec->offset_bytes + position + bytes > spec->drive_bytes)
-        return false;
-    if (spec->uses_random_map)
-        bytes = sizes->least_bytes * random_map_take(&job->map, block, bytes / sizes->least_bytes);
-    job->positions[kind] = position + bytes;
-    *request = (struct request){
-        .offset_bytes = spec->offset_bytes + position,
-        .length_bytes = bytes,
-        .stream = spec->stream,
-        .kind = kind,
-    };
-    return true;
+    if (spec->trims_first)
+        return job->last_kind == REQUEST_TRIM && cursor->last_start[REQUEST_TRIM] != UINT64_MAX
+                   ? REQUEST_WRITE
+                   : REQUEST_TRIM;
+    double share = spec->read_share;
+    bool reads = share > 0 && (share == 1 || random_fraction(&job->places.random) < share);
+    enum request_kind kind = reads ? REQUEST_READ : spec->other_kind;
+    return job->follows_clock ? give_way(job, kind) : kind;
 }
 
-static bool start_next_pass(struct job *job)
-{
-    const struct job_spec *spec = &job->spec;
-    bool is_short = job->sent_bytes + most_request_bytes(spec) <= spec->io_bytes;
-    if (!spec->lane.is_endless &&
-        (job->pass_bytes == 0 || (job->passes >= spec->loops && !is_short)))
-        return false;
-    job->passes++;
-    job->pass_bytes = 0;
-    for (size_t i = 0; i < JOB_DIRECTIONS; i++)
-        job->positions[i] = 0;
-    if (spec->uses_random_map)
-        random_map_clear(&job->map);
-    if (spec->repeats_passes && !spec->lane.is_endless) {
-        job->random = random_make(spec->seed, "job");
-        job->has_repeated = spec->is_random && spec->distribution.kind != DISTRIBUTION_FIO_ZIPF;
-    }
-    return true;
-}
+// ---- Its time
 
-static uint64_t earliest_ns(const struct job *job)
+static void keep_pace(struct job *job, struct request *request)
 {
-    const struct job_spec *spec = &job->spec;
-    double seconds = 0;
-    if (spec->most_bytes_per_second)
-        seconds = (double)job->sent_bytes / (double)spec->most_bytes_per_second;
-    else if (spec->most_iops)
-        seconds = (double)job->sent_count / (double)spec->most_iops;
+    const struct job_pace *pace = &job->spec.pace;
+    enum request_kind kind = request->kind;
+    double rate = (double)pace->bytes_per_second[kind];
+    job->now_ns = fmax(job->now_ns, job->due_ns[kind]);
+    request->earliest_ns += (uint64_t)fmin(round(job->due_ns[kind]), 0x1p61);
+    job->paced_bytes[kind] += request->length_bytes;
+    if (pace->is_poisson)
+        job->due_ns[kind] -= log1p(-random_fraction(&job->pace_random)) * 1e9 *
+                             (double)job->spec.pattern.sizes[kind].least_bytes / rate;
     else
-        return spec->start_delay_ns;
-    return spec->start_delay_ns + (uint64_t)fmin(round(seconds * 1e9), 0x1p61);
+        job->due_ns[kind] = (double)job->paced_bytes[kind] / rate * 1e9;
 }
 
-static bool next_transfer(struct job *job, struct request *request)
+static void think(struct job *job, struct request *request)
 {
-    if (job->sent_bytes >= job->limit_bytes || job->sent_count >= job->limit_count)
-        return false;
-    while (job->pass_bytes >= job->pass_limit_bytes || !draw_request(job, request))
-        if (!start_next_pass(job))
-            return false;
-    request->earliest_ns = earliest_ns(job);
+    if (job->sent_count < job->thought_count + job->spec.pace.think_requests)
+        return;
+    job->thought_count = job->sent_count;
+    request->waits_for_earlier = true;
+    request->pause_us = job->spec.pace.think_us;
+}
+
+// ---- The stages of a pass. Each returns false at its end.
+
+static void count_transfer(struct job *job, const struct request *request)
+{
     job->pass_bytes += request->length_bytes;
     job->sent_bytes += request->length_bytes;
     job->sent_count++;
-    job->unflushed_writes += request->kind == REQUEST_WRITE;
+    job->last_kind = request->kind;
+}
+
+static bool take_backlog_read(struct job *job, struct request *request)
+{
+    const struct job_spec *spec = &job->spec;
+    if (job->backlog_reads_left == 0 && job->unverified.count > 0 &&
+        job->unverified.count % spec->verify_backlog == 0 && job->last_kind != REQUEST_READ)
+        job->backlog_reads_left = spec->verify_batch;
+    if (job->backlog_reads_left == 0 || !unverified_take(&job->unverified, request))
+        return false;
+    job->backlog_reads_left--;
+    request->kind = REQUEST_READ;
     return true;
 }
 
-size_t job_fill(struct job *job, struct request *requests, size_t room)
+static bool place_request(struct job *job, struct request *request)
 {
     const struct job_spec *spec = &job->spec;
-    size_t count = 0;
-    while (count < room && !job->ended) {
-        if (spec->flush_interval && job->unflushed_writes == spec->flush_interval) {
-            job->unflushed_writes = 0;
-        } else if (next_transfer(job, &requests[count])) {
-            count++;
+    for (struct file_cursor *cursor; (cursor = job_places_choose_file(&job->places));) {
+        request->kind = flush_is_due(job) ? REQUEST_FLUSH : choose_kind(job, cursor);
+        if (request->kind == REQUEST_FLUSH)
+            return true;
+        if (!job_places_fill(&job->places, cursor, request))
             continue;
-        } else {
-            job->ended = true;
-            if (!spec->ends_with_flush)
-                break;
-        }
-        requests[count++] = (struct request){.kind = REQUEST_FLUSH};
+        if (request->kind != REQUEST_TRIM || !spec->trims_first)
+            job->limited_bytes += request->length_bytes;
+        if (request->kind != REQUEST_WRITE)
+            return true;
+        job->writes++;
+        request->force_unit_access = spec->forces_unit_access;
+        if (spec->verifies)
+            unverified_add(&job->unverified, request);
+        return true;
     }
-    return count;
+    return false;
 }
 
-struct rate_adder {
-    const struct job_spec *spec;
-    uint64_t step_bytes;   // from one block to the next
-    uint64_t length_bytes; // of a typical write
-    uint64_t unit_bytes;
-    double writes;
-    float *rates;
-};
-
-static void add_block_rate(void *context, uint64_t block, double probability)
+static bool is_at_limit(const struct job *job)
 {
-    const struct rate_adder *adder = context;
-    uint64_t start = adder->spec->offset_bytes + block * adder->step_bytes;
-    uint64_t end =
-        min_u64(start + adder->length_bytes, adder->spec->offset_bytes + adder->spec->region_bytes);
-    for (uint64_t unit = start / adder->unit_bytes; unit * adder->unit_bytes < end; unit++)
-        adder->rates[unit] += (float)(probability * adder->writes);
+    return job->limited_bytes >= job->limit_bytes || job->sent_count >= job->limit_count;
 }
 
-void job_add_write_rates(const struct job *job, double bytes, uint64_t unit_bytes, float *rates)
+static bool send_next(struct job *job, struct request *request)
 {
     const struct job_spec *spec = &job->spec;
-    if (!job_spec_sends(spec, REQUEST_WRITE))
-        return;
-    const struct job_sizes *sizes = &spec->sizes[REQUEST_WRITE];
-    uint64_t length_bytes =
-        sizes->least_bytes * (uint64_t)round(mean_size_bytes(sizes) / (double)sizes->least_bytes);
-    struct rate_adder adder = {
-        .spec = spec,
-        .step_bytes = spec->is_random ? spec->align_bytes[REQUEST_WRITE] : length_bytes,
-        .length_bytes = length_bytes,
-        .unit_bytes = unit_bytes,
-        .writes = bytes / job_mean_bytes(job) * (1 - spec->read_share),
-        .rates = rates,
-    };
-    if (spec->is_random) {
-        distribution_visit(job->distributions[REQUEST_WRITE], add_block_rate, &adder);
+    if (is_at_limit(job) || job->pass_bytes >= job->pass_limit_bytes ||
+        !((spec->verify_backlog && take_backlog_read(job, request)) || place_request(job, request)))
+        return false;
+    if (spec->pace.think_us)
+        think(job, request);
+    job->has_just_flushed = request->kind == REQUEST_FLUSH;
+    if (request->kind == REQUEST_FLUSH)
+        return true;
+    if (spec->pace.bytes_per_second[request->kind])
+        keep_pace(job, request);
+    count_transfer(job, request);
+    return true;
+}
+
+static bool flush_next(struct job *job, struct request *request)
+{
+    if (job->flushes_left == 0)
+        return false;
+    job->flushes_left--;
+    job->must_drain = true;
+    request->kind = REQUEST_FLUSH;
+    return true;
+}
+
+static bool verify_next(struct job *job, struct request *request)
+{
+    if (!unverified_take(&job->unverified, request))
+        return false;
+    request->kind = REQUEST_READ;
+    count_transfer(job, request);
+    return true;
+}
+
+// After its loops, fio goes on for as long as a whole request is left of the job's amount.
+static bool wants_another_pass(const struct job *job)
+{
+    const struct job_spec *spec = &job->spec;
+    if (job->pass_bytes == 0)
+        return false;
+    if (spec->lane.is_endless)
+        return true;
+    if (is_at_limit(job) || spec->keeps_files_done)
+        return false;
+    bool files_are_done = job->places.done_files == spec->file_count && !spec->verifies;
+    return job->passes < spec->loops ||
+           (job->sent_bytes + job_spec_most_bytes(spec) <= job_spec_limit_bytes(spec) &&
+            (spec->io_bytes || !files_are_done));
+}
+
+static void end_stage(struct job *job)
+{
+    const struct job_spec *spec = &job->spec;
+    job->must_drain = true;
+    if (job->stage == STAGE_SENDING && spec->ends_with_flush && !job->has_just_flushed)
+        job->flushes_left = spec->file_count;
+    if (job->stage != STAGE_VERIFYING || !wants_another_pass(job)) {
+        job->stage++;
         return;
     }
-    uint64_t blocks = divide_up(spec->region_bytes, length_bytes);
-    for (uint64_t block = 0; block < blocks; block++)
-        add_block_rate(&adder, block, 1 / (double)blocks);
+    job->stage = STAGE_SENDING;
+    job->passes++;
+    job->pass_bytes = 0;
+    job->has_just_flushed = false;
+    job_places_start_pass(&job->places);
+}
+
+static bool make_request(struct job *job, struct request *request)
+{
+    for (; job->stage != STAGE_ENDED; end_stage(job)) {
+        *request = (struct request){.earliest_ns = job->spec.pace.start_delay_ns,
+                                    .stream = job->spec.stream};
+        if (job->stage == STAGE_SENDING    ? !send_next(job, request)
+            : job->stage == STAGE_FLUSHING ? !flush_next(job, request)
+                                           : !verify_next(job, request))
+            continue;
+        request->waits_for_earlier |= job->must_drain && job->spec.drains_between_passes;
+        job->must_drain = false;
+        return true;
+    }
+    return false;
+}
+
+size_t job_fill(struct job *job, uint64_t lane_ns, struct request *requests, size_t room)
+{
+    if (job->follows_clock) {
+        job->now_ns = fmax(job->now_ns, (double)lane_ns - (double)job->spec.pace.start_delay_ns);
+        room = 1;
+    }
+    size_t count = 0;
+    while (count < room && make_request(job, &requests[count]))
+        count++;
+    return count;
 }

@@ -180,6 +180,10 @@ static bool measure(struct simulation *simulation, struct ftl *ftl, struct progr
 {
     if (simulation->plan.until_worn_out && ftl_health(ftl).worn_out)
         return problem_set(problem, "the drive was worn out before the run: raise pe-limit");
+    // The same command on a saved drive must not write the same "random" addresses again.
+    uint64_t history = ftl_bytes_since_ageing(ftl);
+    if (history > 0 && simulation->source->kind->vary)
+        simulation->source->kind->vary(simulation->source, history);
     struct run_outcome outcome;
     // A drive from a state file comes with the counts of its earlier runs.
     ftl_stats_reset(ftl, 0);

@@ -23,21 +23,47 @@ struct request {
     uint64_t offset_bytes; // as in an ftl_request; both 0 for a flush
     uint64_t length_bytes;
     uint64_t earliest_ns; // it arrives no sooner than this after its lane started
-    uint32_t stream;
+    uint32_t pause_us;    // if it waits for the earlier ones, it then waits this long
+    uint16_t stream;
     uint8_t kind; // enum request_kind
-    bool force_unit_access;
+    bool force_unit_access : 1;
+    bool waits_for_earlier : 1; // it arrives only once the lane has nothing in flight
 };
 
 enum {
     LANE_MOST_DEPTH = 65536
 };
 
+// The lanes from `first` up to, but without, `end`.
+struct lane_range {
+    uint32_t first, end;
+};
+
+// fio's `steadystate`: a limit on how much the lanes' speed may vary from second to second.
+struct speed_criterion {
+    uint64_t seconds; // that are looked at; 0 for no criterion
+    uint64_t ramp_ns; // before the first of them
+    bool is_of_bytes; // or else of requests
+    bool is_of_slope; // or else of the largest distance from the mean
+    bool is_percent;  // of the mean
+    double limit;
+};
+
 struct lane {
     uint32_t depth;      // requests in flight; 0 for no limit, so that earliest_ns sets the pace
-    bool starts_phase;   // it and the lanes after it wait for all the lanes before it to end
-    bool ends_phase;     // when it ends, so do the others of its phase
     uint64_t runtime_ns; // it ends this long after it started; 0 for no limit
     bool is_endless;     // it never runs out of requests
+
+    bool starts_phase; // it and the lanes after it wait for all the lanes before it to end
+    struct lane_range waits_for; // earlier lanes that must end before it starts
+    struct lane_range stops;     // lanes that end when it does
+
+    // Running lanes with one flow_id send requests in proportion to their weights. 0 is no weight.
+    uint32_t flow_id, flow_weight;
+
+    // The lanes of `speed_group` end together, once the sum of their speeds meets the criterion.
+    struct speed_criterion speed_criterion;
+    struct lane_range speed_group;
 };
 
 // The first member of a source's own struct.
@@ -47,6 +73,7 @@ struct source {
     size_t lane_count;
     uint64_t total_bytes; // of all its requests, to show progress; 0 if that is not known
     bool writes;          // false if it is known to have no writes
+    uint64_t lane_ns;     // the driver sets this before a fill: how long that lane has been running
 };
 
 struct source_kind {
@@ -57,6 +84,10 @@ struct source_kind {
     // if it sizes the drive. The arguments and the settings outlive the source.
     struct source *(*open)(const struct arguments *arguments, struct settings_source *given,
                            struct settings *settings, struct problem *problem);
+
+    // Before any fill: makes other random choices for each `history`, a number that tells the
+    // states of a saved drive apart. Popular addresses stay so. NULL if the source makes none.
+    void (*vary)(struct source *source, uint64_t history);
 
     // Gives a lane's next requests, at most `room`, and returns how many: 0 at its end, -1 with a
     // problem. They are fetched ahead, so the last few may never be used.

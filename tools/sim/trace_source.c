@@ -110,7 +110,7 @@ static ssize_t fill(struct source *source, size_t lane, struct request *requests
             .offset_bytes = next.offset_bytes,
             .length_bytes = next.length_bytes,
             .earliest_ns = trace->origin_ns + next.arrival_ns,
-            .stream = next.stream,
+            .stream = (uint16_t)next.stream,
             .kind = kinds[next.kind],
             .force_unit_access = next.force_unit_access,
         };

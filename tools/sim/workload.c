@@ -36,13 +36,13 @@ static bool parse_pattern(const char *text, struct job_spec *spec, struct proble
     size_t length = strcspn(text, ":");
     snprintf(name, sizeof name, "%.*s", (int)length, text);
     const char *parameters = text[length] ? text + length + 1 : NULL;
-    spec->is_random = strcasecmp(name, "sequential") != 0;
-    if (!parameters && (!spec->is_random || strcasecmp(name, "uniform") == 0))
+    spec->pattern.is_random = strcasecmp(name, "sequential") != 0;
+    if (!parameters && (!spec->pattern.is_random || strcasecmp(name, "uniform") == 0))
         return true;
     if (parameters && strcasecmp(name, "zipf") == 0)
-        return distribution_parse_exponent(parameters, &spec->distribution, problem);
+        return distribution_parse_exponent(parameters, &spec->pattern.distribution, problem);
     if (parameters && strcasecmp(name, "zones") == 0)
-        return distribution_parse_zones(parameters, &spec->distribution, problem);
+        return distribution_parse_zones(parameters, &spec->pattern.distribution, problem);
     return refuse_name(name, problem);
 }
 
@@ -56,17 +56,28 @@ static bool parse_size(const struct arguments *arguments, const struct settings 
         return problem_set(
             problem, "--bs must be a multiple of lba-size (%" PRIu64 ") and fit in the drive (%s)",
             settings->lba_bytes, quantity_format_size(settings->user_bytes).text);
-    spec->region_bytes = spec->drive_bytes = settings->user_bytes;
+    struct job_pattern *pattern = &spec->pattern;
     for (size_t i = 0; i < JOB_DIRECTIONS; i++)
-        spec->sizes[i].least_bytes = spec->sizes[i].most_bytes = spec->align_bytes[i] = bytes;
+        pattern->sizes[i].least_bytes = pattern->sizes[i].most_bytes = pattern->align_bytes[i] =
+            bytes;
     return true;
 }
 
 static struct job *create_job(const struct arguments *arguments, const struct settings *settings,
                               struct problem *problem)
 {
+    struct job_file drive = {.file_bytes = settings->user_bytes,
+                             .region_bytes = settings->user_bytes};
     struct job_spec spec = {
-        .lane.is_endless = true, .seed = settings->seed, .other_kind = REQUEST_WRITE};
+        .lane.is_endless = true,
+        .seed = settings->seed,
+        .files = &drive,
+        .file_count = 1,
+        .pattern = {.run_length = 1,
+                    .random_percent = {100, 100, 100},
+                    .file_service = FILES_ONE_BY_ONE},
+        .other_kind = REQUEST_WRITE,
+    };
     uint64_t depth = 0;
     if (!parse_size(arguments, settings, &spec, problem) ||
         !arguments_share(arguments, "reads", &spec.read_share, problem) ||
@@ -102,20 +113,24 @@ static struct source *open_workload(const struct arguments *arguments,
     return &workload->source;
 }
 
+static void vary(struct source *source, uint64_t history)
+{
+    job_vary(((struct workload *)source)->job, history);
+}
+
 static ssize_t fill(struct source *source, size_t lane, struct request *requests, size_t room,
                     struct problem *problem)
 {
     (void)lane, (void)problem;
-    return (ssize_t)job_fill(((struct workload *)source)->job, requests, room);
+    return (ssize_t)job_fill(((struct workload *)source)->job, source->lane_ns, requests, room);
 }
 
 static bool write_rates(struct source *source, float *rates, struct problem *problem)
 {
     (void)problem;
     const struct workload *workload = (struct workload *)source;
-    double drive_bytes = (double)job_spec(workload->job)->drive_bytes;
-    job_add_write_rates(workload->job, drive_bytes, workload->unit_bytes, rates);
-    return true;
+    double drive_bytes = (double)job_spec(workload->job)->files->file_bytes;
+    return job_add_write_rates(workload->job, drive_bytes, workload->unit_bytes, rates);
 }
 
 static void describe(const struct source *source, struct json_object *run,
@@ -125,7 +140,7 @@ static void describe(const struct source *source, struct json_object *run,
     const struct workload *workload = (const struct workload *)source;
     const struct job_spec *spec = job_spec(workload->job);
     json_add_text(run, "workload", workload->text);
-    json_add_count(run, "bs", spec->sizes[REQUEST_WRITE].least_bytes);
+    json_add_count(run, "bs", spec->pattern.sizes[REQUEST_WRITE].least_bytes);
     json_add_real(run, "reads", spec->read_share);
     json_add_count(run, "depth", spec->lane.depth);
 }
@@ -140,6 +155,7 @@ const struct source_kind workload_source_kind = {
     .option = "workload",
     .own_options = (const char *const[]){"bs", "reads", "depth", NULL},
     .open = open_workload,
+    .vary = vary,
     .fill = fill,
     .write_rates = write_rates,
     .describe = describe,

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Where a job's requests go: the choice of a file, an offset in it, and a size.
+//
+// It behaves as fio 3.33 does, quirks included, because they move WA. The random numbers are our
+// own.
+#pragma once
+
+#include "tools/sim/job_spec.h"
+#include "tools/sim/random_map.h"
+
+// How far a job has come in one of its files. Offsets here count from the start of the file.
+struct file_cursor {
+    const struct job_file *file;
+    struct distribution *distributions[JOB_DIRECTIONS]; // of the directions that are random
+    struct random_map map;
+    uint64_t zone_start; // the region's start, unless the job has zones
+    uint64_t last_start[JOB_DIRECTIONS], last_end[JOB_DIRECTIONS]; // of its latest request
+    bool is_done;                                                  // for this pass
+};
+
+struct job_places {
+    const struct job_spec *spec;
+    struct file_cursor *cursors;
+    size_t done_files;
+    size_t next_file;            // in turn
+    struct file_cursor *current; // NULL before the first choice of a pass
+    uint64_t requests_left;      // for that file
+    uint64_t run_left;           // requests until the next random offset
+    uint64_t zone_sent_bytes;
+
+    uint64_t seed;
+    struct random random;      // for all but the offsets of a skewed distribution
+    struct random skew_random; // which fio does not start again with each pass
+    bool has_repeated;         // it has gone over the same random offsets twice
+};
+
+// The spec must outlive it. Call job_places_free() whatever the outcome.
+bool job_places_init(struct job_places *places, const struct job_spec *spec,
+                     struct problem *problem);
+void job_places_free(struct job_places *places);
+
+// Before the first request: takes other random numbers, but keeps the popular blocks.
+void job_places_vary(struct job_places *places, uint64_t history);
+
+// Goes back to the start of every file.
+void job_places_start_pass(struct job_places *places);
+
+// NULL when every file is done.
+struct file_cursor *job_places_choose_file(struct job_places *places);
+
+// Gives a request of this kind its range. If the file has no room for it, the file is done.
+bool job_places_fill(struct job_places *places, struct file_cursor *cursor,
+                     struct request *request);
+
+// Adds to each unit's rate the writes that it can expect while the job sends `bytes`. False if the
+// pattern is too intricate for that.
+bool job_places_add_write_rates(const struct job_places *places, double bytes, uint64_t unit_bytes,
+                                float *rates);

@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// What one synthetic series of requests is to be like. A --workload is a job, and so is each job of
+// a fio file. The terms are fio's.
+#pragma once
+
+#include "tools/sim/distribution.h"
+#include "tools/sim/source.h"
+
+enum {
+    JOB_DIRECTIONS = REQUEST_TRIM + 1,
+    JOB_MOST_SPLITS = 64,
+    JOB_MOST_REQUEST_BYTES = 1 << 30,
+};
+
+struct size_split {
+    uint64_t bytes;
+    uint64_t percent;
+};
+
+// The sizes of one direction's requests: multiples of the least up to the most, or a weighted list.
+struct job_sizes {
+    uint64_t least_bytes;
+    uint64_t most_bytes;
+    size_t split_count;
+    struct size_split splits[JOB_MOST_SPLITS];
+};
+
+// A file is one stretch of the drive, and may be all of it. The job works in a region of the file.
+struct job_file {
+    uint64_t start_bytes; // of the file, on the drive
+    uint64_t file_bytes; // a request of a fixed size may cross the region's end, but not the file's
+    uint64_t offset_bytes; // of the region, in the file
+    uint64_t region_bytes; // it holds the largest request
+};
+
+enum file_service {
+    FILES_IN_TURN,
+    FILES_AT_RANDOM,
+    FILES_ONE_BY_ONE, // each until it is done
+};
+
+// Where the requests go.
+struct job_pattern {
+    struct job_sizes sizes[JOB_DIRECTIONS];
+    uint64_t align_bytes[JOB_DIRECTIONS]; // of random requests
+
+    bool is_random;
+    struct distribution_spec distribution;
+    bool uses_random_map; // each pass takes each block once
+    bool keeps_its_order; // and in the same order, as fio's LFSR does
+
+    // A random job draws an offset for one request in `run_length`, and then only with this chance.
+    // The others follow the last request, or with `stays_put` go where it went.
+    uint64_t run_length;
+    uint64_t random_percent[JOB_DIRECTIONS];
+    bool stays_put;
+    int64_t gap_bytes; // between one sequential request and the next
+
+    // If `zone_bytes` is not 0, the job sends that much to a zone of `zone_range_bytes`, and then
+    // passes over `zone_skip_bytes` to the next.
+    uint64_t zone_bytes, zone_range_bytes, zone_skip_bytes;
+
+    enum file_service file_service;
+    uint64_t requests_a_file; // before it takes another
+};
+
+struct job_pace {
+    uint64_t start_delay_ns;
+    uint64_t bytes_per_second[JOB_DIRECTIONS]; // the most; 0 for no limit
+    bool is_poisson;                           // the gaps are exponential, and not all alike
+    uint32_t think_us;                         // a pause with nothing in flight ...
+    uint64_t think_requests;                   // ... after each so many requests
+};
+
+struct job_spec {
+    struct lane lane;
+    uint64_t seed;
+    uint16_t stream;
+
+    const struct job_file *files;
+    size_t file_count;
+    struct job_pattern pattern;
+    struct job_pace pace;
+
+    double read_share;
+    enum request_kind
+        other_kind;   // of the rest: write or trim; read if the job is not meant to have any
+    bool trims_first; // each write follows a trim of its range
+
+    // Unless the lane is endless, the job makes `loops` passes over its files, and more if it is
+    // short of `io_bytes`. It stops sooner at `loops` times either limit.
+    uint64_t loops;
+    uint64_t size_bytes; // what a pass sends, as a rule
+    uint64_t io_bytes;   // 0 to take size_bytes
+    uint64_t io_count;   // 0 for no limit
+    bool has_no_map;     // norandommap, whether it was given or follows from other options
+    bool repeats_passes; // each pass starts from the same seed
+    // fio counts a pass's bytes only as it queues them. So with a synchronous engine a pass goes on
+    // until the files are done or the job is.
+    bool counts_pass_bytes;
+    bool drains_between_passes; // as fio does
+    bool keeps_files_done;      // a second pass finds nothing to do, as in fio with do_verify=0
+
+    uint64_t flush_intervals[2]; // in writes, of fsync and fdatasync; 0 for none
+    bool ends_with_flush;        // each pass does, for each file
+    bool forces_unit_access;
+
+    // With `verifies`, a pass ends by reading what it wrote. With a backlog, the job also stops to
+    // read `verify_batch` writes whenever that many are unread.
+    bool has_verify, verifies;
+    uint64_t verify_backlog, verify_batch;
+};
+
+// Whether the job has requests of this kind, a flush and the reads of verify aside.
+bool job_spec_sends(const struct job_spec *spec, enum request_kind kind);
+
+// Of any direction, even one that the job does not use: fio rounds to these.
+uint64_t job_spec_least_bytes(const struct job_spec *spec);
+uint64_t job_spec_most_bytes(const struct job_spec *spec);
+
+double job_sizes_mean_bytes(const struct job_sizes *sizes);
+double job_spec_mean_bytes(const struct job_spec *spec);
+
+static inline uint64_t job_spec_limit_bytes(const struct job_spec *spec)
+{
+    return spec->io_bytes ? spec->io_bytes : spec->size_bytes;
+}
+
+// Where a pass that counts its bytes ends.
+uint64_t job_spec_pass_bytes(const struct job_spec *spec);
+
+// About how many bytes it sends if no runtime cuts it short; 0 if it is endless.
+uint64_t job_spec_total_bytes(const struct job_spec *spec);
