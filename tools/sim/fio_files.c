@@ -35,6 +35,11 @@ static bool is_nameless(const struct fio_options *options)
            options->nrfiles == 1;
 }
 
+bool fio_files_are_plain(const struct fio_options *options)
+{
+    return !is_nameless(options) && !is_device(options->filename);
+}
+
 // ---- Names
 
 // A filename may list several, with colons between them. Returns the length of the first.

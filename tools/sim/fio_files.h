@@ -30,6 +30,9 @@ struct fio_files {
 // Whether fio could run the job only on something that exists, and not on files that it makes.
 bool fio_files_need_a_device(const struct fio_options *options);
 
+// Whether the options ask for files of a file system, by their names, their folder or their number.
+bool fio_files_are_plain(const struct fio_options *options);
+
 // Enters the files of copy number `clone` of a job. Enter every job before the next call.
 bool fio_files_add(struct fio_files *files, const struct fio_options *options, uint64_t clone,
                    struct problem *problem);

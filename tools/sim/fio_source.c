@@ -83,13 +83,16 @@ static bool blame_section(const struct fio_source *file, const struct section *s
 // by a job that has no size, or that has an offset to keep it apart from the others.
 static bool is_meant_for_a_device(const struct fio_source *file)
 {
+    bool has_offsets = false, has_files = false;
     for (size_t i = 0; i < file->section_count; i++) {
         const struct fio_options *options = &file->sections[i]->options;
-        if (!*options->filename && (fio_files_need_a_device(options) || options->offset.bytes ||
-                                    options->offset_increment.bytes))
+        if (!*options->filename && fio_files_need_a_device(options))
             return true;
+        has_offsets |=
+            !*options->filename && (options->offset.bytes || options->offset_increment.bytes);
+        has_files |= fio_files_are_plain(options);
     }
-    return false;
+    return has_offsets && !has_files;
 }
 
 static bool place_files(struct fio_source *file, struct problem *problem)
@@ -327,7 +330,8 @@ static bool has_batches(const struct fio_options *options, uint32_t depth)
 // Each is a way in which fio does not do what its user probably meant, or sim not what fio would.
 static void add_warnings(const struct fio_source *file, struct json_object *result)
 {
-    const char *buffered = NULL, *shallow = NULL, *repeated = NULL, *batched = NULL;
+    const char *buffered = NULL, *shallow = NULL, *repeated = NULL, *batched = NULL,
+               *flushing = NULL;
     bool all_have_sizes = true;
     for (size_t i = file->source.lane_count; i-- > 0;) {
         const struct fio_options *options = &file->origins[i]->options;
@@ -335,6 +339,8 @@ static void add_warnings(const struct fio_source *file, struct json_object *resu
         shallow = options->iodepth == file->lanes[i].depth ? shallow : options->name;
         repeated = job_has_repeated(file->jobs[i]) ? options->name : repeated;
         batched = has_batches(options, file->lanes[i].depth) ? options->name : batched;
+        if (file->lanes[i].depth > 1 && options->writes && (options->fsync || options->fdatasync))
+            flushing = options->name;
         all_have_sizes &= !*options->filename && !fio_files_need_a_device(options);
     }
     if (buffered)
@@ -358,6 +364,12 @@ static void add_warnings(const struct fio_source *file, struct json_object *resu
             "job '%s' sends or collects its requests in batches. sim sent the same requests "
             "and kept the queue full, so fio would be slower.",
             batched);
+    if (flushing)
+        result_warn(
+            result, "job_flushes_vary",
+            "job '%s' flushes with several requests in flight. fio then skips or repeats "
+            "flushes, as the timing falls, and sim does not. Use iodepth=1 to compare them.",
+            flushing);
     if (all_have_sizes && file->files.is_whole_drive && file->source.lane_count > 1)
         result_warn(
             result, "jobs_share_drive",

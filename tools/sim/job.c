@@ -258,8 +258,11 @@ static bool wants_another_pass(const struct job *job)
         return false;
     if (spec->lane.is_endless)
         return true;
-    if (is_at_limit(job) || spec->keeps_files_done)
+    if (spec->keeps_files_done)
         return false;
+    // Such a pass sends nothing but its closing flushes.
+    if (is_at_limit(job))
+        return job->passes < spec->loops;
     bool files_are_done = job->places.done_files == spec->file_count && !spec->verifies;
     return job->passes < spec->loops ||
            (job->sent_bytes + job_spec_most_bytes(spec) <= job_spec_limit_bytes(spec) &&
