@@ -120,6 +120,11 @@ bool quantity_parse_share(const char *text, double *share, struct problem *probl
     return true;
 }
 
+// A bare 3 more likely means 3x than three bytes.
+enum {
+    LEAST_BARE_AMOUNT = 512
+};
+
 bool quantity_parse_amount(const char *text, struct amount *amount, struct problem *problem)
 {
     *amount = (struct amount){0};
@@ -129,8 +134,7 @@ bool quantity_parse_amount(const char *text, struct amount *amount, struct probl
         amount->drives = number;
         return true;
     }
-    // A bare 3 more likely means 3x than three bytes.
-    bool ambiguous = unit && !*unit && number > 0 && number < 512;
+    bool ambiguous = unit && !*unit && number > 0 && number < LEAST_BARE_AMOUNT;
     if (ambiguous || !quantity_parse_size(text, &amount->bytes, problem))
         return refuse(text, "an amount, such as 3x (times the capacity) or 10G", problem);
     return true;
@@ -181,6 +185,8 @@ struct quantity_text quantity_format_time(double ns)
 
 struct quantity_text quantity_format_amount(struct amount amount)
 {
+    if (amount.bytes > 0 && amount.bytes < LEAST_BARE_AMOUNT)
+        return real_with_unit((double)amount.bytes, "B");
     return amount.bytes ? quantity_format_size(amount.bytes) : real_with_unit(amount.drives, "x");
 }
 

@@ -69,7 +69,7 @@ const struct setting settings_table[] = {
      .help = "(raw - user) / user: the other way to give spare."},
     {ROW("size", user_bytes, SIZE, "auto"), RANGE(512, 1024 * TIB), .fixed = true,
      .help = "User capacity. Sets blocks-per-plane to the least that gives this much at the "
-             "spare asked for, so the drive may be a little larger."},
+             "spare asked for, so the drive may be a little larger. A size too small for the default blocks, such as 64M, gets fewer pages-per-block and a t-erase in proportion, unless you give those."},
 #undef GROUP
 #define GROUP "controller"
     {ROW("namespaces", namespaces, COUNT, "1"), RANGE(1, 16), .fixed = true,
@@ -214,7 +214,7 @@ const struct setting settings_table[] = {
     {ROW("erase-failures", erase_failures, SHARE, "0"), RANGE(0, 1),
      .help = "Chance that an erase fails and retires its block."},
     {ROW("read-failures", read_failures, SHARE, "0"), RANGE(0, 1),
-     .help = "Chance that a page read for the host cannot be corrected. A retry draws again."},
+     .help = "Chance that a page read for the host, or to complete its small write, cannot be corrected. A retry draws again."},
 #undef GROUP
 };
 // clang-format on

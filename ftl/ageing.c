@@ -66,7 +66,7 @@ bool drive_age(struct ftl *ftl, struct problem *problem)
 
     ftl->schedule.enabled = false;
     bool ok = prefill(&ageing, filled_units);
-    ftl->wear_bytes_written = 0;
+    ftl->wear_bytes_written = ftl->endurance_bytes = 0;
     ok = ok && overwrite(&ageing, filled_units, writes);
     // Or the run would be charged for programming what ageing left in the buffer.
     writer_flush(&ftl->writer, false);

@@ -11,6 +11,12 @@
 #include <stdio.h>
 #include <sys/stat.h>
 
+enum {
+    SPARE_STEPS = 10000, // the least spare is given to four places
+    // With fewer, the open superblocks and the reserve take most of the spare, and decide WA.
+    SHRUNK_PLANE_BLOCKS = 128,
+};
+
 bool ftl_setting_choice(const struct setting *setting, size_t index, const char **name,
                         const char **help)
 {
@@ -157,43 +163,29 @@ static uint64_t needed_spare_units(const struct layout *layout)
     return layout_least_spare_units(layout) + nand_factory_bad_blocks(settings) * block_units;
 }
 
-static bool spare_check(const struct settings *settings, const struct layout *layout,
-                        struct problem *problem)
+static uint64_t needed_spare_bytes(const struct layout *layout)
 {
-    uint64_t raw_bytes = settings_raw_bytes(settings);
-    bool hybrid = settings->mapping == MAPPING_HYBRID;
-    double needed_bytes = (double)needed_spare_units(layout) * (double)settings->unit_bytes;
-    if ((double)(raw_bytes - settings->user_bytes) >= needed_bytes)
-        return true;
+    return multiply_saturating(needed_spare_units(layout), layout->settings->unit_bytes);
+}
 
-    double least = ceil(needed_bytes / (double)raw_bytes * 1e4 - 1e-9) / 1e4;
-    char remedy[64] = "No spare is enough: use";
-    if (least < 0.99)
-        snprintf(remedy, sizeof remedy, "The least that works is spare=%g; or use", least);
-    return problem_set(
-        problem,
-        "spare: %.4g of %s leaves %s, but %s=%s needs %s for its %u open superblock(s) and "
-        "gc-reserve=%" PRIu64 "%s. %s a larger drive, or fewer pages-per-block",
-        settings->spare, quantity_describe_size(raw_bytes).text,
-        quantity_describe_size(raw_bytes - settings->user_bytes).text,
-        hybrid ? "mapping" : "placement", hybrid ? "hybrid" : settings->placement,
-        quantity_describe_size((uint64_t)fmin(needed_bytes, 0x1p63)).text, layout->stream_count,
-        settings->gc_reserve, settings->bad_blocks > 0 ? ", with its bad blocks" : "", remedy);
+static bool has_enough_spare(const struct layout *layout)
+{
+    const struct settings *settings = layout->settings;
+    return settings_raw_bytes(settings) - settings->user_bytes >= needed_spare_bytes(layout);
 }
 
 static bool room_resolve(struct settings *settings, const struct state_header *saved,
-                         bool reserve_may_grow, struct problem *problem)
+                         bool reserve_may_grow, struct layout *layout, struct problem *problem)
 {
-    struct layout layout;
-    if (!drive_lay_out(&layout, settings, saved, problem))
+    if (!drive_lay_out(layout, settings, saved, problem))
         return false;
-    uint64_t least = layout_least_reserve(&layout);
+    uint64_t least = layout_least_reserve(layout);
     auto_set(&settings->gc_reserve, least);
     if (reserve_may_grow)
         settings->gc_reserve = max_u64(settings->gc_reserve, least);
     if (settings->gc_reserve < least)
         return problem_set(problem, "gc-reserve: these settings need at least %" PRIu64, least);
-    return buffer_resolve(settings, &layout, problem) && spare_check(settings, &layout, problem);
+    return buffer_resolve(settings, layout, problem);
 }
 
 static bool mapping_resolve(const struct settings_source *source, struct settings *settings,
@@ -243,17 +235,106 @@ static bool state_resolve(struct settings_source *source, struct state_header *s
     return ok;
 }
 
+// All but whether there is enough spare.
+static bool drive_resolve(const struct settings_source *source, const struct state_header *saved,
+                          struct settings *settings, struct layout *layout, struct problem *problem)
+{
+    if (!settings_resolve(source, settings, problem) || !paths_check(settings, problem) ||
+        !mapping_resolve(source, settings, problem) || !policies_resolve(settings, problem) ||
+        !sizes_resolve(settings, problem) ||
+        (saved->version && !state_settings_check(settings, &saved->settings, problem)))
+        return false;
+    // A saved drive's reserve grows if the faults now asked for need that.
+    return room_resolve(settings, saved, settings_source_layer(source, "gc-reserve") == LAYER_STATE,
+                        layout, problem);
+}
+
+static bool new_drive_works(const struct settings_source *source, struct settings *settings)
+{
+    struct layout layout;
+    return drive_resolve(source, &(struct state_header){0}, settings, &layout,
+                         &(struct problem){0}) &&
+           has_enough_spare(&layout);
+}
+
+static void text_give(struct settings_source *source, const char *name, struct quantity_text value)
+{
+    CHECK(settings_source_set(source, LAYER_OPTION, name, value.text, &(struct problem){0}));
+}
+
+// With a size given, more spare also makes more NAND, so the least is found by trying. It is 0 if
+// none works.
+static double least_spare(struct settings_source source)
+{
+    const struct setting *rival = setting_find("over-provisioning", &(struct problem){0});
+    source.layers[rival - settings_table] = LAYER_DEFAULT;
+    struct settings settings;
+    unsigned fails = 0, works = SPARE_STEPS * 99 / 100;
+    for (unsigned tried = works / 2; works - fails > 1; tried = (fails + works) / 2) {
+        text_give(&source, "spare", quantity_format_real((double)tried / SPARE_STEPS));
+        *(new_drive_works(&source, &settings) ? &works : &fails) = tried;
+    }
+    return works < SPARE_STEPS * 99 / 100 ? (double)works / SPARE_STEPS : 0;
+}
+
+static bool spare_refuse(const struct settings_source *source, const struct layout *layout,
+                         struct problem *problem)
+{
+    const struct settings *settings = layout->settings;
+    uint64_t raw_bytes = settings_raw_bytes(settings);
+    bool hybrid = settings->mapping == MAPPING_HYBRID;
+    double least = least_spare(*source);
+    char remedy[64] = "No spare is enough: use";
+    if (least > 0)
+        snprintf(remedy, sizeof remedy, "The least that works is spare=%g; or use", least);
+    return problem_set(
+        problem,
+        "spare: %.4g of %s leaves %s, but %s=%s needs %s for its %u open superblock(s) and "
+        "gc-reserve=%" PRIu64 "%s. %s a larger drive, or fewer pages-per-block",
+        settings->spare, quantity_describe_size(raw_bytes).text,
+        quantity_describe_size(raw_bytes - settings->user_bytes).text,
+        hybrid ? "mapping" : "placement", hybrid ? "hybrid" : settings->placement,
+        quantity_describe_size(needed_spare_bytes(layout)).text, layout->stream_count,
+        settings->gc_reserve, settings->bad_blocks > 0 ? ", with its bad blocks" : "", remedy);
+}
+
+// A size that is too small for the default drive gets smaller blocks, which erase in proportion.
+// Only the size decides them, so that two policies are not given different blocks unawares.
+static bool blocks_shrink(struct settings_source *source)
+{
+    static const char *const choices[] = {"profile", "blocks-per-plane", "pages-per-block"};
+    for (size_t i = 0; i < COUNT_OF(choices); i++)
+        if (settings_source_layer(source, choices[i]) != LAYER_DEFAULT)
+            return false;
+    struct settings_source plain = {0};
+    struct settings usual;
+    if (settings_source_layer(source, "size") == LAYER_DEFAULT ||
+        source->values.user_bytes == SETTING_AUTO)
+        return false;
+    text_give(&plain, "size", quantity_format_size(source->values.user_bytes));
+    if (new_drive_works(&plain, &usual) || !settings_resolve(&plain, &usual, &(struct problem){0}))
+        return false;
+    uint64_t part = 2;
+    while (part < usual.pages_per_block && usual.blocks_per_plane * part < SHRUNK_PLANE_BLOCKS)
+        part *= 2;
+    uint64_t pages = usual.pages_per_block / part;
+    text_give(source, "pages-per-block", quantity_format_real((double)pages));
+    if (settings_source_layer(source, "t-erase") == LAYER_DEFAULT)
+        text_give(source, "t-erase", quantity_format_time(usual.erase_ns / (double)part));
+    return true;
+}
+
 bool ftl_configure(const struct settings_source *given, struct settings *settings,
                    struct problem *problem)
 {
     struct settings_source source = *given;
     struct state_header saved;
-    if (!state_resolve(&source, &saved, problem) || !settings_resolve(&source, settings, problem) ||
-        !paths_check(settings, problem) || !mapping_resolve(&source, settings, problem) ||
-        !policies_resolve(settings, problem) || !sizes_resolve(settings, problem) ||
-        (saved.version && !state_settings_check(settings, &saved.settings, problem)))
+    struct layout layout;
+    if (!state_resolve(&source, &saved, problem) ||
+        !drive_resolve(&source, &saved, settings, &layout, problem))
         return false;
-    // A saved drive's reserve grows if the faults now asked for need that.
-    return room_resolve(settings, &saved,
-                        settings_source_layer(&source, "gc-reserve") == LAYER_STATE, problem);
+    if (!has_enough_spare(&layout) && blocks_shrink(&source) &&
+        !drive_resolve(&source, &saved, settings, &layout, problem))
+        return false;
+    return has_enough_spare(&layout) || spare_refuse(&source, &layout, problem);
 }

@@ -40,6 +40,8 @@ struct ftl {
     uint64_t untimed_units; // written with timing off; the placement sees time pass for them
     double untimed_unit_ns;
     uint64_t wear_bytes_written;
+    uint64_t endurance_bytes; // that, as it was when the first block wore out
+    uint64_t failed_position; // for the result of the request that is being run
     struct random cut_random;
 
     struct hint {

@@ -55,7 +55,8 @@ const struct settings *ftl_settings(const struct ftl *ftl);
 enum ftl_status {
     FTL_OK,
     FTL_TRANSFER_FAILED, // the request's callback returned false; earlier pieces took effect
-    FTL_UNCORRECTABLE,   // a media fault: the read gave no good data
+    FTL_UNCORRECTABLE,   // a media fault: a read gave no good data, or a write could not read the
+                         // rest of a unit
     FTL_READ_ONLY,       // worn out: too few good blocks are left to take writes
     FTL_STORE_FAILED,    // the host has no memory or disk for the bytes; earlier pieces took effect
     FTL_POWER_LOST,      // a seeded cut: do not acknowledge it. Lasts until ftl_power_cycle.
@@ -107,6 +108,9 @@ struct ftl_completion {
 // Runs a request. With timing off it has then completed. Otherwise the result's time is
 // FTL_PENDING, and ftl_advance gives its completion later, exactly once, whatever its status.
 struct ftl_result ftl_submit(struct ftl *ftl, const struct ftl_request *request);
+
+// How far into the latest read or write its failure came, in bytes.
+uint64_t ftl_failed_position(const struct ftl *ftl);
 
 // Lets time pass until the next completion, and gives that. False if there is none by `until_ns`.
 // No later request may arrive before the time that has passed, or it will wait until then. How

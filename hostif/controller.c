@@ -320,6 +320,26 @@ void controller_cut_power(struct controller *controller)
     controller_reset(controller);
 }
 
+void controller_interrupt_power(struct controller *controller)
+{
+    if (!controller_enter(controller))
+        return;
+    uint64_t now_ns = clock_now(controller);
+    requests_collect(controller, now_ns);
+    power_interrupt(&controller->subsystem, &controller->transport, now_ns);
+    controller_leave(controller, now_ns);
+}
+
+unsigned controller_instance(const struct controller *controller)
+{
+    return controller->subsystem.instance;
+}
+
+void controller_borrow_instance(struct controller *controller, unsigned instance)
+{
+    controller->subsystem.instance = instance;
+}
+
 size_t controller_read_log(const struct controller *controller, uint8_t id, void *to,
                            size_t capacity)
 {

@@ -93,6 +93,15 @@ void controller_reset(struct controller *controller);
 // shutdown, and is then reset. It is put off in the same way as a reset.
 void controller_cut_power(struct controller *controller);
 
+// The drive alone loses power for a moment. It loses what was volatile, fails the I/O in flight in
+// a way that lets the guest retry, and goes on serving its queues.
+void controller_interrupt_power(struct controller *controller);
+
+// A saved drive keeps the instance that it was first given. It can borrow another for one run,
+// before the guest has seen it.
+unsigned controller_instance(const struct controller *controller);
+void controller_borrow_instance(struct controller *controller, unsigned instance);
+
 // Copies up to `capacity` bytes of log page `id` as the guest would read it now, and changes
 // nothing. Returns the page's whole length, at most 4096, or 0 when there is no such page.
 size_t controller_read_log(const struct controller *controller, uint8_t id, void *to,

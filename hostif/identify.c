@@ -104,12 +104,11 @@ static void namespace_describe(const struct subsystem *subsystem, const struct n
 {
     unsigned shift = lba_format_shift(ns->format);
     uint64_t blocks = namespace_blocks(ns);
-    uint64_t used_bytes = ftl_valid_bytes(subsystem->ftl, ns->start_bytes, ns->bytes);
     // The write buffer packs units into pages, so the unit is all that a host need align to.
     uint64_t unit_blocks = divide_up(subsystem->settings->unit_bytes, 1U << shift);
 
     data->nsze = data->ncap = htole64(blocks);
-    data->nuse = htole64(min_u64(blocks, divide_up(used_bytes, 1U << shift)));
+    data->nuse = htole64(subsystem_used_blocks(subsystem, ns));
     data->flbas = (uint8_t)ns->format;
     data->endgid = htole16(ENDURANCE_GROUP);
     data->nsattr = ftl_health(subsystem->ftl).read_only ? NVME_NS_NSATTR_WRITE_PROTECTED : 0;

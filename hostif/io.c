@@ -9,6 +9,12 @@ enum {
     FUA_BIT = 30
 }; // of dword 12
 
+// Moves the error log's LBA from the command's first to the one at `position` bytes into its data.
+static void error_locate(struct command *command, uint64_t position)
+{
+    command->error_lba += position >> lba_format_shift(command->ns->format);
+}
+
 // Gives the FTL a request that the command must wait for, and returns the status that it earns.
 static uint16_t io_submit(struct command *command, enum ftl_request_kind kind,
                           struct ftl_request request)
@@ -19,7 +25,11 @@ static uint16_t io_submit(struct command *command, enum ftl_request_kind kind,
     request.arrival_ns = command->arrival_ns;
     request.tag = command->tag;
     struct ftl_result result = ftl_submit(command->subsystem->ftl, &request);
+    command->subsystem->unaligned_writes +=
+        kind == FTL_WRITE && request.offset_bytes % command->subsystem->settings->unit_bytes != 0;
     command->requests += result.completion_ns == FTL_PENDING;
+    if (result.status != FTL_OK && kind <= FTL_WRITE)
+        error_locate(command, ftl_failed_position(command->subsystem->ftl));
     switch (result.status) {
     case FTL_OK:
         return STATUS_OK;
@@ -48,8 +58,10 @@ static uint16_t request_make(struct command *command, uint64_t first, uint64_t b
     uint64_t capacity = namespace_blocks(ns);
 
     command->error_lba = first;
-    if (blocks > capacity || first > capacity - blocks)
+    if (blocks > capacity || first > capacity - blocks) {
+        command->error_lba = max_u64(first, capacity);
         return REFUSED(NVME_SC_LBA_RANGE);
+    }
     *request = (struct ftl_request){
         .offset_bytes = ns->start_bytes + (first << shift),
         .length_bytes = blocks << shift,
@@ -140,6 +152,7 @@ uint16_t io_verify(struct command *command)
 struct comparison {
     struct transfer *transfer;
     bool differs;
+    uint64_t position; // of the first byte that does
 };
 
 // A difference does not stop the read, so Compare takes the same time whatever it finds.
@@ -152,7 +165,10 @@ static bool piece_compare(void *context, uint64_t position, void *bytes, size_t 
         uint32_t part = (uint32_t)min_u64(length - done, sizeof(expected));
         if (!transfer_read(comparison->transfer, (uint32_t)(position + done), expected, part))
             return false;
-        comparison->differs |= memcmp(expected, (const uint8_t *)bytes + done, part) != 0;
+        for (uint32_t i = 0; i < part && !comparison->differs; i++) {
+            comparison->differs = expected[i] != ((const uint8_t *)bytes)[done + i];
+            comparison->position = position + done + i;
+        }
     }
     return true;
 }
@@ -166,8 +182,10 @@ uint16_t io_compare(struct command *command)
     request.context = &comparison;
     if (status == STATUS_OK)
         status = request_read(command, &request);
-    return status == STATUS_OK && comparison.differs ? REFUSED_MEDIA(NVME_SC_COMPARE_FAILED)
-                                                     : status;
+    if (status != STATUS_OK || !comparison.differs)
+        return status;
+    error_locate(command, comparison.position);
+    return REFUSED_MEDIA(NVME_SC_COMPARE_FAILED);
 }
 
 uint16_t io_write(struct command *command)

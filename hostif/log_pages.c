@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "hostif/log_pages.h"
 
+#include "common/check.h"
 #include "hostif/health.h"
+#include "hostif/ocp_log.h"
 
 enum {
     FIRST_VENDOR_PAGE = 0xc0
@@ -14,6 +16,20 @@ static void changed_list_build(const struct subsystem *subsystem, struct nvme_ns
     for (uint32_t i = 0; i < NAMESPACES_MAX; i++)
         if (subsystem->namespaces[i].changed)
             list->ns[count++] = htole32(i + 1);
+}
+
+// The settings as they are now. The guest is told that a file is in use, but not where it is.
+static size_t settings_build(const struct subsystem *subsystem, bool is_for_guest, uint8_t *page)
+{
+    struct settings settings = *subsystem->settings;
+    char *const paths[] = {settings.state, settings.record, settings.data.path};
+
+    settings.partial_reads = ftl_partial_reads(subsystem->ftl);
+    settings.lba_bytes = 1U << lba_format_shift(subsystem->namespaces[0].format);
+    for (size_t i = 0; is_for_guest && i < COUNT_OF(paths); i++)
+        if (*paths[i])
+            memcpy(paths[i], "(hidden)", sizeof "(hidden)");
+    return vendor_log_list_settings(&settings, page);
 }
 
 size_t log_pages_build(const struct subsystem *subsystem, const struct lateness *lateness,
@@ -40,6 +56,10 @@ size_t log_pages_build(const struct subsystem *subsystem, const struct lateness 
     case NVME_LOG_LID_ENDURANCE_GROUP:
         health_endurance_log(subsystem, &page->endurance);
         return sizeof(page->endurance);
+    case VENDOR_PAGE_OCP_SMART:
+        return ocp_log_build(subsystem, now_ns, page->bytes);
+    case VENDOR_PAGE_SETTINGS_TEXT:
+        return settings_build(subsystem, false, page->bytes);
     default:
         return vendor_log_build(id, subsystem->ftl, lateness, now_ns, page->bytes);
     }
@@ -76,8 +96,10 @@ uint16_t log_pages_get(struct command *command)
     uint64_t dwords = (uint64_t)(bits(entry->cdw11, 15, 0) << 16 | bits(entry->cdw10, 31, 16)) + 1;
     uint64_t offset = dwords_join(entry->cdw12, entry->cdw13);
     union log_page page;
-    size_t length =
-        log_pages_build(command->subsystem, &transport->lateness, id, command->arrival_ns, &page);
+    size_t length = id == VENDOR_PAGE_SETTINGS_TEXT
+                        ? settings_build(command->subsystem, true, page.bytes)
+                        : log_pages_build(command->subsystem, &transport->lateness, id,
+                                          command->arrival_ns, &page);
 
     if (length == 0)
         return REFUSED_SPECIFIC(NVME_SC_INVALID_LOG_PAGE);

@@ -14,6 +14,7 @@ core_sources += files(
   'interrupts.c',
   'io.c',
   'log_pages.c',
+  'ocp_log.c',
   'power.c',
   'queue_commands.c',
   'queues.c',

@@ -7,6 +7,24 @@ void power_cycle(struct subsystem *subsystem, uint64_t now_ns)
     subsystem->lifetime.power_cycles++;
     subsystem->lifetime.unsafe_shutdowns += subsystem->shutdown_owed;
     subsystem->shutdown_owed = false;
+    subsystem->unaligned_writes = 0;
+}
+
+static void commands_fail(struct transport *transport, uint16_t status, uint64_t now_ns)
+{
+    for (unsigned sq_id = 1; sq_id < QUEUE_IDS; sq_id++)
+        transport_fail_queue(transport, (uint16_t)sq_id, status, now_ns);
+}
+
+void power_interrupt(struct subsystem *subsystem, struct transport *transport, uint64_t now_ns)
+{
+    bool shutdown_owed = subsystem->shutdown_owed;
+
+    if (subsystem->power_off)
+        return;
+    power_cycle(subsystem, now_ns);
+    subsystem->shutdown_owed = shutdown_owed;
+    commands_fail(transport, STATUS_POWER_LOST & ~NVME_SC_DNR, now_ns);
 }
 
 void power_cut(struct subsystem *subsystem, struct transport *transport, uint64_t now_ns)
@@ -15,8 +33,7 @@ void power_cut(struct subsystem *subsystem, struct transport *transport, uint64_
 
     power_cycle(subsystem, now_ns);
     subsystem->power_off = true;
-    for (unsigned sq_id = 1; sq_id < QUEUE_IDS; sq_id++)
-        transport_fail_queue(transport, (uint16_t)sq_id, STATUS_POWER_LOST, now_ns);
+    commands_fail(transport, STATUS_POWER_LOST, now_ns);
     host->warn(host->context, "the drive's power was cut: I/O fails until the guest resets the "
                               "controller (nvme reset) or reboots");
 }

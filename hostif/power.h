@@ -21,6 +21,9 @@ void power_cycle(struct subsystem *subsystem, uint64_t now_ns);
 // The same for a guest that lives on. Fails the I/O in flight, none of which has been acknowledged.
 void power_cut(struct subsystem *subsystem, struct transport *transport, uint64_t now_ns);
 
+// A cut so short that the controller stays up. The guest may send the I/O in flight again.
+void power_interrupt(struct subsystem *subsystem, struct transport *transport, uint64_t now_ns);
+
 // Starts to empty a volatile cache for a shutdown. It is done when `shutdown_flushes` is back at 0.
 void power_shut_down(struct subsystem *subsystem, struct transport *transport, uint64_t now_ns);
 

@@ -16,8 +16,10 @@ struct record {
     __le64 errors_logged;
     __le64 verifies;
     uint8_t formats[NAMESPACES_MAX];
+    __le32 instance; // plus one; 0 in a file from before it was kept
+    __le32 unused;
 };
-_Static_assert(sizeof(struct record) == 72, "a stored layout");
+_Static_assert(sizeof(struct record) == 80, "a stored layout");
 _Static_assert(sizeof(struct record) <= FTL_HOST_AREA_BYTES, "");
 
 static bool formats_load(struct subsystem *subsystem, const struct record *record,
@@ -55,6 +57,8 @@ bool record_load(struct subsystem *subsystem, struct problem *problem)
         .media_errors = le64toh(record.media_errors),
         .verifies = le64toh(record.verifies),
     };
+    if (record.instance)
+        subsystem->instance = subsystem->own_instance = le32toh(record.instance) - 1;
     subsystem->errors.count = le64toh(record.errors_logged);
     return formats_load(subsystem, &record, problem);
 }
@@ -70,6 +74,7 @@ void record_store(const struct subsystem *subsystem, uint64_t now_ns)
         .media_errors = htole64(lifetime->media_errors),
         .errors_logged = htole64(subsystem->errors.count),
         .verifies = htole64(lifetime->verifies),
+        .instance = htole32(subsystem->own_instance + 1),
     };
 
     for (unsigned i = 0; i < subsystem->settings->namespaces; i++)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "hostif/subsystem.h"
 
+#include "common/arithmetic.h"
 #include "common/check.h"
 
 void subsystem_init(struct subsystem *subsystem, struct ftl *ftl, unsigned instance,
@@ -14,6 +15,7 @@ void subsystem_init(struct subsystem *subsystem, struct ftl *ftl, unsigned insta
         .ftl = ftl,
         .settings = settings,
         .instance = instance,
+        .own_instance = instance,
         .started_ns = now_ns,
         .lifetime.power_cycles = 1,
     };
@@ -24,6 +26,13 @@ void subsystem_init(struct subsystem *subsystem, struct ftl *ftl, unsigned insta
             .format = settings->lba_bytes != 1U << lba_format_shift(0),
         };
     }
+}
+
+uint64_t subsystem_used_blocks(const struct subsystem *subsystem, const struct nvm_namespace *ns)
+{
+    uint64_t bytes = ftl_valid_bytes(subsystem->ftl, ns->start_bytes, ns->bytes);
+
+    return min_u64(namespace_blocks(ns), divide_up(bytes, 1U << lba_format_shift(ns->format)));
 }
 
 struct nvm_namespace *subsystem_namespace(struct subsystem *subsystem, uint32_t nsid)

@@ -62,7 +62,8 @@ struct claims {
 struct subsystem {
     struct ftl *ftl;
     const struct settings *settings; // the FTL's
-    unsigned instance;
+    unsigned instance;               // which makes the serial number and the UUIDs
+    unsigned own_instance; // the one that is saved; it differs if another drive had taken it
     uint64_t started_ns;
     struct nvm_namespace namespaces[NAMESPACES_MAX];
     struct claims claims;
@@ -70,6 +71,7 @@ struct subsystem {
     struct lifetime lifetime;
     struct error_log errors;
     struct streams streams;
+    uint64_t unaligned_writes; // that did not start at a map unit, since the power came on
     uint32_t shutdown_flushes; // that the FTL has yet to complete
     bool power_off;            // from a cut until the next reset
     bool shutdown_owed;        // enabled, and not since shut down
@@ -83,6 +85,9 @@ static inline uint64_t subsystem_powered_ns(const struct subsystem *subsystem, u
 {
     return subsystem->lifetime.powered_ns + (now_ns - subsystem->started_ns);
 }
+
+// A namespace's NUSE. With several namespaces it takes time in proportion to its size.
+uint64_t subsystem_used_blocks(const struct subsystem *subsystem, const struct nvm_namespace *ns);
 
 // NULL unless `nsid` names one namespace.
 struct nvm_namespace *subsystem_namespace(struct subsystem *subsystem, uint32_t nsid);

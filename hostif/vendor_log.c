@@ -6,56 +6,14 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "common/arithmetic.h"
 #include "common/check.h"
 #include "ftl/ftl.h"
 #include "hostif/vendor_format.h"
-
-// Offsets in the SMART / Health Information Extended page of the OCP datacenter SSD specification.
-enum {
-    OCP_MEDIA_BYTES_WRITTEN = 0,
-    OCP_MEDIA_BYTES_READ = 16,
-    OCP_BAD_USER_BLOCKS = 32,
-    OCP_BAD_USER_BLOCKS_NORMALIZED = 38,
-    OCP_BAD_SYSTEM_BLOCKS_NORMALIZED = 46,
-    OCP_UNCORRECTABLE_READS = 56,
-    OCP_MOST_ERASES = 88,
-    OCP_LEAST_ERASES = 92,
-    OCP_PERCENT_FREE_BLOCKS = 120,
-    OCP_NAMESPACE_UTILIZATION = 152,
-    OCP_VERSION = 494,
-    OCP_GUID = 496,
-    OCP_BYTES = 512,
-};
 
 // Three settings hold a path, and all must fit in a page.
 enum {
     LONGEST_VALUE_BYTES = 640
 };
-
-static size_t build_ocp_smart(const struct snapshot *snapshot, struct ftl_health health,
-                              uint8_t *page)
-{
-    static const uint8_t guid[] = {0xc5, 0xaf, 0x10, 0x28, 0xea, 0xbf, 0xf2, 0xa4,
-                                   0x9c, 0x4f, 0x6f, 0x7c, 0xc9, 0x14, 0xd5, 0xaf};
-    const struct drive_counters *counters = &snapshot->stats.counters;
-    const struct drive_gauges *gauges = &snapshot->stats.gauges;
-    vendor_format_put(page + OCP_MEDIA_BYTES_WRITTEN, 8, counters->nand_bytes_programmed);
-    vendor_format_put(page + OCP_MEDIA_BYTES_READ, 8, counters->nand_bytes_read);
-    vendor_format_put(page + OCP_BAD_USER_BLOCKS, 6, gauges->retired_blocks);
-    vendor_format_put(page + OCP_BAD_USER_BLOCKS_NORMALIZED, 2, health.spare_percent);
-    vendor_format_put(page + OCP_BAD_SYSTEM_BLOCKS_NORMALIZED, 2, 100);
-    vendor_format_put(page + OCP_UNCORRECTABLE_READS, 8, counters->uncorrectable_reads);
-    vendor_format_put(page + OCP_MOST_ERASES, 4, min_u64(gauges->erase_count_most, UINT32_MAX));
-    vendor_format_put(page + OCP_LEAST_ERASES, 4, min_u64(gauges->erase_count_least, UINT32_MAX));
-    vendor_format_put(page + OCP_PERCENT_FREE_BLOCKS, 1,
-                      100 * gauges->free_blocks / gauges->blocks);
-    vendor_format_put(page + OCP_NAMESPACE_UTILIZATION, 8,
-                      gauges->valid_bytes / snapshot->settings.lba_bytes);
-    vendor_format_put(page + OCP_VERSION, 2, 2);
-    memcpy(page + OCP_GUID, guid, sizeof guid);
-    return OCP_BYTES;
-}
 
 // Adds to the text in a page, which starts zeroed and always ends with a NUL.
 __attribute__((format(printf, 2, 3))) static void append(char *page, const char *format, ...)
@@ -93,14 +51,18 @@ static size_t build_counters_text(const struct drive_stats *stats, char *page)
     DRIVE_GAUGES(APPEND)
 #undef APPEND
     append(page, "elapsed_ns %" PRIu64 "\n", stats->end_ns - stats->start_ns);
+    append_ratio(page, "ra_with_map",
+                 counters->nand_bytes_read_for_host + counters->map_bytes_read_for_host,
+                 counters->host_bytes_read);
     return VENDOR_LOG_MAX_BYTES;
 }
 
-static size_t build_settings_text(const struct settings *settings, char *page)
+size_t vendor_log_list_settings(const struct settings *settings, uint8_t page[VENDOR_LOG_MAX_BYTES])
 {
+    memset(page, 0, VENDOR_LOG_MAX_BYTES);
     for (size_t i = 0; i < settings_count; i++) {
         struct setting_text value = setting_format(&settings_table[i], settings);
-        append(page, "%s %.*s%s\n", settings_table[i].name, LONGEST_VALUE_BYTES, value.text,
+        append((char *)page, "%s %.*s%s\n", settings_table[i].name, LONGEST_VALUE_BYTES, value.text,
                strlen(value.text) > LONGEST_VALUE_BYTES ? "..." : "");
     }
     return VENDOR_LOG_MAX_BYTES;
@@ -118,8 +80,7 @@ size_t vendor_log_build(uint8_t id, const struct ftl *ftl, const struct lateness
                         uint64_t now_ns, uint8_t page[VENDOR_LOG_MAX_BYTES])
 {
     bool is_binary = id >= VENDOR_PAGE_COUNTERS && id < VENDOR_PAGE_BINARY_END;
-    if (!is_binary && id != VENDOR_PAGE_OCP_SMART && id != VENDOR_PAGE_SETTINGS_TEXT &&
-        id != VENDOR_PAGE_COUNTERS_TEXT)
+    if (!is_binary && id != VENDOR_PAGE_SETTINGS_TEXT && id != VENDOR_PAGE_COUNTERS_TEXT)
         return 0;
     struct snapshot snapshot;
     snapshot_take(&snapshot, ftl, now_ns);
@@ -127,9 +88,7 @@ size_t vendor_log_build(uint8_t id, const struct ftl *ftl, const struct lateness
     memset(page, 0, VENDOR_LOG_MAX_BYTES);
     if (is_binary)
         return vendor_format_encode(id, &snapshot, page);
-    if (id == VENDOR_PAGE_OCP_SMART)
-        return build_ocp_smart(&snapshot, ftl_health(ftl), page);
     if (id == VENDOR_PAGE_SETTINGS_TEXT)
-        return build_settings_text(&snapshot.settings, (char *)page);
+        return vendor_log_list_settings(&snapshot.settings, page);
     return build_counters_text(&snapshot.stats, (char *)page);
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The vendor log pages: C0h (OCP extended SMART) and ours from D0h. docs/log-pages.md has offsets.
+// Our own log pages, from D0h. docs/log-pages.md has offsets.
 #pragma once
 
 #include "hostif/vendor_format.h"
@@ -10,6 +10,10 @@ struct ftl;
 // if there is no such vendor page. `now_ns` is on the clock that the FTL's requests use.
 size_t vendor_log_build(uint8_t id, const struct ftl *ftl, const struct lateness *lateness,
                         uint64_t now_ns, uint8_t page[VENDOR_LOG_MAX_BYTES]);
+
+// Builds page DEh for these settings, and returns its length.
+size_t vendor_log_list_settings(const struct settings *settings,
+                                uint8_t page[VENDOR_LOG_MAX_BYTES]);
 
 // What the pages would say now, with no lateness.
 void snapshot_take(struct snapshot *snapshot, const struct ftl *ftl, uint64_t now_ns);

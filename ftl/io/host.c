@@ -97,6 +97,21 @@ static enum ftl_status unit_compose(struct ftl *ftl, const struct ftl_request *r
     return store_commit(store, handle) ? FTL_OK : FTL_STORE_FAILED;
 }
 
+// A write of part of a unit needs the rest of it. False if NAND cannot give that.
+static bool rest_fetch(struct ftl *ftl, struct unit_write *write, struct task *command)
+{
+    physical_unit old = map_get(&ftl->map, write->unit);
+    if (old == NO_UNIT || writer_is_buffered(&ftl->writer, old))
+        return true;
+    bool failed;
+    write->needs = reader_fetch(&ftl->reader, old, WORK_HOST_WRITE, write->needs, &failed);
+    if (command)
+        task_wait_for(&ftl->schedule.pool, command, write->needs);
+    ftl->meter.counters.rmw_units++;
+    ftl->meter.counters.uncorrectable_reads += failed;
+    return !failed;
+}
+
 static inline enum ftl_status piece_write(struct ftl *ftl, const struct ftl_request *request,
                                           struct piece piece, struct placement_request *placing,
                                           struct task *entries, struct task *command)
@@ -113,18 +128,12 @@ static inline enum ftl_status piece_write(struct ftl *ftl, const struct ftl_requ
     placing->unit = piece.unit;
     if (!ftl->mapper.kind->prepare(&ftl->mapper, placing, &stream))
         return write_hindrance(ftl);
+    if (piece.bytes < unit_bytes && !rest_fetch(ftl, &write, command))
+        return FTL_UNCORRECTABLE;
     enum ftl_status status =
         ftl->nand.store ? unit_compose(ftl, request, piece, &write.handle) : FTL_OK;
     if (status != FTL_OK)
         return status;
-
-    physical_unit old = piece.bytes < unit_bytes ? map_get(&ftl->map, piece.unit) : NO_UNIT;
-    if (old != NO_UNIT && !writer_is_buffered(&ftl->writer, old)) {
-        write.needs = reader_fetch(&ftl->reader, old, WORK_HOST_WRITE, entries);
-        if (command)
-            task_wait_for(&ftl->schedule.pool, command, write.needs);
-        counters->rmw_units++;
-    }
     writer_put(&ftl->writer, stream, write);
     ftl->superblocks.write_clock++;
     ftl->untimed_units += !command;
@@ -142,8 +151,13 @@ enum ftl_status host_write_units(struct ftl *ftl, const struct ftl_request *requ
     struct task *entries = entries_fetch(ftl, request, piece, MAP_WRITE);
     task_wait_for(&ftl->schedule.pool, command, entries);
     enum ftl_status status = write_hindrance(ftl);
-    for (; piece.bytes && status == FTL_OK; piece = piece_at(ftl, request, piece.unit + 1))
+    bool was_worn_out = nand_is_worn_out(&ftl->nand);
+    for (; piece.bytes && status == FTL_OK; piece = piece_at(ftl, request, piece.unit + 1)) {
+        ftl->failed_position = piece.position;
         status = piece_write(ftl, request, piece, &placing, entries, command);
+    }
+    if (!was_worn_out)
+        ftl->endurance_bytes = ftl->wear_bytes_written;
     // The write is in the buffer once all of its pages have been admitted.
     if (command && ftl->writer.buffer.slots)
         admission_claim(&ftl->schedule.admission, command, (struct room){0});
@@ -212,14 +226,16 @@ enum ftl_status host_read(struct ftl *ftl, const struct ftl_request *request, st
         if (place == NO_UNIT)
             counters->unwritten_bytes_read += piece.bytes;
         else
-            reader_add(&ftl->reader, &batch, place, piece.bytes);
+            reader_add(&ftl->reader, &batch, place, piece.bytes, piece.position);
         counters->host_bytes_read += piece.bytes;
+        ftl->failed_position = piece.position;
         if (request->transfer)
             status = piece_deliver(ftl, request, piece, place);
     }
     reader_finish(&ftl->reader, &batch);
-    if (status == FTL_OK && batch.uncorrectable) {
+    if (status == FTL_OK && batch.failed_position != NO_FAILURE) {
         status = FTL_UNCORRECTABLE;
+        ftl->failed_position = batch.failed_position;
         counters->uncorrectable_reads++;
     }
     counters->host_reads += status == FTL_OK;

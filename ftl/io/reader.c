@@ -80,8 +80,9 @@ static struct task *page_read(struct reader *reader, struct read_batch *batch,
         schedule_release(schedule, read);
     }
     nand_read_count(reader, batch, sectors);
-    if (batch->work == WORK_HOST_READ && nand_fault_strikes(nand, nand->settings->read_failures))
-        batch->uncorrectable = true;
+    bool is_for_host = batch->work == WORK_HOST_READ || batch->work == WORK_HOST_WRITE;
+    if (is_for_host && nand_fault_strikes(nand, nand->settings->read_failures))
+        batch->failed_position = min_u64(batch->failed_position, page.position);
     else if (reader->cache.capacity && sectors == nand->geometry.page_bytes / SECTOR_BYTES)
         lru_add(&reader->cache, cache_key(nand, page.at), task_ticket_of(read));
     return read;
@@ -93,7 +94,7 @@ void read_batch_start(struct reader *reader, struct read_batch *batch, enum work
     batch->work = work;
     batch->needs = needs;
     batch->waiter = waiter;
-    batch->uncorrectable = false;
+    batch->failed_position = NO_FAILURE;
     batch->count = 0;
     task_wait_for(&reader->schedule->pool, waiter, needs);
 }
@@ -109,7 +110,7 @@ static void batch_read(struct reader *reader, struct read_batch *batch, unsigned
 }
 
 void reader_add(struct reader *reader, struct read_batch *batch, physical_unit place,
-                uint32_t bytes)
+                uint32_t bytes, uint64_t position)
 {
     struct page_address at = geometry_page_of(&reader->nand->geometry, place);
     for (unsigned i = batch->count; i-- > 0;) {
@@ -121,7 +122,7 @@ void reader_add(struct reader *reader, struct read_batch *batch, physical_unit p
     }
     if (batch->count == BATCH_PAGES)
         batch_read(reader, batch, 1);
-    batch->pages[batch->count++] = (struct wanted_page){at, bytes / SECTOR_BYTES};
+    batch->pages[batch->count++] = (struct wanted_page){at, bytes / SECTOR_BYTES, position};
 }
 
 void reader_finish(struct reader *reader, struct read_batch *batch)
@@ -130,11 +131,13 @@ void reader_finish(struct reader *reader, struct read_batch *batch)
 }
 
 struct task *reader_fetch(struct reader *reader, physical_unit place, enum work_class work,
-                          struct task *needs)
+                          struct task *needs, bool *failed)
 {
     const struct geometry *geometry = &reader->nand->geometry;
-    struct read_batch batch = {.work = work, .needs = needs};
+    struct read_batch batch = {.work = work, .needs = needs, .failed_position = NO_FAILURE};
     struct wanted_page page = {geometry_page_of(geometry, place),
-                               geometry->unit_bytes / SECTOR_BYTES};
-    return schedule_join(reader->schedule, page_read(reader, &batch, page), needs);
+                               geometry->unit_bytes / SECTOR_BYTES, 0};
+    struct task *read = page_read(reader, &batch, page);
+    *failed = batch.failed_position != NO_FAILURE;
+    return schedule_join(reader->schedule, read, needs);
 }

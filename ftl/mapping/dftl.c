@@ -92,7 +92,7 @@ static struct task *page_read(struct mapper *mapper, uint32_t page, enum work_cl
     if (place == NO_UNIT)
         return NULL;
     mapper->counters->map_bytes_read += mapper->superblocks->nand->geometry.unit_bytes;
-    return reader_fetch(mapper->reader, place, work, NULL);
+    return reader_fetch(mapper->reader, place, work, NULL, &(bool){false});
 }
 
 // A drive that cannot write lets the page go.
@@ -122,7 +122,11 @@ static struct task *page_look_up(struct mapper *mapper, uint32_t page, enum map_
 
     mapper->counters->map_misses++;
     const struct lru_entry *leaving = lru_next_out(&dftl->cache);
+    uint64_t read_before = mapper->counters->nand_bytes_read;
     struct task *arrival = page_read(mapper, page, WORK_MAP);
+    if (use == MAP_READ)
+        mapper->counters->map_bytes_read_for_host +=
+            mapper->counters->nand_bytes_read - read_before;
     // A changed page leaves the cache only when the write buffer has taken it.
     if (leaving && leaving->value & DIRTY) {
         page_write(mapper, (uint32_t)leaving->key, task_find(&schedule->pool, leaving->value >> 1));

@@ -133,7 +133,7 @@ static struct task *stripe_read(struct hybrid *hybrid, uint32_t segment, uint32_
     for (uint32_t offset = first; offset < end; offset++) {
         physical_unit place = segment_place(hybrid, segment, offset);
         if (place != NO_UNIT)
-            reader_add(hybrid->reader, &batch, place, hybrid->writer->nand->geometry.unit_bytes);
+            reader_add(hybrid->reader, &batch, place, hybrid->writer->nand->geometry.unit_bytes, 0);
     }
     reader_finish(hybrid->reader, &batch);
     if (arrived)

@@ -102,6 +102,9 @@ void state_clock(struct state_body *body)
     archive_u64(archive, &gc->victims_to_ban);
     gc->victims_to_ban = min_u64(gc->victims_to_ban, ftl->settings.wear_interval);
     archive_u32(archive, &gc->next_plane);
+    ftl->endurance_bytes = body->version < 2 ? ftl->wear_bytes_written
+                                             : archive_below_u64(archive, ftl->endurance_bytes,
+                                                                 ftl->wear_bytes_written + 1);
 }
 
 void state_policy(struct state_body *body)

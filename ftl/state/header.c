@@ -100,6 +100,11 @@ static bool settings_read(char *text, struct settings_source *source, struct pro
         // A file from elsewhere must not name files on this machine.
         if (setting->local || (setting->type == SETTING_DATA && strchr(value, ':')))
             return problem_set(problem, "it is damaged: it sets %s", setting->name);
+        // Files of version 1 give a few bytes with no unit, which a user may not.
+        char bytes[32];
+        if (setting->type == SETTING_AMOUNT && *value && !value[strspn(value, "0123456789")] &&
+            snprintf(bytes, sizeof bytes, "%sB", value) < (int)sizeof bytes)
+            value = bytes;
         if (!settings_source_set(source, LAYER_STATE, line, value, problem))
             return false;
     }

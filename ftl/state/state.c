@@ -21,7 +21,7 @@ static const struct {
     {"SHUT", 1, state_closed_superblocks},
     {"OPEN", 1, state_open_superblocks},
     {"TRIM", 1, state_trims},
-    {"TIME", 1, state_clock},
+    {"TIME", 2, state_clock},
     {"PLCY", VERSION_OF_POLICY, state_policy},
     {"RECS", VERSION_OF_POLICY, state_records},
     {"READ", 1, state_read_cache},

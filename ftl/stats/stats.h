@@ -47,7 +47,8 @@
     X(suspends)         /* of programs and erases */                                               \
     X(forced_victims)   /* of gc_victims: finished all at once, while a write waited */            \
     X(fallback_victims) /* of gc_victims: the emptiest, taken without asking the policy */         \
-    X(diverted_units)   /* of gc_units_moved: sent to another stream than the placement chose */
+    X(diverted_units)   /* of gc_units_moved: sent to another stream than the placement chose */   \
+    X(map_bytes_read_for_host) /* of nand_bytes_read: the map's, to serve Read commands */
 
 // The drive's condition now. Erase counts include prefill and age.
 #define DRIVE_GAUGES(X)                                                                            \
@@ -61,7 +62,8 @@
     X(erase_count_least) /* over the blocks that left the factory good */                          \
     X(erase_count_most)                                                                            \
     X(erase_count_total)  /* pe_fairness = total / good blocks / most */                           \
-    X(wear_bytes_written) /* host writes behind those erases: with age, without prefill */
+    X(wear_bytes_written) /* host writes behind those erases: with age, without prefill */         \
+    X(endurance_bytes)    /* of wear_bytes_written: until the first block reached pe-limit */
 
 #define DRIVE_STATS_FIELD(name) uint64_t name;
 struct drive_counters {

@@ -22,7 +22,7 @@ struct ftl_health ftl_health(const struct ftl *ftl)
     uint64_t limit = ftl->settings.pe_limit, losable = ftl->gc.losable_blocks;
     struct ftl_health health = {
         .read_only = gc_is_read_only(&ftl->gc),
-        .worn_out = limit && nand->erase_count_most >= limit,
+        .worn_out = nand_is_worn_out(nand),
         .spare_percent = 100,
     };
     if (nand->lost_blocks)
@@ -39,6 +39,11 @@ uint64_t ftl_bytes_since_ageing(const struct ftl *ftl)
 {
     uint64_t aged_bytes = amount_bytes(ftl->settings.age, ftl->settings.user_bytes);
     return ftl->wear_bytes_written - min_u64(ftl->wear_bytes_written, aged_bytes);
+}
+
+uint64_t ftl_failed_position(const struct ftl *ftl)
+{
+    return ftl->failed_position;
 }
 
 const struct drive_counters *ftl_counters(const struct ftl *ftl)
@@ -99,6 +104,7 @@ void ftl_stats(const struct ftl *ftl, uint64_t now_ns, struct drive_stats *stats
         .erase_count_most = nand->erase_count_most,
         .erase_count_total = nand->erase_count_total,
         .wear_bytes_written = ftl->wear_bytes_written,
+        .endurance_bytes = ftl->endurance_bytes,
     };
     wear_survey(nand, stats);
     streams_survey(ftl, stats);

@@ -77,6 +77,12 @@ static inline bool nand_fault_strikes(struct nand *nand, double chance)
     return chance > 0 && nand->faults_armed && random_fraction(&nand->fault_random) < chance;
 }
 
+// Whether any block has reached pe-limit.
+static inline bool nand_is_worn_out(const struct nand *nand)
+{
+    return nand->settings->pe_limit && nand->erase_count_most >= nand->settings->pe_limit;
+}
+
 static inline bool nand_is_programmed(const struct nand *nand, struct page_address at)
 {
     return at.page < nand->blocks[at.block].programmed_pages;

@@ -14,7 +14,7 @@
 
 // Raise it with any change to the structures of this file.
 enum {
-    BRIDGE_VERSION = 4
+    BRIDGE_VERSION = 5
 };
 
 struct bridge_drive;
@@ -70,6 +70,7 @@ struct bridge {
     void (*set_msix)(struct bridge_drive *drive, bool enabled);
     void (*reset)(struct bridge_drive *drive);
     void (*cut_power)(struct bridge_drive *drive);
+    void (*interrupt_power)(struct bridge_drive *drive);
     size_t (*read_log)(struct bridge_drive *drive, uint8_t id, void *to, size_t capacity);
 };
 

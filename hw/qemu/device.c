@@ -299,7 +299,7 @@ static void set_power_cut(Object *object, bool cut, Error **errp)
     if (!ssd->running)
         error_setg(errp, "power-cut is for qom-set, on a running drive");
     else if (cut)
-        call_drive(ssd, bridge->cut_power);
+        call_drive(ssd, bridge->interrupt_power);
 }
 
 static char *get_service(Object *object, Error **errp G_GNUC_UNUSED)

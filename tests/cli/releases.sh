@@ -106,4 +106,10 @@ test_the_manual_still_gives_each_log_page_offset() {
     done
 }
 
+test_an_age_of_a_few_bytes_that_was_saved_with_no_unit_loads() {
+    xz -dc "$ROOT/tests/releases/c49af8a/few-bytes.ssd.xz" >drive.ssd
+    "$SSDLAB" sim --state=drive.ssd --workload=uniform --warmup=0 --run=64K --quiet --json=out.json
+    expect_json out.json '.settings.age == "12B"'
+}
+
 run_tests "$@"

@@ -83,4 +83,32 @@ test_bash_completes_commands_options_and_values() {
     expect_equal "$(completions log dev -- ls --he)" ''
 }
 
+test_the_least_spare_that_works_is_the_least() {
+    local drive least
+    while read -ra drive; do
+        run "$SSDLAB" settings "${drive[@]}"
+        least=$(sed -n 's/.*least that works is spare=\([0-9.]*\);.*/\1/p' stderr)
+        "$SSDLAB" settings "${drive[@]:1}" --spare="$least" >/dev/null
+        run "$SSDLAB" settings "${drive[@]:1}" --spare="$(jq -n "$least - 0.0001")"
+        expect_status 2
+    done <<'END'
+--spare=0.125 --size=256M --placement=plan
+--spare=0.01 --size=16M --pages-per-block=32
+--over-provisioning=1% --size=200M --bad-blocks=5%
+END
+}
+
+test_a_small_size_alone_gets_smaller_blocks() {
+    local placement
+    for placement in dwf plan; do
+        "$SSDLAB" settings --size=64M --placement=$placement >stdout
+        expect_matches stdout '^pages-per-block = 4$'
+        expect_matches stdout '^t-erase = 250us$'
+    done
+    run "$SSDLAB" settings --size=64M --pages-per-block=32
+    expect_status 2
+    "$SSDLAB" settings --size=128M >stdout
+    expect_matches stdout '^pages-per-block = 32$'
+}
+
 run_tests "$@"

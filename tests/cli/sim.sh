@@ -176,4 +176,38 @@ test_progress_is_only_for_a_terminal() {
     expect_matches stdout '(Running|Warming up): .* left'
 }
 
+test_a_saved_drive_gets_new_random_writes_each_time() {
+    local options=(--state=drive.ssd --data=none --workload=uniform --warmup=0 --run=1x) first
+    sim "${options[@]}" --age=4x
+    first=$(jq .wa out.json)
+    sim "${options[@]}"
+    expect_near "$(jq .wa out.json)" "$first" 3 'the second WA'
+}
+
+test_a_drive_aged_by_a_few_bytes_loads_again() {
+    sim --state=drive.ssd --age=12B --workload=uniform --warmup=0 --run=4K
+    sim --state=drive.ssd --workload=uniform --warmup=0 --run=4K
+    expect_json out.json '.settings.age == "12B"'
+}
+
+test_endurance_stays_what_it_was_at_the_first_worn_block() {
+    local options=(--pe-limit=20 --workload=zipf:1.0 --warmup=0) endurance
+    sim "${options[@]}" --run=wearout --state=drive.ssd --data=none
+    endurance=$(jq .endurance out.json)
+    sim "${options[@]}" --run=$(($(jq .host_bytes_written out.json) + (4 << 20)))
+    expect_equal "$(jq .endurance out.json)" "$endurance" 'the endurance of a longer run'
+    sim "${options[@]}" --run=4M --state=drive.ssd
+    expect_equal "$(jq .endurance out.json)" "$endurance" 'the endurance after a load'
+}
+
+test_ra_with_map_counts_the_map_pages_that_reads_fetch() {
+    sim --workload=uniform --reads=100% --run=1x --mapping=dftl --map-cache=4K
+    # Pages, units and map pages are all of 4 KiB, so each miss reads as much as a request does.
+    expect_json out.json '.ra == 1 and .map_misses > 0.8 * .host_reads'
+    expect_near "$(jq .ra_with_map out.json)" "$(jq '1 + .map_misses / .host_reads' out.json)" 0.1
+    expect_contains summary 'map'
+    sim --workload=uniform --reads=1% --run=1x --mapping=dftl --map-cache=4K
+    expect_json out.json '.ra_with_map <= 2'
+}
+
 run_tests "$@"

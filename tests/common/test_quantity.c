@@ -74,6 +74,16 @@ TEST(amounts_are_multiples_or_sizes)
     assert_contains(problem.text, "3x");
 }
 
+TEST(every_amount_reads_back_as_it_was_written)
+{
+    for (uint64_t bytes = 0; bytes < 5000; bytes++) {
+        struct amount amount;
+        assert_true(quantity_parse_amount(
+            quantity_format_amount((struct amount){.bytes = bytes}).text, &amount, &problem));
+        assert_int_equal(amount_bytes(amount, 1000), bytes);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -82,6 +92,7 @@ int main(void)
         cmocka_unit_test(times_need_a_unit),
         cmocka_unit_test(shares_have_three_forms),
         cmocka_unit_test(amounts_are_multiples_or_sizes),
+        cmocka_unit_test(every_amount_reads_back_as_it_was_written),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

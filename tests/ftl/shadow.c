@@ -242,6 +242,11 @@ static void range_change(struct shadow *shadow, uint64_t first, uint64_t count, 
         shadow, request,
         (struct shadow_request){.first_sector = first,
                                 .promised_sectors = request.force_unit_access ? count : 0});
+    // A write that cannot read the rest of a unit stops there.
+    if (status == FTL_UNCORRECTABLE && settings->read_failures > 0) {
+        range_note(shadow, first, ftl_failed_position(shadow->ftl) / SECTOR, transfer.write, false);
+        return;
+    }
     range_note(shadow, first, count, transfer.write,
                status == FTL_OK && settings->power_loss_protection);
     status_handle(shadow, status);

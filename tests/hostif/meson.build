@@ -18,6 +18,7 @@ foreach name : [
   'sgls',
   'shadow_doorbells',
   'streams',
+  'vendor_pages',
 ]
   test('hostif-' + name,
     executable('test_' + name, 'test_' + name + '.c',

@@ -81,6 +81,46 @@ TEST(the_endurance_log_counts_in_billions_of_bytes)
                      NVME_SC_INVALID_FIELD);
 }
 
+static uint64_t latest_error_lba(struct driver *driver)
+{
+    assert_ok(driver_get_log(driver, NVME_LOG_LID_ERROR, 0, 64));
+    return ((const struct nvme_error_log_page *)driver->data)->lba;
+}
+
+// Blocks 64 to 127 are in NAND, where every read fails. Those around them were never written.
+static struct driver *open_with_unreadable_blocks(void)
+{
+    struct driver *driver = driver_open("read-failures=1,write-buffer=0");
+
+    blocks_write(driver, 64, 64, 1);
+    return driver;
+}
+
+TEST(the_error_log_names_the_block_that_failed)
+{
+    struct driver *driver = open_with_unreadable_blocks();
+
+    assert_int_equal(driver_io(driver, nvme_cmd_read, 10, 200), MEDIA(NVME_SC_READ_ERROR));
+    assert_int_equal(latest_error_lba(driver), 64);
+    assert_int_equal(driver_io(driver, nvme_cmd_read, SMALL_DRIVE_BLOCKS - 3, 8),
+                     NVME_SC_LBA_RANGE);
+    assert_int_equal(latest_error_lba(driver), SMALL_DRIVE_BLOCKS);
+    memset(driver->data, 0, 40 * 512);
+    driver->data[21 * 512 + 7] = 1;
+    assert_int_equal(driver_io(driver, nvme_cmd_compare, 1000, 40), MEDIA(NVME_SC_COMPARE_FAILED));
+    assert_int_equal(latest_error_lba(driver), 1021);
+}
+
+TEST(a_small_write_fails_if_the_rest_of_its_unit_cannot_be_read)
+{
+    struct driver *driver = open_with_unreadable_blocks();
+
+    assert_int_equal(driver_io(driver, nvme_cmd_write, 56, 9), MEDIA(NVME_SC_WRITE_FAULT));
+    assert_int_equal(latest_error_lba(driver), 64);
+    assert_int_equal(le128_low(smart_read(driver)->media_errors), 1);
+    assert_ok(driver_io(driver, nvme_cmd_write, 64, 8));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -88,6 +128,8 @@ int main(void)
         CASE(a_full_store_fails_the_write_and_tells_the_user),
         CASE(a_worn_out_drive_warns_and_turns_read_only),
         CASE(the_endurance_log_counts_in_billions_of_bytes),
+        CASE(the_error_log_names_the_block_that_failed),
+        CASE(a_small_write_fails_if_the_rest_of_its_unit_cannot_be_read),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

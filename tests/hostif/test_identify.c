@@ -36,22 +36,46 @@ TEST(a_namespace_describes_itself)
     assert_int_equal(ns->lbaf[ns->nlbaf].ds, 12);
 }
 
+struct identifiers {
+    struct nvme_id_ctrl controller;
+    uint8_t descriptor[20];
+};
+
+static struct identifiers identifiers_as_instance(struct driver *driver, unsigned instance)
+{
+    struct identifiers found;
+
+    fake_host_replace_controller(&driver->host, instance);
+    driver_restart(driver);
+    found.controller = *controller_identify(driver);
+    assert_ok(driver_identify(driver, NVME_IDENTIFY_CNS_NS_DESC_LIST, 1));
+    assert_memory_equal(driver->data, "\x03\x10\x00\x00", 4);
+    memcpy(found.descriptor, driver->data, sizeof(found.descriptor));
+    return found;
+}
+
 TEST(two_drives_share_no_identifier)
 {
     struct driver *driver = driver_open("");
-    struct nvme_id_ctrl first = *controller_identify(driver);
-    uint8_t descriptor[20];
+    struct identifiers first = identifiers_as_instance(driver, 0);
 
-    assert_ok(driver_identify(driver, NVME_IDENTIFY_CNS_NS_DESC_LIST, 1));
-    assert_memory_equal(driver->data, "\x03\x10\x00\x00", 4);
-    memcpy(descriptor, driver->data, sizeof(descriptor));
+    controller_destroy(driver->host.controller);
+    driver->host.controller = NULL;
+    memset(ftl_host_area(driver->host.ftl), 0, FTL_HOST_AREA_BYTES);
+    struct identifiers second = identifiers_as_instance(driver, 1);
+    assert_memory_not_equal(second.controller.sn, first.controller.sn, sizeof(first.controller.sn));
+    assert_string_not_equal(second.controller.subnqn, first.controller.subnqn);
+    assert_memory_not_equal(second.descriptor, first.descriptor, sizeof(first.descriptor));
+}
 
-    fake_host_replace_controller(&driver->host, 1);
-    driver_restart(driver);
-    assert_memory_not_equal(controller_identify(driver)->sn, first.sn, sizeof(first.sn));
-    assert_string_not_equal(controller_identify(driver)->subnqn, first.subnqn);
-    assert_ok(driver_identify(driver, NVME_IDENTIFY_CNS_NS_DESC_LIST, 1));
-    assert_memory_not_equal(driver->data, descriptor, sizeof(descriptor));
+TEST(a_used_drive_keeps_its_identifiers_in_another_place)
+{
+    struct driver *driver = driver_open("");
+    struct identifiers before = identifiers_as_instance(driver, 0);
+    struct identifiers after = identifiers_as_instance(driver, 3);
+
+    assert_memory_equal(&after.controller, &before.controller, sizeof(before.controller));
+    assert_memory_equal(after.descriptor, before.descriptor, sizeof(before.descriptor));
 }
 
 TEST(bad_identify_commands_get_their_statuses)
@@ -116,8 +140,11 @@ TEST(exactly_the_claimed_commands_work)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        CASE(the_controller_describes_itself),   CASE(a_namespace_describes_itself),
-        CASE(two_drives_share_no_identifier),    CASE(bad_identify_commands_get_their_statuses),
+        CASE(the_controller_describes_itself),
+        CASE(a_namespace_describes_itself),
+        CASE(two_drives_share_no_identifier),
+        CASE(a_used_drive_keeps_its_identifiers_in_another_place),
+        CASE(bad_identify_commands_get_their_statuses),
         CASE(exactly_the_claimed_commands_work),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -220,6 +220,21 @@ TEST(a_newer_or_damaged_record_is_refused_and_left_alone)
     assert_record_refused(56, 7, "block format 7");
 }
 
+TEST(io_goes_on_after_an_interruption_and_may_be_retried)
+{
+    struct driver *driver = driver_open("prefill=100%,power-loss-protection=off");
+
+    blocks_write(driver, 0, 8, 1);
+    queue_submit(&driver->io, driver_blocks(driver, nvme_cmd_read, 800, 8));
+    controller_interrupt_power(driver->host.controller);
+    struct answer answer = queue_wait(&driver->io);
+    assert_int_equal(answer.status, NVME_SC_POWER_LOSS);
+    assert_false(answer.flags & NVME_SC_DNR);
+    assert_true(blocks_are_zero(driver, 0, 8));
+    controller_interrupt_power(driver->host.controller);
+    assert_int_equal(le128_low(smart_read(driver)->unsafe_shutdowns), 2);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -231,6 +246,7 @@ int main(void)
         CASE(seeded_cuts_lose_nothing_that_was_acknowledged),
         CASE(the_next_run_remembers_formats_and_counts),
         CASE(a_newer_or_damaged_record_is_refused_and_left_alone),
+        CASE(io_goes_on_after_an_interruption_and_may_be_retried),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -3,12 +3,18 @@
 # What is asked of a build, both when scripts/keep-release keeps the answers and when
 # tests/cli/releases.sh holds a later build to them. $SSDLAB is the build.
 
+# Every kept drive has this geometry.
+KEPT_DRIVE=(--channels=2 --dies-per-channel=2 --blocks-per-plane=160 --pages-per-block=4 --page-size=8K
+    --spare=0.25)
+
 # figures_after_load STATE: loads a drive, writes its capacity twice, and prints what that did to
-# it. One job of writes arrives in the same order however long each takes, so the timing model has
-# no say in these figures.
+# it. The writes are those that the workload gives a new drive. They arrive in the same order however
+# long each takes, so the timing model has no say in these figures.
 figures_after_load() {
-    "$SSDLAB" sim --state="$1" --state-save=off --workload=zipf:0.9 --warmup=0x --run=2x --quiet \
-        --json=- | drive_figures
+    "$SSDLAB" sim "${KEPT_DRIVE[@]}" --workload=zipf:0.9 --warmup=0x --run=2x --record=writes --quiet
+    "$SSDLAB" sim --state="$1" --state-save=off --trace=writes --pace=full --quiet --json=- |
+        drive_figures
+    rm writes
 }
 
 # drive_figures: the members of a result that do not depend on time.

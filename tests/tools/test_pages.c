@@ -65,9 +65,8 @@ static bool copy_page(void *context, uint8_t id, void *buffer, size_t bytes, str
 
 TEST(each_page_has_its_header_and_length)
 {
-    static const size_t expected[256] = {[0xc0] = 512, [0xd0] = 512,  2896, 2304, 816,
-                                         3984,         3984,          3984, 3984, 520,
-                                         3600,         [0xde] = 4096, 4096};
+    static const size_t expected[256] = {[0xd0] = 512, 2896, 2304, 816,  3984,          3984,
+                                         3984,         3984, 520,  3600, [0xde] = 4096, 4096};
     assert_memory_equal(lengths, expected, sizeof expected);
     for (uint8_t id = 0xd0; id <= 0xd9; id++) {
         assert_memory_equal(pages[id], "SSDL\1\0", 6);
@@ -96,20 +95,6 @@ TEST(the_counters_are_where_promised)
     assert_memory_equal(pages[0xdf], line, strlen(line));
     assert_contains((char *)pages[0xdf], "\nhost_bytes_written 81920000\n");
     assert_contains((char *)pages[0xde], "\npartial-reads on\n");
-}
-
-TEST(the_ocp_page_agrees)
-{
-    const struct drive_gauges *gauges = &truth.stats.gauges;
-    assert_int_equal(field(0xc0, 0, 8), field(0xd0, 24, 8));
-    assert_int_equal(field(0xc0, 16, 8), truth.stats.counters.nand_bytes_read);
-    assert_true(gauges->erase_count_most > gauges->erase_count_least);
-    assert_int_equal(field(0xc0, 88, 4), gauges->erase_count_most);
-    assert_int_equal(field(0xc0, 92, 4), gauges->erase_count_least);
-    assert_int_equal(field(0xc0, 120, 1), 100 * gauges->free_blocks / 256);
-    assert_int_equal(field(0xc0, 494, 2), 2);
-    assert_memory_equal(pages[0xc0] + 496,
-                        "\xc5\xaf\x10\x28\xea\xbf\xf2\xa4\x9c\x4f\x6f\x7c\xc9\x14\xd5\xaf", 16);
 }
 
 TEST(the_pages_give_the_drives_own_result)
@@ -202,7 +187,6 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_setup(each_page_has_its_header_and_length, run_drive),
         cmocka_unit_test_setup(the_counters_are_where_promised, run_drive),
-        cmocka_unit_test_setup(the_ocp_page_agrees, run_drive),
         cmocka_unit_test_setup(the_pages_give_the_drives_own_result, run_drive),
         cmocka_unit_test_setup(damaged_pages_are_refused, run_drive),
         cmocka_unit_test_setup(noisy_pages_give_an_error_or_valid_json, run_drive),

@@ -26,7 +26,7 @@ static bool depends_on_the_clock(const char *key)
     return !strcmp(key, "elapsed_ns") || !strcmp(key, "iops") || strstr(key, "per_second");
 }
 
-// Later releases may add members, so `found` need only hold all that `kept` does.
+// Later releases may add members and warnings, so `found` need only hold all that `kept` does.
 static void assert_holds(struct json_object *found, struct json_object *kept, const char *name)
 {
     if (json_object_is_type(kept, json_type_object)) {
@@ -35,6 +35,10 @@ static void assert_holds(struct json_object *found, struct json_object *kept, co
             if (!depends_on_the_clock(key))
                 assert_holds(json_object_object_get(found, key), value, key);
         }
+    } else if (!strcmp(name, "warnings")) {
+        for (size_t i = 0; i < json_length(kept); i++)
+            assert_contains(json_object_to_json_string(found),
+                            json_get_text(json_object_array_get_idx(kept, i), "code"));
     } else if (json_object_is_type(kept, json_type_array)) {
         assert_int_equal(json_length(found), json_length(kept));
         for (size_t i = 0; i < json_length(kept); i++)

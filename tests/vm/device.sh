@@ -19,11 +19,14 @@ echo ready
 await test -b /dev/nvme1n1
 echo second | dd of=/dev/nvme1n1 conv=fsync status=none
 echo "serials $(sort -u /sys/class/nvme/*/serial | wc -l)"
+identity() { cat /sys/block/nvme1n1/device/serial /sys/block/nvme1n1/uuid | xargs echo identity; }
+identity
 echo "block $(cat /sys/block/nvme1n1/queue/logical_block_size)"
 await test ! -b /dev/nvme1n1
 echo unplugged
 await test -b /dev/nvme1n1
 echo data $(head -qn 1 /dev/nvme0n1 /dev/nvme1n1)
+identity
 END
     start_vm --size=256M "${MONITOR[@]}" --qemu-arg={-device,pcie-root-port\,id=bay} \
         --json=result.json --put=guest.sh -- sh guest.sh
@@ -50,6 +53,27 @@ replug() {
 
 test_a_drive_is_hot_plugged_and_unplugged_with_its_data() {
     expect_matches "$SHARED/stdout" '^data first second$'
+}
+
+test_a_saved_drive_keeps_its_serial_number_and_uuid() {
+    expect_matches <(grep identity "$SHARED/stdout" | uniq -c) '^ *2 identity SSDLAB0001 [0-9a-f-]{36}$'
+}
+
+test_a_cut_from_the_monitor_loses_what_was_volatile_and_stalls_nothing() {
+    make_monitor
+    cat >guest.sh <<'END'
+echo volatile | dd of=/dev/nvme0n1 bs=4k conv=sync oflag=direct status=none
+echo ready
+while dd if=/dev/nvme0n1 bs=4k count=1 iflag=direct status=none | grep -q volatile; do :; done
+dd if=/dev/nvme0n1 of=/dev/null bs=4k count=1 iflag=direct status=none && echo readable
+echo "timeouts $(dmesg | grep -ci 'nvme.*\(timeout\|reset\)')"
+END
+    start_vm --size=256M --power-loss-protection=off "${MONITOR[@]}" --json=result.json \
+        --put=guest.sh -- sh guest.sh
+    monitor qom-set '{"path": "ssd", "property": "power-cut", "value": true}'
+    finish_vm
+    expect_equal "$(xargs <stdout)" 'ready readable timeouts 0'
+    expect_json result.json '.power_cuts == 1 and .lost_units == 1'
 }
 
 test_two_drives_are_apart() {

@@ -11,6 +11,8 @@ const struct column standard_columns[] = {
     {"wa", "WA", "Write amplification", "NAND bytes per host byte", true},
     {"gc_wa", "GC WA", "Write amplification from GC alone", "units written per host unit", true},
     {"ra", "RA", "Read amplification", "NAND bytes per host byte", true},
+    {"ra_with_map", "RA with map", "Read amplification with the map's reads",
+     "NAND bytes per host byte", false},
     {"blocks_erased", "erases", "Blocks erased", "blocks", true},
     {"endurance", "endurance", "Endurance, in writes of the raw capacity", "drive writes", true},
     {"pe_fairness", "fairness", "Mean erase count over the largest", "ratio", false},

@@ -37,6 +37,9 @@ static void add_amplification(struct json_object *result, const struct drive_cou
     json_add_ratio(result, "gc_wa", host_units + (double)counters->gc_units_moved, host_units);
     json_add_ratio(result, "ra", (double)counters->nand_bytes_read_for_host,
                    (double)counters->host_bytes_read);
+    json_add_ratio(result, "ra_with_map",
+                   (double)(counters->nand_bytes_read_for_host + counters->map_bytes_read_for_host),
+                   (double)counters->host_bytes_read);
 }
 
 static void add_wear(struct json_object *result, const struct snapshot *snapshot)
@@ -47,8 +50,9 @@ static void add_wear(struct json_object *result, const struct snapshot *snapshot
                    good_blocks * (double)gauges->erase_count_most);
     uint64_t limit = snapshot->settings.pe_limit;
     bool is_worn_out = limit > 0 && gauges->erase_count_most >= limit;
-    json_add_ratio(result, "endurance", (double)gauges->wear_bytes_written,
-                   is_worn_out ? (double)gauges->raw_bytes : 0);
+    // The pages of an older drive lack the first figure.
+    uint64_t bytes = gauges->endurance_bytes ? gauges->endurance_bytes : gauges->wear_bytes_written;
+    json_add_ratio(result, "endurance", (double)bytes, is_worn_out ? (double)gauges->raw_bytes : 0);
 }
 
 static void add_rates(struct json_object *object, uint64_t commands, uint64_t bytes_read,

@@ -21,7 +21,10 @@ struct bridge_drive {
     struct controller *controller;
     struct setting_text value; // what `get` last returned
     struct problem problem;
+    struct bridge_drive *next_running;
 };
+
+static struct bridge_drive *running_drives;
 
 // Properties besides the settings.
 static const char *const extra_properties[][2] = {
@@ -113,6 +116,30 @@ static bool open_firmware(struct bridge_drive *drive)
     return true;
 }
 
+// Linux refuses a drive that has the identifiers of another.
+static unsigned first_free_instance(unsigned instance)
+{
+    for (const struct bridge_drive *other = running_drives; other;) {
+        bool is_taken = controller_instance(other->controller) == instance;
+        instance += is_taken;
+        other = is_taken ? running_drives : other->next_running;
+    }
+    return instance;
+}
+
+static void join_running_drives(struct bridge_drive *drive)
+{
+    unsigned own = controller_instance(drive->controller), instance = first_free_instance(own);
+    if (instance != own) {
+        controller_borrow_instance(drive->controller, instance);
+        drive->host.warn(drive->host.context,
+                         "another drive has this saved drive's serial number and UUID, so it "
+                         "takes others until it is unplugged");
+    }
+    drive->next_running = running_drives;
+    running_drives = drive;
+}
+
 static bool drive_start(struct bridge_drive *drive, unsigned instance,
                         const struct bridge_host *host)
 {
@@ -128,10 +155,13 @@ static bool drive_start(struct bridge_drive *drive, unsigned instance,
         .warn = host->warn,
     };
     if (open_firmware(drive))
-        drive->controller = controller_create(drive->ftl, ftl_settings(drive->ftl), instance,
-                                              &calls, &drive->problem);
-    if (drive->controller)
+        drive->controller =
+            controller_create(drive->ftl, ftl_settings(drive->ftl), first_free_instance(instance),
+                              &calls, &drive->problem);
+    if (drive->controller) {
+        join_running_drives(drive);
         return true;
+    }
     if (drive->ftl)
         ftl_abandon(drive->ftl);
     drive->ftl = NULL;
@@ -140,6 +170,11 @@ static bool drive_start(struct bridge_drive *drive, unsigned instance,
 
 static bool drive_stop(struct bridge_drive *drive)
 {
+    struct bridge_drive **link = &running_drives;
+    while (*link && *link != drive)
+        link = &(*link)->next_running;
+    if (*link)
+        *link = drive->next_running;
     controller_destroy(drive->controller);
     bool closed = !drive->ftl || ftl_close(drive->ftl, &drive->problem);
     drive->controller = NULL;
@@ -199,6 +234,11 @@ static void drive_cut_power(struct bridge_drive *drive)
     controller_cut_power(drive->controller);
 }
 
+static void drive_interrupt_power(struct bridge_drive *drive)
+{
+    controller_interrupt_power(drive->controller);
+}
+
 static size_t drive_read_log(struct bridge_drive *drive, uint8_t id, void *to, size_t capacity)
 {
     return controller_read_log(drive->controller, id, to, capacity);
@@ -228,5 +268,6 @@ const struct bridge ssdlab_bridge = {
     .set_msix = drive_set_msix,
     .reset = drive_reset,
     .cut_power = drive_cut_power,
+    .interrupt_power = drive_interrupt_power,
     .read_log = drive_read_log,
 };
