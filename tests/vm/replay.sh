@@ -20,6 +20,7 @@ try() { name=$1; shift; ssdlab replay "$@" >$name.out 2>&1; echo "status $?" >>$
 drive=/dev/nvme0n1
 try plain $drive t --json=plain.json
 try many $drive many --pace=full --fit --loops=2 --json=many.json
+ssdlab log /dev/nvme0 -q --json=pairs.json -- ssdlab replay $drive pairs --pace=full >pairs.out
 
 mkdir m
 mkfs.ext4 -q $drive && mount $drive m && echo kept >m/file && sync
@@ -48,9 +49,10 @@ try backing-file file t --force
 try controller /dev/nvme0 t --force
 tar -cf out.tar *.out *.json
 END
+    awk 'BEGIN { for (i = 0; i < 1000; i++) printf "0 0 write %d 4096 0\n0 0 flush 0 0 0\n", i * 4096 }' >pairs
     cp "$ROOT/tests/traces/sqlite-ext4.trace.xz" many
     vm --clock=virtual --size=64M --pages-per-block=4 --power-loss-protection=off --record=seen \
-        --put=t --put=many --put=script --get=out.tar -- bash script
+        --put=t --put=many --put=pairs --put=script --get=out.tar -- bash script
     tar -xf out.tar
 }
 
@@ -75,6 +77,11 @@ test_a_recording_at_full_speed() {
     "$SSDLAB" analyze "$SHARED/many" --json=a.json -q
     expect_outcome many 0 IOPS
     expect_equal "$(jq .bytes_written "$SHARED/many.json")" "$(jq '2 * .bytes_written' a.json)"
+}
+
+test_no_write_passes_a_flush_at_full_speed() {
+    # Each flush pads a write of 4 KiB to a page of 16.
+    expect_json "$SHARED/pairs.json" '.host_flushes == 1000 and .wa == 4'
 }
 
 test_what_is_mounted_is_refused_even_with_force() {

@@ -40,6 +40,7 @@ struct sender {
     struct flight flights[SENDER_MOST_DEPTH];
     struct flight *free_flight;
     uint32_t in_flight;
+    uint32_t writes_in_flight, flushes_in_flight;
     uint64_t start_ns;
     struct progress progress;
 };
@@ -84,6 +85,8 @@ static void collect(struct sender *sender)
         flight->next_free = sender->free_flight;
         sender->free_flight = flight;
         sender->in_flight--;
+        sender->writes_in_flight -= request->kind == TRACE_WRITE;
+        sender->flushes_in_flight -= request->kind == TRACE_FLUSH;
     }
 }
 
@@ -170,6 +173,17 @@ static void send_queued(struct sender *sender, const struct trace_request *reque
     }
     sender->free_flight = flight->next_free;
     sender->in_flight++;
+    sender->writes_in_flight += request->kind == TRACE_WRITE;
+    sender->flushes_in_flight += request->kind == TRACE_FLUSH;
+}
+
+// A flush covers only the writes that have completed. The kernel also lets later writes pass it,
+// and makes one of several that wait together. So flushes take turns with all that changes the
+// drive.
+static bool must_wait(const struct sender *sender, const struct trace_request *request)
+{
+    return !sender->free_flight || (request->kind != TRACE_READ && sender->flushes_in_flight > 0) ||
+           (request->kind == TRACE_FLUSH && sender->writes_in_flight > 0);
 }
 
 static void send_request(struct sender *sender, struct trace_request *request)
@@ -178,7 +192,7 @@ static void send_request(struct sender *sender, struct trace_request *request)
     uint64_t now_ns;
     while ((now_ns = elapsed_ns(sender)) < request->arrival_ns && !sender->failed)
         await(sender, request->arrival_ns - now_ns);
-    while (!sender->free_flight)
+    while (must_wait(sender, request))
         await(sender, UINT64_MAX);
     if (sender->failed)
         return;
