@@ -226,4 +226,12 @@ test_what_cannot_be_reported_is_named_and_nothing_is_lost() {
     expect_contains stderr gnuplot-nox
 }
 
+test_a_file_of_countless_empty_objects_is_refused_before_it_is_built() {
+    { printf '[' && head -c 60000000 < <(yes '{},' | tr -d '\n') && printf '{}]'; } >many.json
+    run timeout 300 /usr/bin/time -o peak -f %M "$SSDLAB" report many.json -o report.html
+    expect_status 1
+    expect_contains stderr 'past the limit of 600000 objects'
+    (($(tail -n 1 peak) < 400000)) || fail "it took $(tail -n 1 peak) KiB"
+}
+
 run_tests "$@"

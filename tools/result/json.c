@@ -146,8 +146,29 @@ static size_t line_number_at(const char *text, size_t offset)
     return number;
 }
 
+static bool check_size(const char *name, const char *text, struct problem *problem)
+{
+    size_t containers = 0, commas = 0;
+    bool is_in_string = false;
+    for (const char *at = text; *at; at++) {
+        if (is_in_string && *at == '\\' && at[1])
+            at++;
+        else if (*at == '"')
+            is_in_string = !is_in_string;
+        containers += !is_in_string && (*at == '{' || *at == '[');
+        commas += !is_in_string && *at == ',';
+    }
+    return (containers <= JSON_MOST_CONTAINERS && commas < JSON_MOST_VALUES) ||
+           problem_set(problem,
+                       "%s: not JSON that ssdlab wrote: it is past the limit of %d objects and "
+                       "arrays, or of %d values",
+                       name, JSON_MOST_CONTAINERS, JSON_MOST_VALUES);
+}
+
 struct json_object *json_parse(const char *name, const char *text, struct problem *problem)
 {
+    if (!check_size(name, text, problem))
+        return NULL;
     struct json_tokener *tokener = json_tokener_new();
     CHECK(tokener);
     json_tokener_set_flags(tokener, JSON_TOKENER_STRICT | JSON_TOKENER_VALIDATE_UTF8);

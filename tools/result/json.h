@@ -9,7 +9,10 @@
 #include "common/problem.h"
 
 enum {
-    JSON_MAX_FILE_BYTES = 64 << 20
+    JSON_MAX_FILE_BYTES = 64 << 20,
+    // No comparison within that size has more. In memory each takes far more room than in the file.
+    JSON_MOST_CONTAINERS = 600000,
+    JSON_MOST_VALUES = 5000000,
 };
 
 // Each adds a value under `key` to an object or, with a NULL key, to the end of an array.
