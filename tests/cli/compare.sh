@@ -207,4 +207,30 @@ test_a_large_comparison_leaves_out_the_whole_results() {
         all(.rows[]; .figures.iops.mean > 0)'
 }
 
+test_a_number_may_follow_its_letter_at_once() {
+    "$SSDLAB" compare sim --size=128M --workload=uniform --gc=greedy,fifo --warmup=0 --run=1M -j1 >stdout
+    expect_contains stdout fifo
+    run "$SSDLAB" compare sim --workload=uniform -j0
+    expect_contains stderr '--parallel takes 1 to'
+}
+
+test_drives_do_not_get_different_blocks_unseen() {
+    run "$SSDLAB" compare sim --workload=uniform --size=64M,256M
+    expect_status 2
+    expect_contains stderr 'give --pages-per-block'
+}
+
+test_a_kept_run_depends_on_what_its_job_file_takes_from_elsewhere() {
+    # shellcheck disable=SC2016 # fio's own variable
+    printf '[a]\ndirect=1\nsize=${AMOUNT}\ninclude more.fio\n' >job.fio
+    local amount rw
+    for amount in 1 2; do
+        for rw in write read; do
+            echo "rw=$rw" >more.fio
+            AMOUNT=${amount}m "$SSDLAB" compare sim --size=64M --jobs=job.fio -q --json=out.json
+            expect_json out.json ".rows[0].result.host_${rw}s == 256 * $amount"
+        done
+    done
+}
+
 run_tests "$@"

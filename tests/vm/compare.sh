@@ -28,6 +28,31 @@ test_a_command_runs_with_each_value_and_a_failure_is_not_kept() {
     expect_equal "$(compare "${sweep[@]}" --print-commands -- sh tools/write | wc -l)" 2
 }
 
+test_record_once_gives_the_wa_of_a_run_in_the_vm_and_no_speeds() {
+    local options=(--workload=sqlite-wal --length=0.2 '--placement=plan,single' '--t-read=40us,50us')
+    compare "${options[@]}" --record-once --json=once.json >stdout
+    expect_equal "$(jq -r '.rows[].runs[0].command[1]' once.json | xargs)" 'vm sim sim sim'
+    # The time of a read has no say in WA, so the first replay must give what the VM did.
+    expect_json once.json '[.rows[].figures.wa.mean] | .[0] == .[1] and .[1] != .[2]'
+    expect_json once.json '[.rows[].result.host_bytes_written] | unique | length == 1'
+    expect_json once.json '[paths[] | strings | select(test("_ns|iops|per_second"))] == []'
+    expect_lacks stdout IOPS
+    "$SSDLAB" report once.json -o report.html
+
+    run compare "${options[@]:0:2}" --placement=plan,dac --t-read=40us --record-once
+    expect_contains stderr 'reusing 1 of 2'
+    run compare "${options[@]}" --record-once --power-cut-interval=1000
+    expect_status 2
+    expect_contains stderr 'a recording has no power cuts'
+}
+
+test_record_once_runs_the_vm_again_for_a_drive_that_the_guest_can_tell_apart() {
+    compare --record-once --lba-size=512,4096 --gc=greedy,fifo --json=once.json -q -- \
+        dd if=/dev/zero of=/dev/nvme0n1 bs=1M count=2 oflag=direct
+    expect_equal "$(jq -r '.rows[].runs[0].command[1]' once.json | xargs)" 'vm sim vm sim'
+    expect_json once.json '.rows[].figures.host_bytes_written.mean == 2097152'
+}
+
 test_what_vm_would_refuse_or_runs_would_share_is_refused() {
     local option
     for option in --cpus=1,2 --memory=1G,1M --get=file --console=file --put=absent; do

@@ -20,7 +20,7 @@ struct cursor {
 static const struct command_option *find_letter(const struct command *command, const char *word)
 {
     for (const struct command_option *row = command->options; row && row->name; row++)
-        if (row->letter == word[1] && word[2] == '\0')
+        if (row->letter == word[1] && (word[2] == '\0' || row->value))
             return row;
     return NULL;
 }
@@ -94,7 +94,9 @@ static bool take_value(struct argument *argument, const struct command_option *r
         argument->value = "";
         return !equals || problem_set(problem, "--%s takes no value", row->name);
     }
-    if (equals) {
+    if (word[1] != '-' && word[2]) {
+        argument->value = word + 2 + (word[2] == '='); // as in -j4
+    } else if (equals) {
         argument->value = equals + 1;
     } else if (cursor->next < cursor->end && strncmp(*cursor->next, "--", 2) != 0) {
         argument->value = *cursor->next++;

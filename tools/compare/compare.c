@@ -8,6 +8,7 @@
 #include "tools/cli/output_file.h"
 #include "tools/compare/csv.h"
 #include "tools/compare/pool.h"
+#include "tools/compare/record_once.h"
 #include "tools/compare/results_folder.h"
 #include "tools/compare/table.h"
 #include "tools/vm/signals.h"
@@ -22,7 +23,7 @@ struct job {
     struct sweep sweep;
     struct runs runs;
     struct words columns;
-    uint64_t at_once;
+    uint64_t at_once; // 0 unless the user gave it
     struct problem problem;
 };
 
@@ -30,7 +31,7 @@ static bool check_exclusive(const struct arguments *arguments, struct problem *p
 {
     static const char *const pairs[][2] = {
         {"print-commands", "merge"}, {"print-commands", "fresh"}, {"print-commands", "json"},
-        {"print-commands", "csv"},   {"merge", "fresh"},
+        {"print-commands", "csv"},   {"merge", "fresh"},          {"print-commands", "record-once"},
     };
     for (size_t i = 0; i < sizeof pairs / sizeof *pairs; i++)
         if (arguments_has(arguments, pairs[i][0]) && arguments_has(arguments, pairs[i][1]))
@@ -61,10 +62,10 @@ static bool read_columns(struct job *job)
 }
 
 // On the real clock, runs that share the host change each other's figures.
-static uint64_t usual_at_once(const struct runs *runs)
+static uint64_t usual_at_once(bool on_real_clock)
 {
     cpu_set_t processors;
-    if (runs->on_real_clock || sched_getaffinity(0, sizeof processors, &processors) != 0)
+    if (on_real_clock || sched_getaffinity(0, sizeof processors, &processors) != 0)
         return 1;
     return CPU_COUNT(&processors) < MOST_AT_ONCE ? CPU_COUNT(&processors) : MOST_AT_ONCE;
 }
@@ -74,10 +75,15 @@ static bool prepare(struct job *job)
     const struct arguments *arguments = job->arguments;
     struct problem *problem = &job->problem;
     if (!check_exclusive(arguments, problem) || !read_columns(job) ||
-        !sweep_read(&job->sweep, arguments, problem) ||
-        !runs_plan(&job->runs, &job->sweep, problem))
+        !sweep_read(&job->sweep, arguments, problem))
         return false;
-    job->at_once = usual_at_once(&job->runs);
+    bool records_once = arguments_has(arguments, "record-once");
+    if (records_once && strcmp(job->sweep.target->name, "vm") != 0)
+        return problem_set(problem, "--record-once is for 'ssdlab compare vm'");
+    if (!runs_plan(&job->runs, &job->sweep, records_once, problem))
+        return false;
+    if (records_once)
+        record_once_assign(&job->runs);
     return arguments_count(arguments, "parallel", 1, MOST_AT_ONCE, &job->at_once, problem) &&
            check_output(job, "json") && check_output(job, "csv") &&
            (arguments_has(arguments, "merge") || results_folder_prepare(job->folder, problem));
@@ -103,6 +109,9 @@ static bool find_kept_results(struct job *job)
         run->is_done = result != NULL;
         json_object_put(result);
     }
+    if (job->runs.records_once && !arguments_has(arguments, "merge") &&
+        !record_once_forget_orphans(&job->runs, job->folder, &job->problem))
+        return false;
     size_t done = count_done(&job->runs);
     if (done > 0 && !arguments_has(arguments, "quiet") && !arguments_has(arguments, "merge"))
         fprintf(stderr, "ssdlab compare: reusing %zu of %zu runs; --fresh would repeat them\n",
@@ -110,10 +119,11 @@ static bool find_kept_results(struct job *job)
     return true;
 }
 
-static bool make_runs(struct job *job)
+static bool make_runs(struct job *job, bool on_real_clock)
 {
     int signal;
-    if (pool_run(&job->runs, job->folder, job->at_once, &signal, &job->problem))
+    uint64_t at_once = job->at_once ? job->at_once : usual_at_once(on_real_clock);
+    if (pool_run(&job->runs, job->folder, at_once, &signal, &job->problem))
         return true;
     if (!signal)
         return false;
@@ -136,6 +146,8 @@ static void gather_run(const struct job *job, struct json_object *comparison,
                        struct json_object *row, struct run *run)
 {
     struct json_object *result = run->is_done ? results_folder_load(job->folder, run) : NULL;
+    if (result && run->recorder)
+        record_once_strip(result);
     struct json_object *entry = comparison_add_run(comparison, row, result);
     run->is_done = result != NULL;
     json_object_put(result);
@@ -143,8 +155,11 @@ static void gather_run(const struct job *job, struct json_object *comparison,
     json_add_text(entry, "id", run->id.text);
     json_add_text(entry, "status", run->is_done ? "done" : run->failure ? "failed" : "missing");
     struct words command = {0};
-    runs_add_command(&job->runs, run, &command);
+    words_add(&command, "ssdlab");
+    runs_add_command(&job->runs, run, &(struct words){0}, &command);
     add_words(entry, "command", &command);
+    if (run_is_replay(run))
+        json_add_text(entry, "replay_of", run->recorder->id.text);
     if (run->failure)
         comparison_warn(row, "run_failed", run->failure);
     else if (!run->is_done)
@@ -170,6 +185,8 @@ static void describe_sweep(const struct job *job, struct json_object *comparison
         words_add(&command, "%s", job->arguments->others[i]);
     if (arguments_has(job->arguments, "repeats"))
         words_add(&command, "--repeats=%zu", sweep->seed_count);
+    if (job->runs.records_once)
+        words_add(&command, "--record-once");
     sweep_add_program(sweep, &command);
     add_words(comparison, "command", &command);
 }
@@ -251,7 +268,12 @@ static int carry_out(struct job *job)
                 runs_print_job(stdout, &job->runs, &job->runs.items[i], job->folder);
         return EXIT_SUCCESS;
     }
-    if (!arguments_has(job->arguments, "merge") && !make_runs(job))
+    if (arguments_has(job->arguments, "merge"))
+        return conclude(job);
+    if (!make_runs(job, job->runs.on_real_clock))
+        return command_fail(job->arguments, &job->problem);
+    record_once_prepare_replays(&job->runs, job->folder);
+    if (job->runs.records_once && !make_runs(job, false))
         return command_fail(job->arguments, &job->problem);
     return conclude(job);
 }
@@ -270,6 +292,8 @@ static const struct command_option options[] = {
     {"repeats", .value = "N", .help = "run each combination with N seeds, and give their spread"},
     {"parallel", 'j', .value = "N",
      .help = "runs at a time (default one for each processor; 1 for a VM on the real clock)"},
+    {"record-once", .help = "run the VM once, and replay its recording in sim on the other drives; "
+                            "it gives WA and wear, and no speeds"},
     {"columns", .value = "KEY,...",
      .help = "the figures to show, by their keys in a result, such as wa,read_latency_ns.p999"},
     {"json", .value = "FILE", .help = "write the comparison as JSON; - is standard output"},

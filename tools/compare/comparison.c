@@ -182,7 +182,7 @@ bool comparison_finish(struct json_object *comparison, struct problem *problem)
     for (size_t i = 0; chosen == 0 && i < standard_column_count; i++)
         if (standard_columns[i].is_shown && any_row_has(comparison, standard_columns[i].key))
             json_add_text(json_get_array(comparison, "columns"), NULL, standard_columns[i].key);
-    for (size_t i = 0; i < chosen && any_row_has(comparison, "elapsed_ns"); i++) {
+    for (size_t i = 0; i < chosen && any_row_has(comparison, "host_bytes_written"); i++) {
         const char *key = comparison_column_key(comparison, i);
         if (!any_row_has(comparison, key))
             return problem_set(problem,

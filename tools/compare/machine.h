@@ -8,9 +8,14 @@
 struct machine {
     bool on_real_clock;
     struct words parts; // the paths of QEMU, the guest and the firmware
+
+    // Only for a run that may be replayed.
+    struct words application;    // all that shapes the requests which the guest sends
+    struct words replay_options; // that give `sim` the same drive
 };
 
 // Fails for what `vm` would refuse, and for a run that would need a terminal. A guest with more
-// packages is built here, once for all the runs. Free `parts` whatever the outcome.
-bool machine_inspect(struct machine *machine, const struct arguments *arguments,
+// packages is built here, once for all the runs. Call machine_free() whatever the outcome.
+bool machine_inspect(struct machine *machine, const struct arguments *arguments, bool may_replay,
                      struct problem *problem);
+void machine_free(struct machine *machine);

@@ -9,6 +9,7 @@ tool_sources += files(
   'lists.c',
   'machine.c',
   'pool.c',
+  'record_once.c',
   'results_folder.c',
   'runs.c',
   'sweep.c',

@@ -45,14 +45,16 @@ struct pool {
 
 static void add_child_words(const struct pool *pool, const struct run *run, struct words *words)
 {
-    words_add(words, "%s", pool->runs->executable);
-    words_add(words, "%s", pool->runs->sweep->target->name);
-    words_append(words, &run->options);
+    struct words more = {0};
     if (run->scratch_path)
-        words_add(words, "--data=file:%s", run->scratch_path);
-    words_add(words, "--quiet");
-    words_add(words, "--json=-");
-    sweep_add_program(pool->runs->sweep, words);
+        words_add(&more, "--data=file:%s", run->scratch_path);
+    if (run->recorder == run)
+        words_add(&more, "--record=%s", results_folder_path(pool->folder, run, "trace").text);
+    words_add(&more, "--quiet");
+    words_add(&more, "--json=-");
+    words_add(words, "%s", pool->runs->executable);
+    runs_add_command(pool->runs, run, &more, words);
+    words_free(&more);
 }
 
 static _Noreturn void become_run(const struct pool *pool, const struct child *child, int log,
@@ -97,11 +99,16 @@ static bool start_child(struct pool *pool, struct run *run, struct problem *prob
     return true;
 }
 
+static bool is_wanted(const struct run *run)
+{
+    return !run->is_done && !run->failure && (!run_is_replay(run) || run->can_replay);
+}
+
 static bool fill_places(struct pool *pool, struct problem *problem)
 {
     for (; pool->next < pool->runs->count && pool->running < pool->places; pool->next++) {
         struct run *run = &pool->runs->items[pool->next];
-        if (!run->is_done && !start_child(pool, run, problem))
+        if (is_wanted(run) && !start_child(pool, run, problem))
             return false;
     }
     return true;
@@ -257,7 +264,7 @@ bool pool_run(struct runs *runs, const char *folder, size_t at_once, int *signal
     };
     CHECK(pool.children);
     for (size_t i = 0; i < runs->count; i++)
-        pool.wanted += !runs->items[i].is_done;
+        pool.wanted += is_wanted(&runs->items[i]);
     struct progress progress;
     progress_start(&progress);
     take_signals(&pool);

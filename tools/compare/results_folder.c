@@ -14,7 +14,7 @@ bool results_folder_prepare(const char *folder, struct problem *problem)
 {
     struct stat status;
     int error = 0;
-    if (strlen(folder) + sizeof(struct fingerprint) + sizeof "/.json" > PATH_MAX)
+    if (strlen(folder) + sizeof(struct fingerprint) + sizeof "/.trace" > PATH_MAX)
         error = ENAMETOOLONG;
     else if ((mkdir(folder, 0777) != 0 && errno != EEXIST) || stat(folder, &status) != 0)
         error = errno;

@@ -10,12 +10,14 @@
 #include "common/check.h"
 #include "ftl/ftl.h"
 #include "tools/compare/machine.h"
+#include "tools/sim/fio_file.h"
 
 // What the runs of one row have in common.
 struct row_plan {
     struct words options;
     struct words hashes; // of the build and of every input, in an order that typing does not change
     struct settings_source drive;
+    struct machine machine;
 };
 
 static bool add_hash(struct runs *runs, struct row_plan *plan, const char *role, const char *path,
@@ -44,19 +46,57 @@ static bool hash_named_files(struct runs *runs, struct row_plan *plan,
     return true;
 }
 
+static bool add_job_entry(void *words, const struct config_entry *entry, struct problem *problem)
+{
+    (void)problem;
+    words_add(words, "%s=%s", entry->name ? entry->name : "", entry->value ? entry->value : "");
+    return true;
+}
+
+// A job file may include others, and take values from the environment.
+static bool hash_jobs(struct row_plan *plan, const char *path, struct problem *problem)
+{
+    struct words entries = {0};
+    bool ok = fio_file_parse(path, add_job_entry, &entries, problem);
+    words_add(&plan->hashes, "job entries=%s", fingerprint_words(&entries).text);
+    words_free(&entries);
+    return ok;
+}
+
 static bool check_and_hash_build(struct runs *runs, struct row_plan *plan,
                                  const struct arguments *arguments, struct problem *problem)
 {
     const struct command *target = runs->sweep->target;
-    struct machine machine = {0};
-    words_add(&machine.parts, "%s", runs->executable);
-    bool ok = strcmp(target->name, "vm") == 0 ? machine_inspect(&machine, arguments, problem)
-                                              : target->check(arguments, problem);
-    runs->on_real_clock |= machine.on_real_clock;
-    for (size_t i = 0; ok && i < machine.parts.count; i++)
-        ok = add_hash(runs, plan, "build", machine.parts.items[i], problem);
-    words_free(&machine.parts);
+    struct machine *machine = &plan->machine;
+    words_add(&machine->parts, "%s", runs->executable);
+    bool ok = strcmp(target->name, "vm") == 0
+                  ? machine_inspect(machine, arguments, runs->records_once, problem)
+                  : target->check(arguments, problem) &&
+                        (!arguments_has(arguments, "jobs") ||
+                         hash_jobs(plan, arguments_text(arguments, "jobs"), problem));
+    runs->on_real_clock |= machine->on_real_clock;
+    for (size_t i = 0; ok && i < machine->parts.count; i++)
+        ok = add_hash(runs, plan, "build", machine->parts.items[i], problem);
     return ok;
+}
+
+// A very small drive gets smaller blocks, which moves WA, and no column of the table would show it.
+static bool check_blocks(struct runs *runs, const struct settings_source *drive,
+                         struct problem *problem)
+{
+    struct settings settings;
+    if (settings_source_layer(drive, "size") == LAYER_DEFAULT ||
+        settings_source_layer(drive, "pages-per-block") != LAYER_DEFAULT ||
+        settings_source_layer(drive, "profile") != LAYER_DEFAULT || *drive->values.state ||
+        !ftl_configure(drive, &settings, &(struct problem){0}))
+        return true;
+    if (!runs->default_block_pages)
+        runs->default_block_pages = settings.pages_per_block;
+    return settings.pages_per_block == runs->default_block_pages ||
+           problem_set(problem,
+                       "this drive would have %" PRIu64 " pages a block and an earlier one %" PRIu64
+                       ": give --pages-per-block",
+                       settings.pages_per_block, runs->default_block_pages);
 }
 
 // A state file is where every run starts, and none saves to it.
@@ -88,7 +128,8 @@ static bool inspect_row(struct runs *runs, struct row_plan *plan, const struct a
         return problem_set(problem, "record is not for a comparison: every run would write the "
                                     "same file");
     return protect_state(runs, plan, problem) &&
-           check_and_hash_build(runs, plan, arguments, problem);
+           check_and_hash_build(runs, plan, arguments, problem) &&
+           check_blocks(runs, &plan->drive, problem);
 }
 
 // By name alone, and stably: the order of a repeated option's values matters.
@@ -144,6 +185,11 @@ static void name_run(const struct runs *runs, const struct row_plan *plan, struc
     sweep_add_program(runs->sweep, &all);
     run->id = fingerprint_words(&all);
     words_free(&all);
+
+    words_append(&all, &plan->machine.application);
+    words_add(&all, "%" PRIu64, run->seed);
+    run->application = fingerprint_words(&all);
+    words_free(&all);
 }
 
 static bool add_runs(struct runs *runs, size_t row, struct row_plan *plan, struct problem *problem)
@@ -160,16 +206,20 @@ static bool add_runs(struct runs *runs, size_t row, struct row_plan *plan, struc
         if (!settings_source_set(&plan->drive, LAYER_OPTION, "seed", seed, problem))
             return false;
         name_run(runs, plan, run);
+        words_append(&run->replay_options, &plan->machine.replay_options);
+        words_add(&run->replay_options, "--seed=%" PRIu64, run->seed);
         if (data->mode == DATA_FILE)
             CHECK(asprintf(&run->scratch_path, "%s.%s", data->path, run->id.text) >= 0);
     }
     return true;
 }
 
-bool runs_plan(struct runs *runs, const struct sweep *sweep, struct problem *problem)
+bool runs_plan(struct runs *runs, const struct sweep *sweep, bool records_once,
+               struct problem *problem)
 {
     *runs = (struct runs){
         .sweep = sweep,
+        .records_once = records_once,
         .items = calloc(sweep->row_count * sweep->seed_count, sizeof(struct run)),
     };
     CHECK(runs->items);
@@ -180,6 +230,7 @@ bool runs_plan(struct runs *runs, const struct sweep *sweep, struct problem *pro
         bool ok = plan_row(runs, row, &plan, problem) && add_runs(runs, row, &plan, problem);
         words_free(&plan.options);
         words_free(&plan.hashes);
+        machine_free(&plan.machine);
         if (!ok)
             return sweep_blame_row(sweep, row, problem);
     }
@@ -190,6 +241,7 @@ void runs_free(struct runs *runs)
 {
     for (size_t i = 0; i < runs->count; i++) {
         words_free(&runs->items[i].options);
+        words_free(&runs->items[i].replay_options);
         free(runs->items[i].scratch_path);
         free(runs->items[i].failure);
     }
@@ -198,12 +250,14 @@ void runs_free(struct runs *runs)
     *runs = (struct runs){0};
 }
 
-void runs_add_command(const struct runs *runs, const struct run *run, struct words *words)
+void runs_add_command(const struct runs *runs, const struct run *run, const struct words *more,
+                      struct words *words)
 {
-    words_add(words, "ssdlab");
-    words_add(words, "%s", runs->sweep->target->name);
-    words_append(words, &run->options);
-    sweep_add_program(runs->sweep, words);
+    words_add(words, "%s", run->can_replay ? "sim" : runs->sweep->target->name);
+    words_append(words, run->can_replay ? &run->replay_options : &run->options);
+    words_append(words, more);
+    if (!run->can_replay)
+        sweep_add_program(runs->sweep, words);
 }
 
 // A job is one line, so a line break in a word is written as $'\012'.

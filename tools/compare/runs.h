@@ -15,7 +15,18 @@ struct run {
     char *scratch_path;    // its own file for data=file:PATH, or NULL
     bool is_done;          // the results folder has its result
     char *failure;         // why it gave none, if it was tried
+
+    // These are for --record-once.
+    struct fingerprint application; // of all that shapes the requests which the guest sends
+    struct run *recorder;        // whose recording it replays, or itself; NULL without the option
+    struct words replay_options; // of `sim`
+    bool can_replay;             // those name the recording
 };
+
+static inline bool run_is_replay(const struct run *run)
+{
+    return run->recorder && run->recorder != run;
+}
 
 struct runs {
     const struct sweep *sweep;
@@ -23,16 +34,20 @@ struct runs {
     size_t count;
     char executable[PATH_MAX];
     struct inputs inputs;
-    bool on_real_clock; // some run's figures depend on how busy the host is
+    bool records_once;
+    uint64_t default_block_pages; // of the rows that leave them to the drive; 0 before the first
+    bool on_real_clock;           // some run's figures depend on how busy the host is
 };
 
 // Fails at the first combination that the target command would refuse. Call runs_free() whatever
 // the outcome.
-bool runs_plan(struct runs *runs, const struct sweep *sweep, struct problem *problem);
+bool runs_plan(struct runs *runs, const struct sweep *sweep, bool records_once,
+               struct problem *problem);
 void runs_free(struct runs *runs);
 
-// Adds the command that repeats the run on its own.
-void runs_add_command(const struct runs *runs, const struct run *run, struct words *words);
+// Adds the words that follow `ssdlab` in the command that makes the run, with `more` options.
+void runs_add_command(const struct runs *runs, const struct run *run, const struct words *more,
+                      struct words *words);
 
 // Prints a line for a shell that makes this run and keeps it in `folder`. It is a comparison of one
 // run, so that the result is named by the build and the files of the machine that runs it.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // `ssdlab vm`: boots the guest on the drive, runs a command, and reports what the drive did.
 #include <fcntl.h>
+#include <math.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -24,7 +25,8 @@ static int fail(const struct arguments *arguments, const struct problem *problem
     return status;
 }
 
-static void describe_machine(struct json_object *result, const struct session *session)
+static void describe_machine(struct json_object *result, const struct session *session,
+                             double start_wear_bytes)
 {
     const struct vm_request *request = session->frames.request;
     struct json_object *machine = json_add_object(result, "vm");
@@ -32,6 +34,9 @@ static void describe_machine(struct json_object *result, const struct session *s
     json_add_text(machine, "accel", request->kvm ? "kvm" : "tcg");
     json_add_count(machine, "cpus", request->cpus);
     json_add_count(machine, "memory", request->memory_bytes);
+    double before = json_get_number(result, "wear_bytes_written") - start_wear_bytes -
+                    json_get_number(result, "host_bytes_written");
+    json_add_count(machine, "bytes_written_before", (uint64_t)fmax(before, 0));
     if (request->system == SYSTEM_OWN)
         return;
     json_add_text(machine, "io_scheduler", request->io_scheduler);
@@ -42,7 +47,9 @@ static void describe_machine(struct json_object *result, const struct session *s
     json_add_count(machine, "exit_status", session->frames.command_status);
 }
 
-static struct json_object *make_result(struct frames *frames, struct problem *problem)
+// `start_wear_bytes` becomes the drive's `wear_bytes_written` from before the guest's first write.
+static struct json_object *make_result(struct frames *frames, double *start_wear_bytes,
+                                       struct problem *problem)
 {
     struct snapshot before;
     struct snapshot after;
@@ -50,6 +57,7 @@ static struct json_object *make_result(struct frames *frames, struct problem *pr
     if (!frames_read_snapshot(&frames->before, &before, problem) ||
         !frames_read_snapshot(is_whole_run ? &frames->latest : &frames->after, &after, problem))
         return NULL;
+    *start_wear_bytes = (double)before.stats.gauges.wear_bytes_written;
     struct json_object *whole = result_create(&before, &after, problem);
     const struct workload *workload = &frames->request->workload;
     if (!whole || !workload->name)
@@ -66,11 +74,12 @@ static int deliver(struct session *session, const struct arguments *arguments)
     if (frames->request->workload.name && frames->command_status != 0)
         return frames->command_status;
     struct problem problem;
-    struct json_object *result = make_result(frames, &problem);
+    double start_wear_bytes = 0;
+    struct json_object *result = make_result(frames, &start_wear_bytes, &problem);
     if (!result)
         return fail(arguments, &problem, EXIT_VM_FAILED);
 
-    describe_machine(result, session);
+    describe_machine(result, session, start_wear_bytes);
     int status = frames->command_status;
     if (status != 0 && !frames->request->interactive)
         result_warn(result, "command-failed", "The command failed, with status %d.", status);
