@@ -5,7 +5,7 @@ tools_test_support = declare_dependency(
 
 foreach name : [
   'arguments', 'config_file', 'distribution', 'json', 'output_file', 'pages',
-  'released_pages', 'result', 'sim_parts', 'text',
+  'released_pages', 'result', 'sim_parts', 'steady', 'text',
 ]
   program = executable('test_' + name, 'test_' + name + '.c',
     dependencies: tools_test_support, build_by_default: false)

@@ -11,6 +11,8 @@
 enum {
     // The first and the last of these lie a doubling of the run apart.
     COMPARED_ROUNDS = 3,
+    // And of these, two doublings.
+    WANDERING_ROUNDS = 5,
     // WA can stand still before it has begun to change, as on a drive that is filling up. So the
     // host must have written the capacity this many times before the rounds that are compared.
     LEAST_CAPACITIES_BEFORE = 2,
@@ -22,6 +24,11 @@ enum {
 // each would move by less than 3%.
 static const double MOST_SPREAD = 0.009;
 static const double MOST_MARGIN = 0.01;
+static const double MOST_WANDERING_MARGIN = 0.02;
+
+// For a 95% interval, by the number of values.
+static const double student_t[MOST_BATCHES + 1] = {
+    [LEAST_BATCHES] = 2.776, 2.571, 2.447, 2.365, 2.306, 2.262};
 
 double steady_round_length(size_t round)
 {
@@ -32,8 +39,6 @@ double steady_round_length(size_t round)
 // independent of the last, and Student's t gives the interval from how far they lie from the whole.
 static double margin_of(struct json_object *result)
 {
-    static const double student_t[MOST_BATCHES + 1] = {
-        [LEAST_BATCHES] = 2.776, 2.571, 2.447, 2.365, 2.306, 2.262};
     struct json_object *series = json_get_array(result, "series");
     size_t rows = json_length(series), batches = min_u64(rows, MOST_BATCHES);
     if (batches < LEAST_BATCHES)
@@ -71,25 +76,68 @@ static double capacities_written(const struct steady *steady, size_t rounds)
     return bytes / steady->user_bytes;
 }
 
-bool steady_has_settled(const struct steady *steady, struct problem *why)
+// Whether the last so many rounds are late enough to judge by.
+static bool check_rounds(const struct steady *steady, size_t rounds, struct problem *why)
 {
-    size_t first = steady->count - min_u64(steady->count, COMPARED_ROUNDS);
+    size_t first = steady->count - min_u64(steady->count, rounds);
     if (!(capacities_written(steady, first) >= LEAST_CAPACITIES_BEFORE))
         return problem_set(why, "the host has written too little");
-    double least = INFINITY, most = 0;
-    for (size_t i = first; i < steady->count; i++) {
+    for (size_t i = first; i < steady->count; i++)
         if (!steady->rounds[i].gc_ran || isnan(steady->rounds[i].wa))
             return problem_set(why, "GC has not run in each of the last three rounds");
-        least = fmin(least, steady->rounds[i].wa);
-        most = fmax(most, steady->rounds[i].wa);
-    }
+    return true;
+}
+
+static bool stands_still(const struct steady *steady, struct problem *why)
+{
+    if (!check_rounds(steady, COMPARED_ROUNDS, why))
+        return false;
     const struct steady_round *last = &steady->rounds[steady->count - 1];
+    double least = INFINITY, most = 0;
+    for (const struct steady_round *round = last + 1 - COMPARED_ROUNDS; round <= last; round++) {
+        least = fmin(least, round->wa);
+        most = fmax(most, round->wa);
+    }
     if (most - least > MOST_SPREAD * last->wa)
         return problem_set(why, "the last three rounds differ by %.1f%%",
                            100 * (most - least) / last->wa);
-    if (!(last->margin <= MOST_MARGIN * last->wa))
-        return problem_set(why, "the confidence interval is wider than 1%% each way");
-    return true;
+    return last->margin <= MOST_MARGIN * last->wa ||
+           problem_set(why, "the confidence interval is wider than 1%% each way");
+}
+
+// Under a file system WA may never stand still, but wander about a level. Then more rounds must
+// show no trend. Returns the margin that takes the last round to that level's interval, or NAN.
+static double wandering_margin(const struct steady *steady)
+{
+    if (!check_rounds(steady, WANDERING_ROUNDS, &(struct problem){0}))
+        return NAN;
+    const struct steady_round *rounds = &steady->rounds[steady->count - WANDERING_ROUNDS];
+    const struct steady_round *last = &rounds[WANDERING_ROUNDS - 1];
+    double mean = 0, squares = 0, moment = 0, spread = 0;
+    for (size_t i = 0; i < WANDERING_ROUNDS; i++)
+        mean += rounds[i].wa / WANDERING_ROUNDS;
+    for (size_t i = 0; i < WANDERING_ROUNDS; i++) {
+        double doublings = ((double)i - (WANDERING_ROUNDS - 1) / 2.0) / 2; // from the middle
+        squares += pow(rounds[i].wa - mean, 2);
+        moment += doublings * (rounds[i].wa - mean);
+        spread += doublings * doublings;
+    }
+    double error = sqrt(squares / (WANDERING_ROUNDS - 1) / WANDERING_ROUNDS);
+    double margin = fmax(last->margin, student_t[WANDERING_ROUNDS] * error + fabs(last->wa - mean));
+    bool is_level = fabs(moment / spread) <= MOST_SPREAD * mean;
+    return is_level && margin <= MOST_WANDERING_MARGIN * last->wa ? margin : NAN;
+}
+
+// Half the width of the last round's interval, or NAN if WA has not settled.
+static double settled_margin(const struct steady *steady, struct problem *why)
+{
+    return stands_still(steady, why) ? steady->rounds[steady->count - 1].margin
+                                     : wandering_margin(steady);
+}
+
+bool steady_has_settled(const struct steady *steady, struct problem *why)
+{
+    return !isnan(settled_margin(steady, why));
 }
 
 // What the host will have written before the last three rounds, if it goes on as in the latest.
@@ -130,12 +178,13 @@ void steady_describe(const struct steady *steady, size_t most_rounds, const char
 {
     const struct steady_round *last = &steady->rounds[steady->count - 1];
     struct problem why;
-    bool has_settled = steady_has_settled(steady, &why);
+    double margin = settled_margin(steady, &why);
+    bool has_settled = !isnan(margin);
     struct json_object *member = json_add_object(result, "steady");
     json_object_object_add(member, "settled", json_object_new_boolean(has_settled));
     // An interval says nothing of a WA that is still moving.
-    json_add_real(member, "wa_low", has_settled ? last->wa - last->margin : NAN);
-    json_add_real(member, "wa_high", has_settled ? last->wa + last->margin : NAN);
+    json_add_real(member, "wa_low", last->wa - margin);
+    json_add_real(member, "wa_high", last->wa + margin);
     json_add_real(member, "capacities_written", capacities_written(steady, steady->count));
     struct json_object *rounds = json_add_array(member, "rounds");
     for (const struct steady_round *round = steady->rounds; round <= last; round++) {
