@@ -10,7 +10,7 @@ readonly USER_BYTES=$((48 << 20))
 
 # job LINE...: writes job.fio, whose first job is [a].
 job() {
-    printf '%s\n' '[global]' direct=1 '[a]' "$@" >job.fio
+    printf '%s\n' '[global]' direct=1 filename=/dev/nvme0n1 '[a]' "$@" >job.fio
 }
 
 sim() {
@@ -30,7 +30,7 @@ run_both() {
     command -v fio >/dev/null || skip 'fio is not installed'
     sim
     truncate -s $USER_BYTES drive
-    grep -v direct= job.fio >buffered.fio
+    grep -v 'direct=\|filename=' job.fio >buffered.fio
     fio --filename=drive --invalidate=0 --output-format=json --output=raw.json buffered.fio
     jq '.jobs | {host_reads: map(.read.total_ios), host_bytes_read: map(.read.io_bytes),
         host_writes: map(.write.total_ios), host_bytes_written: map(.write.io_bytes)} |
@@ -166,34 +166,32 @@ test_a_file_saved_by_windows_gives_the_same_result() {
     job rw=randwrite bs=8k norandommap
     sim
     mv out.json clean.json
-    printf '\r\n[Global]\r\n  DIRECT = 1;x\r\n[a] # one\r\nrw=RandWrite\r\nbs=8K \r\nnorandommap#y' |
+    printf '\r\n[Global]\r\nFileName=/DEV/nvme0n1\r\n  DIRECT = 1;x\r\n[a] # one\r\nrw=RandWrite\r\nbs=8K \r\nnorandommap#y' |
         iconv -t UTF-16 >job.fio
     sim
     expect_same out.json clean.json
 }
 
 test_what_is_not_modelled_is_refused_by_name() {
-    expect_refusal "job.fio:5: sim does not support the option 'thinktime'" rw=read thinktime=5
+    echo 'include self.fio' >self.fio
+    expect_refusal "job.fio:6: sim does not support the option 'latency_target'" rw=read latency_target=5
     expect_refusal "did you mean 'iodepth'" iodetph=4
-    expect_refusal "verify: 'crc32c' is not supported" verify=crc32c
-    expect_refusal "rw: 'write:4k' is not supported" rw=write:4k
-    expect_refusal "ioengine: 'mmap' is not supported" ioengine=mmap
-    expect_refusal "'pareto:0.9' is not supported" random_distribution=pareto:0.9
+    expect_refusal "ioengine: 'mmap' does not send a disk" ioengine=mmap
+    expect_refusal 'for a zoned drive' zonemode=zbd
+    expect_refusal "'normal:5' is not supported" random_distribution=normal:5
     expect_refusal 'fio cannot run zipf:1' random_distribution=zipf:1.0
-    expect_refusal 'direct: sim has no page cache' direct=0
-    expect_refusal 'filename: sim has no files' filename=/mnt/file
-    expect_refusal 'filename: sim has no files' filename=/dev/nvme0n1p2
-    expect_refusal 'sim has one drive' filename=/dev/nvme0n1 '[b]' filename=/dev/nvme1n1
-    expect_refusal 'variables are not supported' "size=\${SIZE}"
+    expect_refusal 'sim has one drive' '[b]' filename=/dev/nvme1n1
+    expect_refusal 'the variable SIZE is not set' "size=\${SIZE}"
+    expect_refusal 'there is no file absent.fio to include' 'include absent.fio'
+    expect_refusal 'nested 8 deep' 'include self.fio'
     expect_refusal 'KiB is 1000' bs=4KiB
     expect_refusal 'add up to 100' bssplit=4k/50:8k/40
     expect_refusal 'size: it is too large' size=99999999p
-    expect_refusal "job.fio:3: job 'a': its offset and size reach 1.00 GiB" size=1g
+    expect_refusal "job.fio:4: job 'a': its offset and size reach 1.00 GiB" size=1g
     expect_refusal 'multiples of lba-size' offset=100
     expect_refusal 'larger than its size' size=4k bs=8k
     expect_refusal 'need norandommap' rw=randrw bs=4k,8k
     expect_refusal 'time_based needs a runtime' time_based
-    expect_refusal 'not supported for a mix' rw=rw rate=1m
     expect_refusal 'at most 1024 jobs' numjobs=1024 '[b]'
 }
 
@@ -212,6 +210,109 @@ test_the_examples_run() {
         sim --age=2x
         expect_json out.json '.wa > 1 and all(.warnings[]; .code | startswith("job") | not)'
     done
+}
+
+# tests/long/fio_agreement.sh runs 500.
+test_seeded_random_jobs_send_what_fio_sends() {
+    run python3 "$ROOT/tests/fio/agree.py" "$SSDLAB" 1 40
+    expect_status 0
+    note "$(<stdout)"
+}
+
+# own_job LINE...: as `job`, with no filename.
+own_job() {
+    printf '%s\n' '[a]' direct=1 "$@" >job.fio
+}
+
+test_bs_does_not_override_a_list_or_a_range_of_sizes() {
+    job rw=write size=1m bssplit=4k/50:8k/50 bs=128k
+    sim
+    expect_near "$(jq .host_writes out.json)" 171 8 'the writes'
+    job rw=write size=1m bsrange=4k-16k bs=128k
+    sim
+    expect_near "$(jq .host_writes out.json)" 102 12 'the writes'
+}
+
+test_the_loops_of_a_synchronous_engine_give_the_wa_of_fios_own_log() {
+    job rw=randwrite norandommap loops=6 write_iolog=log
+    run_both
+    sim --warmup=2x
+    expect_json out.json '.warnings == []'
+    "$SSDLAB" sim "${SMALL[@]}" --trace=log --pace=full --depth=1 --warmup=2x -q --json=fio.json
+    expect_near "$(jq .wa out.json)" "$(jq .wa fio.json)" 1 WA
+}
+
+test_jobs_with_no_filename_get_a_file_each() {
+    own_job rw=write size=8m numjobs=4
+    sim --prefill=0
+    expect_json out.json '.valid_bytes == 4 * 8388608 and (.sim.files | length) == 4'
+    own_job rw=write size=1m directory=/mnt/x nrfiles=2
+    sim
+    expect_json out.json '[.sim.files[].name] == ["/mnt/x/a.0.0", "/mnt/x/a.0.1"]'
+}
+
+test_flushes_are_counted_as_fio_counts_them() {
+    job rw=write size=256k fdatasync=8 fsync=0
+    sim
+    expect_json out.json '.host_flushes == 7'
+    # In a mix, fio flushes again after each read that follows a flush.
+    job rw=randrw size=40m fsync=8
+    sim
+    expect_near "$(jq '.host_flushes / .host_writes' out.json)" 0.25 8 'the flushes a write'
+}
+
+test_options_that_change_no_request_are_taken() {
+    job rw=randwrite size=1m ioengine=libaio iodepth=8
+    sim --record=plain
+    job rw=randwrite size=1m ioengine=io_uring_cmd cmd_type=nvme filename=/dev/ng0n1 iodepth=8 \
+        iodepth_batch_submit=8 overwrite=1 numa_cpu_nodes=0 fixedbufs threads=1
+    sim --record=adorned
+    expect_same plain adorned
+    job rw=randwrite random_distribution=zoned:70/10:30/ norandommap
+    sim --record=seen
+    expect_near "$(awk -v end=$((USER_BYTES / 10)) '!/^#/ { n++; hot += $4 < end } END { print hot / n }' seen)" 0.7 3
+}
+
+test_pauses_and_random_gaps_take_their_time() {
+    job rw=read number_ios=100 thinktime=10ms thinktime_blocks=10
+    sim
+    expect_json out.json '(.elapsed_ns / 1e7 | floor) == 9'
+    # The deviation of exponential gaps is their mean.
+    job rw=randread rate_iops=100 rate_process=poisson
+    sim --record=seen
+    awk '!/^#/ { gap = $1 - last; last = $1; n++; sum += gap; squares += gap * gap }
+        END { print sum / n, sqrt(squares / n - (sum / n) ^ 2) }' seen >gaps
+    read -r mean deviation <gaps
+    expect_near "$mean" 1e7 3 'the mean gap'
+    expect_near "$deviation" 1e7 5 'the deviation'
+}
+
+test_each_direction_of_a_mix_keeps_its_rate() {
+    job rw=randrw rate_iops=300,100 time_based runtime=10
+    sim
+    expect_near "$(jq .host_reads out.json)" 3000 1 'the reads'
+    expect_near "$(jq .host_writes out.json)" 1000 1 'the writes'
+}
+
+test_verify_reads_back_what_was_written() {
+    job rw=randwrite size=1m verify=crc32c
+    sim --prefill=0
+    expect_json out.json '.host_reads == 256 and .host_writes == 256 and .unwritten_bytes_read == 0'
+}
+
+test_steadystate_ends_a_job_whose_speed_has_settled() {
+    job rw=randread rate_iops=500 time_based runtime=100 steadystate=iops:1% ss_dur=5 ss_ramp=2
+    sim
+    expect_json out.json '.host_reads == 500 * (2 + 5)'
+}
+
+test_variables_and_includes_are_read() {
+    mkdir jobs
+    # shellcheck disable=SC2016 # fio's own variables
+    printf 'bs=$pagesize\nsize=${AMOUNT}\n' >jobs/sizes.fio
+    printf '[a]\ndirect=1\ninclude sizes.fio\nrw=write\n' >jobs/main.fio
+    AMOUNT=2m sim --jobs=jobs/main.fio
+    expect_json out.json ".host_writes == 2097152 / $(getconf PAGESIZE)"
 }
 
 run_tests "$@"

@@ -2,7 +2,9 @@
 // The simulator's containers against brute force, and the oracle against what a job really writes.
 #include "tests/tools/support.h"
 
+#include "tools/sim/fio_files.h"
 #include "tools/sim/fio_job.h"
+#include "tools/sim/job.h"
 #include "tools/sim/random_map.h"
 #include "tools/sim/slots.h"
 
@@ -86,9 +88,20 @@ static struct job *make_job(const char *lines)
         require(fio_options_set(&options, name, value, &problem), "%s", problem.text);
     }
     struct settings settings = {.user_bytes = UNITS * UNIT_BYTES, .lba_bytes = 512};
+    static struct fio_files files;
+    files = (struct fio_files){.drive_bytes = settings.user_bytes, .nameless_share_drive = true};
+    require(fio_files_add(&files, &options, 0, &problem) && fio_files_lay_out(&files, &problem),
+            "%s", problem.text);
+    size_t count = 0;
+    struct job_file *regions = fio_files_of(&files, &options, 0, &count, &problem);
     struct job_spec spec;
-    require(fio_job_describe(&options, 0, &settings, &spec, &problem), "%s", problem.text);
-    return job_create(&spec, &problem);
+    require(regions &&
+                fio_job_describe(&options, regions, count, &settings, false, &spec, &problem),
+            "%s", problem.text);
+    struct job *job = job_create(&spec, &problem);
+    free(regions);
+    fio_files_free(&files);
+    return job;
 }
 
 static void check_rates(const char *lines)
@@ -97,7 +110,7 @@ static void check_rates(const char *lines)
     float rates[UNITS] = {0};
     job_add_write_rates(job, (double)job_spec_total_bytes(job_spec(job)), UNIT_BYTES, rates);
     double writes[UNITS] = {0};
-    for (struct request request; job_fill(job, &request, 1);)
+    for (struct request request; job_fill(job, 0, &request, 1);)
         for (uint64_t unit = request.offset_bytes / UNIT_BYTES;
              unit * UNIT_BYTES < request.offset_bytes + request.length_bytes; unit++)
             writes[unit] += request.kind == REQUEST_WRITE;

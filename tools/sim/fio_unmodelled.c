@@ -34,6 +34,9 @@ static const char *const harmless[] = {
     // How files come to exist. In sim they are there from the start.
     "allow_file_create allow_mounted_write create_serialize create_fsync create_on_open fallocate "
     "overwrite unlink unique_filename fill_device fill_fs",
+    // Those of fio's built-in profiles, which it takes in any file and uses only with `profile`.
+    "threads numruns block dir device-names load test-duration threads-per-queue "
+    "read-req-num-512-blocks large-block-op-kbytes prep",
     // What fio does about errors, and the checks that only end it with one.
     "exitall_on_error continue_on_error ignore_error error_dump max_latency rate_min ratemin "
     "rate_iops_min rate_cycle ratecycle latency_window latency_percentile latency_run",

@@ -283,7 +283,8 @@ static void end_stage(struct job *job)
     job->passes++;
     job->pass_bytes = 0;
     job->has_just_flushed = false;
-    job_places_start_pass(&job->places);
+    if (!is_at_limit(job))
+        job_places_start_pass(&job->places);
 }
 
 static bool make_request(struct job *job, struct request *request)
