@@ -3,46 +3,12 @@
 # Reading traces: layouts, packings, the ways in which people save files, and bad input.
 # shellcheck source=tests/lib.sh
 . "$(dirname "$0")/../lib.sh"
-
-layouts=$ROOT/tests/traces/layouts
-
-# Every file in that folder holds these.
-six_requests() {
-    cat <<'END'
-0 write 0 4096
-1000000000 write 4096 8192
-2000000000 read 2048 4096
-3000000000 write 1048576 1536
-4000000000 write 0 4096
-5000000000 read 2097152 8192
-END
-}
-
-# requests_of FILE OPTION...: what reaches the drive.
-requests_of() {
-    "$SSDLAB" sim --size=32M --pages-per-block=2 --prefill=0 --record=seen --json=result.json -q \
-        --trace="$1" "${@:2}"
-    awk '!/^#/ { print $1, $3, $4, $5 }' seen
-}
-
-expect_six() {
-    expect_equal "$(requests_of "$@")" "$(six_requests)" "what $* gave"
-}
-
-# expect_refusal FILE TEXT OPTION...
-expect_refusal() {
-    run timeout 60 "$SSDLAB" analyze "$1" "${@:3}"
-    expect_status 1
-    expect_contains stderr "$2"
-    [[ ! -s stdout ]] || fail "there are figures despite the error"
-}
-
-counts() {
-    "$SSDLAB" analyze --metrics=counts --json=counts.json "$@" >summary
-}
+# shellcheck source=tests/cli/trace_support.bash
+. "$ROOT/tests/cli/trace_support.bash"
 
 test_every_layout_is_detected_and_gives_the_same_requests() {
-    local file name seen=
+    # These two cannot hold the six requests as text, and have cases in trace_columns.sh.
+    local file name seen=$'midas\nblktrace\n'
     for file in "$layouts"/*; do
         name=${file##*/} name=${name%%[-.]*}
         expect_six "$file"
@@ -58,7 +24,7 @@ test_every_layout_is_detected_and_gives_the_same_requests() {
 
 test_completion_times_are_read_wherever_a_layout_has_them() {
     local file
-    for file in "$layouts"/{ssdlab,msr,systor17,blkparse,wiscsee,nexus5}.*; do
+    for file in "$layouts"/{ssdlab,msr,systor17,blkparse,wiscsee,nexus5,ftrace,perf,biosnoop}.*; do
         "$SSDLAB" analyze "$file" --json=a.json -q
         expect_json a.json '.queue_depths == [{up_to: 1, reads: 2, writes: 4, trims: 0}]'
     done
@@ -159,8 +125,8 @@ test_tables_as_spreadsheets_save_them() {
     counts joined
     expect_json counts.json '.writes == 8 and .trace.bad_lines == 0'
 
-    sed '1s/Offset,Size/Size,Offset/' headed >swapped
-    expect_refusal swapped "swapped:1: columns 5 and 6 are 'Size' and 'Offset'"
+    awk -F , -v OFS=, '{ print $6, $1, $2, $3, $4, "more", $5, $7 }' headed >reordered
+    expect_six reordered
     sed 's/^[0-9]*/1.28166E+17/' "$layouts/msr.csv" >rounded
     expect_refusal rounded 'a spreadsheet has rounded it'
     sed 's/,4096,/,"4,096",/; s/,8192,/,"8,192",/; s/,1536,/,"1,536",/' "$layouts/msr.csv" >grouped
@@ -168,7 +134,8 @@ test_tables_as_spreadsheets_save_them() {
     sed '2s/^[0-9]*/#N\/A/' "$layouts/msr.csv" >failed
     expect_refusal failed "failed:2: as msr, field 1"
     cut -d , -f 1-4 "$layouts/spc.csv" >narrow
-    expect_refusal narrow 'as spc, field 5 is missing'
+    expect_refusal narrow 'the layout is unknown'
+    expect_refusal narrow 'as spc, field 5 is missing' --format=spc
 
     sed 's/^1\([0-9]*\)/1.\1E+17/; s/,4096,/,4.096e+03,/; s/,8192,/,8192.0,/' "$layouts/msr.csv" >exact
     expect_six exact
@@ -211,8 +178,6 @@ test_files_that_are_no_trace() {
     expect_refusal empty 'empty has no requests'
     head -n 2 "$layouts/ssdlab.trace" >idle
     expect_refusal idle 'idle has no requests'
-    grep -v ' D ' "$layouts/blkparse.txt" >queued
-    expect_refusal queued 'only lines with the action D count'
     sed '1s/1/2/' "$layouts/ssdlab.trace" >newer
     expect_refusal newer 'newer:1: this is version 2'
     expect_refusal "$ROOT/LICENSE" 'no requests in a known layout'
@@ -230,6 +195,7 @@ test_limits_are_refused_at_once() {
     printf '0,72057594037927936,512,W,1.5\n' >far
     expect_refusal far 'far:1: the request ends past the limit of 64 PiB'
     expect_refusal - 'longer than the limit of 65536 bytes' < <(tr '\0' 7 </dev/zero)
+    expect_refusal - 'blank' < <(yes '')
     seq -f '%.0f,W,0,512,1' 0 65535 >many
     expect_refusal many 'many:65536: there are more volumes than the limit of 65535'
 }

@@ -152,10 +152,10 @@ static bool refuse_unknown(struct detection *detection)
     struct fields fields;
     split_finest(sample, line, &fields);
     const char *hint = "";
+    // A plain number is right for some column, however long it is.
     for (unsigned i = 0; i < fields.count && !*hint; i++)
-        hint = strchr(fields.text[i], '.') && !strpbrk(fields.text[i], "eE")
-                   ? ""
-                   : field_hint(fields.text[i]);
+        if (fields.text[i][strspn(fields.text[i], "0123456789.")])
+            hint = field_hint(fields.text[i]);
     problem_set(problem,
                 "the layout is unknown: there are no requests in a known layout. This line is "
                 "'%.100s'%s. If the file is a table, describe its columns, as in "
