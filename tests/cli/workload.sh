@@ -133,4 +133,13 @@ test_the_evaluation_prints_what_it_measured_and_resumes() {
     expect_status 2
 }
 
+test_ycsbs_template_and_an_endless_count_are_taken() {
+    drive ycsb load ycsb-a 1 recordcount=100 maxscanrate=0 scanoptimelimit=0 discardscannedrecord=false
+    expect_status 0
+    drive ycsb run ycsb-a 1 recordcount=100 operationcount=0 maxexecutiontime=1 target=50
+    expect_json stdout '.operations > 0 and .elapsed_ns >= 1e9'
+    refused 'would never end' --workload=ycsb-a --param=operationcount=0
+    refused 'nothing is written' --workload=ycsb-c --run=steady
+}
+
 run_tests "$@"

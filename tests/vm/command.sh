@@ -111,4 +111,13 @@ test_a_terminal_gets_a_shell() {
     expect_status 7
 }
 
+test_the_io_scheduler_is_none_unless_the_user_chooses_one() {
+    vm --size=256M --json=result.json -- cat /sys/block/nvme0n1/queue/scheduler >stdout
+    expect_contains stdout '[none]'
+    expect_json result.json '.vm.io_scheduler == "none"'
+    vm --size=256M --io-scheduler=bfq --json=result.json -- cat /sys/block/nvme0n1/queue/scheduler >stdout
+    expect_contains stdout '[bfq]'
+    expect_json result.json '.vm.io_scheduler == "bfq"'
+}
+
 run_tests "$@"

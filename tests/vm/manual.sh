@@ -68,7 +68,7 @@ test_the_tutorial_works_and_gives_what_it_says() {
     jq -s 'map(select(.workload)) | sort_by(.workload.discard)' home/ssdlab-results/*.json >sqlite.json
     expect_json sqlite.json 'length == 2 and .[0].wa > .[1].wa and
         .[0].workload.run.operations_per_second < .[1].workload.run.operations_per_second and
-        all(.[]; any(.warnings[]; .code == "wa_not_settled"))'
+        all(.[]; any(.warnings[]; .code == "wa_from_ageing"))'
 }
 
 run_tests "$@"

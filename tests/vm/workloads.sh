@@ -6,7 +6,7 @@
 
 # measure NAME KINDS OPTION...: KINDS are the run phase's kinds of operation.
 measure() {
-    run vm --size=64M --pages-per-block=4 --json=result.json "--workload=$1" "${@:3}"
+    run vm --clock=virtual --size=64M --pages-per-block=4 --json=result.json "--workload=$1" "${@:3}"
     expect_status 0
     expect_equal "$(jq -r '[.workload.run.kinds[].name] | join(" ")' result.json)" "$2" 'the kinds'
     expect_json result.json '.workload | .load, .run
@@ -26,8 +26,7 @@ measure_with_gc() {
 
 test_ycsb_a_repeats_exactly_and_reports_its_phases_apart() {
     printf 'recordcount = 1000\r\noperationcount: 1200\r\n' >mine.properties
-    local options=(ycsb-a 'read update' --clock=virtual --properties=mine.properties --length=0.5
-        --threads=2)
+    local options=(ycsb-a 'read update' --properties=mine.properties --length=0.5 --threads=2)
     measure_with_gc "${options[@]}"
     mv result.json first.json
     measure_with_gc "${options[@]}"
@@ -51,7 +50,31 @@ test_ycsb_a_on_f2fs_without_discard() {
     expect_json result.json '.host_bytes_trimmed == 0 and .valid_bytes > 0.99 * .user_bytes'
 }
 
-test_ycsb_b() { measure ycsb-b 'read update' --length=0.5; }
+test_a_file_that_is_a_whole_workload_takes_ycsbs_own_defaults() {
+    # YCSB's default is 95% reads, and ycsb-e's 95% scans must not be left among them.
+    printf 'recordcount=1000\noperationcount=1000\nupdateproportion=0.5\n' >mine.properties
+    measure ycsb-e 'read update' --properties=mine.properties
+    expect_json result.json '.workload.parameters | .readproportion == "0.95" and .requestdistribution == "uniform"'
+}
+
+test_threads_that_insert_and_sync_share_their_commits() {
+    local inserts=(--param={recordcount=1000,operationcount=640,readproportion=0,rocksdb.sync=true})
+    measure ycsb-d insert "${inserts[@]}" --threads=16 --power-loss-protection=off
+    expect_json result.json '.host_flushes < 640 / 2'
+}
+
+test_a_short_run_says_whose_wa_it_gives_and_a_steady_one_goes_in_rounds() {
+    measure ycsb-b 'read update' --length=0.5
+    expect_json result.json 'any(.warnings[]; .code == "wa_from_ageing" or .code == "no_gc")'
+    expect_contains stderr 'Use --run=steady'
+    # So short a run cannot settle. tests/long/steady_workloads.sh has runs that do.
+    run vm --clock=virtual --workload=ycsb-b --dataset=1M --length=0.1 --run=steady --json=result.json
+    expect_status 0
+    expect_contains stderr 'round 2, '
+    expect_json result.json '.steady.settled == false and any(.warnings[]; .code == "steady_gave_up")'
+    expect_json result.json '.host_bytes_written == .steady.rounds[-1].host_bytes_written and .user_bytes < 1e8 * 1.1'
+}
+
 test_ycsb_c() { measure ycsb-c read --length=0.5; }
 test_ycsb_d() { measure ycsb-d 'read insert' --length=0.5; }
 test_ycsb_e() { measure ycsb-e 'insert scan' --length=0.5; }
@@ -79,6 +102,11 @@ test_the_page_cache_does_not_swallow_the_file_server() {
     measure_with_gc file-server 'create append read delete stat' --dataset=24M --length=0.5 \
         --fs-size=100%
     expect_json result.json '.host_bytes_written > .workload.dataset_bytes'
+}
+
+test_the_file_server_waits_for_a_slow_drive_and_is_not_killed() {
+    measure file-server 'create append read delete stat' --dataset=24M --length=0.2 --fs-size=100% \
+        --t-program=20ms
 }
 
 test_build_cycle_with_discard() {

@@ -91,6 +91,21 @@ TEST(proportions_need_not_add_up_to_one)
     assert_within("updates", chooser.shares[YCSB_UPDATE], 0.25, 1e-12);
 }
 
+// YCSB's range of keys includes its upper end.
+static uint64_t key_of_rank(uint64_t rank)
+{
+    return ycsb_hash(rank) % (RECORDS + 1);
+}
+
+// Several ranks fall on one key.
+static double weight_of_key(uint64_t key)
+{
+    double sum = 0;
+    for (uint64_t rank = 0; rank < 1000000; rank++)
+        sum += key_of_rank(rank) == key ? pow((double)rank + 1, -0.99) : 0;
+    return sum;
+}
+
 TEST(zipfian_scatters_ranks_among_ten_billion)
 {
     // The sum to ten billion, its tail by Euler and Maclaurin.
@@ -98,8 +113,8 @@ TEST(zipfian_scatters_ranks_among_ten_billion)
     PREPARE('a', NULL);
     assert_within("zeta", chooser.records.zeta, all, 1e-9);
     draw_records(RECORDS);
-    assert_within("first", shares[ycsb_hash(0) % RECORDS], 1 / all, 0.02);
-    assert_within("second", shares[ycsb_hash(1) % RECORDS], pow(2, -0.99) / all, 0.02);
+    assert_within("first", shares[key_of_rank(0)], weight_of_key(key_of_rank(0)) / all, 0.02);
+    assert_within("second", shares[key_of_rank(1)], weight_of_key(key_of_rank(1)) / all, 0.02);
     // The long tail reaches every record.
     for (size_t i = 0; i < RECORDS; i++)
         assert_true(shares[i] > 0);

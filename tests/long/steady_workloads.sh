@@ -1,0 +1,39 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+# `ssdlab vm --run=steady` against runs ten times as long, and `compare vm --record-once` against
+# runs in the VM. Under TCG it takes about two hours.
+# shellcheck source=tests/lib.sh
+. "$(dirname "$0")/../lib.sh"
+
+expect_settled() {
+    vm --workload=ycsb-a --fs="$1" --run=steady --json=steady.json
+    expect_json steady.json .steady.settled
+    local length
+    length=$(jq '10 * pow(2; (.steady.rounds | length - 1) / 2)' steady.json)
+    mapfile -t drive < <(jq -r '(.settings | {size, "pages-per-block", "t-erase", prefill}) +
+        (.workload | {dataset: .dataset_bytes, "fs-size": .fs_bytes}) |
+        to_entries[] | "--\(.key)=\(.value)"' steady.json)
+    vm --workload=ycsb-a --fs="$1" "${drive[@]}" --length="$length" --timeout=10000s --json=long.json
+    note "$1: $(jq .wa steady.json), and $(jq .wa long.json) over the longer run"
+    expect_near "$(jq .wa steady.json)" "$(jq .wa long.json)" 3 'the settled WA'
+}
+
+test_ycsb_a_on_ext4() { expect_settled ext4; }
+test_ycsb_a_on_f2fs() { expect_settled f2fs; }
+
+test_replays_give_the_wa_of_the_vm_for_four_placements() {
+    local sweep=(compare vm --workload=ycsb-a --clock=virtual --timeout=600s -j1 -q
+        '--placement=single,dwf,sepbit,plan') row start=$SECONDS
+    "$SSDLAB" "${sweep[@]}" --json=each.json
+    note "each in the VM: $((SECONDS - start)) s"
+    start=$SECONDS
+    "$SSDLAB" "${sweep[@]}" --record-once --json=once.json
+    note "recorded once: $((SECONDS - start)) s"
+    for row in 0 1 2 3; do
+        note "$(jq -r ".rows[$row] | .values.placement, .figures.wa.mean" each.json once.json | xargs)"
+        expect_near "$(jq ".rows[$row].figures.wa.mean" once.json)" \
+            "$(jq ".rows[$row].figures.wa.mean" each.json)" 5 "the WA of row $row"
+    done
+}
+
+run_tests "$@"
