@@ -27,6 +27,14 @@ test_a_header_decides_the_order_and_the_units() {
     done
 }
 
+test_a_first_row_with_a_bad_cell_is_no_title() {
+    local cell
+    for cell in NaN n/a ''; do
+        printf '%s\n' time_ms,op,offset_bytes,size_bytes "$cell,W,0,4096" {1,2,3},W,4096,4096 >t
+        expect_refusal t 't:2: as table, field 1'
+    done
+}
+
 test_a_header_that_leaves_a_doubt_stops_the_run_and_asks() {
     { echo time,op,offset,size && table 's, op, offset, size'; } >t
     expect_refusal t 'does not give the unit'

@@ -233,6 +233,18 @@ static enum step take_request(struct trace *trace, enum line_meaning meaning,
     return STEP_REQUEST;
 }
 
+// A row with numbers for its offset and size is a request, whatever has become of its first cell.
+static bool has_range(const struct trace *trace, const struct fields *fields)
+{
+    const struct columns *columns = &trace->dialect.columns;
+    if (!trace->dialect.layout->columns && trace->dialect.layout != &table_layout)
+        return false;
+    const char *offset = field_text(fields, columns_find(columns, COLUMN_OFFSET));
+    const char *size = field_text(fields, columns_find(columns, COLUMN_SIZE));
+    return *offset && *size && !offset[strspn(offset, "0123456789")] &&
+           !size[strspn(size, "0123456789")];
+}
+
 static enum step read_line(struct trace *trace, char *text, struct trace_line *line,
                            struct problem *problem)
 {
@@ -247,7 +259,7 @@ static enum step read_line(struct trace *trace, char *text, struct trace_line *l
         return STEP_NOTHING;
     }
     if (fields.wanted)
-        return take_stray_line(trace, &fields, may_be_title, problem);
+        return take_stray_line(trace, &fields, may_be_title && !has_range(trace, &fields), problem);
     trace->pass.in_body |= meaning != LINE_REMARK;
     if (meaning == LINE_EVENT || meaning == LINE_REMARK)
         return STEP_NOTHING;
