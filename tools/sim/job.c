@@ -43,9 +43,23 @@ struct job {
     double due_ns[JOB_DIRECTIONS]; // when each direction's rate allows its next request
     double now_ns;                 // both count from the end of the start delay
     bool follows_clock;            // the kind of a request depends on when it is sent
+    bool is_plain;
 
     struct job_file files[];
 };
+
+// Whether no request depends on an earlier one, and the job never ends. Most of --workload's are
+// so, and making them in the general way would take a fifteenth of the simulator's time.
+static bool is_plain(const struct job_spec *spec)
+{
+    const struct job_pace *pace = &spec->pace;
+    uint64_t extras =
+        spec->flush_intervals[0] | spec->flush_intervals[1] | pace->start_delay_ns | pace->think_us;
+    for (size_t i = 0; i < JOB_DIRECTIONS; i++)
+        extras |= pace->bytes_per_second[i];
+    return spec->lane.is_endless && !extras && !spec->has_verify && !spec->trims_first &&
+           !spec->forces_unit_access && job_places_are_independent(spec);
+}
 
 struct job *job_create(const struct job_spec *spec, struct problem *problem)
 {
@@ -69,6 +83,7 @@ struct job *job_create(const struct job_spec *spec, struct problem *problem)
     job->follows_clock =
         spec->read_share > 0 && spec->read_share < 1 &&
         (spec->pace.bytes_per_second[REQUEST_READ] || spec->pace.bytes_per_second[REQUEST_WRITE]);
+    job->is_plain = is_plain(spec);
     if (job_places_init(&job->places, &job->spec, problem))
         return job;
     job_free(job);
@@ -305,6 +320,14 @@ static bool make_request(struct job *job, struct request *request)
 
 size_t job_fill(struct job *job, uint64_t lane_ns, struct request *requests, size_t room)
 {
+    if (job->is_plain) {
+        for (struct request *request = requests; request < requests + room; request++) {
+            *request = (struct request){.kind = choose_kind(job, job->places.cursors),
+                                        .stream = job->spec.stream};
+            job_places_draw(&job->places, request);
+        }
+        return room;
+    }
     if (job->follows_clock) {
         job->now_ns = fmax(job->now_ns, (double)lane_ns - (double)job->spec.pace.start_delay_ns);
         room = 1;

@@ -275,6 +275,26 @@ bool job_places_fill(struct job_places *places, struct file_cursor *cursor, stru
     return true;
 }
 
+bool job_places_are_independent(const struct job_spec *spec)
+{
+    const struct job_pattern *pattern = &spec->pattern;
+    uint64_t bytes = job_spec_most_bytes(spec);
+    for (size_t i = 0; i < JOB_DIRECTIONS; i++)
+        if (pattern->random_percent[i] < 100 || pattern->align_bytes[i] != bytes)
+            return false;
+    return pattern->is_random && !pattern->uses_random_map && pattern->run_length == 1 &&
+           !pattern->zone_bytes && job_spec_least_bytes(spec) == bytes && spec->file_count == 1 &&
+           spec->files->region_bytes % bytes == 0;
+}
+
+void job_places_draw(struct job_places *places, struct request *request)
+{
+    const struct job_file *file = places->cursors->file;
+    request->length_bytes = places->spec->pattern.align_bytes[request->kind];
+    request->offset_bytes = file->start_bytes + file->offset_bytes +
+                            draw_offset(places, places->cursors, request->kind);
+}
+
 // ---- For the oracle
 
 struct rate_adder {

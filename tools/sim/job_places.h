@@ -52,6 +52,11 @@ struct file_cursor *job_places_choose_file(struct job_places *places);
 bool job_places_fill(struct job_places *places, struct file_cursor *cursor,
                      struct request *request);
 
+// Whether every request has one size and an offset of its own, which always fits in the one file.
+// Then job_places_draw() gives what job_places_fill() would.
+bool job_places_are_independent(const struct job_spec *spec);
+void job_places_draw(struct job_places *places, struct request *request);
+
 // Adds to each unit's rate the writes that it can expect while the job sends `bytes`. False if the
 // pattern is too intricate for that.
 bool job_places_add_write_rates(const struct job_places *places, double bytes, uint64_t unit_bytes,
