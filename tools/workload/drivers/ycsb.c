@@ -241,7 +241,8 @@ int main(int count, char *words[])
     pattern_init();
     chooser_init(&benchmark.chooser, spec);
     benchmark.present = harness_keep("present", 1, sizeof *benchmark.present);
-    benchmark.next_number = *benchmark.present = max_u64(*benchmark.present, spec->records);
+    benchmark.next_number = max_u64(*benchmark.present, spec->records);
+    *benchmark.present = benchmark.next_number;
     benchmark.writes =
         harness_keep("writes", spec->proportions[YCSB_INSERT] > 0 ? MOST_RECORDS : spec->records,
                      sizeof *benchmark.writes);
