@@ -18,14 +18,17 @@ static void changed_list_build(const struct subsystem *subsystem, struct nvme_ns
             list->ns[count++] = htole32(i + 1);
 }
 
-// The settings as they are now. The guest is told that a file is in use, but not where it is.
+// The settings as they are now. The guest is told that a file is in use, but not where it is. It is
+// not told of a recording at all, or a run on the virtual clock would differ with one and without.
 static size_t settings_build(const struct subsystem *subsystem, bool is_for_guest, uint8_t *page)
 {
     struct settings settings = *subsystem->settings;
-    char *const paths[] = {settings.state, settings.record, settings.data.path};
+    char *const paths[] = {settings.state, settings.data.path};
 
     settings.partial_reads = ftl_partial_reads(subsystem->ftl);
     settings.lba_bytes = 1U << lba_format_shift(subsystem->namespaces[0].format);
+    if (is_for_guest)
+        *settings.record = '\0';
     for (size_t i = 0; is_for_guest && i < COUNT_OF(paths); i++)
         if (*paths[i])
             memcpy(paths[i], "(hidden)", sizeof "(hidden)");

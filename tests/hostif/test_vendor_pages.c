@@ -111,7 +111,8 @@ TEST(only_the_host_sees_its_paths)
 
     assert_ok(driver_get_log(driver, 0xde, 0, 4096));
     assert_null(strchr((char *)driver->data, '/'));
-    assert_contains((char *)driver->data, "\nrecord (hidden)\n");
+    assert_contains((char *)driver->data, "\nrecord \n");
+    assert_contains((char *)driver->data, "\ndata file:(hidden)\n");
     controller_read_log(driver->host.controller, 0xde, page, sizeof(page));
     assert_contains(page, "\nrecord /dev/null\n");
 }

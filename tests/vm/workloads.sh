@@ -29,8 +29,8 @@ test_ycsb_a_repeats_exactly_and_reports_its_phases_apart() {
     local options=(ycsb-a 'read update' --properties=mine.properties --length=0.5 --threads=2)
     measure_with_gc "${options[@]}"
     mv result.json first.json
-    measure_with_gc "${options[@]}"
-    expect_same result.json first.json
+    measure_with_gc "${options[@]}" --record=seen
+    expect_same <(jq 'del(.settings.record)' result.json) <(jq 'del(.settings.record)' first.json)
     expect_json result.json '.workload | .load.operations == 1000 and .run.operations == 600'
     expect_json result.json '.settings.age == "2x" and .vm.clock == "virtual"'
     expect_contains stderr 'Run      600 operations'
