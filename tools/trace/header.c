@@ -138,7 +138,7 @@ static void add_marks(struct header *header)
 // False unless the fields look like the names of a trace's columns.
 static bool read_names(const struct fields *fields, struct header *header)
 {
-    enum likeness likenesses[FIELDS_MOST];
+    enum likeness likenesses[FIELDS_MOST] = {UNLIKE};
     header->columns.count = fields->count;
     for (unsigned i = 0; i < fields->count; i++) {
         snprintf(header->names[i], HEADER_NAME_BYTES, "%s", fields->text[i]);
