@@ -32,7 +32,10 @@ test_zipf_writes() {
 test_a_drive_with_static_data() {
     expect_settled --workload=zones:100/20
     # GC frees the dead units among aged static data so slowly that WA seems to stand still.
-    expect_settled --workload=zones:100/20 --age=2x
+    local seed
+    for seed in 1 2 3; do
+        expect_settled --workload=zones:100/20 --age=2x --pages-per-block=1 --seed=$seed
+    done
 }
 
 test_a_recording_and_a_job_file_go_on_past_their_ends() {

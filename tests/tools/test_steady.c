@@ -36,6 +36,8 @@ SERIES(slowly_rising, 2 * pow(1.012, doublings))
 SERIES(slowly_falling, 2 * pow(0.988, doublings))
 SERIES(wandering, 2 + (round % 2 ? 0.015 : -0.015))
 SERIES(wandering_upwards, 2 * pow(1.012, doublings) + (round % 2 ? 0.015 : -0.015))
+// It falls in steps, and rests on each for three rounds.
+SERIES(stepping, 2 * pow(0.975, floor((double)round / 3)))
 SERIES(swinging, 2 + (round % 2 ? 0.1 : -0.1))
 
 TEST(a_level_wa_settles_once_the_drive_is_written_twice_before_three_rounds)
@@ -50,6 +52,7 @@ TEST(a_slow_drift_never_settles)
     assert_int_equal(rounds_to_settle(slowly_rising, true), 0);
     assert_int_equal(rounds_to_settle(slowly_falling, true), 0);
     assert_int_equal(rounds_to_settle(wandering_upwards, true), 0);
+    assert_int_equal(rounds_to_settle(stepping, true), 0);
 }
 
 TEST(a_wa_that_wanders_a_little_settles_two_rounds_later)

@@ -5,17 +5,22 @@
 
 #include "common/arithmetic.h"
 #include "common/check.h"
+#include "common/quantity.h"
 #include "tools/result/figure.h"
 #include "tools/result/warnings.h"
 
 enum {
     // The first and the last of these lie a doubling of the run apart.
     COMPARED_ROUNDS = 3,
-    // And of these, two doublings.
     WANDERING_ROUNDS = 5,
+    // A few rounds can agree by chance while WA drifts. The trend is taken over three doublings.
+    TREND_ROUNDS = 7,
     // WA can stand still before it has begun to change, as on a drive that is filling up. So the
     // host must have written the capacity this many times before the rounds that are compared.
     LEAST_CAPACITIES_BEFORE = 2,
+    // Ageing leaves dead units among data that the workload may never touch. GC comes to those
+    // late, so WA stands still at first and then falls for a long time.
+    LEAST_CAPACITIES_BESIDE_AGED_DATA = 32,
     LEAST_BATCHES = 5,
     MOST_BATCHES = 10,
 };
@@ -59,6 +64,14 @@ void steady_add_round(struct steady *steady, struct json_object *result)
 {
     CHECK(steady->count < STEADY_MOST_ROUNDS);
     steady->user_bytes = json_get_number(result, "user_bytes");
+    struct amount age = {0};
+    quantity_parse_amount(json_get_text(json_get_object(result, "settings"), "age"), &age,
+                          &(struct problem){0});
+    if (steady->count == 0)
+        steady->first_most_erases = json_get_number(result, "erase_count_most");
+    steady->has_aged_data =
+        (age.bytes > 0 || age.drives > 0) &&
+        json_get_number(result, "erase_count_least") <= steady->first_most_erases;
     steady->rounds[steady->count++] = (struct steady_round){
         .written_bytes = json_get_number(result, "host_bytes_written"),
         .wa = json_get_number(result, "wa"),
@@ -82,6 +95,9 @@ static bool check_rounds(const struct steady *steady, size_t rounds, struct prob
     size_t first = steady->count - min_u64(steady->count, rounds);
     if (!(capacities_written(steady, first) >= LEAST_CAPACITIES_BEFORE))
         return problem_set(why, "the host has written too little");
+    if (steady->has_aged_data &&
+        capacities_written(steady, first) < LEAST_CAPACITIES_BESIDE_AGED_DATA)
+        return problem_set(why, "GC has yet to reach some of what the ageing wrote");
     for (size_t i = first; i < steady->count; i++)
         if (!steady->rounds[i].gc_ran || isnan(steady->rounds[i].wa))
             return problem_set(why, "GC has not run in each of the last three rounds");
@@ -90,8 +106,6 @@ static bool check_rounds(const struct steady *steady, size_t rounds, struct prob
 
 static bool stands_still(const struct steady *steady, struct problem *why)
 {
-    if (!check_rounds(steady, COMPARED_ROUNDS, why))
-        return false;
     const struct steady_round *last = &steady->rounds[steady->count - 1];
     double least = INFINITY, most = 0;
     for (const struct steady_round *round = last + 1 - COMPARED_ROUNDS; round <= last; round++) {
@@ -105,32 +119,46 @@ static bool stands_still(const struct steady *steady, struct problem *why)
            problem_set(why, "the confidence interval is wider than 1%% each way");
 }
 
-// Under a file system WA may never stand still, but wander about a level. Then more rounds must
-// show no trend. Returns the margin that takes the last round to that level's interval, or NAN.
+// The trend is that of the line of least squares.
+static bool has_no_trend(const struct steady *steady, struct problem *why)
+{
+    size_t count = min_u64(steady->count, TREND_ROUNDS);
+    const struct steady_round *rounds = &steady->rounds[steady->count - count];
+    double moment = 0, spread = 0;
+    for (size_t i = 0; i < count; i++) {
+        double doublings = ((double)i - (double)(count - 1) / 2) / 2; // from the middle
+        moment += doublings * rounds[i].wa;
+        spread += doublings * doublings;
+    }
+    double trend = moment / spread / rounds[count - 1].wa;
+    return fabs(trend) <= MOST_SPREAD ||
+           problem_set(why, "WA is %s by %.1f%% with each doubling of the run",
+                       trend > 0 ? "rising" : "falling", 100 * fabs(trend));
+}
+
+// Under a file system WA may never stand still, but wander about a level. Returns the margin that
+// takes the last round to that level's interval, or NAN if that is too wide.
 static double wandering_margin(const struct steady *steady)
 {
     if (!check_rounds(steady, WANDERING_ROUNDS, &(struct problem){0}))
         return NAN;
     const struct steady_round *rounds = &steady->rounds[steady->count - WANDERING_ROUNDS];
     const struct steady_round *last = &rounds[WANDERING_ROUNDS - 1];
-    double mean = 0, squares = 0, moment = 0, spread = 0;
+    double mean = 0, squares = 0;
     for (size_t i = 0; i < WANDERING_ROUNDS; i++)
         mean += rounds[i].wa / WANDERING_ROUNDS;
-    for (size_t i = 0; i < WANDERING_ROUNDS; i++) {
-        double doublings = ((double)i - (WANDERING_ROUNDS - 1) / 2.0) / 2; // from the middle
+    for (size_t i = 0; i < WANDERING_ROUNDS; i++)
         squares += pow(rounds[i].wa - mean, 2);
-        moment += doublings * (rounds[i].wa - mean);
-        spread += doublings * doublings;
-    }
     double error = sqrt(squares / (WANDERING_ROUNDS - 1) / WANDERING_ROUNDS);
     double margin = fmax(last->margin, student_t[WANDERING_ROUNDS] * error + fabs(last->wa - mean));
-    bool is_level = fabs(moment / spread) <= MOST_SPREAD * mean;
-    return is_level && margin <= MOST_WANDERING_MARGIN * last->wa ? margin : NAN;
+    return margin <= MOST_WANDERING_MARGIN * last->wa ? margin : NAN;
 }
 
 // Half the width of the last round's interval, or NAN if WA has not settled.
 static double settled_margin(const struct steady *steady, struct problem *why)
 {
+    if (!check_rounds(steady, COMPARED_ROUNDS, why) || !has_no_trend(steady, why))
+        return NAN;
     return stands_still(steady, why) ? steady->rounds[steady->count - 1].margin
                                      : wandering_margin(steady);
 }

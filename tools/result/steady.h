@@ -25,6 +25,9 @@ struct steady {
     struct steady_round rounds[STEADY_MOST_ROUNDS];
     size_t count;
     double user_bytes; // the drive's capacity
+    double first_most_erases;
+    bool has_aged_data; // the drive was aged, and some block may not have been erased since the
+                        // first round
 };
 
 // How long a round is, counted from 0, as a multiple of the first. Any two rounds in a row double
