@@ -36,7 +36,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         return 0;
     // The host works out the counts that the file leaves open.
     spec.records += spec.records == 0;
-    spec.operations += spec.operations == 0;
+    if (spec.operations == YCSB_NOT_GIVEN)
+        spec.operations = 1;
     CHECK(ycsb_spec_record_bytes(&spec) > 0);
     for (unsigned operation = 0; operation < YCSB_OPERATIONS; operation++)
         CHECK(ycsb_spec_share(&spec, operation) >= 0 && ycsb_spec_share(&spec, operation) <= 1);
