@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
 # `ssdlab vm --run=steady` against runs ten times as long, and `compare vm --record-once` against
-# runs in the VM. Under TCG it takes about two hours.
+# runs in the VM. Under TCG it takes about an hour and a half.
 # shellcheck source=tests/lib.sh
 . "$(dirname "$0")/../lib.sh"
 
@@ -9,7 +9,7 @@ expect_settled() {
     vm --workload=ycsb-a --fs="$1" --run=steady --json=steady.json
     expect_json steady.json .steady.settled
     local length
-    length=$(jq '10 * pow(2; (.steady.rounds | length - 1) / 2)' steady.json)
+    length=$(jq '10 * .workload.length * pow(2; (.steady.rounds | length - 1) / 2)' steady.json)
     mapfile -t drive < <(jq -r '(.settings | {size, "pages-per-block", "t-erase", prefill}) +
         (.workload | {dataset: .dataset_bytes, "fs-size": .fs_bytes}) |
         to_entries[] | "--\(.key)=\(.value)"' steady.json)

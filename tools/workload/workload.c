@@ -19,7 +19,6 @@ enum {
     LEAST_PAGE_CACHE_BYTES = 4 * MIB,
     // Of --run=steady on the small drive. The rounds add up to 32 times --length, which takes under
     // ten minutes under TCG. On a drive that the user chose, they go on until the rule gives up.
-    SMALL_DRIVE_DATASET_BYTES = 12 * MIB,
     SMALL_DRIVE_ROUNDS = 11,
     OWN_DRIVE_ROUNDS = 31,
     // What the guest needs with no workload.
@@ -211,12 +210,24 @@ static bool read_ycsb(struct sizing *sizing, struct problem *problem)
            ycsb_spec_list(&spec, keep_parameter, sizing->parameters, problem);
 }
 
+// A file system that is nearly empty takes a long time to use all of its space, and WA drifts until
+// it has. So on the small drive the data fills a third of it. F2FS keeps much of so small a drive
+// for itself, and has room for less. The larger dataset gets shorter rounds, to take no longer.
+static void fit_small_drive(struct sizing *sizing)
+{
+    const struct arguments *arguments = sizing->arguments;
+    bool is_f2fs = strcmp(arguments_text(arguments, "fs"), "f2fs") == 0;
+    sizing->dataset_bytes = (is_f2fs ? 12ULL : 32ULL) * MIB;
+    if (!is_f2fs && !arguments_has(arguments, "length") && !arguments_has(arguments, "dataset"))
+        sizing->length = 0.3;
+}
+
 static bool read_dataset(struct sizing *sizing, struct problem *problem)
 {
     sizing->dataset_bytes = max_u64(
         LEAST_DATASET_BYTES, (uint64_t)(sizing->kind->dataset_share * (double)sizing->drive_bytes));
     if (sizing->is_small_drive)
-        sizing->dataset_bytes = SMALL_DRIVE_DATASET_BYTES;
+        fit_small_drive(sizing);
     if (!read_part(sizing, "dataset", &sizing->dataset_bytes, problem))
         return false;
     if (sizing->dataset_bytes < LEAST_DATASET_BYTES)
