@@ -105,8 +105,9 @@ test_the_page_cache_does_not_swallow_the_file_server() {
 }
 
 test_the_file_server_waits_for_a_slow_drive_and_is_not_killed() {
-    measure file-server 'create append read delete stat' --dataset=24M --length=0.2 --fs-size=100% \
-        --t-program=20ms
+    # Many writers on a slow drive fill the page cache with pages that cannot be taken back yet.
+    measure file-server 'create append read delete stat' --size=128M --dataset=24M --length=0.5 \
+        --fs-size=100% --threads=128 --t-program=50ms
 }
 
 test_build_cycle_with_discard() {
