@@ -210,15 +210,17 @@ static bool read_ycsb(struct sizing *sizing, struct problem *problem)
            ycsb_spec_list(&spec, keep_parameter, sizing->parameters, problem);
 }
 
-// A file system that is nearly empty takes a long time to use all of its space, and WA drifts until
-// it has. So on the small drive the data fills a third of it. F2FS keeps much of so small a drive
-// for itself, and has room for less. The larger dataset gets shorter rounds, to take no longer.
+// A nearly empty file system takes a long time to use all of its space under YCSB, and WA drifts
+// until it has. So YCSB's data fills a third of the small drive, and its rounds are shorter, to
+// take no longer. That leaves too little room for db_bench's compactions, or for what F2FS keeps
+// back.
 static void fit_small_drive(struct sizing *sizing)
 {
     const struct arguments *arguments = sizing->arguments;
-    bool is_f2fs = strcmp(arguments_text(arguments, "fs"), "f2fs") == 0;
-    sizing->dataset_bytes = (is_f2fs ? 12ULL : 32ULL) * MIB;
-    if (!is_f2fs && !arguments_has(arguments, "length") && !arguments_has(arguments, "dataset"))
+    bool is_larger = sizing->kind->parameters == PARAMETERS_YCSB &&
+                     strcmp(arguments_text(arguments, "fs"), "f2fs") != 0;
+    sizing->dataset_bytes = (is_larger ? 32ULL : 12ULL) * MIB;
+    if (is_larger && !arguments_has(arguments, "length") && !arguments_has(arguments, "dataset"))
         sizing->length = 0.3;
 }
 
