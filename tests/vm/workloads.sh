@@ -129,6 +129,12 @@ test_plans_fio_jobs_move_the_same_bytes_as_in_sim() {
     done
 }
 
+test_db_bench_says_so_when_it_fills_the_file_system() {
+    run vm --clock=virtual --size=64M --pages-per-block=4 --workload=db-bench --dataset=38M --fs-size=48M
+    expect_status 1
+    expect_contains stderr 'db-bench failed; the file system is full'
+}
+
 test_a_workload_that_fails_says_why_and_leaves_no_result() {
     run vm --size=64M --pages-per-block=4 --json=result.json --workload=file-server \
         --dataset=38M --fs-size=48M --threads=256
