@@ -21,14 +21,17 @@ expect_settled() {
 test_ycsb_a_on_ext4() { expect_settled ext4; }
 test_ycsb_a_on_f2fs() { expect_settled f2fs; }
 
+# The run must outlast the ageing. In one that does not, the blocks that ext4 happens to choose move
+# WA by up to a tenth, so that two runs in the VM need not agree either.
 test_replays_give_the_wa_of_the_vm_for_four_placements() {
-    local sweep=(compare vm --workload=ycsb-a --clock=virtual --timeout=600s -j1 -q
-        '--placement=single,dwf,sepbit,plan') row start=$SECONDS
+    local sweep=(compare vm --workload=ycsb-a --size=128M --pages-per-block=2 --dataset=12M --length=6
+        --clock=virtual --timeout=900s -j1 -q '--placement=single,dwf,sepbit,plan') row start=$SECONDS
     "$SSDLAB" "${sweep[@]}" --json=each.json
     note "each in the VM: $((SECONDS - start)) s"
     start=$SECONDS
     "$SSDLAB" "${sweep[@]}" --record-once --json=once.json
     note "recorded once: $((SECONDS - start)) s"
+    expect_json each.json 'all(.rows[].warnings[]; .code != "wa_from_ageing")'
     for row in 0 1 2 3; do
         note "$(jq -r ".rows[$row] | .values.placement, .figures.wa.mean" each.json once.json | xargs)"
         expect_near "$(jq ".rows[$row].figures.wa.mean" once.json)" \
