@@ -212,8 +212,7 @@ static bool read_ycsb(struct sizing *sizing, struct problem *problem)
 
 // A nearly empty file system takes a long time to use all of its space under YCSB, and WA drifts
 // until it has. So YCSB's data fills a third of the small drive, and its rounds are shorter, to
-// take no longer. That leaves too little room for db_bench's compactions, or for what F2FS keeps
-// back.
+// take no longer. F2FS has too little room for that, and db_bench sometimes fails with so much.
 static void fit_small_drive(struct sizing *sizing)
 {
     const struct arguments *arguments = sizing->arguments;
