@@ -212,7 +212,7 @@ test_the_examples_run() {
     done
 }
 
-# tests/long/fio_agreement.sh runs 500.
+# tests/long/fio_agreement.sh runs many more.
 test_seeded_random_jobs_send_what_fio_sends() {
     run python3 "$ROOT/tests/fio/agree.py" "$SSDLAB" 1 40
     expect_status 0

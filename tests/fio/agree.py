@@ -8,6 +8,10 @@ compares fio's I/O log with ssdlab's recording.
 A job that leaves nothing to chance must send the same requests in the same order. The two programs
 have different random numbers, so any other job is run in sim with many seeds, and each figure of
 fio's log must be one that those runs could have given.
+
+fio runs on the clock of ideal_clock.c, so that the host's speed does not shape a job with a rate.
+When a job flushes with several requests in flight, fio's own flushes differ from one run to the
+next. sim warns of that, and only the reads and writes of such a job are compared.
 """
 import concurrent.futures
 import json
@@ -19,6 +23,7 @@ import sys
 import tempfile
 
 DRIVE = ["--size=64M", "--pages-per-block=4", "--prefill=0", "--timing=off", "--quiet"]
+CLOCK = os.path.abspath("ideal_clock.so")
 PAGE_BYTES = 4096
 DEVIATIONS = 5
 SEED_COUNTS = (5, 40, 200)  # More are tried only while a figure is out of range.
@@ -52,10 +57,8 @@ def make_section(rng, name, is_alone):
     maybe(0.2, "overwrite=1", "fallocate=none", "refill_buffers", "thread", "gtod_reduce=1")
     if is_mix:
         maybe(0.5, "rwmixread=70", "rwmixwrite=80")
-    # With several requests in flight, fio's own flushes differ from one run to the next.
-    if writes and not any(line.startswith("iodepth") for line in lines):
-        maybe(0.4, "fsync=8", "fsync=1", "fdatasync=5", "fdatasync=8 fsync=0", "fsync=4 fdatasync=6")
     if writes:
+        maybe(0.4, "fsync=8", "fsync=1", "fdatasync=5", "fdatasync=8 fsync=0", "fsync=4 fdatasync=6")
         maybe(0.2, "end_fsync=1")
     if is_random:
         maybe(0.4, "norandommap", "norandommap", "random_distribution=zoned:80/20:20/")
@@ -63,12 +66,14 @@ def make_section(rng, name, is_alone):
         maybe(0.1, "percentage_random=50 norandommap", f"rw={rw}:4 norandommap")
     else:
         maybe(0.1, f"rw={rw}:8k")
-    # Two jobs on one device would spoil each other's data.
-    if writes and not is_mix and is_alone:
-        maybe(0.25, "verify=crc32c", "verify=md5 do_verify=0")
-    # A rate changes a mix by how fast the host is, and fio 3.33 crashes on a Poisson job's flush.
-    if not is_mix and not any("sync=" in line for line in lines):
-        maybe(0.1, "rate=500m", "rate=500m rate_process=poisson")
+    if writes and not is_mix:
+        # Two jobs on one device spoil each other's data, so they read it back and compare nothing.
+        maybe(0.25, "verify=crc32c" if is_alone else "verify=null", "verify=md5 do_verify=0")
+    rates = ["rate=5m", "rate=7m,3m", "rate=,2m", "rate_iops=900", "rate_iops=300,1100"]
+    maybe(0.4 if is_mix else 0.15, *rates)
+    # fio 3.33 divides by zero when a Poisson job flushes, or sends a kind that has no rate.
+    if lines[-1] in rates and lines[-1] != "rate=,2m" and not any("sync=" in line for line in lines):
+        maybe(0.3, "rate_process=poisson")
     return lines
 
 
@@ -76,7 +81,7 @@ def make_job(seed):
     rng = random.Random(seed)
     names = ["a", "b"][: rng.choice([1] * 5 + [2])]
     lines = [line for name in names for line in make_section(rng, name, len(names) == 1)]
-    return "\n".join(["[global]", "verify_state_save=0", *lines, ""]), names
+    return "\n".join(["[global]", "verify_state_save=0", "clocksource=clock_gettime", *lines, ""]), names
 
 
 def run(command, folder):
@@ -85,15 +90,19 @@ def run(command, folder):
         raise RuntimeError(f"{os.path.basename(command[0])} failed: {done.stderr}{done.stdout}")
 
 
+def sim_result(folder):
+    with open(f"{folder}/sim.json") as file:
+        return json.load(file)
+
+
 def run_fio(folder, names):
     """Each request is (kind, file, offset, bytes), here and below."""
-    with open(f"{folder}/sim.json") as file:
-        result = json.load(file)
+    result = sim_result(folder)
     # Where sim takes a job file to be one for a device, a file of the drive's size stands for that.
     device = [] if "files" in result["sim"] else ["--filename=drive"]
     with open(f"{folder}/drive", "w") as drive:
         drive.truncate(result["user_bytes"])
-    run(["fio", *device, "--output=fio.txt", "job.fio"], folder)
+    run(["env", f"LD_PRELOAD={CLOCK}", "fio", *device, "--output=fio.txt", "job.fio"], folder)
     requests = []
     for name in names:
         with open(f"{folder}/{name}.log") as log:
@@ -109,8 +118,7 @@ def run_fio(folder, names):
 def run_sim(ssdlab, folder, seed):
     run([ssdlab, "sim", *DRIVE, "--jobs=job.fio", f"--seed={seed}", "--record=sim.trace",
          "--json=sim.json"], folder)
-    with open(f"{folder}/sim.json") as result:
-        files = json.load(result)["sim"].get("files", [{"name": "drive", "offset_bytes": 0}])
+    files = sim_result(folder)["sim"].get("files", [{"name": "drive", "offset_bytes": 0}])
     requests = []
     with open(f"{folder}/sim.trace") as recording:
         for words in (line.split() for line in recording if line[0] != "#"):
@@ -160,21 +168,32 @@ def find_outliers(theirs, ours):
 
 def compare(ssdlab, folder, names):
     """Returns how the two were compared, and the differences."""
-    runs = [in_order(run_sim(ssdlab, folder, 1), names)]
+    first = run_sim(ssdlab, folder, 1)
+    flushes_vary = any(each["code"] == "job_flushes_vary" for each in sim_result(folder)["warnings"])
+    remark = " but for flushes" if flushes_vary else ""
+
+    def comparable(requests):
+        if not flushes_vary:
+            return in_order(requests, names)
+        # A flush takes a file's turn, so the order among the files varies with the flushes.
+        return sorted((each for each in in_order(requests, names) if each[0] != "flush"),
+                      key=lambda each: each[1])
+
+    runs = [comparable(first)]
     figures = [measure(runs[0])]
-    theirs = in_order(run_fio(folder, names), names)
+    theirs = comparable(run_fio(folder, names))
     for count in SEED_COUNTS:
         while len(runs) < count:
-            runs.append(in_order(run_sim(ssdlab, folder, len(runs) + 1), names))
+            runs.append(comparable(run_sim(ssdlab, folder, len(runs) + 1)))
             figures.append(measure(runs[-1]))
         if all(each == runs[0] for each in runs):
             pairs = zip(theirs + [None], runs[0] + [None])
-            return "exactly", [f"request {i}: fio {a}, sim {b}"
-                               for i, (a, b) in enumerate(pairs) if a != b][:3]
+            return "exactly" + remark, [f"request {i}: fio {a}, sim {b}"
+                                        for i, (a, b) in enumerate(pairs) if a != b][:3]
         outliers = find_outliers(measure(theirs), figures)
         if not outliers:
             break
-    return "by their figures", outliers
+    return "by their figures" + remark, outliers
 
 
 def check(ssdlab, seed):
@@ -193,6 +212,8 @@ def check(ssdlab, seed):
 
 def main():
     ssdlab, first, count = os.path.abspath(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3])
+    source = os.path.join(os.path.dirname(__file__), "ideal_clock.c")
+    run(["cc", "-O2", "-shared", "-fPIC", "-o", CLOCK, source], ".")
     # fio sleeps through most of a short run, so more run at once than there are processors.
     with concurrent.futures.ThreadPoolExecutor(6) as pool:
         verdicts = list(pool.map(lambda seed: check(ssdlab, seed), range(first, first + count)))

@@ -4,8 +4,9 @@
 # shellcheck source=tests/lib.sh
 . "$(dirname "$0")/../lib.sh"
 
-test_500_jobs_send_what_fio_sends() {
-    run python3 "$ROOT/tests/fio/agree.py" "$SSDLAB" 1 500
+# Of these, 525 are compared whole, and the rest without their flushes.
+test_560_jobs_send_what_fio_sends() {
+    run python3 "$ROOT/tests/fio/agree.py" "$SSDLAB" 1 560
     expect_status 0
     note "$(<stdout)"
 }
