@@ -86,6 +86,7 @@ struct settings {
 
     double spare;
     double over_provisioning;
+    double write_overhead;
     uint64_t user_bytes; // `size`; once resolved, the exact capacity: a multiple of unit and LBA
 
     uint64_t namespaces;
@@ -97,7 +98,9 @@ struct settings {
     double byte_ns;
     double ecc_bytes;
     double suspend_ns;
+    double pulse_ns;
     double command_ns;
+    double pipeline_ns;
     uint64_t link_bytes_per_second; // 0 for no link
     bool timing;
 

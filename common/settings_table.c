@@ -70,6 +70,9 @@ const struct setting settings_table[] = {
     {ROW("size", user_bytes, SIZE, "auto"), RANGE(512, 1024 * TIB), .fixed = true,
      .help = "User capacity. Sets blocks-per-plane to the least that gives this much at the "
              "spare asked for, so the drive may be a little larger. A size too small for the default blocks, such as 64M, gets fewer pages-per-block and a t-erase in proportion, unless you give those."},
+    {ROW("write-overhead", write_overhead, SHARE, "0"), RANGE(0, 1), .before = "0",
+     .help = "Pages of parity, map and journal that are programmed for each page of data. They "
+             "count in WA and take their time, and lie outside the raw capacity."},
 #undef GROUP
 #define GROUP "controller"
     {ROW("namespaces", namespaces, COUNT, "1"), RANGE(1, 16), .fixed = true,
@@ -91,8 +94,14 @@ const struct setting settings_table[] = {
      .help = "Bytes of error correction that cross the channel with each 512-byte sector."},
     {ROW("t-suspend", suspend_ns, TIME, "20us"), RANGE(0, SECOND), .before = "20us",
      .help = "Time that a die loses each time that it suspends a program or an erase."},
+    {ROW("t-pulse", pulse_ns, TIME, "0"), RANGE(0, SECOND), .before = "0",
+     .help = "Programs and erases go in pulses of this length, and can be suspended only between "
+             "two. With 0 they can be suspended at any moment."},
     {ROW("t-command", command_ns, TIME, "1us"), RANGE(0, SECOND), .before = "0",
      .help = "Time that the controller spends on each command. It handles one at a time."},
+    {ROW("t-pipeline", pipeline_ns, TIME, "0"), RANGE(0, SECOND), .before = "0",
+     .help = "Time that each command then takes to pass through the controller, side by side with "
+             "others. It adds to latency and does not limit throughput."},
     {ROW("link", link_bytes_per_second, LINK, "pcie4x4"), RANGE(MIB, TIB), .before = "none",
      CHOICES("none", "pcie3x4", "pcie4x4", "pcie5x4"),
      .help = "The link to the host, which carries this much data each way. The three of PCIe carry "

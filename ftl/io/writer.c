@@ -14,6 +14,7 @@ void writer_init(struct writer *writer, struct arena *arena, struct superblocks 
         .schedule = schedule,
         .gathers = layout_command_pages(layout) > 1,
         .is_volatile = !settings->power_loss_protection,
+        .has_overhead = settings->write_overhead > 0,
         .stream_count = layout->stream_count,
         .streams = ARENA_NEW(arena, struct stream, layout->stream_count),
     };
@@ -205,11 +206,25 @@ static ALWAYS_INLINE bool page_store(struct writer *writer, struct stream *strea
     return false;
 }
 
+// Each block has pages for the overhead beyond its pages-per-block. They fill and wear with it and
+// hold no unit, so all that is left to do is to count them.
+static NOT_INLINE void overhead_count(struct writer *writer)
+{
+    const struct nand *nand = writer->nand;
+    double share = nand->settings->write_overhead;
+    uint64_t pages = (uint64_t)(share * (double)nand->programs) -
+                     (uint64_t)(share * (double)(nand->programs - 1));
+    writer->counters->overhead_bytes += pages * nand->geometry.page_bytes;
+    writer->counters->nand_bytes_programmed += pages * nand->geometry.page_bytes;
+}
+
 // The open page must be full.
 static ALWAYS_INLINE bool page_program(struct writer *writer, struct stream *stream)
 {
     if (!page_store(writer, stream))
         return false;
+    if (writer->has_overhead)
+        overhead_count(writer);
 
     struct page_address at = stream->stripe.page;
     bool goes_on = stream_advance(writer->nand, stream);

@@ -43,6 +43,7 @@ struct writer {
     struct unprogrammed unprogrammed;
     bool gathers;     // a die programs several pages with one command
     bool is_volatile; // there is no power-loss protection
+    bool has_overhead;
     unsigned stream_count;
     struct stream *streams;
     uint64_t

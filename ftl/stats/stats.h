@@ -48,7 +48,8 @@
     X(forced_victims)   /* of gc_victims: finished all at once, while a write waited */            \
     X(fallback_victims) /* of gc_victims: the emptiest, taken without asking the policy */         \
     X(diverted_units)   /* of gc_units_moved: sent to another stream than the placement chose */   \
-    X(map_bytes_read_for_host) /* of nand_bytes_read: the map's, to serve Read commands */
+    X(map_bytes_read_for_host) /* of nand_bytes_read: the map's, to serve Read commands */         \
+    X(overhead_bytes)          /* of nand_bytes_programmed: those of write-overhead */
 
 // The drive's condition now. Erase counts include prefill and age.
 #define DRIVE_GAUGES(X)                                                                            \

@@ -43,9 +43,11 @@ void dies_init(struct dies *dies, struct arena *arena, const struct settings *se
         .has_planes = geometry.planes_per_die > 1,
         .has_transfers = settings->byte_ns > 0,
         .word_line_pages = geometry.word_line_pages,
-        .program_ns = (uint64_t)llround(settings->program_ns),
+        // The pages of the overhead are spread evenly over the programs.
+        .program_ns = (uint64_t)llround(settings->program_ns * (1 + settings->write_overhead)),
         .erase_ns = (uint64_t)llround(settings->erase_ns),
         .suspend_ns = (uint64_t)llround(settings->suspend_ns),
+        .pulse_ns = (uint64_t)llround(settings->pulse_ns),
         .shield_ns = max_u64(multiply_rounded(SHIELD_READS, settings->read_ns), SHIELD_LEAST_NS),
         .page_sectors = geometry.page_bytes / SECTOR_BYTES,
         .sector_transfer_ns = (SECTOR_BYTES + settings->ecc_bytes) * settings->byte_ns,
@@ -376,7 +378,11 @@ static NOT_INLINE void die_consider_suspending(struct dies *dies, struct die *di
     if (die->phase != DIE_CHANGING_CELLS || !die->priority_reads.first || die->is_shielded ||
         !(dies->suspendable >> die->command->kind & 1))
         return;
-    uint64_t from_ns = max_u64(now_ns, die->stretch_start_ns), end_ns = from_ns + dies->suspend_ns;
+    uint64_t from_ns = max_u64(now_ns, die->stretch_start_ns);
+    if (dies->pulse_ns)
+        from_ns = die->stretch_start_ns +
+                  divide_up(from_ns - die->stretch_start_ns, dies->pulse_ns) * dies->pulse_ns;
+    uint64_t end_ns = from_ns + dies->suspend_ns;
     if (die->stretch_end_ns <= end_ns)
         return;
     dies_tell(dies, ACTIVITY_CELLS, die->command, die->stretch_start_ns, from_ns);

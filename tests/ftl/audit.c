@@ -259,6 +259,11 @@ static void command_work(struct audit *audit, struct activity activity)
                   activity.start_ns, activity.end_ns);
 }
 
+static uint64_t program_ns(const struct settings *settings)
+{
+    return (uint64_t)(settings->program_ns * (1 + settings->write_overhead));
+}
+
 static void operation_end(struct audit *audit, const struct nand_operation *operation,
                           uint64_t now_ns)
 {
@@ -272,7 +277,7 @@ static void operation_end(struct audit *audit, const struct nand_operation *oper
     // However often it was suspended, the cells took their whole time.
     uint32_t *programmed_pages = &audit->blocks[operation->block].programmed_pages;
     if (operation->kind == OPERATION_PROGRAM) {
-        check(it->cells_ns == operation->size * (uint64_t)settings->program_ns);
+        check(it->cells_ns == operation->size * program_ns(settings));
         *programmed_pages += operation->size;
     } else if (operation->kind == OPERATION_ERASE) {
         check(it->cells_ns == (uint64_t)settings->erase_ns);
@@ -313,13 +318,14 @@ void audit_submit(struct audit *audit, struct ftl_request request)
                            : 0;
     audit->decoded_ns =
         max_u64(audit->decoded_ns, request.arrival_ns) + (uint64_t)settings->command_ns;
+    uint64_t decoded_ns = audit->decoded_ns + (uint64_t)settings->pipeline_ns;
     ftl_catch_up(audit->ftl, request.arrival_ns);
     request.tag = audit->commands.tail;
     audit->request = request;
     *RING_PUSH(&audit->commands, seen_command) = (struct seen_command){
-        .decoded_ns = audit->decoded_ns,
+        .decoded_ns = decoded_ns,
         .link_ns = request.kind == FTL_READ ? link_ns : 0,
-        .earliest_ns = audit->decoded_ns + link_ns,
+        .earliest_ns = decoded_ns + link_ns,
     };
     check(ftl_submit(audit->ftl, &request).status == FTL_OK);
     audit->request.tag = 0;

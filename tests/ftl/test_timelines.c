@@ -94,6 +94,42 @@ TEST(a_read_suspends_a_program)
     }
 }
 
+// The program's pulses begin at 10,240, so the one under way at 100,000 ends at 160,240. There are
+// then 350,000 ns of the program left. A read in the last pulse waits for the program's end.
+TEST(a_program_stops_only_between_two_pulses)
+{
+    struct ftl *ftl = program_start("t-pulse=150us", 0);
+    submit_at(ftl, FTL_READ, PAGE, PAGE, 100000, 1);
+    assert_int_equal(completion_of(ftl, 1), 160240 + 20000 + 60240);
+    submit_at(ftl, FTL_READ, PAGE, PAGE, 240480 + 300001, 2);
+    assert_int_equal(completion_of(ftl, WRITE_TAG), 240480 + 350000);
+    assert_int_equal(completion_of(ftl, 2), 590480 + 60240);
+    assert_int_equal(ftl_counters(ftl)->suspends, 1);
+    drive_close(ftl);
+}
+
+// Reads of unwritten data need no NAND. They are decoded in turn, and then overlap.
+TEST(the_pipeline_delays_each_command_and_holds_up_no_other)
+{
+    struct ftl *ftl = drive_open(ROOMY "t-command=1us t-pipeline=7us");
+    for (uint64_t tag = 1; tag <= 3; tag++)
+        submit_at(ftl, FTL_READ, tag * PAGE, PAGE, 0, tag);
+    for (uint64_t tag = 1; tag <= 3; tag++)
+        assert_int_equal(completion_of(ftl, tag), (7 + tag) * US);
+    drive_close(ftl);
+}
+
+TEST(the_overhead_is_counted_in_whole_pages_and_lengthens_each_program)
+{
+    struct ftl *ftl = drive_open(ROOMY "write-buffer=0 write-overhead=1/4");
+    for (uint64_t page = 1; page <= 9; page++) {
+        assert_int_equal(write_at(ftl, page * PAGE, PAGE, page * MS), page * MS + 10240 + 625000);
+        assert_int_equal(ftl_counters(ftl)->overhead_bytes, page / 4 * PAGE);
+        assert_int_equal(ftl_counters(ftl)->nand_bytes_programmed, (page + page / 4) * PAGE);
+    }
+    drive_close(ftl);
+}
+
 TEST(a_program_is_not_suspended_if_that_is_off_or_would_gain_nothing)
 {
     static const struct {
@@ -230,6 +266,9 @@ int main(void)
         cmocka_unit_test(one_victim),
         cmocka_unit_test(a_read_suspends_an_erase),
         cmocka_unit_test(a_read_suspends_a_program),
+        cmocka_unit_test(a_program_stops_only_between_two_pulses),
+        cmocka_unit_test(the_pipeline_delays_each_command_and_holds_up_no_other),
+        cmocka_unit_test(the_overhead_is_counted_in_whole_pages_and_lengthens_each_program),
         cmocka_unit_test(a_program_is_not_suspended_if_that_is_off_or_would_gain_nothing),
         cmocka_unit_test(reads_cannot_starve_a_program),
         cmocka_unit_test(one_multi_plane_program),
