@@ -12,6 +12,7 @@
 
 struct ftl {
     struct settings settings;
+    struct ftl_tuning tuning;
     struct ftl_hooks hooks;
     struct arena arena;
     struct layout layout;

@@ -149,8 +149,18 @@ uint64_t ftl_valid_bytes(const struct ftl *ftl, uint64_t offset_bytes, uint64_t 
 // Streams that the placement takes from the host; 0 if it takes none.
 uint32_t ftl_host_streams(const struct ftl *ftl);
 
-bool ftl_partial_reads(const struct ftl *ftl);
-void ftl_set_partial_reads(struct ftl *ftl, bool on);
+// The settings that the host can change while the drive runs. A power cut restores them.
+struct ftl_tuning {
+    bool partial_reads;
+    double read_ns, program_ns, erase_ns;
+};
+struct ftl_tuning ftl_tuning_of(const struct settings *settings);
+
+// The settings as they are now, with the latest tuning.
+struct settings ftl_tuned_settings(const struct ftl *ftl);
+
+// An operation that has begun by `now_ns` keeps its time.
+void ftl_tune(struct ftl *ftl, struct ftl_tuning tuning, uint64_t now_ns);
 
 // Cuts the power, unless a seeded cut already has, and brings it back: what was volatile is lost,
 // and the map is rebuilt from NAND. Outstanding requests complete with FTL_POWER_LOST.

@@ -155,6 +155,7 @@ struct ftl *ftl_open(const struct settings *settings, const struct ftl_hooks *ho
         return NULL;
     }
     ftl->settings = *settings;
+    ftl->tuning = ftl_tuning_of(settings);
     if (hooks)
         ftl->hooks = *hooks;
     if (!drive_start(ftl, problem) ||
@@ -189,16 +190,6 @@ const struct settings *ftl_settings(const struct ftl *ftl)
 uint32_t ftl_host_streams(const struct ftl *ftl)
 {
     return ftl->layout.host_streams;
-}
-
-bool ftl_partial_reads(const struct ftl *ftl)
-{
-    return ftl->reader.partial;
-}
-
-void ftl_set_partial_reads(struct ftl *ftl, bool on)
-{
-    ftl->reader.partial = on;
 }
 
 uint8_t *ftl_host_area(struct ftl *ftl)

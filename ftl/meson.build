@@ -68,5 +68,6 @@ core_sources += files(
   'stats/meter.c',
   'stats/stats.c',
   'stats/status.c',
+  'tuning.c',
   'verify.c',
 )

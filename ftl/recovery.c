@@ -71,7 +71,7 @@ void drive_rebuild_map(struct ftl *ftl)
 
 void ftl_power_cycle(struct ftl *ftl, uint64_t now_ns)
 {
-    ftl_catch_up(ftl, now_ns);
+    ftl_tune(ftl, ftl_tuning_of(&ftl->settings), now_ns);
     commands_fail(ftl);
     ftl->writer.power_lost = false;
     ftl->writer.programs_to_cut = 0;
@@ -80,7 +80,6 @@ void ftl_power_cycle(struct ftl *ftl, uint64_t now_ns)
     if (ftl->writer.is_volatile)
         writer_drop(&ftl->writer);
     lru_clear(&ftl->reader.cache);
-    ftl->reader.partial = ftl->settings.partial_reads;
     placement_forget(&ftl->placement);
     drive_rebuild_map(ftl);
     writer_undo_unprogrammed(&ftl->writer);

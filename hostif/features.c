@@ -4,13 +4,20 @@
 #include "hostif/health.h"
 #include "hostif/io.h"
 
+#include <math.h>
+
 enum {
     CAPABILITY_PER_NAMESPACE = 1 << 1,
     CAPABILITY_CHANGEABLE = 1 << 2,
     ALL_SENSORS = 0xf,
     WORKLOAD_HINTS = 3,
     EVENTS_OFFERED = NVME_FEAT_AE_SMART_MASK | NVME_FEATURE_AENCFG_NOTICE_NAMESPACE_ATTRIBUTES,
-    FEATURE_PARTIAL_READS = 0xd0, // ours; OCP has C0h to CFh
+    // These are ours; OCP has C0h to CFh.
+    FEATURE_PARTIAL_READS = 0xd0,
+    FEATURE_READ_TIME = 0xd1,
+    FEATURE_PROGRAM_TIME = 0xd2,
+    FEATURE_ERASE_TIME = 0xd3,
+    NAND_TIME_MOST_NS = 1000000000,
 };
 
 static const struct features defaults = {
@@ -191,20 +198,56 @@ static uint16_t events_set(struct command *command, uint32_t value)
     return STATUS_OK;
 }
 
-static uint16_t partial_reads_get(struct command *command, bool initial)
+// A reset leaves our own features alone: the driver may reset unasked, in the middle of an
+// experiment.
+static struct ftl_tuning tuning(const struct command *command, bool initial)
 {
     const struct subsystem *subsystem = command->subsystem;
+    struct settings settings = initial ? *subsystem->settings : ftl_tuned_settings(subsystem->ftl);
 
-    return answer(command,
-                  initial ? subsystem->settings->partial_reads : ftl_partial_reads(subsystem->ftl));
+    return ftl_tuning_of(&settings);
 }
 
-// A reset leaves this one alone: the driver may reset unasked, in the middle of an experiment.
+static uint16_t partial_reads_get(struct command *command, bool initial)
+{
+    return answer(command, tuning(command, initial).partial_reads);
+}
+
 static uint16_t partial_reads_set(struct command *command, uint32_t value)
 {
+    struct ftl_tuning changed = tuning(command, false);
+
     if (value > 1)
         return STATUS_INVALID_FIELD;
-    ftl_set_partial_reads(command->subsystem->ftl, value);
+    changed.partial_reads = value;
+    ftl_tune(command->subsystem->ftl, changed, command->arrival_ns);
+    return STATUS_OK;
+}
+
+static double *nand_time(const struct command *command, struct ftl_tuning *times)
+{
+    uint32_t id = bits(command->entry.cdw10, 7, 0);
+
+    return id == FEATURE_READ_TIME      ? &times->read_ns
+           : id == FEATURE_PROGRAM_TIME ? &times->program_ns
+                                        : &times->erase_ns;
+}
+
+static uint16_t nand_time_get(struct command *command, bool initial)
+{
+    struct ftl_tuning times = tuning(command, initial);
+
+    return answer(command, (uint32_t)lround(*nand_time(command, &times)));
+}
+
+static uint16_t nand_time_set(struct command *command, uint32_t value)
+{
+    struct ftl_tuning changed = tuning(command, false);
+
+    if (value > NAND_TIME_MOST_NS)
+        return STATUS_INVALID_FIELD;
+    *nand_time(command, &changed) = value;
+    ftl_tune(command->subsystem->ftl, changed, command->arrival_ns);
     return STATUS_OK;
 }
 
@@ -224,6 +267,9 @@ static const struct feature_type {
     [NVME_FEAT_FID_WRITE_ATOMIC] = {atomicity_get, atomicity_set, false},
     [NVME_FEAT_FID_ASYNC_EVENT] = {events_get, events_set, false},
     [FEATURE_PARTIAL_READS] = {partial_reads_get, partial_reads_set, false},
+    [FEATURE_READ_TIME] = {nand_time_get, nand_time_set, false},
+    [FEATURE_PROGRAM_TIME] = {nand_time_get, nand_time_set, false},
+    [FEATURE_ERASE_TIME] = {nand_time_get, nand_time_set, false},
 };
 
 static uint16_t feature_find(const struct command *command, const struct feature_type **type)

@@ -22,10 +22,9 @@ static void changed_list_build(const struct subsystem *subsystem, struct nvme_ns
 // not told of a recording at all, or a run on the virtual clock would differ with one and without.
 static size_t settings_build(const struct subsystem *subsystem, bool is_for_guest, uint8_t *page)
 {
-    struct settings settings = *subsystem->settings;
+    struct settings settings = ftl_tuned_settings(subsystem->ftl);
     char *const paths[] = {settings.state, settings.data.path};
 
-    settings.partial_reads = ftl_partial_reads(subsystem->ftl);
     settings.lba_bytes = 1U << lba_format_shift(subsystem->namespaces[0].format);
     if (is_for_guest)
         *settings.record = '\0';

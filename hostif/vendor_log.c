@@ -70,8 +70,7 @@ size_t vendor_log_list_settings(const struct settings *settings, uint8_t page[VE
 
 void snapshot_take(struct snapshot *snapshot, const struct ftl *ftl, uint64_t now_ns)
 {
-    snapshot->settings = *ftl_settings(ftl);
-    snapshot->settings.partial_reads = ftl_partial_reads(ftl);
+    snapshot->settings = ftl_tuned_settings(ftl);
     ftl_stats(ftl, now_ns, &snapshot->stats);
     snapshot->lateness = (struct lateness){0};
 }

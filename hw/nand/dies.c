@@ -23,6 +23,19 @@ static const unsigned voltages[][WORD_LINE_PAGES_MOST] = {
     [CELL_QLC] = {4, 3, 4, 4},
 };
 
+void dies_set_times(struct dies *dies, const struct settings *settings)
+{
+    // A word line of n pages has 2^n - 1 voltages in all, and t-read is the mean of its pages.
+    unsigned pages = dies->word_line_pages.value;
+    for (unsigned page = 0; page < pages; page++)
+        dies->sense_ns[page] = multiply_rounded((uint64_t)voltages[settings->cell][page] * pages,
+                                                settings->read_ns / ((1U << pages) - 1));
+    dies->shield_ns = max_u64(multiply_rounded(SHIELD_READS, settings->read_ns), SHIELD_LEAST_NS);
+    // The pages of the overhead are spread evenly over the programs.
+    dies->program_ns = (uint64_t)llround(settings->program_ns * (1 + settings->write_overhead));
+    dies->erase_ns = (uint64_t)llround(settings->erase_ns);
+}
+
 void dies_init(struct dies *dies, struct arena *arena, const struct settings *settings,
                uint64_t *busy_ns, uint64_t *suspends)
 {
@@ -43,23 +56,15 @@ void dies_init(struct dies *dies, struct arena *arena, const struct settings *se
         .has_planes = geometry.planes_per_die > 1,
         .has_transfers = settings->byte_ns > 0,
         .word_line_pages = geometry.word_line_pages,
-        // The pages of the overhead are spread evenly over the programs.
-        .program_ns = (uint64_t)llround(settings->program_ns * (1 + settings->write_overhead)),
-        .erase_ns = (uint64_t)llround(settings->erase_ns),
         .suspend_ns = (uint64_t)llround(settings->suspend_ns),
         .pulse_ns = (uint64_t)llround(settings->pulse_ns),
-        .shield_ns = max_u64(multiply_rounded(SHIELD_READS, settings->read_ns), SHIELD_LEAST_NS),
         .page_sectors = geometry.page_bytes / SECTOR_BYTES,
         .sector_transfer_ns = (SECTOR_BYTES + settings->ecc_bytes) * settings->byte_ns,
         .busy_ns = busy_ns,
         .suspends = suspends,
     };
     dies->page_transfer_ns = multiply_rounded(dies->page_sectors, dies->sector_transfer_ns);
-    // A word line of n pages has 2^n - 1 voltages in all, and t-read is the mean of its pages.
-    unsigned pages = geometry.word_line_pages.value;
-    for (unsigned page = 0; page < pages; page++)
-        dies->sense_ns[page] = multiply_rounded((uint64_t)voltages[settings->cell][page] * pages,
-                                                settings->read_ns / ((1U << pages) - 1));
+    dies_set_times(dies, settings);
     events_init(&dies->events, arena, geometry.dies);
     if (!arena->failed)
         dies_clear(dies, 0);

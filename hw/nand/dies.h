@@ -110,6 +110,9 @@ struct dies {
 void dies_init(struct dies *dies, struct arena *arena, const struct settings *settings,
                uint64_t *busy_ns, uint64_t *suspends);
 
+// Takes t-read, t-program and t-erase from these settings, for the commands that start from now on.
+void dies_set_times(struct dies *dies, const struct settings *settings);
+
 // Forgets every operation, as a power cut does.
 void dies_clear(struct dies *dies, uint64_t now_ns);
 

@@ -44,8 +44,10 @@ TEST(pages_on_other_channels_are_read_side_by_side)
 TEST(partial_reads_can_be_switched_while_running)
 {
     struct ftl *ftl = drive_open(NAND_ALONE "profile=mlc size=112M prefill=1");
-    ftl_set_partial_reads(ftl, true);
-    assert_true(ftl_partial_reads(ftl));
+    struct ftl_tuning tuning = ftl_tuning_of(ftl_settings(ftl));
+    tuning.partial_reads = true;
+    ftl_tune(ftl, tuning, 0);
+    assert_true(ftl_tuned_settings(ftl).partial_reads);
     assert_int_equal(read_at(ftl, 512, 512, 0), 45000 + 14400);
     drive_close(ftl);
 }

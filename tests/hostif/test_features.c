@@ -100,6 +100,37 @@ TEST(the_host_switches_partial_reads_and_a_reset_does_not)
     assert_int_equal(nand_bytes_for_a_read(driver, 1600), 16 * KIB);
 }
 
+static uint64_t time_of(struct driver *driver, uint8_t opcode, uint64_t first)
+{
+    uint64_t start_ns = driver->host.now_ns;
+
+    assert_ok(driver_io(driver, opcode, first, 8));
+    return driver->host.now_ns - start_ns;
+}
+
+TEST(the_host_changes_nand_times_until_the_power_is_cut)
+{
+    struct driver *driver =
+        driver_open("prefill=100%,write-buffer=0,t-byte=0,t-command=0,link=none");
+
+    assert_int_equal(time_of(driver, nvme_cmd_read, 0), 40000);
+    assert_ok(driver_set_feature(driver, 0xd1, 90000).status);
+    assert_ok(driver_set_feature(driver, 0xd2, 700000).status);
+    assert_ok(driver_set_feature(driver, 0xd3, 5000000).status);
+    assert_int_equal(driver_set_feature(driver, 0xd1, 1000000001).status, NVME_SC_INVALID_FIELD);
+    driver_restart(driver);
+    assert_int_equal(time_of(driver, nvme_cmd_read, 0), 90000);
+    assert_int_equal(time_of(driver, nvme_cmd_write, 0), 700000);
+    assert_int_equal(feature(driver, 0xd3, 0), 5000000);
+    assert_int_equal(feature(driver, 0xd3 | DEFAULT, 0), 2000000);
+    assert_ok(driver_get_log(driver, 0xde, 0, 4096));
+    assert_non_null(strstr((char *)driver->data, "\nt-read 90us\nt-program 700us\nt-erase 5ms\n"));
+
+    controller_cut_power(driver->host.controller);
+    driver_restart(driver);
+    assert_int_equal(time_of(driver, nvme_cmd_read, 800), 40000);
+}
+
 TEST(bad_feature_commands_get_their_statuses)
 {
     enum {
@@ -147,6 +178,7 @@ int main(void)
         CASE(the_number_of_queues_is_settled_before_any_exists),
         CASE(error_recovery_belongs_to_a_namespace),
         CASE(the_host_switches_partial_reads_and_a_reset_does_not),
+        CASE(the_host_changes_nand_times_until_the_power_is_cut),
         CASE(bad_feature_commands_get_their_statuses),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

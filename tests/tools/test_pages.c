@@ -44,7 +44,9 @@ static int run_drive(void **state)
         request.offset_bytes = 4096 * random_below(&random, ftl_settings(ftl)->user_bytes / 4096);
         request.arrival_ns = (i < WRITES ? ftl_write : ftl_read)(ftl, &request).completion_ns;
     }
-    ftl_set_partial_reads(ftl, true);
+    struct ftl_tuning tuning = ftl_tuning_of(ftl_settings(ftl));
+    tuning.partial_reads = true;
+    ftl_tune(ftl, tuning, 0);
     take_pages(ftl, request.arrival_ns);
     return 0;
 }
