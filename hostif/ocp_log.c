@@ -15,6 +15,7 @@ enum {
     UNCORRECTABLE_READS = 56,
     MOST_ERASES = 88,
     LEAST_ERASES = 92,
+    INCOMPLETE_SHUTDOWNS = 112,
     PERCENT_FREE_BLOCKS = 120,
     CAPACITOR_HEALTH = 128,
     UNALIGNED_WRITES = 136,
@@ -68,6 +69,8 @@ size_t ocp_log_build(const struct subsystem *subsystem, uint64_t now_ns, uint8_t
     vendor_format_put(page + UNCORRECTABLE_READS, 8, stats.counters.uncorrectable_reads);
     vendor_format_put(page + MOST_ERASES, 4, min_u64(gauges->erase_count_most, UINT32_MAX));
     vendor_format_put(page + LEAST_ERASES, 4, min_u64(gauges->erase_count_least, UINT32_MAX));
+    vendor_format_put(page + INCOMPLETE_SHUTDOWNS, 4,
+                      is_protected ? 0 : min_u64(subsystem->lifetime.unsafe_shutdowns, UINT32_MAX));
     vendor_format_put(page + PERCENT_FREE_BLOCKS, 1, percent_free(gauges));
     vendor_format_put(page + CAPACITOR_HEALTH, 2, is_protected ? 100 : NO_CAPACITOR);
     vendor_format_put(page + UNALIGNED_WRITES, 8, subsystem->unaligned_writes);

@@ -70,6 +70,7 @@ TEST(the_capacitor_and_its_use_follow_the_protection)
         controller_cut_power(driver->host.controller);
         driver_restart(driver);
         assert_int_equal(field(driver, 0xc0, 160, 8), is_protected);
+        assert_int_equal(field(driver, 0xc0, 112, 4), !is_protected);
     }
 }
 
