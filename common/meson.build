@@ -8,6 +8,7 @@ core_sources += files(
   'profiles.c',
   'quantity.c',
   'ring.c',
+  'scale.c',
   'setting.c',
   'settings.c',
   'settings_table.c',

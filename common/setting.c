@@ -276,6 +276,12 @@ struct setting_text setting_format(const struct setting *setting, const struct s
     static const char *const data_modes[] = {"ram", "none", "file:"};
     const void *field = (const char *)settings + setting->offset;
     const struct data_setting *data = field;
+    union {
+        uint64_t integer;
+        double real;
+    } full_size = {settings->full_size[setting - settings_table]};
+    if (settings->is_scaled && setting->scales)
+        field = &full_size;
     struct setting_text out;
     switch (setting->type) {
     case SETTING_SWITCH:

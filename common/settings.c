@@ -4,6 +4,7 @@
 
 #include "common/arithmetic.h"
 #include "common/check.h"
+#include "common/scale.h"
 #include "common/suggest.h"
 
 #include <inttypes.h>
@@ -109,23 +110,12 @@ static bool spare_resolve(struct settings_source *source, struct problem *proble
     return true;
 }
 
-// Whole units, and whole logical blocks of either size, since the host may format for the other.
-static uint64_t capacity_bytes(const struct settings *settings, uint64_t blocks_per_plane)
-{
-    uint64_t step = settings->unit_bytes;
-    while (step % 4096)
-        step += settings->unit_bytes;
-    uint64_t row_bytes = settings_raw_bytes(settings) / settings->blocks_per_plane;
-    double bytes = (double)row_bytes * (double)blocks_per_plane * (1 - settings->spare);
-    return (uint64_t)fmin(bytes / (double)step + 1e-5, 0x1p60 / (double)step) * step;
-}
-
 static uint64_t blocks_per_plane_for(const struct settings *settings, uint64_t user_bytes)
 {
     uint64_t low = 1, high = UINT32_MAX;
     while (low < high) {
         uint64_t middle = low + (high - low) / 2;
-        if (capacity_bytes(settings, middle) >= user_bytes)
+        if (settings_capacity_bytes(settings, middle) >= user_bytes)
             high = middle;
         else
             low = middle + 1;
@@ -177,7 +167,7 @@ static bool size_resolve(struct settings_source *source, struct problem *problem
     if (!limits_check(settings, problem))
         return false;
 
-    uint64_t user_bytes = capacity_bytes(settings, settings->blocks_per_plane);
+    uint64_t user_bytes = settings_capacity_bytes(settings, settings->blocks_per_plane);
     if (settings->user_bytes != SETTING_AUTO && lead == 0 && !size_is_overtaken(source) &&
         settings->user_bytes != user_bytes &&
         blocks_per_plane_for(settings, settings->user_bytes) != settings->blocks_per_plane)
@@ -187,12 +177,34 @@ static bool size_resolve(struct settings_source *source, struct problem *problem
                            quantity_format_size(settings->user_bytes).text,
                            settings->blocks_per_plane, quantity_describe_size(user_bytes).text);
     settings->user_bytes = user_bytes;
+    return true;
+}
+
+static bool capacity_check(const struct settings *settings, struct problem *problem)
+{
+    uint64_t user_bytes = settings->user_bytes;
     if (user_bytes < settings->namespaces * max_u64(4096, settings->unit_bytes))
         return problem_set(problem,
                            "size: %s is too small for %" PRIu64
                            " namespace(s); raise size or lower spare",
                            quantity_describe_size(user_bytes).text, settings->namespaces);
     return true;
+}
+
+static void capacity_share_resolve(const struct settings *settings, uint64_t *field,
+                                   uint64_t divisor)
+{
+    if (*field == SETTING_AUTO)
+        *field =
+            divide_up(settings->user_bytes / settings->unit_bytes, divisor) * settings->unit_bytes;
+}
+
+// The sizes that follow the capacity if they are left at auto. A map entry takes four bytes.
+static void capacity_shares_resolve(struct settings *settings)
+{
+    capacity_share_resolve(settings, &settings->autostream_decay_bytes, 16);
+    capacity_share_resolve(settings, &settings->plan_tick_bytes, 256);
+    capacity_share_resolve(settings, &settings->map_cache_bytes, 16 * settings->unit_bytes / 4);
 }
 
 static bool ageing_resolve(struct settings_source *source, struct problem *problem)
@@ -220,8 +232,11 @@ bool settings_resolve(const struct settings_source *given, struct settings *sett
                                 problem));
 
     if (!profile_apply(&source, problem) || !page_resolve(&source.values, problem) ||
-        !spare_resolve(&source, problem) || !size_resolve(&source, problem) ||
-        !ageing_resolve(&source, problem))
+        !spare_resolve(&source, problem) || !size_resolve(&source, problem))
+        return false;
+    capacity_shares_resolve(&source.values);
+    scale_apply(&source.values);
+    if (!capacity_check(&source.values, problem) || !ageing_resolve(&source, problem))
         return false;
     *settings = source.values;
     return true;

@@ -8,6 +8,7 @@
 #include "common/problem.h"
 #include "common/quantity.h"
 
+#include <math.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -65,6 +66,7 @@ struct data_setting {
 // The table in settings_table.c says what each field means.
 struct settings {
     char profile[SETTING_NAME_BYTES];
+    double scale;
     uint64_t seed;
     struct data_setting data;
     uint64_t data_limit_bytes;
@@ -152,6 +154,11 @@ struct settings {
     double program_failures;
     double erase_failures;
     double read_failures;
+
+    // On a scaled drive the fields above are those of the small drive, and these keep the bytes of
+    // each that `scales` as it was at full size, by its row of the table.
+    bool is_scaled;
+    uint64_t full_size[SETTINGS_MOST];
 };
 
 enum setting_type {
@@ -176,6 +183,7 @@ struct setting {
     enum setting_type type;
     bool fixed;          // a drive loaded from a state file keeps it
     bool local;          // of this run alone: not kept in a state file
+    bool scales;         // `scale` may change it; it is a 64-bit number
     const char *initial; // the default, as text; "auto" if the drive works it out
     const char *before;  // what a drive from before this setting existed had; NULL if all have it
     double least, most;  // the range of a number
@@ -194,7 +202,7 @@ struct setting_text {
 };
 
 // The value, as text that gives the same value again. Feeding every setting of a resolved drive
-// back as options gives the same drive.
+// back as options gives the same drive, so on a scaled drive it is the value at full size.
 struct setting_text setting_format(const struct setting *setting, const struct settings *settings);
 
 // What the setting takes, for help and errors: "1 to 64", "on or off".
@@ -250,6 +258,19 @@ static inline uint64_t settings_blocks(const struct settings *settings)
 static inline uint64_t settings_raw_bytes(const struct settings *settings)
 {
     return settings_blocks(settings) * settings->pages_per_block * settings->page_bytes;
+}
+
+// The user capacity with so many blocks in a plane. It is whole units, and whole logical blocks of
+// either size, since the host may format for the other.
+static inline uint64_t settings_capacity_bytes(const struct settings *settings,
+                                               uint64_t blocks_per_plane)
+{
+    uint64_t step = settings->unit_bytes;
+    while (step % 4096)
+        step += settings->unit_bytes;
+    uint64_t row_bytes = settings_raw_bytes(settings) / settings->blocks_per_plane;
+    double bytes = (double)row_bytes * (double)blocks_per_plane * (1 - settings->spare);
+    return (uint64_t)fmin(bytes / (double)step + 1e-5, 0x1p60 / (double)step) * step;
 }
 
 // A cell holds one bit of each page of its word line.

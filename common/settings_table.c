@@ -19,6 +19,9 @@ const struct setting settings_table[] = {
 #define GROUP "whole drive"
     {ROW("profile", profile, NAME, "default"),
      .help = "A named set of values that the other settings start from."},
+    {ROW("scale", scale, SHARE, "1"), RANGE(1.0 / 65536, 1), .fixed = true, .before = "1",
+     .help = "Shrinks the drive that the other settings describe, and keeps its WA, throughput and "
+             "latency. Its blocks get fewer pages, and erase in proportion."},
     {ROW("seed", seed, COUNT, "1"), RANGE(0, 0x1p53),
      .help = "Seeds every random choice: ageing, victims, faults and simulated workloads."},
     {ROW("data", data, DATA, "ram"),
@@ -47,9 +50,9 @@ const struct setting settings_table[] = {
      .help = "Dies that share a channel. They sense, program and erase at the same time."},
     {ROW("planes-per-die", planes_per_die, COUNT, "1"), RANGE(1, 8), .fixed = true,
      .help = "Planes of a die. They work together on the same page of their blocks."},
-    {ROW("blocks-per-plane", blocks_per_plane, COUNT, "1024"), RANGE(4, 1 << 24), .fixed = true,
+    {ROW("blocks-per-plane", blocks_per_plane, COUNT, "1024"), RANGE(4, 1 << 24), .fixed = true, .scales = true,
      .help = "Erase blocks in a plane, which is also the number of full-width superblocks."},
-    {ROW("pages-per-block", pages_per_block, COUNT, "32"), RANGE(1, 16384), .fixed = true,
+    {ROW("pages-per-block", pages_per_block, COUNT, "32"), RANGE(1, 16384), .fixed = true, .scales = true,
      .help = "Pages in an erase block."},
     {ROW("page-size", page_bytes, SIZE, "16K"), RANGE(512, 256 * KIB), .fixed = true,
      .help = "Bytes that NAND programs at once: a whole number of units, at most 64."},
@@ -63,11 +66,11 @@ const struct setting settings_table[] = {
              "programmed together, and take different times to read."},
 #undef GROUP
 #define GROUP "capacity"
-    {ROW("spare", spare, SHARE, "0.125"), RANGE(0, 0.99), .fixed = true,
+    {ROW("spare", spare, SHARE, "0.125"), RANGE(0, 0.99), .fixed = true, .scales = true,
      .help = "(raw - user) / raw. Open superblocks and the GC reserve come out of it."},
-    {ROW("over-provisioning", over_provisioning, SHARE, "auto"), RANGE(0, 99), .fixed = true,
+    {ROW("over-provisioning", over_provisioning, SHARE, "auto"), RANGE(0, 99), .fixed = true, .scales = true,
      .help = "(raw - user) / user: the other way to give spare."},
-    {ROW("size", user_bytes, SIZE, "auto"), RANGE(512, 1024 * TIB), .fixed = true,
+    {ROW("size", user_bytes, SIZE, "auto"), RANGE(512, 1024 * TIB), .fixed = true, .scales = true,
      .help = "User capacity. Sets blocks-per-plane to the least that gives this much at the "
              "spare asked for, so the drive may be a little larger. A size too small for the default blocks, such as 64M, gets fewer pages-per-block and a t-erase in proportion, unless you give those."},
     {ROW("write-overhead", write_overhead, SHARE, "0"), RANGE(0, 1), .before = "0",
@@ -145,7 +148,7 @@ const struct setting settings_table[] = {
      .help = "Share of the hot units that hotcold's oracle calls cold."},
     {ROW("streams", streams, COUNT, "8"), RANGE(1, 32), .fixed = true,
      .help = "Streams that placement=streams offers the host, or that autostream uses."},
-    {ROW("autostream-decay", autostream_decay_bytes, SIZE, "auto"), RANGE(512, 1024 * TIB),
+    {ROW("autostream-decay", autostream_decay_bytes, SIZE, "auto"), RANGE(512, 1024 * TIB), .scales = true,
      .help = "Host writes after which autostream halves a chunk's count. auto is the capacity "
              "divided by 16."},
     {ROW("superblock-width", superblock_width, SHARE, "1"), RANGE(1.0 / 4096, 1), .fixed = true,
@@ -157,7 +160,7 @@ const struct setting settings_table[] = {
     {ROW("plan-tick", plan_tick_ns, TIME, "0"), RANGE(0, 3600 * SECOND), .fixed = true,
      .help = "The lifetime that ends the predictor's first class. 0 measures lifetimes in host "
              "writes, by plan-tick-bytes."},
-    {ROW("plan-tick-bytes", plan_tick_bytes, SIZE, "auto"), RANGE(512, 1024 * TIB), .fixed = true,
+    {ROW("plan-tick-bytes", plan_tick_bytes, SIZE, "auto"), RANGE(512, 1024 * TIB), .fixed = true, .scales = true,
      .help = "Host writes that make a tick when plan-tick is 0. auto is the capacity divided by "
              "256."},
 #undef GROUP
@@ -199,7 +202,7 @@ const struct setting settings_table[] = {
 #define GROUP "reads, buffer and map"
     {ROW("partial-reads", partial_reads, SWITCH, "off"),
      .help = "With on, only the sectors asked for cross the channel, not the whole page."},
-    {ROW("read-cache", read_cache_bytes, SIZE, "0"), RANGE(0, 65536 * MIB),
+    {ROW("read-cache", read_cache_bytes, SIZE, "0"), RANGE(0, 65536 * MIB), .scales = true,
      .help = "Cache of the pages most recently read whole."},
     {ROW("write-buffer", write_buffer_bytes, SIZE, "auto"), RANGE(0, 4096 * MIB),
      .help = "Holds host data until it is programmed. auto is what one die programs at once for "
@@ -208,7 +211,7 @@ const struct setting settings_table[] = {
     {ROW("mapping", mapping, CHOICE, "page"), CHOICES("page", "dftl", "hybrid"), .fixed = true,
      .help = "The whole map in memory; a map paged from NAND on demand; or a block map with log "
              "blocks."},
-    {ROW("map-cache", map_cache_bytes, SIZE, "auto"), RANGE(512, 65536 * MIB),
+    {ROW("map-cache", map_cache_bytes, SIZE, "auto"), RANGE(512, 65536 * MIB), .scales = true,
      .help = "Memory for dftl's map pages. auto is a sixteenth of the map."},
 #undef GROUP
 #define GROUP "faults"

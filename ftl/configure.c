@@ -109,18 +109,9 @@ static void auto_set(uint64_t *field, uint64_t value)
         *field = value;
 }
 
-static uint64_t capacity_share_bytes(const struct settings *settings, uint64_t divisor)
-{
-    return divide_up(settings->user_bytes / settings->unit_bytes, divisor) * settings->unit_bytes;
-}
-
 static bool sizes_resolve(struct settings *settings, struct problem *problem)
 {
     auto_set(&settings->temperature_chunk_bytes, settings->unit_bytes);
-    auto_set(&settings->autostream_decay_bytes, capacity_share_bytes(settings, 16));
-    auto_set(&settings->plan_tick_bytes, capacity_share_bytes(settings, 256));
-    auto_set(&settings->map_cache_bytes,
-             capacity_share_bytes(settings, 16 * settings->unit_bytes / sizeof(physical_unit)));
     if (settings->temperature_chunk_bytes % settings->unit_bytes)
         return problem_set(problem, "temperature-chunk: it must be a multiple of map-unit=%s",
                            quantity_format_size(settings->unit_bytes).text);

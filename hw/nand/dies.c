@@ -2,6 +2,7 @@
 #include "hw/nand/dies.h"
 
 #include "common/check.h"
+#include "common/scale.h"
 
 #include <math.h>
 
@@ -33,7 +34,7 @@ void dies_set_times(struct dies *dies, const struct settings *settings)
     dies->shield_ns = max_u64(multiply_rounded(SHIELD_READS, settings->read_ns), SHIELD_LEAST_NS);
     // The pages of the overhead are spread evenly over the programs.
     dies->program_ns = (uint64_t)llround(settings->program_ns * (1 + settings->write_overhead));
-    dies->erase_ns = (uint64_t)llround(settings->erase_ns);
+    dies->erase_ns = (uint64_t)llround(scale_erase_ns(settings));
 }
 
 void dies_init(struct dies *dies, struct arena *arena, const struct settings *settings,

@@ -22,6 +22,34 @@ expect_refusal() {
     expect_same stdout /dev/null
 }
 
+# Reads of one die are an M/D/1 queue. At half its capacity the mean wait is half a read.
+test_a_rate_gives_poisson_arrivals() {
+    local one_die=(--workload=uniform --reads=100% --depth=1000 --channels=1 --dies-per-channel=1
+        --t-read=100us --t-byte=0 --t-command=0 --link=none --run=800M)
+    sim "${one_die[@]}" --rate=5000
+    expect_near "$(jq .iops out.json)" 5000 1 'the rate'
+    expect_near "$(jq .read_latency_ns.mean out.json)" 150000 2 'the latency'
+    expect_json out.json '.sim.rate == 5000 and .warnings == []'
+    sim "${one_die[@]}" --rate=11000
+    expect_json out.json '[.warnings[].code] == ["rate_not_reached"]'
+    expect_refusal '--rate takes requests a second' --workload=uniform --rate=0
+    expect_refusal '--rate takes requests a second' --workload=uniform --rate=fast
+}
+
+# Two thirds of three quarters is a half, so this is a drive with a spare of 0.5.
+test_nothing_past_the_span_is_written() {
+    sim --workload=uniform --span=2/3
+    expect_json out.json ".valid_bytes == $USER_BYTES * 2 / 3 and .sim.span > 0.66"
+    local wa
+    wa=$(jq .wa out.json)
+    sim --workload=uniform --spare=0.5
+    expect_near "$wa" "$(jq .wa out.json)" 1 WA
+    sim --workload=uniform --span=2/3 --prefill=1
+    expect_json out.json ".valid_bytes == $USER_BYTES"
+    expect_refusal '--span leaves no room' --workload=uniform --span=0
+    expect_refusal 'span' --workload=uniform --span=101%
+}
+
 test_uniform_writes_match_the_greedy_formula() {
     "$SSDLAB" sim --workload=uniform --channels=1 --dies-per-channel=1 --blocks-per-plane=10000 \
         --pages-per-block=64 --page-size=4K --spare=0.2 --warmup=3x --run=1x --json=- >out.json

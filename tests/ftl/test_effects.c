@@ -10,6 +10,7 @@
 // The change, and what it needs to show.
 static const char *const changes[][2] = {
     {"profile=tlc", ""},
+    {"scale=1/2", ""},
     {"seed=2", "age=1x"},
     {"prefill=0.5", ""},
     {"age=1x", "prefill=1"},

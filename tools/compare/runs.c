@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "common/check.h"
+#include "common/scale.h"
 #include "ftl/ftl.h"
 #include "tools/compare/machine.h"
 #include "tools/sim/fio_file.h"
@@ -90,6 +91,7 @@ static bool check_blocks(struct runs *runs, const struct settings_source *drive,
         settings_source_layer(drive, "profile") != LAYER_DEFAULT || *drive->values.state ||
         !ftl_configure(drive, &settings, &(struct problem){0}))
         return true;
+    settings = scale_undo(&settings);
     if (!runs->default_block_pages)
         runs->default_block_pages = settings.pages_per_block;
     return settings.pages_per_block == runs->default_block_pages ||

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "common/check.h"
+#include "common/scale.h"
 
 static bool parse_setting(char *line, struct settings *settings, bool seen[SETTINGS_MOST],
                           struct problem *problem)
@@ -41,6 +42,10 @@ static bool parse_settings(char *text, struct settings *settings, struct problem
                                setting->name);
         CHECK(setting_parse(setting, setting->before, settings, problem));
     }
+    // The page gives a scaled drive's settings as they were at full size.
+    if (settings->scale < 1 && settings->unit_bytes == SETTING_AUTO)
+        return problem_set(problem, "map-unit has no value");
+    scale_apply(settings);
     return true;
 }
 

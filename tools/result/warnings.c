@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "tools/result/warnings.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <stdarg.h>
 #include <string.h>
+
+#include "common/scale.h"
 
 // docs/results.md states these.
 static const double MOST_WA_DRIFT = 0.05;
@@ -11,6 +14,7 @@ static const double LEAST_DISPLACING_CAPACITIES = 1;
 static const double MOST_UNWRITTEN_SHARE = 0.5;
 static const double MOST_OVERRULED_SHARE = 0.01;
 static const double MOST_LATENESS_SHARE = 0.1;
+static const double SATURATED_UTILIZATION = 0.95;
 
 // How to get a settled WA from any command in a VM. Other callers give warnings_advise their own.
 #define GENERAL_ADVICE                                                                             \
@@ -191,10 +195,55 @@ static void check_lateness(struct json_object *result, const struct snapshot *ch
                     late_ns / 1000, modelled_ns / 1000);
 }
 
+static bool has_narrow_superblocks(const struct snapshot *change)
+{
+    for (size_t i = 0; i < change->stats.stream_count; i++) {
+        const struct stream_stats *stream = &change->stats.streams[i];
+        if (stream->width_dies < settings_dies(&change->settings) &&
+            (stream->host_units || stream->gc_units))
+            return true;
+    }
+    return false;
+}
+
+// Whether reads wait for whole erases or victims, or come in the bursts in which a saturated drive
+// completes writes.
+static bool tails_follow_block_size(struct json_object *result, const struct snapshot *change)
+{
+    const struct settings *settings = &change->settings;
+    return change->stats.counters.blocks_erased > 0 && change->stats.counters.host_reads > 0 &&
+           (!settings->read_priority || settings->suspend == SUSPEND_OFF || !settings->gc_pacing ||
+            json_get_number(result, "die_utilization") > SATURATED_UTILIZATION);
+}
+
+static void check_scale(struct json_object *result, const struct snapshot *change)
+{
+    const struct settings *settings = &change->settings;
+    struct settings full = scale_undo(settings);
+    if (settings->blocks_per_plane != full.blocks_per_plane)
+        result_warn(result, "scale_changed",
+                    "a block cannot be smaller than a word line, so the scaled drive has %" PRIu64
+                    " superblocks for %" PRIu64 ", and a spare of %.4f for %.4f to keep its WA.",
+                    settings->blocks_per_plane, full.blocks_per_plane, settings->spare, full.spare);
+    if (!settings->is_scaled || !settings->timing)
+        return;
+    if (has_narrow_superblocks(change))
+        result_warn(result, "scale_misleads",
+                    "a scaled drive's narrow superblocks are so short that a stream writes to "
+                    "several at once, on more dies than it would at full size. Take throughput and "
+                    "latency from a larger --scale.");
+    else if (tails_follow_block_size(result, change))
+        result_warn(result, "scale_misleads",
+                    "the tail of read latency depends on the size of a block when the drive is "
+                    "saturated, or lets reads wait for whole erases or victims. Take it from "
+                    "--scale=1.");
+}
+
 void warnings_add(struct json_object *result, const struct snapshot *change)
 {
     check_steady_state(result, change);
     check_policies(result, &change->stats.counters);
     check_reads(result, change);
     check_lateness(result, change);
+    check_scale(result, change);
 }

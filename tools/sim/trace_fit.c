@@ -49,6 +49,8 @@ static bool has_geometry(const struct settings_source *given)
 
 bool fit_prepare(struct settings_source *given, uint64_t *unit_bytes, struct problem *problem)
 {
+    if (is_given(given, "scale") && given->values.scale < 1)
+        return problem_set(problem, "--fit and --scale would each choose the size: give one");
     if (!has_geometry(given) &&
         !(set_number(given, LAYER_STATE, "channels", 1, problem) &&
           set_number(given, LAYER_STATE, "dies-per-channel", 1, problem) &&

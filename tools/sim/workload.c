@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The source behind --workload: one endless job over the whole drive.
+// The source behind --workload: one endless job over the drive, or over its first part.
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,6 +10,7 @@
 #include "common/check.h"
 #include "common/suggest.h"
 #include "ftl/ftl.h"
+#include "tools/result/warnings.h"
 #include "tools/sim/job.h"
 
 struct workload {
@@ -16,7 +18,17 @@ struct workload {
     const char *text;
     uint64_t unit_bytes;
     struct job *job;
+    double span;
+
+    // With --rate, the requests arrive as a Poisson process.
+    double rate; // a second; 0 for a closed loop
+    double due_ns;
+    struct random gap_random;
 };
+
+static const double LEAST_RATE = 1e-3, MOST_RATE = 1e9;
+// A run that falls short of its rate by more than this, and than chance explains, warns of it.
+static const double MOST_RATE_SHORTFALL = 0.02;
 
 static bool refuse_name(const char *name, struct problem *problem)
 {
@@ -63,11 +75,18 @@ static bool parse_size(const struct arguments *arguments, const struct settings 
     return true;
 }
 
-static struct job *create_job(const struct arguments *arguments, const struct settings *settings,
-                              struct problem *problem)
+// The same whole units that prefill would write.
+static uint64_t span_bytes(const struct settings *settings, double span)
 {
-    struct job_file drive = {.file_bytes = settings->user_bytes,
-                             .region_bytes = settings->user_bytes};
+    uint64_t units = settings->user_bytes / settings->unit_bytes;
+    return (uint64_t)(span * (double)units + 1e-6) * settings->unit_bytes;
+}
+
+static struct job *create_job(const struct arguments *arguments, const struct settings *settings,
+                              double span, struct problem *problem)
+{
+    struct job_file drive = {.file_bytes = span_bytes(settings, span),
+                             .region_bytes = span_bytes(settings, span)};
     struct job_spec spec = {
         .lane.is_endless = true,
         .seed = settings->seed,
@@ -83,6 +102,10 @@ static struct job *create_job(const struct arguments *arguments, const struct se
         !arguments_share(arguments, "reads", &spec.read_share, problem) ||
         !arguments_count(arguments, "depth", 1, LANE_MOST_DEPTH, &depth, problem))
         return NULL;
+    if (spec.pattern.sizes[REQUEST_WRITE].least_bytes > drive.region_bytes) {
+        problem_set(problem, "--span leaves no room for one request of --bs");
+        return NULL;
+    }
     spec.lane.depth = (uint32_t)depth;
     const char *text = arguments_text(arguments, "workload");
     struct job *job = parse_pattern(text, &spec, problem) ? job_create(&spec, problem) : NULL;
@@ -91,12 +114,35 @@ static struct job *create_job(const struct arguments *arguments, const struct se
     return job;
 }
 
+static bool parse_rate(const char *text, double *rate, struct problem *problem)
+{
+    *rate = 0;
+    return !text ||
+           (quantity_parse_real(text, rate, problem) && *rate >= LEAST_RATE &&
+            *rate <= MOST_RATE) ||
+           problem_set(problem, "--rate takes requests a second, from %g to %g, not '%.40s'",
+                       LEAST_RATE, MOST_RATE, text);
+}
+
+// Nothing past the span is ever written, unless the user's own prefill says so.
+static bool parse_span(const struct arguments *arguments, struct settings_source *given,
+                       double *span, struct problem *problem)
+{
+    return arguments_share(arguments, "span", span, problem) &&
+           (settings_source_layer(given, "prefill") != LAYER_STATE ||
+            settings_source_set(given, LAYER_STATE, "prefill", quantity_format_real(*span).text,
+                                problem));
+}
+
 static struct source *open_workload(const struct arguments *arguments,
                                     struct settings_source *given, struct settings *settings,
                                     struct problem *problem)
 {
-    struct job *job =
-        ftl_configure(given, settings, problem) ? create_job(arguments, settings, problem) : NULL;
+    double rate, span = 1;
+    if (!parse_rate(arguments_text(arguments, "rate"), &rate, problem) ||
+        !parse_span(arguments, given, &span, problem) || !ftl_configure(given, settings, problem))
+        return NULL;
+    struct job *job = create_job(arguments, settings, span, problem);
     if (!job)
         return NULL;
     struct workload *workload = malloc(sizeof *workload);
@@ -109,6 +155,9 @@ static struct source *open_workload(const struct arguments *arguments,
         .text = arguments_text(arguments, "workload"),
         .unit_bytes = settings->unit_bytes,
         .job = job,
+        .span = span,
+        .rate = rate,
+        .gap_random = random_make(settings->seed, "arrivals"),
     };
     return &workload->source;
 }
@@ -122,7 +171,13 @@ static ssize_t fill(struct source *source, size_t lane, struct request *requests
                     struct problem *problem)
 {
     (void)lane, (void)problem;
-    return (ssize_t)job_fill(((struct workload *)source)->job, source->lane_ns, requests, room);
+    struct workload *workload = (struct workload *)source;
+    size_t count = job_fill(workload->job, source->lane_ns, requests, room);
+    for (size_t i = 0; workload->rate > 0 && i < count; i++) {
+        workload->due_ns -= log1p(-random_fraction(&workload->gap_random)) * 1e9 / workload->rate;
+        requests[i].earliest_ns = (uint64_t)fmin(workload->due_ns, 0x1p61);
+    }
+    return (ssize_t)count;
 }
 
 static bool write_rates(struct source *source, float *rates, struct problem *problem)
@@ -133,16 +188,33 @@ static bool write_rates(struct source *source, float *rates, struct problem *pro
     return job_add_write_rates(workload->job, drive_bytes, workload->unit_bytes, rates);
 }
 
+static void check_rate(double rate, struct json_object *result)
+{
+    double reached = json_get_number(result, "iops");
+    double requests =
+        json_get_number(result, "host_reads") + json_get_number(result, "host_writes");
+    if (reached < rate * (1 - MOST_RATE_SHORTFALL - 4 / sqrt(requests)))
+        result_warn(result, "rate_not_reached",
+                    "the drive served %.0f requests a second, not %.0f. The others waited outside "
+                    "it, and that wait is in no latency. Lower --rate, or raise --depth.",
+                    reached, rate);
+}
+
 static void describe(const struct source *source, struct json_object *run,
                      struct json_object *result)
 {
-    (void)result;
     const struct workload *workload = (const struct workload *)source;
     const struct job_spec *spec = job_spec(workload->job);
     json_add_text(run, "workload", workload->text);
     json_add_count(run, "bs", spec->pattern.sizes[REQUEST_WRITE].least_bytes);
     json_add_real(run, "reads", spec->read_share);
     json_add_count(run, "depth", spec->lane.depth);
+    if (workload->span < 1)
+        json_add_real(run, "span", workload->span);
+    if (workload->rate > 0) {
+        json_add_real(run, "rate", workload->rate);
+        check_rate(workload->rate, result);
+    }
 }
 
 static void close_workload(struct source *source)
@@ -153,7 +225,7 @@ static void close_workload(struct source *source)
 
 const struct source_kind workload_source_kind = {
     .option = "workload",
-    .own_options = (const char *const[]){"bs", "reads", "depth", NULL},
+    .own_options = (const char *const[]){"bs", "reads", "depth", "rate", "span", NULL},
     .open = open_workload,
     .vary = vary,
     .fill = fill,

@@ -18,7 +18,7 @@ static bool has_size(const struct settings_source *source)
     return any_is_given(source,
                         (const char *const[]){"size", "blocks-per-plane", "pages-per-block",
                                               "channels", "dies-per-channel", "planes-per-die",
-                                              "page-size", "profile", "state", NULL});
+                                              "page-size", "profile", "scale", "state", NULL});
 }
 
 // WA settles only when the host has written the drive many times over, and under TCG an application

@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "common/scale.h"
+
+#include "common/arithmetic.h"
+
+#include <string.h>
+
+// About so many superblocks hold no data on any drive: GC's reserve, the unwritten halves of two
+// open ones, and the half that pacing frees ahead of need.
+static const double IDLE_SUPERBLOCKS = 2.5;
+
+enum {
+    LEAST_SUPERBLOCKS = 4
+};
+
+// Only the superblocks that hold data are made fewer. Otherwise the idle ones would take a growing
+// share of the spare, and WA would rise.
+static void superblocks_reduce(struct settings *settings, double share)
+{
+    double before = (double)settings->blocks_per_plane;
+    double after =
+        fmax(LEAST_SUPERBLOCKS, round((before - IDLE_SUPERBLOCKS) * share + IDLE_SUPERBLOCKS));
+    double for_user =
+        before * (1 - settings->spare) * (after - IDLE_SUPERBLOCKS) / (before - IDLE_SUPERBLOCKS);
+    settings->blocks_per_plane = (uint64_t)after;
+    settings->spare = 1 - for_user / after;
+    settings->over_provisioning = settings->spare / (1 - settings->spare);
+}
+
+// A size of 0 stands for none, and stays so.
+static void size_scale(uint64_t *bytes, double share, uint64_t step_bytes)
+{
+    if (*bytes > step_bytes)
+        *bytes = (uint64_t)fmax(1, round((double)*bytes * share / (double)step_bytes)) * step_bytes;
+}
+
+void scale_apply(struct settings *settings)
+{
+    if (settings->scale == 1)
+        return;
+    settings->is_scaled = true;
+    for (size_t row = 0; row < settings_count; row++)
+        if (settings_table[row].scales)
+            memcpy(&settings->full_size[row], (char *)settings + settings_table[row].offset,
+                   sizeof *settings->full_size);
+
+    // A block cannot be less than a word line, so past that point there must be fewer of them.
+    uint64_t step = min_u64(settings_word_line_pages(settings), settings->pages_per_block);
+    double steps = (double)settings->pages_per_block * settings->scale / (double)step;
+    settings->pages_per_block =
+        min_u64(settings->pages_per_block, (uint64_t)fmax(1, round(steps)) * step);
+    if (steps < 1)
+        superblocks_reduce(settings, steps);
+
+    double full_bytes = (double)max_u64(settings->user_bytes, 1);
+    settings->user_bytes = settings_capacity_bytes(settings, settings->blocks_per_plane);
+    double share = fmin(1, (double)settings->user_bytes / full_bytes);
+    size_scale(&settings->autostream_decay_bytes, share, settings->unit_bytes);
+    size_scale(&settings->plan_tick_bytes, share, settings->unit_bytes);
+    size_scale(&settings->map_cache_bytes, share, settings->unit_bytes);
+    size_scale(&settings->read_cache_bytes, share, settings->page_bytes);
+}
+
+struct settings scale_undo(const struct settings *settings)
+{
+    struct settings full = *settings;
+    for (size_t row = 0; settings->is_scaled && row < settings_count; row++)
+        if (settings_table[row].scales)
+            memcpy((char *)&full + settings_table[row].offset, &settings->full_size[row],
+                   sizeof *settings->full_size);
+    full.is_scaled = false;
+    return full;
+}
+
+double scale_erase_ns(const struct settings *settings)
+{
+    double share = (double)settings->pages_per_block / (double)scale_undo(settings).pages_per_block;
+    return settings->erase_ns * share;
+}
