@@ -59,6 +59,8 @@ void scale_apply(struct settings *settings)
     size_scale(&settings->plan_tick_bytes, share, settings->unit_bytes);
     size_scale(&settings->map_cache_bytes, share, settings->unit_bytes);
     size_scale(&settings->read_cache_bytes, share, settings->page_bytes);
+    size_scale(&settings->slc_cache_bytes, share, settings->page_bytes);
+    size_scale(&settings->slc_static_bytes, share, settings->page_bytes);
 }
 
 struct settings scale_undo(const struct settings *settings)

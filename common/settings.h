@@ -148,6 +148,12 @@ struct settings {
     unsigned mapping; // enum mapping
     uint64_t map_cache_bytes;
 
+    uint64_t slc_cache_bytes;
+    uint64_t slc_static_bytes;
+    double slc_fold_pace;
+    double slc_read_ns;
+    double slc_program_ns;
+
     bool power_loss_protection;
     uint64_t power_cut_interval;
     double bad_blocks;
@@ -277,6 +283,13 @@ static inline uint64_t settings_capacity_bytes(const struct settings *settings,
 static inline uint32_t settings_word_line_pages(const struct settings *settings)
 {
     return settings->cell + 1;
+}
+
+// A block of the SLC cache holds one page in each word line.
+static inline uint32_t settings_slc_block_pages(const struct settings *settings)
+{
+    return (uint32_t)(settings->pages_per_block + settings->cell) /
+           settings_word_line_pages(settings);
 }
 
 static inline bool settings_can_lose_blocks(const struct settings *settings)

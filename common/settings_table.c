@@ -187,7 +187,8 @@ const struct setting settings_table[] = {
      .help = "Share of a victim that must be dead for GC to take it in idle time. auto is what GC "
              "gains under uniform writes; less frees more ahead of a burst, and raises WA."},
     {ROW("gc-idle-time", gc_idle_ns, TIME, "1ms"), RANGE(0, 3600 * SECOND), .before = "1ms",
-     .help = "Time with no command after which the drive counts as idle, for gc-background."},
+     .help = "Time with no command after which the drive counts as idle, for gc-background and "
+             "the SLC cache."},
     {ROW("wear-leveling", wear_leveling, CHOICE, "off"), CHOICES("off", "dynamic", "static", "ban"),
      .fixed = true,
      .help = "dynamic uses the least worn free block first; static also moves data off the least "
@@ -213,6 +214,20 @@ const struct setting settings_table[] = {
              "blocks."},
     {ROW("map-cache", map_cache_bytes, SIZE, "auto"), RANGE(512, 65536 * MIB), .scales = true,
      .help = "Memory for dftl's map pages. auto is a sixteenth of the map."},
+#undef GROUP
+#define GROUP "SLC cache"
+    {ROW("slc-cache", slc_cache_bytes, SIZE, "0"), RANGE(0, 1024 * TIB), .fixed = true, .scales = true, .before = "0",
+     .help = "Most data that is written fast, at one bit a cell, to be folded into full blocks later. "
+             "Beyond slc-static it borrows free blocks, so it shrinks as the drive fills."},
+    {ROW("slc-static", slc_static_bytes, SIZE, "0"), RANGE(0, 1024 * TIB), .fixed = true, .scales = true, .before = "0",
+     .help = "The part of slc-cache that even a full drive has. Its blocks come out of the spare."},
+    {ROW("slc-fold-pace", slc_fold_pace, REAL, "0.3"), RANGE(0, 16), .before = "0.3",
+     .help = "Data that a full cache folds for each byte that the host writes. Under 1, writes pass "
+             "the cache by until the drive has been idle. From 1, they wait for room in it."},
+    {ROW("t-slc-read", slc_read_ns, TIME, "25us"), RANGE(0, SECOND), .before = "25us",
+     .help = "Time that a die takes to sense a page of the cache."},
+    {ROW("t-slc-program", slc_program_ns, TIME, "100us"), RANGE(0, SECOND), .before = "100us",
+     .help = "Time that a die takes to program a page of the cache."},
 #undef GROUP
 #define GROUP "faults"
     {ROW("power-loss-protection", power_loss_protection, SWITCH, "on"), .fixed = true,

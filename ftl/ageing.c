@@ -65,11 +65,14 @@ bool drive_age(struct ftl *ftl, struct problem *problem)
     struct ageing ageing = {ftl, problem, 0, filled_units + writes, 0};
 
     ftl->schedule.enabled = false;
+    // The drive is to start as after a long rest, with its SLC cache empty.
+    ftl->superblocks.cache.is_passed_by = true;
     bool ok = prefill(&ageing, filled_units);
     ftl->wear_bytes_written = ftl->endurance_bytes = 0;
     ok = ok && overwrite(&ageing, filled_units, writes);
     // Or the run would be charged for programming what ageing left in the buffer.
     writer_flush(&ftl->writer, false);
+    ftl->superblocks.cache.is_passed_by = false;
     ftl->schedule.enabled = settings->timing;
     return ok;
 }

@@ -127,6 +127,19 @@ static bool sizes_resolve(struct settings *settings, struct problem *problem)
     return true;
 }
 
+static bool slc_cache_check(const struct settings *settings, struct problem *problem)
+{
+    if (settings->slc_static_bytes > settings->slc_cache_bytes)
+        return problem_set(problem, "slc-static: it is a part of slc-cache; make that as large");
+    if (settings->slc_cache_bytes &&
+        (settings->cell == CELL_SLC ||
+         settings->pages_per_block < settings_word_line_pages(settings)))
+        return problem_set(problem,
+                           "slc-cache: it writes one page to word lines that could hold several; "
+                           "give cell=mlc, tlc or qlc, and blocks of a word line or more");
+    return true;
+}
+
 static bool buffer_resolve(struct settings *settings, const struct layout *layout,
                            struct problem *problem)
 {
@@ -232,7 +245,7 @@ static bool drive_resolve(const struct settings_source *source, const struct sta
 {
     if (!settings_resolve(source, settings, problem) || !paths_check(settings, problem) ||
         !mapping_resolve(source, settings, problem) || !policies_resolve(settings, problem) ||
-        !sizes_resolve(settings, problem) ||
+        !sizes_resolve(settings, problem) || !slc_cache_check(settings, problem) ||
         (saved->version && !state_settings_check(settings, &saved->settings, problem)))
         return false;
     // A saved drive's reserve grows if the faults now asked for need that.
@@ -281,12 +294,13 @@ static bool spare_refuse(const struct settings_source *source, const struct layo
     return problem_set(
         problem,
         "spare: %.4g of %s leaves %s, but %s=%s needs %s for its %u open superblock(s) and "
-        "gc-reserve=%" PRIu64 "%s. %s a larger drive, or fewer pages-per-block",
+        "gc-reserve=%" PRIu64 "%s%s. %s a larger drive, or fewer pages-per-block",
         settings->spare, quantity_describe_size(raw_bytes).text,
         quantity_describe_size(raw_bytes - settings->user_bytes).text,
         hybrid ? "mapping" : "placement", hybrid ? "hybrid" : settings->placement,
         quantity_describe_size(needed_spare_bytes(layout)).text, layout->stream_count,
-        settings->gc_reserve, settings->bad_blocks > 0 ? ", with its bad blocks" : "", remedy);
+        settings->gc_reserve, settings->bad_blocks > 0 ? ", with its bad blocks" : "",
+        settings->slc_static_bytes ? ", with slc-static" : "", remedy);
 }
 
 // A size that is too small for the default drive gets smaller blocks, which erase in proportion.

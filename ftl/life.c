@@ -78,7 +78,7 @@ static bool parts_make(struct ftl *ftl, struct problem *problem)
     struct drive_counters *counters = &ftl->meter.counters;
     meter_init(&ftl->meter, arena);
     soc_init(&ftl->soc, settings);
-    schedule_init(&ftl->schedule, arena, settings, geometry, counters);
+    schedule_init(&ftl->schedule, arena, &ftl->nand, counters);
     superblocks_init(&ftl->superblocks, arena, &ftl->nand, &ftl->layout);
     map_init(&ftl->map, arena, layout_user_units(&ftl->layout) + ftl->layout.map_units);
     writer_init(&ftl->writer, arena, &ftl->superblocks, &ftl->map, &ftl->schedule, counters);
@@ -165,7 +165,7 @@ struct ftl *ftl_open(const struct settings *settings, const struct ftl_hooks *ho
     }
     ftl->hooks.write_rates = NULL;
     ftl->nand.faults_armed = true;
-    ftl->may_have_idle_work = ftl->gc.idle_free_blocks > 0;
+    ftl->may_have_idle_work = gc_uses_idle_time(&ftl->gc);
     return ftl;
 }
 

@@ -10,7 +10,7 @@ struct census {
     uint64_t *claimed; // a bit for each block that a superblock or a free list holds
     uint64_t valid_units;
     uint64_t handles;
-    uint32_t closed;
+    uint32_t closed, cached;
     struct stream_usage streams[STREAMS_MOST];
 };
 
@@ -71,6 +71,7 @@ static bool superblock_verify(struct census *census, uint32_t id)
         return problem_set(census->problem,
                            "superblock %u and its stream disagree on whether it is open", id);
     census->closed += superblock->state == SUPERBLOCK_CLOSED;
+    census->cached += superblock->state == SUPERBLOCK_CACHED;
     census->valid_units += valid_units;
     census->streams[superblock->stream].is_open += superblock->state == SUPERBLOCK_OPEN;
     census->streams[superblock->stream].blocks += blocks;
@@ -129,7 +130,7 @@ static bool blocks_verify(struct census *census)
         if (!bitmap_test(census->claimed, block) && nand->blocks[block].health < BLOCK_RETIRED)
             return problem_set(census->problem, "block %u is neither free nor in a superblock",
                                block);
-    if (census->closed != set->closed_count ||
+    if (census->closed != set->closed_count || census->cached != set->cache.full.count ||
         memcmp(census->streams, set->streams, sizeof set->streams) != 0)
         return problem_set(census->problem, "the closed superblocks or the streams are miscounted");
     return victim_index_verify(&census->ftl->gc.index, census->problem);
@@ -146,7 +147,7 @@ static bool stream_verify(struct census *census, const struct stream *stream)
     for (uint32_t i = 0; i < stripe->block_count; i++) {
         const struct nand_block *block = &nand->blocks[stripe->blocks[i]];
         if (block->health == BLOCK_GOOD &&
-            block->programmed_pages != stripe_block_pages(&nand->geometry, stripe, i))
+            block->programmed_pages != stripe_block_pages(stream->shape, stripe, i))
             return problem_set(census->problem, "block %u is out of step with its stripe",
                                stripe->blocks[i]);
     }

@@ -57,6 +57,16 @@ uint32_t layout_user_units(const struct layout *layout)
     return (uint32_t)(layout->settings->user_bytes / layout->settings->unit_bytes);
 }
 
+uint32_t layout_slc_blocks(const struct layout *layout, uint64_t bytes)
+{
+    const struct settings *settings = layout->settings;
+    if (!layout->slc_stream)
+        return 0;
+    uint64_t width = layout_stream_blocks(layout, layout->slc_stream);
+    uint64_t superblock_bytes = width * settings_slc_block_pages(settings) * settings->page_bytes;
+    return (uint32_t)min_u64(divide_up(bytes, superblock_bytes) * width, settings_blocks(settings));
+}
+
 uint32_t layout_command_pages(const struct layout *layout)
 {
     return (uint32_t)layout->settings->planes_per_die * settings_word_line_pages(layout->settings);
@@ -100,7 +110,8 @@ uint64_t layout_least_spare_units(const struct layout *layout)
 {
     const struct settings *settings = layout->settings;
     uint64_t page_units = settings->page_bytes / settings->unit_bytes;
-    uint64_t blocks = settings->gc_reserve * layout_widest_blocks(layout);
+    uint64_t blocks = settings->gc_reserve * layout_widest_blocks(layout) +
+                      layout_slc_blocks(layout, settings->slc_static_bytes);
     for (unsigned i = 0; i < layout->stream_count; i++)
         blocks += layout_stream_blocks(layout, i);
     uint64_t units = blocks * settings->pages_per_block * page_units + layout->map_units;

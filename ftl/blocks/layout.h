@@ -31,6 +31,7 @@ struct layout {
     bool oracle;           // the placement needs the workload's write rates
     bool keeps_full_width; // a second in reserve keeps a block on each die between narrow victims
     unsigned wear_stream;  // takes what static or Ban's levelling moves; 0 without those
+    unsigned slc_stream;   // its superblocks are the SLC cache; 0 without one
     uint32_t map_units;    // logical units past the user's, which hold the map
 };
 
@@ -50,6 +51,14 @@ bool layout_has_streams_of(const struct layout *layout, const struct layout *oth
 uint32_t layout_widest_blocks(const struct layout *layout);
 uint32_t layout_narrowest_blocks(const struct layout *layout);
 uint32_t layout_user_units(const struct layout *layout);
+
+// The blocks that hold so much data in the SLC cache, rounded up to whole superblocks.
+uint32_t layout_slc_blocks(const struct layout *layout, uint64_t bytes);
+
+static inline bool layout_is_slc(const struct layout *layout, unsigned stream)
+{
+    return stream != 0 && stream == layout->slc_stream;
+}
 
 // The pages that one die programs with one command: a word line on each plane.
 uint32_t layout_command_pages(const struct layout *layout);

@@ -1,6 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "ftl/blocks/superblock.h"
 
+#include <string.h>
+
+static void reserve_update(struct superblocks *set)
+{
+    set->reserve_blocks =
+        (uint32_t)set->nand->settings->gc_reserve * layout_widest_blocks(set->layout) +
+        superblocks_unused_static_blocks(set);
+}
+
 void superblocks_init(struct superblocks *set, struct arena *arena, struct nand *nand,
                       const struct layout *layout)
 {
@@ -8,7 +17,6 @@ void superblocks_init(struct superblocks *set, struct arena *arena, struct nand 
     *set = (struct superblocks){
         .nand = nand,
         .layout = layout,
-        .reserve_blocks = (uint32_t)nand->settings->gc_reserve * layout_widest_blocks(layout),
         .table = ARENA_NEW(arena, struct superblock, geometry->blocks),
         .owners = ARENA_NEW(arena, uint32_t, geometry->blocks),
         .next = ARENA_NEW(arena, uint32_t, geometry->blocks),
@@ -16,6 +24,14 @@ void superblocks_init(struct superblocks *set, struct arena *arena, struct nand 
         .newly_closed.ids = ARENA_NEW(arena, uint32_t, geometry->blocks),
         .stale.ids = ARENA_NEW(arena, uint32_t, geometry->blocks),
     };
+    if (layout->slc_stream)
+        set->cache = (struct slc_cache){
+            .static_blocks = layout_slc_blocks(layout, nand->settings->slc_static_bytes),
+            .most_blocks = layout_slc_blocks(layout, nand->settings->slc_cache_bytes),
+            .full.ids = ARENA_NEW(arena, uint32_t, geometry->blocks),
+            .destinations = ARENA_NEW(arena, uint8_t, layout_user_units(layout)),
+        };
+    reserve_update(set);
     free_blocks_init(&set->free, arena, nand);
 }
 
@@ -26,6 +42,7 @@ uint32_t superblock_form(struct superblocks *set, unsigned stream, const uint32_
     for (uint32_t i = 0; i < count; i++) {
         set->owners[blocks[i]] = id;
         set->next[blocks[i]] = i + 1 < count ? blocks[i + 1] : NO_BLOCK;
+        set->nand->blocks[blocks[i]].is_slc = layout_is_slc(set->layout, stream);
     }
     set->table[id] = (struct superblock){
         .block_count = count,
@@ -36,6 +53,8 @@ uint32_t superblock_form(struct superblocks *set, unsigned stream, const uint32_
     };
     set->streams[stream].blocks += count;
     set->streams[stream].is_open++;
+    if (layout_is_slc(set->layout, stream))
+        reserve_update(set);
     return id;
 }
 
@@ -91,16 +110,14 @@ void superblock_enter_closed(struct superblocks *set, uint32_t id)
     closed_add(set, id);
 }
 
-void superblock_close(struct superblocks *set, uint32_t id)
+static void close_now(struct superblocks *set, uint32_t id)
 {
-    CHECK(set->table[id].state == SUPERBLOCK_OPEN);
     set->table[id].closed_at = set->write_clock;
     if (set->nand->settings->gc_unit == GC_UNIT_SUPERBLOCK) {
-        superblock_enter_closed(set, id);
+        closed_add(set, id);
         return;
     }
 
-    set->streams[set->table[id].stream].is_open--;
     struct superblock whole = set->table[id];
     for (uint32_t block = id, next; block != NO_BLOCK; block = next) {
         next = set->next[block];
@@ -114,6 +131,26 @@ void superblock_close(struct superblocks *set, uint32_t id)
     }
 }
 
+void superblock_close(struct superblocks *set, uint32_t id)
+{
+    CHECK(set->table[id].state == SUPERBLOCK_OPEN);
+    set->streams[set->table[id].stream].is_open--;
+    if (!layout_is_slc(set->layout, set->table[id].stream)) {
+        close_now(set, id);
+        return;
+    }
+    set->table[id].state = SUPERBLOCK_CACHED;
+    set->cache.full.ids[set->cache.full.count++] = id;
+}
+
+void superblock_close_oldest_cached(struct superblocks *set)
+{
+    struct superblock_list *full = &set->cache.full;
+    CHECK(full->count > 0);
+    close_now(set, full->ids[0]);
+    memmove(full->ids, full->ids + 1, --full->count * sizeof *full->ids);
+}
+
 void superblock_erase(struct superblocks *set, uint32_t id, struct drive_counters *counters)
 {
     struct superblock *superblock = &set->table[id];
@@ -121,6 +158,8 @@ void superblock_erase(struct superblocks *set, uint32_t id, struct drive_counter
     set->closed_count--;
     superblock->state = SUPERBLOCK_UNUSED;
     set->streams[superblock->stream].blocks -= superblock->block_count;
+    if (layout_is_slc(set->layout, superblock->stream))
+        reserve_update(set);
 
     for (uint32_t block = id; block != NO_BLOCK; block = set->next[block]) {
         bool was_good = set->nand->blocks[block].health == BLOCK_GOOD;

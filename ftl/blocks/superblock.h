@@ -12,7 +12,8 @@
 enum superblock_state {
     SUPERBLOCK_UNUSED,
     SUPERBLOCK_OPEN,
-    SUPERBLOCK_CLOSED
+    SUPERBLOCK_CLOSED,
+    SUPERBLOCK_CACHED, // a full one of the SLC cache; it closes only when it is to be folded
 };
 
 struct superblock {
@@ -39,11 +40,20 @@ struct stream_usage {
     uint32_t is_open; // 1 while it has an open superblock
 };
 
+// The superblocks of the SLC cache. ftl/gc/folding.h says when they are written and folded.
+struct slc_cache {
+    uint32_t static_blocks, most_blocks;
+    struct superblock_list full; // in the order of filling
+    uint8_t *destinations;       // by logical unit in the cache: the stream that it was meant for
+    bool is_passed_by;           // it has overflowed, and the drive has not been idle since
+};
+
 struct superblocks {
     struct nand *nand;
     const struct layout *layout;
     struct free_blocks free;
-    uint32_t reserve_blocks; // only GC may take these
+    // Only GC may take these. They include the blocks of the static SLC cache that lie unused.
+    uint32_t reserve_blocks;
 
     struct superblock *table;
     uint32_t *owners; // by block: its superblock, while it is in one
@@ -54,6 +64,7 @@ struct superblocks {
     struct superblock_list newly_closed; // in the order of closing
     struct superblock_list stale;        // their count of valid units has changed
     struct stream_usage streams[STREAMS_MOST];
+    struct slc_cache cache;
     uint64_t write_clock; // host units written in the drive's life
 };
 
@@ -69,8 +80,12 @@ uint32_t superblock_open(struct superblocks *set, unsigned stream, bool from_res
 uint32_t superblock_form(struct superblocks *set, unsigned stream, const uint32_t *blocks,
                          uint32_t count);
 
-// With gc-unit=block, each of its blocks becomes a superblock of its own.
+// With gc-unit=block, each of its blocks becomes a superblock of its own. One of the SLC cache only
+// joins the cache's list, where no victim policy sees it.
 void superblock_close(struct superblocks *set, uint32_t id);
+
+// Takes the oldest superblock off that list, and closes it.
+void superblock_close_oldest_cached(struct superblocks *set);
 
 // Enters a superblock as closed, at the time in its `closed_at`. For superblock_close, and for
 // loading a drive.
@@ -101,6 +116,32 @@ static inline double superblock_valid_ratio(const struct superblocks *set, uint3
 static inline uint32_t superblock_holding(const struct superblocks *set, physical_unit unit)
 {
     return set->owners[geometry_block_of(&set->nand->geometry, unit)];
+}
+
+// What the SLC cache holds now, its open superblock included.
+static inline uint32_t superblocks_slc_blocks(const struct superblocks *set)
+{
+    return set->layout->slc_stream ? set->streams[set->layout->slc_stream].blocks : 0;
+}
+
+static inline uint32_t superblocks_unused_static_blocks(const struct superblocks *set)
+{
+    return set->cache.static_blocks -
+           (uint32_t)min_u64(set->cache.static_blocks, superblocks_slc_blocks(set));
+}
+
+// The stream that a unit in the SLC cache will be folded into. A state file may hold any value.
+static inline unsigned superblocks_destination(const struct superblocks *set, logical_unit unit)
+{
+    return set->cache.destinations[unit] % set->layout->slc_stream;
+}
+
+// The stream of a unit that lies at `place`, as its placement would have it.
+static inline unsigned superblocks_stream_of(const struct superblocks *set, logical_unit unit,
+                                             physical_unit place)
+{
+    unsigned stream = set->table[superblock_holding(set, place)].stream;
+    return layout_is_slc(set->layout, stream) ? superblocks_destination(set, unit) : stream;
 }
 
 static inline void superblock_validate(struct superblocks *set, uint32_t id, physical_unit unit)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "ftl/gc/gc.h"
 
+#include "ftl/gc/folding.h"
 #include "ftl/gc/pacing.h"
 
 #include <math.h>
@@ -176,9 +177,30 @@ static bool blocks_offer(struct gc *gc, struct goal goal)
     return offered > 0;
 }
 
+// Gives the idle relocator the oldest superblock of the SLC cache. False if room is so short that
+// only the emptiest victim is sure to fit.
+static bool fold_start(struct gc *gc)
+{
+    struct superblocks *set = gc->superblocks;
+    if (room_is_tight(gc) && set->closed_count > 0 &&
+        set->table[victim_index_emptiest(&gc->index, NO_FILTER)].valid_units <
+            set->table[set->cache.full.ids[0]].valid_units)
+        return false;
+    // With gc-unit=block it closes as several superblocks, which are then the only newly closed.
+    victim_index_catch_up(&gc->index);
+    superblock_close_oldest_cached(set);
+    for (uint32_t i = 0; i < set->newly_closed.count; i++) {
+        victim_count(gc, set->newly_closed.ids[i]);
+        relocator_add(&gc->relocator, set->newly_closed.ids[i]);
+    }
+    return true;
+}
+
 // Gives the idle relocator a job. An optional one may find no victim.
 static void job_start(struct gc *gc, struct goal goal)
 {
+    if (folding_frees_blocks(gc->superblocks) && fold_start(gc))
+        return;
     bool is_tight = room_is_tight(gc);
     if (!is_tight && gc->settings->gc_pacing && gc->settings->gc_unit == GC_UNIT_BLOCK &&
         blocks_offer(gc, goal))
@@ -294,9 +316,52 @@ NOT_INLINE bool gc_make_room(struct gc *gc, unsigned stream)
             return false;
     }
     CHECK(writer_open(gc->writer, stream, false));
-    // GC has only until this superblock is full to free the next, so it looks at once.
-    if (gc->settings->gc_pacing && !relocator_is_busy(&gc->relocator))
+    // GC has only until this superblock is full to free the next, so it looks at once. Folding
+    // keeps its own pace, as long as there are blocks to spare.
+    bool folds = folding_is_due(set) && set->free.count >= set->reserve_blocks + gc->widest_blocks;
+    if (gc->settings->gc_pacing && !relocator_is_busy(&gc->relocator) && !folds)
         gc->next_step = 0;
+    return true;
+}
+
+// Folding the static part takes room and frees none, so GC has to keep up with it.
+static NOT_INLINE bool cache_await_room(struct gc *gc)
+{
+    struct superblocks *set = gc->superblocks;
+    for (;;) {
+        bool gc_is_behind = set->free.count + folding_width_blocks(set) < set->reserve_blocks;
+        if (!gc_is_behind && !relocator_is_busy(&gc->relocator) &&
+            (folding_cache_can_grow(set) || set->cache.full.count == 0 || !fold_start(gc)))
+            return true;
+        if (!gc_is_behind && folding_cache_can_grow(set))
+            return true;
+        uint64_t victims = gc->counters->gc_victims;
+        bool ok = gc_collect(gc, NO_FILTER, set->reserve_blocks);
+        gc->counters->forced_victims += gc->counters->gc_victims - victims;
+        if (!ok)
+            return false;
+    }
+}
+
+bool gc_offer_to_cache(struct gc *gc, logical_unit unit, unsigned *stream)
+{
+    struct superblocks *set = gc->superblocks;
+    unsigned slc = set->layout->slc_stream;
+    if (!writer_has_room(gc->writer, slc)) {
+        if (!gc_can_write(gc))
+            return false;
+        if (set->cache.is_passed_by)
+            return true;
+        if (folding_keeps_up(set) && !cache_await_room(gc))
+            return false;
+        if (!folding_cache_can_grow(set)) {
+            set->cache.is_passed_by = !folding_keeps_up(set);
+            return true;
+        }
+        CHECK(writer_open(gc->writer, slc, true));
+    }
+    set->cache.destinations[unit] = (uint8_t)*stream;
+    *stream = slc;
     return true;
 }
 
@@ -317,17 +382,39 @@ bool gc_recover(struct gc *gc)
 // Spreads the stripes of the new job evenly over the host's next writes.
 static void pace_set(struct gc *gc, struct pacing_need need)
 {
-    gc->next_step = gc->superblocks->write_clock << GC_PACE_SHIFT;
-    gc->stripe_interval =
-        max_u64(1, (pacing_budget_units(&gc->relocator, need) << GC_PACE_SHIFT) /
-                       divide_up(gc->nand->geometry.pages_per_block, gc->relocator.stripe_pages));
+    const struct superblocks *set = gc->superblocks;
+    const struct relocator *relocator = &gc->relocator;
+    unsigned stream = set->table[relocator->victims[0]].stream;
+    uint64_t budget_units = pacing_budget_units(relocator, need);
+    if (layout_is_slc(set->layout, stream) && gc->settings->slc_fold_pace > 0) {
+        uint64_t at_pace = (uint64_t)fmin(
+            (double)relocator_units_left(relocator) / gc->settings->slc_fold_pace, 0x1p40);
+        budget_units =
+            set->free.count < need.high_blocks ? min_u64(budget_units, at_pace) : at_pace;
+    }
+    uint64_t stripes =
+        divide_up(gc->writer->streams[stream].shape->pages_per_block, relocator->stripe_pages);
+    gc->next_step = set->write_clock << GC_PACE_SHIFT;
+    gc->stripe_interval = max_u64(1, (budget_units << GC_PACE_SHIFT) / stripes);
+}
+
+// A superblock of the static part is folded only once GC has freed a superblock for its survivors.
+static bool paced_fold_start(struct gc *gc, struct pacing_need *need)
+{
+    const struct superblocks *set = gc->superblocks;
+    if (!folding_is_due(set))
+        return false;
+    if (folding_frees_blocks(set) || set->free.count >= need->high_blocks + gc->widest_blocks)
+        return fold_start(gc);
+    need->high_blocks += gc->widest_blocks;
+    return false;
 }
 
 // Starts a job if the free blocks are under the high watermark, or not on the dies that need them.
 static bool paced_job_start(struct gc *gc)
 {
     struct pacing_need need = pacing_need(gc->writer);
-    if (!levelling_start(gc)) {
+    if (!levelling_start(gc) && !paced_fold_start(gc, &need)) {
         bool enough = gc->superblocks->free.count >= need.high_blocks;
         if ((enough && (!need.width_dies || !gc->frees_unevenly)) ||
             pacing_dead_units(gc->writer) < PACING_DEAD_SUPERBLOCKS * widest_units(gc))
@@ -365,17 +452,25 @@ static bool idle_job_start(struct gc *gc)
 {
     if (levelling_start(gc))
         return true;
-    if (gc->superblocks->free.count >= gc->idle_free_blocks)
+    const struct superblocks *set = gc->superblocks;
+    if (set->cache.full.count > 0 && fold_start(gc))
+        return true;
+    // What folding has taken from the static part is made good, whatever the victims gain.
+    bool owes_blocks = set->cache.static_blocks > 0 && set->free.count < set->reserve_blocks;
+    if (!owes_blocks && set->free.count >= gc->idle_free_blocks)
         return false;
     double least_gain = isnan(gc->settings->gc_background_gain) ? pacing_uniform_gain(gc->writer)
                                                                 : gc->settings->gc_background_gain;
-    job_start(gc, (struct goal){needy_plane_filter(gc, 0), gc->idle_free_blocks, true, least_gain});
+    job_start(gc, (struct goal){needy_plane_filter(gc, 0),
+                                owes_blocks ? set->reserve_blocks : gc->idle_free_blocks, true,
+                                owes_blocks ? 0 : least_gain});
     gc->counters->background_victims += gc->relocator.victim_count;
     return relocator_is_busy(&gc->relocator);
 }
 
 bool gc_work_while_idle(struct gc *gc)
 {
+    gc->superblocks->cache.is_passed_by = false;
     if (!gc_can_write(gc))
         return false;
     if (!relocator_is_busy(&gc->relocator)) {

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Garbage collection and wear levelling: when to give the relocator a job, and which victims.
+// Garbage collection, wear levelling and folding: when to give the relocator a job, and which
+// victims.
 #pragma once
 
 #include "ftl/gc/relocator.h"
@@ -50,7 +51,7 @@ static inline bool gc_is_read_only(const struct gc *gc)
     return gc->writer->out_of_room || gc->nand->lost_blocks > gc->losable_blocks;
 }
 
-// Each of these four is false only if the power failed or the drive turned read-only.
+// Each of these five is false only if the power failed or the drive turned read-only.
 
 bool gc_take_step(struct gc *gc);
 
@@ -63,11 +64,20 @@ static inline bool gc_keep_pace(struct gc *gc)
 // Collects whole victims until the stream has room for a unit, and GC can spare that room.
 bool gc_make_room(struct gc *gc, unsigned stream);
 
+// On a drive with an SLC cache: changes the stream of a unit of the host's to the cache's, with
+// room for the unit, unless the cache is being passed by.
+bool gc_offer_to_cache(struct gc *gc, logical_unit unit, unsigned *stream);
+
 // After a power cut: finishes the job that was under way, and collects until the reserve is whole.
 bool gc_recover(struct gc *gc);
 
-// Does a little background GC: one stripe, or one victim with gc-pacing=off. False if there is
-// nothing more worth doing.
+static inline bool gc_uses_idle_time(const struct gc *gc)
+{
+    return gc->idle_free_blocks > 0 || gc->superblocks->layout->slc_stream;
+}
+
+// Does a little folding or background GC: one stripe, or one victim with gc-pacing=off. False if
+// there is nothing more worth doing.
 bool gc_work_while_idle(struct gc *gc);
 
 // For a map that runs its own merges: the policy's choice among those that pass the filter, entered

@@ -24,7 +24,8 @@ static uint64_t units_until_full(const struct writer *writer, const struct strea
 
 // A superblock is freed during the one superblock's worth of host writes before it is needed. So
 // however many streams there are, half a superblock on average lies free for the sake of pacing.
-// Streams that only GC writes need no foresight, since they may take from the reserve.
+// Streams that only GC writes need no foresight, since they may take from the reserve. Nor does
+// the SLC cache, which takes only what is kept for it or can be spared.
 struct pacing_need pacing_need(const struct writer *writer)
 {
     const struct superblocks *set = writer->superblocks;
@@ -36,7 +37,8 @@ struct pacing_need pacing_need(const struct writer *writer)
     unsigned count = 0;
     for (unsigned i = 0; i < writer->stream_count; i++) {
         const struct stream *stream = &writer->streams[i];
-        if (stream->superblock == NO_SUPERBLOCK || !stream->superblock_has_host_data)
+        if (stream->superblock == NO_SUPERBLOCK || !stream->superblock_has_host_data ||
+            layout_is_slc(set->layout, i))
             continue;
         uint64_t units = units_until_full(writer, stream);
         if (units > horizon_units)

@@ -59,7 +59,7 @@ static bool stream_find_room(struct relocator *relocator, unsigned *stream)
         return true;
     for (unsigned i = writer->stream_count; i-- > 0 && !writer->out_of_room;) {
         *stream = i;
-        if (writer_has_room(writer, i)) {
+        if (!layout_is_slc(relocator->superblocks->layout, i) && writer_has_room(writer, i)) {
             relocator->counters->diverted_units++;
             return true;
         }
@@ -81,6 +81,8 @@ static inline unsigned survivor_stream(struct relocator *relocator, const struct
         return placement->layout->wear_stream;
     if (stream != ASK_PLACEMENT)
         return stream;
+    if (layout_is_slc(placement->layout, victim->stream))
+        return superblocks_destination(relocator->superblocks, unit);
     stream = placement->policy->place_survivor(placement, unit, victim);
     CHECK(stream < placement->layout->stream_count);
     return stream;
@@ -91,6 +93,9 @@ static inline bool page_move(struct relocator *relocator, const struct stripe_pa
     struct writer *writer = relocator->writer;
     uint32_t id = page->victim;
     const struct superblock *victim = &relocator->superblocks->table[id];
+    uint32_t folded_bytes = layout_is_slc(relocator->superblocks->layout, victim->stream)
+                                ? relocator->nand->geometry.unit_bytes
+                                : 0;
     for (uint64_t valid = page->valid; valid; valid &= valid - 1) {
         physical_unit from = page->first_unit + (uint32_t)__builtin_ctzll(valid);
         logical_unit unit = relocator->nand->owners[from];
@@ -99,6 +104,7 @@ static inline bool page_move(struct relocator *relocator, const struct stripe_pa
             return false;
         writer_move(writer, stream, id, from, page->read);
         writer->streams[victim->stream].survivor_units++;
+        relocator->counters->folded_bytes += folded_bytes;
         if (relocator->note_move)
             relocator->note_move(relocator->note_context, unit);
         if (must_stop(relocator))
@@ -204,6 +210,8 @@ bool relocator_erase(struct relocator *relocator, const uint32_t *ids, uint32_t 
     for (uint32_t i = 0; i < count; i++) {
         if (fence)
             erases_issue(relocator, ids[i], fence);
+        relocator->counters->folded_victims += layout_is_slc(
+            relocator->superblocks->layout, relocator->superblocks->table[ids[i]].stream);
         victim_index_remove(relocator->index, ids[i]);
         superblock_erase(relocator->superblocks, ids[i], relocator->counters);
     }

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Moves the survivors out of victims, a stripe at a time, and then erases the victims. GC and wear
-// levelling both give it their jobs. A job is one superblock, or with gc-unit=block one block from
-// each of several planes, and a stripe is the same page of each of the job's blocks. On a drive
-// whose superblocks are very narrow, it is several pages of each.
+// Moves the survivors out of victims, a stripe at a time, and then erases the victims. GC, wear
+// levelling and the folding of the SLC cache all give it their jobs. A job is one superblock, or
+// with gc-unit=block one block from each of several planes, and a stripe is the same page of each
+// of the job's blocks. On a drive whose superblocks are very narrow, it is several pages of each.
 #pragma once
 
 #include "ftl/gc/victim_index.h"

@@ -50,7 +50,7 @@ static inline void command_account(struct ftl *ftl, const struct task_command *c
         histogram = command->kind == FTL_READ ? &meter->read_latency : &meter->write_latency;
     meter_complete(meter, command->number, histogram, command->arrival_ns, ftl->schedule.now_ns);
     ftl->idle_since_ns = ftl->schedule.now_ns;
-    ftl->may_have_idle_work = ftl->gc.idle_free_blocks > 0;
+    ftl->may_have_idle_work = gc_uses_idle_time(&ftl->gc);
     if (command->line)
         line_complete(ftl, command->line);
 }
@@ -200,7 +200,7 @@ uint64_t ftl_settle(struct ftl *ftl)
     CHECK(!meter_outstanding(&ftl->meter));
     writer_undo_unprogrammed(&ftl->writer);
     ftl->latest_arrival_ns = ftl->idle_since_ns = ftl->schedule.now_ns;
-    ftl->may_have_idle_work = ftl->gc.idle_free_blocks > 0;
+    ftl->may_have_idle_work = gc_uses_idle_time(&ftl->gc);
     return ftl->schedule.now_ns - ftl->clock_origin_ns;
 }
 

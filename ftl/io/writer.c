@@ -22,6 +22,8 @@ void writer_init(struct writer *writer, struct arena *arena, struct superblocks 
     unprogrammed_init(&writer->unprogrammed, arena, writer->nand, &schedule->pool, map->units);
     for (unsigned i = 0; i < layout->stream_count && !arena->failed; i++) {
         writer->streams[i].number = i;
+        writer->streams[i].shape =
+            layout_is_slc(layout, i) ? &writer->nand->slc_shape : &writer->nand->geometry;
         writer->streams[i].superblock = NO_SUPERBLOCK;
         writer->streams[i].stripe.blocks =
             ARENA_NEW(arena, uint32_t, layout_stream_blocks(layout, i));
@@ -33,10 +35,10 @@ void writer_free(struct writer *writer)
     unprogrammed_free(&writer->unprogrammed);
 }
 
-static NOT_INLINE bool stripe_advance_to_good(const struct nand *nand, struct stripe *stripe)
+static NOT_INLINE bool stream_advance_to_good(const struct nand *nand, struct stream *stream)
 {
-    while (stripe_advance(&nand->geometry, stripe))
-        if (nand->blocks[stripe->page.block].health == BLOCK_GOOD)
+    while (stripe_advance(stream->shape, &stream->stripe))
+        if (nand->blocks[stream->stripe.page.block].health == BLOCK_GOOD)
             return true;
     return false;
 }
@@ -44,8 +46,8 @@ static NOT_INLINE bool stripe_advance_to_good(const struct nand *nand, struct st
 // Moves on to the next page that is in a good block. False at the superblock's end.
 static ALWAYS_INLINE bool stream_advance(const struct nand *nand, struct stream *stream)
 {
-    if (!(nand->lost_blocks ? stripe_advance_to_good(nand, &stream->stripe)
-                            : stripe_advance(&nand->geometry, &stream->stripe)))
+    if (!(nand->lost_blocks ? stream_advance_to_good(nand, stream)
+                            : stripe_advance(stream->shape, &stream->stripe)))
         return false;
     stream->first_unit = geometry_first_unit(&nand->geometry, stream->stripe.page);
     return true;
@@ -169,7 +171,7 @@ static NOT_INLINE struct task *page_gather(struct writer *writer, struct stream 
     if (writer->schedule->enabled)
         program =
             write_buffer_add_page(&writer->buffer, stream->number, at, page_work(writer, stream));
-    if (!goes_on || !stripe_programs_together(&writer->nand->geometry, at, stream->stripe.page))
+    if (!goes_on || !stripe_programs_together(stream->shape, at, stream->stripe.page))
         gathered_send(writer, stream);
     return program;
 }
@@ -396,7 +398,7 @@ static NOT_INLINE bool stream_flush(struct writer *writer, struct stream *stream
 {
     bool ok = stream->filled == 0 || writer_program(writer, stream);
     while (ok && !writer->power_lost && stream->superblock != NO_SUPERBLOCK &&
-           stripe_word_line_rest(&writer->nand->geometry, &stream->stripe, false) > 0)
+           stripe_word_line_rest(stream->shape, &stream->stripe, false) > 0)
         ok = writer_program(writer, stream);
     if (ok)
         gathered_send(writer, stream);
@@ -458,7 +460,7 @@ void writer_undo_unprogrammed(struct writer *writer)
 
 uint64_t writer_stream_room_units(const struct writer *writer, const struct stream *stream)
 {
-    const struct geometry *geometry = &writer->nand->geometry;
+    const struct geometry *geometry = stream->shape;
     const struct stripe *stripe = &stream->stripe;
     if (stream->superblock == NO_SUPERBLOCK)
         return 0;
@@ -475,6 +477,7 @@ uint64_t writer_room_units(const struct writer *writer)
     uint64_t units =
         (uint64_t)writer->superblocks->free.count * writer->nand->geometry.block_units.value;
     for (unsigned i = 0; i < writer->stream_count; i++)
-        units += writer_stream_room_units(writer, &writer->streams[i]);
+        if (!layout_is_slc(writer->superblocks->layout, i))
+            units += writer_stream_room_units(writer, &writer->streams[i]);
     return units;
 }

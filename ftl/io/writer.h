@@ -16,10 +16,11 @@
 
 struct stream {
     unsigned number;
-    uint32_t superblock;      // the open one, or NO_SUPERBLOCK
-    struct stripe stripe;     // its blocks, and the open page
-    physical_unit first_unit; // of that page
-    uint32_t filled;          // units in it
+    uint32_t superblock;          // the open one, or NO_SUPERBLOCK
+    const struct geometry *shape; // of its blocks, for the stripe: the SLC cache has its own
+    struct stripe stripe;         // its blocks, and the open page
+    physical_unit first_unit;     // of that page
+    uint32_t filled;              // units in it
 
     // Whether the host or the map has written to the open page, and to the superblock.
     bool has_host_data, superblock_has_host_data;
@@ -123,7 +124,8 @@ void writer_undo_unprogrammed(struct writer *writer);
 // Units that a stream can still write to its open superblock, leaving out what a flush would pad.
 uint64_t writer_stream_room_units(const struct writer *writer, const struct stream *stream);
 
-// The same for the whole drive, with its free blocks.
+// The same for the whole drive, with its free blocks. Survivors never go to the SLC cache, so its
+// open superblock is left out.
 uint64_t writer_room_units(const struct writer *writer);
 
 static inline bool writer_is_buffered(const struct writer *writer, physical_unit place)

@@ -24,6 +24,7 @@ static bool check(const struct settings *settings, struct problem *problem)
     } conflicts[] = {
         {strcmp(settings->placement, "single") != 0, "a placement other than single"},
         {settings->gc_unit == GC_UNIT_BLOCK, "gc-unit=block"},
+        {settings->slc_cache_bytes > 0, "slc-cache"},
         {settings->gc_background > 0, "gc-background"},
         {settings->wear_leveling > WEAR_DYNAMIC, "static or Ban's wear-leveling"},
         {settings->bad_blocks > 0 || settings_can_lose_blocks(settings),

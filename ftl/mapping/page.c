@@ -7,9 +7,15 @@ static void lay_out(struct layout *layout)
 {
     const struct settings *settings = layout->settings;
     placement_policy_find(settings->placement)->lay_out(layout, settings);
+    unsigned placed_streams = layout->stream_count;
     // Static data that levelling moves must not be mixed with survivors that are about to die.
     if (settings->wear_leveling >= WEAR_STATIC)
         layout->wear_stream = layout_add(layout, "wear", -1, settings->superblock_width);
+    if (settings->slc_cache_bytes) {
+        layout->slc_stream = layout_add(layout, "slc", -1, settings->superblock_width);
+        layout->streams[layout->slc_stream].survivors_to = ASK_PLACEMENT;
+        layout->fan_out = (unsigned)max_u64(layout->fan_out, placed_streams);
+    }
 }
 
 static bool prepare(struct mapper *mapper, struct placement_request *placing, unsigned *stream)
@@ -21,6 +27,12 @@ static bool prepare(struct mapper *mapper, struct placement_request *placing, un
     physical_unit old = placing->place = map_get(mapper->map, placing->unit);
     *stream = mapper->placement->policy->place_write(mapper->placement, placing);
     CHECK(*stream < writer->stream_count);
+    if (set->layout->slc_stream) {
+        if (!gc_offer_to_cache(mapper->gc, placing->unit, stream))
+            return false;
+        if (*stream == set->layout->slc_stream)
+            return true;
+    }
     const struct stream *open = &writer->streams[*stream];
     if (open->superblock != NO_SUPERBLOCK && open->filled < set->nand->geometry.page_units.value &&
         set->free.count >= set->reserve_blocks)

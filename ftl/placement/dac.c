@@ -20,7 +20,7 @@ static unsigned place_write(struct placement *placement, const struct placement_
     if (request->place == NO_UNIT)
         return 0;
     // What wear levelling has moved counts as coldest.
-    unsigned region = set->table[superblock_holding(set, request->place)].stream;
+    unsigned region = superblocks_stream_of(set, request->unit, request->place);
     return region < REGIONS ? (unsigned)min_u64(region + 1, REGIONS - 1) : 1;
 }
 

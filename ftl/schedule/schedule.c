@@ -10,12 +10,15 @@ static void fences_open(struct schedule *schedule)
     schedule->before_flush = task_make(&schedule->pool, TASK_JOIN);
 }
 
-void schedule_init(struct schedule *schedule, struct arena *arena, const struct settings *settings,
-                   const struct geometry *geometry, struct drive_counters *counters)
+void schedule_init(struct schedule *schedule, struct arena *arena, const struct nand *nand,
+                   struct drive_counters *counters)
 {
+    const struct settings *settings = nand->settings;
+    const struct geometry *geometry = &nand->geometry;
     *schedule = (struct schedule){
         .enabled = settings->timing,
         .geometry = geometry,
+        .slc_modes = settings->slc_cache_bytes ? nand->blocks : NULL,
         .blocks = ARENA_NEW(arena, struct task_list, geometry->blocks),
     };
     timers_clear(&schedule->timers);
@@ -77,8 +80,13 @@ struct task *schedule_close_fence(struct schedule *schedule, struct task **fence
     return closed;
 }
 
+static inline bool block_is_slc(const struct schedule *schedule, uint32_t block)
+{
+    return schedule->slc_modes && schedule->slc_modes[block].is_slc;
+}
+
 static inline void operation_describe(struct schedule *schedule, struct task *task,
-                                      enum operation_kind kind, struct page_address at,
+                                      enum operation_kind kind, struct page_address at, bool is_slc,
                                       uint32_t size, enum work_class work)
 {
     const struct geometry *geometry = schedule->geometry;
@@ -93,6 +101,7 @@ static inline void operation_describe(struct schedule *schedule, struct task *ta
     operation->die = (uint16_t)die;
     operation->plane = (uint16_t)(plane - die * geometry->planes_per_die);
     operation->kind = kind;
+    operation->is_slc = is_slc;
     operation->is_awaited = kind == OPERATION_READ && work != WORK_GC;
     operation->work = work;
     dies_tell(&schedule->dies, ACTIVITY_ISSUED, operation, schedule->now_ns, schedule->now_ns);
@@ -123,16 +132,17 @@ struct task *schedule_find_program(const struct schedule *schedule, struct page_
     return found;
 }
 
-static inline struct task *read_make(struct schedule *schedule, struct page_address at,
+static inline struct task *read_make(struct schedule *schedule, struct page_address at, bool is_slc,
                                      uint32_t sectors, enum work_class work)
 {
     struct task *read = task_make(&schedule->pool, TASK_OPERATION);
-    operation_describe(schedule, read, OPERATION_READ, at, sectors, work);
+    operation_describe(schedule, read, OPERATION_READ, at, is_slc, sectors, work);
     read->ready_ns = work == WORK_GC ? 0 : schedule->command_ns;
     if (work == WORK_HOST_READ)
-        schedule->reads_end_ns = max_u64(schedule->reads_end_ns,
-                                         read->ready_ns + dies_sense_ns(&schedule->dies, at.page) +
-                                             dies_send_ns(&schedule->dies, sectors));
+        schedule->reads_end_ns =
+            max_u64(schedule->reads_end_ns, read->ready_ns +
+                                                dies_sense_ns(&schedule->dies, &read->operation) +
+                                                dies_send_ns(&schedule->dies, sectors));
     task_wait_for(&schedule->pool, schedule->before_erase, read);
     return read;
 }
@@ -140,7 +150,7 @@ static inline struct task *read_make(struct schedule *schedule, struct page_addr
 struct task *schedule_read(struct schedule *schedule, struct page_address at, uint32_t sectors,
                            enum work_class work)
 {
-    struct task *read = read_make(schedule, at, sectors, work);
+    struct task *read = read_make(schedule, at, block_is_slc(schedule, at.block), sectors, work);
     struct task *program = schedule_find_program(schedule, at);
     task_wait_for(&schedule->pool, read, program);
     read->follows_program = program;
@@ -155,7 +165,7 @@ struct task *schedule_read_source(struct schedule *schedule, const struct task *
     if (source->kind != TASK_OPERATION || source->follows_program)
         return NULL;
     struct page_address at = {source->operation.block, source->operation.page};
-    struct task *read = read_make(schedule, at, sectors, WORK_HOST_READ);
+    struct task *read = read_make(schedule, at, source->operation.is_slc, sectors, WORK_HOST_READ);
     struct task *erase = schedule->blocks[at.block].first;
     while (erase && erase->operation.kind != OPERATION_ERASE)
         erase = erase->next_in_block;
@@ -167,14 +177,15 @@ struct task *schedule_read_source(struct schedule *schedule, const struct task *
 void schedule_program(struct schedule *schedule, struct task *task, struct page_address at,
                       enum work_class work)
 {
-    operation_describe(schedule, task, OPERATION_PROGRAM, at, 1, work);
+    operation_describe(schedule, task, OPERATION_PROGRAM, at, block_is_slc(schedule, at.block), 1,
+                       work);
     block_append(schedule, task);
 }
 
 void schedule_erase(struct schedule *schedule, uint32_t block, struct task *fence)
 {
     struct task *erase = task_make(&schedule->pool, TASK_OPERATION);
-    operation_describe(schedule, erase, OPERATION_ERASE, (struct page_address){block, 0}, 0,
+    operation_describe(schedule, erase, OPERATION_ERASE, (struct page_address){block, 0}, false, 0,
                        WORK_GC);
     block_append(schedule, erase);
     task_wait_for(&schedule->pool, erase, fence);

@@ -14,6 +14,7 @@
 #include "ftl/schedule/timers.h"
 #include "ftl/stats/stats.h"
 #include "hw/nand/dies.h"
+#include "hw/nand/nand.h"
 
 struct task_list {
     struct task *first, *last;
@@ -26,6 +27,7 @@ struct schedule {
     uint64_t reads_end_ns; // the earliest at which that command's reads of data could all end
     uint64_t operations;   // gives each its `order`
     const struct geometry *geometry;
+    const struct nand_block *slc_modes; // the array's blocks; NULL if none can be SLC
 
     struct task_pool pool;
     struct admission admission;
@@ -42,8 +44,8 @@ struct schedule {
 };
 
 // The write buffer resets the admission, both at first and after schedule_clear.
-void schedule_init(struct schedule *schedule, struct arena *arena, const struct settings *settings,
-                   const struct geometry *geometry, struct drive_counters *counters);
+void schedule_init(struct schedule *schedule, struct arena *arena, const struct nand *nand,
+                   struct drive_counters *counters);
 void schedule_free(struct schedule *schedule);
 
 // Discards every task, as a power cut does.

@@ -200,6 +200,24 @@ void state_closed_superblocks(struct state_body *body)
     }
 }
 
+void state_slc_cache(struct state_body *body)
+{
+    struct archive *archive = body->archive;
+    struct superblocks *set = &body->ftl->superblocks;
+    struct slc_cache *cache = &set->cache;
+    archive_bool(archive, &cache->is_passed_by);
+    uint32_t count = archive_below(archive, cache->full.count, body->geometry->blocks + 1);
+    for (uint32_t i = 0; i < count && !archive->failed; i++) {
+        uint32_t id =
+            superblock_serialize(body, archive->loading ? NO_SUPERBLOCK : cache->full.ids[i]);
+        if (id == NO_SUPERBLOCK || !layout_is_slc(set->layout, set->table[id].stream))
+            damaged(body);
+        else if (archive->loading)
+            superblock_close(set, id);
+    }
+    archive_sparse(archive, cache->destinations, layout_user_units(set->layout));
+}
+
 static void slot_serialize(struct state_body *body, struct stream *stream, uint32_t slot)
 {
     struct archive *archive = body->archive;
@@ -238,7 +256,7 @@ static void stream_serialize(struct state_body *body, unsigned number)
     stripe->cursor = archive_below(archive, stripe->cursor, stripe->block_count);
     stripe->page = (struct page_address){
         stripe->blocks[stripe->cursor],
-        archive_below(archive, stripe->page.page, body->geometry->pages_per_block)};
+        archive_below(archive, stripe->page.page, stream->shape->pages_per_block)};
     stream->first_unit = geometry_first_unit(body->geometry, stripe->page);
     const struct nand_block *block = &writer->nand->blocks[stripe->page.block];
     if (block->programmed_pages != stripe->page.page ||

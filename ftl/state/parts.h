@@ -23,6 +23,7 @@ typedef void state_part(struct state_body *body);
 state_part state_nand;
 state_part state_free_blocks;
 state_part state_closed_superblocks;
+state_part state_slc_cache;
 state_part state_open_superblocks;
 state_part state_trims; // on a load, it ends by rebuilding the map
 

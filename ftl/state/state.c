@@ -19,6 +19,7 @@ static const struct {
     {"NAND", 1, state_nand},
     {"FREE", 1, state_free_blocks},
     {"SHUT", 1, state_closed_superblocks},
+    {"FOLD", 1, state_slc_cache}, // only on a drive that has one
     {"OPEN", 1, state_open_superblocks},
     {"TRIM", 1, state_trims},
     {"TIME", 2, state_clock},
@@ -36,6 +37,8 @@ static void sections_serialize(struct state_body *body)
     struct archive *archive = body->archive;
     uint32_t policy_version = (uint32_t)max_u64(1, body->ftl->placement.policy->state_version);
     for (size_t i = 0; i < COUNT_OF(sections) && !archive->failed; i++) {
+        if (sections[i].serialize == state_slc_cache && !body->ftl->layout.slc_stream)
+            continue;
         struct section section = section_begin(
             archive, sections[i].tag,
             sections[i].version == VERSION_OF_POLICY ? policy_version : sections[i].version);

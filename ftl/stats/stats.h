@@ -9,7 +9,7 @@
 #define DRIVE_COUNTERS(X)                                                                          \
     X(host_bytes_written)    /* by Write commands */                                               \
     X(nand_bytes_programmed) /* whole pages, for any reason */                                     \
-    X(gc_bytes_copied)       /* live units moved by GC, merges and wear levelling */               \
+    X(gc_bytes_copied)       /* live units moved by GC, merges, levelling, folding */              \
     X(blocks_erased)                                                                               \
     X(host_bytes_read)                                                                             \
     X(nand_bytes_read)          /* for any reason, without ECC */                                  \
@@ -49,7 +49,9 @@
     X(fallback_victims) /* of gc_victims: the emptiest, taken without asking the policy */         \
     X(diverted_units)   /* of gc_units_moved: sent to another stream than the placement chose */   \
     X(map_bytes_read_for_host) /* of nand_bytes_read: the map's, to serve Read commands */         \
-    X(overhead_bytes)          /* of nand_bytes_programmed: those of write-overhead */
+    X(overhead_bytes)          /* of nand_bytes_programmed: those of write-overhead */             \
+    X(folded_bytes)            /* of gc_bytes_copied: out of the SLC cache */                      \
+    X(folded_victims)          /* of gc_victims: the SLC cache's */
 
 // The drive's condition now. Erase counts include prefill and age.
 #define DRIVE_GAUGES(X)                                                                            \

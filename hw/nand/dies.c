@@ -34,6 +34,9 @@ void dies_set_times(struct dies *dies, const struct settings *settings)
     dies->shield_ns = max_u64(multiply_rounded(SHIELD_READS, settings->read_ns), SHIELD_LEAST_NS);
     // The pages of the overhead are spread evenly over the programs.
     dies->program_ns = (uint64_t)llround(settings->program_ns * (1 + settings->write_overhead));
+    dies->slc_program_ns =
+        (uint64_t)llround(settings->slc_program_ns * (1 + settings->write_overhead));
+    dies->slc_sense_ns = (uint64_t)llround(settings->slc_read_ns);
     dies->erase_ns = (uint64_t)llround(scale_erase_ns(settings));
 }
 
@@ -188,7 +191,7 @@ static NOT_INLINE void command_add_planes(struct die *die, struct operation_queu
     for (unsigned left = PLANE_SEARCH_OPERATIONS; left > 0 && *link; left--) {
         const struct nand_operation *each = *link;
         if (each->kind != command->kind || each->page != command->page ||
-            planes >> each->plane & 1 ||
+            planes >> each->plane & 1 || each->is_slc != command->is_slc ||
             (each->kind == OPERATION_PROGRAM && each->size != command->size)) {
             link = &(*link)->next;
             continue;
@@ -206,6 +209,12 @@ static inline void phase_begin(struct dies *dies, struct die *die, enum die_phas
 {
     die->phase = phase;
     events_set(&dies->events, die->number, end_ns);
+}
+
+static inline uint64_t program_length_ns(const struct dies *dies,
+                                         const struct nand_operation *program)
+{
+    return program->is_slc ? dies->slc_program_ns : program->size * dies->program_ns;
 }
 
 // Starts or resumes the programming or the erasing, with `length_ns` of it to do.
@@ -254,7 +263,7 @@ static inline void loading_begin(struct dies *dies, struct die *die, uint64_t no
     if (--die->pages_to_load > 0)
         phase_begin(dies, die, DIE_LOADING, end_ns);
     else
-        stretch_begin(dies, die, end_ns, die->command->size * dies->program_ns);
+        stretch_begin(dies, die, end_ns, program_length_ns(dies, die->command));
 }
 
 // ---- The channels
@@ -334,7 +343,7 @@ static inline void command_start(struct dies *dies, struct die *die, struct oper
     if (dies->has_planes)
         command_add_planes(die, queue);
     if (command->kind == OPERATION_READ) {
-        uint64_t end_ns = now_ns + dies_sense_ns(dies, command->page);
+        uint64_t end_ns = now_ns + dies_sense_ns(dies, command);
         dies_tell(dies, ACTIVITY_SENSE, command, now_ns, end_ns);
         if (queue == &die->others)
             die->reads_passed = 0;
@@ -344,7 +353,7 @@ static inline void command_start(struct dies *dies, struct die *die, struct oper
     } else {
         stretch_begin(dies, die, now_ns,
                       command->kind == OPERATION_ERASE ? dies->erase_ns
-                                                       : command->size * dies->program_ns);
+                                                       : program_length_ns(dies, command));
     }
 }
 

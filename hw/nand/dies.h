@@ -96,6 +96,7 @@ struct dies {
     struct divisor word_line_pages;
     uint64_t sense_ns[WORD_LINE_PAGES_MOST]; // by a page's place in its word line
     uint64_t program_ns, erase_ns, suspend_ns, pulse_ns, shield_ns;
+    uint64_t slc_sense_ns, slc_program_ns;
     uint32_t page_sectors;
     uint64_t page_transfer_ns;
     double sector_transfer_ns;
@@ -140,11 +141,13 @@ void dies_decide(struct dies *dies, uint64_t now_ns);
 uint64_t dies_uncounted_ns(const struct dies *dies, uint64_t now_ns);
 void dies_count_busy_time(struct dies *dies, uint64_t now_ns);
 
-static inline uint64_t dies_sense_ns(const struct dies *dies, uint32_t page)
+static inline uint64_t dies_sense_ns(const struct dies *dies, const struct nand_operation *read)
 {
+    if (read->is_slc)
+        return dies->slc_sense_ns;
     return dies->word_line_pages.value == 1
                ? dies->sense_ns[0]
-               : dies->sense_ns[divisor_remainder(dies->word_line_pages, page)];
+               : dies->sense_ns[divisor_remainder(dies->word_line_pages, read->page)];
 }
 
 static inline uint64_t dies_send_ns(const struct dies *dies, uint32_t sectors)

@@ -38,12 +38,15 @@ bool nand_open(struct nand *nand, struct arena *arena, const struct settings *se
     size_t pages = (size_t)geometry.blocks * geometry.pages_per_block;
     *nand = (struct nand){
         .geometry = geometry,
+        .slc_shape = geometry,
         .settings = settings,
 
         .blocks = ARENA_NEW(arena, struct nand_block, geometry.blocks),
         .owners = ARENA_NEW(arena, logical_unit, geometry.units),
         .sequences = ARENA_NEW(arena, uint8_t, pages * SEQUENCE_BYTES),
     };
+    nand->slc_shape.pages_per_block = settings_slc_block_pages(settings);
+    nand->slc_shape.word_line_pages = divisor_make(1);
     if (settings->data.mode != DATA_NONE)
         nand->handles = ARENA_NEW(arena, store_handle, geometry.units);
     if (arena->failed)

@@ -25,6 +25,7 @@ struct nand_block {
     uint32_t erase_count;
     uint16_t programmed_pages;
     uint8_t health; // enum block_health
+    bool is_slc;    // it is written at one bit a cell, and so takes one page for each word line
 };
 
 // What goes into one page. The array takes over the handles.
@@ -40,7 +41,8 @@ enum {
 
 struct nand {
     struct geometry geometry;
-    struct store *store; // NULL with data=none
+    struct geometry slc_shape; // the same, but with the pages and the word lines of an SLC block
+    struct store *store;       // NULL with data=none
 
     struct nand_block *blocks;
     logical_unit *owners;  // spare area, by unit
@@ -113,7 +115,8 @@ static ALWAYS_INLINE bool nand_program(struct nand *nand, struct page_address at
     const struct geometry *geometry = &nand->geometry;
     struct nand_block *block = &nand->blocks[at.block];
     CHECK(block->health == BLOCK_GOOD);
-    CHECK(at.page == block->programmed_pages && at.page < geometry->pages_per_block);
+    CHECK(at.page == block->programmed_pages &&
+          at.page < (block->is_slc ? &nand->slc_shape : geometry)->pages_per_block);
 
     if (nand_fault_strikes(nand, nand->settings->program_failures)) {
         block->health = BLOCK_FAILING;

@@ -27,7 +27,8 @@ struct nand_operation {
     uint16_t size; // the sectors that a read sends, or the pages that a program writes
     uint16_t die;
     uint16_t plane; // in the die
-    uint16_t kind;  // enum operation_kind
+    uint8_t kind;   // enum operation_kind
+    bool is_slc;    // of a block of the SLC cache
     bool
         is_awaited; // a read that a command waits for, of data, of the map or of the rest of a unit
     uint8_t work;   // enum work_class

@@ -259,9 +259,10 @@ static void command_work(struct audit *audit, struct activity activity)
                   activity.start_ns, activity.end_ns);
 }
 
-static uint64_t program_ns(const struct settings *settings)
+static uint64_t program_ns(const struct settings *settings, const struct nand_operation *program)
 {
-    return (uint64_t)(settings->program_ns * (1 + settings->write_overhead));
+    return (uint64_t)((program->is_slc ? settings->slc_program_ns : settings->program_ns) *
+                      (1 + settings->write_overhead));
 }
 
 static void operation_end(struct audit *audit, const struct nand_operation *operation,
@@ -277,7 +278,7 @@ static void operation_end(struct audit *audit, const struct nand_operation *oper
     // However often it was suspended, the cells took their whole time.
     uint32_t *programmed_pages = &audit->blocks[operation->block].programmed_pages;
     if (operation->kind == OPERATION_PROGRAM) {
-        check(it->cells_ns == operation->size * program_ns(settings));
+        check(it->cells_ns == operation->size * program_ns(settings, operation));
         *programmed_pages += operation->size;
     } else if (operation->kind == OPERATION_ERASE) {
         check(it->cells_ns == (uint64_t)settings->erase_ns);
@@ -285,7 +286,7 @@ static void operation_end(struct audit *audit, const struct nand_operation *oper
     } else {
         // No page of a word line takes less than two thirds of the mean to sense.
         check((double)(now_ns - it->start_ns) + 1 >=
-              settings->read_ns * 2 / 3 +
+              (operation->is_slc ? settings->slc_read_ns : settings->read_ns * 2 / 3) +
                   operation->size * (SECTOR_BYTES + settings->ecc_bytes) * settings->byte_ns);
     }
     struct seen_command *command = command_numbered(audit, it->command);

@@ -21,6 +21,7 @@ foreach name, suite : {
   'schedule': 'unit',
   'settings': 'unit',
   'shadow': 'unit',
+  'slc_cache': 'unit',
   'state': 'unit',
   'state_v1': 'unit',
   'stats': 'unit',

@@ -19,7 +19,7 @@ static const char *const choices[][CHOICES] = {
     {"placement=single", "placement=sepbit", "placement=plan", "mapping=hybrid",
      "mapping=dftl map-cache=2K"},
     {"gc-unit=block", "superblock-width=1/2"},
-    {"cell=mlc", "cell=tlc", "cell=qlc"},
+    {"cell=mlc", "cell=tlc", "cell=qlc", "cell=tlc slc-cache=256K slc-static=16K"},
     {"planes-per-die=4"},
     {"scheduler=oldest", "scheduler=host-first", "scheduler=gc-first"},
     {"read-priority=off", "read-priority-limit=1", "suspend=off", "suspend=erase", "t-suspend=0"},

@@ -113,6 +113,10 @@ TEST(a_run_that_stops_counts_as_one_that_never_did)
         stop_and_compare(text, seed);
     }
     stop_and_compare(SMALL " mapping=hybrid", 1);
+    stop_and_compare(SMALL " cell=mlc slc-cache=8K slc-static=2K write-overhead=3%", 1);
+    stop_and_compare(SMALL " cell=mlc slc-cache=8K slc-static=4K slc-fold-pace=1 gc-unit=block "
+                           "placement=hotcold spare=0.4",
+                     2);
 }
 
 TEST(a_starting_point_is_never_written)

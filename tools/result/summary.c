@@ -67,6 +67,11 @@ static void print_traffic(FILE *stream, struct json_object *result)
     fprintf(stream, "%s programmed, %s copied by GC, %s blocks erased\n",
             size_of(result, "nand_bytes_programmed").text, size_of(result, "gc_bytes_copied").text,
             number_of(result, "blocks_erased", 0).text);
+    if (json_get_number(result, "folded_bytes") > 0) {
+        print_label(stream, "Folded");
+        fprintf(stream, "%s of those copies came out of the SLC cache\n",
+                size_of(result, "folded_bytes").text);
+    }
     print_label(stream, "WA");
     if (isnan(json_get_number(result, "wa")))
         fputs("none: nothing was written\n", stream);

@@ -35,8 +35,8 @@ void result_warn(struct json_object *result, const char *code, const char *forma
 
 static bool gc_ran(const struct drive_counters *counters)
 {
-    return counters->gc_victims || counters->switch_merges || counters->partial_merges ||
-           counters->full_merges;
+    return counters->gc_victims > counters->folded_victims || counters->switch_merges ||
+           counters->partial_merges || counters->full_merges;
 }
 
 // The sample nearest to half of the writes, or NULL if none lies in their middle half.

@@ -40,6 +40,9 @@ static uint64_t firmware_units(const struct layout *trial, uint64_t superblock_u
 {
     const struct settings *settings = trial->settings;
     uint64_t units = settings->wear_leveling >= WEAR_STATIC ? superblock_units : 0;
+    if (settings->slc_cache_bytes)
+        units += 2 * superblock_units + settings->slc_static_bytes / settings->unit_bytes *
+                                            settings_word_line_pages(settings);
     if (settings->mapping != MAPPING_DFTL)
         return units;
     return units + superblock_units +
