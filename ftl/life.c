@@ -80,6 +80,8 @@ static bool parts_make(struct ftl *ftl, struct problem *problem)
     soc_init(&ftl->soc, settings);
     schedule_init(&ftl->schedule, arena, &ftl->nand, counters);
     superblocks_init(&ftl->superblocks, arena, &ftl->nand, &ftl->layout);
+    if (settings->is_scaled)
+        ftl->schedule.scaled_owners = ftl->superblocks.owners;
     map_init(&ftl->map, arena, layout_user_units(&ftl->layout) + ftl->layout.map_units);
     writer_init(&ftl->writer, arena, &ftl->superblocks, &ftl->map, &ftl->schedule, counters);
     reader_init(&ftl->reader, arena, &ftl->nand, &ftl->schedule, counters);

@@ -99,7 +99,8 @@ static inline void operation_describe(struct schedule *schedule, struct task *ta
     operation->page = (uint16_t)at.page;
     operation->size = (uint16_t)size;
     operation->die = (uint16_t)die;
-    operation->plane = (uint16_t)(plane - die * geometry->planes_per_die);
+    operation->plane = (uint8_t)(plane - die * geometry->planes_per_die);
+    operation->group = 0;
     operation->kind = kind;
     operation->is_slc = is_slc;
     operation->is_awaited = kind == OPERATION_READ && work != WORK_GC;
@@ -137,6 +138,10 @@ static inline struct task *read_make(struct schedule *schedule, struct page_addr
 {
     struct task *read = task_make(&schedule->pool, TASK_OPERATION);
     operation_describe(schedule, read, OPERATION_READ, at, is_slc, sectors, work);
+    // A scaled block has so few pages that unrelated reads would often want the same one of two
+    // planes, and be sensed together. At full size only those of one superblock do that often.
+    if (schedule->scaled_owners && work != WORK_GC)
+        read->operation.group = (uint8_t)random_mix(schedule->scaled_owners[at.block]);
     read->ready_ns = work == WORK_GC ? 0 : schedule->command_ns;
     if (work == WORK_HOST_READ)
         schedule->reads_end_ns =

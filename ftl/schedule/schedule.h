@@ -28,6 +28,7 @@ struct schedule {
     uint64_t operations;   // gives each its `order`
     const struct geometry *geometry;
     const struct nand_block *slc_modes; // the array's blocks; NULL if none can be SLC
+    const uint32_t *scaled_owners;      // each block's superblock; NULL unless the drive is scaled
 
     struct task_pool pool;
     struct admission admission;

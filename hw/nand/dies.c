@@ -192,6 +192,7 @@ static NOT_INLINE void command_add_planes(struct die *die, struct operation_queu
         const struct nand_operation *each = *link;
         if (each->kind != command->kind || each->page != command->page ||
             planes >> each->plane & 1 || each->is_slc != command->is_slc ||
+            each->group != command->group ||
             (each->kind == OPERATION_PROGRAM && each->size != command->size)) {
             link = &(*link)->next;
             continue;

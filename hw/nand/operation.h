@@ -26,9 +26,10 @@ struct nand_operation {
     uint16_t page; // in the block: the first, for a program of a word line; 0 for an erase
     uint16_t size; // the sectors that a read sends, or the pages that a program writes
     uint16_t die;
-    uint16_t plane; // in the die
-    uint8_t kind;   // enum operation_kind
-    bool is_slc;    // of a block of the SLC cache
+    uint8_t plane; // in the die
+    uint8_t group; // only operations of one group can be the planes of one command
+    uint8_t kind;  // enum operation_kind
+    bool is_slc;   // of a block of the SLC cache
     bool
         is_awaited; // a read that a command waits for, of data, of the map or of the rest of a unit
     uint8_t work;   // enum work_class

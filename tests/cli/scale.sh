@@ -40,6 +40,17 @@ test_a_scaled_drive_keeps_its_wa_throughput_and_latency() {
     expect_json tiny.json 'any(.warnings[]; .code == "scale_changed" and (.message | test("66 superblocks for 256")))'
 }
 
+# With few pages in a block, two random reads would often be of the same page of a die's two planes.
+test_the_planes_of_a_scaled_drive_read_together_no_more_than_at_full_size() {
+    local workload reads=(--reads=100% --depth=256 --age=0x --warmup=0 --run=200M --pages-per-block=192
+        --blocks-per-plane=128 --t-command=0)
+    for workload in uniform sequential; do
+        sim full "${reads[@]}" --workload=$workload
+        sim small "${reads[@]}" --workload=$workload --scale=1/64
+        expect_like_full small iops 10
+    done
+}
+
 test_the_settings_of_a_scaled_drive_give_the_same_drive_again() {
     local drive=("${FULL[@]}" --scale=1/64 --mapping=dftl --read-cache=16M --prefill=1 --data=none)
     "$SSDLAB" settings "${drive[@]}" >drive.ini
