@@ -110,6 +110,22 @@ test_the_file_server_waits_for_a_slow_drive_and_is_not_killed() {
         --fs-size=100% --threads=128 --t-program=50ms
 }
 
+# A stack that got a huge page would take 2 MiB of the limit. That happens by chance, with the stack's
+# address, but a large buffer would get huge pages every time.
+test_an_application_gets_no_huge_pages() {
+    vm --size=64M --quiet >stdout <<'END'
+cat >/usr/local/bin/big-buffer <<'DRIVER'
+#!/bin/sh
+dd if=/dev/zero of=/dev/null bs=16M count=1 status=none
+grep thp_fault_alloc "$group/memory.stat"
+DRIVER
+chmod +x /usr/local/bin/big-buffer
+/usr/local/share/ssdlab/workloads/run ext4 off $((48 << 20)) $((64 << 20)) 0 quiet big-buffer x 1 1 1 1 |
+    grep -o 'thp_fault_alloc [0-9]*' | sort -u
+END
+    expect_equal "$(<stdout)" 'thp_fault_alloc 0' 'the huge pages taken'
+}
+
 test_build_cycle_with_discard() {
     measure build-cycle 'copy compile link delete' --length=0.25 --discard=on --size=512M \
         --fs-size=48M
