@@ -5,6 +5,7 @@ fuzzers = [
   'controller',
   'job_file',
   'log_pages',
+  'measurements',
   'settings',
   'state_file',
   'trace',

@@ -4,7 +4,7 @@ tools_test_support = declare_dependency(
   dependencies: [tools, ftl_test_support])
 
 foreach name : [
-  'arguments', 'config_file', 'distribution', 'json', 'output_file', 'pages',
+  'arguments', 'config_file', 'distribution', 'json', 'measurements', 'output_file', 'pages',
   'released_pages', 'result', 'sim_parts', 'steady', 'text',
 ]
   program = executable('test_' + name, 'test_' + name + '.c',

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // `ssdlab sim`: its options, and the choice of a source.
+#include "tools/sim/sim.h"
+
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -158,3 +160,28 @@ const struct command sim_command = {
     .run = run_sim,
     .check = check_sim,
 };
+
+bool sim_accepts(int count, char *const words[], struct problem *problem)
+{
+    struct arguments arguments;
+    bool ok = arguments_parse(&arguments, &sim_command, count, words, problem) &&
+              check_sim(&arguments, problem);
+    arguments_free(&arguments);
+    return ok;
+}
+
+struct json_object *sim_result(int count, char *const words[], struct problem *problem)
+{
+    struct arguments arguments;
+    struct simulation simulation = {.is_silent = true};
+    if (arguments_parse(&arguments, &sim_command, count, words, problem) &&
+        prepare(&arguments, &simulation, problem)) {
+        if (!simulation_run(&simulation, problem)) {
+            json_object_put(simulation.result);
+            simulation.result = NULL;
+        }
+        simulation.source->kind->close(simulation.source);
+    }
+    arguments_free(&arguments);
+    return simulation.result;
+}

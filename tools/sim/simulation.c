@@ -189,6 +189,7 @@ static bool measure(struct simulation *simulation, struct ftl *ftl, struct progr
     ftl_stats_reset(ftl, 0);
     progress_clear(progress);
     progress_start(progress);
+    progress->enabled &= !simulation->is_silent;
     if (!driver_run(ftl, simulation->source, &simulation->plan, progress, &outcome, problem) ||
         !check_outcome(&outcome, problem))
         return false;
@@ -202,6 +203,7 @@ bool simulation_run(struct simulation *simulation, struct problem *problem)
 {
     struct progress progress;
     progress_start(&progress);
+    progress.enabled &= !simulation->is_silent;
     struct ftl *ftl = open_drive(simulation, &progress, problem);
     bool ok = ftl && measure(simulation, ftl, &progress, problem);
     progress_clear(&progress);

@@ -12,6 +12,7 @@ struct simulation {
     struct steady steady;       // the rounds of --run=steady
     struct problem status;      // and a line about the latest
     struct json_object *result; // the caller's to release
+    bool is_silent;             // it shows no progress
 };
 
 // Fills the plan from the texts of --warmup and --run. NULL asks for the default.

@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The table of what was measured on a drive. docs/calibrate.md gives its format.
+#pragma once
+
+#include "common/problem.h"
+#include "common/quantity.h"
+
+#include <stddef.h>
+
+enum {
+    MEASUREMENTS_MOST = 256,
+    LOADS_MOST = 64,
+    WORKLOAD_TEXT_BYTES = 256,
+};
+
+enum direction {
+    OF_ANY,
+    OF_READS,
+    OF_WRITES
+};
+
+// A key of a result that a row may give.
+struct metric {
+    const char *key;
+    const char *member; // of that key, or NULL if it is a number itself
+    enum direction direction;
+    double quantile;    // that it is, among latencies; 0 if it is none
+    double least, most; // a value outside is taken for one in another unit
+    const char *unit;
+    double noise; // the error, as a share, that counts as much as that of any other row
+};
+
+enum metric_number {
+    METRIC_WA,
+    METRIC_IOPS,
+    METRIC_READ_BYTES,
+    METRIC_WRITE_BYTES,
+    METRIC_READ_MEAN, // the latencies follow
+    METRICS = METRIC_READ_MEAN + 10
+};
+
+extern const struct metric metrics[METRICS];
+
+// What the drive was doing. Rows of one load share one simulation.
+struct load {
+    char workload[WORKLOAD_TEXT_BYTES];
+    uint64_t request_bytes, depth;
+    double read_share, span;
+    double rate; // 0 for a closed loop
+
+    // A load that is not a steady state has a `run`.
+    double prefill; // NAN to fill the span
+    struct amount warmup, run;
+};
+
+struct measurement {
+    const struct load *load;
+    enum metric_number metric;
+    double value;
+    bool is_check; // it never shapes the fit
+    uint64_t line;
+};
+
+// It must not be moved, since its rows point to its loads.
+struct measurements {
+    struct load loads[LOADS_MOST];
+    struct measurement rows[MEASUREMENTS_MOST];
+    size_t load_count, count;
+};
+
+// At least one row is to be fitted. A problem names the file and the line.
+bool measurements_read(struct measurements *table, const char *path, struct problem *problem);
+
+static inline bool load_is_steady(const struct load *load)
+{
+    return load->run.bytes == 0 && load->run.drives == 0;
+}

@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The settings that a calibration looks for, what it expects of each, and where it starts.
+#pragma once
+
+#include "common/settings.h"
+#include "tools/calibrate/measurements.h"
+#include "tools/vm/words.h"
+
+enum unknown_number {
+    // Quantities, which may take any value in their range.
+    OVER_PROVISIONING,
+    WRITE_OVERHEAD,
+    T_READ,
+    T_PROGRAM,
+    T_BYTE,
+    T_SUSPEND,
+    T_PULSE,
+    T_COMMAND,
+    T_PIPELINE,
+    LINK,
+    T_SLC_PROGRAM,
+    SLC_FOLD_PACE,
+    QUANTITIES,
+
+    // Choices from a list.
+    CHANNELS = QUANTITIES,
+    DIES_PER_CHANNEL,
+    PLANES_PER_DIE,
+    CELL,
+    SUSPEND,
+    PLACEMENT,
+    GC,
+    UNKNOWNS
+};
+
+// What a load must do for a setting to show in it.
+enum feature {
+    FEATURE_READS = 1,
+    FEATURE_WRITES = 2,
+    FEATURE_SKEW = 4,     // some addresses are written more often than others
+    FEATURE_CACHE = 8,    // it starts afresh, on a drive with an SLC cache
+    FEATURE_LATENCY = 16, // one of its rows is a latency
+    FEATURES_ALL = 31
+};
+
+struct unknown {
+    const char *name;
+    unsigned affects; // the features without which a load runs the same whatever its value
+    unsigned told_by; // more features, without which the table cannot tell it from other settings
+
+    // A quantity is expected to lie within a factor e^spread of what is usual.
+    double usual, spread, least, most;
+
+    const unsigned *counts;   // of a choice among numbers, rising; ends with 0
+    const char *const *names; // of a choice among names, the usual one first; ends with NULL
+};
+
+extern const struct unknown unknowns[UNKNOWNS];
+
+// A value for each: a quantity in its unit, a count, or an index among names.
+struct guess {
+    double values[UNKNOWNS];
+};
+
+struct question {
+    const struct measurements *table;
+    struct settings_source given; // these are kept as they are
+    uint64_t user_bytes;
+    bool is_open[UNKNOWNS]; // it was not given, and some row that is fitted may tell it
+    struct guess usual;     // what is expected before any row has been looked at
+    struct guess start;     // a rough first answer, from simple bounds
+};
+
+bool question_init(struct question *question, const struct measurements *table,
+                   const struct settings_source *given, struct problem *problem);
+
+// Whether the setting is the calibration's to choose, even if the table cannot tell it.
+bool question_asks_for(const struct question *question, enum unknown_number number);
+
+unsigned question_load_features(const struct question *question, const struct load *load);
+
+// Adds "name=value" for each setting of the drive, after `prefix`. A setting that a load with only
+// these features cannot feel keeps its first value, so that such a load need not be run again.
+void guess_list(const struct question *question, const struct guess *guess, unsigned features,
+                const char *prefix, struct words *words);
+
+// The bytes of one word line on every plane, and the word lines in a block.
+double guess_row_bytes(const struct question *question, const struct guess *guess);
+double guess_block_word_lines(const struct question *question, const struct guess *guess);
+
+// The guess with one choice changed, and t-program changed with it so that the drive programs as
+// fast as before. `index` runs from 0; false when there are no more.
+bool guess_neighbour(const struct question *question, const struct guess *guess,
+                     enum unknown_number choice, unsigned index, struct guess *neighbour);
