@@ -2,7 +2,6 @@
 // Preloaded into fio, this gives each job a clock that runs only while the job sleeps. The job then
 // behaves as it would on a drive that takes no time, however busy the host is. That lets a test
 // compare the jobs whose requests depend on the clock: those with a rate on a mix, or a runtime.
-#define _GNU_SOURCE
 #include <stdint.h>
 #include <sys/syscall.h>
 #include <time.h>
