@@ -24,7 +24,7 @@ static bool prepare(struct mapper *mapper, struct placement_request *placing, un
     struct writer *writer = mapper->writer;
     if (!gc_keep_pace(mapper->gc))
         return false;
-    physical_unit old = placing->place = map_get(mapper->map, placing->unit);
+    placing->place = map_get(mapper->map, placing->unit);
     *stream = mapper->placement->policy->place_write(mapper->placement, placing);
     CHECK(*stream < writer->stream_count);
     if (set->layout->slc_stream) {
@@ -37,6 +37,8 @@ static bool prepare(struct mapper *mapper, struct placement_request *placing, un
     if (open->superblock != NO_SUPERBLOCK && open->filled < set->nand->geometry.page_units.value &&
         set->free.count >= set->reserve_blocks)
         return true;
+    // Folding may have moved the unit since it was placed.
+    physical_unit old = map_get(mapper->map, placing->unit);
     return (old != NO_UNIT && writer_is_buffered(writer, old)) || gc_make_room(mapper->gc, *stream);
 }
 

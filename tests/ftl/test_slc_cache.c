@@ -170,7 +170,10 @@ static void drive_text_make(uint64_t seed, char *text, size_t size)
 TEST(no_data_is_lost_with_any_placement_and_any_power_cut)
 {
     uint64_t cuts_in_folding = 0, folded_victims = 0;
-    for (uint64_t seed = 1; seed <= 60; seed++) {
+    for (uint64_t drive = 0; drive <= 60; drive++) {
+        // With seed 220, a write waits for a fold that moves its old copy, and then misses the
+        // cache.
+        uint64_t seed = drive ? drive : 220;
         char text[1024];
         struct shadow shadow;
         drive_text_make(seed, text, sizeof text);
