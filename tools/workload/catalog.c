@@ -1,33 +1,47 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "tools/workload/catalog.h"
 
+#include <math.h>
 #include <string.h>
 
+#include "common/arithmetic.h"
 #include "common/check.h"
+
+enum {
+    F2FS_DATASET_MIB = 12
+};
 
 // clang-format off
 #define ROCKSDB .threads = 1, .own_memory_mib = 32, .own_memory_share = 0.08
 #define YCSB(passes)                                                                               \
     "ssdlab-ycsb", 0.01, ROCKSDB, .parameters = PARAMETERS_YCSB, .ycsb_passes = (passes)
 
+// docs/workloads.md says which of the small runs settle. The dataset fills as much of the file system as the application
+// safely can, because ext4 is slow to use all of a nearly empty one, and WA drifts until it has.
+// The length is such that all the rounds take under ten minutes under TCG.
 static const struct workload_kind kinds[] = {
-    {"ycsb-a", YCSB(2)},
-    {"ycsb-b", YCSB(2)},
-    {"ycsb-c", YCSB(2)},
-    {"ycsb-d", YCSB(2)},
-    {"ycsb-e", YCSB(0.2)},
-    {"ycsb-f", YCSB(2)},
-    {"db-bench", "db-bench", 0.01, ROCKSDB, .parameters = PARAMETERS_OPTIONS},
-    {"sqlite-journal", "ssdlab-sqlite", 0.03, .own_memory_mib = 8, .own_memory_share = 0.01},
-    {"sqlite-wal", "ssdlab-sqlite", 0.03, .own_memory_mib = 8, .own_memory_share = 0.01},
-    {"mail-server", "ssdlab-files", 0.02, .threads = 16, .own_memory_mib = 8},
-    {"file-server", "ssdlab-files", 0.05, .threads = 16, .own_memory_mib = 8},
-    {"build-cycle", "ssdlab-files", 0.02, .threads = 1, .own_memory_mib = 8},
+    {"ycsb-a", YCSB(2), .small = {96, 32, 0.3}},
+    {"ycsb-b", YCSB(2), .small = {48, 16, 1}},
+    {"ycsb-c", YCSB(2), .small = {48, 16, 1}},
+    {"ycsb-d", YCSB(2), .small = {96, 12, 1}},
+    {"ycsb-e", YCSB(0.2), .small = {96, 12, 1}},
+    {"ycsb-f", YCSB(2), .small = {96, 32, 0.25}},
+    {"db-bench", "db-bench", 0.01, ROCKSDB, .parameters = PARAMETERS_OPTIONS, .small = {48, 10, 0.6}},
+    {"sqlite-journal", "ssdlab-sqlite", 0.03, .own_memory_mib = 8, .own_memory_share = 0.01,
+     .small = {48, 16, 0.5}},
+    {"sqlite-wal", "ssdlab-sqlite", 0.03, .own_memory_mib = 8, .own_memory_share = 0.01,
+     .small = {48, 16, 1}},
+    {"mail-server", "ssdlab-files", 0.02, .threads = 16, .own_memory_mib = 8,
+     .small = {48, 28, 0.35}},
+    {"file-server", "ssdlab-files", 0.05, .threads = 16, .own_memory_mib = 8,
+     .small = {48, 26, 1}},
+    {"build-cycle", "ssdlab-files", 0.02, .threads = 1, .own_memory_mib = 8,
+     .small = {48, 16, 0.35}},
     {"oltp", "oltp", 0.01, .threads = 4, .parameters = PARAMETERS_OPTIONS, .own_memory_mib = 256,
-     .own_memory_share = 0.3,
+     .own_memory_share = 0.3, .small = {224, 12, 1},
      .packages = (const char *const[]){"mariadb-server", "sysbench", NULL}},
-    {"plan-files", .driver = "fio-jobs"},
-    {"plan-writers", .driver = "fio-jobs"},
+    {"plan-files", .driver = "fio-jobs", .small = {96, 0, 1}},
+    {"plan-writers", .driver = "fio-jobs", .small = {96, 0, 1}},
 };
 // clang-format on
 
@@ -47,4 +61,18 @@ uint64_t catalog_least_fs_bytes(const struct workload_kind *kind, const char *fs
 {
     uint64_t mib = strcmp(fs, "xfs") == 0 ? 300 : strcmp(fs, "f2fs") == 0 ? 96 : 48;
     return (mib + (kind->packages ? 128 : 0)) << 20;
+}
+
+// F2FS keeps so much for itself that its least size holds only a small dataset. The rounds then go
+// over it more often, and take as long.
+struct small_run catalog_small_run(const struct workload_kind *kind, const char *fs)
+{
+    struct small_run run = kind->small;
+    if (strcmp(fs, "ext4") != 0)
+        run.fs_mib = max_u64(run.fs_mib, catalog_least_fs_bytes(kind, fs) >> 20);
+    if (strcmp(fs, "f2fs") == 0 && run.dataset_mib > F2FS_DATASET_MIB) {
+        run.length = round(100 * run.length * (double)run.dataset_mib / F2FS_DATASET_MIB) / 100;
+        run.dataset_mib = F2FS_DATASET_MIB;
+    }
+    return run;
 }

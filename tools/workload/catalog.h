@@ -11,6 +11,13 @@ enum workload_parameters {
     PARAMETERS_OPTIONS // the application's own, which it checks
 };
 
+// What --run=steady runs where the user has given no size.
+struct small_run {
+    uint64_t fs_mib;
+    uint64_t dataset_mib;
+    double length; // of the first round
+};
+
 struct workload_kind {
     const char *name;
     const char *driver;   // a program in the guest
@@ -21,6 +28,7 @@ struct workload_kind {
     double own_memory_share; // ... and this share of the dataset
     double ycsb_passes;      // operations for each record
     const char *const *packages;
+    struct small_run small; // on ext4
 };
 
 // `name` must be one of WORKLOAD_OPTIONS' choices.
@@ -28,3 +36,5 @@ const struct workload_kind *catalog_find(const char *name);
 
 // The smallest partition on which it runs, whatever its dataset.
 uint64_t catalog_least_fs_bytes(const struct workload_kind *kind, const char *fs);
+
+struct small_run catalog_small_run(const struct workload_kind *kind, const char *fs);

@@ -22,21 +22,22 @@ static bool has_size(const struct settings_source *source)
 }
 
 // WA settles only when the host has written the drive many times over, and under TCG an application
-// writes a few megabytes a second. So this is the smallest drive that holds the file system, and
-// the same for ext4 and F2FS so that the two can be compared. Its blocks are a sixteenth of the
-// default drive's, which leaves it some hundreds of superblocks.
+// writes a few megabytes a second. So the drive is no larger than the file system. Its blocks are
+// so small that it still has some hundreds of superblocks, and they erase in proportion.
 static bool shrink(const struct arguments *arguments, struct settings_source *source,
                    struct problem *problem)
 {
     const struct workload_kind *kind = catalog_find(arguments_text(arguments, "workload"));
-    bool is_xfs = strcmp(arguments_text(arguments, "fs"), "xfs") == 0;
-    uint64_t bytes =
-        catalog_least_fs_bytes(kind, is_xfs ? "xfs" : "f2fs") + 2 * WORKLOAD_TABLE_BYTES;
+    uint64_t fs_mib = catalog_small_run(kind, arguments_text(arguments, "fs")).fs_mib;
+    uint64_t bytes = (fs_mib << 20) + 2ULL * WORKLOAD_TABLE_BYTES;
+    bool is_tiny = fs_mib < 96;
     return settings_source_set(source, LAYER_OPTION, "size", quantity_format_size(bytes).text,
                                problem) &&
-           settings_source_set(source, LAYER_OPTION, "pages-per-block", "2", problem) &&
+           settings_source_set(source, LAYER_OPTION, "pages-per-block", is_tiny ? "1" : "2",
+                               problem) &&
            (settings_source_layer(source, "t-erase") != LAYER_DEFAULT ||
-            settings_source_set(source, LAYER_OPTION, "t-erase", "125us", problem));
+            settings_source_set(source, LAYER_OPTION, "t-erase", is_tiny ? "62.5us" : "125us",
+                                problem));
 }
 
 bool workload_prepare_drive(const struct arguments *arguments, struct settings_source *source,

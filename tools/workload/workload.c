@@ -17,9 +17,9 @@ enum {
     MIB = 1 << 20,
     LEAST_DATASET_BYTES = MIB,
     LEAST_PAGE_CACHE_BYTES = 4 * MIB,
-    // Of --run=steady on the small drive. The rounds add up to 32 times --length, which takes under
+    // Of --run=steady on the small drive. The rounds add up to 64 times --length, which takes under
     // ten minutes under TCG. On a drive that the user chose, they go on until the rule gives up.
-    SMALL_DRIVE_ROUNDS = 11,
+    SMALL_DRIVE_ROUNDS = 13,
     OWN_DRIVE_ROUNDS = 31,
     // What the guest needs with no workload.
     SYSTEM_MEMORY_BYTES = 128 * MIB,
@@ -210,17 +210,13 @@ static bool read_ycsb(struct sizing *sizing, struct problem *problem)
            ycsb_spec_list(&spec, keep_parameter, sizing->parameters, problem);
 }
 
-// A nearly empty file system takes a long time to use all of its space under YCSB, and WA drifts
-// until it has. So YCSB's data fills a third of the small drive, and its rounds are shorter, to
-// take no longer. F2FS has too little room for that, and db_bench sometimes fails with so much.
 static void fit_small_drive(struct sizing *sizing)
 {
     const struct arguments *arguments = sizing->arguments;
-    bool is_larger = sizing->kind->parameters == PARAMETERS_YCSB &&
-                     strcmp(arguments_text(arguments, "fs"), "f2fs") != 0;
-    sizing->dataset_bytes = (is_larger ? 32ULL : 12ULL) * MIB;
-    if (is_larger && !arguments_has(arguments, "length") && !arguments_has(arguments, "dataset"))
-        sizing->length = 0.3;
+    struct small_run run = catalog_small_run(sizing->kind, arguments_text(arguments, "fs"));
+    sizing->dataset_bytes = run.dataset_mib * MIB;
+    if (!arguments_has(arguments, "length") && !arguments_has(arguments, "dataset"))
+        sizing->length = run.length;
 }
 
 static bool read_dataset(struct sizing *sizing, struct problem *problem)
