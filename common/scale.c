@@ -1,5 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "common/scale.h"
+// The setting `scale`, which makes a small drive that behaves as a large one does.
+//
+// WA depends on how many superblocks there are, and speed on the dies and their times. So those
+// stay, and the blocks shrink. An erase shrinks with its block, so that it keeps its share of a
+// die's time.
+#include "common/settings.h"
 
 #include "common/arithmetic.h"
 

@@ -4,7 +4,6 @@
 
 #include "common/arithmetic.h"
 #include "common/check.h"
-#include "common/scale.h"
 #include "common/suggest.h"
 
 #include <inttypes.h>

@@ -251,6 +251,17 @@ enum settings_layer settings_source_layer(const struct settings_source *source, 
 bool settings_resolve(const struct settings_source *source, struct settings *settings,
                       struct problem *problem);
 
+// These three are in scale.c.
+
+// Turns the settings of the full-size drive, with none left at auto, into those of the small one.
+void scale_apply(struct settings *settings);
+
+// The reverse. On a drive that is not scaled it is a plain copy.
+struct settings scale_undo(const struct settings *settings);
+
+// The time that a block of this drive takes to erase. `t-erase` is that of a full-size block.
+double scale_erase_ns(const struct settings *settings);
+
 static inline uint64_t settings_dies(const struct settings *settings)
 {
     return settings->channels * settings->dies_per_channel;

@@ -2,7 +2,6 @@
 #include "hw/nand/dies.h"
 
 #include "common/check.h"
-#include "common/scale.h"
 
 #include <math.h>
 

@@ -32,7 +32,7 @@ ok|^wa 2.000|nvme get-log $c -i 0xdf -l 4096 -b
 ok|Success|nvme write-zeroes $n -s 8 -c 7 && cmp -n 4096 -i 4096:0 $n /dev/zero
 ok|success|nvme dsm $n -d -s 0,16 -b 8,8 && nvme id-ns $n | grep 'nuse *: 0$'
 ok|value:0x0+1|nvme set-feature $c -f 0xd0 -v 1 >/dev/null && nvme get-feature $c -f 0xd0
-ok|^t-read 55us|nvme set-feature $c -f 0xd1 -v 55000 >/dev/null && nvme get-log $c -i 0xde -l 4096 -b
+ok| t-read 55us |nvme set-feature $c -f 0xd1 -v 55000 >/dev/null && nvme get-log $c -i 0xde -l 4096 -b
 ok|Write Cache Enable \(WCE\): Enabled|nvme get-feature $c -f 6 -H
 ok|Submission Queues Allocated \(NSQA\): 16|nvme get-feature $c -f 7 -H
 ok|value:0x0*107|nvme set-feature $c -f 8 -v 0x107 && cmp -n 65536 $n /dev/zero

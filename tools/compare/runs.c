@@ -8,7 +8,6 @@
 #include <unistd.h>
 
 #include "common/check.h"
-#include "common/scale.h"
 #include "ftl/ftl.h"
 #include "tools/compare/machine.h"
 #include "tools/sim/fio_file.h"

@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "common/check.h"
-#include "common/scale.h"
 
 static bool parse_setting(char *line, struct settings *settings, bool seen[SETTINGS_MOST],
                           struct problem *problem)

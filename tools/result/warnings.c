@@ -6,8 +6,6 @@
 #include <stdarg.h>
 #include <string.h>
 
-#include "common/scale.h"
-
 // docs/results.md states these.
 static const double MOST_WA_DRIFT = 0.05;
 static const double LEAST_DISPLACING_CAPACITIES = 1;
