@@ -101,6 +101,7 @@ struct settings {
     double ecc_bytes;
     double suspend_ns;
     double pulse_ns;
+    double finish_ns;
     double command_ns;
     double pipeline_ns;
     uint64_t link_bytes_per_second; // 0 for no link

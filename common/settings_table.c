@@ -100,6 +100,9 @@ const struct setting settings_table[] = {
     {ROW("t-pulse", pulse_ns, TIME, "0"), RANGE(0, SECOND), .before = "0",
      .help = "Programs and erases go in pulses of this length, and can be suspended only between "
              "two. With 0 they can be suspended at any moment."},
+    {ROW("t-finish", finish_ns, TIME, "0"), RANGE(0, SECOND), .before = "0",
+     .help = "A program or an erase that has no more than this left is not suspended. The read "
+             "waits for it to finish."},
     {ROW("t-command", command_ns, TIME, "1us"), RANGE(0, SECOND), .before = "0",
      .help = "Time that the controller spends on each command. It handles one at a time."},
     {ROW("t-pipeline", pipeline_ns, TIME, "0"), RANGE(0, SECOND), .before = "0",

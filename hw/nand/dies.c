@@ -61,6 +61,7 @@ void dies_init(struct dies *dies, struct arena *arena, const struct settings *se
         .word_line_pages = geometry.word_line_pages,
         .suspend_ns = (uint64_t)llround(settings->suspend_ns),
         .pulse_ns = (uint64_t)llround(settings->pulse_ns),
+        .finish_ns = (uint64_t)llround(settings->finish_ns),
         .page_sectors = geometry.page_bytes / SECTOR_BYTES,
         .sector_transfer_ns = (SECTOR_BYTES + settings->ecc_bytes) * settings->byte_ns,
         .busy_ns = busy_ns,
@@ -394,6 +395,8 @@ static NOT_INLINE void die_consider_suspending(struct dies *dies, struct die *di
         !(dies->suspendable >> die->command->kind & 1))
         return;
     uint64_t from_ns = max_u64(now_ns, die->stretch_start_ns);
+    if (die->stretch_end_ns <= from_ns + dies->finish_ns)
+        return;
     if (dies->pulse_ns)
         from_ns = die->stretch_start_ns +
                   divide_up(from_ns - die->stretch_start_ns, dies->pulse_ns) * dies->pulse_ns;

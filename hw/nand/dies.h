@@ -95,7 +95,7 @@ struct dies {
     bool has_planes, has_transfers;
     struct divisor word_line_pages;
     uint64_t sense_ns[WORD_LINE_PAGES_MOST]; // by a page's place in its word line
-    uint64_t program_ns, erase_ns, suspend_ns, pulse_ns, shield_ns;
+    uint64_t program_ns, erase_ns, suspend_ns, pulse_ns, finish_ns, shield_ns;
     uint64_t slc_sense_ns, slc_program_ns;
     uint32_t page_sectors;
     uint64_t page_transfer_ns;

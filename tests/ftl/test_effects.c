@@ -32,6 +32,7 @@ static const char *const changes[][2] = {
     {"t-suspend=21us", ""},
     {"t-command=2us", ""},
     {"t-pulse=50us", ""},
+    {"t-finish=100us", ""},
     {"t-pipeline=5us", ""},
     {"write-overhead=3%", ""},
     {"link=pcie3x4", ""},

@@ -23,7 +23,7 @@ static const char *const choices[][CHOICES] = {
     {"planes-per-die=4"},
     {"scheduler=oldest", "scheduler=host-first", "scheduler=gc-first"},
     {"read-priority=off", "read-priority-limit=1", "suspend=off", "suspend=erase", "t-suspend=0"},
-    {"t-pulse=30us", "t-pulse=150us t-pipeline=7us", "write-overhead=1/4"},
+    {"t-pulse=30us t-finish=80us", "t-pulse=150us t-pipeline=7us", "write-overhead=1/4"},
     {"gc-pacing=off", "gc-read-ahead=1"},
     {"t-byte=0", "t-byte=40ns", "t-byte=10ns partial-reads=on"},
     {"link=none t-command=0", "link=20M", "t-command=30us"},

@@ -108,6 +108,22 @@ TEST(a_program_stops_only_between_two_pulses)
     drive_close(ftl);
 }
 
+// The program ends at 510,240, so its last 200,000 ns begin at 310,240.
+TEST(a_program_near_its_end_is_left_to_finish)
+{
+    struct ftl *ftl = program_start("t-finish=200us", 0);
+    submit_at(ftl, FTL_READ, PAGE, PAGE, 310239, 1);
+    assert_int_equal(completion_of(ftl, 1), 310239 + 20000 + 60240);
+    drive_close(ftl);
+
+    ftl = program_start("t-finish=200us", 0);
+    submit_at(ftl, FTL_READ, PAGE, PAGE, 310240, 1);
+    assert_int_equal(completion_of(ftl, WRITE_TAG), 510240);
+    assert_int_equal(completion_of(ftl, 1), 510240 + 60240);
+    assert_int_equal(ftl_counters(ftl)->suspends, 0);
+    drive_close(ftl);
+}
+
 // Reads of unwritten data need no NAND. They are decoded in turn, and then overlap.
 TEST(the_pipeline_delays_each_command_and_holds_up_no_other)
 {
@@ -267,6 +283,7 @@ int main(void)
         cmocka_unit_test(a_read_suspends_an_erase),
         cmocka_unit_test(a_read_suspends_a_program),
         cmocka_unit_test(a_program_stops_only_between_two_pulses),
+        cmocka_unit_test(a_program_near_its_end_is_left_to_finish),
         cmocka_unit_test(the_pipeline_delays_each_command_and_holds_up_no_other),
         cmocka_unit_test(the_overhead_is_counted_in_whole_pages_and_lengthens_each_program),
         cmocka_unit_test(a_program_is_not_suspended_if_that_is_off_or_would_gain_nothing),
