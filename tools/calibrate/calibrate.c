@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // `ssdlab calibrate`: its options, and its steps in order.
-#include <sched.h>
 #include <stdlib.h>
 
 #include "common/check.h"
 #include "tools/calibrate/verdict.h"
 #include "tools/cli/arguments.h"
 #include "tools/cli/output_file.h"
+#include "tools/cli/processors.h"
 
 enum {
     // Each has a drive of its own in memory, and a step has few more simulations than this.
@@ -32,11 +32,7 @@ struct calibration {
 static bool read_threads(const struct arguments *arguments, unsigned *threads,
                          struct problem *problem)
 {
-    cpu_set_t processors;
-    uint64_t count = 1;
-    if (sched_getaffinity(0, sizeof processors, &processors) == 0)
-        count =
-            CPU_COUNT(&processors) < MOST_THREADS ? (uint64_t)CPU_COUNT(&processors) : MOST_THREADS;
+    uint64_t count = processors_count(MOST_THREADS);
     bool ok = arguments_count(arguments, "parallel", 1, MOST_THREADS, &count, problem);
     *threads = (unsigned)count;
     return ok;
@@ -121,8 +117,7 @@ const struct command calibrate_command = {
         "reads, depth, rate and span are the options of 'ssdlab sim', metric is a key of a result, "
         "and value is what was measured.\n"
         "A row whose column 'use' says check never shapes the fit, and is predicted afterwards. "
-        "The "
-        "same command always gives the same drive. It takes a few minutes.",
+        "The same command always gives the same drive. It takes a few minutes.",
     .options = options,
     .operand = "MEASURED.csv",
     .min_operands = 1,

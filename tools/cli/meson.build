@@ -3,6 +3,7 @@ tool_sources += files(
   'command.c',
   'help.c',
   'output_file.c',
+  'processors.c',
   'progress.c',
   'terminal.c',
 )

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // `ssdlab compare`: its options, and the steps from a command line to a table.
 #include <inttypes.h>
-#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "tools/cli/output_file.h"
+#include "tools/cli/processors.h"
 #include "tools/compare/csv.h"
 #include "tools/compare/pool.h"
 #include "tools/compare/record_once.h"
@@ -64,10 +64,7 @@ static bool read_columns(struct job *job)
 // On the real clock, runs that share the host change each other's figures.
 static uint64_t usual_at_once(bool on_real_clock)
 {
-    cpu_set_t processors;
-    if (on_real_clock || sched_getaffinity(0, sizeof processors, &processors) != 0)
-        return 1;
-    return CPU_COUNT(&processors) < MOST_AT_ONCE ? CPU_COUNT(&processors) : MOST_AT_ONCE;
+    return on_real_clock ? 1 : processors_count(MOST_AT_ONCE);
 }
 
 static bool prepare(struct job *job)

@@ -1,0 +1,6 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// How much a command may do side by side.
+#pragma once
+
+// The processors that this process may use, from 1 up to `most`.
+unsigned processors_count(unsigned most);
