@@ -31,6 +31,15 @@ const struct metric metrics[METRICS] = {
 };
 // clang-format on
 
+struct quantity_text metric_name(enum metric_number number)
+{
+    const struct metric *metric = &metrics[number];
+    struct quantity_text name;
+    snprintf(name.text, sizeof name.text, "%s%s%s", metric->key, metric->member ? "." : "",
+             metric->member ? metric->member : "");
+    return name;
+}
+
 enum column {
     WORKLOAD,
     METRIC,
@@ -183,15 +192,12 @@ static bool read_load(const struct reading *reading, struct load *load)
 static bool read_metric(const struct reading *reading, struct measurement *row)
 {
     struct suggestion suggestion = {.typed = cell(reading, METRIC)};
-    char names[METRICS][40];
+    struct quantity_text names[METRICS]; // the suggestion points into these
     for (row->metric = 0; row->metric < METRICS; row->metric++) {
-        const struct metric *metric = &metrics[row->metric];
-        char *name = names[row->metric];
-        snprintf(name, sizeof *names, "%s%s%s", metric->key, metric->member ? "." : "",
-                 metric->member ? metric->member : "");
-        if (strcasecmp(name, suggestion.typed) == 0)
+        names[row->metric] = metric_name(row->metric);
+        if (strcasecmp(names[row->metric].text, suggestion.typed) == 0)
             return true;
-        suggestion_offer(&suggestion, name);
+        suggestion_offer(&suggestion, names[row->metric].text);
     }
     return suggestion_refuse(&suggestion, "metric",
                              "wa, iops, read_bytes_per_second, write_bytes_per_second, or "

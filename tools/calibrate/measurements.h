@@ -35,11 +35,23 @@ enum metric_number {
     METRIC_IOPS,
     METRIC_READ_BYTES,
     METRIC_WRITE_BYTES,
-    METRIC_READ_MEAN, // the latencies follow
-    METRICS = METRIC_READ_MEAN + 10
+    METRIC_READ_MEAN, // all from here on are latencies
+    METRIC_READ_P50,
+    METRIC_READ_P99,
+    METRIC_READ_P999,
+    METRIC_READ_P9999,
+    METRIC_WRITE_MEAN,
+    METRIC_WRITE_P50,
+    METRIC_WRITE_P99,
+    METRIC_WRITE_P999,
+    METRIC_WRITE_P9999,
+    METRICS
 };
 
 extern const struct metric metrics[METRICS];
+
+// As a table has it: "iops", or "read_latency_ns.p99".
+struct quantity_text metric_name(enum metric_number number);
 
 // What the drive was doing. Rows of one load share one simulation.
 struct load {

@@ -15,6 +15,7 @@ enum unknown_number {
     T_BYTE,
     T_SUSPEND,
     T_PULSE,
+    T_FINISH,
     T_COMMAND,
     T_PIPELINE,
     LINK,

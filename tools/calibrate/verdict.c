@@ -96,15 +96,6 @@ void verdict_print_drive(FILE *stream, const struct question *question, const st
 
 // ---- The rows
 
-static struct problem metric_name(const struct measurement *row)
-{
-    const struct metric *metric = &metrics[row->metric];
-    struct problem name;
-    problem_set(&name, "%s%s%s", metric->key, metric->member ? "." : "",
-                metric->member ? metric->member : "");
-    return name;
-}
-
 // In a few words: "uniform 4K, 30% reads, 15000/s".
 static struct words load_name(const struct load *load)
 {
@@ -156,7 +147,7 @@ static void print_part(FILE *stream, const struct question *question, const stru
             words_free(&name);
         }
         shown = row->load;
-        fprintf(stream, "  %-34s %12s %12s %+7.1f%%\n", metric_name(row).text,
+        fprintf(stream, "  %-34s %12s %12s %+7.1f%%\n", metric_name(row->metric).text,
                 figure_of(row, row->value).text,
                 figure_of(row, answer->prediction.reported[i]).text,
                 100 * error_of(question, answer, i));
@@ -209,7 +200,7 @@ struct json_object *verdict_json(const struct question *question, const struct a
         struct words name = load_name(row->load);
         json_add_count(object, "line", row->line);
         json_add_text(object, "load", name.items[0]);
-        json_add_text(object, "metric", metric_name(row).text);
+        json_add_text(object, "metric", metric_name(row->metric).text);
         json_add_text(object, "use", row->is_check ? "check" : "fit");
         json_add_real(object, "measured", row->value);
         json_add_real(object, "predicted", answer->prediction.reported[i]);
