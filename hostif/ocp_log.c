@@ -24,12 +24,14 @@ enum {
     ENDURANCE_ESTIMATE = 176,
     VERSION = 494,
     GUID = 496,
-    PAGE_BYTES = 512,
 };
 
 enum {
     NO_CAPACITOR = 0xffff
 };
+
+const uint8_t ocp_log_guid[16] = {0xc5, 0xaf, 0x10, 0x28, 0xea, 0xbf, 0xf2, 0xa4,
+                                  0x9c, 0x4f, 0x6f, 0x7c, 0xc9, 0x14, 0xd5, 0xaf};
 
 // The share is not of all blocks, but of the room that holds no live data.
 static uint64_t percent_free(const struct drive_gauges *gauges)
@@ -51,8 +53,6 @@ static uint64_t total_nuse(const struct subsystem *subsystem)
 
 size_t ocp_log_build(const struct subsystem *subsystem, uint64_t now_ns, uint8_t *page)
 {
-    static const uint8_t guid[] = {0xc5, 0xaf, 0x10, 0x28, 0xea, 0xbf, 0xf2, 0xa4,
-                                   0x9c, 0x4f, 0x6f, 0x7c, 0xc9, 0x14, 0xd5, 0xaf};
     struct drive_stats stats;
     ftl_stats(subsystem->ftl, now_ns, &stats);
     const struct drive_gauges *gauges = &stats.gauges;
@@ -81,6 +81,6 @@ size_t ocp_log_build(const struct subsystem *subsystem, uint64_t now_ns, uint8_t
     vendor_format_put(page + ENDURANCE_ESTIMATE, 8, (uint64_t)endurance);
     vendor_format_put(page + ENDURANCE_ESTIMATE + 8, 8, (uint64_t)(endurance >> 64));
     vendor_format_put(page + VERSION, 2, 2);
-    memcpy(page + GUID, guid, sizeof guid);
-    return PAGE_BYTES;
+    memcpy(page + GUID, ocp_log_guid, sizeof ocp_log_guid);
+    return OCP_LOG_BYTES;
 }

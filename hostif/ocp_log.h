@@ -4,5 +4,12 @@
 
 #include "hostif/subsystem.h"
 
+enum {
+    OCP_LOG_BYTES = 512
+};
+
+// The page ends with this.
+extern const uint8_t ocp_log_guid[16];
+
 // The page starts zeroed. Returns its length.
 size_t ocp_log_build(const struct subsystem *subsystem, uint64_t now_ns, uint8_t *page);

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
-# `ssdlab replay` in the guest: what reaches the drive, and the devices that it refuses.
+# `ssdlab replay` in the guest: what reaches the drive, and the devices that it and
+# `ssdlab measure` refuse.
 # shellcheck source=tests/lib.sh
 . "$(dirname "$0")/../lib.sh"
 
@@ -26,6 +27,7 @@ mkdir m
 mkfs.ext4 -q $drive && mount $drive m && echo kept >m/file && sync
 try mounted $drive t
 try mounted-forced $drive t --force
+ssdlab measure $drive --force -o table >mounted-measure.out 2>&1; echo "status $?" >>mounted-measure.out
 umount m && e2fsck -fn $drive >/dev/null 2>&1 && echo sound >>mounted.out
 
 modprobe loop
@@ -42,6 +44,7 @@ umount m
 truncate -s 4M file
 loop=$(losetup -f --show --sector-size=4096 file)
 try foreign $loop t
+ssdlab measure $loop -o table >foreign-measure.out 2>&1; echo "status $?" >>foreign-measure.out
 cmp -s -n 4M file /dev/zero && echo untouched >>foreign.out
 try foreign-forced $loop t --force --json=forced.json
 cmp -s -n 4M file /dev/zero || echo written >>foreign-forced.out
@@ -86,7 +89,7 @@ test_no_write_passes_a_flush_at_full_speed() {
 
 test_what_is_mounted_is_refused_even_with_force() {
     local name
-    for name in mounted mounted-forced partition-mounted; do
+    for name in mounted mounted-forced mounted-measure partition-mounted; do
         expect_outcome $name 1 'is mounted or otherwise in use'
     done
     expect_contains "$SHARED/mounted.out" sound
@@ -97,6 +100,7 @@ test_what_is_mounted_is_refused_even_with_force() {
 
 test_another_drive_needs_force() {
     expect_outcome foreign 1 'is not an ssdlab drive'
+    expect_outcome foreign-measure 1 'is not an ssdlab drive'
     expect_contains "$SHARED/foreign.out" untouched
     expect_outcome foreign-forced 0 written
     expect_json "$SHARED/forced.json" '.bytes_written == 77824 and any(.warnings[]; .code == "resized_requests")'

@@ -108,6 +108,12 @@ static bool is_written_in_place(const struct stat *status)
     return status->st_mode != 0 && !S_ISREG(status->st_mode);
 }
 
+bool output_file_is_replaced(const char *path)
+{
+    struct stat status;
+    return !standard_stream(path) && (stat(path, &status) != 0 || !is_written_in_place(&status));
+}
+
 bool output_file_open(struct output_file *file, const char *path, struct problem *problem)
 {
     *file = (struct output_file){.path = path, .stream = standard_stream(path)};

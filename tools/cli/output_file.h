@@ -23,6 +23,9 @@ bool output_file_is_stdout(const char *path);
 // succeeds for NULL, so that it can be given an option that is absent.
 bool output_file_check(const char *path, struct problem *problem);
 
+// Whether each commit would replace the last. It would not on a pipe or a terminal.
+bool output_file_is_replaced(const char *path);
+
 // Fails if `path` and `input` are one file, so that a slip cannot replace a command's own input.
 // Either may be NULL.
 bool output_file_check_distinct(const char *path, const char *input, struct problem *problem);

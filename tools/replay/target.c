@@ -92,7 +92,7 @@ static bool refuse_open(const char *path, struct problem *problem)
 {
     if (errno == EBUSY)
         return problem_set(problem,
-                           "%s is mounted or otherwise in use, and a replay would destroy its "
+                           "%s is mounted or otherwise in use, and this would destroy its "
                            "data: release it first",
                            path);
     return problem_set(problem, "cannot open %s: %s%s", path, strerror(errno),
@@ -108,6 +108,7 @@ static bool measure(struct target *target, const struct stat *status, struct pro
         return problem_set(problem, "cannot find the size of %s: %s", target->path,
                            strerror(errno));
     target->block_bytes = (uint32_t)block_bytes;
+    target->is_partition = target->is_device && disk_of(status->st_rdev) != status->st_rdev;
     return true;
 }
 
@@ -134,7 +135,7 @@ bool target_open(struct target *target, const char *path, bool force, struct pro
         return false;
     if (!is_allowed)
         return problem_set(problem,
-                           "%s is not an ssdlab drive, and a replay destroys its data: give "
+                           "%s is not an ssdlab drive, and this destroys its data: give "
                            "--force if you mean it",
                            path);
     return measure(target, &opened, problem);

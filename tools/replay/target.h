@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// What `ssdlab replay` writes to, and the guards that stand before it.
+// What `ssdlab replay` and `ssdlab measure` write to, and the guards that stand before it.
 #pragma once
 
 #include <stdint.h>
@@ -10,6 +10,7 @@ struct target {
     const char *path;
     int descriptor;
     bool is_device; // if not, it is a plain file
+    bool is_partition;
     uint64_t bytes;
     uint32_t block_bytes; // requests must be whole logical blocks
 };
