@@ -36,22 +36,29 @@ test_the_table_has_what_fio_reported_and_calibrate_reads_it() {
     expect_contains table.csv '"zones:80/20,20/80",4K,0%,128,,100%,iops,20000,fit'
     # A mix is described by the rates that fio reached, and not by those that it was asked for.
     expect_contains table.csv '"uniform",4K,25%,128,4000,100%,read_latency_ns.p999,400000,fit'
-    expect_contains fio.log '--name=probe --new_group --rw=randread --rate_process=poisson --rate_iops=2000 '
+    expect_contains fio.log '--name=probe --new_group --numjobs=4 --rw=randread --rate_process=poisson --rate_iops=1250 '
     expect_contains stderr 'no OCP log page C0h'
     expect_lacks table.csv ,wa,
-    # Two runs with one seed would write the same addresses in the same order, and give too low a WA.
-    expect_equal "$(grep -o 'randseed=[0-9]*' fio.log | sort -u | wc -l)" "$(wc -l <fio.log)" 'the seeds'
     # calibrate refuses the first bad row that it meets, so all before this one are sound.
     echo unifrom,4K,100%,1,,100%,iops,9000,fit >>table.csv
     run "$SSDLAB" calibrate table.csv --size=64G
     expect_contains stderr "table.csv:$(wc -l <table.csv): --workload=unifrom"
 }
 
-test_real_fio_runs_every_job() {
+test_real_fio_runs_every_job_and_never_repeats_its_addresses() {
     truncate -s 16M 'a:disk'
-    "$SSDLAB" measure 'a:disk' --force -q -o table.csv
+    mkdir bin logs
+    # This fio logs the I/O of the last job that it is given, and cuts it short.
+    printf '#!/bin/sh\nexec %s "$@" --io_size=1M --write_iolog=logs/$$\n' "$(command -v fio)" >bin/fio
+    chmod +x bin/fio
+    PATH=$PWD/bin:$PATH "$SSDLAB" measure 'a:disk' --force -q -o table.csv
     expect_equal "$(grep -cE ',(fit|check)$' table.csv)" 27 'the rows'
     expect_equal "$(stat -c %s 'a:disk')" $((16 << 20)) 'the size of the file'
+    # Runs that wrote the same addresses in the same order would give too low a WA.
+    for log in logs/*; do
+        awk '$3 == "write" && $5 == 4096 { print $4 }' "$log" | sort -n | cksum
+    done | grep -v ' 0$' | sort >sums
+    expect_equal "$(uniq sums | wc -l)" 8 'the different runs of random writes'
 }
 
 test_a_speed_that_the_processor_limited_is_only_a_comment() {

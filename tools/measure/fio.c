@@ -24,6 +24,7 @@ struct words fio_words(const struct target *target, unsigned seed)
         "--allow_file_create=0",
         "--disk_util=0",
         "--norandommap",
+        "--randrepeat=0", // or fio would ignore the seed, and write the same addresses in each run
         "--random_generator=tausworthe64",
         "--lat_percentiles=1",
         "--percentile_list=50:99:99.9",

@@ -19,15 +19,19 @@ enum {
     LARGE_WRITE_DEPTH = 8,
     JOB_DEPTH = 32, // a deeper load is shared among several jobs, if there are processors for them
     MOST_JOBS = 8,
+    PROBE_JOBS = 4,
 };
 
 // A load of small reads has a quarter as many as the drive has room for, within these bounds.
 static const double LEAST_READS = 10e3, MOST_READS = 1e6;
+// The queues of the dies take long to drift apart, and so does the tail of a deep load.
+static const double READS_BY_DEPTH = 1000;
 static const double LEAST_SEQUENTIAL_BYTES = 256 << 20, SEQUENTIAL_CAPACITIES = 0.125;
 static const double RANDOM_WRITE_CAPACITIES = 0.5;
 // A job that keeps its processor this busy has measured the processor.
 static const double MOST_PROCESSOR_PERCENT = 90;
-// Under a mix, reads come at this share of what the drive can do, so they seldom meet each other.
+// In a mix, each reader is busy for at most this share of the time, so its gaps stay exponential.
+// The reads are also at most this share of the writes that the drive can do.
 static const double PROBE_LOAD = 0.25;
 
 #define ROW(metric) (1U << METRIC_##metric)
@@ -142,7 +146,7 @@ static double measured_bytes(const struct procedure *procedure, const struct ste
     if (step_is_sequential(step))
         return fmax(LEAST_SEQUENTIAL_BYTES, SEQUENTIAL_CAPACITIES * capacity);
     if (step_only_reads(step))
-        return SMALL_BYTES * fmax(read_count(procedure), 100.0 * step->depth);
+        return SMALL_BYTES * fmax(read_count(procedure), READS_BY_DEPTH * step->depth);
     return RANDOM_WRITE_CAPACITIES * capacity;
 }
 
@@ -179,13 +183,14 @@ static struct json_object *closed_loop_run(struct procedure *procedure, const st
     return report;
 }
 
-// The writers go on until the reader has had its reads. It has one in flight at a time, since fio
-// would not notice that one had completed while it waited to send the next.
+// The writers go on until a reader has had its reads. Each reader has one in flight at a time,
+// since fio would not notice that one had completed while it waited to send the next.
 static struct json_object *mix_run(struct procedure *procedure, const struct step *step,
                                    struct problem *problem)
 {
     double writes = step->write_load * procedure->most_write_iops / job_count(step);
-    double reads = PROBE_LOAD * fmin(procedure->lone_read_iops, procedure->most_write_iops);
+    double reads =
+        PROBE_LOAD * fmin(procedure->lone_read_iops, procedure->most_write_iops / PROBE_JOBS);
     struct words words = load_words(procedure, step);
     words_add(&words, "--rate_process=poisson");
     words_add(&words, "--rate_iops=%.0f", ceil(writes));
@@ -193,10 +198,11 @@ static struct json_object *mix_run(struct procedure *procedure, const struct ste
     words_add(&words, "--runtime=1d");
     words_add(&words, "--name=probe");
     words_add(&words, "--new_group");
+    words_add(&words, "--numjobs=%d", PROBE_JOBS);
     words_add(&words, "--rw=randread");
     words_add(&words, "--rate_process=poisson");
     words_add(&words, "--rate_iops=%.0f", ceil(reads));
-    words_add(&words, "--io_size=%.0f", SMALL_BYTES * read_count(procedure));
+    words_add(&words, "--io_size=%.0f", SMALL_BYTES * ceil(read_count(procedure) / PROBE_JOBS));
     words_add(&words, "--exitall");
     words_add(&words, "--exit_what=all");
     struct json_object *report = fio_run(procedure->target, &words, problem);
