@@ -16,9 +16,9 @@ enum {
 #define YCSB(passes)                                                                               \
     "ssdlab-ycsb", 0.01, ROCKSDB, .parameters = PARAMETERS_YCSB, .ycsb_passes = (passes)
 
-// docs/workloads.md says which of the small runs settle. The dataset fills as much of the file system as the application
-// safely can, because ext4 is slow to use all of a nearly empty one, and WA drifts until it has.
-// The length is such that all the rounds take under ten minutes under TCG.
+// A small run is sized for ext4, which is slow to use all of a nearly empty file system. WA drifts
+// until it has, so the dataset is as large as the application safely allows. docs/workloads.md says
+// which of these runs settle, and how long they take.
 static const struct workload_kind kinds[] = {
     {"ycsb-a", YCSB(2), .small = {96, 32, 0.3}},
     {"ycsb-b", YCSB(2), .small = {48, 16, 1}},
