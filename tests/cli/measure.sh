@@ -49,16 +49,15 @@ test_real_fio_runs_every_job_and_never_repeats_its_addresses() {
     truncate -s 16M 'a:disk'
     mkdir bin logs
     # This fio logs the I/O of the last job that it is given, and cuts it short.
-    printf '#!/bin/sh\nexec %s "$@" --io_size=1M --write_iolog=logs/$$\n' "$(command -v fio)" >bin/fio
+    printf '#!/bin/sh\nexec %s "$@" --io_size=64K --write_iolog=logs/$$\n' "$(command -v fio)" >bin/fio
     chmod +x bin/fio
     PATH=$PWD/bin:$PATH "$SSDLAB" measure 'a:disk' --force -q -o table.csv
     expect_equal "$(grep -cE ',(fit|check)$' table.csv)" 27 'the rows'
     expect_equal "$(stat -c %s 'a:disk')" $((16 << 20)) 'the size of the file'
     # Runs that wrote the same addresses in the same order would give too low a WA.
-    for log in logs/*; do
-        awk '$3 == "write" && $5 == 4096 { print $4 }' "$log" | sort -n | cksum
-    done | grep -v ' 0$' | sort >sums
-    expect_equal "$(uniq sums | wc -l)" 8 'the different runs of random writes'
+    awk '$3 == "write" && $5 == 4096 { print before, $4; before = $4 }' logs/* | sort >pairs
+    (($(wc -l <pairs) >= 8 * 16)) || fail 'the logs lack some of the eight runs of random writes'
+    expect_equal "$(uniq -d pairs | wc -l)" 0 'the number of repeated pairs of addresses'
 }
 
 test_a_speed_that_the_processor_limited_is_only_a_comment() {
