@@ -15,7 +15,10 @@
 static const double IDLE_SUPERBLOCKS = 2.5;
 
 enum {
-    LEAST_SUPERBLOCKS = 4
+    LEAST_SUPERBLOCKS = 4,
+    // With one, a victim would be a single stripe, which GC cannot pace. A drive that writes
+    // survivors and new data to one stream would then be up to a quarter too slow.
+    LEAST_WORD_LINES = 2,
 };
 
 // Only the superblocks that hold data are made fewer. Otherwise the idle ones would take a growing
@@ -49,13 +52,15 @@ void scale_apply(struct settings *settings)
             memcpy(&settings->full_size[row], (char *)settings + settings_table[row].offset,
                    sizeof *settings->full_size);
 
-    // A block cannot be less than a word line, so past that point there must be fewer of them.
+    // Past the least block there must be fewer of them.
     uint64_t step = min_u64(settings_word_line_pages(settings), settings->pages_per_block);
-    double steps = (double)settings->pages_per_block * settings->scale / (double)step;
+    double pages = (double)settings->pages_per_block * settings->scale;
+    uint64_t least_pages = min_u64(LEAST_WORD_LINES * step, settings->pages_per_block);
     settings->pages_per_block =
-        min_u64(settings->pages_per_block, (uint64_t)fmax(1, round(steps)) * step);
-    if (steps < 1)
-        superblocks_reduce(settings, steps);
+        min_u64(settings->pages_per_block,
+                max_u64(least_pages, (uint64_t)round(pages / (double)step) * step));
+    if (pages < (double)least_pages)
+        superblocks_reduce(settings, pages / (double)least_pages);
 
     double full_bytes = (double)max_u64(settings->user_bytes, 1);
     settings->user_bytes = settings_capacity_bytes(settings, settings->blocks_per_plane);

@@ -37,7 +37,14 @@ test_a_scaled_drive_keeps_its_wa_throughput_and_latency() {
     expect_json eighth.json '.raw_bytes == 384 * 1048576 and .blocks == 16 * 256'
     expect_json eighth.json 'all(.warnings[]; .code | startswith("scale") | not)'
     expect_near "$(jq .user_bytes tiny.json)" $(($(jq .user_bytes full.json) / 64)) 1 'the capacity'
-    expect_json tiny.json 'any(.warnings[]; .code == "scale_changed" and (.message | test("66 superblocks for 256")))'
+    expect_json tiny.json 'any(.warnings[]; .code == "scale_changed" and (.message | test("34 superblocks for 256")))'
+}
+
+test_a_drive_with_one_stream_keeps_its_throughput_in_the_least_blocks() {
+    local writes=(--reads=0% --depth=128 --placement=single --channels=8 --planes-per-die=4 --run=1G)
+    sim full "${writes[@]}" --scale=1/2
+    sim small "${writes[@]}" --scale=1/16
+    expect_like_full small iops 5
 }
 
 # With few pages in a block, two random reads would often be of the same page of a die's two planes.

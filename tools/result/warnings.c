@@ -219,10 +219,11 @@ static void check_scale(struct json_object *result, const struct snapshot *chang
     const struct settings *settings = &change->settings;
     struct settings full = scale_undo(settings);
     if (settings->blocks_per_plane != full.blocks_per_plane)
-        result_warn(result, "scale_changed",
-                    "a block cannot be smaller than a word line, so the scaled drive has %" PRIu64
-                    " superblocks for %" PRIu64 ", and a spare of %.4f for %.4f to keep its WA.",
-                    settings->blocks_per_plane, full.blocks_per_plane, settings->spare, full.spare);
+        result_warn(
+            result, "scale_changed",
+            "a block cannot be smaller than two word lines, so the scaled drive has %" PRIu64
+            " superblocks for %" PRIu64 ", and a spare of %.4f for %.4f to keep its WA.",
+            settings->blocks_per_plane, full.blocks_per_plane, settings->spare, full.spare);
     if (!settings->is_scaled || !settings->timing)
         return;
     if (has_narrow_superblocks(change))
