@@ -93,7 +93,7 @@ TEST(a_bad_table_is_refused_with_its_line_and_its_cause)
 TEST(a_step_solves_what_the_errors_tell_and_leaves_the_rest_at_its_own_value)
 {
     static const double slopes[][SQUARES_MOST_QUANTITIES] = {{1, 1, 0}, {1, -1, 0}};
-    struct squares squares = {2, 3, slopes, {1e6, 1e6, 0.5}};
+    struct squares squares = {2, 3, slopes, {1e6, 1e6, 0.5}, .damping = 0};
     struct squares_step step = squares_solve(&squares, (double[]){-3, -1}, (double[]){0, 0, 4});
     assert_within("x", step.changes[0], 2, 1e-9);
     assert_within("y", step.changes[1], 1, 1e-9);
@@ -101,6 +101,12 @@ TEST(a_step_solves_what_the_errors_tell_and_leaves_the_rest_at_its_own_value)
     assert_within("the doubt of x", step.doubts[0], M_SQRT1_2, 1e-9);
     assert_within("the doubt of z", step.doubts[2], 0.5, 1e-9);
     assert_true(step.cost < 1e-9);
+
+    // The errors hold x and y with a curvature of 2, and z's own value holds it with one of 4.
+    squares.damping = 2;
+    step = squares_solve(&squares, (double[]){-3, -1}, (double[]){0, 0, 4});
+    assert_within("x, damped", step.changes[0], 2 * 2.0 / (2 + 2), 1e-9);
+    assert_within("z, damped", step.changes[2], -4 * 4.0 / (4 + 2), 1e-9);
 }
 
 int main(void)

@@ -11,10 +11,12 @@
 #include "ftl/stats/stats.h"
 #include "tools/sim/sim.h"
 
-// A rough model has at least these, and a fine one eight times the bytes.
-static const double ROUGH_SUPERBLOCKS = 112, ROUGH_BYTES = 0x1p29;
+// A rough model has at least these word lines on each plane, and these bytes. A fine one has eight
+// times the bytes.
+static const double ROUGH_ROWS = 112, ROUGH_BYTES = 0x1p29;
 // A rough run has so many of its rarer kind of request, within these bounds on all of them.
-static const double ROUGH_SAMPLES = 12e3, ROUGH_LEAST_REQUESTS = 30e3, ROUGH_MOST_REQUESTS = 300e3;
+static const double ROUGH_SAMPLES = 12e3, ROUGH_LEAST_REQUESTS = 30e3, ROUGH_MOST_REQUESTS = 200e3;
+static const double ROUGH_READS_BY_DEPTH = 2e3;
 static const double FINE_FACTOR = 8;
 // Capacities that a skewed load writes before it is measured. Ageing is uniform, so it cannot help.
 static const double SKEWED_WARMUP = 12;
@@ -43,7 +45,7 @@ static double model_scale(const struct question *question, const struct guess *g
     double user_bytes = (double)question->user_bytes;
     double scale =
         precision == PRECISION_ROUGH
-            ? fmax(ROUGH_BYTES, ROUGH_SUPERBLOCKS * guess_row_bytes(question, guess)) / user_bytes
+            ? fmax(ROUGH_BYTES, ROUGH_ROWS * guess_row_bytes(question, guess)) / user_bytes
             : fmax(FINE_FACTOR * ROUGH_BYTES / user_bytes,
                    1 / guess_block_word_lines(question, guess));
     return fmin(fmax(scale, 0x1p-16), 1);
@@ -58,9 +60,13 @@ static void steady_length_add(const struct load *load, unsigned features, double
     requests =
         fmax(requests, 20 * (double)load->depth) * (precision == PRECISION_FINE ? FINE_FACTOR : 1);
     double bytes = fmin(requests * (double)load->request_bytes, 2 * model_bytes);
-    // WA is even only over many victims.
+    // The tail of deep reads follows the dies' queues, which take long to drift apart.
+    if (writes == 0)
+        bytes = fmax(bytes, fmin(ROUGH_READS_BY_DEPTH * (double)load->depth, ROUGH_MOST_REQUESTS) *
+                                4096 * (precision == PRECISION_FINE ? FINE_FACTOR : 1));
+    // WA is even only over many victims. Under a rate it matters less, as it sets no speed.
     if (writes > 0)
-        bytes = fmax(bytes, model_bytes / 2);
+        bytes = fmax(bytes, model_bytes / (load->rate > 0 ? 4 : 2));
     double warmup_bytes = bytes / 8;
     if (features & FEATURE_SKEW)
         warmup_bytes = SKEWED_WARMUP * model_bytes / fmax(writes, 0.25);
@@ -83,7 +89,9 @@ static struct words command_for(const struct question *question, const struct gu
 {
     struct words words = {0};
     unsigned features = question_load_features(question, load);
-    double scale = model_scale(question, guess, precision);
+    // On a rough model, the planes of a die would too often be asked for the same page at once.
+    double scale =
+        model_scale(question, guess, features & FEATURE_WRITES ? precision : PRECISION_FINE);
     guess_list(question, guess, features, "--", &words);
     words_add(&words, "--scale=%s", quantity_format_real(scale).text);
     words_add(&words, "--workload=%s", load->workload);
@@ -179,7 +187,7 @@ static void *batch_work(void *context)
     struct bench *bench = batch->bench;
     for (size_t i; (i = atomic_fetch_add(&batch->next, 1)) < bench->run_count;) {
         if (pthread_equal(pthread_self(), batch->shower))
-            progress_show(&bench->progress, 0, "%s; simulation %zu", bench->stage.text, i + 1);
+            progress_show(&bench->progress, 0, "%s; simulation %zu", bench->activity.text, i + 1);
         run_make(bench->runs[i]);
     }
     return NULL;
@@ -235,14 +243,14 @@ static void row_predict(struct prediction *prediction, size_t index, const struc
 }
 
 void bench_predict(struct bench *bench, struct prediction *predictions, size_t count,
-                   enum precision precision, bool with_checks)
+                   enum precision precision, unsigned kinds)
 {
     const struct measurements *table = bench->question->table;
     const struct bench_run **runs = check_memory(calloc(count * table->count + 1, sizeof(void *)));
     size_t first_new = bench->run_count;
     for (size_t i = 0; i < count * table->count; i++) {
         const struct measurement *row = &table->rows[i % table->count];
-        if (with_checks || !row->is_check)
+        if (bench->question->kinds[i % table->count] & kinds)
             runs[i] =
                 run_for(bench, command_for(bench->question, &predictions[i / table->count].guess,
                                            row->load, precision));

@@ -7,8 +7,8 @@
 #include "tools/cli/progress.h"
 
 enum precision {
-    PRECISION_ROUGH, // a drive of about a hundred superblocks, and short runs
-    PRECISION_FINE,  // all its superblocks, and runs eight times as long
+    PRECISION_ROUGH, // a drive of some dozens of superblocks, and short runs
+    PRECISION_FINE,  // hundreds of superblocks, and runs eight times as long
 };
 
 struct prediction {
@@ -24,7 +24,7 @@ struct bench {
     const struct question *question;
     unsigned threads;
     struct progress progress;
-    struct problem stage; // what the search is doing, for the line of progress
+    struct problem activity; // what the search is doing, for the line of progress
 
     struct bench_run **runs; // all so far
     size_t run_count;
@@ -35,6 +35,6 @@ void bench_free(struct bench *bench);
 // Whether `sim` accepts the first guess with each load. A problem names the row's line.
 bool bench_check(const struct bench *bench, const char *path, struct problem *problem);
 
-// Fills in each prediction from its `guess`. Without `with_checks`, those rows are left NAN.
+// Fills in each prediction from its `guess`. Rows of other kinds are left NAN.
 void bench_predict(struct bench *bench, struct prediction *predictions, size_t count,
-                   enum precision precision, bool with_checks);
+                   enum precision precision, unsigned kinds);

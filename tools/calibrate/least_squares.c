@@ -48,6 +48,7 @@ struct squares_step squares_solve(const struct squares *squares, const double *e
     for (size_t i = 0; i < size; i++) {
         curvature[i][i] = pow(squares->spreads[i], -2);
         gradient[i] = offsets[i] * curvature[i][i];
+        curvature[i][i] += squares->damping;
         for (size_t row = 0; row < squares->errors; row++) {
             gradient[i] += squares->slopes[row][i] * errors[row];
             for (size_t j = 0; j < size; j++)

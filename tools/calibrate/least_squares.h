@@ -14,8 +14,12 @@ enum {
 struct squares {
     size_t errors, quantities;
     const double (*slopes)[SQUARES_MOST_QUANTITIES]; // of each error, by each quantity
-    double
-        spreads[SQUARES_MOST_QUANTITIES]; // so far from its own value, one costs as an error of 1
+
+    // A quantity that is so far from its own value costs as much as an error of 1.
+    double spreads[SQUARES_MOST_QUANTITIES];
+
+    // Above 0 this shortens the step, most of all where the errors hardly ask for one (Levenberg).
+    double damping;
 };
 
 struct squares_step {

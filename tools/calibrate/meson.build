@@ -2,6 +2,7 @@ tool_sources += files(
   'bench.c',
   'calibrate.c',
   'cell_number.c',
+  'fit.c',
   'least_squares.c',
   'measurements.c',
   'search.c',

@@ -4,264 +4,250 @@
 #include <stdlib.h>
 
 #include "common/check.h"
-#include "tools/calibrate/least_squares.h"
+#include "tools/calibrate/fit.h"
 
-// Quantities are handled as their logarithms.
-static const double SLOPE_STEP = 0.2, LONGEST_STEP = 0.9;
-// A gain in cost of less than this, and this share, may be noise.
-static const double LEAST_GAIN = 0.7, LEAST_GAIN_SHARE = 0.03;
-// The cost of a name that is not the usual one.
-static const double UNUSUAL_NAME_COST = 3;
 // A quantity is determined if the table pins it to within this, and a choice if every other costs
 // this much more.
 static const double MOST_DOUBT = 0.25, LEAST_LEAD = 4;
+// A geometry that costs this much more than twice the best will not catch up.
+static const double HOPELESS_LAG = 20;
+// One more quantity would gain about so much by chance alone (Akaike).
+static const double QUANTITY_COST = 2;
 
 enum {
-    STARTS = 3,
-    FIRST_DESCENTS = 2, // measurements of the slopes, from each start
-    MOST_DESCENTS = 3,  // and then from the best, before any choice is changed
-    MOST_MOVES = 6,     // changes of a choice
+    EVEN_ROWS = ROWS_READS | ROWS_WRITES | ROWS_MIXED,
+    MOST_MOVES = 5, // changes of a choice, one after another
     FOLLOWED_NEIGHBOURS = 3,
-    FINE_STEPS = 3,
     MOST_NEIGHBOURS = 24,
 };
 
-_Static_assert((int)QUANTITIES <= SQUARES_MOST_QUANTITIES, "");
-
 struct search {
-    struct bench *bench;
+    struct judge judge;
     const struct question *question;
-    enum precision precision;
-    struct prediction best;
-    double slopes[MEASUREMENTS_MOST][SQUARES_MOST_QUANTITIES]; // 0 for a check or a closed quantity
-    unsigned slope_rounds;
-    double rival_costs[UNKNOWNS]; // the least that another value of each choice could reach
-    struct prediction trials[MOST_NEIGHBOURS];
+    struct fit fits[GUESS_STARTS]; // after each heat the best comes first
+    size_t fit_count;
+    double rival_costs[UNKNOWNS]; // how much more the best other value of each choice would cost
+    struct prediction neighbours[MOST_NEIGHBOURS];
+    struct fit followed;
 };
 
-// ---- Costs
-
-static double error_of(const struct search *search, const struct prediction *prediction,
-                       size_t index)
+static double cost_of(const struct search *search, const struct fit *fit)
 {
-    const struct measurement *row = &search->question->table->rows[index];
-    return row->is_check ? 0
-                         : log(prediction->smooth[index] / row->value) / metrics[row->metric].noise;
+    return judge_cost(&search->judge, &fit->at);
 }
 
-static double offset_of(const struct search *search, const struct guess *guess, size_t number)
+static bool is_hopeless(double cost, double best_cost)
 {
-    const struct question *question = search->question;
-    return question->is_open[number] ? log(guess->values[number] / question->usual.values[number])
-                                     : 0;
+    return cost > 2 * best_cost + HOPELESS_LAG;
 }
 
-static double names_cost(const struct search *search, const struct guess *guess)
+static void tell(const struct search *search, const char *activity)
 {
-    double cost = 0;
-    for (size_t number = QUANTITIES; number < UNKNOWNS; number++)
-        if (unknowns[number].names &&
-            guess->values[number] != search->question->usual.values[number])
-            cost += UNUSUAL_NAME_COST;
-    return cost;
+    problem_set(&search->judge.bench->activity, "%s", activity);
 }
 
-static double cost_of(const struct search *search, const struct prediction *prediction)
-{
-    if (prediction->failure)
-        return INFINITY;
-    double cost = names_cost(search, &prediction->guess);
-    for (size_t row = 0; row < search->question->table->count; row++)
-        cost += pow(error_of(search, prediction, row), 2);
-    for (size_t number = 0; number < QUANTITIES; number++)
-        cost += pow(offset_of(search, &prediction->guess, number) / unknowns[number].spread, 2);
-    return cost;
-}
+// ---- The heats
 
-static bool is_clear_gain(double before, double after)
+static void starts_list(struct search *search)
 {
-    return after < before * (1 - LEAST_GAIN_SHARE) - LEAST_GAIN;
-}
-
-// ---- Quantities
-
-static void predict(struct search *search, struct prediction *predictions, size_t count)
-{
-    bench_predict(search->bench, predictions, count, search->precision, false);
-}
-
-static void stage_set(struct search *search, const char *stage)
-{
-    problem_set(&search->bench->stage, "%s, misfit %.1f", stage, cost_of(search, &search->best));
-}
-
-// The steps go up and down by turns. Throughput is the least of several limits, and a step in one
-// direction alone would never show a limit that is about to be reached.
-static void slopes_measure(struct search *search)
-{
-    const struct prediction *best = &search->best;
-    double step = search->slope_rounds++ % 2 ? -SLOPE_STEP : SLOPE_STEP;
-    for (size_t number = 0; number < QUANTITIES; number++) {
-        search->trials[number].guess = best->guess;
-        if (search->question->is_open[number])
-            search->trials[number].guess.values[number] *= exp(step);
-    }
-    predict(search, search->trials, QUANTITIES);
-    for (size_t number = 0; number < QUANTITIES; number++) {
-        const struct prediction *trial = &search->trials[number];
-        for (size_t row = 0; !trial->failure && row < search->question->table->count; row++)
-            search->slopes[row][number] =
-                (error_of(search, trial, row) - error_of(search, best, row)) / step;
+    for (unsigned index = 0; index < GUESS_STARTS; index++) {
+        struct guess start = guess_start(search->question, index);
+        bool is_new = true;
+        for (size_t i = 0; i < search->fit_count; i++) {
+            const double *values = search->fits[i].at.guess.values;
+            is_new &= values[CHANNELS] != start.values[CHANNELS] ||
+                      values[DIES_PER_CHANNEL] != start.values[DIES_PER_CHANNEL];
+        }
+        if (is_new)
+            search->fits[search->fit_count++].at.guess = start;
     }
 }
 
-static struct squares_step step_from(const struct search *search, const struct prediction *from)
+// The geometries that are left descend for some rounds, and the best go on. Of two that cost the
+// same, the earlier start stays ahead.
+static void heat_run(struct search *search, unsigned kinds, unsigned rounds, size_t winners)
 {
-    struct squares squares = {.errors = search->question->table->count,
-                              .quantities = QUANTITIES,
-                              .slopes = search->slopes};
-    double errors[MEASUREMENTS_MOST], offsets[QUANTITIES];
-    for (size_t row = 0; row < squares.errors; row++)
-        errors[row] = error_of(search, from, row);
-    for (size_t number = 0; number < QUANTITIES; number++) {
-        squares.spreads[number] = unknowns[number].spread;
-        offsets[number] = offset_of(search, &from->guess, number);
+    struct fit *fits = search->fits;
+    search->judge = (struct judge){search->judge.bench, kinds, PRECISION_ROUGH, .weight = 1};
+    problem_set(&search->judge.bench->activity, "Fitting the times of %zu geometries",
+                search->fit_count);
+    for (size_t i = 0; i < search->fit_count; i++) {
+        fit_descend(&search->judge, &fits[i], rounds);
+        search->followed = fits[i];
+        size_t place = i;
+        for (; place > 0 && cost_of(search, &search->followed) < cost_of(search, &fits[place - 1]);
+             place--)
+            fits[place] = fits[place - 1];
+        fits[place] = search->followed;
     }
-    struct squares_step step = squares_solve(&squares, errors, offsets);
-    step.cost += names_cost(search, &from->guess);
-    return step;
+    if (search->fit_count > winners)
+        search->fit_count = winners;
+    while (search->fit_count > 1 &&
+           is_hopeless(cost_of(search, &fits[search->fit_count - 1]), cost_of(search, fits)))
+        search->fit_count--;
 }
 
-static struct guess guess_moved(struct guess guess, const struct squares_step *step, double share)
+// Only a mix shows how many pages a die takes at once, so each geometry enters those heats with
+// fewer and with more planes as well.
+static void planes_vary(struct search *search)
 {
-    double longest = LONGEST_STEP;
-    for (size_t number = 0; number < QUANTITIES; number++)
-        longest = fmax(longest, fabs(step->changes[number]));
-    for (size_t number = 0; number < QUANTITIES; number++) {
-        double value =
-            guess.values[number] * exp(share * step->changes[number] * LONGEST_STEP / longest);
-        guess.values[number] = fmin(fmax(value, unknowns[number].least), unknowns[number].most);
-    }
-    return guess;
-}
-
-// Takes up to so many steps with the slopes as they are, while they gain. A step that loses is
-// tried once more, shorter.
-static void steps_take(struct search *search, struct prediction *at, unsigned most)
-{
-    struct prediction *trial = check_memory(malloc(sizeof *trial));
-    for (double share = 1; most > 0; most--) {
-        struct squares_step step = step_from(search, at);
-        trial->guess = guess_moved(at->guess, &step, share);
-        predict(search, trial, 1);
-        double before = cost_of(search, at), after = cost_of(search, trial);
-        if (after < before)
-            *at = *trial;
-        if (!is_clear_gain(before, after) && (after < before || share < 1))
-            break;
-        share = after < before ? share : 0.4;
-    }
-    free(trial);
-}
-
-static void descend(struct search *search, unsigned most_rounds)
-{
-    // A round that gains nothing may have stepped in the wrong direction to see a limit.
-    for (unsigned idle_rounds = 0; most_rounds > 0 && idle_rounds < 2; most_rounds--) {
-        double before = cost_of(search, &search->best);
-        stage_set(search, "Fitting the times and the spare");
-        slopes_measure(search);
-        steps_take(search, &search->best, 4);
-        idle_rounds = is_clear_gain(before, cost_of(search, &search->best)) ? 0 : idle_rounds + 1;
+    for (size_t i = search->question->is_open[PLANES_PER_DIE] ? search->fit_count : 0; i-- > 0;) {
+        struct guess guess;
+        for (unsigned index = 0; guess_neighbour(search->question, &search->fits[i].at.guess,
+                                                 PLANES_PER_DIE, index, &guess);
+             index++) {
+            CHECK(search->fit_count < COUNT_OF(search->fits));
+            search->fits[search->fit_count] = search->fits[i];
+            search->fits[search->fit_count++].at.guess = guess;
+        }
     }
 }
 
 // ---- Choices
 
-struct neighbour {
-    enum unknown_number choice;
-    double hope; // the cost that the slopes say it can reach
-};
-
-static size_t neighbours_predict(struct search *search, struct neighbour *neighbours)
+static bool is_policy(enum unknown_number choice)
 {
+    return unknowns[choice].told_by & FEATURE_SKEW;
+}
+
+// Predicts the best guess's neighbours: in the policies while skewed rows count, and otherwise in
+// the other choices. `hopes` gets the cost that the slopes say each could reach, less what they say
+// of the best guess itself.
+static size_t neighbours_predict(struct search *search, double *hopes)
+{
+    const struct fit *best = search->fits;
+    enum unknown_number choices[MOST_NEIGHBOURS];
     size_t count = 0;
     for (enum unknown_number choice = QUANTITIES; choice < UNKNOWNS; choice++) {
+        if (!search->question->is_open[choice] ||
+            is_policy(choice) != (bool)(search->judge.kinds & ROWS_SKEWED))
+            continue;
+        search->rival_costs[choice] = INFINITY;
         struct guess guess;
-        for (unsigned i = 0;
-             search->question->is_open[choice] &&
-             guess_neighbour(search->question, &search->best.guess, choice, i, &guess);
+        for (unsigned i = 0; guess_neighbour(search->question, &best->at.guess, choice, i, &guess);
              i++) {
             CHECK(count < MOST_NEIGHBOURS);
-            search->trials[count].guess = guess;
-            neighbours[count++].choice = choice;
+            search->neighbours[count].guess = guess;
+            choices[count++] = choice;
         }
     }
-    predict(search, search->trials, count);
-    for (size_t i = 0; i < count; i++)
-        neighbours[i].hope =
-            search->trials[i].failure ? INFINITY : step_from(search, &search->trials[i]).cost;
+    judge_predict(&search->judge, search->neighbours, count);
+    double own_hope = fit_best_step(&search->judge, best, &best->at).cost;
+    for (size_t i = 0; i < count; i++) {
+        const struct prediction *each = &search->neighbours[i];
+        hopes[i] =
+            each->failure ? INFINITY : fit_best_step(&search->judge, best, each).cost - own_hope;
+        search->rival_costs[choices[i]] = fmin(search->rival_costs[choices[i]], hopes[i]);
+    }
     return count;
 }
 
 // Follows the most promising neighbours, and moves to the first that is better. False if none is.
 static bool choice_change(struct search *search)
 {
-    struct neighbour neighbours[MOST_NEIGHBOURS];
-    stage_set(search, "Trying other geometries and policies");
-    size_t count = neighbours_predict(search, neighbours);
-    double cost = cost_of(search, &search->best), own_hope = step_from(search, &search->best).cost;
-    for (size_t choice = QUANTITIES; choice < UNKNOWNS; choice++)
-        search->rival_costs[choice] = INFINITY;
-    for (size_t i = 0; i < count; i++)
-        search->rival_costs[neighbours[i].choice] =
-            fmin(search->rival_costs[neighbours[i].choice], neighbours[i].hope - own_hope);
-
+    struct fit *best = search->fits, *followed = &search->followed;
+    if (best->at.failure)
+        return false;
+    double hopes[MOST_NEIGHBOURS], cost = cost_of(search, best);
+    size_t count = neighbours_predict(search, hopes);
     for (unsigned tries = 0; count > 0 && tries < FOLLOWED_NEIGHBOURS; tries++) {
         size_t first = 0;
         for (size_t i = 1; i < count; i++)
-            first = neighbours[i].hope < neighbours[first].hope ? i : first;
-        if (!is_clear_gain(own_hope, neighbours[first].hope))
+            first = hopes[i] < hopes[first] ? i : first;
+        if (!is_clear_gain(cost, cost + hopes[first]))
             break;
-        neighbours[first].hope = INFINITY;
-        steps_take(search, &search->trials[first], 4);
-        if (is_clear_gain(cost, cost_of(search, &search->trials[first]))) {
-            search->best = search->trials[first];
+        hopes[first] = INFINITY;
+        *followed = *best;
+        followed->at = search->neighbours[first];
+        fit_take_steps(&search->judge, followed);
+        if (is_clear_gain(cost, cost_of(search, followed))) {
+            *best = *followed;
             return true;
         }
     }
     return false;
 }
 
-// Too few dies can be made up for by a faster read or by other limits, and from there no small
-// change leads to the right drive. So the search starts from several numbers of them.
-static void starts_compare(struct search *search)
+// ---- The whole search
+
+// The rough model has small errors of its own, but its slopes are good for the fine one.
+static void refine(struct search *search)
 {
-    const struct question *question = search->question;
+    search->judge.precision = PRECISION_FINE;
+    judge_predict(&search->judge, &search->fits->at, 1);
+    fit_take_steps(&search->judge, search->fits);
+    judge_weigh(&search->judge, &search->fits->at);
+}
+
+// Skewed rows take long, so all that they decide is the policies. Those come before the mixes,
+// whose latencies depend on them. Only the fine model can tell them apart, and the weight must come
+// from the rows that a wrong policy does not spoil.
+static void policies_settle(struct search *search)
+{
+    if (!search->question->is_open[PLACEMENT] && !search->question->is_open[GC])
+        return;
+    tell(search, "Trying other policies");
+    search->judge.kinds |= ROWS_SKEWED;
+    fit_descend(&search->judge, search->fits, 1);
+    search->judge.kinds &= ~(unsigned)ROWS_SKEWED;
+    refine(search);
+    search->judge.kinds |= ROWS_SKEWED;
+    judge_predict(&search->judge, &search->fits->at, 1);
+    for (unsigned moves = 0; moves < MOST_MOVES && choice_change(search);)
+        moves++;
+    for (size_t i = 1; i < search->fit_count; i++)
+        for (enum unknown_number choice = QUANTITIES; choice < UNKNOWNS; choice++)
+            if (is_policy(choice))
+                search->fits[i].at.guess.values[choice] = search->fits->at.guess.values[choice];
+}
+
+static void geometry_choose(struct search *search)
+{
+    heat_run(search, EVEN_ROWS, 1, 1);
+    tell(search, "Trying other geometries");
+    fit_descend(&search->judge, search->fits, 1);
+}
+
+static void choices_settle(struct search *search)
+{
+    for (unsigned moves = 0; moves < MOST_MOVES && choice_change(search); moves++)
+        fit_descend(&search->judge, search->fits, 1);
+}
+
+// Either t-finish or the geometry can explain a tail of reads among writes, and no small step leads
+// from one answer to the other. So a second search has no t-finish, and the better is kept.
+static void mixes_fit(struct search *search)
+{
+    heat_run(search, EVEN_ROWS, 1, 2);
     struct search *rival = check_memory(malloc(sizeof *rival));
-    struct guess start = question->start;
-    descend(search, FIRST_DESCENTS);
-    for (unsigned i = 1; i < STARTS && question->is_open[DIES_PER_CHANNEL]; i++) {
-        struct guess fewer = start;
-        if (!guess_neighbour(question, &fewer, DIES_PER_CHANNEL, 1, &start) &&
-            !guess_neighbour(question, &fewer, DIES_PER_CHANNEL, 0, &start))
-            break;
-        *rival = (struct search){.bench = search->bench, .question = question, .best.guess = start};
-        predict(rival, &rival->best, 1);
-        if (rival->best.failure)
-            break;
-        descend(rival, FIRST_DESCENTS);
-        if (is_clear_gain(cost_of(search, &search->best), cost_of(rival, &rival->best)))
+    *rival = *search;
+    geometry_choose(search);
+    choices_settle(search);
+    bool has_rival = search->question->is_open[T_FINISH];
+    if (has_rival) {
+        for (size_t i = 0; i < rival->fit_count; i++)
+            rival->fits[i].at.guess.values[T_FINISH] = 0;
+        geometry_choose(rival);
+        has_rival = !is_hopeless(cost_of(rival, rival->fits), cost_of(search, search->fits));
+    }
+    if (has_rival)
+        choices_settle(rival);
+
+    tell(search, "Refining on a larger model");
+    refine(search);
+    if (has_rival) {
+        refine(rival);
+        search->judge.weight = rival->judge.weight =
+            fmax(search->judge.weight, rival->judge.weight);
+        if (cost_of(rival, rival->fits) < cost_of(search, search->fits) + QUANTITY_COST)
             *search = *rival;
     }
     free(rival);
 }
 
-// ---- The whole search
-
-static void judge(const struct search *search, struct answer *answer)
+static void find_determined(const struct search *search, struct answer *answer)
 {
-    struct squares_step step = step_from(search, &search->best);
+    struct squares_step step = fit_best_step(&search->judge, search->fits, &search->fits->at);
     for (size_t number = 0; number < UNKNOWNS; number++)
         answer->is_determined[number] =
             search->question->is_open[number] &&
@@ -271,40 +257,25 @@ static void judge(const struct search *search, struct answer *answer)
                        LEAST_LEAD + (unknowns[number].names ? UNUSUAL_NAME_COST : 0));
 }
 
-// Returns why the search cannot go on, or NULL.
-static const struct problem *search_fit(struct search *search, struct answer *answer)
-{
-    problem_set(&search->bench->stage, "Trying a first guess");
-    search->best.guess = search->question->start;
-    predict(search, &search->best, 1);
-    if (search->best.failure)
-        return search->best.failure;
-    starts_compare(search);
-    descend(search, MOST_DESCENTS);
-    for (unsigned moves = 0; moves < MOST_MOVES && choice_change(search); moves++)
-        descend(search, 1);
-
-    // The rough model has small errors of its own, but its slopes are good for the fine one.
-    stage_set(search, "Refining on a larger model");
-    search->precision = PRECISION_FINE;
-    predict(search, &search->best, 1);
-    if (search->best.failure)
-        return search->best.failure;
-    steps_take(search, &search->best, FINE_STEPS);
-    judge(search, answer);
-
-    stage_set(search, "Predicting the checks");
-    answer->prediction.guess = search->best.guess;
-    bench_predict(search->bench, &answer->prediction, 1, PRECISION_FINE, true);
-    return NULL;
-}
-
 bool search_run(struct bench *bench, struct answer *answer, struct problem *problem)
 {
     struct search *search = check_memory(calloc(1, sizeof *search));
-    search->bench = bench;
+    search->judge.bench = bench;
     search->question = bench->question;
-    const struct problem *failure = search_fit(search, answer);
+    starts_list(search);
+    heat_run(search, ROWS_READS, 2, 4);
+    heat_run(search, ROWS_READS | ROWS_WRITES, 2, 2);
+    policies_settle(search);
+    planes_vary(search);
+    mixes_fit(search);
+
+    const struct problem *failure = search->fits->at.failure;
+    if (!failure) {
+        find_determined(search, answer);
+        tell(search, "Predicting the checks");
+        answer->prediction.guess = search->fits->at.guess;
+        bench_predict(bench, &answer->prediction, 1, PRECISION_FINE, ROWS_ALL);
+    }
     free(search);
     if (failure)
         *problem = *failure;

@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // Finds the drive that fits a table best.
 //
-// The cost of a drive is the sum of the squares of its errors, each the logarithm of predicted over
-// measured in units of its metric's noise, and of how unusual its settings are. The quantities move
-// by Gauss and Newton's method. The slopes that this measures also say what each neighbouring
-// choice could reach, so only the promising ones are followed. A library's optimiser would not
-// serve: the cost is noisy and takes seconds, so slopes must be measured over wide steps, side by
-// side, and used many times over.
+// Too few dies can be made up for by a faster read or by other limits, and from there no small
+// change leads to the right drive. So several geometries start, and the worst drop out as more rows
+// are taken in. The best then changes one choice at a time. Its slopes say what each neighbouring
+// choice could reach, so only the promising ones are followed.
 #pragma once
 
 #include "tools/calibrate/bench.h"

@@ -235,13 +235,24 @@ static struct peaks peaks_of(const struct measurements *table)
     return peaks;
 }
 
-static void start_set(struct question *question, enum unknown_number number, double value)
+static void guess_set(const struct question *question, struct guess *guess,
+                      enum unknown_number number, double value)
 {
     const struct unknown *unknown = &unknowns[number];
     if (question_asks_for(question, number) && value > 0 && isfinite(value))
-        question->start.values[number] = unknown->counts
-                                             ? nearest_count(number, value)
-                                             : fmin(fmax(value, unknown->least), unknown->most);
+        guess->values[number] = unknown->counts ? nearest_count(number, value)
+                                                : fmin(fmax(value, unknown->least), unknown->most);
+}
+
+// Gives the dies of a guess the planes and the program time for the fastest writes of the table.
+static void programs_set(const struct question *question, struct guess *guess)
+{
+    const double *values = guess->values;
+    double die_pages = peaks_of(question->table).write_bytes_per_second * 1e-9 /
+                       page_bytes(question) /
+                       (values[CHANNELS] * values[DIES_PER_CHANNEL]); // in a nanosecond
+    guess_set(question, guess, PLANES_PER_DIE, 1.2 * die_pages * unknowns[T_PROGRAM].usual);
+    guess_set(question, guess, T_PROGRAM, values[PLANES_PER_DIE] / die_pages / 1.2);
 }
 
 // The link and the controller are taken to be barely fast enough. A setting that limits nothing
@@ -249,19 +260,68 @@ static void start_set(struct question *question, enum unknown_number number, dou
 static void start_find(struct question *question)
 {
     struct peaks peaks = peaks_of(question->table);
-    const double *start = question->start.values;
-    start_set(question, LINK, peaks.bytes_per_second);
-    start_set(question, T_COMMAND, fmin(0.9e9 / peaks.iops, 2 * unknowns[T_COMMAND].usual));
-    question->usual.values[LINK] = start[LINK];
-    question->usual.values[T_COMMAND] = start[T_COMMAND];
+    struct guess *start = &question->start;
+    guess_set(question, start, LINK, peaks.bytes_per_second);
+    guess_set(question, start, T_COMMAND, fmin(0.9e9 / peaks.iops, 2 * unknowns[T_COMMAND].usual));
+    question->usual.values[LINK] = start->values[LINK];
+    question->usual.values[T_COMMAND] = start->values[T_COMMAND];
 
-    start_set(question, CHANNELS, 1.5 * peaks.bytes_per_second * 1e-9 * unknowns[T_BYTE].usual);
+    guess_set(question, start, CHANNELS,
+              1.5 * peaks.bytes_per_second * 1e-9 * unknowns[T_BYTE].usual);
     double busy_dies = peaks.read_iops * 1e-9 * unknowns[T_READ].usual;
-    start_set(question, DIES_PER_CHANNEL, 1.3 * busy_dies / start[CHANNELS]);
-    double die_pages = peaks.write_bytes_per_second * 1e-9 / page_bytes(question) /
-                       (start[CHANNELS] * start[DIES_PER_CHANNEL]); // in a nanosecond
-    start_set(question, PLANES_PER_DIE, 1.2 * die_pages * unknowns[T_PROGRAM].usual);
-    start_set(question, T_PROGRAM, start[PLANES_PER_DIE] / die_pages / 1.2);
+    guess_set(question, start, DIES_PER_CHANNEL, 0.8 * busy_dies / start->values[CHANNELS]);
+    programs_set(question, start);
+}
+
+// Moves a count on to the next that is larger, if there is one and the table may tell it.
+static void count_raise(const struct question *question, struct guess *guess,
+                        enum unknown_number number)
+{
+    struct guess other;
+    for (unsigned i = 0;
+         question->is_open[number] && guess_neighbour(question, guess, number, i, &other); i++) {
+        if (other.values[number] > guess->values[number]) {
+            *guess = other;
+            return;
+        }
+    }
+}
+
+// The first answer has about the fewest dies and channels that could serve.
+struct guess guess_start(const struct question *question, unsigned index)
+{
+    struct guess start = question->start;
+    if (index >= START_DIE_COUNTS)
+        count_raise(question, &start, CHANNELS);
+    for (unsigned i = 0; i < index % START_DIE_COUNTS; i++)
+        count_raise(question, &start, DIES_PER_CHANNEL);
+    programs_set(question, &start);
+    return start;
+}
+
+static enum row_kind kind_of(const struct question *question, const struct measurement *row,
+                             bool sets_skew_apart)
+{
+    unsigned features = question_load_features(question, row->load);
+    if (row->is_check)
+        return ROWS_CHECKS;
+    if (features & FEATURE_SKEW && sets_skew_apart)
+        return ROWS_SKEWED;
+    return (features & MIXED) == MIXED ? ROWS_MIXED
+           : features & FEATURE_WRITES ? ROWS_WRITES
+                                       : ROWS_READS;
+}
+
+// Skewed rows can be set apart only if others are there to tell the spare and the program time.
+static void kinds_set(struct question *question)
+{
+    const struct measurements *table = question->table;
+    bool has_even_writes = false;
+    for (size_t i = 0; i < table->count; i++)
+        has_even_writes |= kind_of(question, &table->rows[i], true) == ROWS_WRITES &&
+                           strcmp(table->rows[i].load->workload, "uniform") == 0;
+    for (size_t i = 0; i < table->count; i++)
+        question->kinds[i] = kind_of(question, &table->rows[i], has_even_writes);
 }
 
 static void geometry_take(struct question *question)
@@ -307,6 +367,7 @@ bool question_init(struct question *question, const struct measurements *table,
                 !row->is_check && !(needed & ~features) && question_asks_for(question, number);
         }
     }
+    kinds_set(question);
     geometry_take(question);
     question->start = question->usual;
     start_find(question);

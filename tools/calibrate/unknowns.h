@@ -53,7 +53,7 @@ struct unknown {
     double usual, spread, least, most;
 
     const unsigned *counts;   // of a choice among numbers, rising; ends with 0
-    const char *const *names; // of a choice among names, the usual one first; ends with NULL
+    const char *const *names; // of a choice among names, the likeliest first; ends with NULL
 };
 
 extern const struct unknown unknowns[UNKNOWNS];
@@ -63,13 +63,25 @@ struct guess {
     double values[UNKNOWNS];
 };
 
+// A search takes the rows a kind at a time. The first kinds are quick to simulate, and depend on
+// few settings.
+enum row_kind {
+    ROWS_READS = 1,
+    ROWS_WRITES = 2,
+    ROWS_SKEWED = 4, // they need a long warm-up
+    ROWS_MIXED = 8,
+    ROWS_CHECKS = 16,
+    ROWS_ALL = 31
+};
+
 struct question {
     const struct measurements *table;
     struct settings_source given; // these are kept as they are
     uint64_t user_bytes;
     bool is_open[UNKNOWNS]; // it was not given, and some row that is fitted may tell it
-    struct guess usual;     // what is expected before any row has been looked at
-    struct guess start;     // a rough first answer, from simple bounds
+    enum row_kind kinds[MEASUREMENTS_MOST];
+    struct guess usual; // what is expected before any row has been looked at
+    struct guess start; // a rough first answer, from simple bounds
 };
 
 bool question_init(struct question *question, const struct measurements *table,
@@ -88,6 +100,15 @@ void guess_list(const struct question *question, const struct guess *guess, unsi
 // The bytes of one word line on every plane, and the word lines in a block.
 double guess_row_bytes(const struct question *question, const struct guess *guess);
 double guess_block_word_lines(const struct question *question, const struct guess *guess);
+
+enum {
+    START_DIE_COUNTS = 7,
+    GUESS_STARTS = 2 * START_DIE_COUNTS
+};
+
+// First answers with more and more dies and channels. `index` is below GUESS_STARTS. Some may
+// be the same.
+struct guess guess_start(const struct question *question, unsigned index);
 
 // The guess with one choice changed, and t-program changed with it so that the drive programs as
 // fast as before. `index` runs from 0; false when there are no more.
