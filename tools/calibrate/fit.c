@@ -10,6 +10,7 @@ static const double SLOPE_STEP = 0.2, LONGEST_STEP = 0.7;
 static const double LEAST_GAIN = 0.7, LEAST_GAIN_SHARE = 0.03;
 // The simulations have noise of their own, so no row counts for more than this.
 static const double MOST_WEIGHT = 3;
+static const double LARGE_ERROR = 3; // in units of the noise
 
 enum {
     MOST_STEPS = 4,
@@ -36,12 +37,18 @@ static size_t row_count(const struct judge *judge)
     return judge->bench->question->table->count;
 }
 
+// Near the drive's limit, a percent less speed can double the latency of a mix. So a large error in
+// one counts ever less, or that row alone would steer the search.
 static double error_of(const struct judge *judge, const struct prediction *prediction, size_t index)
 {
-    const struct measurement *row = &judge->bench->question->table->rows[index];
-    return judge_uses(judge, index)
-               ? log(prediction->smooth[index] / row->value) / metrics[row->metric].noise
-               : 0;
+    const struct question *question = judge->bench->question;
+    const struct measurement *row = &question->table->rows[index];
+    if (!judge_uses(judge, index))
+        return 0;
+    double error = log(prediction->smooth[index] / row->value) / metrics[row->metric].noise;
+    if (question->kinds[index] != ROWS_MIXED || fabs(error) <= LARGE_ERROR)
+        return error;
+    return copysign(LARGE_ERROR + log1p(fabs(error) - LARGE_ERROR), error);
 }
 
 static double errors_cost(const struct judge *judge, const struct prediction *prediction)

@@ -253,6 +253,8 @@ static void programs_set(const struct question *question, struct guess *guess)
                        (values[CHANNELS] * values[DIES_PER_CHANNEL]); // in a nanosecond
     guess_set(question, guess, PLANES_PER_DIE, 1.2 * die_pages * unknowns[T_PROGRAM].usual);
     guess_set(question, guess, T_PROGRAM, values[PLANES_PER_DIE] / die_pages / 1.2);
+    if (has_cache(question)) // the fastest writes are then the cache's
+        guess_set(question, guess, T_SLC_PROGRAM, values[PLANES_PER_DIE] / die_pages);
 }
 
 // The link and the controller are taken to be barely fast enough. A setting that limits nothing
