@@ -6,13 +6,14 @@ set border 3 back linecolor '#666666'
 set tics out nomirror scale 0.5
 set grid back linetype 1 linecolor '#e6e6e6'
 set key top left Left reverse samplen 2
-set offsets graph 0.04, graph 0.04, 0, 0
+set autoscale xfix
+set offsets graph 0.06, graph 0.06, 0, 0
 
 # Plots one block of a file: a line for the profile, and a point for each measurement.
 curve(file, block, colour, name) = sprintf( \
     "'%s' index %d using 1:3 with lines linewidth 2 linecolor '%s' title '%s', ", file, block, colour, name) . \
-    sprintf("'' index %d using 1:($4 ? NaN : $2) with points pointtype 6 linecolor '%s' notitle, ", block, colour) . \
-    sprintf("'' index %d using 1:($4 ? $2 : NaN) with points pointtype 7 linecolor '%s' notitle", block, colour)
+    sprintf("'' index %d using 1:($4 == 1 ? NaN : $2) with points pointtype 6 linecolor '%s' notitle, ", block, colour) . \
+    sprintf("'' index %d using 1:($4 == 1 ? $2 : NaN) with points pointtype 7 linecolor '%s' notitle", block, colour)
 
 set terminal svg size 900,340 noenhanced font 'sans-serif,12' background '#ffffff'
 set output 'real-latency.svg'

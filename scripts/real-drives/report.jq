@@ -46,8 +46,8 @@ def load_name:
     (if .rate == "" then "depth \(.depth)" else "\(.rate)/s" end) +
     (if .span == "100%" then "" else ", span \(.span)" end);
 
-def worst($kind):
-    map(select(kind == $kind)) |
+def worst($wanted):
+    map(select(kind == $wanted)) |
     if length == 0 then "" else max_by(miss | fabs) | row_bound as $bound | miss | signed + judged($bound) end;
 
 def check_report:

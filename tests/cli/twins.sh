@@ -52,6 +52,10 @@ test_the_report_marks_a_figure_past_its_bound() {
         {"name": "c", "metric": "read_latency_ns.p99", "measured": 100, "predicted": 114}'
     jq -rs -L "$ROOT/scripts/real-drives" 'include "report"; scale_report' <<<"$figures" >report
     expect_equal "$(grep MISSED report)" '| b | iops | 100 | 94 | −6.0% MISSED |'
+    jq -nc '{drive: "d", use: "check", measured: 100} + ({metric: "wa", predicted: 106},
+        {metric: "iops", predicted: 108}, {metric: "read_latency_ns.p99", predicted: 69})' |
+        jq -rs -L "$ROOT/scripts/real-drives" 'include "report"; check_report' >report
+    expect_contains report '| 3 | 8.0% | +6.0% MISSED | +8.0% |  | −31.0% MISSED |  |'
 }
 
 run_tests "$@"
