@@ -46,19 +46,24 @@ test_100_us_more_t_read_is_100_us_more_latency() {
     expect_near "$(jq -n "$after - $before")" 100000 1 "the rise in ns"
 }
 
-# The guest's own time is what it takes to read from a drive that takes none.
+# read_latencies OPTION...: the mean at depth 1 as fio sees it, and as the simulator gives it.
+read_latencies() {
+    local twin=(--profile=pm9a3 --scale=1/2048 "$@")
+    vm --clock=virtual "${twin[@]}" -q -- fio --output-format=json --filename=/dev/nvme0n1 --direct=1 \
+        --norandommap --name=read --rw=randread --number_ios=3000 | jq '.jobs[0].read.lat_ns.mean'
+    "$SSDLAB" sim "${twin[@]}" --workload=uniform --reads=100% --depth=1 --run=64M -q --json=- |
+        jq .read_latency_ns.mean
+}
+
+# The guest's own time shows on an empty drive, where every read takes the same time. That must be long
+# enough for the guest to go to sleep, as it does for NAND.
 test_fio_sees_the_latency_of_the_simulator_and_the_guests_own() {
-    local twin=(--profile=pm9a3 --scale=1/2048 --prefill=1) timing own seen simulated
-    for timing in on off; do
-        vm --clock=virtual "${twin[@]}" --timing=$timing -q -- fio --output-format=json --filename=/dev/nvme0n1 \
-            --direct=1 --norandommap --name=read --rw=randread --number_ios=3000 >$timing.fio
-    done
-    seen=$(jq '.jobs[0].read.lat_ns.mean' on.fio)
-    own=$(jq '.jobs[0].read.lat_ns.mean' off.fio)
-    simulated=$("$SSDLAB" sim "${twin[@]}" --workload=uniform --reads=100% --depth=1 --run=64M -q --json=- |
-        jq .read_latency_ns.mean)
-    note "fio sees $seen ns; the simulator gives $simulated ns, and the guest takes $own ns"
-    expect_near "$seen" "$(jq -n "$simulated + $own")" 2 "fio's mean latency"
+    local own
+    read_latencies --prefill=0 --t-pipeline=200us >empty
+    read_latencies --prefill=1 >full
+    own=$(jq -s '.[0] - .[1] | round' empty)
+    note "fio and the simulator give $(xargs <full) ns, and the guest takes $own ns"
+    expect_near "$(jq -s '.[0]' full)" "$(jq -s ".[1] + $own" full)" 2 "fio's mean latency"
 }
 
 run_tests "$@"
