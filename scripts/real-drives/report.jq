@@ -3,11 +3,17 @@
 
 # ---- Curves of a result
 
-# WA against overwrites of the drive, at the middle of each row of the series.
+# The NAND bytes up to the moment when the host had written so much, between two rows of a series.
+def nand_bytes_at($host):
+    (map(select(.host_bytes_written <= $host)) | last) as $a | (map(select(.host_bytes_written > $host)) | first) as $b |
+    $a.nand_bytes_programmed + ($b.nand_bytes_programmed - $a.nand_bytes_programmed) *
+        ($host - $a.host_bytes_written) / ($b.host_bytes_written - $a.host_bytes_written);
+
+# The WA of each tenth of an overwrite, placed at the end of that tenth, as the measurements are.
 def wa_curve:
-    .user_bytes as $capacity | [{host_bytes_written: 0}] + .series |
-    [range(1; length) as $i |
-        {x: ((.[$i - 1].host_bytes_written + .[$i].host_bytes_written) / 2 / $capacity), y: .[$i].wa}];
+    (.user_bytes / 10) as $tenth | [{host_bytes_written: 0, nand_bytes_programmed: 0}] + .series |
+    [range(1; (last.host_bytes_written - 1) / $tenth | floor + 1) as $i |
+        {x: ($i / 10), y: ((nand_bytes_at($i * $tenth) - nand_bytes_at(($i - 1) * $tenth)) / $tenth)}];
 
 def wa_peak: wa_curve | max_by(.y);
 def wa_dip: wa_peak.x as $peak | wa_curve | map(select(.x > $peak)) | min_by(.y);
