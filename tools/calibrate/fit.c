@@ -208,15 +208,11 @@ void fit_take_steps(const struct judge *judge, struct fit *fit)
     free(trial);
 }
 
-void fit_descend(const struct judge *judge, struct fit *fit, unsigned most_rounds)
+void fit_descend(const struct judge *judge, struct fit *fit, unsigned rounds)
 {
     judge_predict(judge, &fit->at, 1);
-    // A round that gains nothing may have stepped in the wrong direction to see a limit.
-    for (unsigned idle_rounds = 0; most_rounds > 0 && idle_rounds < 2 && !fit->at.failure;
-         most_rounds--) {
-        double before = judge_cost(judge, &fit->at);
+    for (; rounds > 0 && !fit->at.failure; rounds--) {
         slopes_measure(judge, fit);
         fit_take_steps(judge, fit);
-        idle_rounds = is_clear_gain(before, judge_cost(judge, &fit->at)) ? 0 : idle_rounds + 1;
     }
 }

@@ -45,5 +45,5 @@ struct squares_step fit_best_step(const struct judge *judge, const struct fit *f
 // Takes a few steps with the slopes as they are, while they gain.
 void fit_take_steps(const struct judge *judge, struct fit *fit);
 
-// Measures the slopes and takes steps, up to so many times.
-void fit_descend(const struct judge *judge, struct fit *fit, unsigned most_rounds);
+// Measures the slopes and takes steps, so many times.
+void fit_descend(const struct judge *judge, struct fit *fit, unsigned rounds);
