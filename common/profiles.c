@@ -26,7 +26,8 @@ const struct profile profiles_table[] = {
      VALUES(PLAN_PROPORTIONS, {"pages-per-block", "256"}, {"plan-tick", "1s"})},
     {"plan-small", "The plan profile with blocks and erase time cut to a 64th: 3.75 GiB, for a VM.",
      VALUES(PLAN_PROPORTIONS, {"pages-per-block", "4"}, {"t-erase", "31.25us"})},
-    {"femu", "FEMU's black-box drive: 12 GiB, 4 KiB pages, one stream, no write buffer or bus time.",
+    {"femu", "FEMU's black-box drive: 12 GiB, 4 KiB pages, one stream, no write buffer or bus time. "
+             "Add gc-start=25% and gc-force=5% for FEMU's WA.",
      VALUES({"channels", "8"}, {"dies-per-channel", "8"}, {"blocks-per-plane", "256"},
             {"pages-per-block", "256"}, {"page-size", "4K"}, {"spare", "0.25"}, {"t-byte", "0"},
             {"write-buffer", "0"}, {"placement", "single"}, FEMU_SCHEDULING)},

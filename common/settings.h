@@ -40,6 +40,10 @@ enum wear_leveling {
     WEAR_STATIC,
     WEAR_BAN
 };
+enum free_block_order {
+    FREE_BLOCKS_REUSE,
+    FREE_BLOCKS_QUEUE
+};
 enum mapping {
     MAPPING_PAGE,
     MAPPING_DFTL,
@@ -122,6 +126,7 @@ struct settings {
     double hot_false_negatives;
     uint64_t streams;
     uint64_t autostream_decay_bytes;
+    uint64_t held_superblocks;
     double superblock_width;
     double small_width;
     bool plan_predictor;
@@ -138,7 +143,11 @@ struct settings {
     double gc_background;
     double gc_background_gain; // NAN for auto, which follows how full the drive is
     double gc_idle_ns;
-    unsigned wear_leveling; // enum wear_leveling
+    double gc_start;
+    double gc_start_gain;
+    double gc_force;
+    unsigned free_block_order; // enum free_block_order
+    unsigned wear_leveling;    // enum wear_leveling
     uint64_t wear_threshold;
     uint64_t wear_interval;
     uint64_t pe_limit;

@@ -150,10 +150,14 @@ const struct setting settings_table[] = {
     {ROW("hot-false-negatives", hot_false_negatives, SHARE, "0"), RANGE(0, 1), .fixed = true,
      .help = "Share of the hot units that hotcold's oracle calls cold."},
     {ROW("streams", streams, COUNT, "8"), RANGE(1, 32), .fixed = true,
-     .help = "Streams that placement=streams offers the host, or that autostream uses."},
+     .help = "Streams that placement=streams offers the host, or that autostream or segmented "
+             "uses."},
     {ROW("autostream-decay", autostream_decay_bytes, SIZE, "auto"), RANGE(512, 1024 * TIB), .scales = true,
      .help = "Host writes after which autostream halves a chunk's count. auto is the capacity "
              "divided by 16."},
+    {ROW("held-superblocks", held_superblocks, COUNT, "0"), RANGE(0, 36), .fixed = true, .before = "0",
+     .help = "With 0, a stream opens a superblock when it is first written. Otherwise every stream "
+             "of the placement opens one at the start, and idle ones are added to make this many."},
     {ROW("superblock-width", superblock_width, SHARE, "1"), RANGE(1.0 / 4096, 1), .fixed = true,
      .help = "Share of the dies that a superblock spans, rounded to whole dies."},
     {ROW("small-width", small_width, SHARE, "1/4"), RANGE(1.0 / 4096, 1), .fixed = true,
@@ -192,6 +196,18 @@ const struct setting settings_table[] = {
     {ROW("gc-idle-time", gc_idle_ns, TIME, "1ms"), RANGE(0, 3600 * SECOND), .before = "1ms",
      .help = "Time with no command after which the drive counts as idle, for gc-background and "
              "the SLC cache."},
+    {ROW("gc-start", gc_start, SHARE, "0"), RANGE(0, 1), .before = "0",
+     .help = "While no more than this share of the blocks is free, GC takes one whole victim for "
+             "each request, as FEMU does. It may exceed the spare. 0 turns it off."},
+    {ROW("gc-start-gain", gc_start_gain, SHARE, "1/8"), RANGE(0, 1), .before = "1/8",
+     .help = "Share of a victim that must be dead for gc-start to take it."},
+    {ROW("gc-force", gc_force, SHARE, "0"), RANGE(0, 1), .before = "0",
+     .help = "While no more than this share of the blocks is free, a write waits for GC to take "
+             "every victim that gains anything. It may exceed the spare. 0 turns it off."},
+    {ROW("free-block-order", free_block_order, CHOICE, "reuse"), CHOICES("reuse", "queue"), .before = "reuse",
+     .help = "reuse gives a stream the block that was just freed for it, as the models of the "
+             "literature do. queue gives it the one that has been free longest, which levels wear "
+             "by itself. Dynamic and static wear-leveling use neither."},
     {ROW("wear-leveling", wear_leveling, CHOICE, "off"), CHOICES("off", "dynamic", "static", "ban"),
      .fixed = true,
      .help = "dynamic uses the least worn free block first; static also moves data off the least "

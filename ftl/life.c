@@ -109,6 +109,8 @@ static bool oracle_teach(struct ftl *ftl, struct problem *problem)
 
 static bool drive_prepare(struct ftl *ftl, struct problem *problem)
 {
+    for (unsigned stream = 0; stream < ftl->layout.held_streams; stream++)
+        CHECK(writer_open(&ftl->writer, stream, false));
     if (!oracle_teach(ftl, problem) || !drive_age(ftl, problem))
         return false;
     ftl_stats_reset(ftl, 0);

@@ -49,6 +49,7 @@ core_sources += files(
   'placement/placement.c',
   'placement/plan.c',
   'placement/plan_predictor.c',
+  'placement/segmented.c',
   'placement/sepbit.c',
   'placement/single.c',
   'placement/streams.c',

@@ -30,6 +30,8 @@ static uint32_t stack_find(const struct heap *stack, struct block_choice choice)
     uint64_t seen = 0;
     if (choice.rule == TAKE_LAST_FREED)
         return top;
+    if (choice.rule == TAKE_FIRST_FREED)
+        return 0;
     for (uint32_t depth = 0; depth <= min_u64(top, STREAMS_MOST); depth++) {
         unsigned stream = (unsigned)(stack->keys[top - depth] >> FREE_BLOCK_BITS);
         if (choice.rule == TAKE_OWN && stream == choice.stream)

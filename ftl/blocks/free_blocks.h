@@ -35,18 +35,19 @@ struct free_blocks {
 
 void free_blocks_init(struct free_blocks *pool, struct arena *arena, const struct nand *nand);
 
-// Which of a plane's erased blocks a stream takes. With levelling the first three rules all give
-// the least worn.
+// Which of a plane's erased blocks a stream takes. With levelling all rules but the last give the
+// least worn.
 //
 // In the models of the literature a victim itself becomes the next frontier: of its own stream if
 // its survivors need one, and otherwise of the stream that the host is waiting for. So hot data
-// goes round on the same blocks. The rules keep to that, because a plain queue would pass blocks
-// among the streams, which levels wear by itself and can make a drive last five times as long.
+// goes round on the same blocks. The first three rules keep to that. The fourth is a plain queue,
+// which passes blocks among the streams and so levels wear by itself.
 struct block_choice {
     enum {
         TAKE_LAST_FREED,
         TAKE_OWN,     // the last that the stream has freed
         TAKE_SURPLUS, // the last of a stream that has freed two, or else its own
+        TAKE_FIRST_FREED,
         TAKE_MOST_WORN,
     } rule;
     unsigned stream;

@@ -26,6 +26,14 @@ void layout_send_survivors(struct layout *layout, unsigned to)
         layout->streams[i].survivors_to = to;
 }
 
+void layout_hold_superblocks(struct layout *layout)
+{
+    const struct settings *settings = layout->settings;
+    for (int idle = 1; layout->stream_count < settings->held_superblocks; idle++)
+        layout_add(layout, "idle", idle, settings->superblock_width);
+    layout->held_streams = settings->held_superblocks ? layout->stream_count : 0;
+}
+
 bool layout_has_streams_of(const struct layout *layout, const struct layout *other)
 {
     bool same = layout->stream_count == other->stream_count;

@@ -25,14 +25,16 @@ struct layout {
 
     unsigned stream_count;
     struct stream_layout streams[STREAMS_MOST];
-    unsigned fan_out;      // most streams that one victim's survivors can go to
-    uint32_t host_streams; // offered to the host
-    uint32_t record_units; // units that share one of the placement's records; 0 for no records
-    bool oracle;           // the placement needs the workload's write rates
-    bool keeps_full_width; // a second in reserve keeps a block on each die between narrow victims
-    unsigned wear_stream;  // takes what static or Ban's levelling moves; 0 without those
-    unsigned slc_stream;   // its superblocks are the SLC cache; 0 without one
-    uint32_t map_units;    // logical units past the user's, which hold the map
+    unsigned fan_out;        // most streams that one victim's survivors can go to
+    uint32_t host_streams;   // offered to the host
+    uint32_t record_units;   // units that share one of the placement's records; 0 for no records
+    bool oracle;             // the placement needs the workload's write rates
+    bool keeps_full_width;   // a second in reserve keeps a block on each die between narrow victims
+    unsigned placed_streams; // the first so many are the placement's own
+    unsigned held_streams;   // the first so many open their superblocks before anything is written
+    unsigned wear_stream;    // takes what static or Ban's levelling moves; 0 without those
+    unsigned slc_stream;     // its superblocks are the SLC cache; 0 without one
+    uint32_t map_units;      // logical units past the user's, which hold the map
 };
 
 // Adds a stream whose superblocks span `width` of the dies, and returns its number. Its survivors
@@ -40,6 +42,10 @@ struct layout {
 unsigned layout_add(struct layout *layout, const char *name, int index, double width);
 
 void layout_send_survivors(struct layout *layout, unsigned to);
+
+// After the placement's streams: adds the idle ones that held-superblocks asks for. Nothing is
+// placed in an idle stream. Its superblock only takes space away from the rest.
+void layout_hold_superblocks(struct layout *layout);
 
 static inline uint32_t layout_stream_blocks(const struct layout *layout, unsigned stream)
 {

@@ -66,6 +66,8 @@ static struct block_choice block_choice_for(const struct superblocks *set, unsig
     // wear out far ahead of the rest.
     if (settings->wear_leveling == WEAR_STATIC && stream == set->layout->wear_stream)
         return (struct block_choice){TAKE_MOST_WORN, stream};
+    if (settings->free_block_order == FREE_BLOCKS_QUEUE)
+        return (struct block_choice){TAKE_FIRST_FREED, stream};
     if (from_reserve)
         return (struct block_choice){TAKE_OWN, stream};
     // Without pacing, the block that was freed for the host is the last. With it, GC may since have

@@ -13,6 +13,12 @@ enum {
     PACING_DEAD_SUPERBLOCKS = 2,
 };
 
+// The least count of free blocks that is above this share of all blocks; 0 for a share of 0.
+static uint32_t blocks_above(const struct nand *nand, double share)
+{
+    return share > 0 ? (uint32_t)(share * nand->geometry.blocks + 1e-6) + 1 : 0;
+}
+
 void gc_init(struct gc *gc, struct arena *arena, struct writer *writer, struct placement *placement,
              uint64_t *valid_ratios)
 {
@@ -36,6 +42,8 @@ void gc_init(struct gc *gc, struct arena *arena, struct writer *writer, struct p
         .policy = victim_policy_find(settings->gc),
         .next_step = settings->gc_pacing ? 0 : NEVER,
         .victims_to_ban = settings->wear_interval,
+        .start_below_blocks = blocks_above(nand, settings->gc_start),
+        .force_below_blocks = blocks_above(nand, settings->gc_force),
         .frees_unevenly = settings->gc_unit == GC_UNIT_BLOCK ||
                           layout_narrowest_blocks(layout) < nand->geometry.planes.value,
         .die_reserve =
@@ -274,6 +282,15 @@ static bool gc_collect(struct gc *gc, struct victim_filter filter, uint32_t free
     return job_finish(gc);
 }
 
+// The same, for a write that waits, which the statistics count apart.
+static bool gc_collect_forced(struct gc *gc, struct victim_filter filter, uint32_t free_blocks)
+{
+    uint64_t victims = gc->counters->gc_victims;
+    bool ok = gc_collect(gc, filter, free_blocks);
+    gc->counters->forced_victims += gc->counters->gc_victims - victims;
+    return ok;
+}
+
 // Paced GC spends the reserve on its survivors, and gets it back only when its job ends. Meanwhile
 // the host may go on in its open superblocks, as long as the job still fits in the room that is
 // left, and the room after it is no less than the reserve.
@@ -309,10 +326,7 @@ NOT_INLINE bool gc_make_room(struct gc *gc, unsigned stream)
             needy_plane_filter(gc, enough ? set->layout->streams[stream].width_dies : 0);
         if (enough && (filter.plane == ANY || tries-- == 0))
             break;
-        uint64_t victims = gc->counters->gc_victims;
-        bool ok = gc_collect(gc, filter, needed);
-        gc->counters->forced_victims += gc->counters->gc_victims - victims;
-        if (!ok)
+        if (!gc_collect_forced(gc, filter, needed))
             return false;
     }
     CHECK(writer_open(gc->writer, stream, false));
@@ -335,10 +349,7 @@ static NOT_INLINE bool cache_await_room(struct gc *gc)
             return true;
         if (!gc_is_behind && folding_cache_can_grow(set))
             return true;
-        uint64_t victims = gc->counters->gc_victims;
-        bool ok = gc_collect(gc, NO_FILTER, set->reserve_blocks);
-        gc->counters->forced_victims += gc->counters->gc_victims - victims;
-        if (!ok)
+        if (!gc_collect_forced(gc, NO_FILTER, set->reserve_blocks))
             return false;
     }
 }
@@ -375,6 +386,37 @@ bool gc_recover(struct gc *gc)
         if (!gc_collect(gc, NO_FILTER, set->reserve_blocks))
             return false;
     return true;
+}
+
+// ---- At FEMU's two thresholds
+
+// FEMU takes this victim just after a request. Taking it just before the next keeps the same order
+// of events, and a power cut in the middle of it then has a request to fail.
+static void early_victim_collect(struct gc *gc)
+{
+    const struct superblocks *set = gc->superblocks;
+    struct goal goal = {NO_FILTER, gc->start_below_blocks, true, gc->settings->gc_start_gain};
+    if (relocator_is_busy(&gc->relocator) || !gc_has_gain(gc, NO_FILTER) ||
+        1 - superblock_valid_ratio(set, victim_index_emptiest(&gc->index, NO_FILTER)) <
+            goal.least_gain)
+        return;
+    job_start(gc, goal);
+    if (relocator_is_busy(&gc->relocator))
+        job_finish(gc);
+}
+
+// A drive may hold so much data that it can never get above gc-force. The write then goes ahead
+// when nothing is left to gain, or when GC has taken as many victims as there were to choose from.
+NOT_INLINE void gc_collect_to_thresholds(struct gc *gc, bool for_write)
+{
+    const struct superblocks *set = gc->superblocks;
+    if (set->free.count < gc->start_below_blocks && gc_can_write(gc))
+        early_victim_collect(gc);
+    for (uint32_t tries = for_write ? set->closed_count : 0;
+         tries > 0 && set->free.count < gc->force_below_blocks; tries--)
+        if (!gc_can_write(gc) || !gc_has_gain(gc, NO_FILTER) ||
+            !gc_collect_forced(gc, NO_FILTER, gc->force_below_blocks))
+            return;
 }
 
 // ---- In step with the host

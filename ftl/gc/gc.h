@@ -33,6 +33,9 @@ struct gc {
     uint32_t freed_wear;     // the highest erase count among that job's blocks
     uint64_t victims_to_ban; // until Ban's levelling takes a random one
 
+    // With fewer free blocks than these, gc-start and gc-force act. Each is 0 if it is turned off.
+    uint32_t start_below_blocks, force_below_blocks;
+
     bool frees_unevenly;     // a victim may have no block on some dies
     uint32_t die_reserve;    // free blocks to keep on each die, so that GC can write at full width
     uint32_t next_plane;     // where the search for a plane that lacks blocks starts
@@ -51,7 +54,8 @@ static inline bool gc_is_read_only(const struct gc *gc)
     return gc->writer->out_of_room || gc->nand->lost_blocks > gc->losable_blocks;
 }
 
-// Each of these five is false only if the power failed or the drive turned read-only.
+// Each of these that returns a value is false only if the power failed or the drive turned
+// read-only.
 
 bool gc_take_step(struct gc *gc);
 
@@ -67,6 +71,16 @@ bool gc_make_room(struct gc *gc, unsigned stream);
 // On a drive with an SLC cache: changes the stream of a unit of the host's to the cache's, with
 // room for the unit, unless the cache is being passed by.
 bool gc_offer_to_cache(struct gc *gc, logical_unit unit, unsigned *stream);
+
+void gc_collect_to_thresholds(struct gc *gc, bool for_write);
+
+// To be called before each read, write and trim: does what gc-start and gc-force ask for. The power
+// may fail meanwhile, or the drive turn read-only.
+static inline void gc_meet_thresholds(struct gc *gc, bool for_write)
+{
+    if (gc->start_below_blocks | gc->force_below_blocks)
+        gc_collect_to_thresholds(gc, for_write);
+}
 
 // After a power cut: finishes the job that was under way, and collects until the reserve is whole.
 bool gc_recover(struct gc *gc);

@@ -146,12 +146,13 @@ static inline enum ftl_status piece_write(struct ftl *ftl, const struct ftl_requ
 enum ftl_status host_write_units(struct ftl *ftl, const struct ftl_request *request,
                                  struct task *command)
 {
+    bool was_worn_out = nand_is_worn_out(&ftl->nand);
+    gc_meet_thresholds(&ftl->gc, true);
     struct piece piece = piece_first(ftl, request);
     struct placement_request placing = placement_request_make(ftl, request, piece);
     struct task *entries = entries_fetch(ftl, request, piece, MAP_WRITE);
     task_wait_for(&ftl->schedule.pool, command, entries);
     enum ftl_status status = write_hindrance(ftl);
-    bool was_worn_out = nand_is_worn_out(&ftl->nand);
     for (; piece.bytes && status == FTL_OK; piece = piece_at(ftl, request, piece.unit + 1)) {
         ftl->failed_position = piece.position;
         status = piece_write(ftl, request, piece, &placing, entries, command);
@@ -215,6 +216,7 @@ static enum ftl_status piece_deliver(struct ftl *ftl, const struct ftl_request *
 
 enum ftl_status host_read(struct ftl *ftl, const struct ftl_request *request, struct task *command)
 {
+    gc_meet_thresholds(&ftl->gc, false);
     struct drive_counters *counters = &ftl->meter.counters;
     struct piece piece = piece_first(ftl, request);
     struct read_batch batch;
@@ -263,6 +265,7 @@ static enum ftl_status piece_trim(struct ftl *ftl, struct piece piece,
 
 enum ftl_status host_trim(struct ftl *ftl, const struct ftl_request *request, struct task *command)
 {
+    gc_meet_thresholds(&ftl->gc, false);
     struct piece piece = piece_first(ftl, request);
     struct placement_request placing = placement_request_make(ftl, request, piece);
     task_wait_for(&ftl->schedule.pool, command, entries_fetch(ftl, request, piece, MAP_TRIM));

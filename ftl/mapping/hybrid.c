@@ -26,6 +26,8 @@ static bool check(const struct settings *settings, struct problem *problem)
         {settings->gc_unit == GC_UNIT_BLOCK, "gc-unit=block"},
         {settings->slc_cache_bytes > 0, "slc-cache"},
         {settings->gc_background > 0, "gc-background"},
+        {settings->gc_start > 0 || settings->gc_force > 0, "gc-start or gc-force"},
+        {settings->held_superblocks > 0, "held-superblocks"},
         {settings->wear_leveling > WEAR_DYNAMIC, "static or Ban's wear-leveling"},
         {settings->bad_blocks > 0 || settings_can_lose_blocks(settings),
          "bad-blocks, program-failures, erase-failures or pe-limit"},

@@ -7,14 +7,15 @@ static void lay_out(struct layout *layout)
 {
     const struct settings *settings = layout->settings;
     placement_policy_find(settings->placement)->lay_out(layout, settings);
-    unsigned placed_streams = layout->stream_count;
+    layout->placed_streams = layout->stream_count;
+    layout_hold_superblocks(layout);
     // Static data that levelling moves must not be mixed with survivors that are about to die.
     if (settings->wear_leveling >= WEAR_STATIC)
         layout->wear_stream = layout_add(layout, "wear", -1, settings->superblock_width);
     if (settings->slc_cache_bytes) {
         layout->slc_stream = layout_add(layout, "slc", -1, settings->superblock_width);
         layout->streams[layout->slc_stream].survivors_to = ASK_PLACEMENT;
-        layout->fan_out = (unsigned)max_u64(layout->fan_out, placed_streams);
+        layout->fan_out = (unsigned)max_u64(layout->fan_out, layout->placed_streams);
     }
 }
 

@@ -44,8 +44,8 @@ struct placement_policy {
     const char *victim_policy; // what gc=auto means; NULL for greedy
 
     // Adds the streams, and says whether it needs records. The firmware may add its own after them,
-    // for wear levelling, the SLC cache and the map, so a victim or an old copy can be of a stream
-    // past these.
+    // for held-superblocks, wear levelling, the SLC cache and the map, so a victim or an old copy
+    // can be of a stream past these.
     void (*lay_out)(struct layout *layout, const struct settings *settings);
 
     unsigned (*place_write)(struct placement *placement, const struct placement_request *request);

@@ -13,7 +13,8 @@
     X(dac) \
     X(sepbit) \
     X(plan) \
-    X(adaptive)
+    X(adaptive) \
+    X(segmented)
 // clang-format on
 
 #define DECLARE(name) extern const struct placement_policy name##_placement;

@@ -25,6 +25,7 @@ foreach name, suite : {
   'state': 'unit',
   'state_v1': 'unit',
   'stats': 'unit',
+  'thresholds': 'unit',
   'timelines': 'unit',
   'victims': 'unit',
   'writes': 'unit',

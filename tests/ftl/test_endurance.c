@@ -32,11 +32,11 @@ static struct life wear_out(struct skew skew, const char *settings)
 TEST(endurance_matches_the_d_choices_paper)
 {
     struct life life = wear_out((struct skew){.name = "uniform"}, "gc-choices=10");
-    assert_within("PE fairness", life.fairness, 0.9351, 0.02);
-    assert_within("endurance", life.endurance, 98.69, 0.02);
+    assert_within("PE fairness", life.fairness, 0.9351, 0.005);
+    assert_within("endurance", life.endurance, 98.69, 0.005);
 }
 
-// On a fifth of the paper's drive. scripts/validate runs the whole.
+// On a fifth of the paper's drive. `scripts/reproduce d-choices` runs the whole.
 #define FIFTH "blocks-per-plane=2000 "
 
 TEST(the_best_d_is_finite_and_near_the_papers)
@@ -62,12 +62,24 @@ TEST(dwf_outlasts_hotcold_only_on_very_hot_data)
                 wear_out(hot, LONG_LIFE "placement=hotcold hot-share=1%").endurance);
 }
 
+// A queue passes the blocks between hot and cold data, which levels their wear.
+TEST(a_queue_of_free_blocks_makes_hotcold_last_longer)
+{
+    struct skew hot = {.name = "zones:99/1", .hot_space = 0.01};
+#define HOTCOLD "blocks-per-plane=1000 placement=hotcold temperatures=oracle hot-share=1% "
+    struct life reused = wear_out(hot, HOTCOLD),
+                queued = wear_out(hot, HOTCOLD "free-block-order=queue");
+    assert_within("WA with a queue", queued.wa, reused.wa, 0.05);
+    assert_true(queued.endurance > 2 * reused.endurance);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(endurance_matches_the_d_choices_paper),
         cmocka_unit_test(the_best_d_is_finite_and_near_the_papers),
         cmocka_unit_test(dwf_outlasts_hotcold_only_on_very_hot_data),
+        cmocka_unit_test(a_queue_of_free_blocks_makes_hotcold_last_longer),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -34,6 +34,20 @@ TEST(dac_goes_one_hotter_with_each_overwrite)
     drive_close(ftl);
 }
 
+TEST(segmented_gives_each_part_of_the_space_a_log)
+{
+    struct ftl *ftl = drive_open(DRIVE " placement=segmented streams=3");
+    // A third of 6,400 units is 2,133 and a third.
+    static const logical_unit units[] = {0, 2133, 2134, 4266, 4267, UNITS - 1};
+    for (unsigned i = 0; i < COUNT_OF(units); i++)
+        assert_int_equal(stream_of_write(ftl, units[i]), i / 2);
+    write_uniform(ftl, 3, 1);
+    assert_true(ftl_counters(ftl)->gc_units_moved > 0);
+    MAP_FOR_EACH (unit, &ftl->map, 0, 2134)
+        assert_int_equal(stream_holding(ftl, unit), 0);
+    drive_close(ftl);
+}
+
 TEST(streams_follows_the_host)
 {
     struct ftl *ftl = drive_open(DRIVE " placement=streams streams=3");
@@ -146,6 +160,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(dac_goes_one_hotter_with_each_overwrite),
+        cmocka_unit_test(segmented_gives_each_part_of_the_space_a_log),
         cmocka_unit_test(streams_follows_the_host),
         cmocka_unit_test(autostream_counts_decays_and_follows_runs),
         cmocka_unit_test(sepbit_separates_short_lives),

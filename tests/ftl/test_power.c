@@ -14,7 +14,8 @@ static struct tally cuts_run(const char *settings, uint64_t wanted)
 {
     static const char *const maps[] = {
         "mapping=page", "gc-unit=block", "mapping=dftl map-cache=4K",
-        "gc-background=0.5 gc-background-gain=0.1 superblock-width=1/2"};
+        "gc-background=0.5 gc-background-gain=0.1 superblock-width=1/2",
+        "gc-start=20% gc-force=8% held-superblocks=4 free-block-order=queue"};
     static const char *const variants[] = {"", "cell=mlc", "gc-pacing=off",
                                            "cell=tlc scheduler=host-first", "gc-read-ahead=1"};
     struct tally tally = {0};
@@ -30,7 +31,7 @@ static struct tally cuts_run(const char *settings, uint64_t wanted)
             used += snprintf(text + used, sizeof text - (size_t)used, "mapping=hybrid");
         else
             used += snprintf(text + used, sizeof text - (size_t)used, "placement=%s %s",
-                             placement_policies[placement]->name, maps[seed / 7 % 4]);
+                             placement_policies[placement]->name, maps[seed / 7 % COUNT_OF(maps)]);
         double spare = least_spare(text) + 0.03;
         if (spare > 0.9)
             continue;

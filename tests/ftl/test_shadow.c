@@ -106,6 +106,10 @@ static void run_with_options(const char *settings, uint64_t seed)
         "gc-background-gain=0",
         "cell=mlc",
         "scheduler=gc-first",
+        "gc-start=20%",
+        "gc-force=10%",
+        "held-superblocks=7",
+        "free-block-order=queue",
     };
     struct random random = random_make(seed, "options");
     char text[512];

@@ -164,7 +164,9 @@ static void drive_text_make(uint64_t seed, char *text, size_t size)
         used += (size_t)snprintf(text + used, size - used,
                                  " pages-per-block=96 planes-per-die=1 dies-per-channel=1 "
                                  "page-size=1K map-unit=512");
-    snprintf(text + used, size - used, " spare=%g", least_spare(text) + (seed % 4 ? 0.1 : 0));
+    double least = least_spare(text);
+    snprintf(text + used, size - used, " spare=%g",
+             least + (seed % 4 ? fmin(0.1, (1 - least) / 2) : 0));
 }
 
 TEST(no_data_is_lost_with_any_placement_and_any_power_cut)

@@ -57,6 +57,7 @@ static bool streams_fit(const struct settings *settings, int wide, int narrow)
     struct layout trial = {.settings = &unreserved};
     unreserved.gc_reserve = 0;
     streams_add(&trial, wide, narrow);
+    layout_hold_superblocks(&trial);
     uint64_t superblock_units = layout_widest_blocks(&trial) * block_units(settings);
     uint64_t reserve = settings->gc_reserve == SETTING_AUTO
                            ? RESERVE_MOST

@@ -159,7 +159,5 @@ static inline uint64_t adaptive_superblock_units(const struct placement *placeme
 // The wide streams come first, then the narrow ones; the firmware's own are not counted.
 static inline unsigned adaptive_stream_count(const struct placement *placement)
 {
-    const struct layout *layout = placement->layout;
-    return layout->stream_count - (layout->wear_stream != 0) - (layout->slc_stream != 0) -
-           (layout->map_units != 0);
+    return placement->layout->placed_streams;
 }
