@@ -44,4 +44,13 @@ test_each_that_writes_runs_on_a_drive_of_its_footprint() {
     done
 }
 
+# Its Figure 9: with 97% of the pages only read, a large d never moves them.
+test_the_movie_trace_wears_evenly_only_with_few_choices() {
+    "$SSDLAB" compare sim --trace="$public/nexus5-movie.txt" --fit=touched --skip-reads --loops=forever \
+        --pace=full --timing=off --pages-per-block=32 --spare=0.1 --gc=d-choices --gc-choices=10,100 \
+        --pe-limit=5000 --run=wearout --json=movie.json -q -j1
+    note "fairness for d = 10 and 100: $(jq '.rows[].figures.pe_fairness.mean' movie.json | xargs)"
+    expect_json movie.json '[.rows[].figures.pe_fairness.mean] | .[0] > 0.7 and .[1] < 0.2'
+}
+
 run_tests "$@"

@@ -40,6 +40,44 @@ test_fit_keeps_order_offsets_within_pages_and_volumes() {
     expect_json result.json '[.warnings[].code] | contains(["fit_dropped_reads", "fit_spare_differs"])'
 }
 
+test_fit_touched_keeps_the_pages_that_are_only_read() {
+    printf '%s\n' 0,W,40960,4096,1 0,R,0,12288,2 0,R,36864,8192,3 0,W,1099511627776,4096,4 >t
+    sim --trace=t --fit=touched --record=seen
+    expect_equal "$(column_of 4)" '16384 0 12288 20480'
+    expect_equal "$(column_of 5)" '4096 12288 8192 4096'
+    expect_json result.json '.user_bytes == 6 * 4096 and .sim.fit == true and .sim.fit_pages == "touched"'
+    expect_json result.json 'all(.warnings[]; .code != "fit_dropped_reads")'
+
+    sim --trace=t --fit=touched --skip-reads --loops=3 --record=seen
+    expect_equal "$(column_of 4)" '16384 20480 16384 20480 16384 20480'
+    expect_json result.json '.user_bytes == 6 * 4096 and .host_reads == 0 and .sim.skip_reads'
+
+    # A bare --fit is as it was, and never takes the next word.
+    sim --fit --trace t
+    expect_json result.json '.user_bytes == 2 * 4096 and .sim.fit_pages == "written"'
+    "$SSDLAB" compare sim --trace=t --fit=on,touched --columns=user_bytes --json=rows.json -q
+    expect_json rows.json '[.rows[].figures.user_bytes.mean] == [8192, 24576]'
+    run sim --trace=t --fit=read
+    expect_status 2
+    expect_contains stderr 'written|touched'
+    printf '0,0,512,R,1.5\n' >reads
+    run sim --trace=reads --fit=touched --skip-reads --loops=forever
+    expect_status 2
+    expect_contains stderr 'has no writes'
+}
+
+# A short trace is kept in memory after its first loop, and a long one is read again.
+test_later_loops_send_what_the_first_did() {
+    local requests
+    for requests in 5 524289; do
+        awk -v n=$requests 'BEGIN { for (i = 0; i < n; i++) printf "0,W,%d,4096,%d\n", i % 1999 * 4096, i }' >t
+        sim "${small[@]}" --trace=t --format=alibaba --loops=3 --timing=off --record=seen
+        awk '!/^#/ { print $4 }' seen >offsets
+        cat t t t | cut -d , -f 3 >expected
+        expect_same offsets expected
+    done
+}
+
 test_fit_respects_what_the_user_set() {
     pages 20000 >t
     sim --trace=t --fit --channels=2 --page-size=16K --pages-per-block=4 --over-provisioning=28%

@@ -98,6 +98,8 @@ static bool take_value(struct argument *argument, const struct command_option *r
         argument->value = word + 2 + (word[2] == '='); // as in -j4
     } else if (equals) {
         argument->value = equals + 1;
+    } else if (row && row->implied) {
+        argument->value = row->implied;
     } else if (cursor->next < cursor->end && strncmp(*cursor->next, "--", 2) != 0) {
         argument->value = *cursor->next++;
     } else {

@@ -26,6 +26,7 @@ struct command_option {
     const char *value;    // "FILE" in --json=FILE; NULL for a flag or with `choices`
     const char *choices;  // "real|virtual": any other value is refused
     const char *fallback; // the value when the option is not given, or NULL
+    const char *implied;  // the value of a bare --name, which then never takes the next word
     const char *help;     // a phrase with no capital and no full stop
 };
 

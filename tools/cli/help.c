@@ -20,8 +20,9 @@ struct help_text help_option_label(const struct command_option *option)
         snprintf(letter, sizeof letter, "-%c, ", option->letter);
     const char *value = command_option_placeholder(option);
     struct help_text label;
-    snprintf(label.text, sizeof label.text, "%s--%s%s%s", letter, option->name, value ? "=" : "",
-             value ? value : "");
+    snprintf(label.text, sizeof label.text, "%s--%s%s%s%s%s", letter, option->name,
+             option->implied ? "[" : "", value ? "=" : "", value ? value : "",
+             option->implied ? "]" : "");
     return label;
 }
 

@@ -10,10 +10,10 @@
 
 enum list_syntax list_syntax_of(const struct command_option *option)
 {
+    if (option && (option->implied || !command_option_placeholder(option)))
+        return LIST_SWITCH;
     if (!option || option->choices)
         return LIST_PLAIN;
-    if (!option->value)
-        return LIST_SWITCH;
     if (strcmp(option->value, "WORD") == 0 || strchr(option->value, ','))
         return LIST_NONE;
     if (strchr(option->value, '='))

@@ -67,11 +67,17 @@ static bool identify(const struct sweep *sweep, const struct command *own, const
         refuse_unknown(own, sweep->target, word, name, problem);
         return false;
     }
+    term->takes_choices = option && option->choices;
     term->name = option ? option->name : setting->name;
     term->syntax = setting && setting->type == SETTING_PATH ? LIST_PATHS : list_syntax_of(option);
     *may_repeat =
         option == &command_config_option || (option && strstr(option->help, "may be repeated"));
     return true;
+}
+
+static bool is_on_or_off(const char *value)
+{
+    return strcmp(value, "on") == 0 || strcmp(value, "off") == 0;
 }
 
 static bool read_values(struct term *term, const char *word, struct problem *problem)
@@ -85,7 +91,7 @@ static bool read_values(struct term *term, const char *word, struct problem *pro
         return problem_set(problem, "--%s lists more than %d values", term->name, SWEEP_MOST_RUNS);
     for (size_t i = 0; i < term->values.count; i++) {
         const char *value = term->values.items[i];
-        if (term->syntax == LIST_SWITCH && strcmp(value, "on") != 0 && strcmp(value, "off") != 0)
+        if (term->syntax == LIST_SWITCH && !is_on_or_off(value) && !term->takes_choices)
             return problem_set(problem, "--%s takes on and off, not '%s'", term->name, value);
         if (!*value && term_is_axis(term))
             return problem_set(problem, "--%s: the list has an empty value", term->name);
@@ -246,7 +252,7 @@ void sweep_add_options(const struct sweep *sweep, size_t row, enum sweep_reader 
     for (size_t i = 0; i < sweep->term_count; i++) {
         const struct term *term = &sweep->terms[i];
         const char *value = term->values.items[index_in_row(term, row)];
-        if (term->syntax == LIST_SWITCH) {
+        if (term->syntax == LIST_SWITCH && is_on_or_off(value)) {
             if (strcmp(value, "on") == 0)
                 words_add(words, "--%s", term->name);
         } else if (reader == FOR_TARGET) {

@@ -14,7 +14,8 @@ enum {
 struct term {
     const char *name;
     enum list_syntax syntax;
-    char title[64]; // for an axis: the name, or "env.NAME" for --env=NAME=a,NAME=b
+    bool takes_choices; // a switch, such as --fit, that has other values besides on and off
+    char title[64];     // for an axis: the name, or "env.NAME" for --env=NAME=a,NAME=b
     struct words values;
     size_t stride; // rows from one of its values to the next
 };

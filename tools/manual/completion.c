@@ -38,7 +38,8 @@ static void print_command_options(const struct command *command)
 {
     printf("    %s) echo --help", command->name);
     for (const struct command_option *option = command->options; option && option->name; option++)
-        printf(" --%s%s", option->name, command_option_placeholder(option) ? "=" : "");
+        printf(" --%s%s", option->name,
+               command_option_placeholder(option) && !option->implied ? "=" : "");
     if (command->takes_settings) {
         printf(" --%s=", command_config_option.name);
         for (size_t i = 0; i < settings_count; i++)

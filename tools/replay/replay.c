@@ -19,7 +19,9 @@ enum {
 
 static const struct command_option options[] = {
     {"force", .help = "write to a drive that is not ssdlab's, or to a file"},
-    {"fit", .help = "pack the pages that the trace writes at the start of the device"},
+    {"fit", PLAYBACK_FIT_VALUES,
+     .help = "pack the pages that the trace writes at the start of the device, or with =touched "
+             "those that it reads or writes"},
     {"depth", .value = "N",
      .help = "most requests in flight (default 256, or 32 with --pace=full)"},
     {"zeros", .help = "write zeros, which take no memory in an ssdlab drive, not random bytes"},

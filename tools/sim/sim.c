@@ -31,7 +31,9 @@ static const struct command_option options[] = {
     {"jobs", .value = "FILE", .help = "run a fio job file"},
     {"stream-per-job", .help = "give each job's writes a stream of its own, for placement=streams"},
     {"trace", .value = "FILE", .help = "run a recording or a public trace; - is standard input"},
-    {"fit", .help = "size the drive to the pages that the trace writes"},
+    {"fit", PLAYBACK_FIT_VALUES,
+     .help = "size the drive to the pages that the trace writes, or with =touched to those that it "
+             "reads or writes"},
     PLAYBACK_OPTIONS,
     {"warmup", .value = "AMOUNT",
      .help = "I/O to leave out of the result, as a size or a multiple of the capacity (default 8x "

@@ -134,7 +134,6 @@ bool fit_configure(struct fit *fit, struct settings_source *given, uint64_t unit
     struct problem later;
     for (uint64_t more = 1; may_enlarge && more <= MOST_ADDED_ROWS && !fit->was_enlarged; more++)
         fit->was_enlarged = try_rows(given, rows + more, row_bytes, user_bytes, settings, &later);
-    return fit->was_enlarged ||
-           problem_prefix(problem, "with --fit to the %s that the trace writes: ",
-                          quantity_describe_size(user_bytes).text);
+    return fit->was_enlarged || problem_prefix(problem, "with --fit to the %s that the trace %s: ",
+                                               quantity_describe_size(user_bytes).text, fit->verb);
 }

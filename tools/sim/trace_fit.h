@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// --fit: a drive whose capacity is the pages that a trace writes, sized as by Yadgar et al.
+// --fit: a drive whose capacity is the pages that a trace writes, or all that it touches, sized as
+// by Yadgar et al.
 #pragma once
 
 #include "common/settings.h"
 
 struct fit {
+    const char *verb; // for messages: what the trace does to the pages that are kept
     double wanted_over_provisioning;
     bool was_enlarged; // the default spare was too little for so small a drive
 };

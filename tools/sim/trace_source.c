@@ -34,6 +34,7 @@ static bool configure(struct trace_source *trace, const struct arguments *argume
     const char *path = arguments_text(arguments, "trace");
     if (playback->fits) {
         uint64_t unit_bytes = 0;
+        trace->fit.verb = playback_fit_verb(playback);
         return fit_prepare(given, &unit_bytes, problem) &&
                playback_survey(playback, path, arguments, unit_bytes, true, problem) &&
                fit_configure(&trace->fit, given, playback->packing.pages, settings, problem);
@@ -52,8 +53,8 @@ static void plan_lane(struct trace_source *trace, bool has_depth, uint64_t depth
     // A recording keeps its clock, which a policy that counts in ticks would notice.
     if (playback->is_paced && summary->origin_ns < TRACE_MOST_NS)
         trace->origin_ns = summary->origin_ns;
-    double bytes = (double)summary->bytes[TRACE_WRITE] + (double)summary->bytes[TRACE_READ] +
-                   (double)summary->bytes[TRACE_TRIM];
+    double bytes = (double)summary->bytes[TRACE_WRITE] + (double)summary->bytes[TRACE_TRIM] +
+                   (playback->skips_reads ? 0 : (double)summary->bytes[TRACE_READ]);
     bytes *= (double)playback->loops;
     trace->source = (struct source){
         .kind = &trace_source_kind,
@@ -159,9 +160,9 @@ static void describe(const struct source *source, struct json_object *run,
     double got = trace->settings->over_provisioning;
     if (wanted > 0 && fabs(got - wanted) > FIT_TOLERANCE * wanted)
         result_warn(result, "fit_spare_differs",
-                    "the trace writes so little that --fit gave %.1f%% over-provisioning, not "
+                    "the trace %s so little that --fit gave %.1f%% over-provisioning, not "
                     "%.1f%%: %s. Try fewer pages-per-block.",
-                    100 * got, 100 * wanted,
+                    trace->fit.verb, 100 * got, 100 * wanted,
                     trace->fit.was_enlarged ? "the open superblocks need it"
                                             : "a drive has whole blocks");
 }
@@ -169,7 +170,7 @@ static void describe(const struct source *source, struct json_object *run,
 const struct source_kind trace_source_kind = {
     .option = "trace",
     .own_options = (const char *const[]){"depth", "fit", "pace", "loops", "format", "fields",
-                                         "volume", "skip-bad-lines", NULL},
+                                         "volume", "skip-reads", "skip-bad-lines", NULL},
     .open = open_trace,
     .fill = fill,
     .write_rates = write_rates,

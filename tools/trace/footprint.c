@@ -18,9 +18,9 @@ static bool count_edge(struct footprint *footprint, uint64_t key, unsigned shift
 {
     uint64_t *value = key_table_claim(&footprint->edges, key);
     if (!value)
-        return problem_set(problem, "out of memory for the pages written: choose a --volume");
+        return problem_set(problem, "out of memory for the trace's pages: choose a --volume");
     if (edge_count(*value, shift) == UINT32_MAX)
-        return problem_set(problem, "one sector is written more often than the limit of 2^32");
+        return problem_set(problem, "one sector is used more often than the limit of 2^32");
     *value += 1ULL << shift;
     return true;
 }

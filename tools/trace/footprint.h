@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // Where a trace wrote, and how often, for pages of any size. It keeps only the sectors at which a
-// write started or ended, so its memory follows the footprint and not the addresses.
+// write started or ended, so its memory follows the footprint and not the addresses. Reads can be
+// counted in the same way, by adding them as if they were writes.
 #pragma once
 
 #include "tools/trace/key_table.h"

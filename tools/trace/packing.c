@@ -30,7 +30,7 @@ bool packing_make(struct packing *packing, const struct footprint *footprint, ui
     packing->keys = allocate_backed(packing->extent_count, sizeof *packing->keys);
     packing->numbers = allocate_backed(packing->extent_count + 1, sizeof *packing->numbers);
     if (!packing->keys || !packing->numbers)
-        return problem_set(problem, "out of memory for the pages written: choose a --volume");
+        return problem_set(problem, "out of memory for the trace's pages: choose a --volume");
     list_extents(packing, footprint, page_bytes);
     packing->numbers[packing->extent_count] = packing->pages;
     return true;

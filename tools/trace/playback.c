@@ -13,16 +13,20 @@ enum {
     VOLUME_ALIGNMENT_BYTES = 1 << 20,
     MOST_LOOPS = 1000000000,
     PROGRESS_REQUESTS = 1 << 14,
+    MOST_KEPT_REQUESTS = 1 << 19, // 24 MiB of them
 };
 
 bool playback_configure(struct playback *playback, const struct arguments *arguments,
                         struct problem *problem)
 {
+    const char *fit = arguments_text(arguments, "fit");
     *playback = (struct playback){
         .volume = arguments_text(arguments, "volume"),
         .loops = PLAYBACK_FOREVER,
         .is_paced = strcasecmp(arguments_text(arguments, "pace"), "trace") == 0,
-        .fits = arguments_has(arguments, "fit"),
+        .skips_reads = arguments_has(arguments, "skip-reads"),
+        .fits = fit != NULL,
+        .fits_reads = fit && strcmp(fit, "touched") == 0,
     };
     return strcasecmp(arguments_text(arguments, "loops"), "forever") == 0 ||
            arguments_count(arguments, "loops", 1, MOST_LOOPS, &playback->loops, problem);
@@ -32,7 +36,9 @@ void playback_close(struct playback *playback)
 {
     trace_close(playback->trace);
     footprint_free(&playback->footprint);
+    footprint_free(&playback->touched);
     packing_free(&playback->packing);
+    free(playback->kept);
     free(playback->volume_starts);
 }
 
@@ -47,12 +53,16 @@ static bool read_through(struct playback *playback, bool keeps_footprint, struct
         if (keeps_footprint && request.kind == TRACE_WRITE &&
             !footprint_add(&playback->footprint, &request, problem))
             break;
+        if (playback->fits_reads && request.kind <= TRACE_WRITE &&
+            !footprint_add(&playback->touched, &request, problem))
+            break;
         if (count % PROGRESS_REQUESTS == 0)
             progress_show(&progress, 0, "Reading the trace: %.1f million requests",
                           (double)count / 1e6);
     }
     progress_clear(&progress);
-    return status == TRACE_END && footprint_seal(&playback->footprint, problem);
+    return status == TRACE_END && footprint_seal(&playback->footprint, problem) &&
+           footprint_seal(&playback->touched, problem);
 }
 
 // Each volume takes as much as its furthest request needs.
@@ -73,11 +83,14 @@ static bool line_up_volumes(struct playback *playback, struct problem *problem)
 
 static bool pack_pages(struct playback *playback, struct problem *problem)
 {
-    if (playback->summary->requests[TRACE_WRITE] == 0)
-        return problem_set(problem, "--fit keeps the pages that are written, and %s has no writes",
-                           playback->summary->name);
-    if (!packing_make(&playback->packing, &playback->footprint, playback->page_bytes, problem))
+    if (!packing_make(&playback->packing,
+                      playback->fits_reads ? &playback->touched : &playback->footprint,
+                      playback->page_bytes, problem))
         return false;
+    if (playback->packing.pages == 0)
+        return problem_set(problem, "--fit keeps the pages that are %s, and %s has no %swrites",
+                           playback->fits_reads ? "touched" : "written", playback->summary->name,
+                           playback->fits_reads ? "reads or " : "");
     playback->needed_bytes = playback->packing.pages * playback->page_bytes;
     return true;
 }
@@ -109,6 +122,30 @@ static bool settle_pace(struct playback *playback, struct problem *problem)
            loop_period_ns(summary) <= TRACE_MOST_NS / playback->loops || refuse_duration(problem);
 }
 
+static uint64_t sent_request_count(const struct playback *playback)
+{
+    const struct trace_summary *summary = playback->summary;
+    return trace_request_count(summary) -
+           (playback->skips_reads ? summary->requests[TRACE_READ] : 0);
+}
+
+static bool check_skipping(const struct playback *playback, struct problem *problem)
+{
+    const uint64_t *requests = playback->summary->requests;
+    return !playback->skips_reads || requests[TRACE_WRITE] > 0 ||
+           problem_set(problem, "%s has no writes, so --skip-reads would leave nothing to measure",
+                       playback->summary->name);
+}
+
+// If there is no memory for it, the trace is just read again.
+static void make_room_to_keep(struct playback *playback)
+{
+    uint64_t count = sent_request_count(playback);
+    if (playback->loops > 1 && count > 0 && count <= MOST_KEPT_REQUESTS)
+        playback->kept = calloc(count, sizeof *playback->kept);
+    playback->kept_room = playback->kept ? count : 0;
+}
+
 bool playback_survey(struct playback *playback, const char *path, const struct arguments *arguments,
                      uint64_t page_bytes, bool keeps_footprint, struct problem *problem)
 {
@@ -117,7 +154,9 @@ bool playback_survey(struct playback *playback, const char *path, const struct a
     if (!playback->trace || !read_through(playback, keeps_footprint || playback->fits, problem))
         return false;
     playback->summary = trace_summary(playback->trace);
-    return (playback->fits ? pack_pages(playback, problem) : line_up_volumes(playback, problem)) &&
+    make_room_to_keep(playback);
+    return check_skipping(playback, problem) &&
+           (playback->fits ? pack_pages(playback, problem) : line_up_volumes(playback, problem)) &&
            settle_pace(playback, problem) && trace_rewind(playback->trace, problem);
 }
 
@@ -128,12 +167,13 @@ bool playback_check_room(const struct playback *playback, uint64_t drive_bytes,
         return true;
     const struct trace_summary *summary = playback->summary;
     bool has_several = summary->volume_count > 1;
-    return problem_set(
-        problem, "%s %s %s%s, and the drive has %s: use %s%sa larger drive", summary->name,
-        playback->fits ? "writes" : "spans", quantity_describe_size(playback->needed_bytes).text,
-        has_several ? " over all its volumes" : "", quantity_describe_size(drive_bytes).text,
-        playback->fits ? "" : "--fit, which keeps only the pages written, or ",
-        has_several ? "--volume, or " : "");
+    return problem_set(problem, "%s %s %s%s, and the drive has %s: use %s%sa larger drive",
+                       summary->name, playback->fits ? playback_fit_verb(playback) : "spans",
+                       quantity_describe_size(playback->needed_bytes).text,
+                       has_several ? " over all its volumes" : "",
+                       quantity_describe_size(drive_bytes).text,
+                       playback->fits ? "" : "--fit, which keeps only the pages written, or ",
+                       has_several ? "--volume, or " : "");
 }
 
 uint64_t playback_page_of(const struct playback *playback, uint64_t key)
@@ -185,30 +225,55 @@ static bool start_loop(struct playback *playback, struct problem *problem)
         playback->loop_start_ns += loop_period_ns(playback->summary);
     if (playback->loop_start_ns > TRACE_MOST_NS)
         return refuse_duration(problem);
-    return trace_rewind(playback->trace, problem);
+    playback->next_kept = 0;
+    return playback->kept || trace_rewind(playback->trace, problem);
+}
+
+// The file's next request that is to be sent, at its place on the drive.
+static enum trace_status read_placed(struct playback *playback, struct trace_request *request,
+                                     struct problem *problem)
+{
+    enum trace_status status;
+    while ((status = trace_next(playback->trace, request, problem)) == TRACE_REQUEST) {
+        if (playback->skips_reads && request->kind == TRACE_READ)
+            continue;
+        if (!place(playback, request) ||
+            (playback->kept && playback->kept_count == playback->kept_room)) {
+            trace_blame_change(playback->trace, problem);
+            return TRACE_FAILED;
+        }
+        if (request->length_bytes == 0 && request->kind != TRACE_FLUSH)
+            continue;
+        if (playback->kept)
+            playback->kept[playback->kept_count++] = *request;
+        break;
+    }
+    return status;
+}
+
+static enum trace_status next_in_loop(struct playback *playback, struct trace_request *request,
+                                      struct problem *problem)
+{
+    if (!playback->kept || playback->loop == 0)
+        return read_placed(playback, request, problem);
+    if (playback->next_kept == playback->kept_count)
+        return TRACE_END;
+    *request = playback->kept[playback->next_kept++];
+    return TRACE_REQUEST;
 }
 
 enum trace_status playback_next(struct playback *playback, struct trace_request *request,
                                 struct problem *problem)
 {
-    for (;;) {
-        enum trace_status status = trace_next(playback->trace, request, problem);
-        if (status == TRACE_END && playback->loop + 1 < playback->loops) {
-            if (!start_loop(playback, problem))
-                return TRACE_FAILED;
-            continue;
-        }
-        if (status != TRACE_REQUEST)
-            return status;
-        if (!place(playback, request)) {
-            trace_blame_change(playback->trace, problem);
+    enum trace_status status;
+    while ((status = next_in_loop(playback, request, problem)) == TRACE_END &&
+           playback->loop + 1 < playback->loops)
+        if (!start_loop(playback, problem))
             return TRACE_FAILED;
-        }
+    if (status == TRACE_REQUEST)
         request->arrival_ns =
             playback->is_paced ? playback->loop_start_ns + request->arrival_ns : 0;
-        if (request->length_bytes > 0 || request->kind == TRACE_FLUSH)
-            return TRACE_REQUEST;
-    }
+    return status;
 }
 
 void playback_describe(const struct playback *playback, struct json_object *run,
@@ -226,6 +291,10 @@ void playback_describe(const struct playback *playback, struct json_object *run,
     else
         json_add_count(run, "loops", playback->loops);
     json_object_object_add(run, "fit", json_object_new_boolean(playback->fits));
+    if (playback->fits)
+        json_add_text(run, "fit_pages", playback->fits_reads ? "touched" : "written");
+    if (playback->skips_reads)
+        json_object_object_add(run, "skip_reads", json_object_new_boolean(true));
     trace_describe(playback->trace, json_add_object(run, "input"), result);
 
     if (playback->lacks_times)
@@ -233,7 +302,7 @@ void playback_describe(const struct playback *playback, struct json_object *run,
     if (playback->unplaced_read_bytes)
         result_warn(result, "fit_dropped_reads",
                     "--fit left out %s of the trace's %s of reads, which fall on pages that it "
-                    "never writes.",
+                    "never writes. --fit=touched keeps those.",
                     quantity_describe_size(playback->unplaced_read_bytes).text,
                     quantity_describe_size(summary->bytes[TRACE_READ]).text);
 }

@@ -7,14 +7,18 @@
 #include "tools/trace/options.h"
 #include "tools/trace/packing.h"
 
-// Rows for a command's table of options, which must also have "depth".
+// Rows for a command's table of options, which must also have "depth" and "fit".
 // clang-format off
 #define PLAYBACK_OPTIONS                                                                           \
     {"pace", .choices = "trace|full", .fallback = "trace",                                         \
      .help = "send the trace's requests at their own times, or as fast as they complete"},         \
     {"loops", .value = "N|forever", .fallback = "1", .help = "passes over the trace"},             \
+    {"skip-reads", .help = "leave out the trace's reads, which is faster where only WA matters"},  \
     TRACE_OPTIONS
 // clang-format on
+
+// With this a command's row for --fit takes a bare --fit, as well as either value.
+#define PLAYBACK_FIT_VALUES .choices = "written|touched", .implied = "written"
 
 #define PLAYBACK_FOREVER UINT64_MAX
 
@@ -25,9 +29,12 @@ struct playback {
     uint64_t loops;
     bool is_paced; // if not, every arrival is 0
     bool lacks_times;
-    bool fits; // --fit: only the pages written have a place
+    bool skips_reads;
+    bool fits;       // --fit: only the pages written have a place
+    bool fits_reads; // --fit=touched: so have the pages that are only read
 
-    struct footprint footprint; // if it was asked for
+    struct footprint footprint; // of the writes, if it was asked for
+    struct footprint touched;   // of the reads and the writes, with --fit=touched
     struct packing packing;     // with --fit
     uint64_t *volume_starts;    // without, in bytes
     uint64_t page_bytes;
@@ -36,6 +43,10 @@ struct playback {
     uint64_t loop;
     uint64_t loop_start_ns;
     uint64_t unplaced_read_bytes; // in the first loop
+
+    // A short trace that is looped is kept as the first loop placed it, and not read again.
+    struct trace_request *kept;
+    size_t kept_count, kept_room, next_kept;
 };
 
 // Takes the options, of which a problem is a usage error. Then call playback_close() in any case.
@@ -50,6 +61,12 @@ bool playback_survey(struct playback *playback, const char *path, const struct a
 // Refuses a drive that is too small, with what would work.
 bool playback_check_room(const struct playback *playback, uint64_t drive_bytes,
                          struct problem *problem);
+
+// "writes" or "touches": what the trace does to the pages that --fit keeps.
+static inline const char *playback_fit_verb(const struct playback *playback)
+{
+    return playback->fits_reads ? "touches" : "writes";
+}
 
 // The drive's page that holds a written page of the trace.
 uint64_t playback_page_of(const struct playback *playback, uint64_t key);
