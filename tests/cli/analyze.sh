@@ -30,6 +30,15 @@ test_counts() {
     expect_figures '.pages_read, .pages_written, .unique_pages_written' '[1,2,1]'
 }
 
+test_pages_that_are_only_read_and_writes_to_the_hottest() {
+    # Pages 0 to 99 are read. Page 0 is written six times, and pages 1, 2, 3 and 200 once.
+    analyze "read 0 800, read 4 8, $(repeat 6 'write 0 8') write 8 24, write 1600 8"
+    expect_figures '.unique_pages_touched, .read_only_share * 101' '[101,96]'
+    # The hottest 0.1%, 0.5%, 1%, 5%, 10% and 20% are 0, 1, 1, 5, 10 and 20 pages.
+    expect_figures '.hot_writes[].writes_share' '[0,0.6,0.6,1,1,1]'
+    expect_contains summary '101 unique touched, of which 95.0% are only read'
+}
+
 test_partitions_for_a_ratio_and_the_ratio_for_partitions() {
     # Five pages, written 12, 6, 5, 2 and 1 times.
     analyze "$(repeat 12 'write 0 8')$(repeat 6 'write 800 8')$(repeat 5 'write 1600 8')
@@ -84,6 +93,9 @@ test_logical_locality() {
     # D = 128: the first two after 1, the third after 2.
     expect_figures "$at" '[0,0,0.25,0.25,0.25,0.5,0.5,0.75,0.75]'
     expect_figures '[.locality.reads[].probability] | unique' '[[0]]'
+    # P(1,1) is 0 and P(1,5000) 0.25. P(1024,1) is 0.5, and P(1024,5000) 0.75.
+    expect_figures '.locality_differences.by_distance[] | select(.distance == (1, 2)) | .difference' '[0.25,0.25]'
+    expect_figures '.locality_differences.by_window[] | select(.window == (1, 2, 5000)) | .difference' '[0.5,0.75,0.5]'
 }
 
 test_request_sizes_and_queue_depths() {
@@ -156,6 +168,33 @@ test_the_summary_ends_with_the_verdicts() {
     expect_figures '[.rules[].verdict] | unique, length' '[["broken"],5]'
     expect_equal "$(grep -c '^Breaks' summary)" 5
     ! grep -E '.{81}|nan' summary || fail "a line is too long, or has no figure"
+}
+
+test_a_corpus_has_each_analysis_and_the_spread_of_their_figures() {
+    # The first three need 1, 2 and 4 partitions for a ratio of 2. The fourth only reads.
+    analyze 'write 0 8, read 0 8' && mv t one
+    analyze "write 0 8, $(repeat 3 'write 8 8')" && mv t two && mv a.json two.json
+    analyze "write 0 8, $(repeat 3 'write 8 8') $(repeat 7 'write 16 8') $(repeat 15 'write 24 8')" && mv t four
+    analyze 'read 0 1' && mv t reader
+    "$SSDLAB" analyze one two four reader --json=a.json >summary
+    expect_equal "$(jq -c '.traces[1] | del(.trace.file)' a.json)" "$(jq -c 'del(.trace.file)' two.json)"
+    expect_figures '.summary.partitions_for_ratio_2[] | select(.page_size == 4096) | .traces, .min, .p25, .p50, .p75, .max' \
+        '[3,1,1.5,2,3,4]'
+    expect_figures '.summary.read_amplification[] | select(.page_size == 16384 and .cache_pages == 0) | .traces, .min, .p50, .max' \
+        '[2,4,18,32]'
+    # One sector of a 4 KiB page takes 25 + 13.2 us, and the whole page 25 + 105.6 us.
+    expect_figures '.summary | .full_read_cost[3].max, .partial_read_cost[3].max' '[3.4188,1]'
+    expect_matches summary 'partitions, ratio 2 +3 +1.00 +1.50 +2.00 +3.00 +4.00'
+
+    echo nonsense >bad
+    run "$SSDLAB" analyze one bad --json=a.json
+    expect_status 1
+    expect_contains stderr bad
+    expect_figures '.traces | length' '[4]'
+    # shellcheck disable=SC2046 # a word for each
+    run "$SSDLAB" analyze $(yes one | head -n 201)
+    expect_status 2
+    expect_contains stderr 'at most 200 traces'
 }
 
 test_options_and_output() {

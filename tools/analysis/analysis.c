@@ -21,8 +21,8 @@ enum {
 };
 
 static const struct metric *const metrics[] = {
-    &temperature_metric, &read_metric,      &locality_metric, &scale_metric,
-    &miss_ratio_metric,  &alignment_metric, &zombie_metric,
+    &touched_metric, &temperature_metric, &read_metric,      &locality_metric,
+    &scale_metric,   &miss_ratio_metric,  &alignment_metric, &zombie_metric,
 };
 
 struct run {

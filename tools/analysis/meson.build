@@ -2,6 +2,7 @@ tool_sources += files(
   'alignment.c',
   'analysis.c',
   'analyze.c',
+  'corpus.c',
   'hit_window.c',
   'locality.c',
   'miss_ratio.c',
@@ -11,6 +12,7 @@ tool_sources += files(
   'summary.c',
   'tally.c',
   'temperature.c',
+  'touched.c',
   'zombies.c',
 )
 tool_commands += 'analyze'

@@ -45,6 +45,7 @@ struct metric {
     void (*finish)(void *state); // whether or not it started
 };
 
+extern const struct metric touched_metric;
 extern const struct metric temperature_metric;
 extern const struct metric read_metric;
 extern const struct metric locality_metric;

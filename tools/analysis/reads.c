@@ -161,19 +161,31 @@ static const struct flash {
     {"tlc", 16384, 16384, 91000, 20, 7.5},
 };
 
+static double sector_ns(const struct flash *flash)
+{
+    return (TRACE_SECTOR_BYTES + flash->ecc_bytes) * flash->byte_ns;
+}
+
+static double full_reads_ns(const struct reads *reads, const struct flash *flash, unsigned size)
+{
+    return pages_missed(&reads->stacks[size], 1) *
+           (flash->sense_ns + ldexp(sector_ns(flash), (int)size));
+}
+
 static void add_cost(const struct reads *reads, const struct flash *flash, unsigned size,
                      struct json_object *row)
 {
-    double sector_ns = (TRACE_SECTOR_BYTES + flash->ecc_bytes) * flash->byte_ns;
     const struct partial_reader *partial = &reads->partial[size];
+    double full_ns = full_reads_ns(reads, flash, size);
+    double partial_ns =
+        (double)partial->senses * flash->sense_ns + (double)partial->sectors * sector_ns(flash);
+    double original_ns = full_reads_ns(reads, &flashes[0], 0);
     json_add_text(row, "flash", flash->name);
     json_add_count(row, "page_size", page_size_at(size));
-    json_add_count(row, "full_ns",
-                   (uint64_t)(pages_missed(&reads->stacks[size], 1) *
-                              (flash->sense_ns + ldexp(sector_ns, (int)size))));
-    json_add_count(row, "partial_ns",
-                   (uint64_t)((double)partial->senses * flash->sense_ns +
-                              (double)partial->sectors * sector_ns));
+    json_add_count(row, "full_ns", (uint64_t)full_ns);
+    json_add_count(row, "partial_ns", (uint64_t)partial_ns);
+    json_add_ratio(row, "full_normalized", full_ns, original_ns);
+    json_add_ratio(row, "partial_normalized", partial_ns, original_ns);
 }
 
 static bool report(void *state, const struct survey *survey, struct json_object *analysis)

@@ -87,6 +87,10 @@ static void print_counts(FILE *stream, struct json_object *analysis)
             quantity_format_size((uint64_t)page_bytes).text,
             json_get_number(analysis, "pages_read"), json_get_number(analysis, "pages_written"),
             unique, figure_size(unique * page_bytes).text);
+    if (json_get_number(analysis, "unique_pages_touched") > 0)
+        fprintf(stream, "         %.0f unique touched, of which %.1f%% are only read\n",
+                json_get_number(analysis, "unique_pages_touched"),
+                100 * json_get_number(analysis, "read_only_share"));
 }
 
 static void print_temperatures(FILE *stream, struct json_object *analysis)
@@ -306,4 +310,81 @@ void analysis_print(FILE *stream, struct json_object *analysis)
     print_alignment(stream, analysis);
     print_zombies(stream, analysis);
     print_verdicts(stream, analysis);
+}
+
+static void print_trace_name(FILE *stream, struct json_object *analysis)
+{
+    terminal_print_text(stream, json_get_text(json_get_object(analysis, "trace"), "file"));
+    fputc('\n', stream);
+}
+
+void corpus_print_warnings(FILE *stream, struct json_object *corpus)
+{
+    struct json_object *traces = json_get_array(corpus, "traces");
+    for (size_t i = 0; i < json_length(traces); i++) {
+        struct json_object *analysis = json_object_array_get_idx(traces, i);
+        if (json_length(json_get_array(analysis, "warnings")) == 0)
+            continue;
+        print_trace_name(stream, analysis);
+        result_print_warnings(stream, analysis);
+    }
+}
+
+static void print_corpus_spreads(FILE *stream, struct json_object *summary)
+{
+    // A line shows the row that has these values under both keys, which may be the same.
+    static const struct {
+        const char *label, *table, *key;
+        double value;
+        const char *second_key;
+        double second_value;
+    } lines[] = {
+        {"partitions, ratio 2", "partitions_for_ratio_2", "page_size", 4096, "page_size", 4096},
+        {"partitions, ratio 3", "partitions_for_ratio_3", "page_size", 4096, "page_size", 4096},
+        {"ratio, 2 partitions", "lowest_ratio", "page_size", 4096, "partitions", 2},
+        {"ratio, 8 partitions", "lowest_ratio", "page_size", 4096, "partitions", 8},
+        {"RA, 16K pages", "read_amplification", "page_size", 16384, "cache_pages", 1},
+        {"full reads' cost, 16K", "full_read_cost", "page_size", 16384, "page_size", 16384},
+        {"partial reads' cost", "partial_read_cost", "page_size", 16384, "page_size", 16384},
+        {"gain by waiting, D=1", "locality_by_distance", "distance", 1, "distance", 1},
+        {"gain by distance, T=1", "locality_by_window", "window", 1, "window", 1},
+    };
+    static const char *const columns[] = {"traces", "min", "p25", "p50", "p75", "max"};
+    bool has_heading = false;
+    for (size_t line = 0; line < COUNT_OF(lines); line++) {
+        struct json_object *row =
+            find_pair(json_get_array(summary, lines[line].table), lines[line].key,
+                      lines[line].value, lines[line].second_key, lines[line].second_value);
+        if (!row)
+            continue;
+        if (!has_heading) {
+            print_heading(stream, "Over the traces");
+            print_label(stream, "");
+            for (size_t i = 0; i < COUNT_OF(columns); i++)
+                fprintf(stream, "%*s", CELL_COLUMNS, columns[i]);
+            fputc('\n', stream);
+            has_heading = true;
+        }
+        print_label(stream, lines[line].label);
+        for (size_t i = 0; i < COUNT_OF(columns); i++)
+            print_number(stream, row, columns[i], i ? 2 : 0);
+        fputc('\n', stream);
+    }
+}
+
+void corpus_print(FILE *stream, struct json_object *corpus)
+{
+    struct json_object *traces = json_get_array(corpus, "traces");
+    fprintf(stream, "%12s%12s%12s%12s  %s\n", "reads", "writes", "read-only", "partitions",
+            "trace");
+    for (size_t i = 0; i < json_length(traces); i++) {
+        struct json_object *analysis = json_object_array_get_idx(traces, i);
+        fprintf(stream, "%12.0f%12.0f%11s%%%12s  ", json_get_number(analysis, "reads"),
+                json_get_number(analysis, "writes"),
+                figure_number(100 * json_get_number(analysis, "read_only_share"), 1).text,
+                figure_number(json_get_number(analysis, "partitions_wanted"), 0).text);
+        print_trace_name(stream, analysis);
+    }
+    corpus_print_warnings(stream, corpus);
+    print_corpus_spreads(stream, json_get_object(corpus, "summary"));
 }

@@ -7,3 +7,9 @@
 #include "tools/result/json.h"
 
 void analysis_print(FILE *stream, struct json_object *analysis);
+
+// A line for each trace of a corpus, and a part of each spread.
+void corpus_print(FILE *stream, struct json_object *corpus);
+
+// Each trace's warnings, under its name.
+void corpus_print_warnings(FILE *stream, struct json_object *corpus);

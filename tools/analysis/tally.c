@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "tools/analysis/tally.h"
 
+#include "common/arithmetic.h"
+
 uint64_t tally_quantile(const struct tally *tally, double share)
 {
     const struct key_entry *entry = tally->table.entries;
@@ -25,4 +27,26 @@ uint64_t tally_between(const struct tally *tally, uint64_t least, uint64_t most)
     for (size_t i = 0; i < tally->table.count && tally->table.entries[i].key <= most; i++)
         weight += tally->table.entries[i].key >= least ? tally->table.entries[i].value : 0;
     return weight;
+}
+
+double tally_sum_of_largest(const struct tally *tally, uint64_t weight)
+{
+    double sum = 0;
+    for (size_t i = tally->table.count; i-- > 0 && weight > 0;) {
+        const struct key_entry *entry = &tally->table.entries[i];
+        uint64_t taken = min_u64(weight, entry->value);
+        sum += (double)taken * (double)entry->key;
+        weight -= taken;
+    }
+    return sum;
+}
+
+bool tally_page_writes(struct tally *tally, const struct footprint *footprint, uint64_t page_bytes)
+{
+    struct footprint_walk walk = {.footprint = footprint, .page_bytes = page_bytes};
+    for (struct page_run run; footprint_next(&walk, &run);)
+        if (!tally_add(tally, run.writes, run.pages))
+            return false;
+    key_table_sort(&tally->table);
+    return true;
 }

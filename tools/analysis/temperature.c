@@ -103,14 +103,7 @@ static void add_lifetimes(const struct tally *counts, struct json_object *analys
         return;
     }
     uint64_t hot_pages = divide_up(counts->weight, 100);
-    double hot_writes = 0;
-    size_t i = counts->table.count;
-    for (uint64_t left = hot_pages; left > 0;) {
-        const struct key_entry *entry = &counts->table.entries[--i];
-        uint64_t pages = min_u64(left, entry->value);
-        hot_writes += (double)pages * (double)entry->key;
-        left -= pages;
-    }
+    double hot_writes = tally_sum_of_largest(counts, hot_pages);
     struct json_object *lifetimes = json_add_object(analysis, "lifetimes");
     json_add_real(lifetimes, "mean_writes", tally_mean(counts));
     json_add_count(lifetimes, "median_writes", tally_quantile(counts, 0.5));
@@ -118,21 +111,11 @@ static void add_lifetimes(const struct tally *counts, struct json_object *analys
     json_add_count(lifetimes, "most_writes", tally_quantile(counts, 1));
 }
 
-static bool count_writes(const struct survey *survey, uint64_t page_bytes, struct tally *counts)
-{
-    struct footprint_walk walk = {.footprint = &survey->footprint, .page_bytes = page_bytes};
-    for (struct page_run run; footprint_next(&walk, &run);)
-        if (!tally_add(counts, run.writes, run.pages))
-            return false;
-    key_table_sort(&counts->table);
-    return true;
-}
-
 static bool report(void *state, const struct survey *survey, struct json_object *analysis)
 {
     struct tally *counts = state;
     for (unsigned i = 0; i < PAGE_SIZES; i++)
-        if (!count_writes(survey, page_size_at(i), &counts[i]))
+        if (!tally_page_writes(&counts[i], &survey->footprint, page_size_at(i)))
             return false;
     const struct tally *own = &counts[floor_log2(survey->sizes.page_bytes / TRACE_SECTOR_BYTES)];
     add_partitions(own, true, analysis);

@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// A corpus is the analyses of several traces, and how each figure is spread over them. Most figures
+// of Yadgar et al. are such spreads. docs/analysis.md describes the JSON.
+#pragma once
+
+#include "tools/result/json.h"
+
+enum {
+    CORPUS_MOST_TRACES = 200 // so that the JSON can be read back
+};
+
+// Add each trace's analysis to its array "traces", and then summarize it.
+struct json_object *corpus_create(void);
+void corpus_summarize(struct json_object *corpus);
