@@ -1,0 +1,2 @@
+tool_sources += files('mean_field.c', 'model.c')
+tool_commands += 'model'
