@@ -12,6 +12,14 @@ setup_file() {
     "$SSDLAB" analyze trace --json=analysis.json
     "$SSDLAB" compare sim "${small[@]}" --workload=zipf:0.9 --gc=greedy,random,fifo --repeats=2 \
         --json=policies.json
+    "$SSDLAB" analyze trace "$ROOT/tests/traces/sqlite-ext4.trace.xz" --json=corpus.json
+    jq -n '{format: 1, kind: "reproduction", notes: ["A <paper>"], findings: [{title: "Figure 1", verdict: "differs",
+        claims: [{paper: "It <rises>.", ours: "It falls.", verdict: "differs"}], tables: [[["d", "WA"], ["2", "<5"]]],
+        commands: [["ssdlab", "a b"]], charts: [
+            {title: "<dots>", style: "dots", x: {label: "d", scale: "log"}, y: {label: "WA"},
+             curves: [{label: "ours", points: [[1, 9], [10, 4.5, 0.1]]}]},
+            {title: "bars", style: "bars", categories: ["a", "b"], curves: [{label: "", points: [[0, 2], [1, 3]]}]}]}]}' \
+        >reproduction.json
 }
 
 # texts SVG: a line for each text of a chart.
@@ -123,6 +131,38 @@ test_analyses_get_their_charts_and_an_overview() {
     expect_contains page.html "<td>$(jq -r '.rules[0].rule' other.json)</td>"
 }
 
+test_a_corpus_has_a_row_for_each_trace_and_charts_of_the_spread() {
+    watch_gnuplot
+    "$SSDLAB" report "$SHARED/corpus.json" -o page.html --charts=charts
+    expect_contains page.html 'sqlite-ext4.trace.xz</td>'
+    for name in partitions-needed lowest-ratio hot-writes read-amplification read-cost gain-by-waiting \
+        gain-by-distance; do
+        xmllint --noout "charts/1-$name.svg"
+    done
+    expect_equal "$(points 1)" "$(jq -r '.summary.partitions_for_ratio_2[] | "\(.page_size) \(.max)"' \
+        "$SHARED/corpus.json" | paste -sd ,)"
+}
+
+test_a_reproduction_has_its_verdicts_claims_charts_and_tables() {
+    watch_gnuplot
+    "$SSDLAB" report "$SHARED/reproduction.json" -o page.html --charts=charts
+    expect_contains page.html '<a href="#section-2">Figure 1</a></td><td><span class="verdict differs">differs'
+    expect_contains page.html '<td>It &#60;rises&#62;.</td><td>It falls.</td>'
+    expect_contains page.html '<td class="number">&#60;5</td>'
+    expect_contains page.html '<p>A &#60;paper&#62;</p>'
+    expect_equal "$(points 1)" '1 9,10 4.5'
+    expect_contains <(texts charts/2-chart.svg) '&lt;dots&gt;'
+    expect_contains <(texts charts/2-chart-2.svg) 3.000
+
+    jq '.findings[0].charts[0].curves |= [.[range(9) * 0]]' "$SHARED/reproduction.json" >nine.json
+    run "$SSDLAB" report nine.json -o page.html
+    expect_status 1
+    expect_contains stderr '8 curves a chart'
+    run "$SSDLAB" report "$SHARED/reproduction.json" "$SHARED/run.json" -o page.html
+    expect_status 1
+    expect_contains stderr 'a report of its own'
+}
+
 test_a_workload_has_a_row_for_each_phase() {
     jq -n '{format: 1, settings: {}, wa: 2.5, host_bytes_written: 3145728, workload: {
         load: {operations: 10, operations_per_second: 5, drive: {wa: 1.25}},
@@ -172,14 +212,18 @@ test_values_of_any_size_or_type_do_no_harm() {
         | .histograms |= {write_latency_ns})' "$SHARED/policies.json" >policies.json
     jq '{format, kind, rules, trace, write_counts, request_sizes, read_cost}' \
         "$SHARED/analysis.json" >analysis.json
+    jq '.traces |= map({trace, warnings, reads}) | .summary |= {hot_writes}' "$SHARED/corpus.json" >corpus.json
+    cp "$SHARED/reproduction.json" .
     for change in number:1e308 number:-1 number:1e19 number:1e-300 number:0 'number:"x"' \
         string:5 'string:""' 'number:[{}]'; do
-        for file in policies analysis; do
+        for file in policies analysis corpus reproduction; do
             jq --arg type "${change%%:*}" --argjson new "${change#*:}" \
                 'walk(if type == $type then $new else . end) + {format, kind}' \
                 $file.json >changed-$file.json
         done
-        run "$SSDLAB" report changed-*.json -o page.html
+        run "$SSDLAB" report changed-{policies,analysis,corpus}.json -o page.html
+        expect_status 0
+        run "$SSDLAB" report changed-reproduction.json -o page.html
         expect_status 0
     done
 }

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "common/check.h"
+#include "tools/analysis/corpus.h"
 #include "tools/compare/columns.h"
 #include "tools/report/analysis_charts.h"
 #include "tools/report/html.h"
@@ -63,17 +64,26 @@ static void print_rules(FILE *stream, struct json_object *rules)
     tables_end(stream);
 }
 
+// With a name, that stands in front of each message.
+static void print_warnings(FILE *stream, struct json_object *analysis, const char *name)
+{
+    struct json_object *warnings = json_get_array(analysis, "warnings");
+    for (size_t i = 0; i < json_length(warnings); i++) {
+        struct json_object *warning = json_object_array_get_idx(warnings, i);
+        struct words message = {0};
+        words_add(&message, "%s%s%s", name ? name : "", name ? ": " : "",
+                  json_get_text(warning, "message"));
+        tables_print_warning(stream, json_get_text(warning, "code"), message.items[0]);
+        words_free(&message);
+    }
+}
+
 void analyses_add_section(struct page *page, const char *title, struct json_object *analysis)
 {
     page_begin_section(page, title);
     const char *file = json_get_text(json_get_object(analysis, "trace"), "file");
     print_figures(page->stream, &analysis, &file, 1);
-    struct json_object *warnings = json_get_array(analysis, "warnings");
-    for (size_t i = 0; i < json_length(warnings); i++) {
-        struct json_object *warning = json_object_array_get_idx(warnings, i);
-        tables_print_warning(page->stream, json_get_text(warning, "code"),
-                             json_get_text(warning, "message"));
-    }
+    print_warnings(page->stream, analysis, NULL);
     print_rules(page->stream, json_get_array(analysis, "rules"));
     analysis_charts_add(page, analysis);
 }
@@ -94,4 +104,22 @@ void analyses_add_overview(struct page *page, const char *title,
                            "These charts have room for only part of the table.");
     analysis_charts_add_overview(page, &sources);
     words_free(&sources.labels);
+}
+
+void analyses_add_corpus(struct page *page, const char *title, struct json_object *corpus)
+{
+    struct json_object *traces = json_get_array(corpus, "traces"),
+                       *analyses[CORPUS_MOST_TRACES] = {0};
+    const char *names[CORPUS_MOST_TRACES] = {0};
+    size_t count = json_length(traces);
+    CHECK(count <= CORPUS_MOST_TRACES);
+    for (size_t i = 0; i < count; i++) {
+        analyses[i] = json_object_array_get_idx(traces, i);
+        names[i] = json_get_text(json_get_object(analyses[i], "trace"), "file");
+    }
+    page_begin_section(page, title);
+    print_figures(page->stream, analyses, names, count);
+    for (size_t i = 0; i < count; i++)
+        print_warnings(page->stream, analyses[i], names[i]);
+    analysis_charts_add_corpus(page, json_get_object(corpus, "summary"));
 }

@@ -24,7 +24,7 @@ struct analysis_recipe {
     bool is_in_overview; // with the recipe's own table and keys
     struct curve_recipe chart;
     const char *split_key;
-    const char *split_label;
+    const char *split_label; // with NULL, the value is left out of a curve's label
     const char *split_values[CHART_MOST_CURVES]; // those that get a curve
     struct line lines[MOST_LINES];
 };
@@ -89,6 +89,35 @@ static const struct analysis_recipe recipes[] = {
       {.label = "time of all reads", .unit_key = "_ns"}}, "flash", "", {"slc-mlc", "tlc"},
      {{"whole pages", .y_key = "full_ns"}, {"partial reads", .y_key = "partial_ns"}}},
 };
+
+#define QUARTILES .lines = {{"most", .y_key = "max"}, {"75th percentile", .y_key = "p75"}, \
+                            {"median", .y_key = "p50"}, {"25th percentile", .y_key = "p25"}}
+
+static const struct analysis_recipe corpus_recipes[] = {
+    {"Temperatures", .chart = {"partitions-needed", "Partitions needed for a ratio of 2", NULL,
+      "partitions_for_ratio_2", SHAPE_POINTS, PAGE_SIZE, {.label = "partitions"}}, QUARTILES},
+    {.chart = {"lowest-ratio", "What partitions can separate, median",
+      "The lowest ratio between the hottest and the coldest page of a partition.", "lowest_ratio",
+      SHAPE_POINTS, PAGE_SIZE, {"p50", "ratio of write counts", .scale = SCALE_LOG}},
+     "partitions", "partitions: ", {"2", "4", "8", "16"}},
+    {.chart = {"hot-writes", "Writes to the hottest pages", NULL, "hot_writes", SHAPE_POINTS,
+      {"pages_share", "hottest pages (% of those touched)", .factor = 100, .scale = SCALE_LOG},
+      {.label = "writes (%)", .factor = 100, .most = 100}}, QUARTILES},
+
+    {"Reads and the page size", .chart = {"read-amplification", "Read amplification, one page cached",
+      NULL, "read_amplification", SHAPE_POINTS, PAGE_SIZE,
+      {.label = "NAND bytes per host byte", .scale = SCALE_LOG}}, "cache_pages", NULL, {"1"}, QUARTILES},
+    {.chart = {"read-cost", "Cost of reads, median", NULL, "full_read_cost", SHAPE_POINTS, PAGE_SIZE,
+      {"p50", .label = "time, over that with 512-byte pages"}}, "flash", "", {"slc-mlc", "tlc"},
+     {{.label = "whole pages"}, {"partial reads", .table = "partial_read_cost"}}},
+
+    {"Locality of writes", .chart = {"gain-by-waiting", "What waiting adds to P(D,T)",
+      "From the next request to the next 5,000.", "locality_by_distance", SHAPE_POINTS, DISTANCE,
+      {.label = "difference (points)", .factor = 100, .most = 100}}, QUARTILES},
+    {.chart = {"gain-by-distance", "What distance adds to P(D,T)", "From 1 page to 1,024.",
+      "locality_by_window", SHAPE_POINTS, {"window", "window T (requests)", .scale = SCALE_LOG},
+      {.label = "difference (points)", .factor = 100, .most = 100}}, QUARTILES},
+};
 // clang-format on
 
 static const char *split_value(struct json_object *row, const char *key)
@@ -124,8 +153,11 @@ static void add_line(struct curve_sources *sources, const struct analysis_recipe
     for (size_t i = 0; i < CHART_MOST_CURVES && (i == 0 || recipe->split_values[i]); i++) {
         const char *value = recipe->split_key ? recipe->split_values[i] : "";
         sources->items[sources->labels.count] = extract(recipe, line, table, value);
-        words_add(&sources->labels, "%s%s%s%s", recipe->split_key ? recipe->split_label : "", value,
-                  recipe->split_key && line->label ? ", " : "", line->label ? line->label : "");
+        words_add(&sources->labels, "%s", "");
+        if (recipe->split_label)
+            words_extend(&sources->labels, "%s%s%s", recipe->split_label, value,
+                         line->label ? ", " : "");
+        words_extend(&sources->labels, "%s", line->label ? line->label : "");
     }
 }
 
@@ -146,14 +178,25 @@ static void add_chart(struct page *page, const struct analysis_recipe *recipe,
     words_free(&sources.labels);
 }
 
-void analysis_charts_add(struct page *page, struct json_object *analysis)
+static void add_charts(struct page *page, const struct analysis_recipe *list, size_t count,
+                       struct json_object *tables)
 {
-    for (size_t i = 0; i < COUNT_OF(recipes); i++) {
-        if (recipes[i].heading)
-            page_begin_charts(page, recipes[i].heading);
-        add_chart(page, &recipes[i], analysis);
+    for (size_t i = 0; i < count; i++) {
+        if (list[i].heading)
+            page_begin_charts(page, list[i].heading);
+        add_chart(page, &list[i], tables);
     }
     page_end_charts(page);
+}
+
+void analysis_charts_add(struct page *page, struct json_object *analysis)
+{
+    add_charts(page, recipes, COUNT_OF(recipes), analysis);
+}
+
+void analysis_charts_add_corpus(struct page *page, struct json_object *summary)
+{
+    add_charts(page, corpus_recipes, COUNT_OF(corpus_recipes), summary);
 }
 
 void analysis_charts_add_overview(struct page *page, const struct curve_sources *analyses)

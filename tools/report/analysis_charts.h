@@ -8,3 +8,6 @@ void analysis_charts_add(struct page *page, struct json_object *analysis);
 
 // One curve for each analysis in a chart.
 void analysis_charts_add_overview(struct page *page, const struct curve_sources *analyses);
+
+// From the member "summary" of a corpus.
+void analysis_charts_add_corpus(struct page *page, struct json_object *summary);

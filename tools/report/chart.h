@@ -15,6 +15,7 @@ enum chart_style {
     CHART_LINES,
     CHART_STEPS,  // y holds from each x to the next
     CHART_POINTS, // joined, with a bar for each spread
+    CHART_DOTS,   // not joined
     CHART_BARS,   // lying down: y is the length, and x the index of a category
 };
 

@@ -7,8 +7,10 @@
 #include <string.h>
 
 #include "common/check.h"
+#include "tools/analysis/corpus.h"
 #include "tools/compare/label.h"
 #include "tools/compare/sweep.h"
+#include "tools/report/reproduction.h"
 #include "tools/result/result.h"
 
 enum {
@@ -20,9 +22,19 @@ enum {
 
 static const char NAME_AXIS[] = "result";
 
-static bool is_analysis(struct json_object *json)
+static bool is_kind(struct json_object *json, const char *kind)
 {
-    return strcmp(json_get_text(json, "kind"), "analysis") == 0;
+    return strcmp(json_get_text(json, "kind"), kind) == 0;
+}
+
+// The list for a file that is not a single result, or else NULL.
+static struct document_list *list_for(struct documents *documents, struct json_object *json)
+{
+    return comparison_is_one(json)         ? &documents->comparisons
+           : is_kind(json, "analysis")     ? &documents->analyses
+           : is_kind(json, "corpus")       ? &documents->corpora
+           : is_kind(json, "reproduction") ? &documents->reproductions
+                                           : NULL;
 }
 
 static bool has_few_warnings(struct json_object *json)
@@ -46,11 +58,12 @@ static bool is_within_limits(struct json_object *comparison)
     return ok;
 }
 
-static bool check_document(struct json_object *json, const char *path, struct problem *problem)
+static bool check_document(struct json_object *json, bool has_list, const char *path,
+                           struct problem *problem)
 {
     double format = json_get_number(json, "format");
     bool is_result = json_get_object(json, "settings") != NULL;
-    if (isnan(format) || !(is_result || is_analysis(json) || comparison_is_one(json)))
+    if (isnan(format) || !(is_result || has_list))
         return problem_set(problem,
                            "%s is not a result, a comparison or an analysis: --json of sim, vm, "
                            "log, compare or analyze writes one",
@@ -58,6 +71,10 @@ static bool check_document(struct json_object *json, const char *path, struct pr
     if (format != RESULT_FORMAT)
         return problem_set(problem, "%s has format %g, and this ssdlab reads format %d", path,
                            format, RESULT_FORMAT);
+    if (is_kind(json, "reproduction"))
+        return reproduction_check(json, path, problem);
+    if (is_kind(json, "corpus") && json_length(json_get_array(json, "traces")) > CORPUS_MOST_TRACES)
+        return problem_set(problem, "%s is past the limit of %d traces", path, CORPUS_MOST_TRACES);
     if (comparison_is_one(json) && comparison_row_count(json) == 0)
         return problem_set(problem, "%s is a comparison with no rows", path);
     if (!has_few_warnings(json) || (comparison_is_one(json) && !is_within_limits(json)))
@@ -117,10 +134,12 @@ bool documents_read(struct documents *documents, char *const *paths, size_t coun
     bool ok = true;
     for (size_t i = 0; ok && i < count; i++) {
         struct json_object *json = json_read(paths[i], problem);
-        ok = json && check_document(json, paths[i], problem);
-        struct document_list *list = comparison_is_one(json) ? &documents->comparisons
-                                     : is_analysis(json)     ? &documents->analyses
-                                                             : &results;
+        struct document_list *list = list_for(documents, json);
+        ok = json && check_document(json, list != NULL, paths[i], problem);
+        if (ok && list == &documents->reproductions && count > 1)
+            ok = problem_set(problem, "%s is a reproduction, which takes a report of its own",
+                             paths[i]);
+        list = list ? list : &results;
         list->items[list->names.count] = json;
         add_name(&list->names, paths, count, i);
     }
@@ -134,6 +153,8 @@ void documents_free(struct documents *documents)
 {
     free_list(&documents->comparisons);
     free_list(&documents->analyses);
+    free_list(&documents->corpora);
+    free_list(&documents->reproductions);
 }
 
 static bool needs_name(const char *name, const char *value)

@@ -18,6 +18,8 @@ struct document_list {
 struct documents {
     struct document_list comparisons; // the single results are the last, as a comparison by name
     struct document_list analyses;
+    struct document_list corpora;
+    struct document_list reproductions; // one at the most, and then there is nothing else
 };
 
 // Call documents_free() whatever the outcome.

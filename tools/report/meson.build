@@ -10,6 +10,7 @@ tool_sources += files(
   'page.c',
   'phases.c',
   'report.c',
+  'reproduction.c',
   'results.c',
   'script.c',
   'side_by_side.c',

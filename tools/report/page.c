@@ -35,6 +35,10 @@ static const char head[] =
     "small, .note, figcaption, footer { color: #555; font-size: 13px; font-weight: normal }\n"
     ".warning { background: #fff6e0; border-left: 4px solid #e69f00; padding: .4em .9em;\n"
     "  margin: .4em 0 }\n"
+    ".verdict { padding: .1em .6em; border-radius: 4px; background: #e3e6e9; font-weight: bold;\n"
+    "  white-space: nowrap }\n"
+    ".reproduced { background: #c8eedd }\n"
+    ".differs { background: #ffe2b3 }\n"
     ".charts { display: grid; gap: 1em;\n"
     "  grid-template-columns: repeat(auto-fill, minmax(min(460px, 100%), 1fr)) }\n"
     "figure { margin: 0; padding: .3em; border: 1px solid #e3e6e9; border-radius: 6px;\n"
@@ -46,6 +50,13 @@ static const char head[] =
     "footer { margin-top: 3em }\n"
     "</style>\n";
 
+void page_print_link(struct page *page, size_t section, const char *title)
+{
+    fprintf(page->stream, "<a href=\"#section-%zu\">", section);
+    html_print_text(page->stream, title);
+    fputs("</a>", page->stream);
+}
+
 void page_begin(struct page *page, const char *title, const struct words *sections)
 {
     fputs(head, page->stream);
@@ -56,9 +67,9 @@ void page_begin(struct page *page, const char *title, const struct words *sectio
         return;
     fputs("\n<nav><ol>\n", page->stream);
     for (size_t i = 0; i < sections->count; i++) {
-        fprintf(page->stream, "<li><a href=\"#section-%zu\">", i + 1);
-        html_print_text(page->stream, sections->items[i]);
-        fputs("</a></li>\n", page->stream);
+        fputs("<li>", page->stream);
+        page_print_link(page, i + 1, sections->items[i]);
+        fputs("</li>\n", page->stream);
     }
     fputs("</ol></nav>\n", page->stream);
 }
@@ -115,7 +126,8 @@ static bool save_chart(struct page *page, const char *name, const char *svg)
 static void print_figure(struct page *page, const struct chart *chart, const char *svg)
 {
     if (!page->has_open_charts) {
-        html_print_element(page->stream, "h3", page->waiting_heading);
+        if (page->waiting_heading)
+            html_print_element(page->stream, "h3", page->waiting_heading);
         fputs("\n<div class=\"charts\">\n", page->stream);
         page->has_open_charts = true;
     }

@@ -21,9 +21,13 @@ struct page {
 void page_begin(struct page *page, const char *title, const struct words *sections);
 void page_end(struct page *page);
 
+// A link to the section that has this number.
+void page_print_link(struct page *page, size_t section, const char *title);
+
 void page_begin_section(struct page *page, const char *title);
 
-// Charts flow in columns until the next heading or the end. A heading appears only if a chart does.
+// Charts flow in columns until the next heading or the end. A heading appears only if a chart does,
+// and may be NULL.
 void page_begin_charts(struct page *page, const char *heading);
 void page_end_charts(struct page *page);
 

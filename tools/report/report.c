@@ -10,24 +10,31 @@
 #include "tools/cli/arguments.h"
 #include "tools/cli/output_file.h"
 #include "tools/report/analyses.h"
+#include "tools/report/reproduction.h"
 #include "tools/report/results.h"
 
 static void print_page(struct page *page, const char *title, const struct documents *documents)
 {
     const struct document_list *comparisons = &documents->comparisons;
     const struct document_list *analyses = &documents->analyses;
+    const struct document_list *corpora = &documents->corpora;
     struct words sections = {0};
     words_append(&sections, &comparisons->names);
     if (analyses->names.count > 1)
         words_add(&sections, "Traces");
     words_append(&sections, &analyses->names);
+    words_append(&sections, &corpora->names);
     page_begin(page, title, &sections);
+    if (documents->reproductions.names.count > 0)
+        reproduction_add_sections(page, "Verdicts", documents->reproductions.items[0]);
     for (size_t i = 0; i < comparisons->names.count; i++)
         results_add_section(page, comparisons->names.items[i], comparisons->items[i]);
     if (analyses->names.count > 1)
         analyses_add_overview(page, sections.items[comparisons->names.count], analyses);
     for (size_t i = 0; i < analyses->names.count; i++)
         analyses_add_section(page, analyses->names.items[i], analyses->items[i]);
+    for (size_t i = 0; i < corpora->names.count; i++)
+        analyses_add_corpus(page, corpora->names.items[i], corpora->items[i]);
     page_end(page);
     words_free(&sections);
 }

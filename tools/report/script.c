@@ -146,12 +146,14 @@ static void print_legend_entry(const struct script *script, size_t curve, double
 {
     const struct chart *chart = script->chart;
     bool is_bar = chart->style == CHART_BARS;
-    fputs("set arrow", script->stream);
-    print_place(script, "from", x + (is_bar ? 16 : 0), y);
-    print_place(script, "to", x + LEGEND_SAMPLE - 6, y);
-    fprintf(script->stream, " nohead linecolor '%s' linewidth %d dashtype %s\n",
-            looks[curve].colour, is_bar ? 12 : 2, is_bar ? "solid" : looks[curve].dashes);
-    if (chart->style == CHART_POINTS) {
+    if (chart->style != CHART_DOTS) {
+        fputs("set arrow", script->stream);
+        print_place(script, "from", x + (is_bar ? 16 : 0), y);
+        print_place(script, "to", x + LEGEND_SAMPLE - 6, y);
+        fprintf(script->stream, " nohead linecolor '%s' linewidth %d dashtype %s\n",
+                looks[curve].colour, is_bar ? 12 : 2, is_bar ? "solid" : looks[curve].dashes);
+    }
+    if (chart->style == CHART_POINTS || chart->style == CHART_DOTS) {
         fputs("set label ''", script->stream);
         print_place(script, "at", x + (LEGEND_SAMPLE - 6) / 2.0, y);
         fprintf(script->stream, " point pointtype %d pointsize 0.8 linecolor '%s'\n",
@@ -302,14 +304,17 @@ static void print_bars(const struct script *script, size_t index, size_t title)
 static void print_line(const struct script *script, size_t index, size_t title)
 {
     const struct chart *chart = script->chart;
-    bool has_points = chart->style == CHART_POINTS || chart->curves[index].count == 1;
+    bool has_line = chart->style != CHART_DOTS;
+    bool has_points = !has_line || chart->style == CHART_POINTS || chart->curves[index].count == 1;
     const char *style = chart->style == CHART_STEPS ? "steps" : "lines";
-    fprintf(script->stream,
-            "$c%zu using 1:2 with %s linewidth 1.8 linecolor '%s' dashtype %s title '~%zu~'", index,
-            style, looks[index].colour, looks[index].dashes, title);
+    if (has_line)
+        fprintf(script->stream,
+                "$c%zu using 1:2 with %s linewidth 1.8 linecolor '%s' dashtype %s title '~%zu~'%s",
+                index, style, looks[index].colour, looks[index].dashes, title,
+                has_points ? ", " : "");
     if (has_points)
         fprintf(script->stream,
-                ", $c%zu using 1:2:3 with yerrorbars pointtype %d pointsize 0.8 linecolor '%s' "
+                "$c%zu using 1:2:3 with yerrorbars pointtype %d pointsize 0.8 linecolor '%s' "
                 "title '~%zu~'",
                 index, looks[index].symbol, looks[index].colour, title);
 }
