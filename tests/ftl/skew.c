@@ -54,12 +54,6 @@ struct ftl *workload_open(struct workload *workload, struct skew skew, const cha
     if (skew.four_files)
         four_files_rate(workload);
     aliases_build(workload);
-    // The table's Zipf figures for the oracle are those of a cut whose hottest partition fills a
-    // superblock. Cut by ratio alone, the hottest few hundred units get eight tiny partitions that
-    // cost nothing to collect, and greedy's WA is 9% and 18% lower. So the oracle is told that the
-    // units of the first superblock are equally hot.
-    for (uint32_t i = 0; skew.zipf > 0 && i < settings.pages_per_block; i++)
-        workload->rates[i] = workload->rates[settings.pages_per_block];
     return drive_open_with(text, &(struct ftl_hooks){.write_rates = workload->rates});
 }
 

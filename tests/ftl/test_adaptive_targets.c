@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// What the adaptive placement must reach. scripts/adaptive-table has the full comparison.
+// What the adaptive placement must reach. scripts/adaptive-table has the full comparison, and
+// tests/cli/adaptive_endurance.sh its endurance.
 #include "common/check.h"
 #include "tests/ftl/support.h"
 #include "tools/sim/distribution.h"
@@ -22,7 +23,7 @@ static uint64_t units_of(const struct ftl *ftl)
     return ftl_settings(ftl)->user_bytes / 4096;
 }
 
-// `workload` is zones, as "90/10,10/90", or a Zipf's exponent. Stops early if a block wears out.
+// `workload` is zones, as "90/10,10/90", or a Zipf's exponent.
 static double wa_over(struct ftl *ftl, const char *workload, double drives, uint64_t seed)
 {
     struct distribution_spec spec = {.kind = DISTRIBUTION_ZIPF};
@@ -33,7 +34,7 @@ static double wa_over(struct ftl *ftl, const char *workload, double drives, uint
     struct random random = random_make(seed, "targets");
     uint64_t coming[FTL_PREFETCH_DISTANCE], writes = (uint64_t)(drives * (double)units_of(ftl));
     ftl_stats_reset(ftl, 0);
-    for (uint64_t i = 0; i < writes && (i % 1024 || !ftl_health(ftl).worn_out); i++) {
+    for (uint64_t i = 0; i < writes; i++) {
         uint64_t *offset = &coming[i % FTL_PREFETCH_DISTANCE];
         if (i >= FTL_PREFETCH_DISTANCE)
             write_at(ftl, *offset, 4096, 0);
@@ -127,44 +128,6 @@ TEST(shared_records_serve_zones_and_do_no_harm_where_heat_is_scattered)
                    1.03 * steady_wa(SMALLER_DRIVE "gc=cost-benefit", "1.0"));
 }
 
-static double endurance_of(const char *policy, const char *workload, bool is_paced)
-{
-    struct ftl *ftl = drive_open(
-        SMALLER_DRIVE "blocks-per-plane=512 wear-leveling=static pe-limit=100 gc-pacing=%s %s",
-        is_paced ? "on" : "off", policy);
-    wa_over(ftl, workload, 1000, 1);
-    assert_true(ftl_health(ftl).worn_out);
-    double drives = (double)ftl_counters(ftl)->host_units_written / (double)units_of(ftl);
-    drive_close(ftl);
-    return drives;
-}
-
-// Against the three that come nearest. By default hotcold is set up for exactly the 90/10 workload.
-// There the two are level without pacing, and with it hotcold lasts 0.5% longer over 20 seeds.
-static void rivals_outlast(bool is_paced)
-{
-    static const char *const workloads[] = {"80/20,20/80", "90/10,10/90", "95/5,5/95"};
-    static const char *const rivals[] = {"placement=dac gc=cost-benefit",
-                                         "placement=hotcold gc=cost-benefit gc-age-exponent=1",
-                                         "placement=partitions gc=cost-benefit gc-age-exponent=1"};
-    for (size_t i = 0; i < COUNT_OF(workloads); i++) {
-        double ours = endurance_of(ADAPTIVE, workloads[i], is_paced);
-        for (size_t j = 0; j < COUNT_OF(rivals); j++)
-            if (!(is_paced && strstr(workloads[i], "90/10") && strstr(rivals[j], "hotcold")))
-                assert_at_most(rivals[j], endurance_of(rivals[j], workloads[i], is_paced), ours);
-    }
-}
-
-TEST(it_endures_longest_without_pacing)
-{
-    rivals_outlast(false);
-}
-
-TEST(with_pacing_it_endures_longest_but_for_hotcold_on_its_own_workload)
-{
-    rivals_outlast(true);
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -173,8 +136,6 @@ int main(void)
         cmocka_unit_test(uniform_writes_lose_nothing),
         cmocka_unit_test(sequential_writes_cost_next_to_nothing),
         cmocka_unit_test(shared_records_serve_zones_and_do_no_harm_where_heat_is_scattered),
-        cmocka_unit_test(it_endures_longest_without_pacing),
-        cmocka_unit_test(with_pacing_it_endures_longest_but_for_hotcold_on_its_own_workload),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

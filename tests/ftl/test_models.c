@@ -49,7 +49,7 @@ TEST(uniform_writes_match_the_analytic_models)
     };
     for (size_t i = 0; i < sizeof rows / sizeof *rows; i++)
         assert_wa(uniform, "blocks-per-plane=10000 pages-per-block=64", rows[i].policies, 2, 2,
-                  rows[i].wa, 0.02);
+                  rows[i].wa, 0.006);
 }
 
 TEST(skewed_writes_match_the_independent_simulation)
@@ -65,21 +65,21 @@ TEST(skewed_writes_match_the_independent_simulation)
     };
     static const struct {
         struct skew skew;
-        double wa[7];
+        double wa[7]; // the simulation has no figures for the oracle under Zipf
     } rows[] = {
         {{.name = "uniform"}, {4.21, 4.22, 4.23, 4.31, 4.31, 4.24, 4.24}},
         {{.name = "zones:80/20", .hot_space = 0.2}, {4.56, 4.50, 3.90, 3.82, 3.67, 4.22, 3.13}},
         {{.name = "zones:90/10", .hot_space = 0.1}, {5.17, 4.79, 2.98, 2.68, 2.58, 4.16, 2.23}},
         {{.name = "zones:95/5", .hot_space = 0.05}, {5.99, 4.91, 2.20, 1.75, 1.82, 4.01, 1.66}},
-        {{.name = "zipf:0.8", .zipf = 0.8}, {5.29, 4.51, 3.92, 3.41, 3.66, 4.16, 3.08}},
-        {{.name = "zipf:1.0", .zipf = 1.0}, {6.38, 4.46, 2.92, 2.35, 2.61, 3.37, 2.11}},
+        {{.name = "zipf:0.8", .zipf = 0.8}, {5.29, 4.51, 3.92, 3.41, 3.66}},
+        {{.name = "zipf:1.0", .zipf = 1.0}, {6.38, 4.46, 2.92, 2.35, 2.61}},
     };
     for (size_t row = 0; row < sizeof rows / sizeof *rows; row++) {
-        for (size_t column = 0; column < 7; column++) {
-            bool many_streams =
-                column == 3 || column == 4 || (column > 4 && rows[row].skew.zipf > 0);
+        for (size_t column = 0; column < 7 && rows[row].wa[column] > 0; column++) {
+            // In these three columns, paced GC gains up to 3.5% on the sharpest skews.
+            bool gains_by_pacing = column == 1 || column == 2 || column == 5;
             assert_wa(rows[row].skew, "blocks-per-plane=1024 pages-per-block=512 spare=0.125",
-                      columns[column], 16, 8, rows[row].wa[column], many_streams ? 0.08 : 0.04);
+                      columns[column], 16, 8, rows[row].wa[column], gains_by_pacing ? 0.04 : 0.01);
         }
     }
 }
@@ -88,18 +88,18 @@ TEST(plans_fio_mix_matches_the_independent_simulation)
 {
     static const char drive[] = "blocks-per-plane=1024 pages-per-block=512 spare=0.0625";
     const struct skew files = {.name = "four files", .four_files = true};
-    assert_wa(files, drive, "placement=single", 4, 4, 4.55, 0.04);
-    assert_wa(files, drive, "placement=dwf", 4, 4, 4.17, 0.04);
-    assert_wa(files, drive, "placement=partitions temperatures=oracle", 4, 4, 3.99, 0.08);
+    assert_wa(files, drive, "placement=single", 4, 4, 4.55, 0.03);
+    assert_wa(files, drive, "placement=dwf", 4, 4, 4.17, 0.03);
+    assert_wa(files, drive, "placement=partitions temperatures=oracle", 4, 4, 3.99, 0.03);
     assert_wa(files, drive, "placement=partitions temperatures=oracle gc=cost-benefit", 4, 4, 3.31,
-              0.08);
+              0.03);
 }
 
 TEST(very_hot_data_matches_the_d_choices_paper)
 {
     assert_wa((struct skew){.name = "zones:99/1", .hot_space = 0.01},
               "blocks-per-plane=10000 pages-per-block=32 spare=0.10", "gc=d-choices gc-choices=10",
-              40, 20, 1.575, 0.02);
+              40, 20, 1.575, 0.005);
 }
 
 int main(void)
