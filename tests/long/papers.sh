@@ -1,0 +1,40 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+# The short form of each paper. Together they take about a quarter of an hour on two processors.
+# shellcheck source=tests/lib.sh
+. "$(dirname "$0")/../lib.sh"
+
+# expect_claim PAPER TEXT: the claim that has this text holds.
+expect_claim() {
+    expect_json "out/$1-short.json" '[.findings[].claims[] | select(.paper | contains($text)) | .verdict] | unique == ["reproduced"]' \
+        --arg text "$2"
+}
+
+reproduce() {
+    local traces=${SSDLAB_TRACES:-$ROOT/../shared/traces}
+    [[ $1 == plan || -d $traces ]] || skip "there are no public traces in $traces"
+    [[ -d $traces ]] || traces=.
+    "$ROOT/scripts/reproduce" "$1" --short --traces="$traces" --output=out >verdicts
+    note "$(cut -c 1-16 verdicts | grep -v '^The\|^$' | sort | uniq -c | xargs)"
+}
+
+test_plan() {
+    reproduce plan
+    expect_claim plan 'lowers WA by 42%'
+    expect_claim plan 'is 2.3 times'
+    expect_claim plan 'is faster than the baseline'
+}
+
+test_d_choices() {
+    reproduce d-choices
+    expect_claim d-choices 'gives the figures below'
+    expect_claim d-choices 'it is very low'
+}
+
+test_workload_characteristics() {
+    reproduce workload-characteristics
+    expect_claim workload-characteristics 'Larger pages raise WA'
+    expect_claim workload-characteristics 'diminishing returns'
+}
+
+run_tests "$@"
