@@ -152,15 +152,16 @@ struct mean_field mean_field_solve(const struct mean_field_drive *drive)
 {
     size_t columns = drive->pages_per_block + 1,
            rows = drive->pe_limit + (size_t)widest_rows(drive);
+    double *shares = zeros(2 * rows * columns), *rates = zeros(2 * columns);
     struct equations equations = {
         .drive = drive,
         .columns = columns,
         .rows = rows,
         .end = 2,
-        .shares = zeros(rows * columns),
-        .guess = zeros(rows * columns),
-        .victim_rates = zeros(columns),
-        .death_rates = zeros(columns),
+        .shares = shares,
+        .guess = shares + rows * columns,
+        .victim_rates = rates,
+        .death_rates = rates + columns,
     };
     struct mean_field solution = {calloc(drive->pe_limit + 1, sizeof *solution.lives), zeros(rows),
                                   rows};
@@ -177,10 +178,8 @@ struct mean_field mean_field_solve(const struct mean_field_drive *drive)
     }
     for (size_t row = equations.low; row < equations.end; row++)
         solution.wear[row] = row_sum(&equations, row);
-    free(equations.shares);
-    free(equations.guess);
-    free(equations.victim_rates);
-    free(equations.death_rates);
+    free(shares);
+    free(rates);
     return solution;
 }
 
