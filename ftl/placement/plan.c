@@ -31,7 +31,9 @@ static void lay_out(struct layout *layout, const struct settings *settings)
     layout_add(layout, "gc", -1, settings->superblock_width);
     layout_add(layout, "wide", -1, settings->superblock_width);
     layout_add(layout, "narrow", -1, settings->small_width);
-    for (int class = 0; settings->plan_predictor && class < LIFETIME_CLASSES; class ++) {
+    // The authors' code opens the classes' superblocks even if no predictor fills them.
+    bool has_classes = settings->plan_predictor || settings->held_superblocks > 0;
+    for (int class = 0; has_classes && class < LIFETIME_CLASSES; class ++) {
         layout_add(layout, "wide", class, settings->superblock_width);
         layout_add(layout, "narrow", class, settings->small_width);
     }

@@ -84,6 +84,7 @@ TEST(held_superblocks_take_their_blocks_before_anything_is_written)
         {"placement=dwf", 18 * 64},
         {"placement=plan", 10 * 64 + 9 * 16},
         {"placement=dwf superblock-width=1/8", 18 * 8},
+        {"placement=plan plan-predictor=off", 10 * 64 + 9 * 16},
     };
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         struct ftl *ftl =
