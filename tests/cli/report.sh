@@ -14,7 +14,8 @@ setup_file() {
         --json=policies.json
     "$SSDLAB" analyze trace "$ROOT/tests/traces/sqlite-ext4.trace.xz" --json=corpus.json
     jq -n '{format: 1, kind: "reproduction", notes: ["A <paper>"], findings: [{title: "Figure 1", verdict: "differs",
-        claims: [{paper: "It <rises>.", ours: "It falls.", verdict: "differs"}], tables: [[["d", "WA"], ["2", "<5"]]],
+        claims: [{paper: "It <rises>.", ours: "It falls.", verdict: "differs"}, {verdict: "reproduced"}],
+        tables: [[["d", "WA"], ["2", "<5"]]],
         commands: [["ssdlab", "a b"]], charts: [
             {title: "<dots>", style: "dots", x: {label: "d", scale: "log"}, y: {label: "WA"},
              curves: [{label: "ours", points: [[1, 9], [10, 4.5, 0.1]]}]},
@@ -147,6 +148,7 @@ test_a_reproduction_has_its_verdicts_claims_charts_and_tables() {
     watch_gnuplot
     "$SSDLAB" report "$SHARED/reproduction.json" -o page.html --charts=charts
     expect_contains page.html '<a href="#section-2">Figure 1</a></td><td><span class="verdict differs">differs'
+    expect_contains page.html '>1 of 2</td>'
     expect_contains page.html '<td>It &#60;rises&#62;.</td><td>It falls.</td>'
     expect_contains page.html '<td class="number">&#60;5</td>'
     expect_contains page.html '<p>A &#60;paper&#62;</p>'

@@ -151,6 +151,17 @@ static void print_verdict(FILE *stream, struct json_object *finding)
                        verdict);
 }
 
+// One claim that differs decides a finding's verdict, so the overview also says how many hold.
+static void print_claim_count(FILE *stream, struct json_object *claims)
+{
+    size_t reproduced = 0;
+    for (size_t i = 0; i < json_length(claims); i++)
+        reproduced += strcmp(json_get_text(item(claims, i), "verdict"), "reproduced") == 0;
+    char text[64];
+    snprintf(text, sizeof text, "%zu of %zu", reproduced, json_length(claims));
+    tables_print_cell(stream, text, true);
+}
+
 // What the paper says and what we measured stand side by side, a claim a row.
 static void print_claims(FILE *stream, struct json_object *claims)
 {
@@ -202,6 +213,7 @@ void reproduction_add_sections(struct page *page, const char *title,
     tables_begin(page->stream);
     tables_print_title(page->stream, "figure or table", "", false);
     tables_print_title(page->stream, "verdict", "", false);
+    tables_print_title(page->stream, "claims reproduced", "", true);
     for (size_t i = 0; i < json_length(findings); i++) {
         tables_begin_row(page->stream, i);
         fputs("<td>", page->stream);
@@ -209,6 +221,7 @@ void reproduction_add_sections(struct page *page, const char *title,
         fputs("</td><td>", page->stream);
         print_verdict(page->stream, item(findings, i));
         fputs("</td>", page->stream);
+        print_claim_count(page->stream, json_get_array(item(findings, i), "claims"));
     }
     tables_end(page->stream);
     for (size_t i = 0; i < json_length(findings); i++)
