@@ -81,7 +81,7 @@ def select(traces: list[Trace], selection: Selection) -> tuple[list[Trace], str]
         return papers, f"This is over the {len(papers)} traces that have {selection.papers_text}, as in the paper."
     if len(usable) < 2:
         return [], f"It needs two traces with {selection.usable_text}, and --traces has {len(usable)}."
-    return usable, (f"The paper takes traces with {selection.papers_text}. Only {len(papers)} here are such, so "
+    return usable, (f"The paper takes traces with {selection.papers_text}. Here they number {len(papers)}, so "
                     f"this is over all {len(usable)} that have {selection.usable_text}, however short.")
 
 

@@ -3,7 +3,7 @@
 import statistics
 
 from papers.corpus import Experiment, Selection, Trace, one_row, rows_with, spread_curves, summary_of
-from papers.findings import Axis, Chart, Claim, Finding, Point, listed, rises
+from papers.findings import Axis, Chart, Claim, Finding, Point, counted, listed, rises
 from papers.lab import Json, Lab
 
 SECTOR = 512
@@ -61,7 +61,7 @@ def figure_12(lab: Lab, traces: list[Trace], paper: str, finding: Finding) -> No
 
 def figure_17(lab: Lab, traces: list[Trace], paper: str, finding: Finding) -> None:
     dots: dict[str, list[Point]] = {
-        f"{pages} pages cached": [(row["estimated"], row["simulated"]) for trace in traces
+        f"{counted(pages, 'page')} cached": [(row["estimated"], row["simulated"]) for trace in traces
                                   for row in [amplification(trace, 16384, pages)]] for pages in (0, 1, 16)}
     medians = [statistics.median(y / x for x, y in points) for points in dots.values()]
     finding.claims = [Claim(paper, f"With 0, 1 and 16 pages cached, the median of simulated over estimated is "
@@ -87,13 +87,14 @@ def figure_18(lab: Lab, traces: list[Trace], paper: str, finding: Finding) -> No
             f"For {below} traces of {len(rows)}, misaligned reads cost more than the cache saves." if below else ""))
         finding.charts.append(Chart(case, Axis("discount"), Axis("estimated less simulated"),
                                     {"": list(zip(discounts, savings))}, "dots",
-                                    f"{below} dot(s) lie below zero, and are not drawn." if below else ""))
+                                    f"It leaves out {counted(below, 'dot')} below zero." if below else ""))
 
 
 EXPERIMENTS = [
     Experiment("Figure 10: read amplification", "It rises steadily with the page size.", FOR_READS, figure_10),
     Experiment("Figure 11: read cost of single traces",
-               "Typically, larger pages lower the cost of reads up to 4 KiB, and raise it beyond.", FOR_READS, figure_11),
+               "Typically, larger pages lower the cost of reads up to 4 KiB, and raise it beyond.",
+               FOR_READS, figure_11),
     Experiment("Figure 12: read cost with and without partial reads",
                "Partial reads take away what large pages add to the cost.", FOR_READS, figure_12),
     Experiment("Figure 17: simulated against estimated read amplification",

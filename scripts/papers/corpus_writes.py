@@ -39,7 +39,7 @@ def figure_1(lab: Lab, traces: list[Trace], paper: str, finding: Finding) -> Non
             if one_row(trace.analysis["by_page_size"], page_size=SECTOR)["partitions_needed"]["2"] < 2]
     finding.claims = [
         Claim(paper, f"They need {two['min']:g} to {two['max']:g}, with a median of {two['p50']:g}.",
-              2 <= two["min"] and two["max"] <= 16, 
+              2 <= two["min"] and two["max"] <= 16,
               f"These write no sector more than twice as often as another: {', '.join(even)}." if even else ""),
         Claim("With 8 partitions the ratio is never above 5.", f"It is at most {eight['max']:.2f}.", eight["max"] <= 5)]
     finding.charts = [
@@ -53,7 +53,8 @@ def figure_6(lab: Lab, traces: list[Trace], paper: str, finding: Finding) -> Non
     rows = summary_of(lab, traces)["lowest_ratio"]
     moves = [abs(one_row(trace.analysis["by_page_size"], page_size=size)["partitions_needed"]["2"] -
                  trace.analysis["partitions_needed"]["2"]) for trace in traces for size in PAGE_SIZES[1:]]
-    finding.claims = [Claim(paper, f"Of {len(moves)} pairs of a trace and a larger page, {sum(move <= 2 for move in moves)} "
+    near = sum(move <= 2 for move in moves)
+    finding.claims = [Claim(paper, f"Of {len(moves)} pairs of a trace and a larger page, {near} "
                             f"are within 2, and the furthest is {max(moves)} off.", max(moves) <= 2)]
     finding.charts = [Chart("Median of the lowest ratio", PAGE_AXIS, Axis("ratio", "log"), {
         f"{count} partitions": [(row["page_size"], row["p50"]) for row in rows_with(rows, partitions=count)]
@@ -117,18 +118,23 @@ def figure_3(lab: Lab, traces: list[Trace], paper: str, finding: Finding) -> Non
 
 def ratio_3_against_2(page_bytes: int, lab: Lab, traces: list[Trace], paper: str, finding: Finding) -> None:
     changes = []
+    table = [["trace", "partitions for a ratio of 3", "WA", "for a ratio of 2", "WA"]]
     for trace in traces:
         needed = one_row(trace.analysis["by_page_size"], page_size=page_bytes)["partitions_needed"]
         pair = [wa for ratio in (3, 2)
                 for wa in wa_of(lab, trace, 7, page_bytes, (max(2, needed[str(ratio)]),), ratio).values()]
-        changes += [change(*pair)] if len(pair) == 2 else []
+        if len(pair) == 2:
+            changes.append(change(*pair))
+            table.append([trace.name, str(needed["3"]), f"{pair[0]:.2f}", str(needed["2"]), f"{pair[1]:.2f}"])
+    finding.tables = [table] if changes else []
     small = sum(each < 0.05 for each in changes)
     edges = (-math.inf, -0.05, 0, 0.05, 0.1, math.inf)
     finding.claims = [Claim(paper, f"It rises by less than 5% for {small} traces of {len(changes)}, and by at most "
                             f"{max(changes, default=0):.1%}.", small >= 0.8 * len(changes) if changes else None)]
     finding.charts = [bars("Change of WA, at 7% over-provisioning", "traces",
                            ("under -5%", "-5% to 0", "0 to 5%", "5% to 10%", "over 10%"),
-                           {"": [(sum(low <= each < high for each in changes), 0) for low, high in zip(edges, edges[1:])]})]
+                           {"": [(sum(low <= each < high for each in changes), 0)
+                                 for low, high in zip(edges, edges[1:])]})]
 
 
 def figure_7(lab: Lab, traces: list[Trace], paper: str, finding: Finding) -> None:
@@ -136,8 +142,8 @@ def figure_7(lab: Lab, traces: list[Trace], paper: str, finding: Finding) -> Non
         curves = {f"{size >> 10} KiB pages": points for size in PAGE_SIZES
                   if (points := mean_curve(lab, traces, percent, size))}
         with_two = [points[0][1] for points in curves.values()]
-        finding.claims.append(Claim(paper, f"At {percent}%, with two partitions and pages from 4 KiB up, the mean WA is "
-                                    f"{listed(with_two, '.2f')}.", rises(with_two)))
+        finding.claims.append(Claim(paper, f"At {percent}%, with two partitions and pages from 4 KiB up, the mean "
+                                    f"WA is {listed(with_two, '.2f')}.", rises(with_two)))
         finding.charts.append(Chart(f"Mean WA at {percent}% over-provisioning", PARTITION_AXIS, Axis("WA"), curves))
     finding.notes.append("WA is in bytes, so it counts the rest of a page that a small write has to bring along.")
 

@@ -17,6 +17,11 @@ def seeds(lab: Lab) -> int:
     return 1 if lab.is_short else 5
 
 
+def table_seeds(lab: Lab) -> int:
+    """The paper's tables are compared digit by digit, which one run is too noisy for."""
+    return max(3, seeds(lab))
+
+
 def mode_options(mode: str, hot_share: str) -> dict[str, object]:
     if mode == DWF:
         return {"placement": "dwf"}
@@ -28,11 +33,14 @@ def wear_out(lab: Lab, *words: str, **changes: object) -> list[Row]:
 
     Each change replaces an option, or with None removes it. A tuple lists values to compare. The
     rows come in the order of the changes, with the last changing fastest.
+
+    The paper's GC takes a whole victim at a time, so ours is not paced. With pacing, HCWF wears
+    less evenly than in the paper.
     """
     usual = {"channels": 1, "dies_per_channel": 1, "page_size": "4K", "timing": "off",
-             "gc": "d-choices", "run": "wearout", "blocks_per_plane": blocks(lab),
-             "pages_per_block": 32, "spare": 0.1, "gc_choices": 10, "pe_limit": CYCLES,
-             "repeats": seeds(lab)}
+             "gc": "d-choices", "gc_pacing": "off", "run": "wearout",
+             "blocks_per_plane": blocks(lab), "pages_per_block": 32, "spare": 0.1,
+             "gc_choices": 10, "pe_limit": CYCLES, "repeats": seeds(lab)}
     options = {name: value for name, value in usual.items() if name not in changes} | changes
     return lab.compare("sim", *words, *(
         f"--{name.replace('_', '-')}=" + (",".join(map(str, value)) if isinstance(value, tuple) else str(value))

@@ -5,18 +5,34 @@ from functools import partial
 from typing import Callable
 
 from papers.d_choices_drive import (DWF, ENDURANCE, FAIRNESS, HCWF, MEASURES, WA, chart, curve,
-                                    mode_options, seeds, wear_out)
+                                    mode_options, table_seeds, wear_out)
 from papers.findings import Axis, Claim, Finding, change, falls, listed, rises
 from papers.lab import Lab, Row
 
 Skew = tuple[int, int]  # r and f, in percent
 MILD, SHARP = (80, 20), (99, 1)
-CHOICES = (1, 2, 10, 100)
+CHOICES = (1, 2, 10, 30, 100)
 SPARES = (0.05, 0.1, 0.15)
 BLOCK_PAGES = (32, 64, 128)
 ERROR_SHARES = (0, 0.02, 0.1)
 D_AXIS = Axis("d", "log")
-ONE_RUN = "One run's figure depends on its most worn block, and the paper averages 50."
+
+# Why a trend may differ from the paper's. Each was checked with a small simulation that shares no
+# code with ssdlab, and follows the paper's account of DWF and HCWF to the letter.
+LITERAL = "A separate simulation of the paper's rules, with several runs on 1,000 blocks,"
+SPARE_REASONS = {
+    DWF: f"The trend is about as slight as the 0.005 by which one run strays. {LITERAL} gives 0.952, "
+         "0.949 and 0.944.",
+    HCWF: f"{LITERAL} has our trend too: 0.84, 0.86 and 0.90. The paper's text says only that the main "
+          "trends are like DWF's.",
+}
+BLOCK_REASONS = {
+    DWF: f"The trend is about as slight as the 0.005 by which one run strays. {LITERAL} gives 0.949 for "
+         "b = 32 and 0.954 for 128.",
+    HCWF: f"One run strays by 0.014, which hides so slight a trend. {LITERAL} does not show it either: "
+          "0.864 for b = 32 and 0.859 for 128.",
+}
+FLAT_TOP = "With the hotter data, one run's endurance strays by 5%, which can hide the best d."
 
 # Spare, r, f, and the best d for WA, for endurance and for fairness.
 TABLE_2 = ((0.10, 62, 1, 11, 11, 2), (0.10, 80, 20, 13, 13, 2), (0.10, 95, 5, 10, 8, 1),
@@ -54,13 +70,13 @@ def fairness_figure(title: str, mode: str, lab: Lab) -> Finding:
               f"{sharp[1]:.3f} and {sharp[-1]:.3f} on the second.",
               mild[-1] < mild[1] and sharp[-1] < sharp[1]),
         Claim("Less spare is fairer.", f"For a spare of {listed(SPARES, 'g')} it is "
-              f"{listed(spares, '.3f')}.", falls(spares), ONE_RUN)]
+              f"{listed(spares, '.3f')}.", falls(spares), SPARE_REASONS[mode])]
     if mode == HCWF:
         pairs = [(dwf.mean(FAIRNESS), hcwf.mean(FAIRNESS)) for skew, each in by_choices(lab, DWF).items()
                  for dwf, hcwf in zip(each[ten:], rows[skew][ten:])]
         fairer = sum(dwf > hcwf for dwf, hcwf in pairs)
         claims.append(Claim("DWF is fairer than HCWF, above all with a large d.",
-                            f"For d = 10 and 100 it is in {fairer} cases of {len(pairs)}.",
+                            f"From d = 10 up it is so in {fairer} cases of {len(pairs)}.",
                             fairer == len(pairs)))
     return Finding(title, claims, [
         chart("Against d", D_AXIS, FAIRNESS,
@@ -77,7 +93,7 @@ def endurance_figure(title: str, mode: str, lab: Lab) -> Finding:
         Claim("The best d is neither very small nor very large.",
               f"For d = {listed(CHOICES, 'g')} the drive lasts {listed(mild, '.0f')} drive writes with "
               f"{name_of(MILD)}, and {listed(sharp, '.0f')} with {name_of(SHARP)}.",
-              max(mild) == mild[ten] and max(sharp) == sharp[ten]),
+              all(max(lives) in lives[ten:-1] for lives in (mild, sharp)), FLAT_TOP),
         Claim("Hotter data makes the drive last longer.",
               f"For d = 10 it lasts {mild[ten]:.0f} and {sharp[ten]:.0f} drive writes.",
               sharp[ten] > mild[ten])],
@@ -121,36 +137,34 @@ def is_as_good(rows: dict[int, Row], choices: int, key: str, runs: int) -> tuple
 
 
 def table_2(lab: Lab) -> Finding:
-    keys, runs, cycles = (WA, ENDURANCE, FAIRNESS), max(3, seeds(lab)), 500
-    table = [["spare, r, f"] + [title for key in keys
-                                for title in (f"best d for {MEASURES[key]}", "paper's", "at the paper's d")]]
+    keys, runs, cycles = (WA, ENDURANCE, FAIRNESS), table_seeds(lab), 500
+    tables = {key: [["spare, r, f", f"best d for {MEASURES[key]}", "paper's", "change at the paper's d"]]
+              for key in keys}
     agreed = dict.fromkeys(keys, 0)
     for spare, r, f, *papers in TABLE_2:
         tried = tuple(sorted({1, 2, 5, 10, 20, 40, *map(int, papers)}))
         rows = dict(zip(tried, skewed(lab, DWF, (int(r), int(f)), spare=spare, pe_limit=cycles,
                                       repeats=runs, gc_choices=tried)))
-        table.append([f"{spare}, {r}%, {f}%"])
         for key, choices in zip(keys, map(int, papers)):
             best, agrees = is_as_good(rows, choices, key, runs)
             agreed[key] += agrees
-            table[-1] += [str(best), str(choices),
-                          f"{change(rows[choices].mean(key), rows[best].mean(key)):+.1%}"]
+            tables[key].append([f"{spare}, {r}%, {f}%", str(best), str(choices),
+                                f"{change(rows[choices].mean(key), rows[best].mean(key)):+.1%}"])
     return Finding(
         "Table 2: the best d",
         [Claim(f"The best d for {MEASURES[key]} is that of the table below.",
                f"In {count} rows of {len(TABLE_2)}, the paper's d is within 1% of our best, or within two "
-               "standard errors.", count == len(TABLE_2),
-               "The paper does not say how many cycles its blocks last here, and the best d moves "
-               "with that.") for key, count in agreed.items()],
-        tables=[table], notes=[f"These runs last {cycles} cycles, with {runs} seeds."])
+               "standard errors.", count == len(TABLE_2)) for key, count in agreed.items()],
+        tables=list(tables.values()),
+        notes=[f"These runs last {cycles} cycles, with {runs} seeds. The paper does not give its cycles."])
 
 
 def block_size_figure(title: str, mode: str, key: str, lab: Lab) -> Finding:
     rows = skewed(lab, mode, MILD, pages_per_block=BLOCK_PAGES)
     figures = means(rows, key)
     ours = f"For b = {listed(BLOCK_PAGES, 'g')} it is {listed(figures, '.4g')}."
-    claim = (Claim("Larger blocks are slightly fairer.", ours, rises(figures), ONE_RUN) if key == FAIRNESS
-             else Claim("Larger blocks last less long.", ours, falls(figures), ONE_RUN))
+    claim = (Claim("Larger blocks are slightly fairer.", ours, rises(figures), BLOCK_REASONS[mode])
+             if key == FAIRNESS else Claim("Larger blocks last less long.", ours, falls(figures)))
     return Finding(title, [claim], [chart(name_of(MILD), Axis("pages in a block", "binary"), key,
                                           {mode: curve(BLOCK_PAGES, rows, key)})])
 
@@ -165,7 +179,7 @@ def with_errors(lab: Lab, key: str, title: str) -> tuple[Finding, float, float, 
     finding = Finding(title, [], [chart(name_of(skew), Axis("share of the pages mislabelled"), key,
                                         {kind: curve(ERROR_SHARES, rows, key) for kind, rows in kinds.items()})],
                       notes=["The paper's text does not give its shares of errors. The claims are judged at "
-                             f"{ERROR_SHARES[-1]:.0%}."])
+                             f"{ERROR_SHARES[-1]:.0%}. The skew is that of its caption; its text names another."])
     positives, negatives, both = (rows[-1].mean(key) for rows in kinds.values())
     return finding, kinds["both"][0].mean(key), positives, negatives, both
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The d-choices paper's experiments on traces, each on a drive of the pages that it touches."""
 import re
+import statistics
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -124,14 +125,18 @@ def figure_8(lab: Lab) -> Finding:
         life, lives = dwf.mean(ENDURANCE), [row.mean(ENDURANCE) for row in hcwf]
         text = f"DWF lasts {life:.0f} drive writes, and HCWF {min(lives):.0f} to {max(lives):.0f}"
         dwf_wins[name], hcwf_wins[name] = (text, life > max(lives)), (text, life < min(lives))
-        best = HOT_SHARES[lives.index(max(lives))]
-        best_shares[name] = (f"the best f is {best}", best == (0.01 if name in SERVERS else 0.05))
+        best_shares[name] = HOT_SHARES[lives.index(max(lives))]
         charts.append(bars(name, MEASURES[ENDURANCE], [DWF] + [f"HCWF, f = {share}" for share in HOT_SHARES],
                            {"": [row.figure(ENDURANCE) for row in (dwf, *hcwf)]}))
+    phones = [name for name in TRACES if name not in SERVERS]
+    is_typical = statistics.mode([best_shares[name] for name in phones if name in best_shares] or [0]) == 0.05
     return Finding("Figure 8: endurance on traces", [
         *judge("DWF lasts longer than HCWF with any f.", ("prxy0", "Movie"), dwf_wins),
         *judge("HCWF lasts longer than DWF with any f.", ("rsrch0", "Installing"), hcwf_wins),
-        *judge("The best f is 0.01 for the servers, and typically 0.05 for the smartphone.", TRACES, best_shares),
+        *judge("For the servers, the best f is 0.01.", SERVERS,
+               {name: (f"{best}", best == 0.01) for name, best in best_shares.items()}),
+        *judge("For the smartphone, the best f is most often 0.05.", phones,
+               {name: (f"{best}", is_typical) for name, best in best_shares.items()}),
     ], charts)
 
 

@@ -3,7 +3,7 @@
 import math
 from typing import Sequence
 
-from papers.d_choices_drive import ENDURANCE, FAIRNESS, MEASURES, wear_out
+from papers.d_choices_drive import ENDURANCE, FAIRNESS, MEASURES, table_seeds, wear_out
 from papers.findings import Axis, Chart, Claim, Finding, Point, change, falls, listed, rises
 from papers.lab import Json, Lab
 
@@ -34,27 +34,30 @@ def predict(lab: Lab, changes: dict[str, float]) -> Json:
 
 
 def table_1(lab: Lab) -> Finding:
-    table = [["spare, d, cycles"] + [f"{figure}: {source}" for figure in ("fairness", "endurance")
-                                     for source in ("simulated", "paper's", "model", "paper's")]]
+    tables = [[["spare, d, cycles", f"simulated {figure}", "paper's", "by the model", "paper's"]]
+              for figure in ("fairness", "endurance")]
     simulation_gap = model_gap = 0.0
     for spare, choices in dict.fromkeys(line[:2] for line in TABLE_1):
         lines = [line for line in TABLE_1 if line[:2] == (spare, choices)]
         rows = wear_out(lab, "--workload=uniform", blocks_per_plane=PAPERS_BLOCKS, spare=spare,
-                        gc_choices=choices, pe_limit=tuple(line[2] for line in lines))
+                        gc_choices=choices, repeats=table_seeds(lab),
+                        pe_limit=tuple(line[2] for line in lines))
         for row, (_, _, cycles, *papers) in zip(rows, lines):
             model = predict(lab, {"spare": spare, "gc-choices": choices, "pe-limit": cycles})
             ours = [row.mean(FAIRNESS), model[FAIRNESS], row.mean(ENDURANCE), model[ENDURANCE]]
             gaps = [abs(change(*pair)) for pair in zip(ours, papers)]
             simulation_gap, model_gap = max(simulation_gap, *gaps[::2]), max(model_gap, *gaps[1::2])
-            table.append([f"{spare}, {choices}, {cycles}"] +
-                         [f"{value:.4g}" for pair in zip(ours, papers) for value in pair])
+            cells = [f"{value:#.4g}" for pair in zip(ours, papers) for value in pair]
+            for table, half in zip(tables, (cells[:4], cells[4:])):
+                table.append([f"{spare}, {choices}, {cycles}", *half])
     return Finding(
         "Table 1: the mean field model against simulation",
         [Claim("Its simulation gives the figures below. We allow 2%, since it averages 20 runs.",
                f"Ours is at most {simulation_gap:.1%} from them.", simulation_gap <= 0.02),
          Claim("Its model gives the figures below, within 1% of its simulation. We allow as much.",
                f"Our solution of its equations is at most {model_gap:.1%} from them.", model_gap <= 0.01)],
-        tables=[table], notes=[f"These runs have the paper's {PAPERS_BLOCKS:,} blocks."])
+        tables=tables,
+        notes=[f"These runs have the paper's {PAPERS_BLOCKS:,} blocks, and {table_seeds(lab)} seeds."])
 
 
 def wear_deviation(model: Json) -> float:

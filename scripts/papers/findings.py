@@ -105,6 +105,11 @@ def listed(numbers: Iterable[float], form: str) -> str:
     return " and ".join(filter(None, [", ".join(texts[:-1]), texts[-1]]))
 
 
+def counted(count: int, noun: str) -> str:
+    """For a noun whose plural ends in s: "1 seed" or "5 seeds"."""
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
 def rises(numbers: Sequence[float]) -> bool:
     return all(first < second for first, second in zip(numbers, numbers[1:]))
 

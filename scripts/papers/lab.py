@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Callable, Iterable, Optional, Sequence
 
-from papers.findings import Finding
+from papers.findings import Finding, counted
 
 ROOT = Path(__file__).resolve().parents[2]
 USAGE_STATUS = 2
@@ -115,7 +115,7 @@ class Lab:
             self.commands, self.warned_rows, self.warnings = [], Counter(), {}
             finding = experiment(self)
             finding.commands = self.commands
-            finding.notes += [f"{count} row(s) warned of {code}, the first thus: {self.warnings[code]}"
+            finding.notes += [f"{counted(count, 'row')} warned of {code}. The first said: {self.warnings[code]}"
                               for code, count in self.warned_rows.items()]
             print(f"reproduce: done with {finding.title}", file=sys.stderr)
             findings.append(finding)

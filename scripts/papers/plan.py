@@ -28,11 +28,11 @@ CONFIGURATIONS = {
 WIDTHS = {"full width": CONFIGURATIONS[BASELINE]} | {
     f"width {width}": f"placement=dwf superblock-width={width}" for width in ("1/2", "1/4", "1/8")}
 
-NO_APPLICATIONS = ("This report runs only the fio workload. `scripts/plan-evaluation applications` "
-                   "runs short forms of three applications in the VM, which do not settle.")
+NO_APPLICATIONS = ("This report runs only the fio workload. The part \"applications\" of "
+                   "scripts/plan-evaluation runs short forms of three in the VM, which do not settle.")
 IDLE_DIES = ("A narrow superblock keeps few dies busy: here they work for {:.0%} of the time, against "
-             "{:.0%} at full width. In FEMU, GC's operations wait for nothing, and in our model a copy "
-             "waits for its read.")
+             "{:.0%} at full width. A likely cause of the gap is that a copy waits for its read in our "
+             "model, while in FEMU GC's operations wait for nothing.")
 
 
 def four_files(lab: Lab, scale: int) -> list[str]:
@@ -68,10 +68,10 @@ def chart_of(rows: dict[str, dict[str, Row]], key: str, title: str, measure: str
                 {reading: [row.figure(key) for row in each.values()] for reading, each in rows.items()})
 
 
-def table_of(rows: dict[str, dict[str, Row]], key: str, form: str) -> Table:
+def table_of(rows: dict[str, dict[str, Row]], key: str, title: str, form: str) -> Table:
     """Each configuration's figure in both readings, and its change from the first one's."""
     first = next(iter(rows[HELD]))
-    return [["configuration", HELD, "change", ON_DEMAND, "change"]] + [
+    return [[title, HELD, "change", ON_DEMAND, "change"]] + [
         [name] + [cell for each in rows.values() for cell in (
             format(each[name].mean(key), form),
             f"{change(each[name].mean(key), each[first].mean(key)):+.0%}")]
@@ -104,7 +104,7 @@ def figure_1(lab: Lab) -> Finding:
                0.3 <= gain <= 0.5, idle_dies(rows, "width 1/2", "full width"))],
         [chart_of(rows, "gc_wa", "WA", "pages programmed for each page that the host wrote"),
          chart_of(rows, "iops", "Throughput", "requests a second")],
-        [table_of(rows, "gc_wa", ".2f"), table_of(rows, "iops", ".0f")],
+        [table_of(rows, "gc_wa", "WA", ".2f"), table_of(rows, "iops", "requests a second", ".0f")],
         ["The paper does not describe the four writers of this figure. We use its fio workload."])
 
 
@@ -112,17 +112,21 @@ def figure_3(lab: Lab) -> Finding:
     rows = run_both_readings(lab, CONFIGURATIONS)
     gain, sentence = changes(rows, PLAN, BASELINE, "gc_wa")
     partial, partial_sentence = changes(rows, "Partial GC", BASELINE, "gc_wa")
+    # Each page that a victim frees takes one of the host's, so a WA of A means 1 - 1/A valid.
+    valid = [1 - 1 / rows[HELD][name].mean("gc_wa") for name in ("Partial GC", BASELINE)]
     return Finding(
         "Figure 3: WA of the eight configurations",
         [Claim("On fio, PLAN-Pred-1/4 lowers WA by 42%. We allow 35% to 48%.", sentence,
                -0.48 <= gain <= -0.35),
-         Claim("Partial GC brings little benefit. We allow 10%.", partial_sentence, partial > -0.1),
+         Claim("Partial GC brings little benefit. We allow 10%.", partial_sentence, partial > -0.1,
+               "Among single blocks GC finds slightly emptier victims, and at so high a WA a little "
+               f"counts for much. Its victims are {valid[0]:.1%} valid, against {valid[1]:.1%}."),
          Claim("PLAN lowers WA by at least 25% on TPC-C, the file server and the kernel build, and by "
                "5% on YCSB.", NO_APPLICATIONS, None)],
         [chart_of(rows, "gc_wa", "WA on fio", "pages programmed for each page that the host wrote")],
-        [table_of(rows, "gc_wa", ".2f")],
-        ["Our Multi-stream and AutoStream keep a victim's survivors in its own stream. Our NoPred has "
-         "three streams, and the 15 idle ones that make up its 18 are of full width."])
+        [table_of(rows, "gc_wa", "WA", ".2f")],
+        ["Our Multi-stream and AutoStream keep a victim's survivors in its own stream, where the "
+         "authors' code has one stream for GC."])
 
 
 def figure_4(lab: Lab) -> Finding:
@@ -136,7 +140,7 @@ def figure_4(lab: Lab) -> Finding:
                f"{best} erases the fewest: {sentence}", -0.52 <= gain <= -0.39),
          Claim("On the kernel build it erases up to 69% fewer.", NO_APPLICATIONS, None)],
         [chart_of(rows, "blocks_erased", "Blocks erased on fio", "blocks")],
-        [table_of(rows, "blocks_erased", ".0f")])
+        [table_of(rows, "blocks_erased", "blocks erased", ".0f")])
 
 
 def valid_ratio_cdf(row: Row) -> list[Point]:
@@ -181,7 +185,7 @@ def figure_6(lab: Lab) -> Finding:
          Claim("The file server gains about 10%, and the other applications keep their speed.",
                NO_APPLICATIONS, None)],
         [chart_of(rows, "iops", "Throughput on fio", "requests a second")],
-        [table_of(rows, "iops", ".0f")])
+        [table_of(rows, "iops", "requests a second", ".0f")])
 
 
 def fill_levels(lab: Lab) -> Finding:

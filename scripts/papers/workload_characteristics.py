@@ -38,7 +38,7 @@ def run(experiment: Experiment, traces: list[Trace], lab: Lab) -> Finding:
 
 def reproduce(lab: Lab) -> Reproduction:
     corpus = read_corpus(lab)
-    experiments = sorted(corpus_writes.EXPERIMENTS + corpus_reads.EXPERIMENTS, 
+    experiments = sorted(corpus_writes.EXPERIMENTS + corpus_reads.EXPERIMENTS,
                          key=lambda each: int(each.title.split()[1].rstrip(":")))
     steps: list[Callable[[Lab], Finding]] = [lambda lab: table_1(lab, corpus)]
     steps += [partial(run, experiment, corpus.traces) for experiment in experiments]
