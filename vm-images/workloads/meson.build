@@ -19,6 +19,6 @@ endif
 
 rocksdb = cc.find_library('rocksdb', has_headers: 'rocksdb/c.h', required: false)
 if rocksdb.found()
-  guest_programs += executable('ssdlab-ycsb', sources / 'ycsb.c', sources / 'ycsb_store.c',
+  guest_programs += executable('ssdlab-ycsb', sources / 'ycsb.c', sources / 'rocks.c',
     dependencies: [drivers, rocksdb])
 endif

@@ -13,7 +13,7 @@
 #include "tools/workload/drivers/harness.h"
 #include "tools/workload/drivers/pattern.h"
 #include "tools/workload/drivers/ycsb_record.h"
-#include "tools/workload/drivers/ycsb_store.h"
+#include "tools/workload/drivers/rocks.h"
 
 enum {
     LOCKS = 1024,
@@ -24,7 +24,7 @@ enum {
 struct benchmark {
     struct ycsb_spec spec;
     struct chooser chooser;
-    struct store store;
+    struct rocks store;
     atomic_uint_fast64_t *present; // records that may be asked for
     // Inserts end in any order. The lock guards the next two, and is not held during an insert, so
     // that RocksDB can commit those of several threads together.
@@ -45,13 +45,13 @@ struct session {
 
 static void put_record(struct session *session)
 {
-    const struct store *store = &session->benchmark->store;
+    const struct rocks *store = &session->benchmark->store;
     char key[RECORD_KEY_BYTES];
     size_t key_bytes = record_key(session->chooser.spec, session->record.number, key);
     size_t bytes = record_encode(&session->chooser, &session->record, session->value);
     char *error = NULL;
     rocksdb_put(store->database, store->writing, key, key_bytes, session->value, bytes, &error);
-    store_check(error);
+    rocks_check(error);
 }
 
 static void insert(struct session *session, uint64_t number)
@@ -99,14 +99,14 @@ static void check_record(struct session *session, const char *value, size_t byte
 
 static void read_record(struct session *session, uint64_t number)
 {
-    const struct store *store = &session->benchmark->store;
+    const struct rocks *store = &session->benchmark->store;
     uint32_t least_writes = session->benchmark->writes[number];
     char key[RECORD_KEY_BYTES];
     size_t key_bytes = record_key(session->chooser.spec, number, key);
     size_t bytes = 0;
     char *error = NULL;
     char *value = rocksdb_get(store->database, store->reading, key, key_bytes, &bytes, &error);
-    store_check(error);
+    rocks_check(error);
     check_record(session, value, bytes, number, least_writes);
     rocksdb_free(value);
 }
@@ -141,14 +141,14 @@ static void check_scanned(struct session *session, const rocksdb_iterator_t *ite
 
 static void scan(struct session *session, uint64_t number)
 {
-    const struct store *store = &session->benchmark->store;
+    const struct rocks *store = &session->benchmark->store;
     uint32_t least_writes = session->benchmark->writes[number];
     char key[RECORD_KEY_BYTES];
     char *error = NULL;
     rocksdb_iterator_t *iterator = rocksdb_create_iterator(store->database, store->reading);
     rocksdb_iter_seek(iterator, key, record_key(session->chooser.spec, number, key));
     rocksdb_iter_get_error(iterator, &error);
-    store_check(error);
+    rocks_check(error);
     size_t bytes = 0;
     const char *value = rocksdb_iter_valid(iterator) ? rocksdb_iter_value(iterator, &bytes) : NULL;
     check_record(session, value, bytes, number, least_writes);
@@ -159,7 +159,7 @@ static void scan(struct session *session, uint64_t number)
         check_scanned(session, iterator);
     }
     rocksdb_iter_get_error(iterator, &error);
-    store_check(error);
+    rocks_check(error);
     rocksdb_iter_destroy(iterator);
 }
 
@@ -252,8 +252,8 @@ int main(int count, char *words[])
     for (size_t i = 0; i < LOCKS; i++)
         pthread_mutex_init(&benchmark.updating[i], NULL);
 
-    store_open(&benchmark.store, spec, task.dataset_bytes);
+    rocks_open(&benchmark.store, spec, task.dataset_bytes);
     task_run(&task, kinds, work, &benchmark);
-    store_close(&benchmark.store);
+    rocks_close(&benchmark.store);
     return EXIT_SUCCESS;
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "tools/workload/drivers/ycsb_store.h"
+#include "tools/workload/drivers/rocks.h"
 
 #include <err.h>
 #include <stdlib.h>
@@ -16,7 +16,7 @@ enum {
     INFO_LOG_WARNINGS = 2,
 };
 
-void store_check(const char *error)
+void rocks_check(const char *error)
 {
     if (error)
         errx(EXIT_FAILURE, "RocksDB: %s", error);
@@ -42,15 +42,15 @@ static rocksdb_options_t *make_scaled_options(uint64_t dataset_bytes)
     return options;
 }
 
-void store_open(struct store *store, const struct ycsb_spec *spec, uint64_t dataset_bytes)
+void rocks_open(struct rocks *store, const struct ycsb_spec *spec, uint64_t dataset_bytes)
 {
     char *error = NULL;
     rocksdb_options_t *scaled = make_scaled_options(dataset_bytes);
     rocksdb_options_t *options = rocksdb_options_create();
     rocksdb_get_options_from_string(scaled, spec->rocksdb_options, options, &error);
-    store_check(error);
+    rocks_check(error);
     store->database = rocksdb_open(options, "db", &error);
-    store_check(error);
+    rocks_check(error);
     rocksdb_options_destroy(scaled);
     rocksdb_options_destroy(options);
     store->reading = rocksdb_readoptions_create();
@@ -58,7 +58,7 @@ void store_open(struct store *store, const struct ycsb_spec *spec, uint64_t data
     rocksdb_writeoptions_set_sync(store->writing, (unsigned char)spec->syncs);
 }
 
-static bool is_set(const struct store *store, const char *property)
+static bool is_set(const struct rocks *store, const char *property)
 {
     uint64_t value = 0;
     CHECK(rocksdb_property_int(store->database, property, &value) == 0);
@@ -67,23 +67,23 @@ static bool is_set(const struct store *store, const char *property)
 
 // A compaction can stay pending for good, as when the user has turned them off. So this waits only
 // while one runs, or starts within a few polls.
-static void await_compaction(const struct store *store)
+static void await_compaction(const struct rocks *store)
 {
     for (unsigned idle_polls = 0; idle_polls < 5; usleep(POLL_US))
         idle_polls = is_set(store, "rocksdb.num-running-compactions") ? 0 : idle_polls + 1;
     if (is_set(store, "rocksdb.background-errors")) {
         char *error = NULL;
         rocksdb_put(store->database, store->writing, "", 0, "", 0, &error);
-        store_check(error ? error : "a flush or a compaction failed");
+        rocks_check(error ? error : "a flush or a compaction failed");
     }
 }
 
-void store_close(struct store *store)
+void rocks_close(struct rocks *store)
 {
     char *error = NULL;
     rocksdb_flushoptions_t *flushing = rocksdb_flushoptions_create();
     rocksdb_flush(store->database, flushing, &error);
-    store_check(error);
+    rocks_check(error);
     rocksdb_flushoptions_destroy(flushing);
     await_compaction(store);
     rocksdb_close(store->database);

@@ -6,16 +6,16 @@
 
 #include "tools/workload/ycsb_spec.h"
 
-struct store {
+struct rocks {
     rocksdb_t *database;
     rocksdb_readoptions_t *reading;
     rocksdb_writeoptions_t *writing;
 };
 
-void store_open(struct store *store, const struct ycsb_spec *spec, uint64_t dataset_bytes);
+void rocks_open(struct rocks *store, const struct ycsb_spec *spec, uint64_t dataset_bytes);
 
 // First flushes and waits for compaction, so that a phase pays for all that it wrote.
-void store_close(struct store *store);
+void rocks_close(struct rocks *store);
 
 // Exits if one of RocksDB's calls left an error.
-void store_check(const char *error);
+void rocks_check(const char *error);
