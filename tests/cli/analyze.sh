@@ -111,6 +111,22 @@ test_request_sizes_and_queue_depths() {
     expect_figures '.queue_depths, .request_scale.writes.depth, .rules[0].verdict' '[[],null,"unknown"]'
 }
 
+test_queue_depth_over_time() {
+    # The last request ends at 1,000 ns, so there are 250 intervals of 4 ns. A flush fills the queue too,
+    # but has no curve.
+    printf '%s 0\n' '0 8 write 0 4096' '2 6 write 0 4096' '7 9 read 0 512' '100 190 flush 0 0' \
+        '999 1000 trim 0 4096' >t
+    "$SSDLAB" analyze t --json=a.json -q
+    expect_figures '.queue_depth_over_time | length' '[250]'
+    expect_figures '.queue_depth_over_time[] | select(.reads + .writes + .trims > 0) | [.[]]' \
+        '[[4,0,1.5,0],[8,0.25,1.5,0],[12,0.25,0,0],[1000,0,0,0.25]]'
+    expect_figures .empty_queue_share '[0.9]'
+    "$SSDLAB" report a.json -o a.html
+    expect_contains a.html 'Queue depth over time'
+    "$SSDLAB" analyze "$ROOT/tests/traces/layouts/spc.csv" --json=a.json -q
+    expect_figures '.queue_depth_over_time, .empty_queue_share' '[[],null]'
+}
+
 test_miss_ratio_curve() {
     # Map pages A B A C D A; the write has two lookups, of which only the first can miss.
     analyze 'read 0 8, read 2048 8, read 8 8, read 4096 8, write 6144 16, read 16 8'

@@ -21,8 +21,9 @@ enum {
 };
 
 static const struct metric *const metrics[] = {
-    &touched_metric, &temperature_metric, &read_metric,      &locality_metric,
-    &scale_metric,   &miss_ratio_metric,  &alignment_metric, &zombie_metric,
+    &touched_metric,    &temperature_metric, &read_metric,
+    &locality_metric,   &scale_metric,       &depth_over_time_metric,
+    &miss_ratio_metric, &alignment_metric,   &zombie_metric,
 };
 
 struct run {

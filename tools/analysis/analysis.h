@@ -4,7 +4,8 @@
 
 #include "tools/analysis/metric.h"
 
-#define ANALYSIS_METRICS "touched,temperatures,reads,locality,scale,miss-ratios,alignment,zombies"
+#define ANALYSIS_METRICS                                                                           \
+    "touched,temperatures,reads,locality,scale,depth-over-time,miss-ratios,alignment,zombies"
 
 enum {
     ANALYSIS_FORMAT = 1

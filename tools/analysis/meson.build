@@ -3,6 +3,7 @@ tool_sources += files(
   'analysis.c',
   'analyze.c',
   'corpus.c',
+  'depth_over_time.c',
   'hit_window.c',
   'locality.c',
   'miss_ratio.c',

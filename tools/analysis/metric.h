@@ -50,6 +50,7 @@ extern const struct metric temperature_metric;
 extern const struct metric read_metric;
 extern const struct metric locality_metric;
 extern const struct metric scale_metric;
+extern const struct metric depth_over_time_metric;
 extern const struct metric miss_ratio_metric;
 extern const struct metric alignment_metric;
 extern const struct metric zombie_metric;
