@@ -228,6 +228,7 @@ static struct json_object *describe(const struct snapshot *change, const struct 
     json_add_count(result, "format", RESULT_FORMAT);
     add_amplification(result, counters);
     add_wear(result, change);
+    json_add_count(result, "start_ns", stats->start_ns);
     json_add_count(result, "elapsed_ns", stats->end_ns - stats->start_ns);
     add_rates(result, counters->host_reads + counters->host_writes, counters->host_bytes_read,
               counters->host_bytes_written, stats->end_ns - stats->start_ns);
