@@ -104,6 +104,62 @@ test_the_servers_keep_their_size_and_notice_a_changed_byte() {
     expect_equal "$(find 0 -type f | wc -l)" 132 'the number of files'
 }
 
+test_the_mixed_mail_server_has_a_small_set_and_one_ten_times_as_large() {
+    run "$drivers/ssdlab-files" load mail-server-mixed 22M 1 4 1
+    expect_near "$(cat small/* | wc -c)" $((2 << 20)) 20 'the small set'
+    expect_near "$(cat 0/* | wc -c)" $((20 << 20)) 10 'the large set'
+    touch loaded
+    run "$drivers/ssdlab-files" run mail-server-mixed 22M 0.1 4 1
+    expect_status 0
+    # Both sets get as many operations, so most of the small one is written again, and little of the other.
+    (($(find small -type f -newer loaded | wc -l) > 128 / 2)) || fail 'the small set is cold'
+    (($(find 0 -type f -newer loaded | wc -l) < 1280 / 4)) || fail 'the large set is hot'
+}
+
+# kv STORE PHASE DATASET [NAME=VALUE...]: a dataset of 116000 has 1,000 keys.
+kv() {
+    run "$drivers/ssdlab-kv-${1%-*}" "$2" "kv-$1" "$3" 0.5 1 1 "${@:4}"
+}
+
+test_each_key_value_store_gives_back_what_was_put_and_notices_what_was_not() {
+    local store
+    for store in leveldb rocksdb sqlite-journal sqlite-wal; do
+        mkdir "$store" "$store/kept" && cd "$store"
+        kv "$store" load 116000 pattern=mixed
+        expect_json stdout '[.kinds[] | .name, .operations] == ["insert", 1000]'
+        KEPT_FOLDER=kept kv "$store" run 116000 pattern=mixed
+        expect_json stdout '[.kinds[] | .name, .operations] == ["update", 500]'
+        KEPT_FOLDER=kept kv "$store" run 116000 Pattern=Mixed operation=query
+        expect_json stdout '[.kinds[] | .name, .operations] == ["query", 500]'
+        # Without the kept versions it expects the values of the load, and with more keys some are missing.
+        kv "$store" run 116000 pattern=mixed operation=query
+        expect_contains stderr 'is not what was written'
+        KEPT_FOLDER=kept kv "$store" run 1160000 pattern=mixed operation=query
+        expect_status 1
+        expect_contains stderr 'is not what was written'
+        cd ..
+    done
+    kv leveldb load 116000 pattern=backwards
+    expect_status 2
+    expect_contains stderr 'takes pattern=sequential|random|mixed'
+}
+
+# SQLite appends each row to its table, so the file has the keys in the order of their inserts.
+test_the_patterns_insert_every_key_once_in_order_or_at_random() {
+    local pattern
+    for pattern in sequential random; do
+        kv sqlite-journal load 116000 "pattern=$pattern"
+        python3 -c 'import sqlite3, sys
+for key, in sqlite3.connect(sys.argv[1]).execute("SELECT key FROM pairs ORDER BY rowid"): print(int(key))' \
+            "$pattern/pairs.db" >"$pattern.keys"
+        expect_same <(sort -n "$pattern.keys") <(seq 0 999)
+    done
+    expect_same sequential.keys <(seq 0 999)
+    expect_near "$(awk '$1 < last { falls++ } { last = $1 } END { print falls }' random.keys)" 500 6 'the steps down'
+    # The file's header counts its commits: one for the table, and one for every ten keys.
+    expect_equal "$(od -An -j24 -N4 -tu4 --endian=big random/pairs.db | xargs)" 101 'the commits'
+}
+
 test_a_build_cycle_leaves_nothing() {
     drive files run build-cycle 2
     expect_json stdout '[.kinds[] | .operations] == [640, 160, 16, 640]'

@@ -96,6 +96,19 @@ test_sqlite_writes_more_with_a_journal_than_with_wal() {
     expect_json journal.json ".host_bytes_written > 1.2 * $(jq .host_bytes_written result.json)"
 }
 
+test_leveldb_and_where_its_phases_lie_in_a_recording() {
+    measure_with_gc kv-leveldb update --param=pattern=mixed --record=seen
+    local phase
+    for phase in .workload.load.drive .; do
+        expect_equal "$(jq -r "$phase | .start_ns, .start_ns + .elapsed_ns" result.json | xargs |
+            awk 'NR == 1 { from = $1; until = $2; next }
+                $3 ~ /^write/ && $1 >= from && $1 < until { bytes += $5 } END { print bytes }' - seen)" \
+            "$(jq "$phase | .host_bytes_written" result.json)" "the bytes written in $phase"
+    done
+}
+
+test_rocksdb_on_small_keys() { measure_with_gc kv-rocksdb update --param=pattern=sequential; }
+
 test_mail_server() { measure_with_gc mail-server 'create read delete read-append'; }
 
 test_the_page_cache_does_not_swallow_the_file_server() {

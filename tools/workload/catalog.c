@@ -15,6 +15,8 @@ enum {
 #define ROCKSDB .threads = 1, .own_memory_mib = 32, .own_memory_share = 0.08
 #define YCSB(passes)                                                                               \
     "ssdlab-ycsb", 0.01, ROCKSDB, .parameters = PARAMETERS_YCSB, .ycsb_passes = (passes)
+#define KEYS_AND_VALUES(own_mib)                                                                   \
+    .parameters = PARAMETERS_OPTIONS, .own_memory_mib = (own_mib), .own_memory_share = 0.08
 
 // A small run is sized for ext4, which is slow to use all of a nearly empty file system. WA drifts
 // until it has, so the dataset is as large as the application safely allows. docs/workloads.md says
@@ -31,7 +33,13 @@ static const struct workload_kind kinds[] = {
      .small = {48, 16, 0.5}},
     {"sqlite-wal", "ssdlab-sqlite", 0.03, .own_memory_mib = 8, .own_memory_share = 0.01,
      .small = {48, 16, 1}},
+    {"kv-leveldb", "ssdlab-kv-leveldb", 0.01, KEYS_AND_VALUES(16), .small = {96, 16, 0.25}},
+    {"kv-rocksdb", "ssdlab-kv-rocksdb", 0.01, KEYS_AND_VALUES(24), .small = {96, 16, 0.25}},
+    {"kv-sqlite-journal", "ssdlab-kv-sqlite", 0.001, KEYS_AND_VALUES(8), .small = {48, 4, 0.05}},
+    {"kv-sqlite-wal", "ssdlab-kv-sqlite", 0.001, KEYS_AND_VALUES(8), .small = {48, 4, 0.1}},
     {"mail-server", "ssdlab-files", 0.02, .threads = 16, .own_memory_mib = 8,
+     .small = {48, 28, 0.35}},
+    {"mail-server-mixed", "ssdlab-files", 0.02, .threads = 16, .own_memory_mib = 8,
      .small = {48, 28, 0.35}},
     {"file-server", "ssdlab-files", 0.05, .threads = 16, .own_memory_mib = 8,
      .small = {48, 26, 1}},

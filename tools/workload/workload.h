@@ -13,7 +13,8 @@
 #define WORKLOAD_OPTIONS                                                                           \
     {"workload", .help = "run a named workload in place of a command",                             \
      .choices = "ycsb-a|ycsb-b|ycsb-c|ycsb-d|ycsb-e|ycsb-f|db-bench|sqlite-journal|sqlite-wal|"    \
-                "mail-server|file-server|build-cycle|oltp|plan-files|plan-writers"},               \
+                "kv-leveldb|kv-rocksdb|kv-sqlite-journal|kv-sqlite-wal|mail-server|"               \
+                "mail-server-mixed|file-server|build-cycle|oltp|plan-files|plan-writers"},         \
     {"fs", .choices = "ext4|xfs|f2fs", .fallback = "ext4", .help = "the workload's file system"},  \
     {"discard", .choices = "on|off", .fallback = "off",                                            \
      .help = "whether that file system tells the drive of its free space"},                        \
@@ -30,7 +31,7 @@
     {"threads", .value = "N", .help = "the workload's clients"},                                   \
     {"properties", .value = "FILE", .help = "a YCSB property file; may be repeated"},              \
     {"param", .value = "NAME=VALUE",                                                               \
-     .help = "a YCSB property, or an option of db_bench or sysbench; may be repeated"}
+     .help = "a YCSB property, or an option of db_bench, sysbench or a kv workload; may be repeated"}
 // clang-format on
 
 enum {
@@ -49,8 +50,7 @@ struct workload {
 };
 
 // Before ftl_configure(): a workload gets an aged drive unless the user has said how it starts.
-// With
-// --run=steady it gets a small one, unless the user has said how large it is.
+// With --run=steady it gets a small one, unless the user has said how large it is.
 bool workload_prepare_drive(const struct arguments *arguments, struct settings_source *source,
                             bool *is_small_drive, struct problem *problem);
 

@@ -13,12 +13,22 @@ guest_programs += executable('ssdlab-steady', sources / 'steady.c', dependencies
 
 sqlite = dependency('sqlite3', required: false)
 if sqlite.found()
-  guest_programs += executable('ssdlab-sqlite', sources / 'sqlite.c',
+  guest_programs += executable('ssdlab-sqlite', sources / 'sqlite.c', sources / 'sql.c',
     dependencies: [drivers, sqlite])
+  guest_programs += executable('ssdlab-kv-sqlite', sources / 'kv.c', sources / 'kv_sqlite.c',
+    sources / 'sql.c', dependencies: [drivers, sqlite])
 endif
 
 rocksdb = cc.find_library('rocksdb', has_headers: 'rocksdb/c.h', required: false)
 if rocksdb.found()
   guest_programs += executable('ssdlab-ycsb', sources / 'ycsb.c', sources / 'rocks.c',
     dependencies: [drivers, rocksdb])
+  guest_programs += executable('ssdlab-kv-rocksdb', sources / 'kv.c', sources / 'kv_rocksdb.c',
+    sources / 'rocks.c', dependencies: [drivers, rocksdb])
+endif
+
+leveldb = cc.find_library('leveldb', has_headers: 'leveldb/c.h', required: false)
+if leveldb.found()
+  guest_programs += executable('ssdlab-kv-leveldb', sources / 'kv.c', sources / 'kv_leveldb.c',
+    dependencies: [drivers, leveldb])
 endif

@@ -12,7 +12,9 @@ int main(int count, char *words[])
     struct task task = task_read(count, words);
     pattern_init();
     if (strcmp(task.name, "mail-server") == 0)
-        mail_server_run(&task);
+        mail_server_run(&task, false);
+    else if (strcmp(task.name, "mail-server-mixed") == 0)
+        mail_server_run(&task, true);
     else if (strcmp(task.name, "file-server") == 0)
         file_server_run(&task);
     else if (strcmp(task.name, "build-cycle") == 0)

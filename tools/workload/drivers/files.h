@@ -4,6 +4,6 @@
 
 #include "tools/workload/drivers/harness.h"
 
-void mail_server_run(const struct task *task);
+void mail_server_run(const struct task *task, bool has_two_sets);
 void file_server_run(const struct task *task);
 void build_cycle_run(const struct task *task);

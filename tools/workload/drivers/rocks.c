@@ -42,20 +42,20 @@ static rocksdb_options_t *make_scaled_options(uint64_t dataset_bytes)
     return options;
 }
 
-void rocks_open(struct rocks *store, const struct ycsb_spec *spec, uint64_t dataset_bytes)
+void rocks_open(struct rocks *store, const char *folder, uint64_t dataset_bytes,
+                const char *own_options)
 {
     char *error = NULL;
     rocksdb_options_t *scaled = make_scaled_options(dataset_bytes);
     rocksdb_options_t *options = rocksdb_options_create();
-    rocksdb_get_options_from_string(scaled, spec->rocksdb_options, options, &error);
+    rocksdb_get_options_from_string(scaled, own_options, options, &error);
     rocks_check(error);
-    store->database = rocksdb_open(options, "db", &error);
+    store->database = rocksdb_open(options, folder, &error);
     rocks_check(error);
     rocksdb_options_destroy(scaled);
     rocksdb_options_destroy(options);
     store->reading = rocksdb_readoptions_create();
     store->writing = rocksdb_writeoptions_create();
-    rocksdb_writeoptions_set_sync(store->writing, (unsigned char)spec->syncs);
 }
 
 static bool is_set(const struct rocks *store, const char *property)

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The RocksDB database of the YCSB driver, in the folder "db".
+// A RocksDB database as the drivers use it.
 #pragma once
 
 #include <rocksdb/c.h>
-
-#include "tools/workload/ycsb_spec.h"
+#include <stdint.h>
 
 struct rocks {
     rocksdb_t *database;
@@ -12,7 +11,10 @@ struct rocks {
     rocksdb_writeoptions_t *writing;
 };
 
-void rocks_open(struct rocks *store, const struct ycsb_spec *spec, uint64_t dataset_bytes);
+// Its sizes are scaled to the dataset. `own_options` is a RocksDB option string, which overrules
+// them.
+void rocks_open(struct rocks *store, const char *folder, uint64_t dataset_bytes,
+                const char *own_options);
 
 // First flushes and waits for compaction, so that a phase pays for all that it wrote.
 void rocks_close(struct rocks *store);

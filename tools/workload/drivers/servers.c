@@ -26,12 +26,15 @@ enum {
     MOST_APPEND_BYTES = 16 << 10,
     // Four in five names have a file.
     NAMES_IN_FIVE = 4,
+    // Where there are two sets of files, the large one is this many times the small one.
+    LARGE_SET_FACTOR = 10,
 };
 
 struct mix {
     uint64_t mean_file_bytes;
     uint64_t files_a_folder;
-    bool is_mail; // it syncs each write, and a new file is as long as an append
+    bool is_mail;      // it syncs each write, and a new file is as long as an append
+    bool has_two_sets; // every other client keeps to the small set, which has a folder of its own
     double rounds_a_file;
     enum operation round[END_OF_ROUND];
 };
@@ -58,10 +61,28 @@ static uint64_t draw_file_bytes(const struct mix *mix, struct random *random)
     return 1 + (uint64_t)(gamma / 1.5 * (double)mix->mean_file_bytes);
 }
 
-static uint64_t count_names(const struct task *task, const struct mix *mix)
+// The names of one client, if the clients share `bytes` equally.
+static uint64_t count_names(const struct task *task, const struct mix *mix, uint64_t bytes)
 {
-    uint64_t files = divide_up(task->dataset_bytes, mix->mean_file_bytes * task->threads);
+    uint64_t files = divide_up(bytes, mix->mean_file_bytes * task->threads);
     return divide_up((files + 1) * 5, NAMES_IN_FIVE);
+}
+
+static bool has_small_set(const struct shelf *shelf)
+{
+    return shelf->mix->has_two_sets && shelf->client->index % 2 == 1;
+}
+
+// The size that the dataset would have if every client had as much as this one.
+static uint64_t bytes_if_alike(const struct shelf *shelf)
+{
+    const struct task *task = shelf->client->task;
+    uint64_t small_clients = shelf->mix->has_two_sets ? task->threads / 2 : 0;
+    if (small_clients == 0)
+        return task->dataset_bytes;
+    uint64_t parts = small_clients + (task->threads - small_clients) * LARGE_SET_FACTOR;
+    return task->dataset_bytes / parts * task->threads *
+           (has_small_set(shelf) ? 1 : LARGE_SET_FACTOR);
 }
 
 // The files as the load leaves them. The first round of the run works them out again, and later
@@ -71,7 +92,7 @@ static void fill_shelf(struct shelf *shelf)
     const struct task *task = shelf->client->task;
     char name[32];
     snprintf(name, sizeof name, "files-%" PRIu64, shelf->client->index);
-    shelf->names = count_names(task, shelf->mix);
+    shelf->names = count_names(task, shelf->mix, bytes_if_alike(shelf));
     shelf->existing = shelf->names * NAMES_IN_FIVE / 5;
     shelf->files = harness_keep(name, shelf->names, sizeof *shelf->files);
     // The clients create as many files as they delete, so their number stays.
@@ -90,6 +111,8 @@ static void fill_shelf(struct shelf *shelf)
 
 static struct path path_of(const struct shelf *shelf, const struct file *file)
 {
+    if (has_small_set(shelf))
+        return path_make("small/%08" PRIu64, file->number);
     return path_make("%" PRIu64 "/%08" PRIu64, file->number / shelf->mix->files_a_folder,
                      file->number);
 }
@@ -149,8 +172,10 @@ static void work(struct client *client)
             client_count(client, CREATE, start_ns);
         }
     } else {
-        double files = (double)(shelf.existing * client->task->threads);
-        uint64_t rounds = task_scale(client->task, files * shelf.mix->rounds_a_file);
+        // A client of the small set does as many rounds as the others, so its files die sooner.
+        uint64_t names = count_names(client->task, shelf.mix, client->task->dataset_bytes);
+        uint64_t files = names * NAMES_IN_FIVE / 5 * client->task->threads;
+        uint64_t rounds = task_scale(client->task, (double)files * shelf.mix->rounds_a_file);
         for (rounds = client_part(client, rounds); rounds > 0; rounds--)
             for (const enum operation *step = shelf.mix->round; *step != END_OF_ROUND; step++)
                 operate(&shelf, *step);
@@ -161,17 +186,23 @@ static void run_mix(const struct task *task, struct mix *mix)
 {
     static const char *const kinds[] = {"create", "append",      "read", "delete",
                                         "stat",   "read-append", NULL};
-    uint64_t folders = divide_up(count_names(task, mix) * task->threads, mix->files_a_folder);
+    // The first client has as many names as any.
+    struct shelf first = {.client = &(struct client){.task = task}, .mix = mix};
+    uint64_t names = count_names(task, mix, bytes_if_alike(&first));
+    uint64_t folders = divide_up(names * task->threads, mix->files_a_folder);
     for (uint64_t i = 0; task->is_load && i < folders; i++)
         folder_create(path_make("%" PRIu64, i));
+    if (task->is_load && mix->has_two_sets)
+        folder_create(path_make("small"));
     task_run(task, kinds, work, mix);
 }
 
-void mail_server_run(const struct task *task)
+void mail_server_run(const struct task *task, bool has_two_sets)
 {
     run_mix(task, &(struct mix){.mean_file_bytes = 16 << 10,
                                 .files_a_folder = 1000000,
                                 .is_mail = true,
+                                .has_two_sets = has_two_sets,
                                 .rounds_a_file = 2,
                                 .round = {DELETE, CREATE, READ_AND_APPEND, READ, END_OF_ROUND}});
 }

@@ -2,13 +2,13 @@
 // Small synchronous transactions on one SQLite table, with a rollback journal or with WAL.
 #include <err.h>
 #include <inttypes.h>
-#include <sqlite3.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/arithmetic.h"
 #include "tools/workload/drivers/harness.h"
 #include "tools/workload/drivers/pattern.h"
+#include "tools/workload/drivers/sql.h"
 
 enum {
     BODY_BYTES = 480,
@@ -31,17 +31,6 @@ struct table {
     uint32_t *versions;
 };
 
-static void require(const struct table *table, int status, int wanted)
-{
-    if (status != wanted)
-        errx(EXIT_FAILURE, "SQLite: %s", sqlite3_errmsg(table->database));
-}
-
-static void execute(const struct table *table, const char *text)
-{
-    require(table, sqlite3_exec(table->database, text, NULL, NULL, NULL), SQLITE_OK);
-}
-
 static void write_row(struct table *table, unsigned kind, uint64_t row)
 {
     sqlite3_stmt *statement = table->statements[kind];
@@ -49,7 +38,7 @@ static void write_row(struct table *table, unsigned kind, uint64_t row)
     sqlite3_bind_int64(statement, 1, (int64_t)row);
     sqlite3_bind_int64(statement, 2, (int64_t)(tag >> 32));
     sqlite3_bind_text(statement, 3, pattern_at(tag, 0), BODY_BYTES, SQLITE_STATIC);
-    require(table, sqlite3_step(statement), SQLITE_DONE);
+    sql_require(table->database, sqlite3_step(statement), SQLITE_DONE);
     sqlite3_reset(statement);
 }
 
@@ -57,7 +46,7 @@ static void read_row(struct table *table, uint64_t row)
 {
     sqlite3_stmt *statement = table->statements[SELECT];
     sqlite3_bind_int64(statement, 1, (int64_t)row);
-    require(table, sqlite3_step(statement), SQLITE_ROW);
+    sql_require(table->database, sqlite3_step(statement), SQLITE_ROW);
     const void *body = sqlite3_column_blob(statement, 0);
     if (sqlite3_column_bytes(statement, 0) != BODY_BYTES ||
         memcmp(body, pattern_at(pattern_tag(row, table->versions[row]), 0), BODY_BYTES) != 0)
@@ -70,10 +59,10 @@ static void load(struct client *client)
     struct table *table = client->context;
     for (uint64_t first = 0; first < table->rows; first += ROWS_A_LOAD) {
         uint64_t start_ns = harness_now_ns();
-        execute(table, "BEGIN");
+        sql_execute(table->database, "BEGIN");
         for (uint64_t row = first; row < min_u64(first + ROWS_A_LOAD, table->rows); row++)
             write_row(table, INSERT, row);
-        execute(table, "COMMIT");
+        sql_execute(table->database, "COMMIT");
         client_count(client, INSERT, start_ns);
     }
 }
@@ -93,7 +82,7 @@ static void run(struct client *client)
     for (uint64_t done = 0; done < operations; done++) {
         unsigned kind = random_below(&client->random, 4) == 0 ? SELECT : UPDATE;
         uint64_t start_ns = harness_now_ns();
-        execute(table, "BEGIN");
+        sql_execute(table->database, "BEGIN");
         for (unsigned i = 0; i < ROWS_A_TRANSACTION; i++) {
             uint64_t row = choose_row(table, &client->random);
             read_row(table, row);
@@ -102,7 +91,7 @@ static void run(struct client *client)
                 write_row(table, UPDATE, row);
             }
         }
-        execute(table, "COMMIT");
+        sql_execute(table->database, "COMMIT");
         client_count(client, kind, start_ns);
     }
 }
@@ -114,18 +103,13 @@ static void open_table(struct table *table, const struct task *task)
         [SELECT] = "SELECT body FROM items WHERE id = ?1",
         [UPDATE] = "UPDATE items SET rank = ?2, body = ?3 WHERE id = ?1",
     };
-    require(table, sqlite3_open("items.db", &table->database), SQLITE_OK);
-    execute(table, strcmp(task->name, "sqlite-wal") == 0 ? "PRAGMA journal_mode = WAL"
-                                                         : "PRAGMA journal_mode = DELETE");
-    execute(table, "PRAGMA synchronous = FULL");
+    table->database = sql_open("items.db", task->name);
     if (task->is_load)
-        execute(table, "CREATE TABLE items (id INTEGER PRIMARY KEY, rank INTEGER, body TEXT);"
-                       "CREATE INDEX by_rank ON items (rank)");
+        sql_execute(table->database,
+                    "CREATE TABLE items (id INTEGER PRIMARY KEY, rank INTEGER, body TEXT);"
+                    "CREATE INDEX by_rank ON items (rank)");
     for (unsigned kind = INSERT; kind <= UPDATE; kind++)
-        require(
-            table,
-            sqlite3_prepare_v2(table->database, texts[kind], -1, &table->statements[kind], NULL),
-            SQLITE_OK);
+        table->statements[kind] = sql_prepare(table->database, texts[kind]);
 }
 
 int main(int count, char *words[])
@@ -139,6 +123,6 @@ int main(int count, char *words[])
     task_run(&task, kinds, task.is_load ? load : run, &table);
     for (unsigned kind = INSERT; kind <= UPDATE; kind++)
         sqlite3_finalize(table.statements[kind]);
-    require(&table, sqlite3_close(table.database), SQLITE_OK);
+    sql_require(table.database, sqlite3_close(table.database), SQLITE_OK);
     return EXIT_SUCCESS;
 }

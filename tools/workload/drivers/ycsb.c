@@ -12,8 +12,8 @@
 #include "common/arithmetic.h"
 #include "tools/workload/drivers/harness.h"
 #include "tools/workload/drivers/pattern.h"
-#include "tools/workload/drivers/ycsb_record.h"
 #include "tools/workload/drivers/rocks.h"
+#include "tools/workload/drivers/ycsb_record.h"
 
 enum {
     LOCKS = 1024,
@@ -252,7 +252,8 @@ int main(int count, char *words[])
     for (size_t i = 0; i < LOCKS; i++)
         pthread_mutex_init(&benchmark.updating[i], NULL);
 
-    rocks_open(&benchmark.store, spec, task.dataset_bytes);
+    rocks_open(&benchmark.store, "db", task.dataset_bytes, spec->rocksdb_options);
+    rocksdb_writeoptions_set_sync(benchmark.store.writing, (unsigned char)spec->syncs);
     task_run(&task, kinds, work, &benchmark);
     rocks_close(&benchmark.store);
     return EXIT_SUCCESS;
