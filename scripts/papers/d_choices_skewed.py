@@ -21,13 +21,13 @@ D_AXIS = Axis("d", "log")
 # code with ssdlab, and follows the paper's account of DWF and HCWF to the letter.
 LITERAL = "A separate simulation of the paper's rules, with several runs on 1,000 blocks,"
 SPARE_REASONS = {
-    DWF: f"The trend is about as slight as the 0.005 by which one run strays. {LITERAL} gives 0.952, "
+    DWF: f"The trend is slighter than the chance differences between runs. {LITERAL} gives 0.952, "
          "0.949 and 0.944.",
     HCWF: f"{LITERAL} has our trend too: 0.84, 0.86 and 0.90. The paper's text says only that the main "
           "trends are like DWF's.",
 }
 BLOCK_REASONS = {
-    DWF: f"The trend is about as slight as the 0.005 by which one run strays. {LITERAL} gives 0.949 for "
+    DWF: f"The trend is slighter than the chance differences between runs. {LITERAL} gives 0.949 for "
          "b = 32 and 0.954 for 128.",
     HCWF: f"One run strays by 0.014, which hides so slight a trend. {LITERAL} does not show it either: "
           "0.864 for b = 32 and 0.859 for 128.",
