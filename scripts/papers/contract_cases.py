@@ -5,8 +5,7 @@ from typing import Callable, Iterable, Sequence
 
 from papers.contract_grid import APPLICATIONS, FILE_SYSTEMS, PATTERNS, Cell, Grid
 from papers.findings import Axis, Chart, Claim, Point, Table, bars
-
-Case = tuple[str, ...]  # some of an application, a pattern and a file system
+from papers.lab import Json
 
 MOST_NAMED = 4
 
@@ -14,13 +13,14 @@ MOST_NAMED = 4
 class Measure:
     """A number for each cell of the grid."""
 
-    def __init__(self, grid: Grid, title: str, form: str, of_cell: Callable[[Cell], float]) -> None:
+    def __init__(self, grid: Grid, title: str, form: str, of_cell: Callable[[Cell], Json]) -> None:
         self.title = title
         self.form = form
-        self.values = {case: of_cell(cell) for case, cell in grid.items()}
+        self.values = {case: float(of_cell(cell)) for case, cell in grid.items()}
 
-    def __call__(self, application: str, pattern: str, fs: str) -> float:
-        return self.values[application, pattern, fs]
+    def __call__(self, *case: str) -> float:
+        """The number for an application, a pattern and a file system."""
+        return self.values[case]
 
     def table(self) -> Table:
         return [[self.title, *FILE_SYSTEMS]] + [

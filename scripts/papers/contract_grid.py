@@ -58,7 +58,7 @@ class Cell:
     left: Json  # everything from mkfs to the end of that writing, for what it leaves on the drive
 
 
-Grid = dict[tuple[str, str, str], Cell]  # by application, pattern and file system
+Grid = dict[tuple[str, ...], Cell]  # by application, pattern and file system
 
 
 def cut(recording: Path, name: str, start_ns: int, end_ns: int) -> Path:
@@ -116,7 +116,7 @@ def run_databases(lab: Lab, applications: Sequence[str], mib: int, queries_a_key
 
 def run_mail(lab: Lab) -> Grid:
     small = sizes(lab).small_mail_mib
-    grid = {}
+    grid: Grid = {}
     for pattern, workload, mib in ((SEQUENTIAL, "mail-server", small), (RANDOM, "mail-server", 10 * small),
                                    (MIXED, "mail-server-mixed", 11 * small)):
         rows = record(lab, f"--workload={workload}", f"--dataset={mib}M",

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The Unwritten Contract's sections 5.4 and 5.5: when data dies, and how long it lives."""
+import statistics
 from itertools import product
 
 from papers.contract_cases import Measure, curve_charts, observe
@@ -8,28 +9,44 @@ from papers.contract_grid import (APPLICATIONS, EXT4, F2FS, FILE_SYSTEMS, LOG_ST
 from papers.findings import Axis, Claim, Finding, Point
 
 MIB = 1 << 20
-FTLS = {"non_segmented": "", "segmented": ", segmented"}
+PLAIN, SEGMENTED = "non_segmented", "segmented"
+
+
+def zombie_curve(cell: Cell, ftl: str) -> list[Point]:
+    """Valid ratios against flash space in MiB. An analysis gives that space as a share of the pages written."""
+    written_mib = cell.left["unique_pages_written"] * cell.left["page_size"] / MIB
+    return [(row["space"] * written_mib, row["valid_ratio"]) for row in cell.left["zombie_curves"][ftl]["curve"]]
+
+
+def tail_mib(cell: Cell, ftl: str) -> float:
+    """The length of the part of the curve that lies below 1."""
+    places = [space for space, ratio in zombie_curve(cell, ftl) if ratio < 1]
+    return places[-1] - places[0] if places else 0
+
+
+def live_mib(cell: Cell) -> float:
+    """The area under the curve, which is what the drive takes to be live."""
+    return float(zombie_curve(cell, PLAIN)[-1][0] / cell.left["zombie_curves"][PLAIN]["space_per_live"])
 
 
 def figure_8(grid: Grid, fs_mib: int) -> Finding:
     def curves(cell: Cell) -> dict[str, list[Point]]:
-        # An analysis measures space in the pages that were written, and the paper in the logical space.
-        written = cell.left["unique_pages_written"] * cell.left["page_size"] / (fs_mib * MIB)
-        return {label: [(row["space"] * written, row["valid_ratio"]) for row in cell.left["zombie_curves"][ftl]["curve"]]
-                for ftl, label in FTLS.items()}
+        return {label: [(space / fs_mib, ratio) for space, ratio in zombie_curve(cell, ftl)]
+                for ftl, label in ((PLAIN, ""), (SEGMENTED, ", segmented"))}
 
-    tail = Measure(grid, "Zombie blocks", ".0f", lambda cell: cell.left["zombie_curves"]["non_segmented"]["zombie_blocks"])
-    segmented = Measure(grid, "Zombie blocks, segmented", ".0f",
-                        lambda cell: cell.left["zombie_curves"]["segmented"]["zombie_blocks"])
-    mixed_data = Measure(grid, "Live data that lies in zombie blocks", ".0%",
-                         lambda cell: cell.left["zombie_curves"]["non_segmented"]["zombie_data"])
+    tail = Measure(grid, "The tail (MiB)", ".1f", lambda cell: tail_mib(cell, PLAIN))
+    segmented = Measure(grid, "The tail, segmented (MiB)", ".1f", lambda cell: tail_mib(cell, SEGMENTED))
+    live = Measure(grid, "Data that the drive takes to be live (MiB)", ".1f", live_mib)
+    in_zombies = Measure(grid, "Live data that lies in zombie blocks", ".0%",
+                         lambda cell: cell.left["zombie_curves"][PLAIN]["zombie_data"])
+    ghosts = statistics.median(live(*case, F2FS) / live(*case, EXT4) for case in product(APPLICATIONS, PATTERNS))
     claims = [
         observe("Observation 17: LevelDB and RocksDB have large tails with the random and mixed patterns. We ask that "
                 "a quarter of the live data lie in zombie blocks.", [LOG_STRUCTURED, (RANDOM, MIXED), FILE_SYSTEMS],
-                lambda *case: mixed_data(*case) >= 0.25),
-        observe("Observation 18: on ext4 and XFS, SQLite has long, thin tails. We ask that its zombie blocks be "
-                "under a quarter full on average.", [SQLITES, PATTERNS, (EXT4, XFS)],
-                lambda *case: grid[case].left["zombie_curves"]["non_segmented"]["space_per_live"] > 4),
+                lambda *case: in_zombies(*case) >= 0.25),
+        observe("Observation 18: on ext4 and XFS, SQLite has long, thin tails. We ask that its blocks be under a "
+                "quarter full on average.", [SQLITES, PATTERNS, (EXT4, XFS)],
+                lambda *case: grid[case].left["zombie_curves"][PLAIN]["space_per_live"] > 4),
         observe("Observation 19: a segmented FTL typically has a shorter tail.", [APPLICATIONS, PATTERNS, FILE_SYSTEMS],
                 lambda *case: segmented(*case) < tail(*case), in_most=True),
         Claim("Observation 20: no file system keeps the data of two directories apart.",
@@ -38,12 +55,15 @@ def figure_8(grid: Grid, fs_mib: int) -> Finding:
                 "for SQLite and Varmail, and for the other databases unless they are written in order.",
                 [[f"{name}, {pattern}" for name, pattern in product(APPLICATIONS, PATTERNS)
                   if name not in LOG_STRUCTURED or pattern in (RANDOM, MIXED)]],
-                lambda case: tail(*case.split(", "), F2FS) > max(tail(*case.split(", "), fs) for fs in (EXT4, XFS)))]
+                lambda case: tail(*case.split(", "), F2FS) > max(tail(*case.split(", "), fs) for fs in (EXT4, XFS)),
+                reason=f"The cause is there: under F2FS the drive holds a median of {ghosts:.1f} times as much data as "
+                       "under ext4. But data that was never discarded counts as live until F2FS writes over it, and "
+                       "it does so only after it has used the whole space.")]
     return Finding("Figure 8: zombie curves", claims,
                    curve_charts(grid, Axis("flash space, over the logical space"), Axis("valid ratio"), curves),
-                   [tail.table(), segmented.table(), mixed_data.table()],
-                   ["A zombie block holds both live and dead data, and we measure a tail by their number. The paper "
-                    "runs until its curves are stable. Ours are those at the end of the writing."])
+                   [measure.table() for measure in (tail, segmented, live, in_zombies)],
+                   ["A zombie block holds both live and dead data, and the tail is the space that such blocks take. "
+                    "The paper runs until its curves are stable. Ours are those at the end of the writing."])
 
 
 def write_counts(cell: Cell) -> dict[str, list[Point]]:
