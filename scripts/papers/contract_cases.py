@@ -54,5 +54,5 @@ def observe(paper: str, cases: Sequence[Iterable[str]], holds: Callable[..., boo
     if failed and held:
         more = f"; and {len(failed) - MOST_NAMED} more" if len(failed) > MOST_NAMED else ""
         ours += f" It is not for {'; '.join(failed[:MOST_NAMED])}{more}."
-    return Claim(paper + (" We ask for most cases." if in_most else ""), ours,
+    return Claim(paper + (" It must hold in most cases." if in_most else ""), ours,
                  2 * held > len(results) if in_most else not failed, reason)

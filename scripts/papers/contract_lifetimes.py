@@ -5,11 +5,17 @@ from itertools import product
 
 from papers.contract_cases import Measure, curve_charts, observe
 from papers.contract_grid import (APPLICATIONS, EXT4, F2FS, FILE_SYSTEMS, LOG_STRUCTURED, MIXED, PATTERNS, RANDOM,
-                                  SQLITES, VARMAIL, XFS, Cell, Grid)
-from papers.findings import Axis, Claim, Finding, Point
+                                  SQLITE_RB, SQLITES, VARMAIL, XFS, Cell, Grid)
+from papers.findings import Axis, Claim, Finding, Point, listed
 
 MIB = 1 << 20
+TAIL_BELOW = 0.9  # a valid ratio; a block with a dead page or two is not part of the tail
 PLAIN, SEGMENTED = "non_segmented", "segmented"
+
+
+def how_short(grid: Grid, fs_mib: int) -> str:
+    most = max(cell.left["bytes_written"] for cell in grid.values()) / (fs_mib * MIB)
+    return f"The paper writes the whole space many times over, and these runs at most {most:.1f} times."
 
 
 def zombie_curve(cell: Cell, ftl: str) -> list[Point]:
@@ -19,8 +25,8 @@ def zombie_curve(cell: Cell, ftl: str) -> list[Point]:
 
 
 def tail_mib(cell: Cell, ftl: str) -> float:
-    """The length of the part of the curve that lies below 1."""
-    places = [space for space, ratio in zombie_curve(cell, ftl) if ratio < 1]
+    """The length of the curve's sloping part."""
+    places = [space for space, ratio in zombie_curve(cell, ftl) if ratio < TAIL_BELOW]
     return places[-1] - places[0] if places else 0
 
 
@@ -37,18 +43,23 @@ def figure_8(grid: Grid, fs_mib: int) -> Finding:
     tail = Measure(grid, "The tail (MiB)", ".1f", lambda cell: tail_mib(cell, PLAIN))
     segmented = Measure(grid, "The tail, segmented (MiB)", ".1f", lambda cell: tail_mib(cell, SEGMENTED))
     live = Measure(grid, "Data that the drive takes to be live (MiB)", ".1f", live_mib)
-    in_zombies = Measure(grid, "Live data that lies in zombie blocks", ".0%",
-                         lambda cell: cell.left["zombie_curves"][PLAIN]["zombie_data"])
+
+    def is_shorter(*case: str) -> bool:
+        return segmented(*case) < 0.98 * tail(*case)
+
+    shorter = [sum(is_shorter(*case, fs) for case in product(APPLICATIONS, PATTERNS)) for fs in FILE_SYSTEMS]
     ghosts = statistics.median(live(*case, F2FS) / live(*case, EXT4) for case in product(APPLICATIONS, PATTERNS))
     claims = [
         observe("Observation 17: LevelDB and RocksDB have large tails with the random and mixed patterns. We ask that "
-                "a quarter of the live data lie in zombie blocks.", [LOG_STRUCTURED, (RANDOM, MIXED), FILE_SYSTEMS],
-                lambda *case: in_zombies(*case) >= 0.25),
+                "the tail be a quarter of the curve.", [LOG_STRUCTURED, (RANDOM, MIXED), FILE_SYSTEMS],
+                lambda *case: tail(*case) >= zombie_curve(grid[case], PLAIN)[-1][0] / 4),
         observe("Observation 18: on ext4 and XFS, SQLite has long, thin tails. We ask that its blocks be under a "
                 "quarter full on average.", [SQLITES, PATTERNS, (EXT4, XFS)],
                 lambda *case: grid[case].left["zombie_curves"][PLAIN]["space_per_live"] > 4),
-        observe("Observation 19: a segmented FTL typically has a shorter tail.", [APPLICATIONS, PATTERNS, FILE_SYSTEMS],
-                lambda *case: segmented(*case) < tail(*case), in_most=True),
+        observe("Observation 19: a segmented FTL typically has a shorter tail. Within 2% we call it as long.",
+                [APPLICATIONS, PATTERNS, FILE_SYSTEMS], is_shorter, in_most=True,
+                reason=f"Of 15 cases each on ext4, XFS and F2FS, it is so in {listed(shorter, 'd')}. We have not "
+                       "found why the file systems differ."),
         Claim("Observation 20: no file system keeps the data of two directories apart.",
               "A recording does not say which directory a block belongs to.", None),
         observe("Observation 21: F2FS has a larger tail than ext4 and XFS, since it delays its discards. That is so "
@@ -57,12 +68,12 @@ def figure_8(grid: Grid, fs_mib: int) -> Finding:
                   if name not in LOG_STRUCTURED or pattern in (RANDOM, MIXED)]],
                 lambda case: tail(*case.split(", "), F2FS) > max(tail(*case.split(", "), fs) for fs in (EXT4, XFS)),
                 reason=f"The cause is there: under F2FS the drive holds a median of {ghosts:.1f} times as much data as "
-                       "under ext4. But data that was never discarded counts as live until F2FS writes over it, and "
-                       "it does so only after it has used the whole space.")]
+                       "under ext4. But data that was never discarded counts as live, and makes zombies only "
+                       f"where F2FS writes over a part of it. {how_short(grid, fs_mib)}")]
     return Finding("Figure 8: zombie curves", claims,
                    curve_charts(grid, Axis("flash space, over the logical space"), Axis("valid ratio"), curves),
-                   [measure.table() for measure in (tail, segmented, live, in_zombies)],
-                   ["A zombie block holds both live and dead data, and the tail is the space that such blocks take. "
+                   [measure.table() for measure in (tail, segmented, live)],
+                   [f"We measure a tail by the space of the blocks that are under {TAIL_BELOW:.0%} valid, and not empty. "
                     "The paper runs until its curves are stable. Ours are those at the end of the writing."])
 
 
@@ -75,16 +86,20 @@ def figure_9(grid: Grid, fs_mib: int) -> Finding:
                    lambda cell: cell.left["lifetimes"]["most_writes"] / cell.left["lifetimes"]["median_writes"])
     traffic = Measure(grid, "Bytes written, over the logical space", ".2f",
                       lambda cell: cell.left["bytes_written"] / (fs_mib * MIB))
+    highest = [max(peak(*case) for case in product(names, PATTERNS, FILE_SYSTEMS))
+               for names in (LOG_STRUCTURED, [SQLITE_RB], [VARMAIL])]
     claims = [
         observe("Log-structured applications have the flatter curves. We compare the peaks.",
                 [LOG_STRUCTURED, PATTERNS, FILE_SYSTEMS],
                 lambda name, *rest: all(peak(name, *rest) < peak(other, *rest) for other in (*SQLITES, VARMAIL)),
-                in_most=True),
+                in_most=True,
+                reason=f"Their peaks are at most {highest[0]:.0f}, against SQLiteRB's {highest[1]:.0f}. But Varmail's reach "
+                       f"only {highest[2]:.0f}: a peak is a page that is written again and again, so it grows with the "
+                       f"run. {how_short(grid, fs_mib)}"),
         Claim("Observation 22: an application's data and the file system's journal have very different lifetimes.",
               "A recording does not say which blocks are the journal's.", None),
         Claim("Observation 23: every file system prefers some addresses, and so writes them more often.",
-              f"That shows only after the whole space has been written many times. The paper writes it at least 50 "
-              f"times, and these runs at most {max(traffic.values.values()):.1f} times.", None),
+              f"That shows only in a long run. {how_short(grid, fs_mib)}", None),
         observe("Observation 24: on ext4 and XFS, SQLite's curves have high peaks. We ask for 10 times the median.",
                 [SQLITES, PATTERNS, (EXT4, XFS)], lambda *case: peak(*case) >= 10)]
     return Finding("Figure 9: writes of each page", claims,

@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The Unwritten Contract's sections 5.2 and 5.3: where requests go in the logical space."""
+from itertools import product
+
 from papers.contract_cases import Measure, curve_charts, observe
 from papers.contract_grid import (APPLICATIONS, EXT4, F2FS, FILE_SYSTEMS, LEVELDB, LOG_STRUCTURED, PATTERNS, RANDOM,
                                   ROCKSDB, SEQUENTIAL, SQLITE_RB, SQLITE_WAL, SQLITES, VARMAIL, XFS, Cell, Grid)
@@ -27,12 +29,16 @@ def figure_6(grid: Grid, fs_mib: int) -> Finding:
 
     reads = Measure(grid, "Read misses with a cache of 1% (%)", ".2f", lambda cell: misses(cell, "reads", 1))
     writes = Measure(grid, "Write misses with a cache of 1% (%)", ".2f", lambda cell: misses(cell, "writes", 1))
+    lag = max(writes(*case, XFS) - min(writes(*case, fs) for fs in FILE_SYSTEMS)
+              for case in product((*LOG_STRUCTURED, *SQLITES), PATTERNS))
     claims = [
         observe("Observation 9: RocksDB's random queries miss more than LevelDB's, since it does not read ahead.",
                 [FILE_SYSTEMS], lambda fs: reads(ROCKSDB, RANDOM, fs) > reads(LEVELDB, RANDOM, fs)),
         observe("Observation 10: XFS has the best locality on all workloads, since it uses freed space at once. We "
                 "compare the writes.", [APPLICATIONS, PATTERNS],
-                lambda *case: writes(*case, XFS) <= min(writes(*case, fs) for fs in FILE_SYSTEMS)),
+                lambda *case: writes(*case, XFS) <= min(writes(*case, fs) for fs in FILE_SYSTEMS),
+                reason=f"Under the databases it is never more than {lag:.2f} points behind the best. For Varmail we "
+                       "have not found the reason."),
         observe("Observation 11: Varmail's writes miss much more on ext4 than on XFS and F2FS. We ask for twice.",
                 [PATTERNS, (XFS, F2FS)],
                 lambda pattern, fs: writes(VARMAIL, pattern, EXT4) >= 2 * writes(VARMAIL, pattern, fs),
@@ -73,7 +79,6 @@ def figure_7(grid: Grid) -> Finding:
                 [PATTERNS, FILE_SYSTEMS], lambda *rest: large(VARMAIL, *rest) > HIGH_UNALIGNED)]
     return Finding("Figure 7: unaligned ratios", claims,
                    [measure.chart("share of the live data") for measure in (small, large)],
-                   [small.table(), large.table()],
-                   [f"We call a ratio high above {HIGH_UNALIGNED}, with blocks of 1 MiB. The paper divides by the "
-                    "size of the application's files, so that its ratio can pass 1. We divide by all the data that "
-                    "the drive holds."])
+                   notes=[f"We call a ratio high above {HIGH_UNALIGNED}, with blocks of 1 MiB. The paper divides by the "
+                          "size of the application's files, so that its ratio can pass 1. We divide by all the data "
+                          "that the drive holds."])

@@ -5,7 +5,7 @@ from typing import Callable
 from papers.contract_cases import Measure, observe
 from papers.contract_grid import (APPLICATIONS, EXT4, F2FS, FILE_SYSTEMS, LEVELDB, LOG_STRUCTURED, PATTERNS, RANDOM,
                                   ROCKSDB, SEQUENTIAL, SQLITE_RB, SQLITE_WAL, SQLITES, VARMAIL, XFS, Cell, Grid)
-from papers.findings import Axis, Chart, Finding
+from papers.findings import Axis, Chart, Claim, Finding, listed
 from papers.lab import Json
 
 KIB = 1024
@@ -50,8 +50,9 @@ def figure_3(grid: Grid) -> Finding:
         "Figure 3: request sizes and queue depths", claims,
         [read_size.chart("KiB"), write_size.chart("KiB"),
          read_depth.chart("requests in flight"), write_depth.chart("requests in flight")],
-        [measure.table() for measure in (read_size, write_size, mean_write, read_depth, write_depth)],
-        ["The paper draws quartiles too. They are in each analysis, under request_scale."])
+        [mean_write.table()],
+        ["The paper draws quartiles too. They are in each analysis, under request_scale.",
+         "Our guest's one processor keeps the queue short too, so observations 3 and 6 are easier to meet here."])
 
 
 def depth_chart(name: str, analysis: Json) -> Chart:
@@ -68,17 +69,17 @@ def figure_4(grid: Grid) -> Finding:
         [name, str(grid[name, RANDOM, EXT4].writing["reads"]), f"{each['size']['p50'] / KIB:.0f}",
          str(each["depth"]["p50"])] for name, each in reads.items() if each["size"]]
     claims = [
-        observe("Observation 4: barriers often drain the queue to nothing. We ask that it be empty a tenth of the "
-                "time.", [APPLICATIONS, PATTERNS, FILE_SYSTEMS], lambda *case: empty(*case) >= 0.1, in_most=True),
+        Claim("Observation 4: an application's barriers, such as fsync, often drain the queue to nothing.",
+              f"The queue is empty for {min(empty.values.values()):.0%} to {max(empty.values.values()):.0%} of the "
+              "time. But it is also empty while the guest's one processor computes, and a recording cannot tell "
+              "that from a barrier.", None),
         observe(f"Observation 5: compaction reads files of 2 MB, but Linux sends them in pieces of at most "
                 f"{READ_AHEAD_KIB} KB, one at a time. We compare the medians.", [LOG_STRUCTURED],
                 lambda name: bool(reads[name]["size"]) and reads[name]["size"]["p50"] <= READ_AHEAD_KIB * KIB and
                 reads[name]["depth"]["p50"] == 1)]
     return Finding(
         "Figure 4: queue depth during compaction", claims,
-        [depth_chart(name, grid[name, RANDOM, EXT4].writing) for name in LOG_STRUCTURED], [table, empty.table()],
-        ["The queue is also empty while the guest's one processor computes. A recording cannot tell that from "
-         "waiting at a barrier, so we see the effect of observation 4 and not its cause."])
+        [depth_chart(name, grid[name, RANDOM, EXT4].writing) for name in LOG_STRUCTURED], [table, empty.table()])
 
 
 def discard_share(cell: Cell) -> float:
@@ -87,11 +88,14 @@ def discard_share(cell: Cell) -> float:
 
 def figure_5(grid: Grid) -> Finding:
     share = Measure(grid, "Discards (% of requests)", ".2f", discard_share)
+    wal_shares = [share(SQLITE_WAL, pattern, EXT4) for pattern in PATTERNS]
     claims = [
         observe("Observation 8: ext4 and XFS often discard more than F2FS, which delays and merges its discards.",
                 [APPLICATIONS, PATTERNS, (EXT4, XFS)],
                 lambda name, pattern, fs: share(name, pattern, fs) > share(name, pattern, F2FS), in_most=True),
         observe("SQLiteWAL uses its log again, and so discards far less than SQLiteRB and Varmail. We ask for a tenth.",
                 [(SQLITE_RB, VARMAIL), PATTERNS, (EXT4, XFS)],
-                lambda name, *rest: share(SQLITE_WAL, *rest) < share(name, *rest) / 10)]
-    return Finding("Figure 5: the share of discards", claims, [share.chart("% of requests")], [share.table()])
+                lambda name, *rest: share(SQLITE_WAL, *rest) < share(name, *rest) / 10,
+                reason=f"SQLiteWAL's share on ext4 is {listed(wal_shares, '.2f')} percent for the three patterns. We "
+                       "have not found why they differ.")]
+    return Finding("Figure 5: the share of discards", claims, [share.chart("% of requests")])

@@ -16,7 +16,8 @@ def reproduce(lab: Lab) -> Reproduction:
         grid.update(run_grid(lab))
         return Finding("Section 4: the grid", [Claim(
             "Five applications run with three patterns on ext4, XFS and F2FS, with discard.",
-            f"All {len(grid)} ran, read back what they wrote, and left a file system that checks clean.", True)])
+            f"All {len(grid)} ran, read back what they wrote, and left a file system that checks clean.", True)],
+            notes=["The figures come from the recorded requests, so it does not matter to them whether GC ran."])
 
     steps: list[Callable[[Lab], Finding]] = [
         run,
