@@ -11,6 +11,9 @@ from papers.findings import Axis, Claim, Finding, Point, listed
 MIB = 1 << 20
 TAIL_BELOW = 0.9  # a valid ratio; a block with a dead page or two is not part of the tail
 PLAIN, SEGMENTED = "non_segmented", "segmented"
+SMALL_DATABASE = ("In the short form SQLiteWAL's log of 4 MiB is larger than its database, and is most of the live "
+                  "data. With 16 MiB of sequential inserts, the observation holds on both file systems.")
+GHOSTS = "Data that F2FS has not discarded counts as live, and makes zombies only where F2FS writes over a part of it."
 
 
 def how_short(grid: Grid, fs_mib: int) -> str:
@@ -52,10 +55,11 @@ def figure_8(grid: Grid, fs_mib: int) -> Finding:
     claims = [
         observe("Observation 17: LevelDB and RocksDB have large tails with the random and mixed patterns. We ask that "
                 "the tail be a quarter of the curve.", [LOG_STRUCTURED, (RANDOM, MIXED), FILE_SYSTEMS],
-                lambda *case: tail(*case) >= zombie_curve(grid[case], PLAIN)[-1][0] / 4),
+                lambda *case: tail(*case) >= zombie_curve(grid[case], PLAIN)[-1][0] / 4,
+                reason=f"{GHOSTS} {how_short(grid, fs_mib)}"),
         observe("Observation 18: on ext4 and XFS, SQLite has long, thin tails. We ask that its blocks be under a "
                 "quarter full on average.", [SQLITES, PATTERNS, (EXT4, XFS)],
-                lambda *case: grid[case].left["zombie_curves"][PLAIN]["space_per_live"] > 4),
+                lambda *case: grid[case].left["zombie_curves"][PLAIN]["space_per_live"] > 4, reason=SMALL_DATABASE),
         observe("Observation 19: a segmented FTL typically has a shorter tail. Within 2% we call it as long.",
                 [APPLICATIONS, PATTERNS, FILE_SYSTEMS], is_shorter, in_most=True,
                 reason=f"Of 15 cases each on ext4, XFS and F2FS, it is so in {listed(shorter, 'd')}. We have not "
@@ -68,8 +72,7 @@ def figure_8(grid: Grid, fs_mib: int) -> Finding:
                   if name not in LOG_STRUCTURED or pattern in (RANDOM, MIXED)]],
                 lambda case: tail(*case.split(", "), F2FS) > max(tail(*case.split(", "), fs) for fs in (EXT4, XFS)),
                 reason=f"The cause is there: under F2FS the drive holds a median of {ghosts:.1f} times as much data as "
-                       "under ext4. But data that was never discarded counts as live, and makes zombies only "
-                       f"where F2FS writes over a part of it. {how_short(grid, fs_mib)}")]
+                       f"under ext4. {GHOSTS} {how_short(grid, fs_mib)}")]
     return Finding("Figure 8: zombie curves", claims,
                    curve_charts(grid, Axis("flash space, over the logical space"), Axis("valid ratio"), curves),
                    [measure.table() for measure in (tail, segmented, live)],
@@ -101,7 +104,7 @@ def figure_9(grid: Grid, fs_mib: int) -> Finding:
         Claim("Observation 23: every file system prefers some addresses, and so writes them more often.",
               f"That shows only in a long run. {how_short(grid, fs_mib)}", None),
         observe("Observation 24: on ext4 and XFS, SQLite's curves have high peaks. We ask for 10 times the median.",
-                [SQLITES, PATTERNS, (EXT4, XFS)], lambda *case: peak(*case) >= 10)]
+                [SQLITES, PATTERNS, (EXT4, XFS)], lambda *case: peak(*case) >= 10, reason=SMALL_DATABASE)]
     return Finding("Figure 9: writes of each page", claims,
                    curve_charts(grid, Axis("pages written, hottest first (%)"), Axis("writes", "log"), write_counts),
                    [peak.table(), traffic.table()])

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
-# The short form of each paper. Together they take about a quarter of an hour on two processors.
+# The short form of each paper. Together they take about half an hour on two processors.
 # shellcheck source=tests/lib.sh
 . "$(dirname "$0")/../lib.sh"
 
@@ -12,7 +12,7 @@ expect_claim() {
 
 reproduce() {
     local traces=${SSDLAB_TRACES:-$ROOT/../shared/traces}
-    [[ $1 == plan || -d $traces ]] || skip "there are no public traces in $traces"
+    [[ $1 == plan || $1 == unwritten-contract || -d $traces ]] || skip "there are no public traces in $traces"
     [[ -d $traces ]] || traces=.
     "$ROOT/scripts/reproduce" "$1" --short --traces="$traces" --output=out >verdicts
     note "$(cut -c 1-16 verdicts | grep -v '^The\|^$' | sort | uniq -c | xargs)"
@@ -35,6 +35,14 @@ test_workload_characteristics() {
     reproduce workload-characteristics
     expect_claim workload-characteristics 'Larger pages raise WA'
     expect_claim workload-characteristics 'diminishing returns'
+}
+
+test_unwritten_contract() {
+    reproduce unwritten-contract
+    expect_claim unwritten-contract 'Observation 7:'
+    expect_claim unwritten-contract 'Observation 8:'
+    expect_json out/unwritten-contract-short.json \
+        '[.findings[].claims[].paper | capture("^Observation (?<n>[0-9]+)").n | tonumber] | sort == [range(1; 25)]'
 }
 
 run_tests "$@"
