@@ -35,7 +35,7 @@ static const struct workload_kind kinds[] = {
      .small = {48, 16, 1}},
     {"kv-leveldb", "ssdlab-kv-leveldb", 0.01, KEYS_AND_VALUES(16), .small = {96, 16, 0.25}},
     {"kv-rocksdb", "ssdlab-kv-rocksdb", 0.01, KEYS_AND_VALUES(24), .small = {96, 16, 0.25}},
-    {"kv-sqlite-journal", "ssdlab-kv-sqlite", 0.001, KEYS_AND_VALUES(8), .small = {48, 4, 0.05}},
+    {"kv-sqlite-journal", "ssdlab-kv-sqlite", 0.001, KEYS_AND_VALUES(8), .small = {48, 4, 0.15}},
     {"kv-sqlite-wal", "ssdlab-kv-sqlite", 0.001, KEYS_AND_VALUES(8), .small = {48, 4, 0.1}},
     {"mail-server", "ssdlab-files", 0.02, .threads = 16, .own_memory_mib = 8,
      .small = {48, 28, 0.35}},

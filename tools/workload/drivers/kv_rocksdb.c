@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // kv_store.h on RocksDB. It has no transactions, and a put is not synced.
+#include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -16,6 +17,9 @@ struct kv_store {
 
 struct kv_store *kv_open(const struct task *task, const char *folder)
 {
+    // Otherwise each background thread keeps a heap of its own. Together those come to pass the
+    // workload's memory limit, and the kernel then slows it almost to a stop.
+    mallopt(M_ARENA_MAX, 1);
     struct kv_store *store = harness_allocate(1, sizeof *store);
     rocks_open(&store->rocks, folder, task->dataset_bytes, OPTIONS);
     return store;
