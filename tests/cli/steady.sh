@@ -46,6 +46,55 @@ test_a_recording_and_a_job_file_go_on_past_their_ends() {
     expect_json out.json '.steady.settled and .steady.capacities_written > 2'
 }
 
+# write_trace <LINES: each line is "KIND FIRST_PAGE PAGES", in pages of 4 KiB.
+write_trace() {
+    echo '# ssdlab trace 1' >run.trace
+    awk '{ printf "%d %d %s %d %d 0\n", NR, NR, $1, $2 * 4096, $3 * 4096 }' >>run.trace
+}
+
+# random_writes COUNT: over the first 16,000 pages, by a linear congruential generator.
+random_writes() {
+    awk -v count="$1" 'BEGIN { for (x = 1; count-- > 0;) print "write", (x = x * 48271 % 2147483647) % 16000, 1 }'
+}
+
+test_a_trace_is_judged_whole_though_its_first_part_is_steady() {
+    { awk 'BEGIN { for (i = 0; i < 8 * 250; i++) print "write", i % 250 * 64, 64 }' &&
+        random_writes 64000; } | write_trace
+    sim --trace=run.trace --loops=12 --warmup=$((2 * 192000 * 4))K
+    local whole
+    whole=$(jq .wa out.json)
+    sim --trace=run.trace --run=steady
+    expect_json out.json .steady.settled
+    expect_near "$(jq .wa out.json)" "$whole" 1 'the WA'
+    run sim --trace=run.trace --run=steady --loops=3
+    expect_status 2
+    expect_contains summary 'leave out --loops'
+}
+
+test_a_trace_that_starts_with_reads_or_trims_still_settles() {
+    local kind
+    for kind in read trim; do
+        { printf '%s 0 8000\n' $kind{,,,} && random_writes 16000; } | write_trace
+        sim --trace=run.trace --run=steady
+        expect_json out.json '.steady.settled and .wa > 1'
+    done
+}
+
+test_only_the_last_phase_of_a_job_file_is_judged() {
+    printf '[last]\ndirect=1\nrw=randwrite\nnorandommap\n' >alone.fio
+    sim --jobs=alone.fio --run=steady
+    local alone first wait
+    alone=$(jq .wa out.json)
+    for first in write read; do
+        for wait in stonewall wait_for=first; do
+            { printf '[first]\ndirect=1\nrw=%s\nbs=128k\nloops=20\n' $first && cat alone.fio && echo $wait; } >job.fio
+            sim --jobs=job.fio --run=steady
+            expect_json out.json '.steady.settled'
+            expect_near "$(jq .wa out.json)" "$alone" 1 "the WA after a phase of $first"
+        done
+    done
+}
+
 test_it_says_so_when_it_gives_up() {
     sim --workload=uniform --reads=99.99% --run=steady
     expect_json out.json '.steady | .settled == false and .wa_low == null'

@@ -150,7 +150,10 @@ static double wandering_margin(const struct steady *steady)
     for (size_t i = 0; i < WANDERING_ROUNDS; i++)
         squares += pow(rounds[i].wa - mean, 2);
     double error = sqrt(squares / (WANDERING_ROUNDS - 1) / WANDERING_ROUNDS);
-    double margin = fmax(last->margin, student_t[WANDERING_ROUNDS] * error + fabs(last->wa - mean));
+    double margin = student_t[WANDERING_ROUNDS] * error + fabs(last->wa - mean);
+    // The batches of a round differ as the parts of a trace do, which is no doubt about the whole.
+    if (!steady->has_whole_loops)
+        margin = fmax(margin, last->margin);
     return margin <= MOST_WANDERING_MARGIN * last->wa ? margin : NAN;
 }
 

@@ -24,7 +24,8 @@ struct steady_round {
 struct steady {
     struct steady_round rounds[STEADY_MOST_ROUNDS];
     size_t count;
-    double user_bytes; // the drive's capacity
+    double user_bytes;    // the drive's capacity
+    bool has_whole_loops; // the caller sets this if each round is so many loops of one trace
     double first_most_erases;
     bool has_aged_data; // the drive was aged, and some block may not have been erased since the
                         // first round

@@ -24,6 +24,7 @@ struct driver {
 
     struct run_outcome outcome;
     uint64_t milestone_bytes; // where the warm-up ends, and then the run
+    bool round_is_early;      // it began before the last lanes did, and so does not count
     uint64_t timeless_requests;
     uint64_t last_batch_ns;
     bool stopped;
@@ -150,18 +151,23 @@ static void start_measuring(struct driver *driver, uint64_t now_ns)
     if (driver->plan.warmup_bytes > 0)
         ftl_stats_reset(driver->ftl, now_ns);
     driver->outcome.warmed_up = true;
+    driver->round_is_early = !lanes_have_all_started(&driver->lanes);
     driver->milestone_bytes = add_saturating(driver->outcome.bytes, driver->plan.run_bytes);
 }
 
 static NOT_INLINE void end_round(struct driver *driver, uint64_t now_ns)
 {
     const struct run_plan *plan = &driver->plan;
-    uint64_t next_bytes = plan->end_round ? plan->end_round(plan->context, driver->ftl, now_ns) : 0;
+    uint64_t next_bytes = 0;
+    if (plan->end_round)
+        next_bytes = driver->round_is_early ? plan->run_bytes
+                                            : plan->end_round(plan->context, driver->ftl, now_ns);
     if (next_bytes == 0) {
         stop(driver, RUN_COMPLETE);
         return;
     }
     ftl_stats_reset(driver->ftl, now_ns);
+    driver->round_is_early = !lanes_have_all_started(&driver->lanes);
     driver->milestone_bytes = add_saturating(driver->outcome.bytes, next_bytes);
 }
 

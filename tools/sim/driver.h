@@ -14,6 +14,7 @@ struct run_plan {
 
     // If this is not NULL, `run_bytes` is only the first round of the run. It is called at the end
     // of each, and returns the length of the next, or 0 to stop. The drive counts each afresh.
+    // The first round is repeated until it has begun with the source's last lanes running.
     uint64_t (*end_round)(void *context, const struct ftl *ftl, uint64_t now_ns);
     void *context;
     const char *status; // what `end_round` last had to say, for the line of progress

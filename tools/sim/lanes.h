@@ -43,6 +43,11 @@ void lanes_free(struct lanes *lanes);
 // False if there is no further phase.
 bool lanes_start_phase(struct lanes *lanes, uint64_t now_ns);
 
+static inline bool lanes_have_all_started(const struct lanes *lanes)
+{
+    return lanes->phase_end == lanes->source->lane_count && lanes->unstarted == 0;
+}
+
 // The lane sends no more. Others may end with it, or start once its requests have completed.
 void lanes_end(struct lanes *lanes, size_t index, uint64_t now_ns);
 

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#include "common/arithmetic.h"
 #include "hostif/vendor_log.h"
 #include "tools/cli/terminal.h"
 #include "tools/result/warnings.h"
@@ -48,6 +49,16 @@ static struct json_object *result_now(const struct ftl *ftl, uint64_t now_ns)
     return result_create(NULL, &snapshot, &none);
 }
 
+// One part of a trace may be unlike the next, and have a steady WA of its own or no writes at all.
+// So a round is a whole number of loops, in which every part has its true weight.
+static uint64_t round_bytes(const struct simulation *simulation, size_t round)
+{
+    uint64_t loop_bytes = max_u64(simulation->source->loop_bytes, 1);
+    uint64_t first = max_u64(simulation->settings.user_bytes / FIRST_ROUNDS_A_CAPACITY, loop_bytes);
+    double loops = ceil((double)first * steady_round_length(round) / (double)loop_bytes);
+    return loops * (double)loop_bytes < 0x1p63 ? (uint64_t)loops * loop_bytes : 1ULL << 63;
+}
+
 static uint64_t end_steady_round(void *context, const struct ftl *ftl, uint64_t now_ns)
 {
     struct simulation *simulation = context;
@@ -57,14 +68,14 @@ static uint64_t end_steady_round(void *context, const struct ftl *ftl, uint64_t 
     simulation->status = steady_progress(&simulation->steady);
     if (!steady_goes_on(&simulation->steady, STEADY_ROUNDS, &(struct problem){0}))
         return 0;
-    return (uint64_t)ceil((double)simulation->plan.run_bytes *
-                          steady_round_length(simulation->steady.count));
+    return round_bytes(simulation, simulation->steady.count);
 }
 
 static bool plan_steady(struct simulation *simulation, struct problem *problem)
 {
     struct run_plan *plan = &simulation->plan;
-    plan->run_bytes = simulation->settings.user_bytes / FIRST_ROUNDS_A_CAPACITY;
+    plan->run_bytes = round_bytes(simulation, 0);
+    simulation->steady.has_whole_loops = simulation->source->loop_bytes > 0;
     plan->end_round = end_steady_round;
     plan->context = simulation;
     plan->status = simulation->status.text;

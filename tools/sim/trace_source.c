@@ -55,14 +55,26 @@ static void plan_lane(struct trace_source *trace, bool has_depth, uint64_t depth
         trace->origin_ns = summary->origin_ns;
     double bytes = (double)summary->bytes[TRACE_WRITE] + (double)summary->bytes[TRACE_TRIM] +
                    (playback->skips_reads ? 0 : (double)summary->bytes[TRACE_READ]);
-    bytes *= (double)playback->loops;
+    double total_bytes = bytes * (double)playback->loops;
     trace->source = (struct source){
         .kind = &trace_source_kind,
         .lanes = &trace->lane,
         .lane_count = 1,
-        .total_bytes = bytes < 0x1p63 ? (uint64_t)bytes : 0,
+        .total_bytes = total_bytes < 0x1p63 ? (uint64_t)total_bytes : 0,
+        .loop_bytes = bytes < 0x1p63 ? (uint64_t)bytes : 0,
         .writes = summary->requests[TRACE_WRITE] > 0,
     };
+}
+
+static bool loop_if_endless(struct playback *playback, const struct arguments *arguments,
+                            struct problem *problem)
+{
+    if (!source_must_be_endless(arguments))
+        return true;
+    if (arguments_has(arguments, "loops") && playback->loops != PLAYBACK_FOREVER)
+        return problem_set(problem, "--run=steady decides when the run ends: leave out --loops");
+    playback->loops = PLAYBACK_FOREVER;
+    return true;
 }
 
 static void close_trace(struct source *source)
@@ -80,10 +92,9 @@ static struct source *open_trace(const struct arguments *arguments, struct setti
     trace->is_full_by_default = settings_source_layer(given, "prefill") == LAYER_STATE &&
                                 settings_source_layer(given, "age") == LAYER_DEFAULT;
     uint64_t depth = 0;
-    bool ok = playback_configure(&trace->playback, arguments, problem);
-    if (source_must_be_endless(arguments) && !arguments_has(arguments, "loops"))
-        trace->playback.loops = PLAYBACK_FOREVER;
-    if (!ok || !arguments_count(arguments, "depth", 1, LANE_MOST_DEPTH, &depth, problem) ||
+    if (!playback_configure(&trace->playback, arguments, problem) ||
+        !loop_if_endless(&trace->playback, arguments, problem) ||
+        !arguments_count(arguments, "depth", 1, LANE_MOST_DEPTH, &depth, problem) ||
         !configure(trace, arguments, given, settings, problem) ||
         !playback_check_room(&trace->playback, settings->user_bytes, problem)) {
         close_trace(&trace->source);
