@@ -17,6 +17,10 @@ enum {
     "ssdlab-ycsb", 0.01, ROCKSDB, .parameters = PARAMETERS_YCSB, .ycsb_passes = (passes)
 #define KEYS_AND_VALUES(own_mib)                                                                   \
     .parameters = PARAMETERS_OPTIONS, .own_memory_mib = (own_mib), .own_memory_share = 0.08
+// Both of its workloads ask for the same packages, so that one larger guest serves them.
+#define MARIADB                                                                                    \
+    .threads = 4, .own_memory_mib = 256, .own_memory_share = 0.3,                                  \
+    .packages = (const char *const[]){"mariadb-server", "sysbench", NULL}
 
 // A small run is sized for ext4, which is slow to use all of a nearly empty file system. WA drifts
 // until it has, so the dataset is as large as the application safely allows. docs/workloads.md says
@@ -45,9 +49,8 @@ static const struct workload_kind kinds[] = {
      .small = {48, 26, 1}},
     {"build-cycle", "ssdlab-files", 0.02, .threads = 1, .own_memory_mib = 8,
      .small = {48, 16, 0.35}},
-    {"oltp", "oltp", 0.01, .threads = 4, .parameters = PARAMETERS_OPTIONS, .own_memory_mib = 256,
-     .own_memory_share = 0.3, .small = {224, 12, 1},
-     .packages = (const char *const[]){"mariadb-server", "sysbench", NULL}},
+    {"oltp", "oltp", 0.01, MARIADB, .parameters = PARAMETERS_OPTIONS, .small = {224, 12, 1}},
+    {"tpcc-like", "tpcc-like", 0.01, MARIADB, .small = {224, 12, 0.1}},
     {"plan-files", .driver = "fio-jobs", .small = {96, 0, 1}},
     {"plan-writers", .driver = "fio-jobs", .small = {96, 0, 1}},
 };

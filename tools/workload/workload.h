@@ -14,7 +14,8 @@
     {"workload", .help = "run a named workload in place of a command",                             \
      .choices = "ycsb-a|ycsb-b|ycsb-c|ycsb-d|ycsb-e|ycsb-f|db-bench|sqlite-journal|sqlite-wal|"    \
                 "kv-leveldb|kv-rocksdb|kv-sqlite-journal|kv-sqlite-wal|mail-server|"               \
-                "mail-server-mixed|file-server|build-cycle|oltp|plan-files|plan-writers"},         \
+                "mail-server-mixed|file-server|build-cycle|oltp|tpcc-like|plan-files|"             \
+                "plan-writers"},                                                                   \
     {"fs", .choices = "ext4|xfs|f2fs", .fallback = "ext4", .help = "the workload's file system"},  \
     {"discard", .choices = "on|off", .fallback = "off",                                            \
      .help = "whether that file system tells the drive of its free space"},                        \

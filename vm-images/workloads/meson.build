@@ -32,3 +32,9 @@ if leveldb.found()
   guest_programs += executable('ssdlab-kv-leveldb', sources / 'kv.c', sources / 'kv_leveldb.c',
     dependencies: [drivers, leveldb])
 endif
+
+mariadb = dependency('libmariadb', required: false, include_type: 'system')
+if mariadb.found()
+  guest_programs += executable('ssdlab-tpcc', sources / 'tpcc.c', sources / 'tpcc_tables.c',
+    sources / 'tpcc_transactions.c', sources / 'mariadb.c', dependencies: [drivers, mariadb])
+endif
