@@ -4,12 +4,12 @@
 A cell is one run in the VM. Its recording is cut into the parts that the paper's figures are about,
 and `ssdlab analyze` measures those.
 """
-import json
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Sequence
 
 from papers.lab import Json, Lab, Row, option
+from papers.recordings import recording_of
 
 LEVELDB, ROCKSDB, SQLITE_RB, SQLITE_WAL, VARMAIL = "LevelDB", "RocksDB", "SQLiteRB", "SQLiteWAL", "Varmail"
 LOG_STRUCTURED = (LEVELDB, ROCKSDB)
@@ -61,18 +61,6 @@ class Cell:
 Grid = dict[tuple[str, ...], Cell]  # by application, pattern and file system
 
 
-def cut(recording: Path, name: str, start_ns: int, end_ns: int) -> Path:
-    """Writes the requests that arrive between two times to a file beside the recording."""
-    part = recording.with_suffix(f".{name}.trace")
-    if not part.exists() or part.stat().st_mtime_ns < recording.stat().st_mtime_ns:
-        unfinished = part.with_suffix(".new")
-        with recording.open() as lines, unfinished.open("w") as kept:
-            kept.writelines(line for line in lines
-                            if line[0] == "#" or start_ns <= int(line.split(" ", 1)[0]) < end_ns)
-        unfinished.replace(part)
-    return part
-
-
 def analyze(lab: Lab, trace: Path, metrics: str) -> Json:
     return lab.kept("analyze", str(trace.relative_to(lab.folder)), f"--metrics={metrics}",
                     f"--block-size={SUPERBLOCK}", f"--segment-size={sizes(lab).fs_mib // SEGMENTS}M",
@@ -85,16 +73,14 @@ def writing_span(drive: Json, application: Json) -> tuple[int, int]:
 
 
 def read_cell(lab: Lab, row: Row, writes_in_load: bool) -> Cell:
-    # A comparison that records leaves times out of its rows, so the run's own result is read.
-    recording = lab.folder / "runs" / f"{row.json['runs'][0]['id']}.trace"
-    result = json.loads(recording.with_suffix(".json").read_text())
+    recording = recording_of(lab, row)
+    result = recording.result
     load = result["workload"]["load"]
     writing = writing_span(load["drive"], load) if writes_in_load else writing_span(result, result["workload"]["run"])
-    reading = result["start_ns"], result["start_ns"] + result["elapsed_ns"]
     requests = "scale,depth-over-time,miss-ratios"
-    return Cell(analyze(lab, cut(recording, "writing", *writing), requests),
-                analyze(lab, cut(recording, "reading", *reading), requests),
-                analyze(lab, cut(recording, "left", 0, writing[1]), "temperatures,alignment,zombies"))
+    return Cell(analyze(lab, recording.cut("writing", *writing), requests),
+                analyze(lab, recording.cut("reading", *recording.run_span()), requests),
+                analyze(lab, recording.cut("left", 0, writing[1]), "temperatures,alignment,zombies"))
 
 
 def record(lab: Lab, *options: str) -> list[Row]:

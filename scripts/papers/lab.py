@@ -5,6 +5,7 @@ import json
 import os
 import subprocess
 import sys
+import time
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -55,14 +56,20 @@ def path_option(name: str, path: Path) -> str:
     return f"--{name}=" + str(path).replace(",", "\\,")
 
 
+def comparison(target: str, options: Iterable[str]) -> list[str]:
+    return ["compare", target, *options, "--results=runs"]
+
+
 class Lab:
-    def __init__(self, ssdlab: Path, folder: Path, traces: Optional[Path], is_short: bool) -> None:
+    def __init__(self, ssdlab: Path, folder: Path, traces: Optional[Path], is_short: bool,
+                 seeds: Optional[int] = None) -> None:
         if not os.access(ssdlab, os.X_OK):
             raise LabError(f"{ssdlab} is not built: run ./configure and make")
         self.ssdlab = ssdlab.resolve()
         self.folder = folder.resolve()
         self.traces = traces.resolve() if traces else None
         self.is_short = is_short
+        self.seeds = seeds  # if the user has said how many
         self.build = hashlib.sha256(self.ssdlab.read_bytes()).hexdigest()
         self.commands: list[list[str]] = []
         self.warned_rows: Counter[str] = Counter()
@@ -85,7 +92,7 @@ class Lab:
 
     def compare(self, target: str, *options: str) -> list[Row]:
         """The rows of `ssdlab compare`, in which the last list changes fastest."""
-        words = ["compare", target, *options, "--results=runs"]
+        words = comparison(target, options)
         rows = json.loads(self.run(*words, "--quiet", "--json=-"))["rows"]
         self.note_command(words)
         for row in rows:
@@ -93,6 +100,26 @@ class Lab:
                 self.warned_rows[warning["code"]] += 1
                 self.warnings.setdefault(warning["code"], warning["message"])
         return [Row(row) for row in rows]
+
+    def compare_side_by_side(self, target: str, each_options: Sequence[Sequence[str]]) -> None:
+        """Runs comparisons of one run each, as many at a time as there are processors.
+
+        compare() then finds their results kept. It repeats one that failed, and reports the error.
+        """
+        running: list[subprocess.Popen[bytes]] = []
+        try:
+            for number, options in enumerate(each_options, 1):
+                while sum(child.poll() is None for child in running) >= len(os.sched_getaffinity(0)):
+                    time.sleep(0.05)
+                print(f"reproduce: {target} run {number} of {len(each_options)}", file=sys.stderr)
+                running.append(subprocess.Popen([str(self.ssdlab), *comparison(target, options)], cwd=self.folder,
+                                                stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL))
+            for child in running:
+                child.wait()
+        finally:
+            for child in running:
+                child.terminate()
+                child.wait()
 
     def kept(self, *words: str, inputs: Sequence[Path] = ()) -> Json:
         """The JSON of another command. Like a comparison's runs, it is worked out only once."""

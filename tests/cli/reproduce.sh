@@ -61,6 +61,12 @@ test_mistakes_are_named() {
     reproduce plan --traces=nowhere
     expect_status 2
     expect_contains stderr 'nowhere is not a folder'
+    reproduce plan --seeds=0
+    expect_status 2
+    expect_contains stderr 'from 1 to'
+    reproduce d-choices --seeds=2
+    expect_status 2
+    expect_contains stderr 'is for the applications of plan'
     SSDLAB=/nowhere reproduce plan
     expect_status 1
     expect_contains stderr 'is not built'

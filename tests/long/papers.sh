@@ -23,6 +23,7 @@ test_plan() {
     expect_claim plan 'lowers WA by 42%'
     expect_claim plan 'is 2.3 times'
     expect_claim plan 'is faster than the baseline'
+    expect_lacks out/plan-short.html steady_gave_up
 }
 
 test_d_choices() {

@@ -1,0 +1,56 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Runs PLAN's applications: once in the VM, and then as a looped recording until WA has settled.
+
+In the VM an application writes a few megabytes a second, so there it could never write the drive many
+times over, for each configuration and seed. docs/plan.md explains the method and its limits.
+"""
+from dataclasses import dataclass
+from typing import Sequence
+
+from papers.lab import Lab, Row, option
+from papers.plan_setup import CONFIGURATIONS, FEMU_GC, options
+from papers.recordings import Recording, recording_of
+
+# The replays' drive has the paper's pages, its 1,024 superblocks and its spare. It gives up channels
+# before pages in a block, because with blocks of a page or two partial GC would be ideal. A replay
+# takes no time, so the predictor measures lifetimes in host writes.
+SCALE = 128
+SMALL_DRIVE = ("--profile=plan", "--channels=1", f"--pages-per-block={8 * 256 // SCALE}",
+               "--plan-tick=0", "--timing=off", "--pace=full", "--skip-reads")
+
+
+@dataclass(frozen=True)
+class Application:
+    workload: str
+    dataset_mib: int
+    fs_mib: int  # the file system must end up past the other data, even on the fullest drive
+    length: float
+    threads: int
+
+
+def vm_options(application: Application, configuration: str, seed: int) -> list[str]:
+    """On the paper's drive at full size, whose blocks are large enough to take speeds from."""
+    return [f"--workload={application.workload}", f"--dataset={application.dataset_mib}M",
+            f"--fs-size={application.fs_mib}M", f"--length={application.length}",
+            f"--threads={application.threads}", "--discard=on", "--clock=virtual", "--timeout=7200s",
+            "--profile=plan", "--prefill=0", *FEMU_GC, *options(CONFIGURATIONS[configuration]),
+            f"--seed={seed}", "--record-once"]
+
+
+def record(lab: Lab, application: Application, configuration: str, seed: int) -> Recording:
+    return recording_of(lab, lab.compare("vm", *vm_options(application, configuration, seed))[0])
+
+
+def replay(lab: Lab, recording: Recording, configuration: str, fills_percent: Sequence[float],
+           held_superblocks: Sequence[int]) -> list[Row]:
+    """Loops the run phase on the small drive, beside as much other data as makes up each fill."""
+    full_bytes = recording.result["user_bytes"]
+    small_bytes = full_bytes // SCALE
+    # The file system lies at the end of either drive, and the other data at its start.
+    part = recording.cut("run", *recording.run_span(), skipped_bytes=full_bytes - small_bytes)
+    trace = f"--trace={part.relative_to(lab.folder)}"
+    own_bytes = lab.kept("sim", trace, *SMALL_DRIVE, "--write-buffer=0", "--prefill=0")["valid_bytes"]
+    prefills = (f"{fill - 100 * own_bytes / small_bytes:.3f}%" for fill in fills_percent)
+    return lab.compare("sim", trace, *SMALL_DRIVE, *FEMU_GC, *options(CONFIGURATIONS[configuration]),
+                       "--run=steady", option("prefill", prefills),
+                       option("held-superblocks", held_superblocks))
