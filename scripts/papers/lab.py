@@ -90,15 +90,20 @@ class Lab:
         (self.folder / name).write_text(text)
         return name
 
-    def compare(self, target: str, *options: str) -> list[Row]:
-        """The rows of `ssdlab compare`, in which the last list changes fastest."""
+    def compare(self, target: str, *options: str, expected: Sequence[str] = ()) -> list[Row]:
+        """The rows of `ssdlab compare`, in which the last list changes fastest.
+
+        The report lists their warnings, but for the `expected` codes, which are about figures that it
+        does not use.
+        """
         words = comparison(target, options)
         rows = json.loads(self.run(*words, "--quiet", "--json=-"))["rows"]
         self.note_command(words)
         for row in rows:
             for warning in row["warnings"]:
-                self.warned_rows[warning["code"]] += 1
-                self.warnings.setdefault(warning["code"], warning["message"])
+                if warning["code"] not in expected:
+                    self.warned_rows[warning["code"]] += 1
+                    self.warnings.setdefault(warning["code"], warning["message"])
         return [Row(row) for row in rows]
 
     def compare_side_by_side(self, target: str, each_options: Sequence[Sequence[str]]) -> None:

@@ -3,12 +3,12 @@
 from statistics import mean, stdev
 from typing import Callable
 
-from papers.findings import Axis, Chart, Claim, Finding, Table, bars, change, counted, listed
+from papers.findings import Axis, Chart, Claim, Finding, Point, Table, bars, change, counted, listed
 from papers.lab import Lab, Row
-from papers.plan_replays import SCALE, Application, record, replay, vm_options
+from papers.plan_replays import SCALE, Application, record, replay, small_blocks_flatter, vm_options
 from papers.plan_setup import (BASELINE, CONFIGURATIONS, FILL_PERCENT, HELD, MULTI_STREAM, NARROWER_PLAN,
-                               ON_DEMAND, PARTIAL_GC, PLAN, READINGS, WA_MEASURE, valid_ratio_cdf,
-                               victim_medians)
+                               ON_DEMAND, PARTIAL_GC, PLAN, READINGS, WA_MEASURE, median_victims,
+                               valid_ratio_cdf)
 
 TPCC, YCSB, FILE_SERVER, BUILD = "TPC-C-like", "YCSB-A", "file server", "build cycle"
 
@@ -102,7 +102,7 @@ def changes(runs: Runs, title: str, measure: Measure, name: str = PLAN, baseline
 def sentence(runs: Runs, title: str, measure: Measure, name: str = PLAN) -> str:
     held = changes(runs, title, measure, name)
     by_seed = f" ({listed(held, '+.0%')} by seed)" if len(held) > 1 else ""
-    return (f"{mean(held):+.0%} with superblocks held open{by_seed}, and "
+    return (f"{mean(held):+.1%} with superblocks held open{by_seed}, and "
             f"{mean(changes(runs, title, measure, name, reading=ON_DEMAND)):+.0%} if they open on demand.")
 
 
@@ -128,10 +128,21 @@ def depends_on_fill(wa_by_fill: list[tuple[float, float]]) -> str:
             f"our change runs from {max(gains):+.0%} to {min(gains):+.0%}.")
 
 
-def small_change(runs: Runs, paper: str, name: str, baseline: str) -> Claim:
-    found = {title: mean(changes(runs, title, wa, name, baseline)) for title in SHORT}
+def mean_changes(runs: Runs, name: str, baseline: str, reading: str) -> dict[str, float]:
+    return {title: mean(changes(runs, title, wa, name, baseline, reading)) for title in SHORT}
+
+
+def small_change(runs: Runs, paper: str, name: str, baseline: str, reason: str) -> Claim:
+    found = mean_changes(runs, name, baseline, HELD)
     ours = ", ".join(f"{title} {value:+.0%}" for title, value in found.items())
-    return Claim(f"{paper} We allow 10%.", f"With superblocks held open: {ours}.", min(found.values()) > -0.1)
+    return Claim(f"{paper} We allow 10%.", f"With superblocks held open: {ours}.", min(found.values()) > -0.1,
+                 reason)
+
+
+def held_space_explains(runs: Runs) -> str:
+    gain = -min(mean_changes(runs, NARROWER_PLAN, PLAN, ON_DEMAND).values())
+    return ("Narrower superblocks hold less space open, which leaves GC more. If they open on demand, the "
+            f"largest gain is {gain:.0%}.") if gain < 0.1 else ""
 
 
 def figure_3(lab: Lab) -> Finding:
@@ -147,8 +158,9 @@ def figure_3(lab: Lab) -> Finding:
          claim(FILE_SERVER, "On the file server it lowers WA by at least 25%.", 0.25, 1),
          claim(BUILD, "On the kernel build it lowers WA by more than half.", 0.5, 1),
          claim(YCSB, "On YCSB it lowers WA by 5%. We allow 0% to 10%.", 0, 0.1),
-         small_change(runs, "Partial GC brings little benefit.", PARTIAL_GC, BASELINE),
-         small_change(runs, "Width 1/8 lowers WA only marginally beyond 1/4.", NARROWER_PLAN, PLAN)],
+         small_change(runs, "Partial GC brings little benefit.", PARTIAL_GC, BASELINE, small_blocks_flatter(lab)),
+         small_change(runs, "Width 1/8 lowers WA only marginally beyond 1/4.", NARROWER_PLAN, PLAN,
+                      held_space_explains(runs))],
         charts(runs, wa, "Settled WA", WA_MEASURE), tables(runs, wa, "WA", ".2f"), [NO_STREAMS])
 
 
@@ -167,16 +179,22 @@ def figure_4(lab: Lab) -> Finding:
         tables(runs, erases, "erases a GiB", ".0f"))
 
 
+def dead_victims_explain(curves: dict[str, list[Point]], rival: str) -> str:
+    plan, other = (max((y for x, y in curves[name] if x == 0), default=0) for name in (PLAN, rival))
+    return (f"A loop of our recording deletes whole superblocks at once under either scheme: {plan:.0f}% of "
+            f"PLAN's victims and {other:.0f}% of {rival}'s hold no valid data. So the median turns on "
+            "a few victims.") if min(plan, other) > 25 else ""
+
+
 def figure_5(lab: Lab) -> Finding:
     runs = run_replays(lab)
     curves = {title: {name: valid_ratio_cdf(runs[title, name, HELD][0]) for name in REPLAYED}
               for title in SHORT}
     claims = []
     for title, papers_name in ((TPCC, "TPC-C"), (FILE_SERVER, "the file server"), (BUILD, "the kernel build")):
-        plan, others = victim_medians(curves[title])
-        claims.append(Claim(f"On {papers_name}, PLAN's curves lie to the left of the others'.",
-                            f"The median victim of {PLAN} is {plan}% valid. The lowest median of the "
-                            f"other schemes is {others}%.", plan < others))
+        rival, is_left, ours = median_victims(curves[title])
+        reason = small_blocks_flatter(lab) if rival == PARTIAL_GC else dead_victims_explain(curves[title], rival)
+        claims.append(Claim(f"On {papers_name}, PLAN's curves lie to the left of the others'.", ours, is_left, reason))
     return Finding(
         "Figure 5: valid data in GC's victims, under the applications",
         claims + [Claim("On YCSB, Multi-stream is the best.", NO_STREAMS, None)],

@@ -3,8 +3,8 @@
 from papers.findings import Axis, Chart, Claim, Finding, Table, bars, change
 from papers.lab import Lab, Row, option
 from papers.plan_setup import (BASELINE, CONFIGURATIONS, FEMU_GC, FILL_PERCENT, HELD, NARROWER_PLAN, ON_DEMAND,
-                               PARTIAL_GC, PLAN, READINGS, WA_MEASURE, options, valid_ratio_cdf,
-                               victim_medians)
+                               PARTIAL_GC, PLAN, READINGS, WA_MEASURE, median_victims, options,
+                               valid_ratio_cdf)
 
 FILE_MIB = (256, 2560, 7680, 16384)
 WIDTHS = {"full width": CONFIGURATIONS[BASELINE]} | {
@@ -120,12 +120,10 @@ def figure_5(lab: Lab) -> Finding:
     rows = run_both_readings(lab, CONFIGURATIONS)
     curves = {reading: {name: valid_ratio_cdf(row) for name, row in each.items()}
               for reading, each in rows.items()}
-    plan, others = victim_medians(curves[HELD])
+    _, is_left, sentence = median_victims(curves[HELD])
     return Finding(
         "Figure 5: valid data in GC's victims, under fio",
-        [Claim("On fio, PLAN's curves lie to the left of the others'.",
-               f"The median victim of {PLAN} is {plan}% valid. The lowest median of the other "
-               f"schemes is {others}%.", plan < others)],
+        [Claim("On fio, PLAN's curves lie to the left of the others'.", sentence, is_left)],
         [Chart(f"Superblocks {reading}", Axis("valid data in the victim (%)"),
                Axis("victims at most this valid (%)"), each, "steps")
          for reading, each in curves.items()])

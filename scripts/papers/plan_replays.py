@@ -7,6 +7,7 @@ times over, for each configuration and seed. docs/plan.md explains the method an
 from dataclasses import dataclass
 from typing import Sequence
 
+from papers.findings import change
 from papers.lab import Lab, Row, option
 from papers.plan_setup import CONFIGURATIONS, FEMU_GC, options
 from papers.recordings import Recording, recording_of
@@ -15,8 +16,10 @@ from papers.recordings import Recording, recording_of
 # before pages in a block, because with blocks of a page or two partial GC would be ideal. A replay
 # takes no time, so the predictor measures lifetimes in host writes.
 SCALE = 128
-SMALL_DRIVE = ("--profile=plan", "--channels=1", f"--pages-per-block={8 * 256 // SCALE}",
-               "--plan-tick=0", "--timing=off", "--pace=full", "--skip-reads")
+PAPERS_BLOCK_PAGES = 256
+BLOCK_PAGES = 8 * PAPERS_BLOCK_PAGES // SCALE
+ONE_CHANNEL = ("--profile=plan", "--channels=1", "--timing=off")
+SMALL_DRIVE = (*ONE_CHANNEL, f"--pages-per-block={BLOCK_PAGES}", "--plan-tick=0", "--pace=full", "--skip-reads")
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,8 @@ def vm_options(application: Application, configuration: str, seed: int) -> list[
 
 
 def record(lab: Lab, application: Application, configuration: str, seed: int) -> Recording:
-    return recording_of(lab, lab.compare("vm", *vm_options(application, configuration, seed))[0])
+    rows = lab.compare("vm", *vm_options(application, configuration, seed), expected=["no_gc"])
+    return recording_of(lab, rows[0])
 
 
 def replay(lab: Lab, recording: Recording, configuration: str, fills_percent: Sequence[float],
@@ -54,3 +58,14 @@ def replay(lab: Lab, recording: Recording, configuration: str, fills_percent: Se
     return lab.compare("sim", trace, *SMALL_DRIVE, *FEMU_GC, *options(CONFIGURATIONS[configuration]),
                        "--run=steady", option("prefill", prefills),
                        option("held-superblocks", held_superblocks))
+
+
+def small_blocks_flatter(lab: Lab) -> str:
+    """Measures how much of partial GC's gain comes from the small blocks alone, and says so."""
+    rows = lab.compare("sim", "--workload=uniform", "--bs=16K", *ONE_CHANNEL, "--write-buffer=0",
+                       "--placement=dwf", "--warmup=2x", "--run=1x",
+                       option("pages-per-block", (BLOCK_PAGES, PAPERS_BLOCK_PAGES)), "--gc-unit=superblock,block")
+    small, large = (change(block.mean("gc_wa"), whole.mean("gc_wa")) for whole, block in (rows[:2], rows[2:]))
+    return ("Small blocks flatter partial GC, because some are far emptier than others by chance. Under "
+            f"uniform writes it changes WA by {small:+.0%} with our {BLOCK_PAGES} pages a block, and by "
+            f"{large:+.0%} with the paper's {PAPERS_BLOCK_PAGES}.")

@@ -43,7 +43,10 @@ def valid_ratio_cdf(row: Row) -> list[Point]:
     return points
 
 
-def victim_medians(curves: dict[str, list[Point]]) -> tuple[float, float]:
-    """The valid percentage of PLAN's median victim, and the lowest among the other schemes."""
+def median_victims(curves: dict[str, list[Point]]) -> tuple[str, bool, str]:
+    """PLAN's nearest rival by the median victim, whether PLAN's is emptier, and a sentence on both."""
     median = {name: next(x for x, y in points if y >= 50) for name, points in curves.items()}
-    return median[PLAN], min(value for name, value in median.items() if not name.startswith("PLAN"))
+    rival = min((name for name in median if not name.startswith("PLAN")), key=lambda name: median[name])
+    return rival, median[PLAN] < median[rival], (
+        f"The median victim of {PLAN} is {median[PLAN]}% valid. Of the other schemes {rival} has the "
+        f"lowest median, at {median[rival]}%.")
