@@ -1,6 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The user's traces, as the corpus of the paper on workload characteristics."""
-import statistics
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Callable, Iterable
@@ -103,7 +102,3 @@ def spread_curves(rows: Iterable[Json], x_key: str) -> dict[str, list[Point]]:
     labels = {"max": "most", "p75": "75th percentile", "p50": "median", "p25": "25th percentile", "min": "least"}
     rows = list(rows)
     return {label: [(row[x_key], row[key]) for row in rows] for key, label in labels.items()}
-
-
-def mean_and_deviation(values: list[float]) -> tuple[float, float]:
-    return statistics.mean(values), statistics.stdev(values) if len(values) > 1 else 0.0

@@ -4,9 +4,8 @@ import math
 import statistics
 from functools import partial
 
-from papers.corpus import (Experiment, Selection, Trace, mean_and_deviation, one_row, rows_with, spread_curves,
-                           summary_of)
-from papers.findings import Axis, Chart, Claim, Finding, Point, bars, change, listed, rises
+from papers.corpus import Experiment, Selection, Trace, one_row, rows_with, spread_curves, summary_of
+from papers.findings import Axis, Chart, Claim, Finding, Point, bars, change, listed, mean_and_deviation, rises
 from papers.lab import Lab, Refusal, option, path_option
 
 SECTOR, PAGE = 512, 4096

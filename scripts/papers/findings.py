@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """What a reproduction found, in the form that `ssdlab report` draws (docs/report.md)."""
+import statistics
 from dataclasses import asdict, dataclass, field
 from typing import Any, Iterable, Optional, Sequence
 
@@ -116,3 +117,7 @@ def rises(numbers: Sequence[float]) -> bool:
 
 def falls(numbers: Sequence[float]) -> bool:
     return rises(numbers[::-1])
+
+
+def mean_and_deviation(values: list[float]) -> tuple[float, float]:
+    return statistics.mean(values), statistics.stdev(values) if len(values) > 1 else 0.0

@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """What PLAN's Figures 3 to 6 say of its four applications, beside what ours give."""
-from statistics import mean, stdev
+from statistics import mean
 from typing import Callable
 
-from papers.findings import Axis, Chart, Claim, Finding, Point, Table, bars, change, counted, listed
+from papers.findings import (Axis, Chart, Claim, Finding, Point, Table, bars, change, counted, listed,
+                             mean_and_deviation)
 from papers.lab import Lab, Row
 from papers.plan_replays import SCALE, Application, record, replay, small_blocks_flatter, vm_options
 from papers.plan_setup import (BASELINE, CONFIGURATIONS, FILL_PERCENT, HELD, MULTI_STREAM, NARROWER_PLAN,
@@ -88,10 +89,6 @@ def erases(row: Row) -> float:
     return row.mean("blocks_erased") / row.mean("host_bytes_written") * 2**30
 
 
-def spread(values: list[float]) -> tuple[float, float]:
-    return mean(values), stdev(values) if len(values) > 1 else 0
-
-
 def changes(runs: Runs, title: str, measure: Measure, name: str = PLAN, baseline: str = BASELINE,
             reading: str = HELD) -> list[float]:
     """The change for each seed. Both configurations were given the same recording."""
@@ -108,13 +105,13 @@ def sentence(runs: Runs, title: str, measure: Measure, name: str = PLAN) -> str:
 
 def charts(runs: Runs, measure: Measure, what: str, unit: str) -> list[Chart]:
     return [bars(f"{what}, with superblocks {reading}", unit, SHORT,
-                 {name: [spread([measure(row) for row in runs[title, name, reading]]) for title in SHORT]
+                 {name: [mean_and_deviation([measure(row) for row in runs[title, name, reading]]) for title in SHORT]
                   for name in REPLAYED}) for reading in READINGS]
 
 
 def tables(runs: Runs, measure: Measure, what: str, form: str) -> list[Table]:
     def cell(rows: list[Row]) -> str:
-        average, deviation = spread([measure(row) for row in rows])
+        average, deviation = mean_and_deviation([measure(row) for row in rows])
         return format(average, form) + (f" ± {deviation:{form}}" if len(rows) > 1 else "")
 
     return [[[f"{what}, {reading}", *SHORT]] +
