@@ -144,6 +144,17 @@ test_each_key_value_store_gives_back_what_was_put_and_notices_what_was_not() {
     expect_contains stderr 'takes pattern=sequential|random|mixed'
 }
 
+# One client gives up while the other, and RocksDB's own threads, are still at work. They race, so
+# it is tried many times.
+test_a_driver_that_fails_beside_busy_threads_says_so_once_and_ends_with_status_1() {
+    kv rocksdb load 116000 pattern=mixed
+    for _ in {1..40}; do
+        kv rocksdb run 1160000 pattern=mixed operation=query
+        expect_status 1
+        expect_same <(grep -o 'is not what was written' stderr) <(echo 'is not what was written')
+    done
+}
+
 # SQLite appends each row to its table, so the file has the keys in the order of their inserts.
 test_the_patterns_insert_every_key_once_in_order_or_at_random() {
     local pattern

@@ -1,8 +1,8 @@
 # The drivers in C. Their sources are among the tools, whose readers and JSON they use.
 sources = meson.project_source_root() / 'tools/workload/drivers'
 
-drivers_library = static_library('ssdlab-drivers', sources / 'harness.c', sources / 'pattern.c',
-  sources / 'ycsb_choice.c', sources / 'ycsb_record.c', dependencies: tools)
+drivers_library = static_library('ssdlab-drivers', sources / 'fail.c', sources / 'harness.c',
+  sources / 'pattern.c', sources / 'ycsb_choice.c', sources / 'ycsb_record.c', dependencies: tools)
 drivers = declare_dependency(link_with: drivers_library,
   dependencies: [tools, dependency('threads')], link_args: quick_link)
 

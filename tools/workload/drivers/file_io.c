@@ -1,16 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "tools/workload/drivers/file_io.h"
 
-#include <err.h>
 #include <fcntl.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "common/arithmetic.h"
+#include "tools/workload/drivers/fail.h"
 #include "tools/workload/drivers/pattern.h"
 
 enum {
@@ -30,7 +29,7 @@ struct path path_make(const char *format, ...)
 static void require(bool holds, const char *action, const struct path *path)
 {
     if (!holds)
-        err(EXIT_FAILURE, "cannot %s %s", action, path->text);
+        fail_with_errno("cannot %s %s", action, path->text);
 }
 
 static void write_from(const struct path *path, int flags, struct content content, uint64_t offset,
@@ -71,7 +70,7 @@ void file_read(struct path path, struct content content)
         offset += (uint64_t)got;
     require(got >= 0, "read", &path);
     if (got > 0 || offset != content.bytes)
-        errx(EXIT_FAILURE, "%s is not what was written", path.text);
+        fail("%s is not what was written", path.text);
     close(file);
 }
 
@@ -80,7 +79,7 @@ void file_stat(struct path path, struct content content)
     struct stat status;
     require(stat(path.text, &status) == 0, "find", &path);
     if ((uint64_t)status.st_size != content.bytes)
-        errx(EXIT_FAILURE, "%s is not as long as what was written", path.text);
+        fail("%s is not as long as what was written", path.text);
 }
 
 void file_delete(struct path path)

@@ -17,6 +17,7 @@
 #include "common/arithmetic.h"
 #include "common/quantity.h"
 #include "tools/result/json.h"
+#include "tools/workload/drivers/fail.h"
 
 enum {
     SECOND_NS = 1000000000
@@ -62,7 +63,7 @@ void *harness_allocate(size_t count, size_t bytes)
 {
     void *memory = calloc(count ? count : 1, bytes);
     if (!memory)
-        err(EXIT_FAILURE, "cannot hold %zu items of %zu bytes", count, bytes);
+        fail_with_errno("cannot hold %zu items of %zu bytes", count, bytes);
     return memory;
 }
 
@@ -76,13 +77,13 @@ void *harness_keep(const char *name, size_t count, size_t bytes)
         snprintf(path, sizeof path, "%s/%s", folder, name);
         file = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
         if (file < 0 || ftruncate(file, (off_t)total) != 0)
-            err(EXIT_FAILURE, "cannot keep %s", path);
+            fail_with_errno("cannot keep %s", path);
     }
     void *memory =
         mmap(NULL, total, PROT_READ | PROT_WRITE,
              MAP_NORESERVE | (folder ? MAP_SHARED : MAP_PRIVATE | MAP_ANONYMOUS), file, 0);
     if (memory == MAP_FAILED)
-        err(EXIT_FAILURE, "cannot hold %zu items of %zu bytes", count, bytes);
+        fail_with_errno("cannot hold %zu items of %zu bytes", count, bytes);
     if (folder)
         close(file);
     return memory;
@@ -142,7 +143,7 @@ static void print_report(const struct thread *threads, size_t count, const char 
     json_object_object_add(report, "kinds", rows);
     struct problem problem;
     if (!json_write(report, "-", &problem))
-        errx(EXIT_FAILURE, "%s", problem.text);
+        fail("%s", problem.text);
     json_object_put(report);
 }
 
@@ -169,7 +170,7 @@ void task_run(const struct task *task, const char *const kinds[], void (*work)(s
                                             .start_ns = start_ns};
         errno = pthread_create(&threads[i].id, NULL, start_client, &threads[i]);
         if (errno != 0)
-            err(EXIT_FAILURE, "cannot start a client");
+            fail_with_errno("cannot start a client");
     }
     for (uint64_t i = 0; i < task->threads; i++)
         pthread_join(threads[i].id, NULL);

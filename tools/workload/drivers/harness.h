@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // What the drivers in C share: the command line that vm-images/workloads/run gives them, their
-// client threads, and their report. A driver that fails says why with err(3), and exits.
+// client threads, and their report. A driver that fails says why through fail.h.
 #pragma once
 
 #include <stdbool.h>

@@ -11,6 +11,7 @@
 
 #include "common/arithmetic.h"
 #include "common/check.h"
+#include "tools/workload/drivers/fail.h"
 #include "tools/workload/drivers/kv_store.h"
 #include "tools/workload/drivers/pattern.h"
 
@@ -109,7 +110,7 @@ static void operate(struct database *database, enum operation operation, uint64_
     if (operation != QUERY)
         kv_put(database->store, key, value);
     else if (!kv_holds(database->store, key, value))
-        errx(EXIT_FAILURE, "the value of key %s is not what was written", key);
+        fail("the value of key %s is not what was written", key);
 }
 
 // A transaction's first operation pays for its beginning, and its last for the commit.
@@ -138,7 +139,7 @@ static void open_database(struct database *database, const struct task *task, en
     database->keys =
         divide_up(task->dataset_bytes, task->threads * (KV_KEY_BYTES + KV_VALUE_BYTES));
     if (database->keys > UINT32_MAX)
-        errx(EXIT_FAILURE, "a database has at most %u keys: lower --dataset", UINT32_MAX);
+        fail("a database has at most %u keys: lower --dataset", UINT32_MAX);
     char name[32];
     snprintf(name, sizeof name, "%s-versions", folder);
     database->versions = harness_keep(name, database->keys, sizeof *database->versions);
@@ -149,7 +150,7 @@ static void open_database(struct database *database, const struct task *task, en
         database->order = shuffle_keys(database->keys, &random);
     }
     if (task->is_load && mkdir(folder, 0777) != 0)
-        err(EXIT_FAILURE, "cannot make the folder %s", folder);
+        fail_with_errno("cannot make the folder %s", folder);
     database->store = kv_open(task, folder);
 }
 

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // kv_store.h on LevelDB, with its own default sizes. It has no transactions, and a put is not
 // synced.
-#include <err.h>
 #include <leveldb/c.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "tools/workload/drivers/fail.h"
 #include "tools/workload/drivers/kv_store.h"
 
 struct kv_store {
@@ -17,7 +17,7 @@ struct kv_store {
 static void check(const char *error)
 {
     if (error)
-        errx(EXIT_FAILURE, "LevelDB: %s", error);
+        fail("LevelDB: %s", error);
 }
 
 struct kv_store *kv_open(const struct task *task, const char *folder)

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "tools/workload/drivers/mariadb.h"
 
-#include <err.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "common/check.h"
+#include "tools/workload/drivers/fail.h"
 
 enum {
     MOST_STATEMENT_BYTES = 2048
@@ -20,7 +20,7 @@ struct answer {
 void mariadb_init(void)
 {
     if (mysql_library_init(0, NULL, NULL) != 0)
-        errx(EXIT_FAILURE, "cannot start MariaDB's client library");
+        fail("cannot start MariaDB's client library");
 }
 
 MYSQL *mariadb_open(const char *database)
@@ -29,9 +29,9 @@ MYSQL *mariadb_open(const char *database)
     CHECK(server);
     const char *socket = getenv("MARIADB_SOCKET");
     if (!socket)
-        errx(EXIT_FAILURE, "MARIADB_SOCKET does not name the server's socket");
+        fail("MARIADB_SOCKET does not name the server's socket");
     if (!mysql_real_connect(server, "localhost", "root", NULL, database, 0, socket, 0))
-        errx(EXIT_FAILURE, "MariaDB: %s", mysql_error(server));
+        fail("MariaDB: %s", mysql_error(server));
     return server;
 }
 
@@ -42,7 +42,7 @@ __attribute__((format(printf, 2, 0))) static struct answer ask(MYSQL *server, co
     CHECK(vsnprintf(statement, sizeof statement, format, values) < (int)sizeof statement);
     MYSQL_RES *result = mysql_query(server, statement) == 0 ? mysql_store_result(server) : NULL;
     if (mysql_errno(server) != 0)
-        errx(EXIT_FAILURE, "MariaDB: %s, in: %s", mysql_error(server), statement);
+        fail("MariaDB: %s, in: %s", mysql_error(server), statement);
     struct answer answer = {.rows = (long)mysql_affected_rows(server)};
     MYSQL_ROW row = result ? mysql_fetch_row(result) : NULL;
     if (row && row[0])
@@ -67,6 +67,6 @@ long mariadb_number(MYSQL *server, const char *format, ...)
     struct answer answer = ask(server, format, values);
     va_end(values);
     if (answer.rows == 0)
-        errx(EXIT_FAILURE, "the database has lost a row that this query needs: %s", format);
+        fail("the database has lost a row that this query needs: %s", format);
     return answer.first_number;
 }

@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "tools/workload/drivers/rocks.h"
 
-#include <err.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 #include "common/arithmetic.h"
 #include "common/check.h"
+#include "tools/workload/drivers/fail.h"
 
 enum {
     LEAST_TABLE_BYTES = 256 << 10,
@@ -19,7 +18,7 @@ enum {
 void rocks_check(const char *error)
 {
     if (error)
-        errx(EXIT_FAILURE, "RocksDB: %s", error);
+        fail("RocksDB: %s", error);
 }
 
 // With RocksDB's own sizes a small dataset would be a table or two, and never be compacted. The

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "tools/workload/drivers/sql.h"
 
-#include <err.h>
-#include <stdlib.h>
 #include <string.h>
+
+#include "tools/workload/drivers/fail.h"
 
 void sql_require(sqlite3 *database, int status, int wanted)
 {
     if (status != wanted)
-        errx(EXIT_FAILURE, "SQLite: %s", sqlite3_errmsg(database));
+        fail("SQLite: %s", sqlite3_errmsg(database));
 }
 
 void sql_execute(sqlite3 *database, const char *text)

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // Small synchronous transactions on one SQLite table, with a rollback journal or with WAL.
-#include <err.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/arithmetic.h"
+#include "tools/workload/drivers/fail.h"
 #include "tools/workload/drivers/harness.h"
 #include "tools/workload/drivers/pattern.h"
 #include "tools/workload/drivers/sql.h"
@@ -50,7 +50,7 @@ static void read_row(struct table *table, uint64_t row)
     const void *body = sqlite3_column_blob(statement, 0);
     if (sqlite3_column_bytes(statement, 0) != BODY_BYTES ||
         memcmp(body, pattern_at(pattern_tag(row, table->versions[row]), 0), BODY_BYTES) != 0)
-        errx(EXIT_FAILURE, "row %" PRIu64 " is not what was written", row);
+        fail("row %" PRIu64 " is not what was written", row);
     sqlite3_reset(statement);
 }
 

@@ -3,11 +3,10 @@
 // them. Rows are about as long as TPC-C's. One column of filler stands for the names and addresses
 // that no transaction changes. The server makes the rows itself: seq_1_to_N is its table of the
 // numbers from 1 to N.
-#include <err.h>
-#include <stdlib.h>
 
 #include "common/arithmetic.h"
 #include "common/check.h"
+#include "tools/workload/drivers/fail.h"
 #include "tools/workload/drivers/tpcc.h"
 
 enum {
@@ -149,6 +148,5 @@ void tpcc_check_warehouse(const struct terminal *terminal)
     for (size_t i = 0; i < COUNT_OF(conditions); i++)
         if (mariadb_number(terminal->server, "SELECT COUNT(*) FROM district x WHERE w = %ld AND %s",
                            terminal->warehouse, conditions[i].must_hold) != TPCC_DISTRICTS)
-            errx(EXIT_FAILURE, "warehouse %ld is damaged: %s", terminal->warehouse,
-                 conditions[i].fault);
+            fail("warehouse %ld is damaged: %s", terminal->warehouse, conditions[i].fault);
 }

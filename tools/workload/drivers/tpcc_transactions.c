@@ -4,11 +4,11 @@
 // They cannot deadlock, so none is ever tried again. Only stock and customers are changed by the
 // terminals of other warehouses. An order locks its stock in the order of the keys, and a payment
 // waits for no other lock once it has its one customer.
-#include <err.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "tools/workload/drivers/fail.h"
 #include "tools/workload/drivers/tpcc.h"
 
 enum {
@@ -99,8 +99,7 @@ static void line_add(const struct terminal *terminal, long district, long order,
                         " remote_count = remote_count + %d WHERE w = %ld AND i = %ld",
                         quantity, quantity + 10, quantity, line.supplier != terminal->warehouse,
                         line.supplier, line.item) != 1)
-        errx(EXIT_FAILURE, "warehouse %ld has lost its stock of item %ld", line.supplier,
-             line.item);
+        fail("warehouse %ld has lost its stock of item %ld", line.supplier, line.item);
     mariadb_execute(
         server, "INSERT INTO order_line VALUES (%ld, %ld, %ld, %ld, %ld, %ld, NULL, %ld, %ld, '')",
         terminal->warehouse, district, order, number, line.item, line.supplier, quantity,
@@ -192,7 +191,7 @@ static void order_deliver(const struct terminal *terminal, long district, long o
     mariadb_execute(server, "UPDATE orders SET carrier = %ld WHERE %s", carrier, key);
     if (mariadb_execute(server, "UPDATE order_line SET delivered_at = NOW() WHERE %s", key) !=
         mariadb_number(server, "SELECT line_count FROM orders WHERE %s", key))
-        errx(EXIT_FAILURE, "the order with %s has lost some of its lines", key);
+        fail("the order with %s has lost some of its lines", key);
     long total = mariadb_number(server, "SELECT SUM(amount) FROM order_line WHERE %s", key);
     long customer = mariadb_number(server, "SELECT c FROM orders WHERE %s", key);
     mariadb_execute(server,

@@ -10,6 +10,7 @@
 #include <time.h>
 
 #include "common/arithmetic.h"
+#include "tools/workload/drivers/fail.h"
 #include "tools/workload/drivers/harness.h"
 #include "tools/workload/drivers/pattern.h"
 #include "tools/workload/drivers/rocks.h"
@@ -68,7 +69,7 @@ static void insert_next(struct session *session, uint64_t thread)
     uint64_t number = benchmark->inserting[thread] = benchmark->next_number++;
     pthread_mutex_unlock(&benchmark->numbering);
     if (number >= MOST_RECORDS)
-        errx(EXIT_FAILURE, "there can be at most %d records", MOST_RECORDS);
+        fail("there can be at most %d records", MOST_RECORDS);
     insert(session, number);
 
     // A record may be asked for once it and all those before it are there.
@@ -94,7 +95,7 @@ static void check_record(struct session *session, const char *value, size_t byte
     else if (record_writes(session->chooser.spec, &session->record) < least_writes)
         fault = "out of date";
     if (fault)
-        errx(EXIT_FAILURE, "what was read for record %" PRIu64 " is %s", number, fault);
+        fail("what was read for record %" PRIu64 " is %s", number, fault);
 }
 
 static void read_record(struct session *session, uint64_t number)
@@ -136,7 +137,7 @@ static void check_scanned(struct session *session, const rocksdb_iterator_t *ite
     if (!record_decode(&session->chooser, value, bytes, &session->record) ||
         record_key(session->chooser.spec, session->record.number, own_key) != key_bytes ||
         memcmp(own_key, key, key_bytes) != 0)
-        errx(EXIT_FAILURE, "what a scan read for %.*s is damaged", (int)key_bytes, key);
+        fail("what a scan read for %.*s is damaged", (int)key_bytes, key);
 }
 
 static void scan(struct session *session, uint64_t number)
