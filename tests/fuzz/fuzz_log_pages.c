@@ -3,7 +3,7 @@
 // the pages of a real drive.
 #include "tests/fuzz/fuzz.h"
 
-#include "hostif/vendor_log.h"
+#include "hostif/logs/vendor_log.h"
 #include "tools/log/pages.h"
 #include "tools/result/result.h"
 

@@ -3,7 +3,7 @@
 // aborts if the controller breaks the queues' rules.
 #pragma once
 
-#include "hostif/protocol.h"
+#include "hostif/core/protocol.h"
 #include "tests/hostif/fake_host.h"
 
 // Statuses as tests compare them: the type and the code, without the flags.

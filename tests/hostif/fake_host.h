@@ -3,7 +3,7 @@
 #pragma once
 
 #include "ftl/ftl.h"
-#include "hostif/controller.h"
+#include "hostif/core/controller.h"
 
 // The guest's address space. Memory lies above 4 GiB, so that a dropped upper half shows.
 #define GUEST_MEMORY UINT64_C(0x100000000)

@@ -2,7 +2,7 @@
 // When completions are posted, and how the guest hears of them.
 #include "tests/hostif/test.h"
 
-#include "hostif/vendor_format.h"
+#include "hostif/logs/vendor_format.h"
 
 #define NAND_ALONE "link=none,t-command=0"
 

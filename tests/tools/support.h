@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "hostif/vendor_format.h"
+#include "hostif/logs/vendor_format.h"
 #include "tests/testing.h"
 
 // A group's set-up and tear-down: the tests run in an empty folder.

@@ -8,7 +8,7 @@
 #include "common/check.h"
 #include "common/random.h"
 #include "ftl/ftl.h"
-#include "hostif/vendor_log.h"
+#include "hostif/logs/vendor_log.h"
 #include "tests/ftl/support.h"
 #include "tools/log/pages.h"
 #include "tools/result/result.h"

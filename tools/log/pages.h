@@ -2,7 +2,7 @@
 // Reads a drive's log pages back into a snapshot, trusting nothing in them.
 #pragma once
 
-#include "hostif/vendor_format.h"
+#include "hostif/logs/vendor_format.h"
 
 // Fetches log page `id` into a zeroed buffer of VENDOR_LOG_MAX_BYTES; a shorter page leaves the
 // rest.

@@ -6,8 +6,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "hostif/ocp_log.h"
-#include "hostif/vendor_format.h"
+#include "hostif/logs/ocp_log.h"
+#include "hostif/logs/vendor_format.h"
 
 double nand_writes_bytes(const struct target *target)
 {

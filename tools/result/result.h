@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-#include "hostif/vendor_format.h"
+#include "hostif/logs/vendor_format.h"
 #include "tools/result/json.h"
 
 enum {

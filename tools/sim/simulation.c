@@ -6,7 +6,7 @@
 #include <strings.h>
 
 #include "common/arithmetic.h"
-#include "hostif/vendor_log.h"
+#include "hostif/logs/vendor_log.h"
 #include "tools/cli/terminal.h"
 #include "tools/result/warnings.h"
 

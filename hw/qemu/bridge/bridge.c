@@ -8,7 +8,7 @@
 #include "common/check.h"
 #include "common/config_file.h"
 #include "ftl/ftl.h"
-#include "hostif/controller.h"
+#include "hostif/core/controller.h"
 #include "hw/qemu/bridge/image.h"
 
 _Static_assert(BRIDGE_NO_TIMER == CONTROLLER_NO_TIMER, "the bridge passes deadlines on unchanged");

@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The Error Information log page: the latest errors, newest first.
+#pragma once
+
+#include "hostif/core/protocol.h"
+
+enum {
+    ERROR_LOG_ENTRIES = 64,
+    ERROR_NO_COMMAND = 0xffff, // as the queue and the command of an error that has neither
+};
+
+struct error {
+    uint16_t sq_id;
+    uint16_t command_id;
+    uint16_t status;
+    uint32_t nsid;
+    uint64_t lba;
+};
+
+struct error_log {
+    uint64_t count; // over the drive's life; the entries are of this run alone
+    struct nvme_error_log_page entries[ERROR_LOG_ENTRIES];
+};
+
+void error_log_add(struct error_log *log, struct error error);

@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The drive's health in the specification's terms: critical warnings, and the SMART and
+// Endurance Group log pages.
+#pragma once
+
+#include "hostif/core/events.h"
+#include "hostif/core/subsystem.h"
+
+enum {
+    // Heat is not modelled: the drive stays at 35 degrees Celsius.
+    TEMPERATURE_KELVINS = 308,
+    TEMPERATURE_WARNING_KELVINS = 343,
+    TEMPERATURE_CRITICAL_KELVINS = 358,
+};
+
+// Raises an event for each warning that is new since the last call and that the guest asked for.
+void health_watch(struct subsystem *subsystem, struct events *events);
+
+// Each `log` starts zeroed.
+void health_smart_log(const struct subsystem *subsystem, uint64_t now_ns,
+                      struct nvme_smart_log *log);
+void health_endurance_log(const struct subsystem *subsystem, struct nvme_endurance_group_log *log);

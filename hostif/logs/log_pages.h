@@ -1,0 +1,21 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Get Log Page. A page is built whole, then cut by offset and length.
+#pragma once
+
+#include "hostif/core/command.h"
+
+union log_page {
+    uint8_t bytes[VENDOR_LOG_MAX_BYTES];
+    struct nvme_error_log_page errors[ERROR_LOG_ENTRIES];
+    struct nvme_smart_log smart;
+    struct nvme_firmware_slot firmware;
+    struct nvme_cmd_effects_log effects;
+    struct nvme_ns_list changed;
+    struct nvme_endurance_group_log endurance;
+};
+
+// Returns the page's length, or 0 when there is no such page.
+size_t log_pages_build(const struct subsystem *subsystem, const struct lateness *lateness,
+                       uint8_t id, uint64_t now_ns, union log_page *page);
+
+command_handler log_pages_get;

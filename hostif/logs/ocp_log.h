@@ -1,0 +1,15 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Log page C0h: the extended SMART of the OCP datacenter SSD specification.
+#pragma once
+
+#include "hostif/core/subsystem.h"
+
+enum {
+    OCP_LOG_BYTES = 512
+};
+
+// The page ends with this.
+extern const uint8_t ocp_log_guid[16];
+
+// The page starts zeroed. Returns its length.
+size_t ocp_log_build(const struct subsystem *subsystem, uint64_t now_ns, uint8_t *page);

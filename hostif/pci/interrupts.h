@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Tells the guest of completions: MSI-X messages or the INTx pin, batched and coalesced.
+#pragma once
+
+#include "hostif/core/controller.h"
+
+struct interrupt_vector {
+    uint32_t unconsumed;  // entries in its completion queues that the guest has not taken
+    uint32_t unannounced; // entries posted since its last interrupt
+    uint64_t deadline_ns; // for announcing those
+    bool raised;          // announced, and not yet all taken: what holds the pin up
+    bool uncoalesced;     // Interrupt Vector Configuration's Coalescing Disable
+};
+
+struct interrupts {
+    const struct controller_host *host;
+    bool msix;
+    bool pin;            // as the host last heard
+    uint32_t mask;       // INTMS and INTMC
+    uint16_t coalescing; // the Interrupt Coalescing feature's value
+    unsigned raised_count;
+    unsigned waiting_count;
+    uint8_t waiting[CONTROLLER_VECTORS]; // the vectors with unannounced entries
+    struct interrupt_vector vectors[CONTROLLER_VECTORS];
+};
+
+// A controller reset: forgets all but the host, whether MSI-X is on, and the pin's level.
+void interrupts_reset(struct interrupts *interrupts);
+
+// An entry has been posted. Admin completions are `urgent`, and never coalesced.
+void interrupts_note_posted(struct interrupts *interrupts, unsigned vector, bool urgent,
+                            uint64_t now_ns);
+
+// The guest has taken `entries`, or deleted the queue that held them.
+void interrupts_note_consumed(struct interrupts *interrupts, unsigned vector, uint32_t entries);
+
+// Sends what is due, at most one message a vector, and sets the pin. This is the only call that
+// reaches the host. Returns when it should next be called, or CONTROLLER_NO_TIMER.
+uint64_t interrupts_deliver(struct interrupts *interrupts, uint64_t now_ns);

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// A command's data buffer in the guest's memory.
+//
+// The data pointer is read once, whole, before any data moves. So a malformed one fails a command
+// that has done nothing yet, and a guest that rewrites it meanwhile gains nothing.
+#pragma once
+
+#include "hostif/core/controller.h"
+#include "hostif/core/protocol.h"
+
+// Enough for the largest transfer in 512-byte pieces. Also the most descriptors in an SGL.
+enum {
+    TRANSFER_MAX_SEGMENTS = TRANSFER_MAX_BYTES / 512
+};
+
+struct transfer_segment {
+    uint64_t address;
+    uint32_t start; // offset in the buffer
+    uint32_t bytes;
+};
+
+struct transfer {
+    const struct controller_host *host;
+    uint32_t page_bytes; // the memory page size that the guest chose
+    uint32_t bytes;      // described so far
+    uint32_t count;      // of segments; neighbours in the guest's memory are merged
+    uint32_t cursor;     // the segment last used, where the next search starts
+    struct transfer_segment segments[TRANSFER_MAX_SEGMENTS];
+};
+
+// Reads the command's data pointer as describing a buffer of `bytes`, and returns a status.
+uint16_t transfer_begin(struct transfer *transfer, const struct submission *submission,
+                        uint64_t bytes);
+
+// Copy a range of the buffer, which must lie inside it. False when the DMA failed.
+bool transfer_read(struct transfer *transfer, uint32_t offset, void *to, uint32_t bytes);
+bool transfer_write(struct transfer *transfer, uint32_t offset, const void *from, uint32_t bytes);
+
+// Fills the command's buffer of `buffer_bytes` with `data`, cut short or followed by zeros as
+// needed, and returns a status.
+uint16_t transfer_send(struct transfer *transfer, const struct submission *submission,
+                       uint64_t buffer_bytes, const void *data, size_t data_bytes);
+
+// Copies the command's buffer of `bytes` to `data`, and returns a status.
+uint16_t transfer_receive(struct transfer *transfer, const struct submission *submission,
+                          void *data, uint32_t bytes);
