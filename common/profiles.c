@@ -71,6 +71,14 @@ const struct profile profiles_table[] = {
             {"t-command", "1270ns"}, {"t-pipeline", "13100ns"}, {"link", "7110M"},
             {"placement", "dwf"}, {"gc", "greedy"}, {"suspend", "all"}, {"slc-cache", "105G"},
             {"t-slc-program", "287us"}, {"slc-fold-pace", "0.417"})},
+    // docs/zones.md says which figures each value was fitted to. The dies and planes are assumed.
+    {"zns", "A fit to the published behaviour of a zoned drive of 904 zones, each of 1,077 MiB.",
+     VALUES(FITTED_TLC, {"zoned", "on"}, {"zone-size", "2G"}, {"zone-capacity", "1077M"},
+            {"channels", "16"}, {"dies-per-channel", "4"}, {"planes-per-die", "1"},
+            {"pages-per-block", "1077"}, {"blocks-per-plane", "952"}, {"spare", "0.05"},
+            {"link", "pcie3x4"}, {"t-command", "2360ns"}, {"t-pipeline", "7900ns"},
+            {"t-append", "4300ns"}, {"t-byte", "0.5ns"}, {"t-read", "58900ns"}, {"t-program", "850us"},
+            {"t-zone", "1.7ms"}, {"t-zone-unmap", "37ns"})},
     // The NAND is as ISSCC's papers of 2024 give it, with 12 ms for a word line. The rest is assumed.
     {"qlc", "A drive of 4 TiB of QLC NAND with published times. It is fitted to no real drive.",
      VALUES({"cell", "qlc"}, {"channels", "8"}, {"dies-per-channel", "4"}, {"planes-per-die", "4"},

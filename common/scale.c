@@ -42,6 +42,21 @@ static void size_scale(uint64_t *bytes, double share, uint64_t step_bytes)
         *bytes = (uint64_t)fmax(1, round((double)*bytes * share / (double)step_bytes)) * step_bytes;
 }
 
+// A zone's size stays a power of two, so its capacity takes up the rounding.
+static void zones_scale(struct settings *settings, double share)
+{
+    if (!settings->zoned)
+        return;
+    uint64_t step_bytes = max_u64(4096, settings->unit_bytes);
+    if (!settings->zone_capacity_bytes)
+        settings->zone_capacity_bytes = settings->zone_bytes;
+    size_scale(&settings->conventional_bytes, share, step_bytes);
+    size_scale(&settings->zone_capacity_bytes, share, step_bytes);
+    while (settings->zone_bytes % 2 == 0 &&
+           settings->zone_bytes / 2 >= settings->zone_capacity_bytes)
+        settings->zone_bytes /= 2;
+}
+
 void scale_apply(struct settings *settings)
 {
     if (settings->scale == 1)
@@ -71,6 +86,7 @@ void scale_apply(struct settings *settings)
     size_scale(&settings->read_cache_bytes, share, settings->page_bytes);
     size_scale(&settings->slc_cache_bytes, share, settings->page_bytes);
     size_scale(&settings->slc_static_bytes, share, settings->page_bytes);
+    zones_scale(settings, share);
 }
 
 struct settings scale_undo(const struct settings *settings)

@@ -15,7 +15,7 @@
 enum {
     SETTING_NAME_BYTES = 32,
     SETTING_TEXT_BYTES = 1024, // any value as text, with its NUL
-    SETTINGS_MOST = 96,
+    SETTINGS_MOST = 128,
 };
 
 // An integer setting left at "auto". None is left so after ftl_configure.
@@ -60,6 +60,11 @@ enum suspend {
     SUSPEND_OFF,
     SUSPEND_ERASE,
     SUSPEND_ALL
+};
+
+enum isolation {
+    ISOLATION_INITIAL,
+    ISOLATION_PERSISTENT
 };
 
 struct data_setting {
@@ -132,6 +137,22 @@ struct settings {
     bool plan_predictor;
     double plan_tick_ns;
     uint64_t plan_tick_bytes;
+
+    bool fdp;
+    uint64_t fdp_handles;
+    unsigned fdp_isolation; // enum isolation
+    uint64_t fdp_unit_bytes;
+
+    bool zoned;
+    uint64_t zone_bytes;
+    uint64_t zone_capacity_bytes; // 0 for the whole zone; common/zoning.h resolves it
+    double zone_width;
+    uint64_t zones_open;
+    uint64_t zones_active;
+    uint64_t conventional_bytes;
+    double append_ns;
+    double zone_ns;
+    double zone_unmap_ns;
 
     char gc[SETTING_NAME_BYTES];
     uint64_t gc_choices;

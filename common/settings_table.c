@@ -79,7 +79,8 @@ const struct setting settings_table[] = {
 #undef GROUP
 #define GROUP "controller"
     {ROW("namespaces", namespaces, COUNT, "1"), RANGE(1, 16), .fixed = true,
-     .help = "Namespaces of equal size, which share the FTL."},
+     .help = "Conventional namespaces of equal size, which share the FTL. The guest can delete them "
+             "and create others."},
     {ROW("io-queues", io_queues, COUNT, "16"), RANGE(1, 63),
      .help = "Most pairs of I/O queues that the host may create."},
 #undef GROUP
@@ -171,6 +172,50 @@ const struct setting settings_table[] = {
      .help = "Host writes that make a tick when plan-tick is 0. auto is the capacity divided by "
              "256."},
 #undef GROUP
+#define GROUP "flexible data placement"
+    {ROW("fdp", fdp, SWITCH, "off"), .fixed = true, .before = "off",
+     .help = "With on, the host can choose among reclaim unit handles for each write. A write that "
+             "names none is left to the placement."},
+    {ROW("fdp-handles", fdp_handles, COUNT, "8"), RANGE(1, 32), .fixed = true, .before = "8",
+     .help = "Reclaim unit handles. Each keeps a reclaim unit open, which comes out of the spare."},
+    {ROW("fdp-isolation", fdp_isolation, CHOICE, "initial"), CHOICES("initial", "persistent"),
+     .fixed = true, .before = "initial",
+     .help = "With initial, GC may mix the survivors of different handles. With persistent it never "
+             "does, and each handle keeps a second superblock open for its own."},
+    {ROW("fdp-unit-size", fdp_unit_bytes, SIZE, "0"), RANGE(0, 1024 * TIB), .fixed = true, .before = "0",
+     .help = "Bytes in a reclaim unit, which is a block on each plane of a whole number of dies. 0 "
+             "follows superblock-width. With scale, give the size on the full-size drive."},
+#undef GROUP
+
+#define GROUP "zones"
+    {ROW("zoned", zoned, SWITCH, "off"), .fixed = true, .before = "off",
+     .help = "With on, the capacity is a zoned namespace: zones that the host writes in order and "
+             "resets whole, and that GC never touches."},
+    {ROW("zone-size", zone_bytes, SIZE, "16M"), RANGE(16 * KIB, TIB), .fixed = true, .scales = true,
+     .before = "16M",
+     .help = "Addresses that a zone spans. It is a power of two, since Linux takes no other."},
+    {ROW("zone-capacity", zone_capacity_bytes, SIZE, "0"), RANGE(0, TIB), .fixed = true, .scales = true,
+     .before = "0",
+     .help = "Bytes of a zone that can be written; 0 is all of them. A zone takes whole blocks, and "
+             "the drive has as many zones as its size has room for."},
+    {ROW("zone-width", zone_width, SHARE, "1"), RANGE(1.0 / 4096, 1), .fixed = true, .before = "1",
+     .help = "Share of the dies that a zone writes to at once, rounded to whole dies."},
+    {ROW("zones-open", zones_open, COUNT, "14"), RANGE(1, 32), .fixed = true, .before = "14",
+     .help = "Most zones that can be open at once. No more are open than zones-active allows."},
+    {ROW("zones-active", zones_active, COUNT, "14"), RANGE(1, 32), .fixed = true, .before = "14",
+     .help = "Most zones that can be open or closed at once, as against empty or full."},
+    {ROW("conventional-size", conventional_bytes, SIZE, "0"), RANGE(0, 1024 * TIB), .fixed = true,
+     .scales = true, .before = "0",
+     .help = "The part of a zoned drive that stays conventional, as F2FS needs for its metadata. It "
+             "is the first namespace, and the zones are the next."},
+    {ROW("t-append", append_ns, TIME, "0"), RANGE(0, SECOND), .before = "0",
+     .help = "Time that the controller spends on a Zone Append, beyond t-command."},
+    {ROW("t-zone", zone_ns, TIME, "0"), RANGE(0, SECOND), .before = "0",
+     .help = "Time to record the reset or the finish of a zone, before NAND erases or pads it."},
+    {ROW("t-zone-unmap", zone_unmap_ns, TIME, "0"), RANGE(0, SECOND), .before = "0",
+     .help = "Time that a reset takes for each written unit of its zone, to forget where it lay."},
+#undef GROUP
+
 #define GROUP "GC and wear"
     {ROW("gc", gc, NAME, "auto"),
      .help = "The policy that chooses victims. auto is greedy, unless the placement has its own."},

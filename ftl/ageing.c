@@ -35,11 +35,23 @@ static bool units_write(struct ageing *ageing, uint64_t first, uint64_t count)
            problem_set(ageing->problem, "interrupted during prefill and age");
 }
 
-static bool prefill(struct ageing *ageing, uint64_t units)
+static bool range_fill(struct ageing *ageing, uint64_t first, uint64_t units)
 {
     uint64_t step = divide_up(PREFILL_REQUEST_BYTES, ageing->ftl->settings.unit_bytes);
     for (uint64_t unit = 0; unit < units; unit += step)
-        if (!units_write(ageing, unit, min_u64(step, units - unit)))
+        if (!units_write(ageing, first + unit, min_u64(step, units - unit)))
+            return false;
+    return true;
+}
+
+// Only whole zones are filled, so that none is left active.
+static bool zones_fill(struct ageing *ageing, uint64_t count)
+{
+    const struct zoning *zoning = &ageing->ftl->zones.zoning;
+    uint64_t unit_bytes = ageing->ftl->settings.unit_bytes;
+    for (uint64_t zone = 0; zone < count; zone++)
+        if (!range_fill(ageing, zoning_start(zoning, zone) / unit_bytes,
+                        zoning->capacity_bytes / unit_bytes))
             return false;
     return true;
 }
@@ -60,14 +72,18 @@ static bool overwrite(struct ageing *ageing, uint64_t filled_units, uint64_t wri
 bool drive_age(struct ftl *ftl, struct problem *problem)
 {
     const struct settings *settings = &ftl->settings;
-    uint64_t filled_units = (uint64_t)(settings->prefill * ftl->placement.user_units + 1e-6);
+    const struct zoning *zoning = &ftl->zones.zoning;
+    uint64_t conventional_units = zoning->conventional_bytes / settings->unit_bytes;
+    uint64_t filled_units = (uint64_t)(settings->prefill * (double)conventional_units + 1e-6);
+    uint64_t filled_zones = (uint64_t)(settings->prefill * (double)zoning->count + 1e-6);
     uint64_t writes = amount_bytes(settings->age, settings->user_bytes) / settings->unit_bytes;
     struct ageing ageing = {ftl, problem, 0, filled_units + writes, 0};
+    ageing.total_units += filled_zones * zoning->capacity_bytes / settings->unit_bytes;
 
     ftl->schedule.enabled = false;
     // The drive is to start as after a long rest, with its SLC cache empty.
     ftl->superblocks.cache.is_passed_by = true;
-    bool ok = prefill(&ageing, filled_units);
+    bool ok = range_fill(&ageing, 0, filled_units) && zones_fill(&ageing, filled_zones);
     ftl->wear_bytes_written = ftl->endurance_bytes = 0;
     ok = ok && overwrite(&ageing, filled_units, writes);
     // Or the run would be charged for programming what ageing left in the buffer.

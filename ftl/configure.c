@@ -140,6 +140,24 @@ static bool slc_cache_check(const struct settings *settings, struct problem *pro
     return true;
 }
 
+static bool fdp_check(const struct settings *settings, struct problem *problem)
+{
+    uint64_t die_bytes = layout_die_bytes(settings),
+             most_bytes = die_bytes * settings_dies(settings);
+    if (!settings->fdp)
+        return true;
+    if (!strcmp(settings->placement, "streams"))
+        return problem_set(problem, "fdp: NVMe does not let a drive have both FDP and the Streams "
+                                    "directive; use another placement than streams");
+    if (settings->fdp_unit_bytes % die_bytes || settings->fdp_unit_bytes > most_bytes)
+        return problem_set(
+            problem,
+            "fdp-unit-size: a reclaim unit is a block on each plane of some dies; give "
+            "a multiple of %s up to %s, or change pages-per-block",
+            quantity_format_size(die_bytes).text, quantity_format_size(most_bytes).text);
+    return true;
+}
+
 static bool buffer_resolve(struct settings *settings, const struct layout *layout,
                            struct problem *problem)
 {
@@ -183,6 +201,13 @@ static bool room_resolve(struct settings *settings, const struct state_header *s
 {
     if (!drive_lay_out(layout, settings, saved, problem))
         return false;
+    if (layout->overflows)
+        return problem_set(
+            problem,
+            "%s: a drive has at most %d streams, and placement=%s with these handles "
+            "and zones needs more. Each active zone and each handle takes one, and a "
+            "persistently isolated handle two",
+            settings->fdp ? "fdp-handles" : "zones-active", STREAMS_MOST, settings->placement);
     uint64_t least = layout_least_reserve(layout);
     auto_set(&settings->gc_reserve, least);
     if (reserve_may_grow)
@@ -195,8 +220,9 @@ static bool room_resolve(struct settings *settings, const struct state_header *s
 static bool mapping_resolve(const struct settings_source *source, struct settings *settings,
                             struct problem *problem)
 {
-    // The hybrid map places data itself.
-    if (settings->mapping == MAPPING_HYBRID &&
+    // The hybrid map places data itself, and on a drive that has only zones the host does.
+    if ((settings->mapping == MAPPING_HYBRID ||
+         (settings->zoned && !settings->conventional_bytes)) &&
         settings_source_layer(source, "placement") == LAYER_DEFAULT)
         snprintf(settings->placement, sizeof settings->placement, "single");
     const struct mapper_kind *kind = mapper_kind_of(settings);
@@ -246,6 +272,7 @@ static bool drive_resolve(const struct settings_source *source, const struct sta
     if (!settings_resolve(source, settings, problem) || !paths_check(settings, problem) ||
         !mapping_resolve(source, settings, problem) || !policies_resolve(settings, problem) ||
         !sizes_resolve(settings, problem) || !slc_cache_check(settings, problem) ||
+        !fdp_check(settings, problem) ||
         (saved->version && !state_settings_check(settings, &saved->settings, problem)))
         return false;
     // A saved drive's reserve grows if the faults now asked for need that.
@@ -298,8 +325,9 @@ static bool spare_refuse(const struct settings_source *source, const struct layo
         settings->spare, quantity_describe_size(raw_bytes).text,
         quantity_describe_size(raw_bytes - settings->user_bytes).text,
         hybrid ? "mapping" : "placement", hybrid ? "hybrid" : settings->placement,
-        quantity_describe_size(needed_spare_bytes(layout)).text, layout->stream_count,
-        settings->gc_reserve, settings->bad_blocks > 0 ? ", with its bad blocks" : "",
+        quantity_describe_size(needed_spare_bytes(layout)).text,
+        layout->stream_count - layout->zone_stream_count, settings->gc_reserve,
+        settings->bad_blocks > 0 ? ", with its bad blocks" : "",
         settings->slc_static_bytes ? ", with slc-static" : "", remedy);
 }
 

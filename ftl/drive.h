@@ -5,6 +5,7 @@
 
 #include "ftl/ftl.h"
 #include "ftl/io/recorder.h"
+#include "ftl/io/spoiled.h"
 #include "ftl/mapping/mapper.h"
 #include "ftl/state/target.h"
 #include "ftl/stats/meter.h"
@@ -26,6 +27,8 @@ struct ftl {
     struct reader reader;
     struct placement placement;
     struct gc gc;
+    struct zones zones;
+    struct spoiled spoiled;
     struct mapper mapper;
     struct meter meter;
     struct recorder recorder;
@@ -43,6 +46,9 @@ struct ftl {
     uint64_t wear_bytes_written;
     uint64_t endurance_bytes; // that, as it was when the first block wore out
     uint64_t failed_position; // for the result of the request that is being run
+    uint64_t address_bytes;
+    task_ticket inside_reads; // ends with the latest reads that stay inside, all of one tag
+    uint64_t inside_tag;
     struct random cut_random;
 
     struct hint {
@@ -65,6 +71,25 @@ enum ftl_status host_write(struct ftl *ftl, const struct ftl_request *request,
                            struct task *command);
 enum ftl_status host_trim(struct ftl *ftl, const struct ftl_request *request, struct task *command);
 enum ftl_status host_flush(struct ftl *ftl, struct task *command);
+
+// io/manage.c: the same for the kinds of request from FTL_HANDLE_UPDATE on.
+enum ftl_status host_manage(struct ftl *ftl, const struct ftl_request *request,
+                            struct task *command);
+
+// Why the drive cannot write, or FTL_OK.
+static inline enum ftl_status drive_write_hindrance(const struct ftl *ftl)
+{
+    if (ftl->writer.power_lost)
+        return FTL_POWER_LOST;
+    return gc_is_read_only(&ftl->gc) ? FTL_READ_ONLY : FTL_OK;
+}
+
+// To be called after anything that may have worn the drive out.
+static inline void drive_note_wear(struct ftl *ftl)
+{
+    if (ftl->zones.zoning.count && gc_is_read_only(&ftl->gc))
+        zones_turn_read_only(&ftl->zones);
+}
 
 // io/host.c: a write that only puts its units in the buffer, and is not counted as a command.
 enum ftl_status host_write_units(struct ftl *ftl, const struct ftl_request *request,

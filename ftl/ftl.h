@@ -11,6 +11,7 @@
 
 #include "common/problem.h"
 #include "common/settings.h"
+#include "ftl/handle_event.h"
 #include "ftl/stats/stats.h"
 
 struct ftl;
@@ -60,6 +61,18 @@ enum ftl_status {
     FTL_READ_ONLY,       // worn out: too few good blocks are left to take writes
     FTL_STORE_FAILED,    // the host has no memory or disk for the bytes; earlier pieces took effect
     FTL_POWER_LOST,      // a seeded cut: do not acknowledge it. Lasts until ftl_power_cycle.
+
+    FTL_SPOILED, // a read met a sector that FTL_SPOIL had marked
+
+    // What a zone refuses. Nothing has then changed.
+    FTL_ZONE_BOUNDARY, // the write would go past the zone's capacity
+    FTL_ZONE_IS_FULL,
+    FTL_ZONE_IS_READ_ONLY,
+    FTL_ZONE_IS_OFFLINE,
+    FTL_ZONE_NOT_AT_POINTER,
+    FTL_ZONES_TOO_MANY_ACTIVE,
+    FTL_ZONES_TOO_MANY_OPEN,
+    FTL_ZONE_BAD_TRANSITION,
 };
 
 // Moves one piece of a request, at most a unit, starting `position` bytes into it. Pieces come in
@@ -70,26 +83,45 @@ enum ftl_request_kind {
     FTL_READ,
     FTL_WRITE,
     // Afterwards every byte of the range reads as zero, at no cost in NAND writes, and its whole
-    // units are free. It serves Dataset Management, Write Zeroes and Format.
+    // units are free. It serves Dataset Management, Write Zeroes and Format. In a zone it does
+    // nothing, since only a reset frees space there.
     FTL_TRIM,
     // It has no range, and needs no NAND with power-loss protection.
     FTL_FLUSH,
     // A flush that is no command of the host's. It is not counted, and it is recorded only if a
     // request follows, so that a recording ends where the workload did.
     FTL_SHUTDOWN,
+    // With fdp=on: the handle that `stream` names leaves the rest of its reclaim unit unwritten,
+    // and moves on to an empty one. It has no range.
+    FTL_HANDLE_UPDATE,
+    // With zoned=on: these act on the zone that `offset_bytes` lies in, and have no length.
+    FTL_ZONE_OPEN,
+    FTL_ZONE_CLOSE,
+    FTL_ZONE_FINISH,
+    FTL_ZONE_RESET,
+    FTL_ZONE_OFFLINE,
+    FTL_ZONE_DESCRIBE, // gives an empty zone the extension that `transfer` brings
+    // Reads of the range fail until it is written again. It is not recorded.
+    FTL_SPOIL,
+    // Erases every block outside the zones that holds dead data. It has no range, and is not
+    // recorded. mapping=hybrid cannot do it.
+    FTL_PURGE,
 };
 
 struct ftl_request {
-    uint64_t offset_bytes; // both multiples of 512, within the capacity; the length is above zero
-    uint64_t length_bytes;
+    uint64_t offset_bytes; // both multiples of 512, within common/zoning.h's addresses
+    uint64_t length_bytes; // above zero; a range is conventional or zoned, never both
     uint64_t arrival_ns;
-    uint32_t stream;        // the host's stream, from 1; 0 for none
+    uint32_t stream;        // the host's stream, or its handle of FDP, from 1; 0 for none
     bool force_unit_access; // a write that must survive a power cut once complete
     ftl_transfer *transfer; // NULL: writes are of zeros, and reads go nowhere
     void *context;
     enum ftl_request_kind kind;
-    bool stays_inside; // a read whose data does not cross the link, as that of Verify
-    uint64_t tag;      // the caller's; it comes back with the completion
+    bool is_append; // a write that goes to the write pointer of the zone that its offset lies in
+    // Its data does not cross the link, as with Verify and Copy. Such a write stores what the reads
+    // just before it have brought, so it waits for those that had its tag.
+    bool stays_inside;
+    uint64_t tag; // the caller's; it comes back with the completion
 };
 
 #define FTL_PENDING UINT64_MAX
@@ -148,6 +180,33 @@ uint64_t ftl_valid_bytes(const struct ftl *ftl, uint64_t offset_bytes, uint64_t 
 
 // Streams that the placement takes from the host; 0 if it takes none.
 uint32_t ftl_host_streams(const struct ftl *ftl);
+
+// With fdp=on: the bytes in a whole reclaim unit, and those that a handle (from 0) has left in its
+// own.
+uint64_t ftl_reclaim_unit_bytes(const struct ftl *ftl);
+uint64_t ftl_handle_room_bytes(const struct ftl *ftl, uint32_t handle);
+void ftl_watch_handles(struct ftl *ftl, struct handle_watcher watcher);
+
+enum zone_state {
+    ZONE_EMPTY,
+    ZONE_IMPLICITLY_OPEN, // by a write; the drive may close it to open another
+    ZONE_EXPLICITLY_OPEN,
+    ZONE_CLOSED,
+    ZONE_FULL,
+    ZONE_READ_ONLY, // as all are once the drive has worn out
+    ZONE_OFFLINE,
+};
+
+enum {
+    ZONE_EXTENSION_BYTES = 64
+};
+
+struct ftl_zone {
+    enum zone_state state;
+    uint64_t written_bytes;   // the write pointer, from the zone's start; a finish leaves it there
+    const uint8_t *extension; // NULL if it has none
+};
+struct ftl_zone ftl_zone(const struct ftl *ftl, uint32_t index);
 
 // The settings that the host can change while the drive runs. A power cut restores them.
 struct ftl_tuning {

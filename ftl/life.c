@@ -15,6 +15,7 @@ void ftl_abandon(struct ftl *ftl)
     state_target_discard(&ftl->state_target);
     ring_free(&ftl->completions);
     writer_free(&ftl->writer);
+    spoiled_free(&ftl->spoiled);
     schedule_free(&ftl->schedule);
     nand_close(&ftl->nand);
     arena_free(&ftl->arena);
@@ -57,6 +58,7 @@ static void mapper_make(struct ftl *ftl)
         .reader = &ftl->reader,
         .placement = &ftl->placement,
         .gc = &ftl->gc,
+        .zones = &ftl->zones,
         .schedule = &ftl->schedule,
         .counters = &ftl->meter.counters,
         .state = ARENA_NEW(&ftl->arena, uint8_t, kind->state_bytes),
@@ -82,11 +84,14 @@ static bool parts_make(struct ftl *ftl, struct problem *problem)
     superblocks_init(&ftl->superblocks, arena, &ftl->nand, &ftl->layout);
     if (settings->is_scaled)
         ftl->schedule.scaled_owners = ftl->superblocks.owners;
-    map_init(&ftl->map, arena, layout_user_units(&ftl->layout) + ftl->layout.map_units);
+    map_init(&ftl->map, arena, layout_address_units(&ftl->layout) + ftl->layout.map_units);
     writer_init(&ftl->writer, arena, &ftl->superblocks, &ftl->map, &ftl->schedule, counters);
     reader_init(&ftl->reader, arena, &ftl->nand, &ftl->schedule, counters);
     placement_init(&ftl->placement, arena, &ftl->superblocks, ftl->meter.lifetimes);
     gc_init(&ftl->gc, arena, &ftl->writer, &ftl->placement, ftl->meter.valid_ratios);
+    zones_init(&ftl->zones, arena, &ftl->writer);
+    ftl->address_bytes = zoning_address_bytes(&ftl->zones.zoning);
+    ftl->spoiled.sectors = ftl->address_bytes / SECTOR_BYTES;
     mapper_make(ftl);
     ftl->zeros = ARENA_NEW(arena, uint8_t, geometry->unit_bytes);
     ftl->untimed_unit_ns =
@@ -128,7 +133,11 @@ static bool drive_load(struct ftl *ftl, struct archive *archive, const struct st
     if (saved->settings.seed != ftl->settings.seed ||
         saved->settings.power_cut_interval != ftl->settings.power_cut_interval)
         drive_plan_power_cut(ftl);
-    return ftl_verify(ftl, problem) || problem_prefix(problem, "it is damaged: ");
+    drive_note_wear(ftl);
+    if (!ftl_verify(ftl, problem))
+        return problem_prefix(problem, "it is damaged: ");
+    zones_power_on(&ftl->zones);
+    return true;
 }
 
 static bool drive_start(struct ftl *ftl, struct problem *problem)

@@ -87,6 +87,7 @@ void ftl_power_cycle(struct ftl *ftl, uint64_t now_ns)
     schedule_clear(&ftl->schedule);
     write_buffer_clear(&ftl->writer.buffer);
     ftl->mapper.kind->recover(&ftl->mapper);
+    drive_note_wear(ftl);
     schedule_start(&ftl->schedule);
     drive_plan_power_cut(ftl);
 }

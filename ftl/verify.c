@@ -185,7 +185,8 @@ bool ftl_verify(const struct ftl *ftl, struct problem *problem)
     census.claimed = calloc(bitmap_words(ftl->nand.geometry.blocks), sizeof(uint64_t));
     if (!census.claimed)
         return problem_set(problem, "out of memory");
-    bool ok = blocks_verify(&census) && totals_verify(&census);
+    bool ok =
+        blocks_verify(&census) && totals_verify(&census) && zones_verify(&ftl->zones, problem);
     free(census.claimed);
     return ok;
 }

@@ -104,10 +104,11 @@ static struct cut richest_dies(const struct free_blocks *pool, uint32_t width)
     return cut;
 }
 
-uint32_t free_blocks_take(struct free_blocks *pool, struct block_choice choice, uint32_t width_dies,
-                          uint32_t *blocks)
+uint32_t free_blocks_take(struct free_blocks *pool, struct block_choice choice,
+                          uint32_t most_blocks, uint32_t *blocks)
 {
     const struct geometry *geometry = &pool->nand->geometry;
+    uint32_t width_dies = (uint32_t)divide_up(most_blocks, geometry->planes_per_die);
     struct cut cut = richest_dies(pool, width_dies);
     uint32_t count = 0, die = width_dies < geometry->dies ? pool->next_die : 0;
     for (uint32_t i = 0; i < geometry->dies; i++) {
@@ -118,7 +119,7 @@ uint32_t free_blocks_take(struct free_blocks *pool, struct block_choice choice, 
             continue;
         cut.at_level -= free == cut.level;
         for (uint32_t end = plane + geometry->planes_per_die; plane < end; plane++)
-            if (pool->planes[plane].count)
+            if (pool->planes[plane].count && count < most_blocks)
                 blocks[count++] = plane_take(pool, choice, plane);
         if (width_dies < geometry->dies)
             pool->next_die = die;

@@ -53,10 +53,10 @@ struct block_choice {
     unsigned stream;
 };
 
-// Takes a block from each plane of `width_dies` dies, those with the most free blocks first, and
-// returns how many it took: fewer if planes have none.
-uint32_t free_blocks_take(struct free_blocks *pool, struct block_choice choice, uint32_t width_dies,
-                          uint32_t *blocks);
+// Takes a block from each plane of as many dies as `most_blocks` calls for, those with the most
+// free blocks first, and returns how many it took: fewer if planes have none.
+uint32_t free_blocks_take(struct free_blocks *pool, struct block_choice choice,
+                          uint32_t most_blocks, uint32_t *blocks);
 
 void free_blocks_give(struct free_blocks *pool, unsigned stream, uint32_t block);
 

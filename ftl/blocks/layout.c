@@ -1,15 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "ftl/blocks/layout.h"
 
-#include "common/check.h"
-
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
+#include "common/zoning.h"
+
 unsigned layout_add(struct layout *layout, const char *name, int index, double width)
 {
-    CHECK(layout->stream_count < STREAMS_MOST);
+    if (layout->stream_count == STREAMS_MOST) {
+        layout->overflows = true;
+        return STREAMS_MOST - 1;
+    }
     struct stream_layout *stream = &layout->streams[layout->stream_count];
     if (index < 0)
         snprintf(stream->name, sizeof stream->name, "%s", name);
@@ -32,6 +35,49 @@ void layout_hold_superblocks(struct layout *layout)
     for (int idle = 1; layout->stream_count < settings->held_superblocks; idle++)
         layout_add(layout, "idle", idle, settings->superblock_width);
     layout->held_streams = settings->held_superblocks ? layout->stream_count : 0;
+}
+
+uint64_t layout_die_bytes(const struct settings *settings)
+{
+    return settings->planes_per_die * scale_undo(settings).pages_per_block * settings->page_bytes;
+}
+
+// A handle's survivors never go back into its own reclaim unit, or the room that the host has been
+// told of would shrink by itself.
+static void handles_add(struct layout *layout)
+{
+    const struct settings *settings = layout->settings;
+    double width = settings->superblock_width;
+    if (settings->fdp_unit_bytes)
+        width = (double)settings->fdp_unit_bytes /
+                (double)(layout_die_bytes(settings) * settings_dies(settings));
+    layout->isolates = settings->fdp_isolation == ISOLATION_PERSISTENT;
+    layout->first_handle = layout->stream_count;
+    layout->handle_count = (unsigned)settings->fdp_handles;
+    for (int i = 0; i < (int)layout->handle_count; i++)
+        layout->streams[layout_add(layout, "handle", i, width)].use = STREAM_HANDLE;
+    unsigned to = layout->isolates ? 0 : layout_add(layout, "handles-gc", -1, width);
+    for (unsigned i = 0; i < layout->handle_count && !layout->overflows; i++) {
+        if (layout->isolates) {
+            to = layout_add(layout, "handle-gc", (int)i, width);
+            layout->streams[to].use = STREAM_ISOLATED;
+        }
+        layout->streams[layout->first_handle + i].survivors_to = to;
+    }
+}
+
+void layout_add_host_streams(struct layout *layout)
+{
+    const struct settings *settings = layout->settings;
+    if (settings->fdp)
+        handles_add(layout);
+    if (!settings->zoned)
+        return;
+    layout->first_zone = layout->stream_count;
+    layout->zone_stream_count =
+        (unsigned)min_u64(settings->zones_active, zoning_of(settings).count);
+    for (int i = 0; i < (int)layout->zone_stream_count; i++)
+        layout->streams[layout_add(layout, "zones", i, settings->zone_width)].use = STREAM_ZONE;
 }
 
 bool layout_has_streams_of(const struct layout *layout, const struct layout *other)
@@ -63,6 +109,12 @@ uint32_t layout_narrowest_blocks(const struct layout *layout)
 uint32_t layout_user_units(const struct layout *layout)
 {
     return (uint32_t)(layout->settings->user_bytes / layout->settings->unit_bytes);
+}
+
+uint32_t layout_address_units(const struct layout *layout)
+{
+    struct zoning zoning = zoning_of(layout->settings);
+    return (uint32_t)(zoning_address_bytes(&zoning) / layout->settings->unit_bytes);
 }
 
 uint32_t layout_slc_blocks(const struct layout *layout, uint64_t bytes)
@@ -98,10 +150,11 @@ uint32_t layout_flush_units(const struct layout *layout)
 
 // One superblock holds any victim's survivors: when they fan out, those that find no free block
 // share an open superblock. Padding can take more, and so can blocks lost during a collection.
+// Isolated survivors cannot share, so they have one of their own.
 uint64_t layout_least_reserve(const struct layout *layout)
 {
     return 1U + (layout_padding_units(layout) > 0 || layout->keeps_full_width) +
-           settings_can_lose_blocks(layout->settings);
+           settings_can_lose_blocks(layout->settings) + layout->isolates;
 }
 
 uint64_t layout_padding_units(const struct layout *layout)
@@ -120,8 +173,9 @@ uint64_t layout_least_spare_units(const struct layout *layout)
     uint64_t page_units = settings->page_bytes / settings->unit_bytes;
     uint64_t blocks = settings->gc_reserve * layout_widest_blocks(layout) +
                       layout_slc_blocks(layout, settings->slc_static_bytes);
+    // A zone's blocks are part of the capacity, whether they are open or not.
     for (unsigned i = 0; i < layout->stream_count; i++)
-        blocks += layout_stream_blocks(layout, i);
+        blocks += layout->streams[i].use == STREAM_ZONE ? 0 : layout_stream_blocks(layout, i);
     uint64_t units = blocks * settings->pages_per_block * page_units + layout->map_units;
     if (settings->power_loss_protection)
         return units;

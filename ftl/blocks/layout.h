@@ -10,10 +10,18 @@ enum {
     ASK_PLACEMENT = STREAMS_MOST
 };
 
+enum stream_use {
+    STREAM_SHARED,   // GC may put any survivor there, if the stream that it wanted has no room
+    STREAM_HANDLE,   // only the host writes it, through one handle of FDP
+    STREAM_ISOLATED, // only GC writes it, with the survivors of one persistently isolated handle
+    STREAM_ZONE,     // it serves one active zone at a time
+};
+
 struct stream_layout {
     char name[16];
     uint32_t width_dies;
     unsigned survivors_to; // the stream that takes the live units of its victims
+    enum stream_use use;
 };
 
 struct layout {
@@ -35,6 +43,10 @@ struct layout {
     unsigned wear_stream;    // takes what static or Ban's levelling moves; 0 without those
     unsigned slc_stream;     // its superblocks are the SLC cache; 0 without one
     uint32_t map_units;      // logical units past the user's, which hold the map
+    unsigned first_handle, handle_count;    // the streams of FDP's handles
+    unsigned first_zone, zone_stream_count; // those of the active zones
+    bool isolates;                          // some streams are STREAM_ISOLATED
+    bool overflows; // more than STREAMS_MOST were asked for, so the drive is refused
 };
 
 // Adds a stream whose superblocks span `width` of the dies, and returns its number. Its survivors
@@ -47,6 +59,19 @@ void layout_send_survivors(struct layout *layout, unsigned to);
 // placed in an idle stream. Its superblock only takes space away from the rest.
 void layout_hold_superblocks(struct layout *layout);
 
+// After the firmware's own streams: those of fdp=on and zoned=on, if the settings ask for them.
+void layout_add_host_streams(struct layout *layout);
+
+// The bytes that one die adds to a superblock, on the full-size drive if this one is scaled.
+uint64_t layout_die_bytes(const struct settings *settings);
+
+// Whether the survivors of this stream must stay apart from all other data.
+static inline bool layout_is_isolated(const struct layout *layout, unsigned stream)
+{
+    unsigned to = layout->streams[stream].survivors_to;
+    return to != ASK_PLACEMENT && layout->streams[to].use == STREAM_ISOLATED;
+}
+
 static inline uint32_t layout_stream_blocks(const struct layout *layout, unsigned stream)
 {
     return layout->streams[stream].width_dies * (uint32_t)layout->settings->planes_per_die;
@@ -57,6 +82,15 @@ bool layout_has_streams_of(const struct layout *layout, const struct layout *oth
 uint32_t layout_widest_blocks(const struct layout *layout);
 uint32_t layout_narrowest_blocks(const struct layout *layout);
 uint32_t layout_user_units(const struct layout *layout);
+
+// The units that the host can address. A zoned drive may have more of these than it can hold.
+uint32_t layout_address_units(const struct layout *layout);
+
+// Free blocks of GC's reserve that are kept for isolated survivors, which cannot be diverted.
+static inline uint32_t layout_isolation_blocks(const struct layout *layout)
+{
+    return layout->isolates ? layout_widest_blocks(layout) : 0;
+}
 
 // The blocks that hold so much data in the SLC cache, rounded up to whole superblocks.
 uint32_t layout_slc_blocks(const struct layout *layout, uint64_t bytes);

@@ -24,6 +24,10 @@ void superblocks_init(struct superblocks *set, struct arena *arena, struct nand 
         .newly_closed.ids = ARENA_NEW(arena, uint32_t, geometry->blocks),
         .stale.ids = ARENA_NEW(arena, uint32_t, geometry->blocks),
     };
+    if (layout->zone_stream_count)
+        set->earlier = ARENA_NEW(arena, uint32_t, geometry->blocks);
+    for (unsigned stream = 0; stream < STREAMS_MOST; stream++)
+        set->latest[stream] = NO_SUPERBLOCK;
     if (layout->slc_stream)
         set->cache = (struct slc_cache){
             .static_blocks = layout_slc_blocks(layout, nand->settings->slc_static_bytes),
@@ -53,6 +57,10 @@ uint32_t superblock_form(struct superblocks *set, unsigned stream, const uint32_
     };
     set->streams[stream].blocks += count;
     set->streams[stream].is_open++;
+    if (set->layout->streams[stream].use == STREAM_ZONE) {
+        set->earlier[id] = set->latest[stream];
+        set->latest[stream] = id;
+    }
     if (layout_is_slc(set->layout, stream))
         reserve_update(set);
     return id;
@@ -77,15 +85,14 @@ static struct block_choice block_choice_for(const struct superblocks *set, unsig
         keeps_survivors && settings->gc_pacing ? TAKE_SURPLUS : TAKE_LAST_FREED, stream};
 }
 
-uint32_t superblock_open(struct superblocks *set, unsigned stream, bool from_reserve,
-                         uint32_t *blocks)
+uint32_t superblock_open(struct superblocks *set, unsigned stream, uint32_t most_blocks,
+                         bool from_reserve, uint32_t *blocks)
 {
-    uint32_t needed =
-        from_reserve ? 1 : set->reserve_blocks + layout_stream_blocks(set->layout, stream);
+    uint32_t needed = from_reserve ? 1 : set->reserve_blocks + most_blocks;
     if (set->free.count < needed)
         return NO_SUPERBLOCK;
     uint32_t count = free_blocks_take(&set->free, block_choice_for(set, stream, from_reserve),
-                                      set->layout->streams[stream].width_dies, blocks);
+                                      most_blocks, blocks);
     CHECK(count > 0);
     return superblock_form(set, stream, blocks, count);
 }
@@ -137,6 +144,10 @@ void superblock_close(struct superblocks *set, uint32_t id)
 {
     CHECK(set->table[id].state == SUPERBLOCK_OPEN);
     set->streams[set->table[id].stream].is_open--;
+    if (set->layout->streams[set->table[id].stream].use == STREAM_ZONE) {
+        set->table[id].state = SUPERBLOCK_ZONED;
+        return;
+    }
     if (!layout_is_slc(set->layout, set->table[id].stream)) {
         close_now(set, id);
         return;
@@ -153,25 +164,40 @@ void superblock_close_oldest_cached(struct superblocks *set)
     memmove(full->ids, full->ids + 1, --full->count * sizeof *full->ids);
 }
 
-void superblock_erase(struct superblocks *set, uint32_t id, struct drive_counters *counters)
+static void superblock_dissolve(struct superblocks *set, uint32_t id, bool erases_all,
+                                struct drive_counters *counters)
 {
     struct superblock *superblock = &set->table[id];
-    CHECK(superblock->state == SUPERBLOCK_CLOSED && superblock->valid_units == 0);
-    set->closed_count--;
+    CHECK(superblock->valid_units == 0);
     superblock->state = SUPERBLOCK_UNUSED;
     set->streams[superblock->stream].blocks -= superblock->block_count;
     if (layout_is_slc(set->layout, superblock->stream))
         reserve_update(set);
-
     for (uint32_t block = id; block != NO_BLOCK; block = set->next[block]) {
-        bool was_good = set->nand->blocks[block].health == BLOCK_GOOD;
-        if (nand_erase(set->nand, block))
-            counters->blocks_erased++;
-        else
-            counters->erase_failures += was_good;
-        if (set->nand->blocks[block].health == BLOCK_GOOD)
+        const struct nand_block *state = &set->nand->blocks[block];
+        bool was_good = state->health == BLOCK_GOOD;
+        if (erases_all || !was_good || state->programmed_pages > 0) {
+            if (nand_erase(set->nand, block))
+                counters->blocks_erased++;
+            else
+                counters->erase_failures += was_good;
+        }
+        if (state->health == BLOCK_GOOD)
             free_blocks_give(&set->free, superblock->stream, block);
     }
+}
+
+void superblock_erase(struct superblocks *set, uint32_t id, struct drive_counters *counters)
+{
+    CHECK(set->table[id].state == SUPERBLOCK_CLOSED);
+    set->closed_count--;
+    superblock_dissolve(set, id, true, counters);
+}
+
+void superblock_release_zoned(struct superblocks *set, uint32_t id, struct drive_counters *counters)
+{
+    CHECK(set->table[id].state == SUPERBLOCK_ZONED);
+    superblock_dissolve(set, id, false, counters);
 }
 
 uint64_t superblocks_live_units(const struct superblocks *set)

@@ -14,6 +14,7 @@ enum superblock_state {
     SUPERBLOCK_OPEN,
     SUPERBLOCK_CLOSED,
     SUPERBLOCK_CACHED, // a full one of the SLC cache; it closes only when it is to be folded
+    SUPERBLOCK_ZONED,  // a full one of a zone, which no victim policy sees
 };
 
 struct superblock {
@@ -65,16 +66,21 @@ struct superblocks {
     struct superblock_list stale;        // their count of valid units has changed
     struct stream_usage streams[STREAMS_MOST];
     struct slc_cache cache;
-    uint64_t write_clock; // host units written in the drive's life
+
+    // The superblocks of a zone form a chain, from its latest back to its first.
+    uint32_t *earlier;             // by superblock; NULL on a drive without zones
+    uint32_t latest[STREAMS_MOST]; // by stream: that of the zone which it serves
+    uint64_t write_clock;          // host units written in the drive's life
 };
 
 void superblocks_init(struct superblocks *set, struct arena *arena, struct nand *nand,
                       const struct layout *layout);
 
-// The one allocator. It opens a superblock for the stream and lists its blocks, or returns
-// NO_SUPERBLOCK if that would take from the reserve (or, with `from_reserve`, if no block is free).
-uint32_t superblock_open(struct superblocks *set, unsigned stream, bool from_reserve,
-                         uint32_t *blocks);
+// The one allocator. It opens a superblock of up to `most_blocks` for the stream and lists its
+// blocks, or returns NO_SUPERBLOCK if that would take from the reserve (or, with `from_reserve`, if
+// no block is free).
+uint32_t superblock_open(struct superblocks *set, unsigned stream, uint32_t most_blocks,
+                         bool from_reserve, uint32_t *blocks);
 
 // Makes a superblock of blocks that are in none. For superblock_open, and for loading a drive.
 uint32_t superblock_form(struct superblocks *set, unsigned stream, const uint32_t *blocks,
@@ -94,6 +100,10 @@ void superblock_enter_closed(struct superblocks *set, uint32_t id);
 // Erases a closed superblock that has no valid unit, and frees the blocks that survive. It must
 // have left the victim index.
 void superblock_erase(struct superblocks *set, uint32_t id, struct drive_counters *counters);
+
+// The same for a superblock of a zone. Blocks that were never programmed are freed with no erase.
+void superblock_release_zoned(struct superblocks *set, uint32_t id,
+                              struct drive_counters *counters);
 
 // Units that hold data.
 uint64_t superblocks_live_units(const struct superblocks *set);

@@ -44,7 +44,7 @@ void gc_init(struct gc *gc, struct arena *arena, struct writer *writer, struct p
         .victims_to_ban = settings->wear_interval,
         .start_below_blocks = blocks_above(nand, settings->gc_start),
         .force_below_blocks = blocks_above(nand, settings->gc_force),
-        .frees_unevenly = settings->gc_unit == GC_UNIT_BLOCK ||
+        .frees_unevenly = settings->gc_unit == GC_UNIT_BLOCK || settings->zoned ||
                           layout_narrowest_blocks(layout) < nand->geometry.planes.value,
         .die_reserve =
             widest < nand->geometry.planes.value ? 0 : (uint32_t)min_u64(settings->gc_reserve, 2),
@@ -96,9 +96,32 @@ uint32_t gc_choose_for_merge(struct gc *gc, struct victim_filter filter)
     return id;
 }
 
+static SELDOM void handle_tell_of_move(const struct gc *gc, uint32_t id)
+{
+    const struct superblocks *set = gc->superblocks;
+    const struct geometry *geometry = &gc->nand->geometry;
+    const struct handle_watcher *watcher = &gc->writer->handle_watcher;
+    for (uint32_t block = id; block != NO_BLOCK; block = set->next[block]) {
+        for (uint32_t i = 0; i < geometry->block_units.value; i++) {
+            physical_unit place = block * geometry->block_units.value + i;
+            if (!bitmap_test(set->valid, place))
+                continue;
+            watcher->tell(watcher->context,
+                          (struct handle_event){
+                              HANDLE_MOVED, set->table[id].stream - set->layout->first_handle,
+                              (uint64_t)gc->nand->owners[place] * geometry->unit_bytes,
+                              (uint64_t)set->table[id].valid_units * geometry->unit_bytes});
+            return;
+        }
+    }
+}
+
 static void victim_take(struct gc *gc, uint32_t id)
 {
     victim_count(gc, id);
+    if (gc->writer->handle_watcher.tell &&
+        gc->superblocks->layout->streams[gc->superblocks->table[id].stream].use == STREAM_HANDLE)
+        handle_tell_of_move(gc, id);
     if (gc->placement->policy->note_victim)
         gc->placement->policy->note_victim(gc->placement, &gc->superblocks->table[id]);
     relocator_add(&gc->relocator, id);
@@ -106,7 +129,7 @@ static void victim_take(struct gc *gc, uint32_t id)
 
 static bool room_is_tight(const struct gc *gc)
 {
-    return writer_room_units(gc->writer) < gc->safe_room_units;
+    return writer_shared_room_units(gc->writer) < gc->safe_room_units;
 }
 
 // Whether the emptiest superblock that passes would give back more than its collection can waste.
@@ -298,12 +321,15 @@ static bool room_can_be_spared(const struct gc *gc)
 {
     if (!gc->settings->gc_pacing)
         return false;
-    uint64_t room = writer_room_units(gc->writer);
-    uint64_t taken = relocator_units_left(&gc->relocator) + gc->slack_units;
+    const struct superblocks *set = gc->superblocks;
+    struct room_change job = relocator_room_change(&gc->relocator);
+    uint64_t room = writer_shared_room_units(gc->writer);
+    uint64_t taken = job.taken_units + gc->slack_units;
     uint64_t reserve_units =
-        (uint64_t)gc->superblocks->reserve_blocks * gc->nand->geometry.block_units.value;
+        (uint64_t)(set->reserve_blocks - layout_isolation_blocks(set->layout)) *
+        gc->nand->geometry.block_units.value;
     return room >= taken + (gc->safe_room_units - widest_units(gc)) &&
-           room - taken + relocator_job_units(&gc->relocator) >= reserve_units;
+           room - taken + job.gained_units >= reserve_units;
 }
 
 // Enough free blocks is a matter of safety, and can always be had. Having them on the right dies
@@ -318,7 +344,7 @@ NOT_INLINE bool gc_make_room(struct gc *gc, unsigned stream)
         if (!gc_can_write(gc))
             return false;
         uint32_t needed =
-            set->reserve_blocks + (has_room ? 0 : layout_stream_blocks(set->layout, stream));
+            set->reserve_blocks + (has_room ? 0 : gc->writer->streams[stream].wanted_blocks);
         bool enough = set->free.count >= needed;
         if (has_room && (enough || room_can_be_spared(gc)))
             return true;

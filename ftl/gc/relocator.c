@@ -43,30 +43,82 @@ void relocator_add(struct relocator *relocator, uint32_t id)
         relocator->blocks[relocator->block_count++] = (struct victim_block){block, id};
 }
 
+// Isolated survivors take none of it. Their victim's blocks are a gain only if they need no new
+// ones.
+struct room_change relocator_room_change(const struct relocator *relocator)
+{
+    const struct superblocks *set = relocator->superblocks;
+    const struct writer *writer = relocator->writer;
+    struct room_change change = {0};
+    for (uint32_t i = 0; i < relocator->victim_count; i++) {
+        const struct superblock *victim = &set->table[relocator->victims[i]];
+        if (!layout_is_isolated(set->layout, victim->stream))
+            change.taken_units += victim->valid_units;
+        else if (writer_stream_room_units(
+                     writer, &writer->streams[set->layout->streams[victim->stream].survivors_to]) <
+                 relocator_units_left(relocator))
+            continue;
+        change.gained_units += superblock_units(set, relocator->victims[i]);
+    }
+    return change;
+}
+
 static bool must_stop(const struct relocator *relocator)
 {
     return relocator->writer->power_lost || relocator->writer->out_of_room;
 }
 
-// The stream wanted, with a new superblock if need be. If no block is free, any stream with room:
-// mixing a few units is better than holding back a superblock for each stream all the time.
-static bool stream_find_room(struct relocator *relocator, unsigned *stream)
+static bool stream_open_at_most(struct writer *writer, unsigned stream, uint32_t blocks)
+{
+    uint32_t *wanted = &writer->streams[stream].wanted_blocks, full = *wanted;
+    *wanted = (uint32_t)min_u64(full, blocks);
+    bool opened = blocks > 0 && writer_open(writer, stream, true);
+    *wanted = full;
+    return opened;
+}
+
+// Unless blocks are plentiful, isolated survivors take no more than their victim will give back.
+// The blocks that are kept for them are then there again for the next victim, whichever its handle.
+static bool isolated_stream_open(struct relocator *relocator, const struct superblock *victim,
+                                 unsigned stream)
+{
+    return writer_open(relocator->writer, stream, false) ||
+           stream_open_at_most(relocator->writer, stream, victim->block_count);
+}
+
+// If no block is free, any shared stream with room will do: mixing a few units is better than
+// holding back a superblock for each stream all the time.
+static bool shared_stream_find(struct relocator *relocator, unsigned *stream)
 {
     struct writer *writer = relocator->writer;
-    if (writer->out_of_room)
-        return false;
-    if (writer_open(writer, *stream, true))
+    const struct layout *layout = relocator->superblocks->layout;
+    uint32_t free = relocator->superblocks->free.count;
+    uint32_t unkept = free - (uint32_t)min_u64(free, layout_isolation_blocks(layout));
+    if (stream_open_at_most(writer, *stream, layout->isolates ? unkept : UINT32_MAX))
         return true;
     for (unsigned i = writer->stream_count; i-- > 0 && !writer->out_of_room;) {
-        *stream = i;
-        if (!layout_is_slc(relocator->superblocks->layout, i) && writer_has_room(writer, i)) {
+        if (!layout_is_slc(layout, i) && layout->streams[i].use == STREAM_SHARED &&
+            writer_has_room(writer, i)) {
+            *stream = i;
             relocator->counters->diverted_units++;
             return true;
         }
     }
-    // Nothing but lost blocks can bring a drive here.
-    writer->out_of_room = true;
-    return false;
+    return !writer->out_of_room && stream_open_at_most(writer, *stream, 1);
+}
+
+// The stream wanted, with a new superblock, or another that may take its survivors.
+static NOT_INLINE bool stream_find_room(struct relocator *relocator,
+                                        const struct superblock *victim, unsigned *stream)
+{
+    if (relocator->writer->out_of_room)
+        return false;
+    bool found = relocator->superblocks->layout->streams[*stream].use == STREAM_ISOLATED
+                     ? isolated_stream_open(relocator, victim, *stream)
+                     : shared_stream_find(relocator, stream);
+    // Nothing but lost blocks can leave a survivor without a place.
+    relocator->writer->out_of_room |= !found;
+    return found;
 }
 
 static inline unsigned survivor_stream(struct relocator *relocator, const struct superblock *victim,
@@ -77,7 +129,7 @@ static inline unsigned survivor_stream(struct relocator *relocator, const struct
     // The map's own pages are not the placement's; their stream is the last.
     if (unit >= placement->user_units)
         return placement->layout->stream_count - 1;
-    if (relocator->is_levelling)
+    if (relocator->is_levelling && !layout_is_isolated(placement->layout, victim->stream))
         return placement->layout->wear_stream;
     if (stream != ASK_PLACEMENT)
         return stream;
@@ -100,7 +152,7 @@ static inline bool page_move(struct relocator *relocator, const struct stripe_pa
         physical_unit from = page->first_unit + (uint32_t)__builtin_ctzll(valid);
         logical_unit unit = relocator->nand->owners[from];
         unsigned stream = survivor_stream(relocator, victim, unit);
-        if (!writer_has_room(writer, stream) && !stream_find_room(relocator, &stream))
+        if (!writer_has_room(writer, stream) && !stream_find_room(relocator, victim, &stream))
             return false;
         writer_move(writer, stream, id, from, page->read);
         writer->streams[victim->stream].survivor_units++;
@@ -194,7 +246,7 @@ static void erases_issue(struct relocator *relocator, uint32_t id, struct task *
 {
     for (uint32_t block = id; block != NO_BLOCK; block = relocator->superblocks->next[block])
         if (relocator->nand->blocks[block].health == BLOCK_GOOD)
-            schedule_erase(relocator->schedule, block, fence);
+            schedule_erase(relocator->schedule, block, fence, relocator->watcher);
 }
 
 bool relocator_erase(struct relocator *relocator, const uint32_t *ids, uint32_t count)

@@ -21,6 +21,7 @@ struct relocator {
     // Hears of each unit that is moved. May be NULL.
     void (*note_move)(void *context, logical_unit unit);
     void *note_context;
+    struct task *watcher; // a command that waits for each erase from now on, or NULL
 
     uint32_t stripe_pages; // of each block, in a stripe
 
@@ -55,6 +56,12 @@ static inline uint64_t relocator_units_left(const struct relocator *relocator)
         units += relocator->superblocks->table[relocator->victims[i]].valid_units;
     return units;
 }
+
+// What the rest of the job does to the room that all survivors share.
+struct room_change {
+    uint64_t taken_units, gained_units;
+};
+struct room_change relocator_room_change(const struct relocator *relocator);
 
 static inline uint64_t relocator_job_units(const struct relocator *relocator)
 {

@@ -115,6 +115,7 @@ static bool idle_step(struct ftl *ftl, uint64_t until_ns)
         return schedule_step(schedule, until_ns);
     schedule->now_ns = start_ns;
     ftl->may_have_idle_work = gc_work_while_idle(&ftl->gc);
+    drive_note_wear(ftl);
     schedule_start(schedule);
     return true;
 }
@@ -215,6 +216,8 @@ static inline enum ftl_status request_run(struct ftl *ftl, const struct ftl_requ
         return host_read(ftl, request, command);
     if (request->kind == FTL_TRIM)
         return host_trim(ftl, request, command);
+    if (request->kind > FTL_SHUTDOWN)
+        return host_manage(ftl, request, command);
     enum ftl_status status = host_flush(ftl, command);
     if (request->kind == FTL_FLUSH)
         ftl->meter.counters.host_flushes += status == FTL_OK;
@@ -226,7 +229,7 @@ static inline enum ftl_status request_run(struct ftl *ftl, const struct ftl_requ
 static uint64_t request_record(struct ftl *ftl, const struct ftl_request *request)
 {
     uint64_t arrival_ns = ftl->latest_arrival_ns - ftl->clock_origin_ns;
-    if (request->kind == FTL_SHUTDOWN)
+    if (request->kind == FTL_SHUTDOWN || request->kind >= FTL_SPOIL)
         return 0;
     if (ftl->shutdown_is_unrecorded)
         line_complete(ftl, recorder_add(&ftl->recorder, &(struct ftl_request){.kind = FTL_FLUSH},
@@ -240,6 +243,7 @@ static ALWAYS_INLINE void command_begin(struct ftl *ftl, const struct ftl_reques
                                         struct task *task, struct task_command *command)
 {
     enum ftl_status status = request_run(ftl, request, task);
+    drive_note_wear(ftl);
     if (status != FTL_OK)
         trouble_tell(ftl, status);
     *command = (struct task_command){
@@ -260,8 +264,9 @@ static NOT_INLINE enum ftl_status timed_command_begin(struct ftl *ftl,
     while (schedule->pool.in_use > TASKS_MOST + 2 * ftl->writer.buffer.slots && work_off(ftl))
         continue;
     struct task *task = task_make(&schedule->pool, TASK_COMMAND);
-    task->ready_ns = schedule->command_ns = soc_take_command(&ftl->soc, schedule->now_ns);
-    if (request->kind == FTL_WRITE)
+    task->ready_ns = schedule->command_ns =
+        soc_take_command(&ftl->soc, schedule->now_ns, request->is_append);
+    if (request->kind == FTL_WRITE && !request->stays_inside)
         task->ready_ns = soc_receive(&ftl->soc, task->ready_ns, request->length_bytes);
     schedule->reads_end_ns = task->ready_ns;
     command_begin(ftl, request, task, &task->command);
@@ -278,8 +283,26 @@ static NOT_INLINE enum ftl_status timed_command_begin(struct ftl *ftl,
     return task->command.status;
 }
 
+// An append is a write at its zone's pointer. A zone that has no room keeps its offset, and
+// refuses.
+static NOT_INLINE struct ftl_request append_place(const struct ftl *ftl, struct ftl_request request)
+{
+    const struct zoning *zoning = &ftl->zones.zoning;
+    CHECK(zones_cover(&ftl->zones, request.offset_bytes) &&
+          request.offset_bytes < ftl->address_bytes);
+    uint32_t index = zoning_zone_at(zoning, request.offset_bytes);
+    if (ftl->zones.table[index].written_bytes < zoning->capacity_bytes)
+        request.offset_bytes = zoning_start(zoning, index) + ftl->zones.table[index].written_bytes;
+    return request;
+}
+
 struct ftl_result ftl_submit(struct ftl *ftl, const struct ftl_request *request)
 {
+    struct ftl_request placed;
+    if (request->is_append) {
+        placed = append_place(ftl, *request);
+        request = &placed;
+    }
     ftl->latest_arrival_ns =
         max_u64(ftl->latest_arrival_ns, request->arrival_ns + ftl->clock_origin_ns);
     time_pass(ftl, ftl->latest_arrival_ns);

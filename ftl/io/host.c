@@ -12,7 +12,7 @@ struct piece {
 
 static inline struct piece piece_first(const struct ftl *ftl, const struct ftl_request *request)
 {
-    uint64_t capacity = ftl->settings.user_bytes;
+    uint64_t capacity = ftl->address_bytes;
     CHECK((request->offset_bytes | request->length_bytes) % SECTOR_BYTES == 0);
     CHECK(request->offset_bytes < capacity &&
           request->length_bytes - 1 < capacity - request->offset_bytes);
@@ -58,14 +58,6 @@ static inline struct task *entries_fetch(struct ftl *ftl, const struct ftl_reque
     uint64_t last =
         (request->offset_bytes + request->length_bytes - 1) / ftl->nand.geometry.unit_bytes;
     return mapper->kind->look_up(mapper, first.unit, (logical_unit)last, use);
-}
-
-// Why the drive cannot write, or FTL_OK.
-static enum ftl_status write_hindrance(const struct ftl *ftl)
-{
-    if (ftl->writer.power_lost)
-        return FTL_POWER_LOST;
-    return gc_is_read_only(&ftl->gc) ? FTL_READ_ONLY : FTL_OK;
 }
 
 // Makes a unit's new bytes: its old ones, with the piece replaced by the host's or by zeros.
@@ -127,7 +119,7 @@ static inline enum ftl_status piece_write(struct ftl *ftl, const struct ftl_requ
     unsigned stream;
     placing->unit = piece.unit;
     if (!ftl->mapper.kind->prepare(&ftl->mapper, placing, &stream))
-        return write_hindrance(ftl);
+        return drive_write_hindrance(ftl);
     if (piece.bytes < unit_bytes && !rest_fetch(ftl, &write, command))
         return FTL_UNCORRECTABLE;
     enum ftl_status status =
@@ -140,19 +132,22 @@ static inline enum ftl_status piece_write(struct ftl *ftl, const struct ftl_requ
     ftl->wear_bytes_written += piece.bytes;
     counters->host_units_written++;
     counters->host_bytes_written += piece.bytes;
-    return write_hindrance(ftl);
+    return drive_write_hindrance(ftl);
 }
 
-enum ftl_status host_write_units(struct ftl *ftl, const struct ftl_request *request,
-                                 struct task *command)
+static inline enum ftl_status pieces_write(struct ftl *ftl, const struct ftl_request *request,
+                                           struct task *command)
 {
     bool was_worn_out = nand_is_worn_out(&ftl->nand);
     gc_meet_thresholds(&ftl->gc, true);
     struct piece piece = piece_first(ftl, request);
     struct placement_request placing = placement_request_make(ftl, request, piece);
     struct task *entries = entries_fetch(ftl, request, piece, MAP_WRITE);
+    if (request->stays_inside && command && request->tag == ftl->inside_tag)
+        entries = schedule_join(&ftl->schedule, entries,
+                                task_find(&ftl->schedule.pool, ftl->inside_reads));
     task_wait_for(&ftl->schedule.pool, command, entries);
-    enum ftl_status status = write_hindrance(ftl);
+    enum ftl_status status = drive_write_hindrance(ftl);
     for (; piece.bytes && status == FTL_OK; piece = piece_at(ftl, request, piece.unit + 1)) {
         ftl->failed_position = piece.position;
         status = piece_write(ftl, request, piece, &placing, entries, command);
@@ -165,6 +160,35 @@ enum ftl_status host_write_units(struct ftl *ftl, const struct ftl_request *requ
     if (ftl->mapper.kind->settle)
         ftl->mapper.kind->settle(&ftl->mapper);
     return ftl->writer.power_lost ? FTL_POWER_LOST : status;
+}
+
+// A write that fails half way still moves its zone's pointer, and heals sectors, as far as it came.
+static NOT_INLINE enum ftl_status
+pieces_write_with_marks(struct ftl *ftl, const struct ftl_request *request, struct task *command)
+{
+    bool is_zoned = zones_cover(&ftl->zones, request->offset_bytes);
+    uint64_t before = ftl->meter.counters.host_bytes_written;
+    enum ftl_status status = ftl->writer.power_lost ? FTL_POWER_LOST : FTL_OK;
+    ftl->failed_position = 0;
+    if (status == FTL_OK && is_zoned)
+        status = zones_begin_write(&ftl->zones, request->offset_bytes, request->length_bytes);
+    if (status != FTL_OK)
+        return status;
+    status = pieces_write(ftl, request, command);
+    uint64_t written = ftl->meter.counters.host_bytes_written - before;
+    if (is_zoned)
+        zones_end_write(&ftl->zones, request->offset_bytes, written);
+    if (ftl->spoiled.marks)
+        spoiled_clear(&ftl->spoiled, request->offset_bytes, written);
+    return ftl->writer.power_lost ? FTL_POWER_LOST : status;
+}
+
+enum ftl_status host_write_units(struct ftl *ftl, const struct ftl_request *request,
+                                 struct task *command)
+{
+    if (ftl->spoiled.marks || zones_cover(&ftl->zones, request->offset_bytes))
+        return pieces_write_with_marks(ftl, request, command);
+    return pieces_write(ftl, request, command);
 }
 
 static enum ftl_status host_data_program(struct ftl *ftl)
@@ -185,6 +209,7 @@ enum ftl_status host_write(struct ftl *ftl, const struct ftl_request *request, s
         status = host_data_program(ftl);
     buffer->watcher = NULL;
     ftl->meter.counters.host_writes += status == FTL_OK;
+    ftl->meter.counters.zone_appends += status == FTL_OK && request->is_append;
     return status;
 }
 
@@ -214,7 +239,22 @@ static enum ftl_status piece_deliver(struct ftl *ftl, const struct ftl_request *
                : FTL_TRANSFER_FAILED;
 }
 
-enum ftl_status host_read(struct ftl *ftl, const struct ftl_request *request, struct task *command)
+// What refuses a read before it has touched NAND, or FTL_OK.
+static NOT_INLINE enum ftl_status read_hindrance(struct ftl *ftl, const struct ftl_request *request)
+{
+    ftl->failed_position = 0;
+    if (zones_cover(&ftl->zones, request->offset_bytes) &&
+        zones_check_read(&ftl->zones, request->offset_bytes, request->length_bytes) != FTL_OK)
+        return FTL_ZONE_IS_OFFLINE;
+    if (!ftl->spoiled.marks)
+        return FTL_OK;
+    ftl->failed_position =
+        spoiled_find(&ftl->spoiled, request->offset_bytes, request->length_bytes);
+    return ftl->failed_position < request->length_bytes ? FTL_SPOILED : FTL_OK;
+}
+
+static ALWAYS_INLINE enum ftl_status pieces_read(struct ftl *ftl, const struct ftl_request *request,
+                                                 struct task *command)
 {
     gc_meet_thresholds(&ftl->gc, false);
     struct drive_counters *counters = &ftl->meter.counters;
@@ -223,6 +263,8 @@ enum ftl_status host_read(struct ftl *ftl, const struct ftl_request *request, st
     read_batch_start(&ftl->reader, &batch, WORK_HOST_READ,
                      entries_fetch(ftl, request, piece, MAP_READ), command);
     enum ftl_status status = ftl->writer.power_lost ? FTL_POWER_LOST : FTL_OK;
+    if (status == FTL_OK && (ftl->spoiled.marks || ftl->zones.are_read_only))
+        status = read_hindrance(ftl, request);
     for (; piece.bytes && status == FTL_OK; piece = piece_at(ftl, request, piece.unit + 1)) {
         physical_unit place = map_get(&ftl->map, piece.unit);
         if (place == NO_UNIT)
@@ -242,6 +284,28 @@ enum ftl_status host_read(struct ftl *ftl, const struct ftl_request *request, st
     }
     counters->host_reads += status == FTL_OK;
     return status;
+}
+
+// Nothing can wait for a command, so a join stands in for the reads that a write may need.
+static NOT_INLINE enum ftl_status
+pieces_read_inside(struct ftl *ftl, const struct ftl_request *request, struct task *command)
+{
+    struct task_pool *pool = &ftl->schedule.pool;
+    struct task *join = task_make(pool, TASK_JOIN);
+    if (request->tag == ftl->inside_tag)
+        task_wait_for(pool, join, task_find(pool, ftl->inside_reads));
+    enum ftl_status status = pieces_read(ftl, request, join);
+    task_wait_for(pool, command, join);
+    ftl->inside_reads = join->ticket;
+    ftl->inside_tag = request->tag;
+    schedule_release(&ftl->schedule, join);
+    return status;
+}
+
+enum ftl_status host_read(struct ftl *ftl, const struct ftl_request *request, struct task *command)
+{
+    return request->stays_inside && command ? pieces_read_inside(ftl, request, command)
+                                            : pieces_read(ftl, request, command);
 }
 
 // Part of a unit is zeroed where it lies, as if the map kept a mask of deallocated sectors.
@@ -265,17 +329,21 @@ static enum ftl_status piece_trim(struct ftl *ftl, struct piece piece,
 
 enum ftl_status host_trim(struct ftl *ftl, const struct ftl_request *request, struct task *command)
 {
+    if (zones_cover(&ftl->zones, request->offset_bytes))
+        return drive_write_hindrance(ftl);
     gc_meet_thresholds(&ftl->gc, false);
     struct piece piece = piece_first(ftl, request);
     struct placement_request placing = placement_request_make(ftl, request, piece);
     task_wait_for(&ftl->schedule.pool, command, entries_fetch(ftl, request, piece, MAP_TRIM));
-    enum ftl_status status = write_hindrance(ftl);
+    enum ftl_status status = drive_write_hindrance(ftl);
     MAP_FOR_EACH (unit, &ftl->map, piece.unit, piece.unit + placing.unit_count) {
         if (status != FTL_OK)
             break;
         status =
             piece_trim(ftl, unit == piece.unit ? piece : piece_at(ftl, request, unit), &placing);
     }
+    if (status == FTL_OK && ftl->spoiled.marks)
+        spoiled_clear(&ftl->spoiled, request->offset_bytes, request->length_bytes);
     if (status == FTL_OK) {
         ftl->meter.counters.host_trims++;
         ftl->meter.counters.host_bytes_trimmed += request->length_bytes;

@@ -12,7 +12,7 @@ enum {
 void ftl_prefetch(struct ftl *ftl, uint64_t offset_bytes)
 {
     const struct superblocks *set = &ftl->superblocks;
-    if (offset_bytes >= ftl->settings.user_bytes)
+    if (offset_bytes >= ftl->zones.zoning.conventional_bytes)
         return;
     logical_unit unit = (logical_unit)(offset_bytes / ftl->nand.geometry.unit_bytes);
     __builtin_prefetch(&ftl->map.entries[unit], 1);

@@ -50,15 +50,24 @@ uint64_t recorder_add(struct recorder *recorder, const struct ftl_request *reque
                       uint64_t arrival_ns)
 {
     static const char *const kinds[] = {
-        [FTL_READ] = "read", [FTL_WRITE] = "write", [FTL_TRIM] = "trim", [FTL_FLUSH] = "flush"};
-    bool is_forced = request->kind == FTL_WRITE && request->force_unit_access;
-    *RING_PUSH(&recorder->lines, line) =
-        (struct line){arrival_ns,
-                      FTL_PENDING,
-                      is_forced ? "write-fua" : kinds[request->kind],
-                      request->offset_bytes,
-                      request->length_bytes,
-                      request->stream};
+        [FTL_READ] = "read",
+        [FTL_WRITE] = "write",
+        [FTL_TRIM] = "trim",
+        [FTL_FLUSH] = "flush",
+        [FTL_HANDLE_UPDATE] = "handle-update",
+        [FTL_ZONE_OPEN] = "zone-open",
+        [FTL_ZONE_CLOSE] = "zone-close",
+        [FTL_ZONE_FINISH] = "zone-finish",
+        [FTL_ZONE_RESET] = "zone-reset",
+        [FTL_ZONE_OFFLINE] = "zone-offline",
+        [FTL_ZONE_DESCRIBE] = "zone-describe",
+    };
+    const char *kind = kinds[request->kind];
+    if (request->kind == FTL_WRITE && (request->is_append || request->force_unit_access))
+        kind = request->is_append ? "append" : "write-fua";
+    *RING_PUSH(&recorder->lines, line) = (struct line){
+        arrival_ns,     FTL_PENDING, kind, request->offset_bytes, request->length_bytes,
+        request->stream};
     return recorder->lines.tail;
 }
 

@@ -167,14 +167,17 @@ struct task *write_buffer_send_page(struct write_buffer *buffer, unsigned stream
     return program;
 }
 
+void write_buffer_drop_page(struct write_buffer *buffer, unsigned stream)
+{
+    struct open_page *page = &buffer->gathers[stream].page;
+    admission_give(&buffer->schedule->admission, (struct room){page->slots, page->survivors});
+    buffer->held_slots -= page->slots;
+    *page = (struct open_page){0};
+}
+
 void write_buffer_drain(struct write_buffer *buffer)
 {
     gathers_send_early(buffer);
-    for (struct gather *gather = buffer->gathers; gather < buffer->gathers + buffer->stream_count;
-         gather++) {
-        admission_give(&buffer->schedule->admission,
-                       (struct room){gather->page.slots, gather->page.survivors});
-        buffer->held_slots -= gather->page.slots;
-        gather->page = (struct open_page){0};
-    }
+    for (unsigned stream = 0; stream < buffer->stream_count; stream++)
+        write_buffer_drop_page(buffer, stream);
 }

@@ -88,6 +88,9 @@ void write_buffer_send(struct write_buffer *buffer, unsigned stream);
 struct task *write_buffer_send_page(struct write_buffer *buffer, unsigned stream,
                                     struct page_address at, enum work_class work);
 
+// The open page gives back the room that it holds.
+void write_buffer_drop_page(struct write_buffer *buffer, unsigned stream);
+
 // Sends the full pages of every stream, and has the open ones give back what they hold. Once the
 // drive has then fallen idle, the buffer is as that of a drive that has just been loaded.
 void write_buffer_drain(struct write_buffer *buffer);

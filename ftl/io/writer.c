@@ -25,6 +25,7 @@ void writer_init(struct writer *writer, struct arena *arena, struct superblocks 
         writer->streams[i].shape =
             layout_is_slc(layout, i) ? &writer->nand->slc_shape : &writer->nand->geometry;
         writer->streams[i].superblock = NO_SUPERBLOCK;
+        writer->streams[i].wanted_blocks = layout_stream_blocks(layout, i);
         writer->streams[i].stripe.blocks =
             ARENA_NEW(arena, uint32_t, layout_stream_blocks(layout, i));
     }
@@ -59,6 +60,17 @@ static NOT_INLINE void stream_close(struct writer *writer, struct stream *stream
     stream->superblock = NO_SUPERBLOCK;
 }
 
+static NOT_INLINE void stream_close_full(struct writer *writer, struct stream *stream)
+{
+    const struct layout *layout = writer->superblocks->layout;
+    const struct handle_watcher *watcher = &writer->handle_watcher;
+    stream_close(writer, stream);
+    if (watcher->tell && layout->streams[stream->number].use == STREAM_HANDLE)
+        watcher->tell(watcher->context,
+                      (struct handle_event){.kind = HANDLE_FILLED,
+                                            .handle = stream->number - layout->first_handle});
+}
+
 void writer_adopt(struct writer *writer, uint32_t superblock)
 {
     const struct superblocks *set = writer->superblocks;
@@ -74,8 +86,9 @@ void writer_adopt(struct writer *writer, uint32_t superblock)
 
 bool writer_open(struct writer *writer, unsigned stream, bool from_reserve)
 {
-    uint32_t id = superblock_open(writer->superblocks, stream, from_reserve,
-                                  writer->streams[stream].stripe.blocks);
+    uint32_t id =
+        superblock_open(writer->superblocks, stream, writer->streams[stream].wanted_blocks,
+                        from_reserve, writer->streams[stream].stripe.blocks);
     if (id != NO_SUPERBLOCK)
         writer_adopt(writer, id);
     return id != NO_SUPERBLOCK;
@@ -244,7 +257,7 @@ static ALWAYS_INLINE bool page_program(struct writer *writer, struct stream *str
     stream->filled = 0;
     stream->has_host_data = false;
     if (!goes_on)
-        stream_close(writer, stream);
+        stream_close_full(writer, stream);
     if (writer->programs_to_cut && --writer->programs_to_cut == 0)
         writer->power_lost = true;
     return true;
@@ -313,8 +326,8 @@ void writer_replace_handle(struct writer *writer, physical_unit place, store_han
     writer_note_host_data(writer, stream);
 }
 
-static inline struct stream *unit_append(struct writer *writer, struct stream *stream,
-                                         physical_unit old, struct unit_write write)
+static inline void unit_append(struct writer *writer, struct stream *stream, physical_unit old,
+                               struct unit_write write)
 {
     if (old != NO_UNIT) {
         superblock_invalidate(writer->superblocks, superblock_holding(writer->superblocks, old),
@@ -325,22 +338,53 @@ static inline struct stream *unit_append(struct writer *writer, struct stream *s
         map_note_use(writer->map, write.unit);
     }
     slot_fill(writer, stream, write.unit, write.handle, old);
-    return stream;
+}
+
+static bool streams_may_share(const struct writer *writer, unsigned one, unsigned other)
+{
+    const struct stream_layout *streams = writer->superblocks->layout->streams;
+    return one == other ||
+           (streams[one].use == STREAM_SHARED && streams[other].use == STREAM_SHARED);
+}
+
+bool writer_overwrites_in_place(const struct writer *writer, unsigned stream, physical_unit old)
+{
+    return old != NO_UNIT && writer_is_buffered(writer, old) &&
+           streams_may_share(writer, stream, stream_buffering(writer, old)->number);
+}
+
+// Takes a unit out of one stream's open page and adds it to another's. The slot that it leaves
+// names no unit, or that record could reach NAND later and pass for the newer.
+static SELDOM void unit_change_page(struct writer *writer, struct stream *from, struct stream *to,
+                                    physical_unit old, struct unit_write write)
+{
+    uint32_t slot = old - from->first_unit;
+    physical_unit fallback = from->fallbacks[slot];
+    slot_replace(writer, from, slot, ZERO_HANDLE);
+    from->content.owners[slot] = NO_UNIT;
+    from->fallbacks[slot] = NO_UNIT;
+    superblock_invalidate(writer->superblocks, from->superblock, old);
+    slot_fill(writer, to, write.unit, write.handle, fallback);
 }
 
 INLINE_CALLEES void writer_put(struct writer *writer, unsigned stream, struct unit_write write)
 {
     physical_unit old = map_get(writer->map, write.unit);
-    struct stream *to;
+    struct stream *to = &writer->streams[stream];
     // The superblock is about to be touched anyway, and if it is closed the block need not be.
     const struct superblocks *set = writer->superblocks;
     if (old != NO_UNIT && set->table[superblock_holding(set, old)].state == SUPERBLOCK_OPEN &&
         writer_is_buffered(writer, old)) {
-        to = stream_buffering(writer, old);
-        slot_replace(writer, to, old - to->first_unit, write.handle);
-        writer->counters->coalesced_units++;
+        struct stream *holder = stream_buffering(writer, old);
+        if (streams_may_share(writer, stream, holder->number)) {
+            to = holder;
+            slot_replace(writer, to, old - to->first_unit, write.handle);
+            writer->counters->coalesced_units++;
+        } else {
+            unit_change_page(writer, holder, to, old, write);
+        }
     } else {
-        to = unit_append(writer, &writer->streams[stream], old, write);
+        unit_append(writer, to, old, write);
     }
     if (writer->schedule->enabled)
         write_buffer_add_host_unit(&writer->buffer, to->number, write.needs, write.ready_ns);
@@ -425,6 +469,30 @@ bool writer_close(struct writer *writer, unsigned stream)
     return true;
 }
 
+void writer_abandon(struct writer *writer, unsigned stream)
+{
+    struct stream *each = &writer->streams[stream];
+    each->filled = 0;
+    each->has_host_data = false;
+    gathered_send(writer, each);
+    write_buffer_drop_page(&writer->buffer, stream);
+    if (each->superblock != NO_SUPERBLOCK)
+        stream_close(writer, each);
+}
+
+void writer_pad_to_end(struct writer *writer, unsigned stream, uint64_t ready_ns)
+{
+    struct stream *each = &writer->streams[stream];
+    for (uint32_t superblock = each->superblock;
+         superblock != NO_SUPERBLOCK && each->superblock == superblock && !writer->power_lost;) {
+        if (writer->schedule->enabled)
+            write_buffer_add_host_unit(&writer->buffer, stream, NULL, ready_ns);
+        writer_note_host_data(writer, each);
+        if (!writer_program(writer, each))
+            return;
+    }
+}
+
 void writer_drop(struct writer *writer)
 {
     for (struct stream *stream = writer->streams; stream < writer->streams + writer->stream_count;
@@ -480,4 +548,16 @@ uint64_t writer_room_units(const struct writer *writer)
         if (!layout_is_slc(writer->superblocks->layout, i))
             units += writer_stream_room_units(writer, &writer->streams[i]);
     return units;
+}
+
+uint64_t writer_shared_room_units(const struct writer *writer)
+{
+    const struct layout *layout = writer->superblocks->layout;
+    uint64_t all = writer_room_units(writer);
+    uint64_t kept =
+        (uint64_t)layout_isolation_blocks(layout) * writer->nand->geometry.block_units.value;
+    for (unsigned i = 0; i < writer->stream_count; i++)
+        if (layout->streams[i].use != STREAM_SHARED)
+            kept += writer_stream_room_units(writer, &writer->streams[i]);
+    return all - min_u64(all, kept);
 }

@@ -10,6 +10,7 @@
 
 #include "ftl/blocks/stripe.h"
 #include "ftl/blocks/superblock.h"
+#include "ftl/handle_event.h"
 #include "ftl/io/unprogrammed.h"
 #include "ftl/io/write_buffer.h"
 #include "ftl/mapping/map.h"
@@ -21,6 +22,7 @@ struct stream {
     struct stripe stripe;         // its blocks, and the open page
     physical_unit first_unit;     // of that page
     uint32_t filled;              // units in it
+    uint32_t wanted_blocks;       // in its next superblock: its full width, unless less is needed
 
     // Whether the host or the map has written to the open page, and to the superblock.
     bool has_host_data, superblock_has_host_data;
@@ -45,6 +47,7 @@ struct writer {
     bool gathers;     // a die programs several pages with one command
     bool is_volatile; // there is no power-loss protection
     bool has_overhead;
+    struct handle_watcher handle_watcher;
     unsigned stream_count;
     struct stream *streams;
     uint64_t
@@ -92,6 +95,10 @@ struct unit_write {
     bool unfinished; // it ends inside the unit, so the next write may well go on from there
 };
 
+// Whether a write to `stream` would replace the unit's old copy in an open page, and so needs no
+// room. Data that the host has placed with a handle never joins another stream's page that way.
+bool writer_overwrites_in_place(const struct writer *writer, unsigned stream, physical_unit old);
+
 // Writes a unit to a stream that has room, or over its copy in an open page.
 void writer_put(struct writer *writer, unsigned stream, struct unit_write write);
 
@@ -110,8 +117,26 @@ void writer_discard(struct writer *writer, logical_unit unit);
 // the rest of their word lines. False if a page has nowhere to go.
 bool writer_flush(struct writer *writer, bool host_data_only);
 
+// The units of a stream's open superblock that have been written or passed over.
+static inline uint64_t writer_used_units(const struct writer *writer, unsigned stream)
+{
+    const struct stream *each = &writer->streams[stream];
+    return each->superblock == NO_SUPERBLOCK
+               ? 0
+               : (uint64_t)stripe_pages_before(each->shape, &each->stripe) *
+                         each->shape->page_units.value +
+                     each->filled;
+}
+
 // Ends a stream's open superblock early.
 bool writer_close(struct writer *writer, unsigned stream);
+
+// The same for a stream that holds no live unit: its open page is dropped, and nothing is padded.
+void writer_abandon(struct writer *writer, unsigned stream);
+
+// Fills the rest of a stream's open superblock with padding, which takes its turn in the buffer as
+// the host's data does. It starts at `ready_ns`.
+void writer_pad_to_end(struct writer *writer, unsigned stream, uint64_t ready_ns);
 
 // Forgets the open pages, as a power cut does without protection. The map must be rebuilt.
 void writer_drop(struct writer *writer);
@@ -127,6 +152,10 @@ uint64_t writer_stream_room_units(const struct writer *writer, const struct stre
 // The same for the whole drive, with its free blocks. Survivors never go to the SLC cache, so its
 // open superblock is left out.
 uint64_t writer_room_units(const struct writer *writer);
+
+// The part of that which any survivor may take: not the streams that are kept for one kind of data,
+// nor the blocks that are kept for isolated survivors.
+uint64_t writer_shared_room_units(const struct writer *writer);
 
 static inline bool writer_is_buffered(const struct writer *writer, physical_unit place)
 {

@@ -25,6 +25,7 @@ static bool check(const struct settings *settings, struct problem *problem)
         {strcmp(settings->placement, "single") != 0, "a placement other than single"},
         {settings->gc_unit == GC_UNIT_BLOCK, "gc-unit=block"},
         {settings->slc_cache_bytes > 0, "slc-cache"},
+        {settings->fdp, "fdp"},
         {settings->gc_background > 0, "gc-background"},
         {settings->gc_start > 0 || settings->gc_force > 0, "gc-start or gc-force"},
         {settings->held_superblocks > 0, "held-superblocks"},

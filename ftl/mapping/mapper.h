@@ -5,6 +5,7 @@
 
 #include "ftl/gc/gc.h"
 #include "ftl/io/reader.h"
+#include "ftl/zones/zones.h"
 
 enum map_use {
     MAP_READ,
@@ -21,6 +22,7 @@ struct mapper {
     struct reader *reader;
     struct placement *placement;
     struct gc *gc;
+    struct zones *zones;
     struct schedule *schedule;
     struct drive_counters *counters;
     void *state; // the mapping's own struct, of `state_bytes`
@@ -52,6 +54,6 @@ struct mapper_kind {
     void (*serialize)(struct mapper *mapper, struct archive *archive);
 };
 
-extern const struct mapper_kind page_mapper, dftl_mapper, hybrid_mapper;
+extern const struct mapper_kind page_mapper, dftl_mapper, hybrid_mapper, zoned_mapper;
 
 const struct mapper_kind *mapper_kind_of(const struct settings *settings);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // The page map: every entry is in memory, and a unit may lie anywhere. The placement chooses its
-// stream, and GC makes the room.
+// stream, unless the host has named a handle of FDP, and GC makes the room.
 #include "ftl/mapping/mapper.h"
 
 static void lay_out(struct layout *layout)
@@ -17,6 +17,7 @@ static void lay_out(struct layout *layout)
         layout->streams[layout->slc_stream].survivors_to = ASK_PLACEMENT;
         layout->fan_out = (unsigned)max_u64(layout->fan_out, layout->placed_streams);
     }
+    layout_add_host_streams(layout);
 }
 
 static bool prepare(struct mapper *mapper, struct placement_request *placing, unsigned *stream)
@@ -25,10 +26,14 @@ static bool prepare(struct mapper *mapper, struct placement_request *placing, un
     struct writer *writer = mapper->writer;
     if (!gc_keep_pace(mapper->gc))
         return false;
+    // A write through a handle passes the SLC cache by, where it would be mixed with other data.
+    bool has_handle = set->layout->handle_count && placing->host_stream;
     placing->place = map_get(mapper->map, placing->unit);
-    *stream = mapper->placement->policy->place_write(mapper->placement, placing);
+    *stream = has_handle ? set->layout->first_handle +
+                               (placing->host_stream - 1) % set->layout->handle_count
+                         : mapper->placement->policy->place_write(mapper->placement, placing);
     CHECK(*stream < writer->stream_count);
-    if (set->layout->slc_stream) {
+    if (set->layout->slc_stream && !has_handle) {
         if (!gc_offer_to_cache(mapper->gc, placing->unit, stream))
             return false;
         if (*stream == set->layout->slc_stream)
@@ -40,7 +45,7 @@ static bool prepare(struct mapper *mapper, struct placement_request *placing, un
         return true;
     // Folding may have moved the unit since it was placed.
     physical_unit old = map_get(mapper->map, placing->unit);
-    return (old != NO_UNIT && writer_is_buffered(writer, old)) || gc_make_room(mapper->gc, *stream);
+    return writer_overwrites_in_place(writer, *stream, old) || gc_make_room(mapper->gc, *stream);
 }
 
 // This comes before the host may write: it would take the room that a half-moved victim counts on.

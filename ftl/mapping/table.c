@@ -8,5 +8,5 @@ const struct mapper_kind *mapper_kind_of(const struct settings *settings)
         [MAPPING_DFTL] = &dftl_mapper,
         [MAPPING_HYBRID] = &hybrid_mapper,
     };
-    return kinds[settings->mapping];
+    return settings->zoned ? &zoned_mapper : kinds[settings->mapping];
 }

@@ -187,13 +187,16 @@ void schedule_program(struct schedule *schedule, struct task *task, struct page_
     block_append(schedule, task);
 }
 
-void schedule_erase(struct schedule *schedule, uint32_t block, struct task *fence)
+void schedule_erase(struct schedule *schedule, uint32_t block, struct task *fence,
+                    struct task *waiter)
 {
     struct task *erase = task_make(&schedule->pool, TASK_OPERATION);
     operation_describe(schedule, erase, OPERATION_ERASE, (struct page_address){block, 0}, false, 0,
                        WORK_GC);
     block_append(schedule, erase);
     task_wait_for(&schedule->pool, erase, fence);
+    if (waiter)
+        task_wait_for(&schedule->pool, waiter, erase);
     schedule_release(schedule, erase);
 }
 

@@ -95,7 +95,9 @@ struct task *schedule_read_source(struct schedule *schedule, const struct task *
 void schedule_program(struct schedule *schedule, struct task *task, struct page_address at,
                       enum work_class work);
 
-void schedule_erase(struct schedule *schedule, uint32_t block, struct task *fence);
+// The erase follows `fence`. `waiter` is a held task that is to wait for it, or NULL.
+void schedule_erase(struct schedule *schedule, uint32_t block, struct task *fence,
+                    struct task *waiter);
 
 // Starts all that the tasks made since the last call allow.
 void schedule_start(struct schedule *schedule);

@@ -185,3 +185,11 @@ void state_pacing(struct state_body *body)
         archive_bool(archive, &stream->superblock_has_host_data);
     }
 }
+
+void state_spoiled(struct state_body *body)
+{
+    struct spoiled *spoiled = &body->ftl->spoiled;
+    spoiled_prepare(spoiled);
+    archive_sparse(body->archive, spoiled->marks,
+                   bitmap_words(spoiled->sectors) * sizeof(uint64_t));
+}

@@ -218,6 +218,64 @@ void state_slc_cache(struct state_body *body)
     archive_sparse(archive, cache->destinations, layout_user_units(set->layout));
 }
 
+// A zone's full superblocks, the latest first. Its open one is left to its stream.
+static void chain_serialize(struct state_body *body, struct zone *zone)
+{
+    struct superblocks *set = &body->ftl->superblocks;
+    if (!body->archive->loading) {
+        uint32_t id = zones_latest_superblock(&body->ftl->zones, zone);
+        for (; id != NO_SUPERBLOCK; id = set->earlier[id])
+            if (set->table[id].state == SUPERBLOCK_ZONED)
+                superblock_serialize(body, id);
+        superblock_serialize(body, NO_SUPERBLOCK);
+        return;
+    }
+    for (uint32_t *link = &zone->superblock; !body->archive->failed; link = &set->earlier[*link]) {
+        *link = superblock_serialize(body, NO_SUPERBLOCK);
+        if (*link == NO_SUPERBLOCK)
+            return;
+        if (set->layout->streams[set->table[*link].stream].use == STREAM_ZONE)
+            superblock_close(set, *link);
+        else
+            damaged(body);
+    }
+}
+
+static void zone_serialize(struct state_body *body, uint32_t index)
+{
+    struct archive *archive = body->archive;
+    struct zones *zones = &body->ftl->zones;
+    const struct layout *layout = &body->ftl->layout;
+    struct zone *zone = &zones->table[index];
+    zone->state = (uint8_t)archive_below(archive, zone->state, ZONE_OFFLINE + 1);
+    zone->stream = (uint8_t)archive_below(archive, zone->stream, layout->stream_count);
+    zone->written_bytes =
+        SECTOR_BYTES * archive_below_u64(archive, zone->written_bytes / SECTOR_BYTES,
+                                         zones->zoning.capacity_bytes / SECTOR_BYTES + 1);
+    archive_u64(archive, &zone->written_at);
+    archive_bool(archive, &zone->has_extension);
+    if (zone->has_extension)
+        archive_bytes(archive, zones->extensions[index], ZONE_EXTENSION_BYTES);
+    chain_serialize(body, zone);
+    if (!archive->loading || !zone->stream)
+        return;
+    if (layout->streams[zone->stream].use != STREAM_ZONE || zones->holders[zone->stream] != NO_ZONE)
+        damaged(body);
+    zones->holders[zone->stream] = index;
+}
+
+void state_zones(struct state_body *body)
+{
+    struct zones *zones = &body->ftl->zones;
+    archive_bool(body->archive, &zones->are_read_only);
+    for (uint32_t index = 0; index < zones->zoning.count && !body->archive->failed; index++)
+        zone_serialize(body, index);
+    for (unsigned stream = 0; body->archive->loading && stream < STREAMS_MOST; stream++)
+        body->ftl->superblocks.latest[stream] =
+            zones->holders[stream] == NO_ZONE ? NO_SUPERBLOCK
+                                              : zones->table[zones->holders[stream]].superblock;
+}
+
 static void slot_serialize(struct state_body *body, struct stream *stream, uint32_t slot)
 {
     struct archive *archive = body->archive;

@@ -24,6 +24,7 @@ state_part state_nand;
 state_part state_free_blocks;
 state_part state_closed_superblocks;
 state_part state_slc_cache;
+state_part state_zones;
 state_part state_open_superblocks;
 state_part state_trims; // on a load, it ends by rebuilding the map
 
@@ -36,3 +37,4 @@ state_part state_mapping;
 state_part state_meter;
 state_part state_host_area;
 state_part state_pacing;
+state_part state_spoiled;

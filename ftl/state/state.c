@@ -11,25 +11,46 @@ enum {
     VERSION_OF_POLICY = 0 // the section has the placement's own `state_version`
 };
 
+static bool has_slc_cache(struct state_body *body)
+{
+    return body->ftl->layout.slc_stream;
+}
+
+static bool has_zones(struct state_body *body)
+{
+    return body->ftl->settings.zoned;
+}
+
+// No setting tells of it, so it is last, and a load looks whether anything is left.
+static bool has_spoiled(struct state_body *body)
+{
+    FILE *file = body->archive->file;
+    return body->archive->loading ? ungetc(fgetc(file), file) == 'S'
+                                  : body->ftl->spoiled.marks != NULL;
+}
+
 static const struct {
     char tag[sizeof "NAND"];
     uint32_t version;
     state_part *serialize;
+    bool (*is_present)(struct state_body *body); // NULL: on every drive
 } sections[] = {
-    {"NAND", 1, state_nand},
-    {"FREE", 1, state_free_blocks},
-    {"SHUT", 1, state_closed_superblocks},
-    {"FOLD", 1, state_slc_cache}, // only on a drive that has one
-    {"OPEN", 1, state_open_superblocks},
-    {"TRIM", 1, state_trims},
-    {"TIME", 2, state_clock},
-    {"PLCY", VERSION_OF_POLICY, state_policy},
-    {"RECS", VERSION_OF_POLICY, state_records},
-    {"READ", 1, state_read_cache},
-    {"MAPS", 1, state_mapping},
-    {"STAT", 1, state_meter},
-    {"HOST", 1, state_host_area},
-    {"PACE", 1, state_pacing},
+    {"NAND", 1, state_nand, NULL},
+    {"FREE", 1, state_free_blocks, NULL},
+    {"SHUT", 1, state_closed_superblocks, NULL},
+    {"FOLD", 1, state_slc_cache, has_slc_cache},
+    {"ZONE", 1, state_zones, has_zones},
+    {"OPEN", 1, state_open_superblocks, NULL},
+    {"TRIM", 1, state_trims, NULL},
+    {"TIME", 2, state_clock, NULL},
+    {"PLCY", VERSION_OF_POLICY, state_policy, NULL},
+    {"RECS", VERSION_OF_POLICY, state_records, NULL},
+    {"READ", 1, state_read_cache, NULL},
+    {"MAPS", 1, state_mapping, NULL},
+    {"STAT", 1, state_meter, NULL},
+    {"HOST", 1, state_host_area, NULL},
+    {"PACE", 1, state_pacing, NULL},
+    {"SPOI", 1, state_spoiled, has_spoiled},
 };
 
 static void sections_serialize(struct state_body *body)
@@ -37,7 +58,7 @@ static void sections_serialize(struct state_body *body)
     struct archive *archive = body->archive;
     uint32_t policy_version = (uint32_t)max_u64(1, body->ftl->placement.policy->state_version);
     for (size_t i = 0; i < COUNT_OF(sections) && !archive->failed; i++) {
-        if (sections[i].serialize == state_slc_cache && !body->ftl->layout.slc_stream)
+        if (sections[i].is_present && !sections[i].is_present(body))
             continue;
         struct section section = section_begin(
             archive, sections[i].tag,

@@ -51,7 +51,11 @@
     X(map_bytes_read_for_host) /* of nand_bytes_read: the map's, to serve Read commands */         \
     X(overhead_bytes)          /* of nand_bytes_programmed: those of write-overhead */             \
     X(folded_bytes)            /* of gc_bytes_copied: out of the SLC cache */                      \
-    X(folded_victims)          /* of gc_victims: the SLC cache's */
+    X(folded_victims)          /* of gc_victims: the SLC cache's */                                \
+    X(handle_updates)          /* FDP: the host moved a handle on to an empty reclaim unit */      \
+    X(zone_appends)            /* of host_writes */                                                \
+    X(zone_resets)             /* of zones that were not empty */                                  \
+    X(zone_finishes)           /* of zones that were not full */
 
 // The drive's condition now. Erase counts include prefill and age.
 #define DRIVE_GAUGES(X)                                                                            \

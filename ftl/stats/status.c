@@ -6,9 +6,10 @@ uint64_t ftl_valid_bytes(const struct ftl *ftl, uint64_t offset_bytes, uint64_t 
 {
     uint64_t unit_bytes = ftl->settings.unit_bytes;
     uint64_t first = offset_bytes / unit_bytes;
-    logical_unit end = (logical_unit)min_u64(divide_up(offset_bytes + length_bytes, unit_bytes),
-                                             ftl->placement.user_units);
-    bool whole = first == 0 && end == ftl->placement.user_units;
+    logical_unit units = layout_address_units(&ftl->layout);
+    logical_unit end =
+        (logical_unit)min_u64(divide_up(offset_bytes + length_bytes, unit_bytes), units);
+    bool whole = first == 0 && end == units;
     // For the whole drive, count the few units of the map's own and take them off the total.
     uint64_t mapped = 0;
     MAP_FOR_EACH (unit, &ftl->map, whole ? end : first, whole ? ftl->map.units : end)
@@ -96,7 +97,7 @@ void ftl_stats(const struct ftl *ftl, uint64_t now_ns, struct drive_stats *stats
     stats->gauges = (struct drive_gauges){
         .raw_bytes = settings_raw_bytes(&ftl->settings),
         .user_bytes = ftl->settings.user_bytes,
-        .valid_bytes = ftl_valid_bytes(ftl, 0, ftl->settings.user_bytes),
+        .valid_bytes = ftl_valid_bytes(ftl, 0, ftl->address_bytes),
         .blocks = nand->geometry.blocks,
         .free_blocks = ftl->superblocks.free.count,
         .factory_bad_blocks = nand->factory_bad_blocks,

@@ -3,10 +3,12 @@
 
 #include "common/arithmetic.h"
 #include "common/check.h"
+#include "hostif/fdp/handles.h"
 
-// The specification's status for Allocate Resources, which libnvme does not name.
+// The specification's, which libnvme does not name.
 enum {
-    STREAM_ALLOCATION_FAILED = 0x7f
+    STREAM_ALLOCATION_FAILED = 0x7f,
+    DIRECTIVE_PLACEMENT = 2,
 };
 
 // A directive's type and one of its operations, as dword 11 holds them.
@@ -14,7 +16,7 @@ enum {
 
 bool directives_offered(const struct subsystem *subsystem)
 {
-    return ftl_host_streams(subsystem->ftl) > 0;
+    return ftl_host_streams(subsystem->ftl) > 0 || handles_offered(subsystem);
 }
 
 void directives_reset(struct subsystem *subsystem)
@@ -25,15 +27,28 @@ void directives_reset(struct subsystem *subsystem)
         subsystem->namespaces[i].streams_enabled = false;
 }
 
-static uint16_t streams_switch(struct command *command)
+static uint16_t placement_switch(struct command *command)
+{
+    if (!command->subsystem->fdp.is_enabled)
+        return STATUS_FDP_DISABLED;
+    if (command->ns == NULL || command->ns->is_zoned)
+        return command->ns == NULL ? STATUS_INVALID_NAMESPACE : STATUS_INVALID_FIELD;
+    command->ns->placement_enabled = bit(command->entry.cdw12, 0);
+    return STATUS_OK;
+}
+
+// A drive has either Streams or Data Placement.
+static uint16_t directive_switch(struct command *command)
 {
     struct subsystem *subsystem = command->subsystem;
     bool enable = bit(command->entry.cdw12, 0);
-
-    if (bits(command->entry.cdw12, 15, 8) != NVME_DIRECTIVE_DTYPE_STREAMS)
+    uint32_t type = handles_offered(subsystem) ? DIRECTIVE_PLACEMENT : NVME_DIRECTIVE_DTYPE_STREAMS;
+    if (bits(command->entry.cdw12, 15, 8) != type)
         return STATUS_INVALID_FIELD;
-    for (uint32_t i = 0; i < subsystem->settings->namespaces; i++) {
-        if (!nsid_covers(command->entry.nsid, i))
+    if (type == DIRECTIVE_PLACEMENT)
+        return placement_switch(command);
+    for (uint32_t i = 0; i < NAMESPACES_MAX; i++) {
+        if (!nsid_covers(command->entry.nsid, i) || subsystem_namespace(subsystem, i + 1) == NULL)
             continue;
         subsystem->namespaces[i].streams_enabled = enable;
         if (!enable) {
@@ -57,7 +72,7 @@ uint16_t directives_send(struct command *command)
     uint32_t operation = bits(entry->cdw11, 15, 0);
 
     if (operation == OPERATION(IDENTIFY, SEND_IDENTIFY_DOPER_ENDIR))
-        return streams_switch(command);
+        return directive_switch(command);
     if (!has_streams(command))
         return STATUS_INVALID_FIELD;
     if (operation == OPERATION(STREAMS, SEND_STREAMS_DOPER_RELEASE_IDENTIFIER))
@@ -78,14 +93,17 @@ static uint16_t directive_reply(struct command *command, const void *data, size_
 
 static uint16_t identify_parameters(struct command *command)
 {
-    const uint8_t identify = 1 << NVME_ID_DIR_ID_BIT, both = identify | 1 << NVME_ID_DIR_SD_BIT;
-    const struct nvme_id_directives data = {
-        .supported = {both},
-        .enabled = {has_streams(command) ? both : identify},
-    };
-
     if (command->ns == NULL)
         return STATUS_INVALID_FIELD;
+    bool has_fdp = handles_offered(command->subsystem);
+    const uint8_t identify = 1 << NVME_ID_DIR_ID_BIT;
+    const uint8_t other = has_fdp ? 1 << DIRECTIVE_PLACEMENT : 1 << NVME_ID_DIR_SD_BIT;
+    const struct nvme_id_directives data = {
+        .supported = {identify | other},
+        .enabled = {has_streams(command) || command->ns->placement_enabled ? identify | other
+                                                                           : identify},
+        .rsvd64 = {has_fdp ? other : 0}, // those that stay enabled through a reset
+    };
     return directive_reply(command, &data, sizeof(data));
 }
 
@@ -146,7 +164,8 @@ static uint16_t streams_set_aside(struct command *command)
 
 uint16_t directives_receive(struct command *command)
 {
-    bool disabled = command->ns != NULL && !command->ns->streams_enabled;
+    bool disabled = handles_offered(command->subsystem) ||
+                    (command->ns != NULL && !command->ns->streams_enabled);
 
     switch (bits(command->entry.cdw11, 15, 0)) {
     case OPERATION(IDENTIFY, RECEIVE_IDENTIFY_DOPER_PARAM):
@@ -169,11 +188,13 @@ uint16_t directives_route_write(struct command *command, uint32_t *stream)
 
     *stream = 0;
     // While no directive is enabled, the specification has both fields ignored.
-    if (type == 0 || !has_streams(command))
+    if (type == 0 || !(has_streams(command) || command->ns->placement_enabled))
         return STATUS_OK;
-    if (type != NVME_DIRECTIVE_DTYPE_STREAMS)
+    if (type != (has_streams(command) ? NVME_DIRECTIVE_DTYPE_STREAMS : DIRECTIVE_PLACEMENT))
         return STATUS_INVALID_FIELD;
-    if (id != 0)
+    if (type == DIRECTIVE_PLACEMENT)
+        *stream = handles_route(command, id);
+    else if (id != 0)
         *stream = streams_use(&command->subsystem->streams, command->entry.nsid, id);
     return STATUS_OK;
 }

@@ -1,12 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "hostif/admin/features.h"
 
+#include "common/check.h"
+#include "hostif/fdp/configuration.h"
+#include "hostif/fdp/events.h"
+#include "hostif/fdp/handles.h"
 #include "hostif/logs/health.h"
 #include "hostif/nvm/io.h"
 
 #include <math.h>
 
 enum {
+    CAPABILITY_SAVEABLE = 1 << 0,
     CAPABILITY_PER_NAMESPACE = 1 << 1,
     CAPABILITY_CHANGEABLE = 1 << 2,
     ALL_SENSORS = 0xf,
@@ -192,7 +197,8 @@ static uint16_t events_get(struct command *command, bool initial)
 
 static uint16_t events_set(struct command *command, uint32_t value)
 {
-    if (value & ~(uint32_t)EVENTS_OFFERED)
+    if (value &
+        ~(uint32_t)(EVENTS_OFFERED | (command->subsystem->settings->zoned ? NVME_CTRL_OAES_ZD : 0)))
         return STATUS_INVALID_FIELD;
     command->subsystem->features.event_configuration = value;
     return STATUS_OK;
@@ -251,38 +257,86 @@ static uint16_t nand_time_set(struct command *command, uint32_t value)
     return STATUS_OK;
 }
 
+// The controller offers one combination of command sets, which has all that the drive has.
+static uint16_t profile_get(struct command *command, bool initial)
+{
+    (void)initial;
+    return answer(command, 0);
+}
+
+static uint16_t profile_set(struct command *command, uint32_t value)
+{
+    return bits(value, 8, 0) == 0 || !command->subsystem->has_all_sets
+               ? STATUS_OK
+               : REFUSED_SPECIFIC(NVME_SC_IOCS_COMBINATION_REJECTED);
+}
+
+static bool has_write_cache(const struct subsystem *subsystem)
+{
+    return !subsystem->settings->power_loss_protection;
+}
+
 static const struct feature_type {
     feature_getter *get;
     feature_setter *set;
     bool per_namespace;
-} feature_types[256] = {
-    [NVME_FEAT_FID_ARBITRATION] = {arbitration_get, arbitration_set, false},
-    [NVME_FEAT_FID_POWER_MGMT] = {power_get, power_set, false},
-    [NVME_FEAT_FID_TEMP_THRESH] = {temperature_get, temperature_set, false},
-    [NVME_FEAT_FID_ERR_RECOVERY] = {recovery_get, recovery_set, true},
-    [NVME_FEAT_FID_VOLATILE_WC] = {write_cache_get, write_cache_set, false},
-    [NVME_FEAT_FID_NUM_QUEUES] = {queue_count_get, queue_count_set, false},
-    [NVME_FEAT_FID_IRQ_COALESCE] = {coalescing_get, coalescing_set, false},
-    [NVME_FEAT_FID_IRQ_CONFIG] = {vector_get, vector_set, false},
-    [NVME_FEAT_FID_WRITE_ATOMIC] = {atomicity_get, atomicity_set, false},
-    [NVME_FEAT_FID_ASYNC_EVENT] = {events_get, events_set, false},
-    [FEATURE_PARTIAL_READS] = {partial_reads_get, partial_reads_set, false},
-    [FEATURE_READ_TIME] = {nand_time_get, nand_time_set, false},
-    [FEATURE_PROGRAM_TIME] = {nand_time_get, nand_time_set, false},
-    [FEATURE_ERASE_TIME] = {nand_time_get, nand_time_set, false},
+    bool is_saved;                                      // whether or not the host asks for that
+    bool (*offered)(const struct subsystem *subsystem); // NULL: by every drive
+} feature_types[NVME_LOG_FID_SUPPORTED_EFFECTS_MAX] = {
+    [NVME_FEAT_FID_ARBITRATION] = {.get = arbitration_get, arbitration_set},
+    [NVME_FEAT_FID_POWER_MGMT] = {.get = power_get, power_set},
+    [NVME_FEAT_FID_TEMP_THRESH] = {.get = temperature_get, temperature_set},
+    [NVME_FEAT_FID_ERR_RECOVERY] = {.get = recovery_get, recovery_set, .per_namespace = true},
+    [NVME_FEAT_FID_VOLATILE_WC] = {.get = write_cache_get,
+                                   write_cache_set,
+                                   .offered = has_write_cache},
+    [NVME_FEAT_FID_NUM_QUEUES] = {.get = queue_count_get, queue_count_set},
+    [NVME_FEAT_FID_IRQ_COALESCE] = {.get = coalescing_get, coalescing_set},
+    [NVME_FEAT_FID_IRQ_CONFIG] = {.get = vector_get, vector_set},
+    [NVME_FEAT_FID_WRITE_ATOMIC] = {.get = atomicity_get, atomicity_set},
+    [NVME_FEAT_FID_ASYNC_EVENT] = {.get = events_get, events_set},
+    [NVME_FEAT_FID_IOCS_PROFILE] = {.get = profile_get, profile_set},
+    [NVME_FEAT_FID_FDP] = {.get = fdp_feature_get,
+                           fdp_feature_set,
+                           .is_saved = true,
+                           .offered = handles_offered},
+    [NVME_FEAT_FID_FDP_EVENTS] = {.get = fdp_events_get,
+                                  fdp_events_set,
+                                  .per_namespace = true,
+                                  .is_saved = true,
+                                  .offered = handles_offered},
+    [FEATURE_PARTIAL_READS] = {.get = partial_reads_get, partial_reads_set},
+    [FEATURE_READ_TIME] = {.get = nand_time_get, nand_time_set},
+    [FEATURE_PROGRAM_TIME] = {.get = nand_time_get, nand_time_set},
+    [FEATURE_ERASE_TIME] = {.get = nand_time_get, nand_time_set},
 };
+
+static bool is_offered(const struct feature_type *type, const struct subsystem *subsystem)
+{
+    return type->get != NULL && (type->offered == NULL || type->offered(subsystem));
+}
+
+void features_effects_log(const struct subsystem *subsystem,
+                          struct nvme_fid_supported_effects_log *log)
+{
+    for (size_t id = 0; id < COUNT_OF(feature_types); id++) {
+        uint32_t scope = feature_types[id].per_namespace ? NVME_FID_SUPPORTED_EFFECTS_SCOPE_NS
+                         : id == NVME_FEAT_FID_FDP       ? NVME_FID_SUPPORTED_EFFECTS_SCOPE_ENDGRP
+                                                         : NVME_FID_SUPPORTED_EFFECTS_SCOPE_CTRL;
+        if (is_offered(&feature_types[id], subsystem))
+            log->fid_support[id] = htole32(NVME_FID_SUPPORTED_EFFECTS_FSUPP |
+                                           scope << NVME_FID_SUPPORTED_EFFECTS_SCOPE_SHIFT);
+    }
+}
 
 static uint16_t feature_find(const struct command *command, const struct feature_type **type)
 {
-    uint32_t id = bits(command->entry.cdw10, 7, 0);
     uint32_t nsid = command->entry.nsid;
-
-    *type = &feature_types[id];
-    if ((*type)->get == NULL ||
-        (id == NVME_FEAT_FID_VOLATILE_WC && command->subsystem->settings->power_loss_protection))
+    *type = &feature_types[bits(command->entry.cdw10, 7, 0)];
+    if (!is_offered(*type, command->subsystem))
         return STATUS_INVALID_FIELD;
     if (command->ns == NULL && nsid != NVME_NSID_NONE && nsid != NVME_NSID_ALL)
-        return STATUS_INVALID_NAMESPACE;
+        return command_refuse_nsid(command);
     return STATUS_OK;
 }
 
@@ -297,9 +351,11 @@ uint16_t features_get(struct command *command)
     if (select > NVME_GET_FEATURES_SEL_SUPPORTED)
         return STATUS_INVALID_FIELD;
     if (select == NVME_GET_FEATURES_SEL_SUPPORTED)
-        return answer(command,
-                      CAPABILITY_CHANGEABLE | (type->per_namespace ? CAPABILITY_PER_NAMESPACE : 0));
-    return type->get(command, select != NVME_GET_FEATURES_SEL_CURRENT);
+        return answer(command, CAPABILITY_CHANGEABLE |
+                                   (type->per_namespace ? CAPABILITY_PER_NAMESPACE : 0) |
+                                   (type->is_saved ? CAPABILITY_SAVEABLE : 0));
+    return type->get(command, select == NVME_GET_FEATURES_SEL_DEFAULT ||
+                                  (select == NVME_GET_FEATURES_SEL_SAVED && !type->is_saved));
 }
 
 uint16_t features_set(struct command *command)
@@ -310,7 +366,7 @@ uint16_t features_set(struct command *command)
 
     if (status != STATUS_OK)
         return status;
-    if (save)
+    if (save && !type->is_saved)
         return REFUSED_SPECIFIC(NVME_SC_FEATURE_NOT_SAVEABLE);
     if (command->ns != NULL && !type->per_namespace)
         return REFUSED_SPECIFIC(NVME_SC_FEATURE_NOT_PER_NS);

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "hostif/admin/format.h"
 
-#include "hostif/nvm/io.h"
+#include "hostif/admin/namespaces.h"
+#include "hostif/nvm/request.h"
 
 static void format_change(struct command *command, uint32_t index, unsigned format)
 {
@@ -11,9 +12,13 @@ static void format_change(struct command *command, uint32_t index, unsigned form
     if (subsystem->namespaces[index].format == format)
         return;
     subsystem->namespaces[index].format = format;
-    subsystem->namespaces[index].changed = true;
-    if (NVME_GET(subsystem->features.event_configuration, FEAT_AE_NAN))
-        events_raise(&command->transport->events, EVENT_NOTICE, NVME_AER_NOTICE_NS_CHANGED);
+    namespaces_note_change(command, &subsystem->namespaces[index]);
+}
+
+static bool is_formatted(const struct command *command, uint32_t index)
+{
+    return nsid_covers(command->entry.nsid, index) &&
+           subsystem_namespace(command->subsystem, index + 1) != NULL;
 }
 
 // With or without a secure erase, no command can reach the old data afterwards.
@@ -24,15 +29,18 @@ uint16_t format_run(struct command *command)
     uint32_t protection = bits(command->entry.cdw10, 7, 5);
     uint32_t erase = bits(command->entry.cdw10, 11, 9);
 
-    if (format >= LBA_FORMATS || protection != 0 ||
-        subsystem->namespaces[0].bytes >> lba_format_shift(format) == 0)
+    if (format >= LBA_FORMATS || protection != 0)
         return REFUSED_SPECIFIC(NVME_SC_INVALID_FORMAT);
     if (erase > NVME_FORMAT_SES_USER_DATA_ERASE)
         return STATUS_INVALID_FIELD;
-    for (uint32_t i = 0; i < subsystem->settings->namespaces; i++) {
-        if (!nsid_covers(command->entry.nsid, i))
+    for (uint32_t i = 0; i < NAMESPACES_MAX; i++)
+        if (is_formatted(command, i) &&
+            subsystem->namespaces[i].bytes >> lba_format_shift(format) == 0)
+            return REFUSED_SPECIFIC(NVME_SC_INVALID_FORMAT);
+    for (uint32_t i = 0; i < NAMESPACES_MAX; i++) {
+        if (!is_formatted(command, i))
             continue;
-        uint16_t status = io_erase_namespace(command, &subsystem->namespaces[i]);
+        uint16_t status = request_erase_namespace(command, &subsystem->namespaces[i]);
         if (status != STATUS_OK)
             return status;
         format_change(command, i, format);

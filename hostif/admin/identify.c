@@ -4,14 +4,20 @@
 #include <stdio.h>
 
 #include "common/arithmetic.h"
+#include "common/check.h"
 #include "common/random.h"
+#include "hostif/admin/sanitize.h"
 #include "hostif/logs/health.h"
+#include "hostif/nvm/copy.h"
 #include "hostif/pci/queue_commands.h"
+#include "hostif/zns/report.h"
 
 enum {
     UUID_BYTES = 16,
     ONE_FIRMWARE_SLOT = 1 << 1,
     SGL_ANY_ALIGNMENT = 1,
+    COPY_FORMAT_0 = 1,
+    NAMESPACE_IS_READY = 1,
     POWER_CENTIWATTS = 2500, // required, and not modelled
     RESUME_US = 1000,        // from power to ready, and
     SHUTDOWN_US = 1000000,   // the time to allow for a shutdown
@@ -22,13 +28,20 @@ union identify_data {
     struct nvme_id_ctrl controller;
     struct nvme_id_ns ns;
     struct nvme_ns_list list;
+    struct nvme_id_independent_id_ns independent;
+    struct nvme_zns_id_ns zoned;
+    struct nvme_ctrl_list controllers;
+    struct nvme_id_endurance_group_list groups;
+    struct nvme_id_iocs sets;
 };
 _Static_assert(sizeof(union identify_data) == NVME_IDENTIFY_DATA_SIZE, "");
 
 // The same in every run, and different for each drive and namespace. `nsid` 0 is the drive's own.
 static void uuid_make(const struct subsystem *subsystem, uint32_t nsid, uint8_t uuid[UUID_BYTES])
 {
-    struct random random = random_make(dwords_join(nsid, subsystem->instance), "uuid");
+    uint32_t generation = nsid != 0 ? subsystem->namespaces[nsid - 1].generation : 0;
+    struct random random =
+        random_make(dwords_join(nsid | generation << 8, subsystem->instance), "uuid");
 
     for (unsigned i = 0; i < UUID_BYTES; i++)
         uuid[i] = (uint8_t)random_next(&random);
@@ -61,8 +74,11 @@ static void controller_admin_set(const struct subsystem *subsystem, struct nvme_
     data->rtd3r = htole32(RESUME_US);
     data->rtd3e = htole32(SHUTDOWN_US);
     data->cntrltype = NVME_CTRL_CNTRLTYPE_IO;
-    data->oaes = htole32(NVME_CTRL_OAES_NA);
-    data->ctratt = htole32(NVME_CTRL_CTRATT_ENDURANCE_GROUPS);
+    data->cntlid = htole16(CONTROLLER_ID);
+    data->oaes = htole32(NVME_CTRL_OAES_NA | (subsystem->settings->zoned ? NVME_CTRL_OAES_ZD : 0));
+    data->ctratt = htole32(NVME_CTRL_CTRATT_ENDURANCE_GROUPS |
+                           (subsystem->settings->fdp ? NVME_CTRL_CTRATT_FDPS : 0));
+    data->sanicap = htole32(sanitize_offered(subsystem) ? NVME_CTRL_SANICAP_BES : 0);
     data->endgidmax = htole16(ENDURANCE_GROUP);
     data->oacs = htole16(subsystem->claims.optional_admin);
     data->acl = ABORTS_MAX - 1;
@@ -79,10 +95,16 @@ static void controller_nvm_set(const struct subsystem *subsystem, struct nvme_id
 {
     const struct settings *settings = subsystem->settings;
 
-    le128_put(data->tnvmcap, settings->namespaces * subsystem->namespaces[0].bytes);
+    const struct zoning *zoning = &subsystem->zoning;
+    uint64_t free_bytes = zoning->conventional_bytes + zoning->count * zoning->capacity_bytes;
+    le128_put(data->tnvmcap, free_bytes);
+    for (unsigned i = 0; i < NAMESPACES_MAX; i++)
+        free_bytes -= subsystem_capacity_bytes(subsystem, &subsystem->namespaces[i]);
+    le128_put(data->unvmcap, free_bytes);
+    data->ocfs = htole16(COPY_FORMAT_0);
     data->sqes = SUBMISSION_SHIFT << 4 | SUBMISSION_SHIFT;
     data->cqes = COMPLETION_SHIFT << 4 | COMPLETION_SHIFT;
-    data->nn = htole32((uint32_t)settings->namespaces);
+    data->nn = htole32(NAMESPACES_MAX);
     data->oncs = htole16(subsystem->claims.optional_io | NVME_CTRL_ONCS_SAVE_FEATURES);
     data->vwc = NVME_CTRL_VWC_FLUSH | (settings->power_loss_protection ? 0 : NVME_CTRL_VWC_PRESENT);
     // Commands run one at a time, so no write is ever seen half done while the power is on.
@@ -112,65 +134,196 @@ static void namespace_describe(const struct subsystem *subsystem, const struct n
     data->flbas = (uint8_t)ns->format;
     data->endgid = htole16(ENDURANCE_GROUP);
     data->nsattr = ftl_health(subsystem->ftl).read_only ? NVME_NS_NSATTR_WRITE_PROTECTED : 0;
-    le128_put(data->nvmcap, ns->bytes);
+    le128_put(data->nvmcap, subsystem_capacity_bytes(subsystem, ns));
+    data->mssrl = htole16((uint16_t)(COPY_MAX_BYTES >> shift));
+    data->mcl = htole32(COPY_MAX_BYTES >> shift);
+    data->msrc = COPY_RANGES_MAX - 1;
     data->npwg = data->npwa = data->nows = htole16((uint16_t)(unit_blocks - 1));
     data->npdg = data->npda = data->npwg;
 }
 
-static uint16_t identify_namespace(const struct command *command, struct nvme_id_ns *data)
+// ---- The structures, by their number CNS
+
+// What a structure is asked about.
+struct question {
+    struct subsystem *subsystem;
+    uint32_t nsid;
+    const struct nvm_namespace *ns; // NULL if there is none that this structure can tell of
+    uint32_t set;                   // the command set
+    uint32_t first_id;              // for a list of controllers or of endurance groups
+};
+
+typedef uint16_t identify_builder(const struct question *question, union identify_data *data);
+
+// A namespace that could exist and does not is described by zeros.
+static uint16_t absence_answer(const struct question *question)
 {
-    // Asking about all namespaces at once is for controllers that can make new ones.
-    if (command->ns == NULL)
-        return STATUS_INVALID_NAMESPACE;
-    namespace_describe(command->subsystem, command->ns, data);
-    namespace_capabilities(data);
+    return nsid_is_valid(question->nsid) ? STATUS_OK : STATUS_INVALID_NAMESPACE;
+}
+
+static uint16_t identify_namespace(const struct question *question, union identify_data *data)
+{
+    if (question->ns == NULL && question->nsid != NVME_NSID_ALL)
+        return absence_answer(question);
+    if (question->ns != NULL)
+        namespace_describe(question->subsystem, question->ns, &data->ns);
+    namespace_capabilities(&data->ns);
     return STATUS_OK;
 }
 
-static uint16_t identify_active_list(const struct command *command, struct nvme_ns_list *list)
+// What the NVM command set has to add is all about protection information, and so zeros.
+static uint16_t identify_namespace_of_set(const struct question *question,
+                                          union identify_data *data)
 {
-    uint32_t after = command->entry.nsid;
+    if (question->ns == NULL && question->nsid != NVME_NSID_ALL)
+        return absence_answer(question);
+    if (question->set != NVME_CSI_ZNS)
+        return STATUS_OK;
+    report_identify(question->subsystem, &data->zoned);
+    return question->ns == NULL || question->ns->is_zoned ? STATUS_OK : STATUS_INVALID_FIELD;
+}
 
-    if (after >= NVME_NSID_ALL - 1)
-        return STATUS_INVALID_NAMESPACE;
-    for (uint32_t nsid = after + 1; nsid <= command->subsystem->settings->namespaces; nsid++)
-        list->ns[nsid - after - 1] = htole32(nsid);
+static uint16_t identify_independent(const struct question *question, union identify_data *data)
+{
+    if (question->ns == NULL)
+        return question->nsid == NVME_NSID_ALL ? STATUS_OK : absence_answer(question);
+    data->independent.nsattr =
+        ftl_health(question->subsystem->ftl).read_only ? NVME_NS_NSATTR_WRITE_PROTECTED : 0;
+    data->independent.endgid = htole16(ENDURANCE_GROUP);
+    data->independent.nstat = NAMESPACE_IS_READY;
     return STATUS_OK;
 }
 
-static uint16_t identify_descriptors(const struct command *command, uint8_t *bytes)
+static uint16_t identify_descriptors(const struct question *question, union identify_data *data)
 {
-    const struct nvme_ns_id_desc header = {.nidt = NVME_NIDT_UUID, .nidl = UUID_BYTES};
+    const struct nvme_ns_id_desc uuid = {.nidt = NVME_NIDT_UUID, .nidl = UUID_BYTES};
+    const struct nvme_ns_id_desc set = {.nidt = NVME_NIDT_CSI, .nidl = 1};
+    if (question->ns == NULL)
+        return nsid_is_valid(question->nsid) ? STATUS_INVALID_FIELD : STATUS_INVALID_NAMESPACE;
+    uint8_t *end = mempcpy(data->bytes, &uuid, sizeof(uuid));
+    uuid_make(question->subsystem, question->nsid, end);
+    end = mempcpy(end + UUID_BYTES, &set, sizeof(set));
+    *end = question->ns->is_zoned ? NVME_CSI_ZNS : NVME_CSI_NVM;
+    return STATUS_OK;
+}
 
-    if (command->ns == NULL)
+static uint16_t identify_controller(const struct question *question, union identify_data *data)
+{
+    controller_names(question->subsystem, &data->controller);
+    controller_admin_set(question->subsystem, &data->controller);
+    controller_nvm_set(question->subsystem, &data->controller);
+    return STATUS_OK;
+}
+
+// For both command sets, all zeros says that MDTS is the only limit.
+static uint16_t identify_controller_of_set(const struct question *question,
+                                           union identify_data *data)
+{
+    (void)question;
+    (void)data;
+    return STATUS_OK;
+}
+
+// The one controller has the lowest number, and its entry is the zeros that follow the count.
+static uint16_t identify_controllers(const struct question *question, union identify_data *data)
+{
+    data->controllers.num = htole16(question->first_id == CONTROLLER_ID);
+    return STATUS_OK;
+}
+
+static uint16_t identify_attached_controllers(const struct question *question,
+                                              union identify_data *data)
+{
+    if (question->ns != NULL && question->ns->is_attached)
+        return identify_controllers(question, data);
+    return question->nsid == NVME_NSID_ALL ? STATUS_INVALID_FIELD : absence_answer(question);
+}
+
+static uint16_t identify_groups(const struct question *question, union identify_data *data)
+{
+    data->groups.num = htole16(question->first_id <= ENDURANCE_GROUP);
+    data->groups.identifier[0] =
+        htole16(question->first_id <= ENDURANCE_GROUP ? ENDURANCE_GROUP : 0);
+    return STATUS_OK;
+}
+
+static uint16_t identify_sets(const struct question *question, union identify_data *data)
+{
+    data->sets.iocsc[0] = htole64(1U << NVME_CSI_NVM |
+                                  (unsigned)question->subsystem->settings->zoned << NVME_CSI_ZNS);
+    return question->first_id == CONTROLLER_ID || question->first_id == UINT16_MAX
+               ? STATUS_OK
+               : STATUS_INVALID_FIELD;
+}
+
+static const struct structure {
+    identify_builder *build; // NULL for a list of namespaces
+    uint8_t cns;
+    bool sees_inactive; // it also tells of namespaces that are not attached
+    bool is_of_set;     // it depends on the command set that the command names
+} structures[] = {
+    {identify_namespace, .cns = NVME_IDENTIFY_CNS_NS},
+    {identify_controller, .cns = NVME_IDENTIFY_CNS_CTRL},
+    {NULL, .cns = NVME_IDENTIFY_CNS_NS_ACTIVE_LIST},
+    {identify_descriptors, .cns = NVME_IDENTIFY_CNS_NS_DESC_LIST},
+    {identify_namespace_of_set, .cns = NVME_IDENTIFY_CNS_CSI_NS, .is_of_set = true},
+    {identify_controller_of_set, .cns = NVME_IDENTIFY_CNS_CSI_CTRL, .is_of_set = true},
+    {NULL, .cns = NVME_IDENTIFY_CNS_CSI_NS_ACTIVE_LIST, .is_of_set = true},
+    {identify_independent, .cns = NVME_IDENTIFY_CNS_CSI_INDEPENDENT_ID_NS},
+    {NULL, .cns = NVME_IDENTIFY_CNS_ALLOCATED_NS_LIST, .sees_inactive = true},
+    {identify_namespace, .cns = NVME_IDENTIFY_CNS_ALLOCATED_NS, .sees_inactive = true},
+    {identify_attached_controllers, .cns = NVME_IDENTIFY_CNS_NS_CTRL_LIST, .sees_inactive = true},
+    {identify_controllers, .cns = NVME_IDENTIFY_CNS_CTRL_LIST},
+    {identify_groups, .cns = NVME_IDENTIFY_CNS_ENDURANCE_GROUP_ID},
+    {NULL, .cns = NVME_IDENTIFY_CNS_CSI_ALLOCATED_NS_LIST, .sees_inactive = true,
+     .is_of_set = true},
+    {identify_namespace_of_set, .cns = NVME_IDENTIFY_CNS_CSI_ID_NS_DATA_STRUCTURE,
+     .sees_inactive = true, .is_of_set = true},
+    {identify_sets, .cns = NVME_IDENTIFY_CNS_COMMAND_SET_STRUCTURE},
+};
+
+static const struct nvm_namespace *namespace_seen(const struct structure *structure,
+                                                  struct subsystem *subsystem, uint32_t nsid)
+{
+    return structure->sees_inactive ? subsystem_allocated(subsystem, nsid)
+                                    : subsystem_namespace(subsystem, nsid);
+}
+
+static uint16_t namespaces_list(const struct structure *structure, const struct question *question,
+                                struct nvme_ns_list *list)
+{
+    unsigned count = 0;
+    if (question->nsid >= NVME_NSID_ALL - 1)
         return STATUS_INVALID_NAMESPACE;
-    memcpy(bytes, &header, sizeof(header));
-    uuid_make(command->subsystem, command->entry.nsid, bytes + sizeof(header));
+    for (uint32_t nsid = question->nsid + 1; nsid <= NAMESPACES_MAX; nsid++) {
+        const struct nvm_namespace *ns = namespace_seen(structure, question->subsystem, nsid);
+        if (ns != NULL &&
+            (!structure->is_of_set || ns->is_zoned == (question->set == NVME_CSI_ZNS)))
+            list->ns[count++] = htole32(nsid);
+    }
     return STATUS_OK;
 }
 
 static uint16_t identify_build(const struct command *command, union identify_data *data)
 {
-    switch (bits(command->entry.cdw10, 7, 0)) {
-    case NVME_IDENTIFY_CNS_NS:
-        return identify_namespace(command, &data->ns);
-    case NVME_IDENTIFY_CNS_CTRL:
-        controller_names(command->subsystem, &data->controller);
-        controller_admin_set(command->subsystem, &data->controller);
-        controller_nvm_set(command->subsystem, &data->controller);
-        return STATUS_OK;
-    case NVME_IDENTIFY_CNS_NS_ACTIVE_LIST:
-        return identify_active_list(command, &data->list);
-    case NVME_IDENTIFY_CNS_NS_DESC_LIST:
-        return identify_descriptors(command, data->bytes);
-    case NVME_IDENTIFY_CNS_CSI_CTRL:
-        // NVMe 2.0's, but Linux asks every drive, and a refusal would be logged as an error at each
-        // boot. All zeros says that the NVM command set has no further limits.
-        return bits(command->entry.cdw11, 31, 24) == NVME_CSI_NVM ? STATUS_OK
-                                                                  : STATUS_INVALID_FIELD;
-    default:
+    const struct submission *entry = &command->entry;
+    const struct structure *structure = structures;
+    while (structure->cns != bits(entry->cdw10, 7, 0))
+        if (++structure == structures + COUNT_OF(structures))
+            return STATUS_INVALID_FIELD;
+    const struct question question = {
+        .subsystem = command->subsystem,
+        .nsid = entry->nsid,
+        .ns = namespace_seen(structure, command->subsystem, entry->nsid),
+        .set = bits(entry->cdw11, 31, 24),
+        .first_id = structure->build == identify_groups ? bits(entry->cdw11, 15, 0)
+                                                        : bits(entry->cdw10, 31, 16),
+    };
+    if (structure->is_of_set && question.set != NVME_CSI_NVM &&
+        (question.set != NVME_CSI_ZNS || !command->subsystem->settings->zoned))
         return STATUS_INVALID_FIELD;
-    }
+    return structure->build != NULL ? structure->build(&question, data)
+                                    : namespaces_list(structure, &question, &data->list);
 }
 
 uint16_t identify_run(struct command *command)

@@ -6,12 +6,15 @@
 #include <stdlib.h>
 
 #include "common/arithmetic.h"
+#include "hostif/admin/sanitize.h"
 #include "hostif/core/dispatch.h"
 #include "hostif/core/power.h"
 #include "hostif/core/record.h"
+#include "hostif/fdp/events.h"
 #include "hostif/logs/health.h"
 #include "hostif/logs/log_pages.h"
 #include "hostif/pci/registers.h"
+#include "hostif/zns/report.h"
 
 enum {
     // Once fetched, commands of one kind are served in order. So only a bound on the commands in
@@ -69,6 +72,7 @@ struct controller *controller_create(struct ftl *ftl, const struct settings *set
         return NULL;
     }
     dispatch_publish(&controller->subsystem);
+    fdp_events_watch(ftl, &controller->subsystem);
     controller->registers.subsystem = &controller->subsystem;
     controller->registers.transport = &controller->transport;
     registers_reset(&controller->registers);
@@ -79,6 +83,7 @@ void controller_destroy(struct controller *controller)
 {
     if (controller == NULL)
         return;
+    fdp_events_watch(controller->subsystem.ftl, NULL);
     record_store(&controller->subsystem, clock_now(controller));
     controller_free(controller);
 }
@@ -134,6 +139,7 @@ static void queues_serve(struct controller *controller, uint64_t now_ns)
             break;
     io_queues_serve(controller, now_ns);
     health_watch(&controller->subsystem, &transport->events);
+    report_watch(&controller->subsystem, &transport->events);
     transport_post_events(transport, now_ns);
 }
 
@@ -141,11 +147,13 @@ static void queues_serve(struct controller *controller, uint64_t now_ns)
 static void requests_collect(struct controller *controller, uint64_t now_ns)
 {
     struct ftl_completion ended;
-
+    controller->subsystem.fdp.now_ns = now_ns;
     ftl_catch_up(controller->subsystem.ftl, now_ns);
     while (ftl_advance(controller->subsystem.ftl, now_ns, &ended)) {
-        if (ended.tag == INFLIGHT_OTHER_TAG)
+        if (ended.tag == INFLIGHT_SHUTDOWN_TAG)
             controller->subsystem.shutdown_flushes--;
+        else if (ended.tag == INFLIGHT_SANITIZE_TAG)
+            sanitize_end_request(&controller->subsystem, &controller->transport.events);
         else
             inflight_end_request(&controller->transport.inflight, ended.tag, ended.completion_ns,
                                  ended.status == FTL_POWER_LOST ? STATUS_POWER_LOST : STATUS_OK);
@@ -177,7 +185,8 @@ static void controller_catch_up(struct controller *controller, uint64_t now_ns)
 
     deadline_ns = min_u64(deadline_ns, inflight_next_ns(&transport->inflight));
     // Nobody waits for the requests of commands that were aborted, or dropped by a reset.
-    if (inflight_awaits_requests(&transport->inflight) || controller->subsystem.shutdown_flushes)
+    if (inflight_awaits_requests(&transport->inflight) || controller->subsystem.shutdown_flushes ||
+        controller->subsystem.sanitize.requests)
         deadline_ns = min_u64(deadline_ns, ftl_next_event_ns(controller->subsystem.ftl));
     if (deadline_ns != controller->timer_ns) {
         controller->timer_ns = deadline_ns;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// An NVMe 1.4 controller in front of one FTL, as its host (a PCI function, a test) sees it.
+// An NVMe 2.0 controller in front of one FTL, as its host (a PCI function, a test) sees it.
 //
 // The controller has no thread. It runs only inside the calls below, which the host must not make
 // from two threads at once. Commands are fetched and run inside the doorbell write and completed

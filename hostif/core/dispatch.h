@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The table of commands. Dispatch, the effects log and what Identify claims all come from it.
+// Finds each command in the table of its command set, checks what all commands share, and runs it.
 #pragma once
 
 #include "hostif/core/command.h"

@@ -5,10 +5,18 @@
 
 #include "common/check.h"
 
-static const uint8_t log_page_of[EVENT_TYPES] = {
-    [EVENT_ERROR] = NVME_LOG_LID_ERROR,
-    [EVENT_HEALTH] = NVME_LOG_LID_SMART,
-    [EVENT_NOTICE] = NVME_LOG_LID_CHANGED_NS,
+enum {
+    NOTICE_ZONES_CHANGED = 0xef
+};
+
+static const struct {
+    uint8_t type, information, log_page;
+} codes[EVENT_TYPES] = {
+    [EVENT_ERROR] = {NVME_AER_ERROR, 0, NVME_LOG_LID_ERROR},
+    [EVENT_HEALTH] = {NVME_AER_SMART, 0, NVME_LOG_LID_SMART},
+    [EVENT_NAMESPACES] = {NVME_AER_NOTICE, NVME_AER_NOTICE_NS_CHANGED, NVME_LOG_LID_CHANGED_NS},
+    [EVENT_ZONES] = {NVME_AER_NOTICE, NOTICE_ZONES_CHANGED, NVME_LOG_LID_ZNS_CHANGED_ZONES},
+    [EVENT_SANITIZE] = {NVME_AER_CSS, NVME_AER_CSS_NVM_SANITIZE_COMPLETED, NVME_LOG_LID_SANITIZE},
 };
 
 uint16_t events_hold_request(struct events *events, uint16_t command_id)
@@ -31,15 +39,15 @@ bool events_drop_request(struct events *events, uint16_t command_id)
     return false;
 }
 
-void events_raise(struct events *events, enum event_type type, unsigned information)
+void events_raise(struct events *events, enum event_type type, unsigned variant)
 {
-    events->pending[type] |= 1U << information;
+    events->pending[type] |= 1U << variant;
 }
 
 void events_note_log_read(struct events *events, uint8_t log_id)
 {
     for (unsigned type = 0; type < EVENT_TYPES; type++) {
-        if (log_page_of[type] == log_id) {
+        if (codes[type].log_page == log_id) {
             events->pending[type] = 0;
             events->masked[type] = false;
         }
@@ -68,11 +76,13 @@ struct completion events_take(struct events *events)
 
     CHECK(type < EVENT_TYPES && events->request_count > 0);
     events_drop_request(events, command_id);
-    unsigned information = (unsigned)__builtin_ctz(events->pending[type]);
-    events->pending[type] &= ~(1U << information);
+    unsigned variant = (unsigned)__builtin_ctz(events->pending[type]);
+    events->pending[type] &= ~(1U << variant);
     events->masked[type] = true;
     return (struct completion){
         .command_id = command_id,
-        .result = log_page_of[type] << 16 | information << 8 | type,
+        .result = dwords_join(codes[type].log_page << 16 |
+                                  (codes[type].information + variant) << 8 | codes[type].type,
+                              type == EVENT_ZONES ? events->zoned_nsid : 0),
     };
 }

@@ -10,7 +10,7 @@
 struct completion {
     uint64_t due_ns;
     uint64_t order; // of fetching, which settles ties
-    uint32_t result;
+    uint64_t result;
     uint16_t status;
     uint16_t sq_id;
     uint16_t command_id;
@@ -28,8 +28,9 @@ struct waiting_command {
     uint32_t requests; // that the FTL has yet to complete; 0 if this place is not in use
 };
 
-// No command has this tag.
-#define INFLIGHT_OTHER_TAG UINT64_MAX
+// No command has these tags. They are for requests that go on after their cause has been answered.
+#define INFLIGHT_SHUTDOWN_TAG UINT64_MAX
+#define INFLIGHT_SANITIZE_TAG (UINT64_MAX - (1U << 16))
 
 struct inflight {
     struct completion *heap;

@@ -41,7 +41,7 @@ void power_cut(struct subsystem *subsystem, struct transport *transport, uint64_
 void power_shut_down(struct subsystem *subsystem, struct transport *transport, uint64_t now_ns)
 {
     const struct ftl_request request = {
-        .kind = FTL_SHUTDOWN, .arrival_ns = now_ns, .tag = INFLIGHT_OTHER_TAG};
+        .kind = FTL_SHUTDOWN, .arrival_ns = now_ns, .tag = INFLIGHT_SHUTDOWN_TAG};
 
     if (!subsystem->settings->power_loss_protection && !subsystem->power_off) {
         struct ftl_result result = ftl_submit(subsystem->ftl, &request);

@@ -9,7 +9,7 @@
 #include <string.h>
 
 enum {
-    PROTOCOL_VERSION = 0x00010400,
+    PROTOCOL_VERSION = 0x00020000,
     IO_QUEUES = 64,
     QUEUE_ENTRIES_MAX = 4096,
     SUBMISSION_SHIFT = 6, // log2 of the size of an entry
@@ -36,8 +36,7 @@ struct submission {
 _Static_assert(sizeof(struct submission) == 1 << SUBMISSION_SHIFT, "fixed by the specification");
 
 struct completion_entry {
-    __le32 result;
-    __le32 reserved;
+    __le64 result;
     __le16 sq_head;
     __le16 sq_id;
     __le16 command_id;

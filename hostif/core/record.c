@@ -4,7 +4,7 @@
 #include <inttypes.h>
 
 enum {
-    RECORD_VERSION = 1
+    RECORD_VERSION = 2, // the first had no `struct additions`
 };
 
 struct record {
@@ -20,13 +20,42 @@ struct record {
     __le32 unused;
 };
 _Static_assert(sizeof(struct record) == 80, "a stored layout");
-_Static_assert(sizeof(struct record) <= FTL_HOST_AREA_BYTES, "");
+
+enum namespace_flag {
+    IS_ATTACHED = 1,
+    IS_ZONED = 2,
+    HOST_CHOSE_HANDLES = 4,
+    PLACEMENT_ENABLED = 8,
+};
+
+// It follows `struct record`.
+struct additions {
+    struct kept_namespace {
+        __le64 start_bytes;
+        __le64 bytes;
+        __le32 generation;
+        uint8_t flags; // enum namespace_flag
+        uint8_t handle_count;
+        uint8_t unused[2];
+        uint8_t handles[HANDLES_MAX];
+    } namespaces[NAMESPACES_MAX];
+    __le64 sanitize_written_bytes;
+    __le32 sanitize_status;
+    __le32 sanitize_command;
+    uint8_t wanted_events[HANDLES_MAX];
+    uint8_t fdp_is_enabled;
+    uint8_t unused[7];
+};
+_Static_assert(sizeof(struct additions) == 952, "a stored layout");
+_Static_assert(sizeof(struct record) + sizeof(struct additions) <= FTL_HOST_AREA_BYTES, "");
 
 static bool formats_load(struct subsystem *subsystem, const struct record *record,
                          struct problem *problem)
 {
-    for (unsigned i = 0; i < subsystem->settings->namespaces; i++) {
+    for (unsigned i = 0; i < NAMESPACES_MAX; i++) {
         struct nvm_namespace *ns = &subsystem->namespaces[i];
+        if (ns->bytes == 0)
+            continue;
         ns->format = record->formats[i];
         if (ns->format >= LBA_FORMATS || namespace_blocks(ns) == 0)
             return problem_set(problem,
@@ -37,6 +66,93 @@ static bool formats_load(struct subsystem *subsystem, const struct record *recor
     return true;
 }
 
+static bool place_is_sound(const struct subsystem *subsystem, const struct nvm_namespace *ns)
+{
+    const struct zoning *zoning = &subsystem->zoning;
+    if (ns->is_zoned)
+        return zoning->count > 0 && ns->start_bytes == zoning->conventional_bytes &&
+               ns->bytes % zoning->zone_bytes == 0 &&
+               ns->bytes / zoning->zone_bytes <= zoning->count;
+    return ns->start_bytes % subsystem->settings->unit_bytes == 0 && ns->bytes % 512 == 0 &&
+           ns->start_bytes <= zoning->conventional_bytes &&
+           ns->bytes <= zoning->conventional_bytes - ns->start_bytes;
+}
+
+// It is compared with the namespaces before it, which have been found sound.
+static bool namespace_is_sound(const struct subsystem *subsystem, const struct nvm_namespace *ns)
+{
+    if (ns->bytes == 0)
+        return !ns->is_attached && !ns->is_zoned && ns->handle_count == 0;
+    bool has_handles = subsystem->fdp.is_enabled && !ns->is_zoned;
+    bool ok = place_is_sound(subsystem, ns) && (ns->handle_count > 0) == has_handles &&
+              ns->handle_count <= subsystem->settings->fdp_handles &&
+              (has_handles || !ns->placement_enabled);
+    for (unsigned i = 0; ok && i < ns->handle_count; i++)
+        ok = ns->handles[i] < subsystem->settings->fdp_handles;
+    for (const struct nvm_namespace *other = subsystem->namespaces; ok && other < ns; other++)
+        ok = other->bytes == 0 || other->start_bytes >= ns->start_bytes + ns->bytes ||
+             ns->start_bytes >= other->start_bytes + other->bytes;
+    return ok;
+}
+
+static bool additions_load(struct subsystem *subsystem, struct problem *problem)
+{
+    struct additions additions;
+    memcpy(&additions, ftl_host_area(subsystem->ftl) + sizeof(struct record), sizeof(additions));
+    subsystem->sanitize = (struct sanitize){
+        .status = le32toh(additions.sanitize_status) & NVME_SANITIZE_SSTAT_STATUS_MASK,
+        .command = le32toh(additions.sanitize_command),
+        .written_bytes = le64toh(additions.sanitize_written_bytes),
+    };
+    subsystem->fdp.is_enabled = additions.fdp_is_enabled && subsystem->settings->fdp;
+    memcpy(subsystem->fdp.wanted_events, additions.wanted_events, HANDLES_MAX);
+    for (unsigned i = 0; i < NAMESPACES_MAX; i++) {
+        const struct kept_namespace *kept = &additions.namespaces[i];
+        struct nvm_namespace *ns = &subsystem->namespaces[i];
+        *ns = (struct nvm_namespace){
+            .start_bytes = le64toh(kept->start_bytes),
+            .bytes = le64toh(kept->bytes),
+            .generation = le32toh(kept->generation),
+            .is_attached = kept->flags & IS_ATTACHED,
+            .is_zoned = kept->flags & IS_ZONED,
+            .handle_count = kept->handle_count,
+            .host_chose_handles = kept->flags & HOST_CHOSE_HANDLES,
+            .placement_enabled = kept->flags & PLACEMENT_ENABLED,
+        };
+        memcpy(ns->handles, kept->handles, HANDLES_MAX);
+        if (!namespace_is_sound(subsystem, ns))
+            return problem_set(
+                problem,
+                "state: the file gives namespace %u a place or handles that it cannot have", i + 1);
+    }
+    return true;
+}
+
+static void additions_store(const struct subsystem *subsystem)
+{
+    struct additions additions = {
+        .sanitize_written_bytes = htole64(subsystem->sanitize.written_bytes),
+        .sanitize_status = htole32(subsystem->sanitize.status),
+        .sanitize_command = htole32(subsystem->sanitize.command),
+        .fdp_is_enabled = subsystem->fdp.is_enabled,
+    };
+    memcpy(additions.wanted_events, subsystem->fdp.wanted_events, HANDLES_MAX);
+    for (unsigned i = 0; i < NAMESPACES_MAX; i++) {
+        const struct nvm_namespace *ns = &subsystem->namespaces[i];
+        additions.namespaces[i] = (struct kept_namespace){
+            .start_bytes = htole64(ns->start_bytes),
+            .bytes = htole64(ns->bytes),
+            .generation = htole32(ns->generation),
+            .flags = (uint8_t)(ns->is_attached * IS_ATTACHED | ns->is_zoned * IS_ZONED |
+                               ns->host_chose_handles * HOST_CHOSE_HANDLES |
+                               ns->placement_enabled * PLACEMENT_ENABLED),
+            .handle_count = ns->handle_count,
+        };
+        memcpy(additions.namespaces[i].handles, ns->handles, HANDLES_MAX);
+    }
+    memcpy(ftl_host_area(subsystem->ftl) + sizeof(struct record), &additions, sizeof(additions));
+}
+
 bool record_load(struct subsystem *subsystem, struct problem *problem)
 {
     struct record record;
@@ -45,10 +161,10 @@ bool record_load(struct subsystem *subsystem, struct problem *problem)
     uint64_t version = le64toh(record.version);
     if (version == 0)
         return true;
-    if (version != RECORD_VERSION)
+    if (version > RECORD_VERSION)
         return problem_set(problem,
                            "state: the controller's record is of version %" PRIu64
-                           ", and this ssdlab reads version %d; use a newer ssdlab",
+                           ", and this ssdlab reads up to version %d; use a newer ssdlab",
                            version, RECORD_VERSION);
     subsystem->lifetime = (struct lifetime){
         .power_cycles = le64toh(record.power_cycles) + 1,
@@ -60,7 +176,8 @@ bool record_load(struct subsystem *subsystem, struct problem *problem)
     if (record.instance)
         subsystem->instance = subsystem->own_instance = le32toh(record.instance) - 1;
     subsystem->errors.count = le64toh(record.errors_logged);
-    return formats_load(subsystem, &record, problem);
+    return (version < 2 || additions_load(subsystem, problem)) &&
+           formats_load(subsystem, &record, problem);
 }
 
 void record_store(const struct subsystem *subsystem, uint64_t now_ns)
@@ -77,7 +194,8 @@ void record_store(const struct subsystem *subsystem, uint64_t now_ns)
         .instance = htole32(subsystem->own_instance + 1),
     };
 
-    for (unsigned i = 0; i < subsystem->settings->namespaces; i++)
+    for (unsigned i = 0; i < NAMESPACES_MAX; i++)
         record.formats[i] = (uint8_t)subsystem->namespaces[i].format;
     memcpy(ftl_host_area(subsystem->ftl), &record, sizeof(record));
+    additions_store(subsystem);
 }

@@ -2,11 +2,17 @@
 #include "hostif/logs/log_pages.h"
 
 #include "common/check.h"
+#include "hostif/admin/features.h"
+#include "hostif/admin/sanitize.h"
+#include "hostif/fdp/configuration.h"
+#include "hostif/fdp/handles.h"
 #include "hostif/logs/health.h"
 #include "hostif/logs/ocp_log.h"
+#include "hostif/zns/report.h"
 
 enum {
-    FIRST_VENDOR_PAGE = 0xc0
+    FIRST_VENDOR_PAGE = 0xc0,
+    LOG_IS_SUPPORTED = 1,
 };
 
 static void changed_list_build(const struct subsystem *subsystem, struct nvme_ns_list *list)
@@ -34,10 +40,13 @@ static size_t settings_build(const struct subsystem *subsystem, bool is_for_gues
     return vendor_log_list_settings(&settings, page);
 }
 
-size_t log_pages_build(const struct subsystem *subsystem, const struct lateness *lateness,
-                       uint8_t id, uint64_t now_ns, union log_page *page)
+// Any page but the list of them. Those that a command can vary are built in their plainest form.
+static size_t page_build(const struct subsystem *subsystem, const struct lateness *lateness,
+                         uint8_t id, uint64_t now_ns, union log_page *page)
 {
     memset(page, 0, sizeof(*page));
+    if (fdp_is_log(id))
+        return handles_offered(subsystem) ? fdp_log_build(subsystem, id, false, page->bytes) : 0;
     switch (id) {
     case NVME_LOG_LID_ERROR:
         memcpy(page->errors, subsystem->errors.entries, sizeof(page->errors));
@@ -58,6 +67,17 @@ size_t log_pages_build(const struct subsystem *subsystem, const struct lateness 
     case NVME_LOG_LID_ENDURANCE_GROUP:
         health_endurance_log(subsystem, &page->endurance);
         return sizeof(page->endurance);
+    case NVME_LOG_LID_FID_SUPPORTED_EFFECTS:
+        features_effects_log(subsystem, &page->features);
+        return sizeof(page->features);
+    case NVME_LOG_LID_MI_CMD_SUPPORTED_EFFECTS: // there is no management interface, so it lists
+                                                // nothing
+        return sizeof(page->bytes);
+    case NVME_LOG_LID_SANITIZE:
+        sanitize_log(subsystem, &page->sanitize);
+        return sanitize_offered(subsystem) ? sizeof(page->sanitize) : 0;
+    case NVME_LOG_LID_ZNS_CHANGED_ZONES:
+        return subsystem->zoning.count > 0 ? sizeof(page->zones) : 0;
     case VENDOR_PAGE_OCP_SMART:
         return ocp_log_build(subsystem, now_ns, page->bytes);
     case VENDOR_PAGE_SETTINGS_TEXT:
@@ -67,24 +87,60 @@ size_t log_pages_build(const struct subsystem *subsystem, const struct lateness 
     }
 }
 
-// Every page describes the whole drive. The specification's pages must refuse to be asked about
-// one namespace; the vendor's need not, and are easier to reach for it.
+size_t log_pages_build(const struct subsystem *subsystem, const struct lateness *lateness,
+                       uint8_t id, uint64_t now_ns, union log_page *page)
+{
+    if (id != NVME_LOG_LID_SUPPORTED_LOG_PAGES)
+        return page_build(subsystem, lateness, id, now_ns, page);
+    struct nvme_supported_log_pages list = {.lid_support = {htole32(LOG_IS_SUPPORTED)}};
+    for (unsigned other = 1; other < COUNT_OF(list.lid_support); other++)
+        if (page_build(subsystem, lateness, (uint8_t)other, now_ns, page) > 0)
+            list.lid_support[other] = htole32(LOG_IS_SUPPORTED);
+    *page = (union log_page){.bytes = {0}};
+    page->supported = list;
+    return sizeof(list);
+}
+
+// All pages but that of the zones describe the whole drive. The specification's must refuse to be
+// asked about one namespace; the vendor's need not, and are easier to reach for it.
 static uint16_t scope_check(const struct command *command, uint8_t id)
 {
     uint32_t nsid = command->entry.nsid;
-
-    if (id == NVME_LOG_LID_ENDURANCE_GROUP && bits(command->entry.cdw11, 31, 16) != ENDURANCE_GROUP)
+    bool is_of_group = id == NVME_LOG_LID_ENDURANCE_GROUP || fdp_is_log(id);
+    if (is_of_group && bits(command->entry.cdw11, 31, 16) != ENDURANCE_GROUP)
         return STATUS_INVALID_FIELD;
+    if (fdp_is_log(id) && id != NVME_LOG_LID_FDP_CONFIGS && !command->subsystem->fdp.is_enabled)
+        return STATUS_FDP_DISABLED;
+    if (id == NVME_LOG_LID_ZNS_CHANGED_ZONES)
+        return command->ns == NULL     ? command_refuse_nsid(command)
+               : command->ns->is_zoned ? STATUS_OK
+                                       : STATUS_INVALID_FIELD;
     if (nsid == NVME_NSID_NONE || nsid == NVME_NSID_ALL)
         return STATUS_OK;
     if (command->ns == NULL)
-        return STATUS_INVALID_NAMESPACE;
+        return command_refuse_nsid(command);
     return id >= FIRST_VENDOR_PAGE ? STATUS_OK : STATUS_INVALID_FIELD;
+}
+
+// Gives a page the form that the command's other fields ask for. Returns a status.
+static uint16_t page_vary(const struct command *command, uint8_t id, union log_page *page)
+{
+    const struct subsystem *subsystem = command->subsystem;
+    uint32_t set = subsystem->has_all_sets ? bits(command->entry.cdw14, 31, 24) : NVME_CSI_NVM;
+    if (id == NVME_LOG_LID_FDP_EVENTS)
+        fdp_log_build(subsystem, id, bit(command->entry.cdw10, 8), page->bytes);
+    if (id == NVME_LOG_LID_ZNS_CHANGED_ZONES)
+        report_changes(subsystem, command->ns, &page->zones);
+    if (id != NVME_LOG_LID_CMD_EFFECTS || set == NVME_CSI_NVM)
+        return STATUS_OK;
+    page->effects = subsystem->claims.zoned_effects;
+    return set == NVME_CSI_ZNS && subsystem->zoning.count > 0 ? STATUS_OK : STATUS_INVALID_FIELD;
 }
 
 static void page_acknowledge(struct command *command, uint8_t id)
 {
     events_note_log_read(&command->transport->events, id);
+    command->subsystem->zones_changed &= id != NVME_LOG_LID_ZNS_CHANGED_ZONES;
     for (unsigned i = 0; id == NVME_LOG_LID_CHANGED_NS && i < NAMESPACES_MAX; i++)
         command->subsystem->namespaces[i].changed = false;
 }
@@ -105,9 +161,12 @@ uint16_t log_pages_get(struct command *command)
 
     if (length == 0)
         return REFUSED_SPECIFIC(NVME_SC_INVALID_LOG_PAGE);
-    if (offset % sizeof(uint32_t) != 0 || offset > length)
+    // Bit 23 would make the offset an index, which no page here has.
+    if (offset % sizeof(uint32_t) != 0 || offset > length || bit(entry->cdw14, 23))
         return STATUS_INVALID_FIELD;
     uint16_t status = scope_check(command, id);
+    if (status == STATUS_OK)
+        status = page_vary(command, id, &page);
     if (status == STATUS_OK)
         status = transfer_send(&transport->transfer, entry, dwords * sizeof(uint32_t),
                                page.bytes + offset, length - offset);

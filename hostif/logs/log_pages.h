@@ -12,6 +12,10 @@ union log_page {
     struct nvme_cmd_effects_log effects;
     struct nvme_ns_list changed;
     struct nvme_endurance_group_log endurance;
+    struct nvme_supported_log_pages supported;
+    struct nvme_fid_supported_effects_log features;
+    struct nvme_sanitize_log_page sanitize;
+    struct nvme_zns_changed_zone_log zones;
 };
 
 // Returns the page's length, or 0 when there is no such page.

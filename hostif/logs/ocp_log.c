@@ -46,8 +46,9 @@ static uint64_t percent_free(const struct drive_gauges *gauges)
 static uint64_t total_nuse(const struct subsystem *subsystem)
 {
     uint64_t blocks = 0;
-    for (uint64_t i = 0; i < subsystem->settings->namespaces; i++)
-        blocks += subsystem_used_blocks(subsystem, &subsystem->namespaces[i]);
+    for (uint64_t i = 0; i < NAMESPACES_MAX; i++)
+        if (subsystem->namespaces[i].bytes)
+            blocks += subsystem_used_blocks(subsystem, &subsystem->namespaces[i]);
     return blocks;
 }
 

@@ -6,11 +6,13 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "common/arithmetic.h"
 #include "common/check.h"
 #include "ftl/ftl.h"
 #include "hostif/logs/vendor_format.h"
 
-// Three settings hold a path, and all must fit in a page.
+// Three settings hold a path, and all must fit in a page. Longer ones are cut here, or sooner if
+// they must be.
 enum {
     LONGEST_VALUE_BYTES = 640
 };
@@ -57,13 +59,26 @@ static size_t build_counters_text(const struct drive_stats *stats, char *page)
     return VENDOR_LOG_MAX_BYTES;
 }
 
+static size_t listed_bytes(const struct settings *settings, size_t longest)
+{
+    size_t bytes = 0;
+    for (size_t i = 0; i < settings_count; i++)
+        bytes += strlen(settings_table[i].name) + strlen(" \n") +
+                 min_u64(strlen(setting_format(&settings_table[i], settings).text),
+                         longest + strlen("..."));
+    return bytes;
+}
+
 size_t vendor_log_list_settings(const struct settings *settings, uint8_t page[VENDOR_LOG_MAX_BYTES])
 {
+    size_t longest = LONGEST_VALUE_BYTES;
+    while (listed_bytes(settings, longest) >= VENDOR_LOG_MAX_BYTES)
+        longest /= 2;
     memset(page, 0, VENDOR_LOG_MAX_BYTES);
     for (size_t i = 0; i < settings_count; i++) {
         struct setting_text value = setting_format(&settings_table[i], settings);
-        append((char *)page, "%s %.*s%s\n", settings_table[i].name, LONGEST_VALUE_BYTES, value.text,
-               strlen(value.text) > LONGEST_VALUE_BYTES ? "..." : "");
+        append((char *)page, "%s %.*s%s\n", settings_table[i].name, (int)longest, value.text,
+               strlen(value.text) > longest ? "..." : "");
     }
     return VENDOR_LOG_MAX_BYTES;
 }

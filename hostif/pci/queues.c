@@ -394,7 +394,7 @@ void queues_post(struct queues *queues, const struct completion *completion, uin
     struct completion_queue *queue = &queues->completion[source->cq_id];
     struct ring *ring = &queue->ring;
     const struct completion_entry entry = {
-        .result = htole32(completion->result),
+        .result = htole64(completion->result),
         .sq_head = htole16((uint16_t)source->ring.head),
         .sq_id = htole16(completion->sq_id),
         .command_id = htole16(completion->command_id),

@@ -7,13 +7,16 @@
 
 enum {
     READY_TIMEOUT_HALF_SECONDS = 20,
+    READY_WITH_MEDIA = 1, // of CAP.CRMS: the controller is ready only when its namespaces are
     CONFIGURATION_BITS = 0x00fffff1, // those that are not reserved
     ADMIN_ATTRIBUTE_BITS = 0x0fff0fff,
 };
 
 static const uint64_t capabilities = (QUEUE_ENTRIES_MAX - 1) | 1 << NVME_CAP_CQR_SHIFT |
                                      READY_TIMEOUT_HALF_SECONDS << NVME_CAP_TO_SHIFT |
-                                     (uint64_t)NVME_CAP_CSS_NVM << NVME_CAP_CSS_SHIFT |
+                                     (uint64_t)(NVME_CAP_CSS_NVM | NVME_CAP_CSS_CSI)
+                                         << NVME_CAP_CSS_SHIFT |
+                                     (uint64_t)READY_WITH_MEDIA << NVME_CAP_CRMS_SHIFT |
                                      (uint64_t)(MEMORY_PAGE_SIZES - 1) << NVME_CAP_MPSMAX_SHIFT;
 
 // The specification's controller reset, which spares the admin queue's registers.
@@ -38,6 +41,7 @@ void registers_reset(struct registers *registers)
 static void registers_enable(struct registers *registers)
 {
     uint32_t configuration = registers->configuration;
+    uint32_t sets = NVME_CC_CSS(configuration);
     const uint32_t *addresses = registers->admin_addresses;
     uint32_t page_bytes = 1U << (MEMORY_PAGE_SHIFT + NVME_CC_MPS(configuration));
     struct ring submission = {
@@ -51,12 +55,13 @@ static void registers_enable(struct registers *registers)
 
     registers->shutting_down = false;
     registers->refused = NVME_CC_MPS(configuration) >= MEMORY_PAGE_SIZES ||
-                         NVME_CC_CSS(configuration) != NVME_CC_CSS_NVM ||
+                         (sets != NVME_CC_CSS_NVM && sets != NVME_CC_CSS_CSI) ||
                          NVME_CC_AMS(configuration) != NVME_CC_AMS_RR || submission.entries < 2 ||
                          completion.entries < 2 ||
                          (submission.address | completion.address) % page_bytes != 0;
     if (registers->refused)
         return;
+    registers->subsystem->has_all_sets = sets == NVME_CC_CSS_CSI;
     registers->transport->transfer.page_bytes = page_bytes;
     queues_create_completion(&registers->transport->queues, ADMIN_QUEUE, completion, 0, true);
     queues_create_submission(&registers->transport->queues, ADMIN_QUEUE, submission, ADMIN_QUEUE);
@@ -119,6 +124,8 @@ uint32_t registers_read(const struct registers *registers, uint64_t offset)
         return registers->configuration;
     case NVME_REG_CSTS:
         return status_read(registers);
+    case NVME_REG_CRTO:
+        return READY_TIMEOUT_HALF_SECONDS;
     case NVME_REG_AQA:
         return registers->admin_attributes;
     case NVME_REG_ASQ:

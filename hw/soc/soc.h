@@ -10,7 +10,7 @@
 #include "common/settings.h"
 
 struct soc {
-    uint64_t command_ns, pipeline_ns;
+    uint64_t command_ns, append_ns, pipeline_ns;
     double byte_ns; // 0 with no link
 
     // When each has finished all that it has been given.
@@ -33,9 +33,11 @@ static inline uint64_t soc_occupy(uint64_t *free_ns, uint64_t ready_ns, uint64_t
 // Each of these returns the time at which it ends. Calls of one function must come in order of
 // time.
 
-static inline uint64_t soc_take_command(struct soc *soc, uint64_t now_ns)
+static inline uint64_t soc_take_command(struct soc *soc, uint64_t now_ns, bool is_append)
 {
-    return soc_occupy(&soc->processor_free_ns, now_ns, soc->command_ns) + soc->pipeline_ns;
+    return soc_occupy(&soc->processor_free_ns, now_ns,
+                      soc->command_ns + is_append * soc->append_ns) +
+           soc->pipeline_ns;
 }
 
 static inline uint64_t soc_receive(struct soc *soc, uint64_t ready_ns, uint64_t bytes)

@@ -9,6 +9,7 @@ foreach name, suite : {
   'effects': 'unit',
   'endurance': 'slow',
   'faults': 'unit',
+  'handles': 'unit',
   'mappings': 'unit',
   'memory': 'slow',
   'models': 'slow',
@@ -29,6 +30,8 @@ foreach name, suite : {
   'timelines': 'unit',
   'victims': 'unit',
   'writes': 'unit',
+  'zone_costs': 'unit',
+  'zones': 'unit',
 }
   program = executable('test_' + name, 'test_' + name + '.c',
     dependencies: ftl_test_support, build_by_default: false)

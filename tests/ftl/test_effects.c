@@ -105,6 +105,20 @@ static const char *const tested_elsewhere[] = {
     "lba-size",
     "namespaces",
     "io-queues", // tests/hostif
+    "fdp",
+    "fdp-handles",
+    "fdp-isolation",
+    "fdp-unit-size", // test_handles.c
+    "zoned",
+    "zone-size",
+    "zone-capacity",
+    "zone-width",
+    "zones-open",
+    "zones-active",
+    "conventional-size",
+    "t-append",
+    "t-zone",
+    "t-zone-unmap", // test_zones.c and test_zone_costs.c
 };
 
 static void run(const char *context, const char *change, struct drive_stats *stats)

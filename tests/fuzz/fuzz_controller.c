@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // A hostile guest: any register write, command, doorbell and memory content, in any order. The
 // controller must survive, come to rest, and work again after a reset.
+#include "ftl/ftl.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/hostif/driver.h"
 
@@ -8,7 +9,7 @@
 
 // The drives that come first have no faults, so their last check must succeed.
 enum {
-    SOUND_DRIVES = 4,
+    SOUND_DRIVES = 7,
     QUEUES = 3,
     ACTIONS_MOST = 200
 };
@@ -17,12 +18,19 @@ static const char *const drives[] = {
     SMALL "prefill=100%,namespaces=3,lba-size=4096,io-queues=2",
     SMALL "prefill=100%,power-loss-protection=off,map-unit=8K,timing=off",
     SMALL "placement=streams,streams=3,namespaces=2,cell=mlc",
+    SMALL "fdp=on,fdp-handles=2,fdp-isolation=persistent,prefill=100%,namespaces=2,spare=25%",
+    SMALL
+    "zoned=on,zone-size=16K,zones-open=1,zones-active=2,conventional-size=1M,fdp=on,fdp-handles=1",
+    SMALL "zoned=on,zone-size=32K,zone-capacity=20K,conventional-size=64K,prefill=1%,timing=off",
     SMALL "prefill=100%,power-loss-protection=off,power-cut-interval=20",
     SMALL "prefill=100%,read-failures=10%,program-failures=1%,pe-limit=2,data-limit=256K",
+    SMALL
+    "zoned=on,zone-size=16K,program-failures=10%,erase-failures=50%,power-cut-interval=20,spare=8%",
 };
 
 static const uint8_t opcodes[] = {0x00, 0x01, 0x02, 0x04, 0x05, 0x06, 0x08, 0x09,
-                                  0x0a, 0x0c, 0x19, 0x1a, 0x7c, 0x80, 0xc0};
+                                  0x0a, 0x0c, 0x0d, 0x12, 0x15, 0x19, 0x1a, 0x1d,
+                                  0x79, 0x7a, 0x7c, 0x7d, 0x80, 0x84, 0xc0};
 
 struct guest {
     struct input input;
@@ -92,8 +100,8 @@ static void command_send(struct guest *guest)
         .opcode = form & 1 ? (uint8_t)opcode : opcodes[opcode % COUNT_OF(opcodes)],
         .flags = form & 2 ? (uint8_t)take(guest, 1) : form & 0x40,
     };
-    uint32_t *const dwords[] = {&entry.nsid, &entry.cdw10, &entry.cdw11, &entry.cdw12,
-                                &entry.cdw13};
+    uint32_t *const dwords[] = {&entry.nsid,  &entry.cdw10, &entry.cdw11,
+                                &entry.cdw12, &entry.cdw13, &entry.cdw14};
 
     for (size_t i = 0; i < COUNT_OF(dwords); i++)
         *dwords[i] = take_dword(guest);
@@ -117,6 +125,17 @@ static void memory_write(struct guest *guest)
 
     words[0] = form & 4 ? take_address(guest) : (uint64_t)take_dword(guest) << 32;
     words[1] = form & 8 ? take_address(guest) : take_sgl_tail(guest);
+}
+
+// What a new namespace is to be like, which would be hard to come upon word by word.
+static void wish_write(struct guest *guest)
+{
+    uint8_t *data = guest->driver->data;
+    struct nvme_id_ns *wish = memset(data, 0, sizeof(*wish));
+    wish->nsze = wish->ncap = take_dword(guest);
+    wish->flbas = (uint8_t)(take(guest, 1) % 3);
+    data[392] = (uint8_t)(take(guest, 1) % 4); // how many handles it lists
+    data[512] = (uint8_t)(take(guest, 1) % 3);
 }
 
 static void register_access(struct guest *guest)
@@ -178,7 +197,19 @@ static void check_recovery(struct guest *guest, bool sound)
         CHECK(steps < 1000000);
     restart(guest);
     CHECK(driver_identify(driver, NVME_IDENTIFY_CNS_CTRL, 0) == NVME_SC_SUCCESS);
-    if (!sound)
+    struct problem problem;
+    CHECK(ftl_verify(driver->host.ftl, &problem));
+    // Whatever the guest has made of the namespaces must load again, once no request is left.
+    ftl_settle(driver->host.ftl);
+    for (struct ftl_completion ended; ftl_advance(driver->host.ftl, FTL_PENDING, &ended);)
+        continue;
+    fake_host_replace_controller(&driver->host, 0);
+    restart(guest);
+    // The first may by now be gone, or be a zoned one.
+    const struct nvme_id_ns *ns = (const struct nvme_id_ns *)driver->data;
+    CHECK(driver_identify(driver, NVME_IDENTIFY_CNS_NS, 1) == NVME_SC_SUCCESS);
+    if (!sound || ns->nsze < 2 ||
+        driver_io(driver, nvme_zns_cmd_mgmt_send, 0, 1) != NVME_SC_INVALID_OPCODE)
         return;
     pattern_fill(driver->data, 512, 1);
     CHECK(driver_io(driver, nvme_cmd_write, 1, 1) == NVME_SC_SUCCESS);
@@ -190,8 +221,8 @@ static void check_recovery(struct guest *guest, bool sound)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static void (*const actions[])(struct guest *) = {
-        command_send, command_send,     command_send,    command_send,     memory_write,
-        time_pass,    completions_take, register_access, function_control, restart,
+        command_send,     command_send,    command_send,     command_send, memory_write, time_pass,
+        completions_take, register_access, function_control, restart,      wish_write,
     };
     struct guest guest = {.input = {data, size}};
     uint64_t drive = take(&guest, 1) % COUNT_OF(drives);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // State files. The input damages the body of a real one, and the checksums are then made good, as
 // someone crafting a file would. A drive that loads must work like any other.
+#include "common/zoning.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <unistd.h>
@@ -23,6 +24,8 @@ static const char *const drives[][4][2] = {
     {{"cell", "mlc"}, {"slc-cache", "64K"}, {"slc-static", "4K"}},
     {{"mapping", "dftl"}},
     {{"mapping", "hybrid"}},
+    {{"fdp", "on"}, {"fdp-handles", "2"}, {"fdp-isolation", "persistent"}},
+    {{"zoned", "on"}, {"zone-size", "32K"}, {"zones-active", "3"}, {"conventional-size", "64K"}},
 };
 
 struct file {
@@ -45,9 +48,21 @@ static bool piece_fill(void *context, uint64_t position, void *bytes, size_t len
     return true;
 }
 
+static void zone_exercise(struct ftl *ftl, struct ftl_request request, struct random *random)
+{
+    struct zoning zoning = zoning_of(ftl_settings(ftl));
+    request.offset_bytes = zoning_start(&zoning, random_below(random, min_u64(zoning.count, 6)));
+    request.is_append = random_below(random, 4) > 0;
+    request.kind = request.is_append ? FTL_WRITE : FTL_ZONE_OPEN + random_below(random, 6);
+    request.transfer = NULL;
+    if (ftl_submit(ftl, &request).completion_ns == FTL_PENDING)
+        CHECK(ftl_advance(ftl, FTL_PENDING, &(struct ftl_completion){0}));
+}
+
 static void drive_exercise(struct ftl *ftl, unsigned requests)
 {
-    uint64_t sectors = ftl_settings(ftl)->user_bytes / 512;
+    const struct settings *settings = ftl_settings(ftl);
+    uint64_t sectors = zoning_of(settings).conventional_bytes / 512;
     struct random random = random_make(1, "requests");
     struct ftl_request request = {.transfer = piece_fill, .context = &random};
 
@@ -55,10 +70,13 @@ static void drive_exercise(struct ftl *ftl, unsigned requests)
         request.offset_bytes = random_below(&random, sectors - 16) * 512;
         request.length_bytes = (1 + random_below(&random, 16)) * 512;
         request.transfer = i % 8 < 6 ? piece_fill : NULL;
+        request.stream = settings->fdp ? i % 3 : 0;
         struct ftl_result result = (i % 8 < 6    ? ftl_write
                                     : i % 8 == 6 ? ftl_read
                                                  : ftl_trim)(ftl, &request);
         request.arrival_ns = result.completion_ns;
+        if (settings->zoned)
+            zone_exercise(ftl, request, &random);
     }
 }
 

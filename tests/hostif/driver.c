@@ -66,7 +66,7 @@ void driver_enable(struct driver *driver, uint32_t configuration)
 void driver_restart(struct driver *driver)
 {
     controller_set_msix(driver->host.controller, true);
-    driver_enable(driver, CONFIGURATION_ENABLED);
+    driver_enable(driver, CONFIGURATION_ENABLED | CONFIGURATION_ALL_SETS);
     driver->io = queue_create(driver, 1, IO_ENTRIES, 1);
 }
 
@@ -123,7 +123,7 @@ bool queue_poll(struct queue *queue, struct answer *answer)
         .command_id = (uint16_t)dwords[3],
         .sq_id = (uint16_t)(dwords[2] >> 16),
         .sq_head = (uint16_t)dwords[2],
-        .result = dwords[0],
+        .result = dwords_join(dwords[0], dwords[1]),
         .time_ns = queue->host->now_ns,
     };
     queue->head = (queue->head + 1) % queue->entries;

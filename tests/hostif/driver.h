@@ -15,6 +15,7 @@ enum {
     MIB = 1024 * KIB,
     DRIVER_BUFFER_BYTES = 2 * MIB + 64 * KIB,
     CONFIGURATION_ENABLED = 0x00460001, // 4 KiB pages, and the usual entry sizes
+    CONFIGURATION_ALL_SETS = 0x60,
 };
 
 struct answer {
@@ -23,7 +24,7 @@ struct answer {
     uint16_t command_id;
     uint16_t sq_id;
     uint16_t sq_head;
-    uint32_t result;
+    uint64_t result;
     uint64_t time_ns;
 };
 

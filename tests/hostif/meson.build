@@ -5,11 +5,13 @@ fake_host_library = static_library('fake-host', fake_host_sources, dependencies:
 foreach name : [
   'events',
   'faults',
+  'fdp',
   'features',
   'identify',
   'interrupts',
   'io',
   'log_pages',
+  'management',
   'namespaces',
   'pointers',
   'power',
@@ -19,6 +21,7 @@ foreach name : [
   'shadow_doorbells',
   'streams',
   'vendor_pages',
+  'zones',
 ]
   test('hostif-' + name,
     executable('test_' + name, 'test_' + name + '.c',

@@ -64,3 +64,41 @@ static inline bool queue_settles_with(struct queue *queue, struct answer *answer
         continue;
     return queue_poll(queue, answer);
 }
+
+// Runs a command whose buffer is the driver's: a page of it, or as much as a report of zones asks
+// for.
+static inline struct answer buffer_run(struct driver *driver, struct queue *queue,
+                                       struct submission entry)
+{
+    return queue_run(
+        queue, driver_point(driver, entry, driver->buffer,
+                            entry.opcode == nvme_zns_cmd_mgmt_recv ? 4 * (entry.cdw12 + 1) : 4096));
+}
+
+// The buffer must hold the rest of what is asked for. Returns the status and the new NSID.
+static inline struct answer namespace_create(struct driver *driver, uint64_t blocks, uint32_t set)
+{
+    struct nvme_id_ns *wish = (struct nvme_id_ns *)driver->data;
+    wish->nsze = wish->ncap = blocks;
+    struct answer answer =
+        buffer_run(driver, &driver->admin,
+                   (struct submission){.opcode = nvme_admin_ns_mgmt, .cdw11 = set << 24});
+    memset(driver->data, 0, 4096);
+    return answer;
+}
+
+static inline uint16_t namespace_delete(struct driver *driver, uint32_t nsid)
+{
+    memset(driver->data, 0, 4096);
+    return driver_admin(
+        driver, (struct submission){.opcode = nvme_admin_ns_mgmt, .nsid = nsid, .cdw10 = 1});
+}
+
+static inline uint16_t namespace_attach(struct driver *driver, uint32_t nsid, bool attach)
+{
+    memcpy(driver->data, (const uint16_t[]){1, 0}, 4);
+    return buffer_run(
+               driver, &driver->admin,
+               (struct submission){.opcode = nvme_admin_ns_attach, .nsid = nsid, .cdw10 = !attach})
+        .status;
+}

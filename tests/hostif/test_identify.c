@@ -13,7 +13,7 @@ TEST(the_controller_describes_itself)
     assert_int_equal(4096 << data->mdts, 2 * MIB);
     assert_int_equal(data->sqes, 0x66);
     assert_int_equal(data->cqes, 0x44);
-    assert_int_equal(data->nn, 1);
+    assert_int_equal(data->nn, 16);
     assert_int_equal(data->vwc, 6);
     assert_int_equal(le128_low(data->tnvmcap), 24 * MIB);
     assert_int_equal(strlen(data->subnqn), strlen("nqn.2014-08.org.nvmexpress:uuid:") + 36);
@@ -83,14 +83,14 @@ TEST(bad_identify_commands_get_their_statuses)
     struct driver *driver = driver_open("");
 
     assert_int_equal(driver_identify(driver, NVME_IDENTIFY_CNS_NS, 0), NVME_SC_INVALID_NS);
-    assert_int_equal(driver_identify(driver, NVME_IDENTIFY_CNS_NS, 2), NVME_SC_INVALID_NS);
-    assert_int_equal(driver_identify(driver, NVME_IDENTIFY_CNS_NS, NVME_NSID_ALL),
-                     NVME_SC_INVALID_NS);
+    assert_int_equal(driver_identify(driver, NVME_IDENTIFY_CNS_NS, 17), NVME_SC_INVALID_NS);
+    assert_true(is_all(namespace_identify(driver, 2), 4096, 0));
+    assert_int_equal(namespace_identify(driver, NVME_NSID_ALL)->lbaf[1].ds, 12);
     assert_int_equal(driver_identify(driver, NVME_IDENTIFY_CNS_NS_ACTIVE_LIST, 0xfffffffe),
                      NVME_SC_INVALID_NS);
     assert_int_equal(driver_identify(driver, NVME_IDENTIFY_CNS_NS_DESC_LIST, NVME_NSID_ALL),
                      NVME_SC_INVALID_NS);
-    assert_int_equal(driver_identify(driver, NVME_IDENTIFY_CNS_CTRL_LIST, 0),
+    assert_int_equal(driver_identify(driver, NVME_IDENTIFY_CNS_UUID_LIST, 0),
                      NVME_SC_INVALID_FIELD);
     assert_ok(driver_identify(driver, NVME_IDENTIFY_CNS_CSI_CTRL, 0));
     assert_true(is_all(driver->data, 4096, 0));

@@ -26,9 +26,11 @@ TEST(malformed_commands_get_their_statuses)
     } cases[] = {
         {{.opcode = 0x7f, .nsid = 1}, NVME_SC_INVALID_OPCODE},
         {{.opcode = nvme_cmd_read, .nsid = 0}, NVME_SC_INVALID_NS},
-        {{.opcode = nvme_cmd_read, .nsid = 2}, NVME_SC_INVALID_NS},
+        {{.opcode = nvme_cmd_read, .nsid = 17}, NVME_SC_INVALID_NS},
+        {{.opcode = nvme_cmd_read, .nsid = 2},
+         NVME_SC_INVALID_FIELD}, // it could exist, and does not
         {{.opcode = nvme_cmd_write, .nsid = NVME_NSID_ALL}, NVME_SC_INVALID_NS},
-        {{.opcode = nvme_cmd_flush, .nsid = 2}, NVME_SC_INVALID_NS},
+        {{.opcode = nvme_cmd_flush, .nsid = 17}, NVME_SC_INVALID_NS},
         {{.opcode = nvme_cmd_read, .nsid = 1, .flags = 1}, NVME_SC_INVALID_FIELD},
         {{.opcode = nvme_cmd_read, .nsid = 1, .flags = 0xc0}, NVME_SC_INVALID_FIELD},
         {{.opcode = nvme_cmd_read, .nsid = 1, .cdw10 = SMALL_DRIVE_BLOCKS}, NVME_SC_LBA_RANGE},

@@ -65,7 +65,7 @@ TEST(bad_offsets_and_namespaces_are_refused)
     assert_int_equal(driver_admin(driver, entry), NVME_SC_INVALID_FIELD);
     entry.cdw10 = 0xd0;
     assert_ok(driver_admin(driver, entry));
-    entry.nsid = 2;
+    entry.nsid = 17;
     assert_int_equal(driver_admin(driver, entry), NVME_SC_INVALID_NS);
 }
 

@@ -40,7 +40,7 @@ TEST(namespaces_are_equal_and_apart)
         assert_int_equal(namespace_identify(driver, nsid)->nsze, THIRD_BLOCKS);
         assert_int_equal(namespace_identify(driver, nsid)->nuse, 16);
     }
-    assert_int_equal(controller_identify(driver)->nn, 3);
+    assert_int_equal(controller_identify(driver)->nn, 16);
     assert_ok(driver_identify(driver, NVME_IDENTIFY_CNS_NS_ACTIVE_LIST, 1));
     assert_memory_equal(driver->data, ((uint32_t[]){2, 3, 0}), 12);
 }
@@ -98,7 +98,7 @@ TEST(a_refused_format_erases_nothing)
     assert_int_equal(format(driver, 1, 1 << 5), SPECIFIC(NVME_SC_INVALID_FORMAT));
     assert_int_equal(format(driver, 1, NVME_FORMAT_SES_CRYPTO_ERASE << 9), NVME_SC_INVALID_FIELD);
     assert_int_equal(format(driver, 0, 0), NVME_SC_INVALID_NS);
-    assert_int_equal(format(driver, 4, 0), NVME_SC_INVALID_NS);
+    assert_int_equal(format(driver, 17, 0), NVME_SC_INVALID_NS);
     assert_true(is_intact(driver, 1));
 }
 

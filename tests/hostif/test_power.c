@@ -216,7 +216,9 @@ static void assert_record_refused(size_t offset, uint8_t value, const char *part
 
 TEST(a_newer_or_damaged_record_is_refused_and_left_alone)
 {
-    assert_record_refused(0, 2, "version 2");
+    assert_record_refused(0, 3, "version 3");
+    assert_record_refused(80 + 8 + 4, 1, "namespace 1 a place"); // 4 GiB more than the drive has
+    assert_record_refused(80 + 56 + 8 + 1, 2, "namespace 2 a place"); // inside the first
     assert_record_refused(56, 7, "block format 7");
 }
 

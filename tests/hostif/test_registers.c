@@ -14,11 +14,11 @@ TEST(capabilities_read_the_same_at_every_width)
 {
     struct controller *controller = driver_open("")->host.controller;
 
-    assert_int_equal(controller_read(controller, NVME_REG_CAP, 8), 0x0040002014010fff);
-    assert_int_equal(controller_read(controller, NVME_REG_CAP + 4, 4), 0x00400020);
+    assert_int_equal(controller_read(controller, NVME_REG_CAP, 8), 0x0840082014010fff);
+    assert_int_equal(controller_read(controller, NVME_REG_CAP + 4, 4), 0x08400820);
     assert_int_equal(controller_read(controller, NVME_REG_CAP + 2, 2), 0x1401);
     assert_int_equal(controller_read(controller, NVME_REG_CAP + 1, 1), 0x0f);
-    assert_int_equal(controller_read(controller, NVME_REG_VS, 4), 0x00010400);
+    assert_int_equal(controller_read(controller, NVME_REG_VS, 4), 0x00020000);
     assert_int_equal(controller_read(controller, NVME_REG_CMBSZ, 4), 0);
     assert_int_equal(controller_read(controller, UINT64_MAX, 8), 0);
 }
@@ -45,7 +45,7 @@ TEST(reserved_bits_and_odd_writes_are_ignored)
 
 TEST(a_configuration_that_cannot_work_is_fatal_until_reset)
 {
-    const uint32_t faults[] = {5 << NVME_CC_MPS_SHIFT, 6 << NVME_CC_CSS_SHIFT,
+    const uint32_t faults[] = {5 << NVME_CC_MPS_SHIFT, 7 << NVME_CC_CSS_SHIFT,
                                1 << NVME_CC_AMS_SHIFT};
     struct driver *driver = driver_open("");
 
@@ -142,7 +142,7 @@ TEST(dma_into_the_registers_is_dropped)
 
     read.opcode = nvme_cmd_write;
     assert_ok(queue_run(&driver->io, driver_point(driver, read, GUEST_BAR, 8192)).status);
-    assert_memory_equal(blocks_read(driver, 0, 1) + NVME_REG_VS, "\x00\x04\x01\x00", 4);
+    assert_memory_equal(blocks_read(driver, 0, 1) + NVME_REG_VS, "\x00\x00\x02\x00", 4);
 }
 
 TEST(a_reset_from_dma_waits_for_the_command_to_end)

@@ -154,7 +154,7 @@ TEST(bad_directive_commands_are_refused)
 
     assert_int_equal(send(driver, 1, ENABLE, 0x0001), NVME_SC_INVALID_FIELD);
     assert_int_equal(send(driver, 1, 0x0109, 0), NVME_SC_INVALID_FIELD);
-    assert_int_equal(send(driver, 3, ENABLE, STREAMS_ON), NVME_SC_INVALID_NS);
+    assert_int_equal(send(driver, 17, ENABLE, STREAMS_ON), NVME_SC_INVALID_NS);
     assert_int_equal(receive(driver, 1, 0x0201, 0).status, NVME_SC_INVALID_FIELD);
     assert_int_equal(receive(driver, NVME_NSID_ALL, ALLOCATE, 1).status, NVME_SC_INVALID_FIELD);
     assert_int_equal(receive(driver, NVME_NSID_ALL, IDENTIFY_PARAMETERS, 0).status,

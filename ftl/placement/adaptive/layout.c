@@ -50,6 +50,14 @@ static uint64_t firmware_units(const struct layout *trial, uint64_t superblock_u
                      settings->unit_bytes);
 }
 
+// The streams that the host fills through handles and zones, by themselves.
+static struct layout host_streams(const struct settings *settings)
+{
+    struct layout layout = {.settings = settings};
+    layout_add_host_streams(&layout);
+    return layout;
+}
+
 // Streams may claim two thirds of what two superblocks leave. The rest is for blocks that wear out.
 static bool streams_fit(const struct settings *settings, int wide, int narrow)
 {
@@ -63,7 +71,13 @@ static bool streams_fit(const struct settings *settings, int wide, int narrow)
                            ? RESERVE_MOST
                            : max_u64(settings->gc_reserve, RESERVE_MOST);
     uint64_t units = layout_least_spare_units(&trial);
-    return max_u64(units * 3 / 2 + 2 * superblock_units, units + reserve * superblock_units) +
+    struct layout hosts = host_streams(&unreserved);
+    uint64_t host_units = layout_least_spare_units(&hosts) + hosts.isolates * superblock_units;
+    // The firmware adds at most three more: for wear levelling, the SLC cache and the map.
+    if (hosts.stream_count && trial.stream_count + hosts.stream_count + 3 > STREAMS_MOST)
+        return false;
+    return host_units +
+               max_u64(units * 3 / 2 + 2 * superblock_units, units + reserve * superblock_units) +
                firmware_units(&trial, superblock_units) <=
            spare_units(settings);
 }

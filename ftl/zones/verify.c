@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Checks that the zones agree with the map and the superblocks, for ftl_verify.
+#include <stdlib.h>
+
+#include "ftl/zones/zones.h"
+
+static bool state_is_sound(const struct zones *zones, const struct zone *zone)
+{
+    if (zones->are_read_only)
+        return zone->state >= ZONE_READ_ONLY &&
+               (zone->state == ZONE_READ_ONLY || !zone->written_bytes);
+    if (zone->state >= ZONE_READ_ONLY || zone_is_active(zone->state) != (zone->stream != 0))
+        return false;
+    if (zone->state == ZONE_EMPTY)
+        return zone->written_bytes == 0 && zone->superblock == NO_SUPERBLOCK;
+    return zone->state == ZONE_FULL || zone->written_bytes < zones->zoning.capacity_bytes;
+}
+
+// A write may end inside a unit, and the next must then find that unit in the zone's open page.
+static bool tail_is_sound(const struct zones *zones, const struct zone *zone, logical_unit end)
+{
+    const struct writer *writer = zones->writer;
+    if (!zone_is_active(zone->state) ||
+        zone->written_bytes % writer->nand->geometry.unit_bytes == 0)
+        return true;
+    return map_get(writer->map, end - 1) - writer->streams[zone->stream].first_unit <
+           writer->streams[zone->stream].filled;
+}
+
+// Its chain holds as many live units as it has written, and each of those lies there. `marks` says
+// which zone each superblock seen so far belongs to.
+static bool units_are_sound(const struct zones *zones, uint32_t index, uint32_t *marks)
+{
+    const struct zone *zone = &zones->table[index];
+    const struct superblocks *set = zones->writer->superblocks;
+    const struct map *map = zones->writer->map;
+    uint64_t unit_bytes = set->nand->geometry.unit_bytes, held = 0;
+    logical_unit first = (logical_unit)(zoning_start(&zones->zoning, index) / unit_bytes);
+    logical_unit end = first + (logical_unit)divide_up(zone->written_bytes, unit_bytes);
+    logical_unit next = first + (logical_unit)(zones->zoning.zone_bytes / unit_bytes);
+    for (uint32_t id = zones_latest_superblock(zones, zone); id != NO_SUPERBLOCK;
+         id = set->earlier[id]) {
+        marks[id] = index + 1;
+        held += set->table[id].valid_units;
+    }
+    for (logical_unit unit = first; unit < end; unit++)
+        if (map_get(map, unit) == NO_UNIT ||
+            marks[superblock_holding(set, map_get(map, unit))] != index + 1)
+            return false;
+    return held == end - first && map_next_mapped(map, end, next) == next &&
+           tail_is_sound(zones, zone, end);
+}
+
+bool zones_verify(const struct zones *zones, struct problem *problem)
+{
+    const struct superblocks *set = zones->writer->superblocks;
+    if (zones->zoning.count == 0)
+        return true;
+    uint32_t *marks = calloc(set->nand->geometry.blocks, sizeof *marks);
+    if (!marks)
+        return problem_set(problem, "out of memory");
+    bool ok = true;
+    for (uint32_t i = 0; ok && i < zones->zoning.count; i++)
+        ok = (state_is_sound(zones, &zones->table[i]) && units_are_sound(zones, i, marks)) ||
+             problem_set(problem, "zone %u disagrees with its write pointer or its blocks", i);
+    for (uint32_t id = 0; ok && id < set->nand->geometry.blocks; id++)
+        ok =
+            set->table[id].state == SUPERBLOCK_UNUSED ||
+            ((set->layout->streams[set->table[id].stream].use == STREAM_ZONE) == (marks[id] != 0) &&
+             (set->table[id].state != SUPERBLOCK_CLOSED || !marks[id])) ||
+            problem_set(problem, "superblock %u and the zones disagree on whose it is", id);
+    free(marks);
+    return ok;
+}

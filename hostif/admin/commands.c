@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The admin command set.
+#include "hostif/admin/directives.h"
+#include "hostif/admin/features.h"
+#include "hostif/admin/format.h"
+#include "hostif/admin/identify.h"
+#include "hostif/admin/namespaces.h"
+#include "hostif/admin/sanitize.h"
+#include "hostif/core/command_set.h"
+#include "hostif/core/power.h"
+#include "hostif/logs/log_pages.h"
+#include "hostif/pci/queue_commands.h"
+
+const struct command_type admin_commands[OPCODES] = {
+    [nvme_admin_delete_sq] = {queue_commands_delete_submission, .nsid = NSID_UNUSED},
+    [nvme_admin_create_sq] = {queue_commands_create_submission, .nsid = NSID_UNUSED},
+    [nvme_admin_get_log_page] = {log_pages_get, .nsid = NSID_HANDLER_DECIDES},
+    [nvme_admin_delete_cq] = {queue_commands_delete_completion, .nsid = NSID_UNUSED},
+    [nvme_admin_create_cq] = {queue_commands_create_completion, .nsid = NSID_UNUSED},
+    [nvme_admin_identify] = {identify_run, .nsid = NSID_HANDLER_DECIDES},
+    [nvme_admin_abort_cmd] = {queue_commands_abort, .nsid = NSID_UNUSED},
+    [nvme_admin_set_features] = {features_set, .nsid = NSID_HANDLER_DECIDES},
+    [nvme_admin_get_features] = {features_get, .nsid = NSID_HANDLER_DECIDES},
+    [nvme_admin_async_event] = {queue_commands_request_event, .nsid = NSID_UNUSED},
+    [nvme_admin_directive_send] = {directives_send, .nsid = NSID_ONE_OR_ALL,
+                                   .optional = NVME_CTRL_OACS_DIRECTIVES,
+                                   .offered = directives_offered},
+    [nvme_admin_directive_recv] = {directives_receive, .nsid = NSID_ONE_OR_ALL,
+                                   .offered = directives_offered},
+    [nvme_admin_dbbuf] = {queue_commands_shadow_doorbells, .nsid = NSID_UNUSED,
+                          .optional = NVME_CTRL_OACS_DBBUF_CFG},
+    [nvme_admin_format_nvm] = {format_run, .nsid = NSID_ONE_OR_ALL,
+                               .effects = CHANGES_FORMAT | ALONE_IN_NAMESPACE,
+                               .optional = NVME_CTRL_OACS_FORMAT},
+    [nvme_admin_ns_mgmt] = {namespaces_manage, .nsid = NSID_HANDLER_DECIDES,
+                            .effects = CHANGES_BLOCKS | CHANGES_NAMESPACES,
+                            .optional = NVME_CTRL_OACS_NS_MGMT},
+    [nvme_admin_ns_attach] = {namespaces_attach, .nsid = NSID_HANDLER_DECIDES,
+                              .effects = CHANGES_NAMESPACES},
+    [nvme_admin_sanitize_nvm] = {sanitize_run, .nsid = NSID_UNUSED,
+                                 .effects = CHANGES_BLOCKS | ALONE_IN_DRIVE,
+                                 .offered = sanitize_offered},
+    [POWER_CUT_OPCODE] = {power_cut_on_demand, .nsid = NSID_UNUSED, .effects = CHANGES_BLOCKS},
+};

@@ -1,0 +1,159 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "hostif/admin/namespaces.h"
+
+#include "hostif/fdp/handles.h"
+#include "hostif/nvm/request.h"
+
+// What the host says of a new namespace. It begins as Identify's structure does.
+union wish {
+    struct nvme_id_ns ns;
+    struct {
+        uint8_t before[392];
+        __le16 count;
+        uint8_t between[118];
+        __le16 list[128];
+    } handles;
+};
+
+void namespaces_note_change(struct command *command, struct nvm_namespace *ns)
+{
+    ns->changed = true;
+    if (NVME_GET(command->subsystem->features.event_configuration, FEAT_AE_NAN))
+        events_raise(&command->transport->events, EVENT_NAMESPACES, 0);
+}
+
+// A conventional namespace is one run of addresses, so it takes the first gap that holds it.
+static bool gap_find(const struct subsystem *subsystem, struct nvm_namespace *ns)
+{
+    uint64_t bytes = subsystem_capacity_bytes(subsystem, ns);
+    for (unsigned i = 0; i < NAMESPACES_MAX;) {
+        const struct nvm_namespace *other = &subsystem->namespaces[i++];
+        uint64_t end = other->start_bytes + subsystem_capacity_bytes(subsystem, other);
+        if (other->bytes > 0 && !other->is_zoned && ns->start_bytes < end &&
+            other->start_bytes < ns->start_bytes + bytes) {
+            ns->start_bytes = end;
+            i = 0;
+        }
+    }
+    return ns->start_bytes + bytes <= subsystem->zoning.conventional_bytes;
+}
+
+// The limits on open and active zones are the drive's, so only one namespace can have them.
+static uint16_t zones_find(const struct subsystem *subsystem, struct nvm_namespace *ns)
+{
+    const struct zoning *zoning = &subsystem->zoning;
+    ns->start_bytes = zoning->conventional_bytes;
+    if (ns->bytes % zoning->zone_bytes != 0)
+        return STATUS_INVALID_FIELD;
+    return subsystem_nsid_at(subsystem, ns->start_bytes) == 0 &&
+                   subsystem_zone_count(subsystem, ns) <= zoning->count
+               ? STATUS_OK
+               : REFUSED_SPECIFIC(NVME_SC_NS_INSUFFICIENT_CAP);
+}
+
+static uint16_t wish_decode(const struct subsystem *subsystem, const union wish *wish,
+                            struct nvm_namespace *ns)
+{
+    uint64_t blocks = le64toh(wish->ns.nsze), capacity = le64toh(wish->ns.ncap);
+    ns->format = wish->ns.flbas & ~NVME_NS_FLBAS_META_EXT;
+    if (ns->format >= LBA_FORMATS || wish->ns.dps != 0)
+        return REFUSED_SPECIFIC(NVME_SC_INVALID_FORMAT);
+    if (blocks == 0 || capacity > blocks || le16toh(wish->ns.endgid) > ENDURANCE_GROUP)
+        return STATUS_INVALID_FIELD;
+    if (capacity < blocks)
+        return REFUSED_SPECIFIC(NVME_SC_THIN_PROV_NOT_SUPP);
+    if (blocks > zoning_address_bytes(&subsystem->zoning) >> lba_format_shift(ns->format))
+        return REFUSED_SPECIFIC(NVME_SC_NS_INSUFFICIENT_CAP);
+    ns->bytes = blocks << lba_format_shift(ns->format);
+    if (ns->is_zoned)
+        return zones_find(subsystem, ns);
+    if (!gap_find(subsystem, ns))
+        return REFUSED_SPECIFIC(NVME_SC_NS_INSUFFICIENT_CAP);
+    return subsystem->fdp.is_enabled
+               ? handles_assign(subsystem, ns, wish->handles.list, le16toh(wish->handles.count))
+               : STATUS_OK;
+}
+
+// It starts empty even where prefill, or a run of `sim`, had left data outside any namespace.
+static uint16_t namespace_create(struct command *command)
+{
+    struct subsystem *subsystem = command->subsystem;
+    uint32_t set = bits(command->entry.cdw11, 31, 24), nsid = 1;
+    struct nvm_namespace ns = {.is_zoned = set == NVME_CSI_ZNS};
+    union wish wish;
+    if (ns.is_zoned ? subsystem->zoning.count == 0 : set != NVME_CSI_NVM)
+        return REFUSED_SPECIFIC(NVME_SC_IOCS_NOT_SUPPORTED);
+    while (subsystem_allocated(subsystem, nsid) != NULL)
+        nsid++;
+    if (!nsid_is_valid(nsid))
+        return REFUSED_SPECIFIC(NVME_SC_NS_ID_UNAVAILABLE);
+    uint16_t status =
+        transfer_receive(&command->transport->transfer, &command->entry, &wish, sizeof(wish));
+    if (status == STATUS_OK)
+        status = wish_decode(subsystem, &wish, &ns);
+    if (status == STATUS_OK && ftl_valid_bytes(subsystem->ftl, ns.start_bytes, ns.bytes) > 0)
+        status = request_erase_namespace(command, &ns);
+    if (status != STATUS_OK)
+        return status;
+    ns.generation = subsystem->namespaces[nsid - 1].generation;
+    ns.changed = subsystem->namespaces[nsid - 1].changed;
+    subsystem->namespaces[nsid - 1] = ns;
+    command->result = nsid;
+    return STATUS_OK;
+}
+
+static uint16_t namespace_delete(struct command *command, uint32_t nsid)
+{
+    struct subsystem *subsystem = command->subsystem;
+    struct nvm_namespace *ns = &subsystem->namespaces[nsid - 1];
+    uint16_t status = request_erase_namespace(command, ns);
+    if (status != STATUS_OK)
+        return status;
+    streams_close_all(&subsystem->streams, nsid);
+    streams_release(&subsystem->streams, nsid);
+    if (ns->is_attached)
+        namespaces_note_change(command, ns);
+    *ns = (struct nvm_namespace){.generation = ns->generation + 1, .changed = ns->changed};
+    return STATUS_OK;
+}
+
+uint16_t namespaces_manage(struct command *command)
+{
+    uint32_t select = bits(command->entry.cdw10, 3, 0), nsid = command->entry.nsid;
+    if (select == NVME_NS_MGMT_SEL_CREATE)
+        return namespace_create(command);
+    if (select != NVME_NS_MGMT_SEL_DELETE)
+        return STATUS_INVALID_FIELD;
+    if (nsid != NVME_NSID_ALL && subsystem_allocated(command->subsystem, nsid) == NULL)
+        return command_refuse_nsid(command);
+    uint16_t status = STATUS_OK;
+    for (uint32_t i = 0; i < NAMESPACES_MAX && status == STATUS_OK; i++)
+        if (nsid_covers(nsid, i) && command->subsystem->namespaces[i].bytes > 0)
+            status = namespace_delete(command, i + 1);
+    return status;
+}
+
+uint16_t namespaces_attach(struct command *command)
+{
+    struct nvm_namespace *ns = subsystem_allocated(command->subsystem, command->entry.nsid);
+    uint32_t select = bits(command->entry.cdw10, 3, 0);
+    bool attach = select == NVME_NS_ATTACH_SEL_CTRL_ATTACH;
+    struct nvme_ctrl_list list;
+    if (ns == NULL)
+        return command_refuse_nsid(command);
+    if (select > NVME_NS_ATTACH_SEL_CTRL_DEATTACH)
+        return STATUS_INVALID_FIELD;
+    uint16_t status =
+        transfer_receive(&command->transport->transfer, &command->entry, &list, sizeof(list));
+    if (status != STATUS_OK)
+        return status;
+    if (le16toh(list.num) != 1 || le16toh(list.identifier[0]) != CONTROLLER_ID)
+        return REFUSED_SPECIFIC(NVME_SC_CTRL_LIST_INVALID);
+    if (ns->is_attached == attach)
+        return REFUSED_SPECIFIC(attach ? NVME_SC_NS_ALREADY_ATTACHED : NVME_SC_NS_NOT_ATTACHED);
+    if (attach && ns->is_zoned && !command->subsystem->has_all_sets)
+        return REFUSED_SPECIFIC(NVME_SC_IOCS_NOT_ENABLED);
+    ns->is_attached = attach;
+    namespaces_note_change(command, ns);
+    return STATUS_OK;
+}

@@ -1,0 +1,11 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Namespace Management and Namespace Attachment.
+#pragma once
+
+#include "hostif/core/command.h"
+
+command_handler namespaces_manage;
+command_handler namespaces_attach;
+
+// Enters a namespace in the Changed Namespace List, and tells the guest if it has asked for that.
+void namespaces_note_change(struct command *command, struct nvm_namespace *ns);
