@@ -208,6 +208,9 @@ struct ftl_zone {
 };
 struct ftl_zone ftl_zone(const struct ftl *ftl, uint32_t index);
 
+// Lists the zones that are open or closed, and returns how many there are.
+uint32_t ftl_active_zones(const struct ftl *ftl, uint32_t indexes[STREAMS_MOST]);
+
 // The settings that the host can change while the drive runs. A power cut restores them.
 struct ftl_tuning {
     bool partial_reads;

@@ -4,7 +4,8 @@ if fs.exists('workloads/meson.build')
   subdir('workloads')
 endif
 
-guest_init = executable('init', 'init/command.c', 'init/io_scheduler.c', 'init/main.c',
+guest_init = executable('init', 'init/command.c', 'init/drives.c', 'init/io_scheduler.c',
+  'init/main.c',
   'init/port.c', 'init/system.c',
   include_directories: root, dependencies: dependency('threads'), link_args: ['-static', quick_link],
   override_options: ['b_sanitize=none', 'b_coverage=false'], build_by_default: false)

@@ -77,3 +77,12 @@ struct ftl_zone ftl_zone(const struct ftl *ftl, uint32_t index)
     return (struct ftl_zone){zone->state, zone->written_bytes,
                              zone->has_extension ? ftl->zones.extensions[index] : NULL};
 }
+
+uint32_t ftl_active_zones(const struct ftl *ftl, uint32_t indexes[STREAMS_MOST])
+{
+    uint32_t count = 0;
+    for (unsigned stream = 0; stream < STREAMS_MOST && !ftl->zones.are_read_only; stream++)
+        if (ftl->zones.holders[stream] != NO_ZONE)
+            indexes[count++] = ftl->zones.holders[stream];
+    return count;
+}

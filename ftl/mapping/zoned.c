@@ -65,6 +65,8 @@ static bool check(const struct settings *settings, struct problem *problem)
     if (amount_bytes(settings->age, settings->user_bytes) > 0)
         return problem_set(problem, "age: zones cannot be overwritten at random, and have no GC to "
                                     "bring to a steady state; use prefill alone");
+    if (settings->temperatures == TEMPERATURES_ORACLE)
+        return problem_set(problem, "temperatures: the oracle knows nothing of zones; use online");
     if (!sizes_check(settings, problem))
         return false;
     if ((settings->conventional_bytes || settings->namespaces > 1) &&

@@ -27,6 +27,7 @@ enum {
     PCI_INTERFACE_NVME = 2,
     MSIX_BAR = 4,
     EXPRESS_CAPABILITY_OFFSET = 0x80,
+    POWER_CAPABILITY_OFFSET = 0x60,
     COUNTERS_INTERVAL_MS = 400, // of the host's time
 };
 
@@ -40,6 +41,7 @@ struct Ssdlab {
     Notifier exit_listener;
 
     SsdlabPort *port; // NULL except under `ssdlab vm`
+    unsigned number;  // among the drives of this VM, from 0
     Notifier port_listener;
     int64_t next_counters_ms;
 };
@@ -75,7 +77,7 @@ static void host_progress(void *context, uint64_t done_bytes, uint64_t total_byt
 {
     Ssdlab *ssd = container_of(context, Ssdlab, engine);
     uint64_t payload[] = {cpu_to_le64(done_bytes), cpu_to_le64(total_bytes)};
-    ssdlab_port_send(ssd->port, PORT_PREPARING, payload, sizeof payload);
+    ssdlab_port_send(ssd->port, ssd->number, PORT_PREPARING, payload, sizeof payload);
 }
 
 // What the guest does to the function.
@@ -144,7 +146,7 @@ static void send_pages(Ssdlab *ssd, enum port_kind kind, unsigned count)
         bridge->read_log(ssd->drive, PORT_FIRST_PAGE + i, pages + i * PORT_PAGE_BYTES,
                          PORT_PAGE_BYTES);
     engine_leave(&ssd->engine);
-    ssdlab_port_send(ssd->port, kind, pages, count * PORT_PAGE_BYTES);
+    ssdlab_port_send(ssd->port, ssd->number, kind, pages, count * PORT_PAGE_BYTES);
 }
 
 static void hear_guest(Notifier *listener, void *data)
@@ -195,6 +197,13 @@ static bool start_drive(Ssdlab *ssd, Error **errp)
 {
     static unsigned instances;
     struct bridge_host host;
+    // Every drive reports to the port, so that one added with --qemu-arg gets a result too.
+    ssd->port = SSDLAB_PORT(object_resolve_path_type("", TYPE_SSDLAB_PORT, NULL));
+    ssd->number = instances;
+    if (ssd->port && instances == PORT_MOST_DRIVES) {
+        error_setg(errp, "'ssdlab vm' follows at most %d drives", PORT_MOST_DRIVES);
+        return false;
+    }
     if (!engine_prepare(&ssd->engine, &host, errp))
         return false;
     host.warn = host_warn;
@@ -213,8 +222,18 @@ static bool start_drive(Ssdlab *ssd, Error **errp)
     if (ssd->port)
         ssdlab_port_listen(ssd->port, &ssd->port_listener);
     send_pages(ssd, PORT_PAGES, PORT_PAGE_COUNT);
-    ssdlab_port_send(ssd->port, PORT_READY, NULL, 0);
+    ssdlab_port_send(ssd->port, ssd->number, PORT_READY, NULL, 0);
     return true;
+}
+
+// The states D0 and D3hot. The drive draws no modelled power, so it keeps all that it has in both.
+static void add_power_management(PCIDevice *pci)
+{
+    int at = pci_add_capability(pci, PCI_CAP_ID_PM, POWER_CAPABILITY_OFFSET, PCI_PM_SIZEOF,
+                                &error_abort);
+    pci_set_word(pci->config + at + PCI_PM_PMC, PCI_PM_CAP_VER_1_2);
+    pci_set_word(pci->config + at + PCI_PM_CTRL, PCI_PM_CTRL_NO_SOFT_RESET);
+    pci_set_word(pci->wmask + at + PCI_PM_CTRL, PCI_PM_CTRL_STATE_MASK);
 }
 
 static bool add_function(Ssdlab *ssd, Error **errp)
@@ -228,6 +247,7 @@ static bool add_function(Ssdlab *ssd, Error **errp)
     pci_config_set_interrupt_pin(pci->config, 1);
     pcie_endpoint_cap_init(pci, EXPRESS_CAPABILITY_OFFSET);
     pcie_cap_flr_init(pci);
+    add_power_management(pci);
     memory_region_init_io(&ssd->registers, OBJECT(ssd), &register_ops, ssd, TYPE_SSDLAB,
                           bridge->register_bytes);
     pci_register_bar(pci, 0, PCI_BASE_ADDRESS_SPACE_MEMORY | PCI_BASE_ADDRESS_MEM_TYPE_64,
@@ -331,8 +351,6 @@ static void add_properties(ObjectClass *class)
     object_class_property_add_str(class, "x-service", get_service, set_service);
     object_class_property_set_description(
         class, "x-service", "How the queues are served: auto, inline, thread, batch or ioeventfd.");
-    object_class_property_add_link(class, "x-port", TYPE_SSDLAB_PORT, offsetof(Ssdlab, port),
-                                   qdev_prop_allow_set_link_before_realize, OBJ_PROP_LINK_STRONG);
 }
 
 static void instance_init(Object *object)

@@ -16,11 +16,12 @@ struct SsdlabPort {
     uint32_t boots; // a reset leaves it, which is how the guest tells its boots apart
 };
 
-void ssdlab_port_send(SsdlabPort *port, enum port_kind kind, const void *payload, uint32_t bytes)
+void ssdlab_port_send(SsdlabPort *port, unsigned drive, enum port_kind kind, const void *payload,
+                      uint32_t bytes)
 {
     if (!port)
         return;
-    uint32_t header = cpu_to_le32(port_header(kind, bytes));
+    uint32_t header = cpu_to_le32(port_header_of_drive(drive, kind, bytes));
     // With the reader gone, nobody is left to end this VM.
     if (qemu_write_full((int)port->fd, &header, sizeof header) != sizeof header ||
         qemu_write_full((int)port->fd, payload, bytes) != bytes)
@@ -50,7 +51,7 @@ static void write_register(void *opaque, hwaddr offset, uint64_t value,
     if (kind == PORT_BOOT)
         port->boots++;
     notifier_list_notify(&port->listeners, &kind);
-    ssdlab_port_send(port, kind, memory_region_get_ram_ptr(&port->buffer), payload_bytes);
+    ssdlab_port_send(port, 0, kind, memory_region_get_ram_ptr(&port->buffer), payload_bytes);
 }
 
 static const MemoryRegionOps register_ops = {

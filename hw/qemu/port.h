@@ -11,7 +11,8 @@
 OBJECT_DECLARE_SIMPLE_TYPE(SsdlabPort, SSDLAB_PORT)
 
 // Blocks until the frame is written. Does nothing if `port` is NULL.
-void ssdlab_port_send(SsdlabPort *port, enum port_kind kind, const void *payload, uint32_t bytes);
+void ssdlab_port_send(SsdlabPort *port, unsigned drive, enum port_kind kind, const void *payload,
+                      uint32_t bytes);
 
 // `listener` is called before each of the guest's frames is passed on, with a pointer to its kind.
 void ssdlab_port_listen(SsdlabPort *port, Notifier *listener);

@@ -23,12 +23,14 @@ enum {
     PORT_FIRST_PAGE = 0xd0,
     PORT_PAGE_COUNT = 16,
     PORT_PAGE_BYTES = 4096,
+
+    PORT_MOST_DRIVES = 16,
 };
 
 // A frame is a header and its payload. Numbers are little-endian.
 enum port_kind {
     // From the guest.
-    PORT_BOOT,      // init runs
+    PORT_BOOT,      // init runs: the kernel's release
     PORT_HEARTBEAT, // so does the kernel
     PORT_FAILURE,   // init cannot go on: the reason
     PORT_START,     // the command is about to start
@@ -40,21 +42,34 @@ enum port_kind {
     PORT_POWER_CUT, // the guest asks for one
     PORT_GUEST_KINDS,
 
-    // From the drive. The guest cannot send these.
+    // From a drive, whose number is in the header. The guest cannot send these.
     PORT_PREPARING = PORT_GUEST_KINDS, // prefill, age or image: two u64, bytes done and in all
     PORT_READY,                        // the drive is running
     PORT_PAGES,    // before PORT_READY, PORT_START, PORT_EXIT and QEMU's exit: the log pages
     PORT_COUNTERS, // before some heartbeats: the first of those pages alone
 };
 
+// A header has the drive in its highest four bits, then four of the kind, then the payload's
+// length.
 static inline uint32_t port_header(enum port_kind kind, uint32_t payload_bytes)
 {
     return (uint32_t)kind << 24 | payload_bytes;
 }
 
+static inline uint32_t port_header_of_drive(unsigned drive, enum port_kind kind,
+                                            uint32_t payload_bytes)
+{
+    return (uint32_t)drive << 28 | port_header(kind, payload_bytes);
+}
+
+static inline unsigned port_header_drive(uint32_t header)
+{
+    return header >> 28;
+}
+
 static inline unsigned port_header_kind(uint32_t header)
 {
-    return header >> 24;
+    return header >> 24 & 0xf;
 }
 
 static inline uint32_t port_header_bytes(uint32_t header)

@@ -278,6 +278,13 @@ static void zones_compare(struct model *model)
     }
 }
 
+static void drive_finish(struct model *model)
+{
+    for (struct ftl_completion completion; ftl_advance(model->ftl, FTL_PENDING, &completion);)
+        continue;
+    drive_close(model->ftl);
+}
+
 // The drive is saved and loaded again on the way. Returns how often each status came.
 static struct model run(const char *text, uint64_t seed)
 {
@@ -296,8 +303,7 @@ static struct model run(const char *text, uint64_t seed)
         step(&model);
         zones_compare(&model);
         if (i % 1500 == 0) {
-            completions_await(model.ftl);
-            drive_close(model.ftl);
+            drive_finish(&model);
             model.ftl = drive_open("state=%s", path);
             model_power_on(&model);
             zones_compare(&model);
@@ -307,10 +313,11 @@ static struct model run(const char *text, uint64_t seed)
         zone_read(&model, i);
     if (model.zoning.conventional_bytes)
         range_read(&model, 0, model.zoning.conventional_bytes, FTL_OK);
-    assert_int_equal(stats_of(model.ftl)->counters.gc_victims > 0,
-                     model.zoning.conventional_bytes > 0);
-    completions_await(model.ftl);
-    drive_close(model.ftl);
+    // GC serves the conventional part alone, unless the drive has worn out before it had to.
+    if (!ftl_health(model.ftl).read_only)
+        assert_int_equal(stats_of(model.ftl)->counters.gc_victims > 0,
+                         model.zoning.conventional_bytes > 0);
+    drive_finish(&model);
     free(model.stamps);
     assert_int_equal(unlink(path) | rmdir(folder), 0);
     return model;

@@ -142,7 +142,8 @@ static bool run_pass(struct run *run, bool is_second, struct problem *problem)
     enum trace_status status;
     for (uint64_t count = 1; (status = trace_next(run->trace, &request, problem)) == TRACE_REQUEST;
          count++) {
-        if (!(is_second ? take_second : take_first)(run, &request, problem))
+        if (request.command <= TRACE_APPEND &&
+            !(is_second ? take_second : take_first)(run, &request, problem))
             break;
         if (count % PROGRESS_REQUESTS == 0)
             progress_show(&progress, is_second ? (double)count / total : 0,

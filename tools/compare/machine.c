@@ -23,9 +23,14 @@ static void describe_application(struct words *words, const struct arguments *ar
                                  const struct vm_request *request)
 {
     // What the guest is told of the drive, or finds on it.
-    static const char *const seen[] = {"size",       "lba-size",  "map-unit",
-                                       "namespaces", "io-queues", "power-loss-protection",
-                                       "state",      "data"};
+    static const char *const seen[] = {"size",          "lba-size",
+                                       "map-unit",      "namespaces",
+                                       "io-queues",     "power-loss-protection",
+                                       "state",         "data",
+                                       "fdp",           "fdp-handles",
+                                       "zoned",         "zone-size",
+                                       "zone-capacity", "zones-open",
+                                       "zones-active",  "conventional-size"};
     for (size_t i = 0; i < COUNT_OF(seen); i++)
         words_add(
             words, "%s",
@@ -65,6 +70,9 @@ static bool describe_replay(struct machine *machine, const struct arguments *arg
     if (request->reboots > 0 || request->image_path || request->settings.power_cut_interval)
         return problem_set(problem, "a recording has no power cuts and no image, so --record-once "
                                     "goes without --reboots, --power-cut-interval and --image");
+    if (request->drives > 1)
+        return problem_set(problem,
+                           "a recording is of one drive, so --record-once goes without --drives");
     describe_application(&machine->application, arguments, request);
     describe_drive(&machine->replay_options, arguments, request);
     return true;
@@ -80,7 +88,7 @@ bool machine_inspect(struct machine *machine, const struct arguments *arguments,
     struct vm_files files;
     bool ok = request_read(&request, arguments, problem) &&
               (!may_replay || describe_replay(machine, arguments, &request, problem)) &&
-              host_find_files(&files, &request.packages, problem);
+              host_find_files(&files, &request, problem);
     if (ok) {
         machine->on_real_clock = !request.virtual_clock;
         list_parts(&files, &machine->parts);

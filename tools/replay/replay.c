@@ -48,8 +48,14 @@ static void add_warnings(const struct target *target, const struct sender_totals
         result_warn(account, "trims_not_sent", "the device takes no trims: left out %" PRIu64 ".",
                     totals->unsupported_trims);
     if (totals->had_streams)
-        result_warn(account, "streams_not_sent",
-                    "the trace has streams, which Linux's block layer does not pass on.");
+        result_warn(
+            account, "streams_not_sent",
+            "the trace has streams or handles that this device is not offered. Linux passes on "
+            "only FDP's handles, from 6.16 on, and not for a partition.");
+    if (totals->unsupported_commands)
+        result_warn(account, "commands_not_sent",
+                    "Linux cannot send %" PRIu64 " of the commands to handles and zones.",
+                    totals->unsupported_commands);
 }
 
 static struct json_object *describe(const struct target *target, const struct playback *playback,
@@ -64,6 +70,7 @@ static struct json_object *describe(const struct target *target, const struct pl
     json_add_count(run, "depth", depth);
     playback_describe(playback, run, account);
     trace_add_counts(account, totals->requests, totals->bytes);
+    json_add_count(account, "commands", totals->commands);
     json_add_count(account, "elapsed_ns", totals->elapsed_ns);
     json_add_ratio(account, "iops",
                    1e9 * (double)(totals->requests[TRACE_READ] + totals->requests[TRACE_WRITE]),
@@ -109,7 +116,10 @@ static bool replay(const struct arguments *arguments, struct playback *playback,
         target_open(&target, arguments->operands[0], arguments_has(arguments, "force"), problem) &&
         playback_survey(playback, arguments->operands[1], arguments,
                         max_u64(FIT_PAGE_BYTES, target.block_bytes), false, problem) &&
-        playback_check_room(playback, target.bytes, problem);
+        playback_check_room(playback, target.bytes, problem) &&
+        (!playback->summary->has_zones || target.zone_bytes > 0 ||
+         problem_set(problem, "%s was recorded on a zoned drive, and %s is not one",
+                     playback->summary->name, target.path));
     if (depth == 0)
         depth = playback->is_paced ? PACED_DEPTH : FULL_SPEED_DEPTH;
     struct sender_options sending = {(uint32_t)depth, arguments_has(arguments, "zeros")};

@@ -58,7 +58,8 @@ static void fail_request(struct sender *sender, const struct trace_request *requ
     static const char *const kinds[] = {"read", "write", "trim", "flush"};
     if (!sender->failed)
         problem_set(sender->problem, "%s:%" PRIu64 ": the %s failed on %s: %s",
-                    sender->playback->summary->name, request->line, kinds[request->kind],
+                    sender->playback->summary->name, request->line,
+                    request->command ? trace_command_name(request->command) : kinds[request->kind],
                     sender->target->path, cause);
     sender->failed = true;
 }
@@ -135,6 +136,15 @@ static void send_trim(struct sender *sender, const struct trace_request *request
         count_done(sender, request);
 }
 
+static void send_command(struct sender *sender, const struct trace_request *request)
+{
+    int error = target_manage(sender->target, request);
+    if (error && error != EOPNOTSUPP)
+        fail_request(sender, request, strerror(error));
+    sender->totals->unsupported_commands += error == EOPNOTSUPP;
+    sender->totals->commands += error == 0;
+}
+
 static void prepare(struct sender *sender, struct io_uring_sqe *entry,
                     const struct trace_request *request)
 {
@@ -154,6 +164,9 @@ static void prepare(struct sender *sender, struct io_uring_sqe *entry,
     else
         io_uring_prep_writev2(entry, descriptor, sender->pieces, count, request->offset_bytes,
                               request->force_unit_access ? RWF_DSYNC : 0);
+    // Linux 6.16 takes a write's stream from the first byte of this field.
+    if (!is_read && request->stream <= sender->target->write_streams)
+        entry->splice_fd_in = (int32_t)htole32(request->stream);
 }
 
 // Each is submitted alone: the kernel would merge neighbours within a batch.
@@ -198,9 +211,11 @@ static void send_request(struct sender *sender, struct trace_request *request)
         return;
     if (sender->playback->is_paced)
         latency_record(&sender->totals->delays, elapsed_ns(sender) - request->arrival_ns);
-    sender->totals->had_streams |= request->stream != 0;
+    sender->totals->had_streams |= request->stream > sender->target->write_streams;
     resize_to_blocks(sender, request);
-    (request->kind == TRACE_TRIM ? send_trim : send_queued)(sender, request);
+    (request->command > TRACE_APPEND ? send_command
+     : request->kind == TRACE_TRIM   ? send_trim
+                                     : send_queued)(sender, request);
 }
 
 static void send_all(struct sender *sender)

@@ -19,6 +19,7 @@ struct sender_options {
 struct sender_totals {
     uint64_t requests[TRACE_KINDS];
     uint64_t bytes[TRACE_KINDS];
+    uint64_t commands, unsupported_commands; // to handles and zones
     struct latency_histogram latencies[TRACE_WRITE + 1];
     struct latency_histogram delays; // from a request's time in the trace until it was sent
     uint64_t elapsed_ns;

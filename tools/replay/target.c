@@ -5,7 +5,10 @@
 #include <fcntl.h>
 #include <glob.h>
 #include <limits.h>
+#include <linux/blkzoned.h>
 #include <linux/fs.h>
+#include <linux/nvme_ioctl.h>
+#include <nvme/types.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -108,6 +111,14 @@ static bool measure(struct target *target, const struct stat *status, struct pro
         return problem_set(problem, "cannot find the size of %s: %s", target->path,
                            strerror(errno));
     target->block_bytes = (uint32_t)block_bytes;
+    char text[32];
+    uint32_t zone_sectors = 0;
+    if (target->is_device && ioctl(target->descriptor, BLKGETZONESZ, &zone_sectors) == 0)
+        target->zone_bytes = (uint64_t)zone_sectors * TRACE_SECTOR_BYTES;
+    if (target->is_device)
+        target->write_streams = (uint32_t)strtoul(
+            read_device_attribute(status->st_rdev, "queue/max_write_streams", text, sizeof text),
+            NULL, 10);
     target->is_partition = target->is_device && disk_of(status->st_rdev) != status->st_rdev;
     return true;
 }
@@ -156,4 +167,33 @@ int target_trim(const struct target *target, uint64_t offset_bytes, uint64_t len
             : fallocate(target->descriptor, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE,
                         (off_t)offset_bytes, (off_t)length_bytes);
     return status == 0 ? 0 : errno;
+}
+
+static int handle_update(const struct target *target, uint32_t stream)
+{
+    uint32_t identifier = htole32(stream - 1);
+    struct nvme_passthru_cmd command = {.opcode = nvme_cmd_io_mgmt_send,
+                                        .nsid = (uint32_t)ioctl(target->descriptor, NVME_IOCTL_ID),
+                                        .addr = (uintptr_t)&identifier,
+                                        .data_len = sizeof identifier,
+                                        .cdw10 = NVME_IO_MGMT_SEND_RUH_UPDATE};
+    int status = ioctl(target->descriptor, NVME_IOCTL_IO_CMD, &command);
+    return status < 0 ? errno : status > 0 ? EIO : 0;
+}
+
+// Linux has no call that takes a zone offline, or gives it an extension.
+int target_manage(const struct target *target, const struct trace_request *request)
+{
+    static const unsigned long calls[TRACE_COMMANDS] = {[TRACE_ZONE_OPEN] = BLKOPENZONE,
+                                                        [TRACE_ZONE_CLOSE] = BLKCLOSEZONE,
+                                                        [TRACE_ZONE_FINISH] = BLKFINISHZONE,
+                                                        [TRACE_ZONE_RESET] = BLKRESETZONE};
+    struct blk_zone_range range = {request->offset_bytes / TRACE_SECTOR_BYTES,
+                                   target->zone_bytes / TRACE_SECTOR_BYTES};
+    if (request->command == TRACE_HANDLE_UPDATE)
+        return request->stream - 1 < target->write_streams ? handle_update(target, request->stream)
+                                                           : EOPNOTSUPP;
+    if (!calls[request->command])
+        return EOPNOTSUPP;
+    return ioctl(target->descriptor, calls[request->command], &range) == 0 ? 0 : errno;
 }

@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 #include "common/problem.h"
+#include "tools/trace/trace.h"
 
 struct target {
     const char *path;
@@ -12,7 +13,9 @@ struct target {
     bool is_device; // if not, it is a plain file
     bool is_partition;
     uint64_t bytes;
-    uint32_t block_bytes; // requests must be whole logical blocks
+    uint32_t block_bytes;   // requests must be whole logical blocks
+    uint32_t write_streams; // that Linux offers for it, which are its handles of FDP
+    uint64_t zone_bytes;    // 0 unless it is zoned
 };
 
 // Refuses whatever is in use, and without `force` whatever is not an ssdlab drive. A device stays
@@ -23,3 +26,6 @@ void target_close(struct target *target);
 
 // Returns 0 once it is done, or an errno.
 int target_trim(const struct target *target, uint64_t offset_bytes, uint64_t length_bytes);
+
+// The same for a recording's command to a handle or a zone.
+int target_manage(const struct target *target, const struct trace_request *request);

@@ -72,10 +72,12 @@ void steady_add_round(struct steady *steady, struct json_object *result)
     steady->has_aged_data =
         (age.bytes > 0 || age.drives > 0) &&
         json_get_number(result, "erase_count_least") <= steady->first_most_erases;
+    double wa = json_get_number(result, steady->is_of_stack ? "stack_wa" : "wa");
     steady->rounds[steady->count++] = (struct steady_round){
         .written_bytes = json_get_number(result, "host_bytes_written"),
-        .wa = json_get_number(result, "wa"),
-        .margin = margin_of(result),
+        .wa = wa,
+        .margin =
+            margin_of(result) * (steady->is_of_stack ? wa / json_get_number(result, "wa") : 1),
         .gc_ran = json_get_number(result, "blocks_erased") > 0,
     };
 }
@@ -213,6 +215,8 @@ void steady_describe(const struct steady *steady, size_t most_rounds, const char
     bool has_settled = !isnan(margin);
     struct json_object *member = json_add_object(result, "steady");
     json_object_object_add(member, "settled", json_object_new_boolean(has_settled));
+    if (steady->is_of_stack)
+        json_add_text(member, "of", "stack_wa");
     // An interval says nothing of a WA that is still moving.
     json_add_real(member, "wa_low", last->wa - margin);
     json_add_real(member, "wa_high", last->wa + margin);

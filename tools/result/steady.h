@@ -26,6 +26,7 @@ struct steady {
     size_t count;
     double user_bytes;    // the drive's capacity
     bool has_whole_loops; // the caller sets this if each round is so many loops of one trace
+    bool is_of_stack; // and this to judge `stack_wa`, which each result must have, in place of `wa`
     double first_most_erases;
     bool has_aged_data; // the drive was aged, and some block may not have been erased since the
                         // first round

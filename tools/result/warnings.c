@@ -97,7 +97,8 @@ static void check_ageing(struct json_object *result, const struct snapshot *chan
 static void check_steady_state(struct json_object *result, const struct snapshot *change)
 {
     const struct drive_counters *counters = &change->stats.counters;
-    if (counters->host_bytes_written == 0)
+    // Zones have no GC to wait for.
+    if (counters->host_bytes_written == 0 || (change->settings.zoned && !gc_ran(counters)))
         return;
     if (!gc_ran(counters)) {
         warn_of_no_gc(result, change);
@@ -238,10 +239,23 @@ static void check_scale(struct json_object *result, const struct snapshot *chang
                     "--scale=1.");
 }
 
+static void check_handles(struct json_object *result, const struct snapshot *change)
+{
+    uint64_t placed_units = 0;
+    for (size_t i = 0; i < change->stats.stream_count; i++)
+        if (strncmp(change->stats.streams[i].name, "handle-", strlen("handle-")) == 0)
+            placed_units += change->stats.streams[i].host_units;
+    if (change->settings.fdp && change->stats.counters.host_units_written > 0 && placed_units == 0)
+        result_warn(result, "fdp_unused",
+                    "no write named a handle, so this is the WA of a drive without FDP. fio needs "
+                    "fdp=1; of the file systems, F2FS in --guest=trixie names handles.");
+}
+
 void warnings_add(struct json_object *result, const struct snapshot *change)
 {
     check_steady_state(result, change);
     check_policies(result, &change->stats.counters);
+    check_handles(result, change);
     check_reads(result, change);
     check_lateness(result, change);
     check_scale(result, change);

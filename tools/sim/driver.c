@@ -5,6 +5,7 @@
 #include "common/inlining.h"
 #include "tools/result/figure.h"
 #include "tools/sim/lanes.h"
+#include "tools/sim/zone_host.h"
 
 enum {
     PREFETCH_DISTANCE = FTL_PREFETCH_DISTANCE,
@@ -120,6 +121,14 @@ static struct ftl_result submit(struct ftl *ftl, const struct request *request, 
         [REQUEST_WRITE] = FTL_WRITE,
         [REQUEST_TRIM] = FTL_TRIM,
         [REQUEST_FLUSH] = FTL_FLUSH,
+        [REQUEST_APPEND] = FTL_WRITE,
+        [REQUEST_HANDLE_UPDATE] = FTL_HANDLE_UPDATE,
+        [REQUEST_ZONE_OPEN] = FTL_ZONE_OPEN,
+        [REQUEST_ZONE_CLOSE] = FTL_ZONE_CLOSE,
+        [REQUEST_ZONE_FINISH] = FTL_ZONE_FINISH,
+        [REQUEST_ZONE_RESET] = FTL_ZONE_RESET,
+        [REQUEST_ZONE_OFFLINE] = FTL_ZONE_OFFLINE,
+        [REQUEST_ZONE_DESCRIBE] = FTL_ZONE_DESCRIBE,
     };
     struct ftl_request command = {
         .offset_bytes = request->offset_bytes,
@@ -128,19 +137,24 @@ static struct ftl_result submit(struct ftl *ftl, const struct request *request, 
         .stream = request->stream,
         .force_unit_access = request->force_unit_access,
         .kind = kinds[request->kind],
+        .is_append = request->kind == REQUEST_APPEND,
         .tag = lane,
     };
     return ftl_submit(ftl, &command);
 }
 
 // A failed read, or a write lost to a power cut, is counted by the drive and not sent again.
-static void handle_status(struct driver *driver, enum ftl_status status, uint64_t now_ns)
+static void handle_status(struct driver *driver, const struct request *request,
+                          enum ftl_status status, uint64_t now_ns)
 {
     if (status == FTL_POWER_LOST) {
         ftl_power_cycle(driver->ftl, now_ns);
-    } else if (status == FTL_READ_ONLY) {
+    } else if (status == FTL_READ_ONLY || status == FTL_ZONE_IS_READ_ONLY) {
         stop(driver, RUN_READ_ONLY);
-    } else if (status != FTL_UNCORRECTABLE) {
+    } else if (status >= FTL_ZONE_BOUNDARY) {
+        zone_host_explain(status, request, driver->problem);
+        fail(driver);
+    } else if (status != FTL_UNCORRECTABLE && status != FTL_SPOILED) {
         problem_set(driver->problem, "there is no room for the drive's data: use --data=none");
         fail(driver);
     }
@@ -171,16 +185,14 @@ static NOT_INLINE void end_round(struct driver *driver, uint64_t now_ns)
     driver->milestone_bytes = add_saturating(driver->outcome.bytes, next_bytes);
 }
 
-// Sends a lane's next request. Its slot is free again at once, or when the request completes.
-static void send_request(struct driver *driver, size_t index, uint64_t now_ns)
+// The lane's slot is free again at once, or when the request completes.
+static ALWAYS_INLINE void send_request(struct driver *driver, size_t index,
+                                       const struct request *request, uint64_t now_ns)
 {
     struct lane_state *lane = &driver->lanes.states[index];
     struct run_outcome *outcome = &driver->outcome;
     if (outcome->bytes >= driver->milestone_bytes)
         start_measuring(driver, now_ns);
-    const struct request *request = lane->next++;
-    if (lane->end - request > PREFETCH_DISTANCE)
-        ftl_prefetch(driver->ftl, request[PREFETCH_DISTANCE].offset_bytes);
 
     struct ftl_result result = submit(driver->ftl, request, index, now_ns);
     bool is_pending = result.completion_ns == FTL_PENDING;
@@ -193,9 +205,47 @@ static void send_request(struct driver *driver, size_t index, uint64_t now_ns)
     if (outcome->bytes >= driver->milestone_bytes && outcome->warmed_up)
         end_round(driver, now_ns);
     if (result.status != FTL_OK)
-        handle_status(driver, result.status, now_ns);
+        handle_status(driver, request, result.status, now_ns);
     if (driver->plan.until_worn_out && ftl_health(driver->ftl).worn_out)
         stop(driver, RUN_WORN_OUT);
+}
+
+static NOT_INLINE void send_next_to_zones(struct driver *driver, size_t index, uint64_t now_ns)
+{
+    struct lane_state *lane = &driver->lanes.states[index];
+    struct request request;
+    enum zone_step step =
+        zone_host_adjust(driver->ftl, &driver->source->lanes[index].zones, lane->next, &request);
+    if (step == ZONE_STEP_BLOCKED) {
+        problem_set(driver->problem,
+                    "a job can write to none of its zones, because other jobs hold all that may "
+                    "be open: give job_max_open_zones, or raise zones-open and zones-active");
+        fail(driver);
+    } else if (step == ZONE_STEP_END) {
+        lanes_end(&driver->lanes, index, now_ns);
+    } else {
+        // A request that is kept waits for those in flight: for the earlier writes, or for the
+        // reset.
+        lane->next->waits_for_earlier = step == ZONE_STEP_PREPARE;
+        lane->next += step != ZONE_STEP_PREPARE;
+        if (step == ZONE_STEP_SKIP || (step == ZONE_STEP_PREPARE && lane->in_flight > 0))
+            slots_add(&driver->lanes.slots, now_ns, index);
+        else
+            send_request(driver, index, &request, now_ns);
+    }
+}
+
+static void send_next(struct driver *driver, size_t index, uint64_t now_ns)
+{
+    struct lane_state *lane = &driver->lanes.states[index];
+    if (driver->source->lanes[index].zones.end > 0) {
+        send_next_to_zones(driver, index, now_ns);
+        return;
+    }
+    const struct request *request = lane->next++;
+    if (lane->end - request > PREFETCH_DISTANCE)
+        ftl_prefetch(driver->ftl, request[PREFETCH_DISTANCE].offset_bytes);
+    send_request(driver, index, request, now_ns);
 }
 
 // Lets the drive run until a request completes. False if none does by `until_ns`.
@@ -235,7 +285,7 @@ static void use_slot(struct driver *driver, struct slot slot)
     else if (due_ns > slot.free_ns)
         slots_add(&lanes->slots, min_u64(due_ns, lane->deadline_ns), slot.lane);
     else if (!lane->has_rules || lanes_admit(lanes, slot.lane, slot.free_ns))
-        send_request(driver, slot.lane, slot.free_ns);
+        send_next(driver, slot.lane, slot.free_ns);
 }
 
 // A completion may free a slot sooner than any that is free already, so completions come first.

@@ -190,9 +190,36 @@ static bool parse_verify_pattern(struct fio_options *options, const char *value,
 static bool parse_zonemode(struct fio_options *options, const char *value, struct problem *problem)
 {
     options->is_strided = fio_list_has("strided", value);
-    if (fio_list_has("zbd", value))
-        return problem_set(problem, "zbd is for a zoned drive, and this one is not");
-    return fio_list_has("none strided", value) || refuse_value(value, "none strided", problem);
+    options->is_zbd = fio_list_has("zbd", value);
+    return fio_list_has("none strided zbd", value) ||
+           refuse_value(value, "none strided zbd", problem);
+}
+
+static bool parse_dataplacement(struct fio_options *options, const char *value,
+                                struct problem *problem)
+{
+    options->fdp = fio_list_has("fdp", value);
+    options->has_streams = fio_list_has("streams", value);
+    return fio_list_has("none fdp streams", value) ||
+           refuse_value(value, "none fdp streams", problem);
+}
+
+// "0,2-4"
+static bool parse_plids(struct fio_options *options, const char *value, struct problem *problem)
+{
+    options->plid_count = 0;
+    for (char *end = (char *)value; *value; value = end + (*end == ',')) {
+        unsigned long first = strtoul(value, &end, 10), last = first;
+        if (end > value && *end == '-')
+            last = strtoul(end + 1, &end, 10);
+        if (end == value || (*end && *end != ',') || last < first || last > UINT16_MAX - 1 ||
+            last - first >= JOB_MOST_STREAMS - options->plid_count)
+            return problem_set(problem, "it takes up to %d numbers, such as 0,2-4",
+                               JOB_MOST_STREAMS);
+        while (first <= last)
+            options->plids[options->plid_count++] = (uint16_t)first++;
+    }
+    return true;
 }
 
 static bool parse_file_service(struct fio_options *options, const char *value,
@@ -271,6 +298,15 @@ static const struct fio_option table[] = {
     {"zonesize", NUMBER(zonesize, 0, LARGEST_BYTES)},
     {"zonerange", NUMBER(zonerange, 0, LARGEST_BYTES)},
     {"zoneskip", NUMBER(zoneskip, 0, LARGEST_BYTES)},
+    {"zonecapacity", NUMBER(zonecapacity, 0, LARGEST_BYTES)},
+    {"max_open_zones", NUMBER(max_open_zones, 0, 4096)},
+    {"job_max_open_zones", NUMBER(job_max_open_zones, 0, 4096)},
+    {"read_beyond_wp", FIELD(SWITCH, read_beyond_wp)},
+    // These four came with fio 3.34 to 3.38.
+    {"fdp", FIELD(SWITCH, fdp)},
+    {"dataplacement data_placement", CUSTOM(parse_dataplacement)},
+    {"plids fdp_pli", CUSTOM(parse_plids)},
+    {"plid_select fdp_pli_select", EITHER(draws_plids, "roundrobin", "random")},
 
     {"name", FIELD(TEXT, name)},
     {"filename", FIELD(TEXT, filename)},

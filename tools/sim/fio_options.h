@@ -35,8 +35,15 @@ struct fio_options {
     bool randrepeat;
     uint64_t randseed;
     bool has_randseed;
-    bool is_strided; // zonemode, unless that is none
+    bool is_strided, is_zbd; // zonemode, unless that is none
     uint64_t zonesize, zonerange, zoneskip;
+    uint64_t zonecapacity, max_open_zones, job_max_open_zones;
+    bool read_beyond_wp;
+
+    bool fdp, has_streams; // fdp, and dataplacement
+    uint16_t plids[JOB_MOST_STREAMS];
+    size_t plid_count;
+    bool draws_plids; // plid_select
 
     char name[FIO_TEXT_BYTES];
     char filename[FIO_TEXT_BYTES], filename_format[FIO_TEXT_BYTES], directory[FIO_TEXT_BYTES];

@@ -6,11 +6,13 @@
 #include <strings.h>
 
 #include "common/check.h"
+#include "common/zoning.h"
 #include "ftl/ftl.h"
 #include "tools/result/result.h"
 #include "tools/sim/fio_file.h"
 #include "tools/sim/fio_files.h"
 #include "tools/sim/fio_job.h"
+#include "tools/sim/fio_placement.h"
 #include "tools/sim/job.h"
 
 struct section {
@@ -69,7 +71,10 @@ static bool take_entry(void *context, const struct config_entry *entry, struct p
     if (!file->current)
         return problem_set(problem, "'%.60s' comes before the first [job] or [global]",
                            entry->name);
-    return fio_options_set(file->current, entry->name, entry->value, problem);
+    char bytes[32];
+    return fio_options_set(file->current, entry->name,
+                           fio_placement_expand(entry->name, entry->value, file->settings, bytes),
+                           problem);
 }
 
 static bool blame_section(const struct fio_source *file, const struct section *section,
@@ -97,8 +102,10 @@ static bool is_meant_for_a_device(const struct fio_source *file)
 
 static bool place_files(struct fio_source *file, struct problem *problem)
 {
-    file->files.drive_bytes = file->settings->user_bytes;
-    file->files.nameless_share_drive = is_meant_for_a_device(file);
+    struct zoning zoning = zoning_of(file->settings);
+    file->files.drive_bytes =
+        zoning.count ? zoning.count * zoning.zone_bytes : file->settings->user_bytes;
+    file->files.nameless_share_drive = zoning.count || is_meant_for_a_device(file);
     uint32_t lanes = 0;
     for (size_t i = 0; i < file->section_count; i++) {
         struct section *section = file->sections[i];
@@ -206,9 +213,10 @@ static bool add_section(struct fio_source *file, size_t index, struct problem *p
         struct job_spec spec;
         size_t count = 0;
         struct job_file *files = fio_files_of(&file->files, options, clone, &count, problem);
-        ok = files &&
+        ok = files && fio_placement_fit_files(options, file->settings, files, count, problem) &&
              fio_job_describe(options, files, count, file->settings, is_endless(file, index), &spec,
                               problem) &&
+             fio_placement_describe(options, file->settings, &spec, problem) &&
              add_job(file, index, &spec, problem);
         free(files);
     }
@@ -337,7 +345,7 @@ static void add_warnings(const struct fio_source *file, struct json_object *resu
         const struct fio_options *options = &file->origins[i]->options;
         buffered = options->direct || options->is_passthrough ? buffered : options->name;
         shallow = options->iodepth == file->lanes[i].depth ? shallow : options->name;
-        repeated = job_has_repeated(file->jobs[i]) ? options->name : repeated;
+        repeated = job_has_repeated(file->jobs[i]) && !options->is_zbd ? options->name : repeated;
         batched = has_batches(options, file->lanes[i].depth) ? options->name : batched;
         if (file->lanes[i].depth > 1 && options->writes && (options->fsync || options->fdatasync))
             flushing = options->name;

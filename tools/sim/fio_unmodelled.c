@@ -52,9 +52,9 @@ static const struct {
      "replay_time_scale replay_skip merge_blktrace_file merge_blktrace_scalars "
      "merge_blktrace_iters",
      "it replays a log. Give that to --trace"},
-    {"zonecapacity read_beyond_wp max_open_zones job_max_open_zones ignore_zone_limits "
-     "zone_reset_threshold zone_reset_frequency",
-     "it is for a zoned drive, and this one is not"},
+    {"ignore_zone_limits zone_reset_threshold zone_reset_frequency",
+     "sim keeps to the drive's limits, and resets a zone only when it is full"},
+    {"dp_scheme", "give each range of the scheme a job of its own, with plids"},
     {"opendir file_append unlink_each_loop create_only sync_file_range",
      "what it sends depends on a file system, and sim has none"},
     {"exec_prerun exec_postrun", "sim runs no programs"},

@@ -58,7 +58,7 @@ static bool is_plain(const struct job_spec *spec)
     for (size_t i = 0; i < JOB_DIRECTIONS; i++)
         extras |= pace->bytes_per_second[i];
     return spec->lane.is_endless && !extras && !spec->has_verify && !spec->trims_first &&
-           !spec->forces_unit_access && job_places_are_independent(spec);
+           !spec->forces_unit_access && !spec->stream_count && job_places_are_independent(spec);
 }
 
 struct job *job_create(const struct job_spec *spec, struct problem *problem)
@@ -215,6 +215,11 @@ static bool place_request(struct job *job, struct request *request)
             job->limited_bytes += request->length_bytes;
         if (request->kind != REQUEST_WRITE)
             return true;
+        if (spec->stream_count)
+            request->stream =
+                spec->streams[(spec->draws_streams ? random_mix(job->places.seed + job->writes)
+                                                   : job->writes) %
+                              spec->stream_count];
         job->writes++;
         request->force_unit_access = spec->forces_unit_access;
         if (spec->verifies)

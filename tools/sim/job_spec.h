@@ -9,6 +9,7 @@
 enum {
     JOB_DIRECTIONS = REQUEST_TRIM + 1,
     JOB_MOST_SPLITS = 64,
+    JOB_MOST_STREAMS = 32,
     JOB_MOST_REQUEST_BYTES = 1 << 30,
 };
 
@@ -76,6 +77,10 @@ struct job_spec {
     struct lane lane;
     uint64_t seed;
     uint16_t stream;
+    // If there are any, each write takes one of these in place of that: in turn, or at random.
+    uint16_t streams[JOB_MOST_STREAMS];
+    size_t stream_count;
+    bool draws_streams;
 
     const struct job_file *files;
     size_t file_count;

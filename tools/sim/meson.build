@@ -5,6 +5,7 @@ tool_sources += files(
   'fio_files.c',
   'fio_job.c',
   'fio_options.c',
+  'fio_placement.c',
   'fio_source.c',
   'fio_unmodelled.c',
   'fio_value.c',
@@ -21,5 +22,6 @@ tool_sources += files(
   'trace_source.c',
   'unverified.c',
   'workload.c',
+  'zone_host.c',
 )
 tool_commands += 'sim'

@@ -16,7 +16,16 @@ enum request_kind {
     REQUEST_READ,
     REQUEST_WRITE,
     REQUEST_TRIM,
-    REQUEST_FLUSH
+    REQUEST_FLUSH,
+    // Only a recording has these. They are in the order of `enum trace_command`.
+    REQUEST_APPEND,
+    REQUEST_HANDLE_UPDATE,
+    REQUEST_ZONE_OPEN,
+    REQUEST_ZONE_CLOSE,
+    REQUEST_ZONE_FINISH,
+    REQUEST_ZONE_RESET,
+    REQUEST_ZONE_OFFLINE,
+    REQUEST_ZONE_DESCRIBE,
 };
 
 struct request {
@@ -49,6 +58,16 @@ struct speed_criterion {
     double limit;
 };
 
+// fio's zonemode=zbd. Such a lane's offsets count only the bytes that zones can hold, and
+// tools/sim/zone_host.h turns each request into what the zones allow at the moment that it is sent.
+struct zone_rules {
+    uint32_t first, end;       // its zones; both 0 for a lane without these rules
+    uint32_t most_active;      // on the drive
+    uint32_t most_active_here; // among its own zones
+    bool is_random;
+    bool reads_unwritten;
+};
+
 struct lane {
     uint32_t depth;      // requests in flight; 0 for no limit, so that earliest_ns sets the pace
     uint64_t runtime_ns; // it ends this long after it started; 0 for no limit
@@ -64,6 +83,8 @@ struct lane {
     // The lanes of `speed_group` end together, once the sum of their speeds meets the criterion.
     struct speed_criterion speed_criterion;
     struct lane_range speed_group;
+
+    struct zone_rules zones;
 };
 
 // The first member of a source's own struct.

@@ -4,10 +4,12 @@
 #include <stdlib.h>
 
 #include "common/check.h"
+#include "common/zoning.h"
 #include "ftl/ftl.h"
 #include "tools/result/result.h"
 #include "tools/sim/source.h"
 #include "tools/sim/trace_fit.h"
+#include "tools/sim/zone_host.h"
 #include "tools/trace/playback.h"
 
 // Of the over-provisioning asked for: rounding to whole blocks may move it so far unremarked.
@@ -77,6 +79,17 @@ static bool loop_if_endless(struct playback *playback, const struct arguments *a
     return true;
 }
 
+static bool check_drive(const struct playback *playback, const struct settings *settings,
+                        struct problem *problem)
+{
+    struct zoning zoning = zoning_of(settings);
+    if (playback->summary->has_zones && !settings->zoned)
+        return problem_set(problem,
+                           "%s was recorded on a zoned drive: give zoned=on, and its zone-size",
+                           playback->summary->name);
+    return playback_check_room(playback, zoning_address_bytes(&zoning), problem);
+}
+
 static void close_trace(struct source *source)
 {
     playback_close(&((struct trace_source *)source)->playback);
@@ -96,7 +109,7 @@ static struct source *open_trace(const struct arguments *arguments, struct setti
         !loop_if_endless(&trace->playback, arguments, problem) ||
         !arguments_count(arguments, "depth", 1, LANE_MOST_DEPTH, &depth, problem) ||
         !configure(trace, arguments, given, settings, problem) ||
-        !playback_check_room(&trace->playback, settings->user_bytes, problem)) {
+        !check_drive(&trace->playback, settings, problem)) {
         close_trace(&trace->source);
         return NULL;
     }
@@ -113,19 +126,26 @@ static ssize_t fill(struct source *source, size_t lane, struct request *requests
                                                [TRACE_FLUSH] = REQUEST_FLUSH};
     (void)lane;
     struct trace_source *trace = (struct trace_source *)source;
-    for (size_t count = 0; count < room; count++) {
+    for (size_t count = 0; count < room;) {
         struct trace_request next;
         enum trace_status status = playback_next(&trace->playback, &next, problem);
         if (status != TRACE_REQUEST)
             return status == TRACE_END ? (ssize_t)count : -1;
+        // A drive without FDP passes over the handles, so that one recording can show what they
+        // gain.
+        if (next.command == TRACE_HANDLE_UPDATE && (!trace->settings->fdp || next.stream == 0))
+            continue;
         requests[count] = (struct request){
             .offset_bytes = next.offset_bytes,
             .length_bytes = next.length_bytes,
             .earliest_ns = trace->origin_ns + next.arrival_ns,
             .stream = (uint16_t)next.stream,
-            .kind = kinds[next.kind],
+            .kind = next.command ? REQUEST_APPEND + next.command - TRACE_APPEND : kinds[next.kind],
             .force_unit_access = next.force_unit_access,
         };
+        if (trace->settings->zoned && !zone_host_check(trace->settings, &requests[count], problem))
+            return -1;
+        count++;
     }
     return (ssize_t)room;
 }

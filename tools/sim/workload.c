@@ -142,6 +142,11 @@ static struct source *open_workload(const struct arguments *arguments,
     if (!parse_rate(arguments_text(arguments, "rate"), &rate, problem) ||
         !parse_span(arguments, given, &span, problem) || !ftl_configure(given, settings, problem))
         return NULL;
+    if (settings->zoned) {
+        problem_set(problem, "a workload writes where zones do not allow it: give --jobs a fio "
+                             "file with zonemode=zbd");
+        return NULL;
+    }
     struct job *job = create_job(arguments, settings, span, problem);
     if (!job)
         return NULL;

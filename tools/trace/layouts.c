@@ -46,6 +46,19 @@ static void set_completion(struct trace_line *line, uint64_t completion_ns)
         line->request.latency_ns = completion_ns - line->request.arrival_ns;
 }
 
+static void read_command(struct fields *fields, struct trace_request *request)
+{
+    for (enum trace_command command = TRACE_APPEND; command < TRACE_COMMANDS; command++) {
+        if (field_is(fields, 2, trace_command_name(command))) {
+            request->command = (uint8_t)command;
+            request->kind = command == TRACE_APPEND ? TRACE_WRITE : TRACE_FLUSH;
+            return;
+        }
+    }
+    field_refuse(fields, 2,
+                 "read, write, write-fua, trim or flush, or a command to a zone or a handle");
+}
+
 static enum line_meaning read_ssdlab(struct fields *fields, struct layout_state *state,
                                      struct trace_line *line)
 {
@@ -61,7 +74,7 @@ static enum line_meaning read_ssdlab(struct fields *fields, struct layout_state 
     else if (field_is(fields, 2, "flush"))
         request->kind = TRACE_FLUSH;
     else if (!field_is(fields, 2, "read"))
-        field_refuse(fields, 2, "read, write, write-fua, trim or flush");
+        read_command(fields, request);
     read_byte_range(fields, 3, line);
     uint64_t stream = field_count(fields, 5, "a stream");
     if (stream > UINT16_MAX)

@@ -154,6 +154,10 @@ bool playback_survey(struct playback *playback, const char *path, const struct a
     if (!playback->trace || !read_through(playback, keeps_footprint || playback->fits, problem))
         return false;
     playback->summary = trace_summary(playback->trace);
+    if (playback->fits && playback->summary->has_zones)
+        return problem_set(problem,
+                           "--fit would move the writes of %s out of their zones: leave it out",
+                           playback->summary->name);
     make_room_to_keep(playback);
     return check_skipping(playback, problem) &&
            (playback->fits ? pack_pages(playback, problem) : line_up_volumes(playback, problem)) &&

@@ -204,8 +204,13 @@ static enum step take_request(struct trace *trace, enum line_meaning meaning,
                               struct trace_line *line, struct problem *problem)
 {
     struct trace_request *request = &line->request;
-    if (request->kind == TRACE_FLUSH)
-        request->offset_bytes = request->length_bytes = 0;
+    if (request->kind == TRACE_FLUSH) {
+        request->offset_bytes =
+            request->command >= TRACE_ZONE_OPEN
+                ? request->offset_bytes / TRACE_SECTOR_BYTES * TRACE_SECTOR_BYTES
+                : 0;
+        request->length_bytes = 0;
+    }
     // A request of no length may have any offset.
     bool is_empty =
         meaning == LINE_EMPTY || (request->length_bytes == 0 && request->kind != TRACE_FLUSH);
@@ -339,7 +344,8 @@ static enum trace_status deliver(struct trace *trace, struct trace_request *requ
     struct trace_volume *volume = &trace->volumes.chosen[request->volume];
     volume->requests++;
     volume->end_bytes = max_u64(volume->end_bytes, request->offset_bytes + request->length_bytes);
-    summary->requests[request->kind]++;
+    ++*(request->command > TRACE_APPEND ? &summary->commands : &summary->requests[request->kind]);
+    summary->has_zones |= request->command == TRACE_APPEND || request->command >= TRACE_ZONE_OPEN;
     summary->bytes[request->kind] +=
         min_u64(request->length_bytes, UINT64_MAX - summary->bytes[request->kind]);
     summary->duration_ns = request->arrival_ns;

@@ -32,6 +32,30 @@ enum trace_kind {
     TRACE_KINDS
 };
 
+// What only a recording has. All but an append move no data, and have the kind of a flush.
+enum trace_command {
+    TRACE_PLAIN,
+    TRACE_APPEND, // a write, whose offset is where it went
+    TRACE_HANDLE_UPDATE,
+    // These keep the offset of their zone.
+    TRACE_ZONE_OPEN,
+    TRACE_ZONE_CLOSE,
+    TRACE_ZONE_FINISH,
+    TRACE_ZONE_RESET,
+    TRACE_ZONE_OFFLINE,
+    TRACE_ZONE_DESCRIBE,
+    TRACE_COMMANDS
+};
+
+// As a recording spells it.
+static inline const char *trace_command_name(enum trace_command command)
+{
+    static const char *const names[TRACE_COMMANDS] = {
+        "",           "append",       "handle-update", "zone-open", "zone-close", "zone-finish",
+        "zone-reset", "zone-offline", "zone-describe"};
+    return names[command];
+}
+
 struct trace_request {
     uint64_t offset_bytes; // both whole sectors; the length is above zero, but both 0 for a flush
     uint64_t length_bytes;
@@ -41,6 +65,7 @@ struct trace_request {
     uint32_t stream; // 0 for none
     uint16_t volume; // from 0, in the order of their first requests
     uint8_t kind;    // enum trace_kind
+    uint8_t command; // enum trace_command
     bool force_unit_access;
 };
 
@@ -67,6 +92,8 @@ struct trace_summary {
     uint64_t lines;
     uint64_t requests[TRACE_KINDS];
     uint64_t bytes[TRACE_KINDS]; // they saturate
+    uint64_t commands;           // to handles and zones, which `requests` leaves out
+    bool has_zones;              // it has appends, or commands to zones
     uint64_t duration_ns;        // from the first arrival to the last
     bool is_recording;           // it is in our own format
     uint64_t origin_ns;          // in a recording, the drive's time at the first arrival
@@ -112,5 +139,5 @@ bool trace_blame_change(const struct trace *trace, struct problem *problem);
 static inline uint64_t trace_request_count(const struct trace_summary *summary)
 {
     return summary->requests[TRACE_READ] + summary->requests[TRACE_WRITE] +
-           summary->requests[TRACE_TRIM] + summary->requests[TRACE_FLUSH];
+           summary->requests[TRACE_TRIM] + summary->requests[TRACE_FLUSH] + summary->commands;
 }

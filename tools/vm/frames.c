@@ -19,6 +19,7 @@ enum {
 
 struct frame {
     unsigned kind; // enum port_kind, if the sender is sound
+    unsigned drive;
     const uint8_t *payload;
     size_t bytes;
 };
@@ -59,7 +60,7 @@ static void show_preparation(struct frames *frames, const struct frame *frame)
 static void show_counters(struct frames *frames, const struct frame *frame)
 {
     if (frames->request->interactive || frames->line_is_open || frame->bytes != PORT_PAGE_BYTES ||
-        !progress_is_due(&frames->progress))
+        frame->drive > 0 || !progress_is_due(&frames->progress))
         return;
     if (frames->phase == PHASE_BOOTING) {
         progress_show(&frames->progress, 0, "booting");
@@ -69,7 +70,8 @@ static void show_counters(struct frames *frames, const struct frame *frame)
     struct snapshot to;
     struct problem ignored;
     if (frames->phase != PHASE_RUNNING ||
-        !vendor_format_decode(PORT_FIRST_PAGE, frames->before.pages[0], &from, &ignored) ||
+        !vendor_format_decode(PORT_FIRST_PAGE, frames->drives[0].before.pages[0], &from,
+                              &ignored) ||
         !vendor_format_decode(PORT_FIRST_PAGE, frame->payload, &to, &ignored))
         return;
 #define CHANGE(name) (to.stats.counters.name - from.stats.counters.name)
@@ -109,8 +111,12 @@ static bool pass_output(struct frames *frames, const struct frame *frame, struct
     return problem_set(problem, "cannot write the command's output: %s", strerror(errno));
 }
 
-static bool take_boot(struct frames *frames, struct problem *problem)
+static bool take_boot(struct frames *frames, const struct frame *frame, struct problem *problem)
 {
+    snprintf(frames->kernel, sizeof frames->kernel, "%.*s", (int)frame->bytes, frame->payload);
+    for (char *each = frames->kernel; *each; each++)
+        if (*each < ' ' || *each > '~')
+            *each = '?';
     if (frames->phase >= PHASE_FETCHING || ++frames->boots > frames->request->reboots + 1)
         return problem_set(problem,
                            "the guest rebooted more often than --reboots=%" PRIu64 " allows",
@@ -119,12 +125,21 @@ static bool take_boot(struct frames *frames, struct problem *problem)
     return true;
 }
 
+// A drive that --qemu-arg or QEMU's monitor has added may come at any time.
+static void take_ready(struct frames *frames, struct drive_pages *drive)
+{
+    progress_clear(&frames->progress);
+    drive->before = drive->after = drive->latest;
+    if (++frames->drive_count == frames->request->drives)
+        frames->phase = PHASE_BOOTING;
+}
+
 static void take_start(struct frames *frames)
 {
     progress_clear(&frames->progress);
     frames->phase = PHASE_RUNNING;
-    if (!frames->has_before)
-        frames->before = frames->latest;
+    for (unsigned i = 0; !frames->has_before && i < frames->drive_count; i++)
+        frames->drives[i].before = frames->drives[i].latest;
     frames->has_before = true;
 }
 
@@ -137,7 +152,8 @@ static void await_files(struct frames *frames)
 static void take_exit(struct frames *frames, const struct frame *frame)
 {
     frames->command_status = frame->payload[0];
-    frames->after = frames->latest;
+    for (unsigned i = 0; i < frames->drive_count; i++)
+        frames->drives[i].after = frames->drives[i].latest;
     await_files(frames);
 }
 
@@ -180,7 +196,7 @@ static bool is_in_order(const struct frames *frames, const struct frame *frame)
 {
     switch (frame->kind) {
     case PORT_READY:
-        return frames->phase == PHASE_PREPARING;
+        return frame->drive == frames->drive_count;
     case PORT_START:
         return frames->phase == PHASE_BOOTING;
     case PORT_EXIT:
@@ -189,7 +205,7 @@ static bool is_in_order(const struct frames *frames, const struct frame *frame)
     case PORT_FILE_END:
         return frames->phase == PHASE_FETCHING;
     case PORT_PAGES:
-        return frame->bytes == sizeof frames->latest;
+        return frame->bytes == sizeof(struct page_set);
     default:
         return frame->kind <= PORT_COUNTERS;
     }
@@ -204,7 +220,7 @@ static bool take_frame(struct frames *frames, const struct frame *frame, struct 
         return problem_set(problem, "the guest sent a message out of order (kind %u)", frame->kind);
     switch (frame->kind) {
     case PORT_BOOT:
-        return take_boot(frames, problem);
+        return take_boot(frames, frame, problem);
     case PORT_FAILURE:
         return problem_set(problem, "the guest failed: %.*s", (int)frame->bytes, frame->payload);
     case PORT_STDOUT:
@@ -226,12 +242,10 @@ static bool take_frame(struct frames *frames, const struct frame *frame, struct 
         show_preparation(frames, frame);
         return true;
     case PORT_READY:
-        progress_clear(&frames->progress);
-        frames->phase = PHASE_BOOTING;
-        frames->before = frames->latest;
+        take_ready(frames, &frames->drives[frame->drive]);
         return true;
     case PORT_PAGES:
-        memcpy(&frames->latest, frame->payload, sizeof frames->latest);
+        memcpy(&frames->drives[frame->drive].latest, frame->payload, sizeof(struct page_set));
         return true;
     case PORT_COUNTERS:
         show_counters(frames, frame);
@@ -248,8 +262,8 @@ static struct frame pending_frame(const struct frames *frames)
     if (frames->pending_bytes >= HEADER_BYTES)
         memcpy(&header, frames->pending, HEADER_BYTES);
     header = le32toh(header);
-    return (struct frame){port_header_kind(header), frames->pending + HEADER_BYTES,
-                          port_header_bytes(header)};
+    return (struct frame){port_header_kind(header), port_header_drive(header),
+                          frames->pending + HEADER_BYTES, port_header_bytes(header)};
 }
 
 bool frames_feed(struct frames *frames, const uint8_t *bytes, size_t count, struct problem *problem)

@@ -28,9 +28,13 @@ struct frames {
     bool power_was_cut;
     int command_status; // from PHASE_FETCHING on
 
-    struct page_set latest;
-    struct page_set before; // when the command first started; until then, when the drive did
-    struct page_set after;  // when it ended
+    struct drive_pages {
+        struct page_set latest;
+        struct page_set before; // when the command first started; until then, when the drive did
+        struct page_set after;  // when it ended
+    } drives[PORT_MOST_DRIVES];
+    unsigned drive_count; // that have become ready
+    char kernel[80];      // its release, as the guest gives it
     bool has_before;
 
     char report[WORKLOAD_MOST_REPORT_BYTES + 1]; // a workload's standard output, and a NUL

@@ -79,7 +79,7 @@ static bool ask_for_path(char *const words[], char path[PATH_MAX])
     return length > 0;
 }
 
-static bool build_guest(struct vm_files *files, const char *home, const struct words *packages,
+static bool build_guest(struct vm_files *files, const char *home, const struct vm_request *request,
                         struct problem *problem)
 {
     char path[PATH_MAX];
@@ -87,23 +87,32 @@ static bool build_guest(struct vm_files *files, const char *home, const struct w
         return false;
     struct words line = {0};
     words_add(&line, "%s", path);
-    words_append(&line, packages);
+    if (request->release)
+        words_add(&line, "--release=%s", request->release);
+    if (request->kernel_path)
+        words_add(&line, "--kernel=%s", request->kernel_path);
+    words_append(&line, &request->packages);
     bool is_built = ask_for_path(line.items, path);
     words_free(&line);
     if (!is_built)
-        return problem_set(problem, "--packages: that guest could not be built; see above");
+        return problem_set(problem, "%s: that guest could not be built; see above",
+                           request->kernel_path          ? "--kernel"
+                           : request->packages.count > 0 ? "--packages"
+                                                         : "--guest");
     return find_guest(files, path, problem);
 }
 
-bool host_find_files(struct vm_files *files, const struct words *packages, struct problem *problem)
+bool host_find_files(struct vm_files *files, const struct vm_request *request,
+                     struct problem *problem)
 {
     char home[PATH_MAX];
     return find_home(home, problem) &&
            find_file(files->qemu, home, "qemu-system-x86_64", problem) &&
            find_file(files->bios_folder, home, "bios", problem) &&
            find_file(files->overlay, home, "overlay.cpio", problem) &&
-           (packages->count > 0 ? build_guest(files, home, packages, problem)
-                                : find_guest(files, home, problem));
+           (request->packages.count > 0 || request->release || request->kernel_path
+                ? build_guest(files, home, request, problem)
+                : find_guest(files, home, problem));
 }
 
 #ifdef __x86_64__

@@ -6,6 +6,7 @@
 #include <stdint.h>
 
 #include "common/problem.h"
+#include "tools/vm/request.h"
 #include "tools/vm/words.h"
 
 struct vm_files {
@@ -19,8 +20,10 @@ struct vm_files {
 };
 
 // Finds QEMU and the guest relative to this executable, in a build tree or an installed one.
-// A guest with more `packages` comes from the user's cache, and is built there the first time.
-bool host_find_files(struct vm_files *files, const struct words *packages, struct problem *problem);
+// A guest with more packages, or of another release or kernel, comes from the user's cache, and is
+// built there the first time.
+bool host_find_files(struct vm_files *files, const struct vm_request *request,
+                     struct problem *problem);
 
 // The problem says why not.
 bool host_has_kvm(struct problem *problem);

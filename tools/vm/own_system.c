@@ -97,7 +97,8 @@ static bool check_options(const struct vm_request *request, const struct argumen
                           struct problem *problem)
 {
     static const char *const need_our_init[] = {
-        "put", "get", "env", "reboots", "console", "kernel-arg", "hang-timeout", "io-scheduler"};
+        "put",        "get",          "env",          "reboots", "console",
+        "kernel-arg", "hang-timeout", "io-scheduler", "guest",   "kernel"};
     if (request->packages.count > 0)
         return problem_set(problem, "--packages adds to our guest, not to a system of your own");
     for (size_t i = 0; request->system == SYSTEM_OWN && i < COUNT_OF(need_our_init); i++)

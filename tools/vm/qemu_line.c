@@ -108,16 +108,26 @@ static bool given_settings_suffice(const struct vm_request *request)
     return true;
 }
 
-static void add_drive(struct words *line, const struct vm_request *request)
+// The drives are alike, but each needs files of its own: FILE for the first, then FILE.1 and so on.
+static void add_drive(struct words *line, const struct vm_request *request, unsigned number)
 {
     add_option(line, "-device", "ssdlab,id=ssd");
+    if (number > 0)
+        words_extend(line, "%u", number);
     bool is_brief = given_settings_suffice(request);
     const struct settings *values = is_brief ? &request->source.values : &request->settings;
-    for (size_t i = 0; i < settings_count; i++)
-        if (!is_brief || request->source.layers[i] != LAYER_DEFAULT)
-            add_property(line, settings_table[i].name,
-                         setting_format(&settings_table[i], values).text);
-    if (request->image_path)
+    for (size_t i = 0; i < settings_count; i++) {
+        const struct setting *setting = &settings_table[i];
+        if (is_brief && request->source.layers[i] == LAYER_DEFAULT)
+            continue;
+        struct setting_text value = setting_format(setting, values);
+        add_property(line, setting->name, value.text);
+        if (number > 0 &&
+            (setting->type == SETTING_DATA ? *values->data.path
+                                           : setting->type == SETTING_PATH && *value.text))
+            words_extend(line, ".%u", number);
+    }
+    if (request->image_path && number == 0)
         add_property(line, "image", request->image_path);
 }
 
@@ -184,9 +194,8 @@ void qemu_line_build(struct words *line, const struct vm_request *request,
         add_terminal(line, true);
     if (!channels && request->system != SYSTEM_OWN)
         add_option(line, "-initrd", printed_initramfs);
-    add_drive(line, request);
-    if (channels)
-        add_property(line, "x-port", "port");
+    for (unsigned number = 0; number < request->drives; number++)
+        add_drive(line, request, number);
     if (request->system_disk_path)
         add_system_disk(line, request);
     words_append(line, &request->qemu_arguments);

@@ -16,6 +16,7 @@ enum {
     MIB = 1 << 20,
     LEAST_MEMORY_BYTES = 256 * MIB,
     MOST_CPUS = 64,
+    MOST_DRIVES = 8,
     MOST_REBOOTS = 1000000,
     // The kernel takes 2048, of which ours need some.
     MOST_KERNEL_ARGUMENT_BYTES = 1500,
@@ -79,7 +80,18 @@ static bool read_machine(struct vm_request *request, const struct arguments *arg
     if (request->virtual_clock && request->cpus > 1)
         return problem_set(problem, "--clock=virtual repeats only with one CPU: leave out --cpus");
 
+    request->release = strcmp(arguments_text(arguments, "guest"), "host")
+                           ? arguments_text(arguments, "guest")
+                           : NULL;
+    request->kernel_path = arguments_text(arguments, "kernel");
+    if (request->kernel_path && access(request->kernel_path, R_OK) != 0)
+        return problem_set(problem, "--kernel=%s: %s", request->kernel_path, strerror(errno));
+    if (!arguments_count(arguments, "drives", 1, MOST_DRIVES, &request->drives, problem))
+        return false;
     request->io_scheduler = arguments_text(arguments, "io-scheduler");
+    // Before Linux 6.10, only this scheduler keeps the writes to a zone in their order.
+    if (request->settings.zoned && !request->release && !arguments_has(arguments, "io-scheduler"))
+        request->io_scheduler = "mq-deadline";
     collect(&request->qemu_arguments, arguments, "qemu-arg");
     collect(&request->kernel_arguments, arguments, "kernel-arg");
     size_t bytes = 0;

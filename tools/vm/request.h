@@ -22,7 +22,10 @@ struct vm_request {
     const char *system_disk_path; // or NULL
     bool system_disk_is_qcow2;
     enum vm_system system;
-    struct words packages; // besides the guest's usual ones
+    struct words packages;   // besides the guest's usual ones
+    const char *release;     // of Debian, for the guest; NULL for the host's own
+    const char *kernel_path; // a package to take the usual kernel's place, or NULL
+    uint64_t drives;
 
     bool virtual_clock;
     bool kvm;

@@ -40,6 +40,8 @@ static void describe_machine(struct json_object *result, const struct session *s
     if (request->system == SYSTEM_OWN)
         return;
     json_add_text(machine, "io_scheduler", request->io_scheduler);
+    json_add_text(machine, "guest", request->release ? request->release : "host");
+    json_add_text(machine, "kernel", session->frames.kernel);
     json_add_count(machine, "boots", session->frames.boots);
     struct json_object *command = json_add_array(machine, "command");
     for (size_t i = 0; i < request->command.count; i++)
@@ -48,17 +50,51 @@ static void describe_machine(struct json_object *result, const struct session *s
 }
 
 // `start_wear_bytes` becomes the drive's `wear_bytes_written` from before the guest's first write.
-static struct json_object *make_result(struct frames *frames, double *start_wear_bytes,
-                                       struct problem *problem)
+static struct json_object *drive_result(struct frames *frames, unsigned number,
+                                        double *start_wear_bytes, struct problem *problem)
 {
+    struct drive_pages *drive = &frames->drives[number];
     struct snapshot before;
     struct snapshot after;
     bool is_whole_run = frames->request->system == SYSTEM_OWN;
-    if (!frames_read_snapshot(&frames->before, &before, problem) ||
-        !frames_read_snapshot(is_whole_run ? &frames->latest : &frames->after, &after, problem))
+    if (!frames_read_snapshot(&drive->before, &before, problem) ||
+        !frames_read_snapshot(is_whole_run ? &drive->latest : &drive->after, &after, problem))
         return NULL;
     *start_wear_bytes = (double)before.stats.gauges.wear_bytes_written;
-    struct json_object *whole = result_create(&before, &after, problem);
+    return result_create(&before, &after, problem);
+}
+
+// The result is the first drive's. With several it also lists them all, in the member `drives`.
+static bool add_drives(struct json_object *result, struct frames *frames, struct problem *problem)
+{
+    struct json_object *list = frames->drive_count > 1 ? json_add_array(result, "drives") : NULL;
+    for (unsigned number = 0; list && number < frames->drive_count; number++) {
+        struct json_object *each = drive_result(frames, number, &(double){0}, problem);
+        if (!each)
+            return false;
+        json_object_array_add(list, each);
+    }
+    return true;
+}
+
+// Prints the summary of each drive but the first, whose own comes with the result.
+static void print_other_drives(struct json_object *result, const struct arguments *arguments)
+{
+    struct json_object *list = json_get_array(result, "drives");
+    for (size_t number = 1; number < json_length(list) && !arguments_has(arguments, "quiet");
+         number++) {
+        struct json_object *each = json_object_array_get_idx(list, number);
+        fprintf(stderr, "\nThe drive /dev/nvme%zu:\n", number);
+        (output_file_is_stdout(arguments_text(arguments, "json"))
+             ? result_print_warnings
+             : result_print_summary)(stderr, each);
+    }
+}
+
+static struct json_object *make_result(struct frames *frames, double *start_wear_bytes,
+                                       struct problem *problem)
+{
+    struct json_object *whole = drive_result(frames, 0, start_wear_bytes, problem);
     const struct workload *workload = &frames->request->workload;
     if (!whole || !workload->name)
         return whole;
@@ -76,8 +112,10 @@ static int deliver(struct session *session, const struct arguments *arguments)
     struct problem problem;
     double start_wear_bytes = 0;
     struct json_object *result = make_result(frames, &start_wear_bytes, &problem);
-    if (!result)
+    if (!result || !add_drives(result, frames, &problem)) {
+        json_object_put(result);
         return fail(arguments, &problem, EXIT_VM_FAILED);
+    }
 
     describe_machine(result, session, start_wear_bytes);
     int status = frames->command_status;
@@ -88,6 +126,7 @@ static int deliver(struct session *session, const struct arguments *arguments)
     workload_print_summary(stderr, result, arguments);
     if (!result_deliver(result, arguments, stderr, &problem))
         status = fail(arguments, &problem, EXIT_VM_FAILED);
+    print_other_drives(result, arguments);
     json_object_put(result);
     return status;
 }
@@ -119,7 +158,7 @@ static int run_request(const struct vm_request *request, const struct arguments 
 {
     struct problem problem;
     struct vm_files files;
-    if (!host_find_files(&files, &request->packages, &problem))
+    if (!host_find_files(&files, request, &problem))
         return fail(arguments, &problem, EXIT_VM_FAILED);
     if (arguments_has(arguments, "print-qemu")) {
         qemu_line_print(stdout, request, &files);
@@ -173,6 +212,10 @@ static const struct command_option options[] = {
     {"env", .value = "NAME=VALUE", .help = "set a variable for the command; may be repeated"},
     RESULT_OPTIONS,
     WORKLOAD_OPTIONS,
+    {"guest", .choices = "host|trixie", .fallback = "host",
+     .help = "the guest's Debian release; trixie has a kernel with write streams and a fio with FDP"},
+    {"kernel", .value = "FILE.deb", .help = "boot this package of a kernel, as from 'make bindeb-pkg'"},
+    {"drives", .value = "N", .fallback = "1", .help = "so many drives alike, each with a result of its own"},
     {"packages", .value = "NAME,...",
      .help = "more Debian packages for the guest; the first run with them builds it"},
     {"image", .value = "FILE", .help = "write a raw disk image to the drive before the VM starts"},
@@ -213,7 +256,8 @@ const struct command vm_command = {
         "root. The command's output and exit status become this command's own, and what the drive "
         "did meanwhile is printed on standard error. With no command it gives a shell, or runs "
         "standard input as a script.\n"
-        "The guest has fio, nvme, smartctl, db_bench, sqlite3, ext4, XFS, F2FS and ssdlab, and no "
+        "The guest has fio, nvme, smartctl, db_bench, sqlite3, ext4, XFS, F2FS, btrfs and ssdlab, "
+        "and no "
         "network. The status is 124 after --timeout, and 125 if the VM failed.",
     .options = options,
     .takes_settings = true,

@@ -26,33 +26,36 @@ enum {
 // until it has, so the dataset is as large as the application safely allows. docs/workloads.md says
 // which of these runs settle, and how long they take.
 static const struct workload_kind kinds[] = {
-    {"ycsb-a", YCSB(2), .small = {96, 32, 0.3}},
-    {"ycsb-b", YCSB(2), .small = {48, 16, 1}},
-    {"ycsb-c", YCSB(2), .small = {48, 16, 1}},
-    {"ycsb-d", YCSB(2), .small = {96, 12, 1}},
-    {"ycsb-e", YCSB(0.2), .small = {96, 12, 1}},
-    {"ycsb-f", YCSB(2), .small = {96, 32, 0.25}},
-    {"db-bench", "db-bench", 0.01, ROCKSDB, .parameters = PARAMETERS_OPTIONS, .small = {48, 10, 0.6}},
+    {"ycsb-a", YCSB(2), .small = {.fs_mib = 96, 32, 0.3}},
+    {"ycsb-b", YCSB(2), .small = {.fs_mib = 48, 16, 1}},
+    {"ycsb-c", YCSB(2), .small = {.fs_mib = 48, 16, 1}},
+    {"ycsb-d", YCSB(2), .small = {.fs_mib = 96, 12, 1}},
+    {"ycsb-e", YCSB(0.2), .small = {.fs_mib = 96, 12, 1}},
+    {"ycsb-f", YCSB(2), .small = {.fs_mib = 96, 32, 0.25}},
+    {"db-bench", "db-bench", 0.01, ROCKSDB, .parameters = PARAMETERS_OPTIONS, .small = {.fs_mib = 48, 10, 0.6}},
     {"sqlite-journal", "ssdlab-sqlite", 0.03, .own_memory_mib = 8, .own_memory_share = 0.01,
-     .small = {48, 16, 0.5}},
+     .small = {.fs_mib = 48, 16, 0.5}},
     {"sqlite-wal", "ssdlab-sqlite", 0.03, .own_memory_mib = 8, .own_memory_share = 0.01,
-     .small = {48, 16, 1}},
-    {"kv-leveldb", "ssdlab-kv-leveldb", 0.01, KEYS_AND_VALUES(16), .small = {96, 16, 0.25}},
-    {"kv-rocksdb", "ssdlab-kv-rocksdb", 0.01, KEYS_AND_VALUES(24), .small = {96, 16, 0.25}},
-    {"kv-sqlite-journal", "ssdlab-kv-sqlite", 0.001, KEYS_AND_VALUES(8), .small = {48, 4, 0.15}},
-    {"kv-sqlite-wal", "ssdlab-kv-sqlite", 0.001, KEYS_AND_VALUES(8), .small = {48, 4, 0.1}},
+     .small = {.fs_mib = 48, 16, 1}},
+    {"kv-leveldb", "ssdlab-kv-leveldb", 0.01, KEYS_AND_VALUES(16), .small = {.fs_mib = 96, 16, 0.25}},
+    {"kv-rocksdb", "ssdlab-kv-rocksdb", 0.01, KEYS_AND_VALUES(24), .small = {.fs_mib = 96, 16, 0.25}},
+    {"kv-sqlite-journal", "ssdlab-kv-sqlite", 0.001, KEYS_AND_VALUES(8), .small = {.fs_mib = 48, 4, 0.15}},
+    {"kv-sqlite-wal", "ssdlab-kv-sqlite", 0.001, KEYS_AND_VALUES(8), .small = {.fs_mib = 48, 4, 0.1}},
     {"mail-server", "ssdlab-files", 0.02, .threads = 16, .own_memory_mib = 8,
-     .small = {48, 28, 0.35}},
+     .small = {.fs_mib = 48, 28, 0.35}},
     {"mail-server-mixed", "ssdlab-files", 0.02, .threads = 16, .own_memory_mib = 8,
-     .small = {48, 28, 0.35}},
+     .small = {.fs_mib = 48, 28, 0.35}},
     {"file-server", "ssdlab-files", 0.05, .threads = 16, .own_memory_mib = 8,
-     .small = {48, 26, 1}},
+     .small = {.fs_mib = 48, 26, 1}},
     {"build-cycle", "ssdlab-files", 0.02, .threads = 1, .own_memory_mib = 8,
-     .small = {48, 16, 0.35}},
-    {"oltp", "oltp", 0.01, MARIADB, .parameters = PARAMETERS_OPTIONS, .small = {224, 12, 1}},
-    {"tpcc-like", "tpcc-like", 0.01, MARIADB, .small = {224, 12, 0.1}},
-    {"plan-files", .driver = "fio-jobs", .small = {96, 0, 1}},
-    {"plan-writers", .driver = "fio-jobs", .small = {96, 0, 1}},
+     .small = {.fs_mib = 48, 16, 0.35}},
+    {"oltp", "oltp", 0.01, MARIADB, .parameters = PARAMETERS_OPTIONS, .small = {.fs_mib = 224, 12, 1}},
+    {"tpcc-like", "tpcc-like", 0.01, MARIADB, .small = {.fs_mib = 224, 12, 0.1}},
+    {"plan-files", .driver = "fio-jobs", .small = {.fs_mib = 96, 0, 1}},
+    {"plan-writers", .driver = "fio-jobs", .small = {.fs_mib = 96, 0, 1}},
+    // A superblock must be much larger than a large object, or the two kinds of data would hardly mix.
+    {"flash-cache", .driver = "ssdlab-flash-cache", .parameters = PARAMETERS_OPTIONS,
+     .small = {.fs_mib = 510, 0, 0.25, .block_pages = 8}},
 };
 // clang-format on
 
@@ -66,11 +69,14 @@ const struct workload_kind *catalog_find(const char *name)
     return found;
 }
 
-// mkfs.xfs refuses less than 300 MiB, and F2FS keeps about 50 for itself. A database server needs
-// room for files of its own.
+// mkfs.xfs refuses less than 300 MiB, F2FS keeps about 50 for itself, and btrfs 150. A database
+// server needs room for files of its own.
 uint64_t catalog_least_fs_bytes(const struct workload_kind *kind, const char *fs)
 {
-    uint64_t mib = strcmp(fs, "xfs") == 0 ? 300 : strcmp(fs, "f2fs") == 0 ? 96 : 48;
+    uint64_t mib = strcmp(fs, "xfs") == 0     ? 300
+                   : strcmp(fs, "btrfs") == 0 ? 256
+                   : strcmp(fs, "f2fs") == 0  ? 96
+                                              : 48;
     return (mib + (kind->packages ? 128 : 0)) << 20;
 }
 

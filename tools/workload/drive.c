@@ -1,9 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // The drive that a named workload gets where the user has not chosen one.
 #include <string.h>
+#include <unistd.h>
 
+#include "common/arithmetic.h"
+#include "ftl/ftl.h"
 #include "tools/workload/catalog.h"
 #include "tools/workload/workload.h"
+
+enum {
+    F2FS_TABLE_BYTES = 16 << 20,
+    ZONED_EXTRA_BYTES = 30 << 20, // on the small drive: for those, and for the zones that are open
+};
 
 static bool any_is_given(const struct settings_source *source, const char *const *names)
 {
@@ -21,6 +29,26 @@ static bool has_size(const struct settings_source *source)
                                               "page-size", "profile", "scale", "state", NULL});
 }
 
+static bool set_unless_given(struct settings_source *source, const char *name,
+                             struct quantity_text value, struct problem *problem)
+{
+    return settings_source_layer(source, name) != LAYER_DEFAULT ||
+           settings_source_set(source, LAYER_OPTION, name, value.text, problem);
+}
+
+// A profile or a state file can say so too.
+static bool is_zoned(const struct settings_source *source)
+{
+    struct settings settings;
+    return source->values.zoned ||
+           (ftl_configure(source, &settings, &(struct problem){0}) && settings.zoned);
+}
+
+static uint64_t least_zone_bytes(const struct arguments *arguments)
+{
+    return strcmp(arguments_text(arguments, "fs"), "btrfs") == 0 ? 4 << 20 : 2 << 20;
+}
+
 // WA settles only when the host has written the drive many times over, and under TCG an application
 // writes a few megabytes a second. So the drive is no larger than the file system. Its blocks are
 // so small that it still has some hundreds of superblocks, and they erase in proportion.
@@ -28,16 +56,36 @@ static bool shrink(const struct arguments *arguments, struct settings_source *so
                    struct problem *problem)
 {
     const struct workload_kind *kind = catalog_find(arguments_text(arguments, "workload"));
-    uint64_t fs_mib = catalog_small_run(kind, arguments_text(arguments, "fs")).fs_mib;
-    uint64_t bytes = (fs_mib << 20) + 2ULL * WORKLOAD_TABLE_BYTES;
-    bool is_tiny = fs_mib < 96;
+    struct small_run run = catalog_small_run(kind, arguments_text(arguments, "fs"));
+    uint64_t bytes = (run.fs_mib << 20) + 2ULL * WORKLOAD_TABLE_BYTES;
+    uint64_t pages = run.block_pages ? run.block_pages : run.fs_mib < 96 ? 1 : 2;
+    if (is_zoned(source))
+        bytes += ZONED_EXTRA_BYTES;
     return settings_source_set(source, LAYER_OPTION, "size", quantity_format_size(bytes).text,
                                problem) &&
-           settings_source_set(source, LAYER_OPTION, "pages-per-block", is_tiny ? "1" : "2",
-                               problem) &&
-           (settings_source_layer(source, "t-erase") != LAYER_DEFAULT ||
-            settings_source_set(source, LAYER_OPTION, "t-erase", is_tiny ? "62.5us" : "125us",
-                                problem));
+           settings_source_set(source, LAYER_OPTION, "pages-per-block",
+                               quantity_format_real((double)pages).text, problem) &&
+           set_unless_given(source, "t-erase", quantity_format_time(62500.0 * (double)pages),
+                            problem) &&
+           (!is_zoned(source) ||
+            set_unless_given(source, "zone-size", quantity_format_size(least_zone_bytes(arguments)),
+                             problem));
+}
+
+// F2FS overwrites its tables in place, so they need a conventional namespace. They take under a
+// 64th of the drive, and some segments more.
+static bool add_room_for_f2fs(struct settings_source *source, struct problem *problem)
+{
+    struct settings settings;
+    if (any_is_given(source, (const char *const[]){"conventional-size", NULL}) ||
+        (*source->values.state && access(source->values.state, F_OK) == 0))
+        return true;
+    if (!settings_resolve(source, &settings, problem))
+        return false;
+    uint64_t bytes = divide_up(F2FS_TABLE_BYTES + settings.user_bytes / 64, settings.zone_bytes) *
+                     settings.zone_bytes;
+    bytes = (uint64_t)((double)bytes / settings.scale);
+    return set_unless_given(source, "conventional-size", quantity_format_size(bytes), problem);
 }
 
 bool workload_prepare_drive(const struct arguments *arguments, struct settings_source *source,
@@ -49,6 +97,10 @@ bool workload_prepare_drive(const struct arguments *arguments, struct settings_s
     *is_small_drive = arguments_has(arguments, "run") && !has_size(source);
     if (*is_small_drive && !shrink(arguments, source, problem))
         return false;
+    // A file system empties the zones that it is made on, so there is nothing to age.
+    if (is_zoned(source))
+        return strcmp(arguments_text(arguments, "fs"), "f2fs") != 0 ||
+               add_room_for_f2fs(source, problem);
     if (any_is_given(source, (const char *const[]){"prefill", "age", "state", NULL}))
         return true;
     // Ageing leaves dead units among data that the workload never touches. GC frees those so slowly

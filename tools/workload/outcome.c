@@ -112,6 +112,13 @@ void workload_print_summary(FILE *stream, struct json_object *result,
             figure_size(json_get_number(drive, "host_bytes_written")).text,
             figure_number(json_get_number(drive, "wa"), 3).text);
     print_phase(stream, "Run", json_get_object(workload, "run"));
+    if (!isnan(json_get_number(result, "stack_wa"))) {
+        print_heading(stream, "Stack");
+        fprintf(stream, "WA %s from the application to NAND: it wrote %s, and its file system %s\n",
+                figure_number(json_get_number(result, "stack_wa"), 3).text,
+                figure_size(json_get_number(result, "application_bytes_written")).text,
+                figure_size(json_get_number(result, "host_bytes_written")).text);
+    }
     fprintf(stream, "\nThe drive in the run phase%s:\n",
             json_get_object(result, "steady") ? "'s last round" : "");
 }

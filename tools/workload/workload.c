@@ -10,6 +10,7 @@
 
 #include "common/arithmetic.h"
 #include "common/check.h"
+#include "common/zoning.h"
 #include "tools/workload/catalog.h"
 #include "tools/workload/ycsb_spec.h"
 
@@ -37,6 +38,7 @@ struct sizing {
     const struct workload_kind *kind;
     const struct arguments *arguments;
     uint64_t drive_bytes;
+    const struct settings *settings;
     uint64_t dataset_bytes;
     uint64_t fs_bytes;
     uint64_t page_cache_bytes;
@@ -62,8 +64,8 @@ static bool option_applies(const struct workload_kind *kind, const char *option)
 static bool check_options(const struct workload_kind *kind, const struct arguments *arguments,
                           struct problem *problem)
 {
-    static const char *const rivals[] = {"reboots", "image", "boot-drive", "system-disk",
-                                         "print-qemu"};
+    static const char *const rivals[] = {"reboots",     "image",      "boot-drive",
+                                         "system-disk", "print-qemu", "drives"};
     for (size_t i = 0; i < COUNT_OF(own_options); i++) {
         const char *option = own_options[i].name;
         if (!arguments_has(arguments, option))
@@ -245,6 +247,11 @@ static bool read_fs_size(struct sizing *sizing, struct problem *problem)
     if (!read_part(sizing, "fs-size", &bytes, problem))
         return false;
     uint64_t most = sizing->drive_bytes - min_u64(sizing->drive_bytes, 2ULL * WORKLOAD_TABLE_BYTES);
+    if (sizing->settings->zoned) {
+        struct zoning zoning = zoning_of(sizing->settings);
+        bytes = most = zoning.count * zoning.capacity_bytes +
+                       (strcmp(fs, "f2fs") == 0 ? zoning.conventional_bytes : 0);
+    }
     sizing->fs_bytes = min_u64(bytes, most) / MIB * MIB;
     least = max_u64(least, (uint64_t)(LEAST_ROOM * (double)sizing->dataset_bytes));
     if (sizing->fs_bytes >= least)
@@ -275,16 +282,43 @@ static bool read_page_cache(struct sizing *sizing, struct problem *problem)
                        divide_up(needed, MIB));
 }
 
+static bool check_zones(const struct sizing *sizing, struct problem *problem)
+{
+    const struct arguments *arguments = sizing->arguments;
+    const char *fs = arguments_text(arguments, "fs");
+    if (sizing->kind->dataset_share == 0)
+        return problem_set(problem,
+                           "--workload=%s overwrites the bare drive, which zones do not allow",
+                           sizing->kind->name);
+    if (strcmp(fs, "f2fs") != 0 && strcmp(fs, "btrfs") != 0)
+        return problem_set(problem, "%s cannot run on zones: give --fs=f2fs or --fs=btrfs", fs);
+    if (arguments_has(arguments, "fs-size"))
+        return problem_set(
+            problem,
+            "zones cannot be partitioned, so the file system takes them all: leave out --fs-size");
+    if (arguments_has(arguments, "discard") &&
+        strcmp(arguments_text(arguments, "discard"), "off") == 0)
+        return problem_set(
+            problem, "a file system on zones resets those that it frees: leave out --discard=off");
+    return strcmp(fs, "f2fs") != 0 || sizing->settings->conventional_bytes > 0 ||
+           problem_set(problem, "F2FS keeps its tables outside the zones: give conventional-size");
+}
+
 static bool read_sizes(struct sizing *sizing, const struct settings *settings,
                        struct problem *problem)
 {
     if (settings->namespaces > 1)
         return problem_set(problem, "a workload takes the whole drive: leave out namespaces");
+    if (settings->zoned && !check_zones(sizing, problem))
+        return false;
     if (!read_length(sizing, problem) ||
         !arguments_count(sizing->arguments, "threads", 1, MOST_THREADS, &sizing->threads, problem))
         return false;
-    if (sizing->kind->dataset_share == 0)
-        return true;
+    if (sizing->kind->dataset_share == 0) {
+        if (sizing->is_small_drive && !arguments_has(sizing->arguments, "length"))
+            sizing->length = sizing->kind->small.length;
+        return read_words(sizing->arguments, keep_parameter, sizing->parameters, problem);
+    }
     if (settings->data.mode == DATA_NONE)
         return problem_set(problem, "a file system cannot run on data=none, which keeps no data");
     return read_dataset(sizing, problem) && read_fs_size(sizing, problem) &&
@@ -312,13 +346,34 @@ static int most_rounds(const struct sizing *sizing)
     return sizing->is_small_drive ? SMALL_DRIVE_ROUNDS : OWN_DRIVE_ROUNDS;
 }
 
+static const char *discard_of(const struct sizing *sizing)
+{
+    return sizing->settings->zoned ? "on" : arguments_text(sizing->arguments, "discard");
+}
+
+// Linux gives a partition no write streams, so with FDP the file system goes without one.
+static void add_environment(struct workload *workload, const struct sizing *sizing)
+{
+    const struct settings *settings = sizing->settings;
+    if (sizing->fs_bytes == 0 ||
+        !(settings->zoned || settings->fdp || arguments_has(sizing->arguments, "stack-wa")))
+        return;
+    add_word(workload, "env");
+    add_word(workload, "STACK_WA=on");
+    add_word(workload, "LAYOUT=%s",
+             settings->zoned ? "zones"
+             : settings->fdp ? "start"
+                             : "partition");
+}
+
 // In the order that vm-images/workloads/run takes.
 static void make_command(struct workload *workload, const struct sizing *sizing, uint64_t seed)
 {
     bool has_fs = sizing->fs_bytes > 0;
+    add_environment(workload, sizing);
     add_word(workload, "/usr/local/share/ssdlab/workloads/run");
     add_word(workload, "%s", has_fs ? arguments_text(sizing->arguments, "fs") : "none");
-    add_word(workload, "%s", arguments_text(sizing->arguments, "discard"));
+    add_word(workload, "%s", discard_of(sizing));
     add_word(workload, "%" PRIu64, sizing->fs_bytes);
     add_word(workload, "%" PRIu64, sizing->memory_limit_bytes);
     add_word(workload, "%d", most_rounds(sizing));
@@ -351,7 +406,8 @@ static void describe(struct json_object *description, const struct sizing *sizin
     json_add_text(description, "name", sizing->kind->name);
     for (size_t i = 0; i < COUNT_OF(choices); i++)
         if (sizing->fs_bytes > 0)
-            json_add_text(description, choices[i], arguments_text(sizing->arguments, choices[i]));
+            json_add_text(description, choices[i],
+                          i == 0 ? arguments_text(sizing->arguments, "fs") : discard_of(sizing));
         else
             json_add_null(description, choices[i]);
     for (size_t i = 0; i < COUNT_OF(counts); i++)
@@ -377,6 +433,7 @@ bool workload_read(struct workload *workload, const struct arguments *arguments,
 
     struct sizing sizing = {.kind = kind,
                             .arguments = arguments,
+                            .settings = settings,
                             .drive_bytes = settings->user_bytes,
                             .threads = kind->threads,
                             .is_small_drive = is_small_drive,

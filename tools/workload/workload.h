@@ -15,8 +15,8 @@
      .choices = "ycsb-a|ycsb-b|ycsb-c|ycsb-d|ycsb-e|ycsb-f|db-bench|sqlite-journal|sqlite-wal|"    \
                 "kv-leveldb|kv-rocksdb|kv-sqlite-journal|kv-sqlite-wal|mail-server|"               \
                 "mail-server-mixed|file-server|build-cycle|oltp|tpcc-like|plan-files|"             \
-                "plan-writers"},                                                                   \
-    {"fs", .choices = "ext4|xfs|f2fs", .fallback = "ext4", .help = "the workload's file system"},  \
+                "plan-writers|flash-cache"},                                                                   \
+    {"fs", .choices = "ext4|xfs|f2fs|btrfs", .fallback = "ext4", .help = "the workload's file system"},  \
     {"discard", .choices = "on|off", .fallback = "off",                                            \
      .help = "whether that file system tells the drive of its free space"},                        \
     {"dataset", .value = "SIZE",                                                                   \
@@ -29,10 +29,11 @@
      .help = "make the workload's run phase this many times as long"},                             \
     {"run", .choices = "steady",                                                                   \
      .help = "run the workload until WA has settled, on a small drive unless you give a size"},    \
+    {"stack-wa", .help = "report WA from the application's bytes too, as with zoned=on and fdp=on"}, \
     {"threads", .value = "N", .help = "the workload's clients"},                                   \
     {"properties", .value = "FILE", .help = "a YCSB property file; may be repeated"},              \
     {"param", .value = "NAME=VALUE",                                                               \
-     .help = "a YCSB property, or an option of db_bench, sysbench or a kv workload; may be repeated"}
+     .help = "a YCSB property, or an option of db_bench, sysbench, flash-cache or a kv workload; may be repeated"}
 // clang-format on
 
 enum {

@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/utsname.h>
 #include <unistd.h>
 
 #include "vm-images/init/command.h"
@@ -115,7 +116,9 @@ static const char *send_file(const char *path)
 static void run_job(void)
 {
     static struct job job;
-    port_send(PORT_BOOT, NULL, 0);
+    struct utsname system = {0};
+    uname(&system);
+    port_send(PORT_BOOT, system.release, strlen(system.release));
     read_job(&job);
     start_heartbeat(&job.options);
     system_start();

@@ -19,12 +19,13 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "vm-images/init/drives.h"
 #include "vm-images/init/io_scheduler.h"
 #include "vm-images/init/port.h"
 #include "vm-images/job.h"
 
 enum {
-    DEVICE_WAIT_MS = 30000,
+
     EXIT_WAIT_MS = 5000,
     OPEN_FILES = 65536,
 };
@@ -61,19 +62,10 @@ static void load_modules(void)
     globfree(&found);
 }
 
-static void await_device(const char *path)
-{
-    for (int waited_ms = 0; access(path, F_OK) != 0; waited_ms++) {
-        if (waited_ms == DEVICE_WAIT_MS)
-            port_fail("%s did not appear", path);
-        usleep(1000);
-    }
-}
-
 // The base is read-only and shared by every run. What the guest changes stays in its memory.
 static void enter_root(void)
 {
-    await_device("/dev/pmem0");
+    drives_await_paths("/dev/pmem0", 1);
     mount_at("/base", "/dev/pmem0", "erofs", MS_RDONLY, NULL);
     mkdir("/overlay-work", 0755);
     mount_at("/merged", "overlay", "overlay", 0,
@@ -120,8 +112,7 @@ void system_start(void)
     if (sethostname("ssdlab", strlen("ssdlab")) != 0 ||
         setrlimit(RLIMIT_NOFILE, &(struct rlimit){OPEN_FILES, OPEN_FILES}) != 0)
         port_fail("cannot set the host name and the limits");
-    await_device("/dev/nvme0n1");
-    await_device("/sys/block/nvme0n1/queue/scheduler");
+    drives_await();
     io_scheduler_start();
 }
 

@@ -12,6 +12,7 @@ show_log() {
 }
 
 # start_server DATABASE DATASET_BYTES: the buffer pool and the log are each a quarter of the dataset.
+# The kernel does not count asynchronous writes among a process's own, so the stack's WA goes without.
 start_server() {
     local quarter_mib=$(($2 >> 22))
     mkdir -p "db/$1"
@@ -20,7 +21,7 @@ start_server() {
         "--innodb-buffer-pool-size=$((quarter_mib < 8 ? 8 : quarter_mib))M" \
         "--innodb-log-file-size=$((quarter_mib < 4 ? 4 : quarter_mib))M" \
         --innodb-buffer-pool-dump-at-shutdown=0 --innodb-buffer-pool-load-at-startup=0 \
-        --key-buffer-size=1M --aria-pagecache-buffer-size=2M --max-connections=300 \
+        ${STACK_WA:+--innodb-use-native-aio=0} --key-buffer-size=1M --aria-pagecache-buffer-size=2M --max-connections=300 \
         "--socket=$MARIADB_SOCKET" --skip-networking --skip-grant-tables >"$server_log" 2>&1 &
     server_id=$!
     trap 'kill "$server_id" 2>/dev/null && wait "$server_id"' EXIT

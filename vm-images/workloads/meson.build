@@ -9,6 +9,8 @@ drivers = declare_dependency(link_with: drivers_library,
 guest_programs += executable('ssdlab-files', sources / 'files.c', sources / 'file_io.c',
   sources / 'servers.c', sources / 'build_cycle.c', dependencies: drivers)
 
+guest_programs += executable('ssdlab-flash-cache', sources / 'flash_cache.c', dependencies: drivers)
+
 guest_programs += executable('ssdlab-steady', sources / 'steady.c', dependencies: drivers)
 
 sqlite = dependency('sqlite3', required: false)

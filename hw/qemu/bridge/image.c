@@ -10,6 +10,7 @@
 
 #include "common/arithmetic.h"
 #include "common/check.h"
+#include "common/zoning.h"
 
 enum {
     SECTOR = 512,
@@ -44,7 +45,12 @@ static bool check_drive(const struct image *image, const struct settings *settin
                         struct problem *problem)
 {
     uint64_t grain_bytes = max_u64(settings->unit_bytes, settings->lba_bytes);
-    uint64_t room_bytes = settings->user_bytes / settings->namespaces / grain_bytes * grain_bytes;
+    uint64_t room_bytes =
+        zoning_of(settings).conventional_bytes / settings->namespaces / grain_bytes * grain_bytes;
+    if (image->bytes > room_bytes && settings->zoned)
+        return problem_set(problem,
+                           "it has %s, and zones cannot hold an image: raise conventional-size",
+                           quantity_describe_size(image->bytes).text);
     if (image->bytes > room_bytes)
         return problem_set(
             problem, "it has %s, and the drive's first namespace only %s: use size=%s or more",

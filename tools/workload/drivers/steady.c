@@ -33,6 +33,7 @@ int main(int count, char *words[])
         result = result_read(words[i], &problem);
         if (!result)
             errx(EXIT_FAILURE, "%s", problem.text);
+        steady.is_of_stack = json_object_object_get_ex(result, "stack_wa", NULL);
         steady_add_round(&steady, result);
     }
     if (strcmp(words[2], "progress") == 0)
