@@ -11,6 +11,7 @@
 #include <math.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 enum {
     SETTING_NAME_BYTES = 32,
@@ -332,6 +333,14 @@ static inline uint32_t settings_slc_block_pages(const struct settings *settings)
 {
     return (uint32_t)(settings->pages_per_block + settings->cell) /
            settings_word_line_pages(settings);
+}
+
+// By the specification, a write that names no handle of FDP uses the first. Here it does unless the
+// firmware has been given something else to do with it: a placement, or an SLC cache.
+static inline bool settings_use_first_handle(const struct settings *settings)
+{
+    return settings->fdp && !settings->slc_cache_bytes &&
+           strcmp(settings->placement, "single") == 0;
 }
 
 static inline bool settings_can_lose_blocks(const struct settings *settings)

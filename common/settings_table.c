@@ -175,7 +175,7 @@ const struct setting settings_table[] = {
 #define GROUP "flexible data placement"
     {ROW("fdp", fdp, SWITCH, "off"), .fixed = true, .before = "off",
      .help = "With on, the host can choose among reclaim unit handles for each write. A write that "
-             "names none is left to the placement."},
+             "names none uses the first, unless you choose a placement to separate such writes."},
     {ROW("fdp-handles", fdp_handles, COUNT, "8"), RANGE(1, 32), .fixed = true, .before = "8",
      .help = "Reclaim unit handles. Each keeps a reclaim unit open, which comes out of the spare."},
     {ROW("fdp-isolation", fdp_isolation, CHOICE, "initial"), CHOICES("initial", "persistent"),

@@ -220,9 +220,10 @@ static bool room_resolve(struct settings *settings, const struct state_header *s
 static bool mapping_resolve(const struct settings_source *source, struct settings *settings,
                             struct problem *problem)
 {
-    // The hybrid map places data itself, and on a drive that has only zones the host does.
-    if ((settings->mapping == MAPPING_HYBRID ||
-         (settings->zoned && !settings->conventional_bytes)) &&
+    // The hybrid map places data itself, and with FDP or with nothing but zones the host does.
+    bool host_places = (settings->zoned && !settings->conventional_bytes) ||
+                       (settings->fdp && settings_source_layer(source, "profile") == LAYER_DEFAULT);
+    if ((settings->mapping == MAPPING_HYBRID || host_places) &&
         settings_source_layer(source, "placement") == LAYER_DEFAULT)
         snprintf(settings->placement, sizeof settings->placement, "single");
     const struct mapper_kind *kind = mapper_kind_of(settings);

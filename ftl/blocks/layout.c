@@ -53,6 +53,7 @@ static void handles_add(struct layout *layout)
                 (double)(layout_die_bytes(settings) * settings_dies(settings));
     layout->isolates = settings->fdp_isolation == ISOLATION_PERSISTENT;
     layout->first_handle = layout->stream_count;
+    layout->uses_first_handle = settings_use_first_handle(settings);
     layout->handle_count = (unsigned)settings->fdp_handles;
     for (int i = 0; i < (int)layout->handle_count; i++)
         layout->streams[layout_add(layout, "handle", i, width)].use = STREAM_HANDLE;

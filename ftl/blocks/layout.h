@@ -45,6 +45,7 @@ struct layout {
     uint32_t map_units;      // logical units past the user's, which hold the map
     unsigned first_handle, handle_count;    // the streams of FDP's handles
     unsigned first_zone, zone_stream_count; // those of the active zones
+    bool uses_first_handle;                 // for writes that name none
     bool isolates;                          // some streams are STREAM_ISOLATED
     bool overflows; // more than STREAMS_MOST were asked for, so the drive is refused
 };

@@ -27,10 +27,10 @@ static bool prepare(struct mapper *mapper, struct placement_request *placing, un
     if (!gc_keep_pace(mapper->gc))
         return false;
     // A write through a handle passes the SLC cache by, where it would be mixed with other data.
-    bool has_handle = set->layout->handle_count && placing->host_stream;
+    uint32_t handle = placing->host_stream ? placing->host_stream : set->layout->uses_first_handle;
+    bool has_handle = set->layout->handle_count && handle;
     placing->place = map_get(mapper->map, placing->unit);
-    *stream = has_handle ? set->layout->first_handle +
-                               (placing->host_stream - 1) % set->layout->handle_count
+    *stream = has_handle ? set->layout->first_handle + (handle - 1) % set->layout->handle_count
                          : mapper->placement->policy->place_write(mapper->placement, placing);
     CHECK(*stream < writer->stream_count);
     if (set->layout->slc_stream && !has_handle) {

@@ -186,7 +186,7 @@ uint16_t directives_route_write(struct command *command, uint32_t *stream)
     uint32_t type = bits(command->entry.cdw12, 23, 20);
     uint16_t id = (uint16_t)bits(command->entry.cdw13, 31, 16);
 
-    *stream = 0;
+    *stream = handles_route_plain(command);
     // While no directive is enabled, the specification has both fields ignored.
     if (type == 0 || !(has_streams(command) || command->ns->placement_enabled))
         return STATUS_OK;

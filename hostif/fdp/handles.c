@@ -25,6 +25,17 @@ uint32_t handles_route(struct command *command, uint16_t identifier)
     return ns->handles[0] + 1U;
 }
 
+// The FTL itself takes stream 0 for the drive's first handle, so a recording shows that none was
+// named.
+uint32_t handles_route_plain(const struct command *command)
+{
+    const struct nvm_namespace *ns = command->ns;
+    return ns->handle_count > 0 && ns->handles[0] != 0 &&
+                   settings_use_first_handle(command->subsystem->settings)
+               ? ns->handles[0] + 1U
+               : 0;
+}
+
 uint8_t handles_usage(const struct subsystem *subsystem, unsigned handle)
 {
     for (const struct nvm_namespace *ns = subsystem->namespaces;

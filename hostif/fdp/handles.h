@@ -15,6 +15,9 @@ bool handles_offered(const struct subsystem *subsystem);
 // The FTL's stream for a write that gives this placement identifier.
 uint32_t handles_route(struct command *command, uint16_t identifier);
 
+// The same for one that gives none. It is 0 without FDP.
+uint32_t handles_route_plain(const struct command *command);
+
 // Gives a new namespace the `count` handles that the host has listed, or with none one that no
 // host has asked for. Returns a status.
 uint16_t handles_assign(const struct subsystem *subsystem, struct nvm_namespace *ns,

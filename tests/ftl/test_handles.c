@@ -8,7 +8,8 @@
 #include "tests/ftl/support.h"
 
 #define DRIVE                                                                                      \
-    "fdp=on fdp-handles=3 channels=2 dies-per-channel=2 blocks-per-plane=96 pages-per-block=6 "    \
+    "placement=dwf fdp=on fdp-handles=3 channels=2 dies-per-channel=2 blocks-per-plane=96 "        \
+    "pages-per-block=6 "                                                                           \
     "page-size=8K spare=0.3 "
 
 enum {
@@ -55,7 +56,9 @@ static unsigned mixed_blocks(const struct trial *trial)
         if (place != NO_UNIT) {
             memcpy(&label, store_bytes(ftl->nand.store, writer_handle(&ftl->writer, place)),
                    sizeof label);
-            writers[geometry_block_of(&ftl->nand.geometry, place)] |= (uint8_t)(1U << label.stream);
+            writers[geometry_block_of(&ftl->nand.geometry, place)] |=
+                (uint8_t)(1U << (label.stream ? label.stream
+                                              : settings_use_first_handle(&ftl->settings)));
         }
         require(label.stamp == trial->stamps[unit] ||
                     (ftl->writer.is_volatile && ftl_counters(ftl)->power_cuts &&

@@ -93,9 +93,9 @@ TEST(writes_use_the_room_of_their_handle_and_an_update_renews_it)
     struct driver *driver = driver_open(FDP);
 
     assert_ok(placed_write(driver, 0, 24, 2));
-    blocks_write(driver, 100, 8, 1);
+    blocks_write(driver, 96, 8, 1);
     const struct nvme_fdp_ruh_status *status = handles_read(driver);
-    assert_true(status->nruhsd == 3 && status->ruhss[0].ruamw == UNIT_BLOCKS &&
+    assert_true(status->nruhsd == 3 && status->ruhss[0].ruamw == UNIT_BLOCKS - 8 &&
                 status->ruhss[2].ruamw == UNIT_BLOCKS - 24);
     assert_int_equal(update(driver, 3), NVME_SC_INVALID_FIELD);
     assert_ok(update(driver, 2));
@@ -106,6 +106,11 @@ TEST(writes_use_the_room_of_their_handle_and_an_update_renews_it)
                     .opcode = nvme_admin_directive_send, .nsid = 1, .cdw11 = 1, .cdw12 = 2 << 8}));
     assert_ok(placed_write(driver, 0, 8, 2));
     assert_int_equal(handles_read(driver)->ruhss[2].ruamw, UNIT_BLOCKS);
+
+    // A placement takes the writes that name no handle.
+    driver = driver_open(FDP ",placement=dac");
+    blocks_write(driver, 96, 8, 1);
+    assert_int_equal(handles_read(driver)->ruhss[0].ruamw, UNIT_BLOCKS);
 }
 
 TEST(events_are_logged_for_the_handles_that_want_them_and_the_statistics_are_d0s)
@@ -173,8 +178,9 @@ TEST(new_namespaces_get_the_handles_that_they_list_and_keep_them)
     assert_ok(log_read(driver, NVME_LOG_LID_FDP_RUH_USAGE));
     assert_true(driver->data[8] == 1 && driver->data[16] == 2 && driver->data[24] == 1);
     assert_ok(placed_write(driver, 0, 8, 0));
+    blocks_write(driver, 8, 8, 1);
     assert_int_equal(handles_read(driver)->ruhss[0].ruhid, 2);
-    assert_int_equal(ftl_handle_room_bytes(driver->host.ftl, 2), (UNIT_BLOCKS - 8) * 512);
+    assert_int_equal(ftl_handle_room_bytes(driver->host.ftl, 2), (UNIT_BLOCKS - 16) * 512);
 }
 
 int main(void)

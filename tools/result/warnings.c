@@ -243,11 +243,14 @@ static void check_handles(struct json_object *result, const struct snapshot *cha
 {
     uint64_t placed_units = 0;
     for (size_t i = 0; i < change->stats.stream_count; i++)
-        if (strncmp(change->stats.streams[i].name, "handle-", strlen("handle-")) == 0)
+        if (strncmp(change->stats.streams[i].name, "handle-", strlen("handle-")) == 0 &&
+            !(settings_use_first_handle(&change->settings) &&
+              strcmp(change->stats.streams[i].name, "handle-0") == 0))
             placed_units += change->stats.streams[i].host_units;
     if (change->settings.fdp && change->stats.counters.host_units_written > 0 && placed_units == 0)
         result_warn(result, "fdp_unused",
-                    "no write named a handle, so this is the WA of a drive without FDP. fio needs "
+                    "no write was kept apart by a handle, so this is the WA of a drive without "
+                    "FDP. fio needs "
                     "fdp=1; of the file systems, F2FS in --guest=trixie names handles.");
 }
 

@@ -15,8 +15,7 @@ enum workload_parameters {
 struct small_run {
     uint64_t fs_mib;
     uint64_t dataset_mib;
-    double length;        // of the first round
-    uint64_t block_pages; // 0 for the fewest that will do
+    double length; // of the first round
 };
 
 struct workload_kind {

@@ -58,7 +58,7 @@ static bool shrink(const struct arguments *arguments, struct settings_source *so
     const struct workload_kind *kind = catalog_find(arguments_text(arguments, "workload"));
     struct small_run run = catalog_small_run(kind, arguments_text(arguments, "fs"));
     uint64_t bytes = (run.fs_mib << 20) + 2ULL * WORKLOAD_TABLE_BYTES;
-    uint64_t pages = run.block_pages ? run.block_pages : run.fs_mib < 96 ? 1 : 2;
+    uint64_t pages = run.fs_mib < 96 ? 1 : 2;
     if (is_zoned(source))
         bytes += ZONED_EXTRA_BYTES;
     return settings_source_set(source, LAYER_OPTION, "size", quantity_format_size(bytes).text,

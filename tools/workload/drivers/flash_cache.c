@@ -127,7 +127,7 @@ static void run(struct client *client)
 int main(int count, char *words[])
 {
     struct task task = task_read(count, words);
-    struct cache cache = {.region_share = 0.04, .small_share = 0.5, .object_bytes = 64 << 10};
+    struct cache cache = {.region_share = 0.04, .small_share = 0.5, .object_bytes = 32 << 10};
     for (char **word = task.parameters; *word; word++)
         if (!parameter_read(&cache, *word))
             errx(2,
