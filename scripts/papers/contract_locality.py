@@ -37,8 +37,9 @@ def figure_6(grid: Grid, fs_mib: int) -> Finding:
         observe("Observation 10: XFS has the best locality on all workloads, since it uses freed space at once. We "
                 "compare the writes.", [APPLICATIONS, PATTERNS],
                 lambda *case: writes(*case, XFS) <= min(writes(*case, fs) for fs in FILE_SYSTEMS),
-                reason=f"Under the databases it is never more than {lag:.2f} points behind the best. For Varmail we "
-                       "have not found the reason."),
+                reason=f"Under the databases it is never more than {lag:.2f} points behind the best. For Varmail, "
+                       "the short form's cache of 1% holds only 5 map pages. XFS does touch the fewest, and is the "
+                       "best with a cache of 5%."),
         observe("Observation 11: Varmail's writes miss much more on ext4 than on XFS and F2FS. We ask for twice.",
                 [PATTERNS, (XFS, F2FS)],
                 lambda pattern, fs: writes(VARMAIL, pattern, EXT4) >= 2 * writes(VARMAIL, pattern, fs),

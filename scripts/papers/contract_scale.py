@@ -96,6 +96,7 @@ def figure_5(grid: Grid) -> Finding:
         observe("SQLiteWAL uses its log again, and so discards far less than SQLiteRB and Varmail. We ask for a tenth.",
                 [(SQLITE_RB, VARMAIL), PATTERNS, (EXT4, XFS)],
                 lambda name, *rest: share(SQLITE_WAL, *rest) < share(name, *rest) / 10,
-                reason=f"SQLiteWAL's share on ext4 is {listed(wal_shares, '.2f')} percent for the three patterns. We "
-                       "have not found why they differ.")]
+                reason=f"SQLiteWAL's share on ext4 is {listed(wal_shares, '.2f')} percent for the three patterns. In "
+                       "the mixed one of the short form, ext4 discards one range of 124 KiB a hundred times. It is "
+                       "never written, so it is not the log, but space that ext4 sets aside and gives back.")]
     return Finding("Figure 5: the share of discards", claims, [share.chart("% of requests")])

@@ -150,11 +150,13 @@ def table_2(lab: Lab) -> Finding:
             agreed[key] += agrees
             tables[key].append([f"{spare}, {r}%, {f}%", str(best), str(choices),
                                 f"{change(rows[choices].mean(key), rows[best].mean(key)):+.1%}"])
+    reasons = {ENDURANCE: "A few seeds cannot tell neighbouring values of d apart. At a spare of 0.15, d = 9 and 10 "
+                          "are 1.2% apart with 3 seeds, and 0.1% with 30, while one run strays by 1.8%."}
     return Finding(
         "Table 2: the best d",
         [Claim(f"The best d for {MEASURES[key]} is that of the table below.",
                f"In {count} rows of {len(TABLE_2)}, the paper's d is within 1% of our best, or within two "
-               "standard errors.", count == len(TABLE_2)) for key, count in agreed.items()],
+               "standard errors.", count == len(TABLE_2), reasons.get(key, "")) for key, count in agreed.items()],
         tables=list(tables.values()),
         notes=[f"These runs last {cycles} cycles, with {runs} seeds. The paper does not give its cycles."])
 

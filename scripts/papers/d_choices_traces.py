@@ -131,7 +131,9 @@ def figure_8(lab: Lab) -> Finding:
     phones = [name for name in TRACES if name not in SERVERS]
     is_typical = statistics.mode([best_shares[name] for name in phones if name in best_shares] or [0]) == 0.05
     return Finding("Figure 8: endurance on traces", [
-        *judge("DWF lasts longer than HCWF with any f.", ("prxy0", "Movie"), dwf_wins),
+        *judge("DWF lasts longer than HCWF with any f.", ("prxy0", "Movie"), dwf_wins,
+               "On Movie the two are level within the chance differences between runs. With 6 seeds DWF lasts 2,604 "
+               "drive writes and HCWF with f = 0.01 lasts 2,612, with standard deviations of 60 and 43."),
         *judge("HCWF lasts longer than DWF with any f.", ("rsrch0", "Installing"), hcwf_wins),
         *judge("For the servers, the best f is 0.01.", SERVERS,
                {name: (f"{best}", best == 0.01) for name, best in best_shares.items()}),

@@ -27,8 +27,8 @@ LONG = {TPCC: Application("tpcc-like", 24, 256, 8, threads=30),
 REPLAYED = [name for name in CONFIGURATIONS if name != MULTI_STREAM]
 FILLS = (76, 77, FILL_PERCENT, 78, 79)
 
-NO_STREAMS = ("The guest's kernel cannot tag a write with a stream, so Multi-stream was not run with "
-              "the applications.")
+NO_STREAMS = ("Linux cannot tag a file system's writes with NVMe's streams directive, so Multi-stream was not run "
+              "with the applications.")
 
 Runs = dict[tuple[str, str, str], list[Row]]  # by application, configuration and reading; a row a seed
 Measure = Callable[[Row], float]
