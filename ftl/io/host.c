@@ -143,7 +143,7 @@ static inline enum ftl_status pieces_write(struct ftl *ftl, const struct ftl_req
     struct piece piece = piece_first(ftl, request);
     struct placement_request placing = placement_request_make(ftl, request, piece);
     struct task *entries = entries_fetch(ftl, request, piece, MAP_WRITE);
-    if (request->stays_inside && command && request->tag == ftl->inside_tag)
+    if (request->stays_inside && request->tag == ftl->inside_tag)
         entries = schedule_join(&ftl->schedule, entries,
                                 task_find(&ftl->schedule.pool, ftl->inside_reads));
     task_wait_for(&ftl->schedule.pool, command, entries);

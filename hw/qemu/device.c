@@ -198,7 +198,8 @@ static bool start_drive(Ssdlab *ssd, Error **errp)
     static unsigned instances;
     struct bridge_host host;
     // Every drive reports to the port, so that one added with --qemu-arg gets a result too.
-    ssd->port = SSDLAB_PORT(object_resolve_path_type("", TYPE_SSDLAB_PORT, NULL));
+    if (!ssd->port)
+        ssd->port = SSDLAB_PORT(object_resolve_path_type("", TYPE_SSDLAB_PORT, NULL));
     ssd->number = instances;
     if (ssd->port && instances == PORT_MOST_DRIVES) {
         error_setg(errp, "'ssdlab vm' follows at most %d drives", PORT_MOST_DRIVES);
@@ -351,6 +352,9 @@ static void add_properties(ObjectClass *class)
     object_class_property_add_str(class, "x-service", get_service, set_service);
     object_class_property_set_description(
         class, "x-service", "How the queues are served: auto, inline, thread, batch or ioeventfd.");
+    // The link holds no reference: the port cannot be unplugged, so it outlives every drive.
+    object_class_property_add_link(class, "x-port", TYPE_SSDLAB_PORT, offsetof(Ssdlab, port),
+                                   qdev_prop_allow_set_link_before_realize, 0);
 }
 
 static void instance_init(Object *object)

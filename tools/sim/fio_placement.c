@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/check.h"
 #include "common/zoning.h"
 #include "tools/sim/fio_unmodelled.h"
 
@@ -64,6 +65,7 @@ static bool zones_describe(const struct fio_options *options, const struct setti
                            struct job_spec *spec, struct problem *problem)
 {
     struct zoning zoning = zoning_of(settings);
+    CHECK(zoning.capacity_bytes > 0);
     uint64_t most = min_u64(settings->zones_open, settings->zones_active);
     for (enum request_kind kind = REQUEST_READ; kind <= REQUEST_WRITE; kind++) {
         const struct job_sizes *sizes = &spec->pattern.sizes[kind];

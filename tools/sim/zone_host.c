@@ -3,6 +3,7 @@
 
 #include <inttypes.h>
 
+#include "common/check.h"
 #include "common/random.h"
 #include "common/zoning.h"
 
@@ -82,6 +83,7 @@ enum zone_step zone_host_adjust(const struct ftl *ftl, const struct zone_rules *
                                 const struct request *wanted, struct request *sent)
 {
     struct zoning zoning = zoning_of(ftl_settings(ftl));
+    CHECK(zoning.capacity_bytes > 0);
     *sent = *wanted;
     if (wanted->kind == REQUEST_FLUSH)
         return ZONE_STEP_SEND;
