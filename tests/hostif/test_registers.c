@@ -33,7 +33,8 @@ TEST(reserved_bits_and_odd_writes_are_ignored)
     controller_write(controller, NVME_REG_CC + 1, 0, 4);
     controller_write(controller, NVME_REG_CC + (UINT64_C(1) << 32), 0, 4);
     driver_write32(driver, NVME_REG_CSTS, 0);
-    assert_int_equal(driver_read32(driver, NVME_REG_CC), CONFIGURATION_ENABLED);
+    assert_int_equal(driver_read32(driver, NVME_REG_CC),
+                     CONFIGURATION_ENABLED | CONFIGURATION_ALL_SETS);
     assert_int_equal(driver_read32(driver, NVME_REG_CSTS), READY);
 
     driver_write32(driver, NVME_REG_CC, 0);
