@@ -6,7 +6,7 @@
 
 # settled_wa OPTION...
 settled_wa() {
-    vm --timeout=1800s --clock=virtual --workload=flash-cache --run=steady --spare=0.1 --json=result.json "$@"
+    run vm --timeout=1800s --clock=virtual --workload=flash-cache --run=steady --spare=0.1 --json=result.json "$@"
     expect_status 0
     note "$*: $(jq -c '{wa, settled: .steady.settled}' result.json)"
     wa=$(jq .wa result.json)

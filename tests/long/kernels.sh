@@ -13,21 +13,21 @@ test_the_file_of_a_kernel_is_booted_and_the_result_names_it() {
     local package
     package=$(other_kernel)
     apt-get download "$package"
-    vm --kernel="$(echo ./*.deb)" --json=result.json -- uname -r
+    run vm --kernel="$(echo ./*.deb)" --json=result.json -- uname -r
     expect_status 0
     expect_equal "$(<stdout)" "${package#linux-image-}"
     expect_json result.json '.vm.kernel == $name' --arg name "${package#linux-image-}"
 }
 
 test_a_kernel_among_the_packages_takes_the_place_of_the_usual_one() {
-    vm --packages=linux-image-rt-amd64 -- uname -r
+    run vm --packages=linux-image-rt-amd64 -- uname -r
     expect_status 0
     expect_contains stdout -rt-
 }
 
 test_a_file_that_is_no_package_is_refused() {
     echo text >kernel.deb
-    vm --kernel=kernel.deb -- true
+    run vm --kernel=kernel.deb -- true
     expect_status 125
     expect_contains stderr 'is not a Debian package'
 }

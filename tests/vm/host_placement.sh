@@ -17,7 +17,7 @@ nvme attach-ns /dev/nvme0 -n 1 -c 0
 until [ -e /sys/block/nvme0n1/queue/max_write_streams ]; do sleep 0.1; done
 echo "new: $(cat /sys/block/nvme0n1/{size,queue/max_write_streams} | xargs)"
 END
-    vm --guest=trixie --drives=2 --fdp=on --fdp-handles=4 --size=64M --pages-per-block=2 --record=run --put=trace --put=script \
+    run vm --guest=trixie --drives=2 --fdp=on --fdp-handles=4 --size=64M --pages-per-block=2 --record=run --put=trace --put=script \
         --get=stats.json --json=result.json -- bash script
     expect_status 0
     expect_contains stdout 'new: 16384 2'
@@ -44,7 +44,7 @@ blkzone report -c 2 /dev/nvme0n1
 fio ${job/=write/=read} >/dev/null
 ssdlab replay /dev/nvme0n1 trace -q
 END
-    vm --zoned=on --size=64M --pages-per-block=2 --zone-size=2M --zone-capacity=1536K --reboots=1 --put=script --put=trace \
+    run vm --zoned=on --size=64M --pages-per-block=2 --zone-size=2M --zone-capacity=1536K --reboots=1 --put=script --put=trace \
         --json=result.json -- bash script
     expect_status 0
     expect_matches stdout 'start: 0x000000000, len 0x001000, cap 0x000c00, .*\(fu\)'
@@ -54,7 +54,7 @@ END
 
 # stack FS OPTION...: the application's bytes are those of its files, which no cache can make fewer than the dataset.
 stack() {
-    vm --workload=ycsb-a --dataset=2M --length=0.5 --size=320M --pages-per-block=2 --json=result.json --fs="$1" "${@:2}"
+    run vm --workload=ycsb-a --dataset=2M --length=0.5 --size=320M --pages-per-block=2 --json=result.json --fs="$1" "${@:2}"
     expect_status 0
     expect_contains stderr 'from the application to NAND'
     expect_json result.json '.workload.fs_check == "clean" and .workload.load.drive.application_bytes_written > 2097152'
@@ -77,7 +77,7 @@ test_f2fs_gives_rocksdbs_log_and_tables_different_handles() {
 }
 
 test_flash_cache_gives_each_kind_of_object_half_of_the_bytes_and_a_handle() {
-    vm --workload=flash-cache --size=32M --pages-per-block=1 --fdp=on --length=0.5 --param=region=10% --json=result.json
+    run vm --workload=flash-cache --size=32M --pages-per-block=1 --fdp=on --length=0.5 --param=region=10% --json=result.json
     expect_status 0
     expect_json result.json '[.streams[] | select(.host_units > 0) | .host_units] | length == 2 and max - min <= 8'
     expect_json result.json '[.workload.run.kinds[].name] == ["small", "large"]'
