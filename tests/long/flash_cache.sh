@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
-# The settled WA of the workload flash-cache, without FDP and with it. It takes about ten minutes.
+# The settled WA of the workload flash-cache, without FDP and with it. It takes about 15 minutes.
 # shellcheck source=tests/lib.sh
 . "$(dirname "$0")/../lib.sh"
 
