@@ -2,7 +2,7 @@
 // What a zone's changes of state do to NAND. `command` waits for that, and is NULL with timing off.
 #pragma once
 
-#include "ftl/zones/zones.h"
+#include "ftl/zones/table.h"
 
 bool zone_stream_is_free(const struct zones *zones);
 
