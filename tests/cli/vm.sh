@@ -29,7 +29,7 @@ refuses() {
 test_sound_settings_reach_qemu() {
     run "$SHARED/tools/ssdlab" vm --channels=4 --record=a,b -- true
     expect_status 125
-    expect_matches started '^ssdlab,.*,record=a,,b,channels=4,'
+    expect_matches started '^ssdlab,.*,record=a,,b,channels=4(,|$)'
 }
 
 test_an_option_overrides_its_rival_in_a_file() {
