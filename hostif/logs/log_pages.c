@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "hostif/logs/log_pages.h"
 
+#include <string.h>
+
 #include "common/check.h"
 #include "hostif/admin/features.h"
 #include "hostif/admin/sanitize.h"
@@ -134,7 +136,11 @@ static uint16_t page_vary(const struct command *command, uint8_t id, union log_p
     if (id != NVME_LOG_LID_CMD_EFFECTS || set == NVME_CSI_NVM)
         return STATUS_OK;
     page->effects = subsystem->claims.zoned_effects;
-    return set == NVME_CSI_ZNS && subsystem->zoning.count > 0 ? STATUS_OK : STATUS_INVALID_FIELD;
+    // A set that the drive lacks has no commands. That is no error: nvme-cli asks every drive that
+    // can name sets for the zoned one, and prints nothing if it is refused.
+    if (set != NVME_CSI_ZNS || subsystem->zoning.count == 0)
+        memset(page->effects.iocs, 0, sizeof(page->effects.iocs));
+    return STATUS_OK;
 }
 
 static void page_acknowledge(struct command *command, uint8_t id)

@@ -11,8 +11,8 @@
 table() {
     cat <<'END'
 ok|SSDLAB0000 +ssdlab NVMe SSD|nvme list
-ok|cap +: 40002014010fff version : 10400 .*csts +: 1 |nvme show-regs $c
-ok|ver +: 0x10400.*oacs +: 0x122.*nn +: 2.*oncs +: 0x9d.*vwc +: 0x7.*sgls +: 0x40001|nvme id-ctrl $c
+ok|cap +: 840082014010fff version : 20000 .*csts +: 1 |nvme show-regs $c
+ok|ver +: 0x20000.*oacs +: 0x12a.*nn +: 16.*oncs +: 0x19f.*vwc +: 0x7.*sgls +: 0x40001|nvme id-ctrl $c
 ok|nsze +: 0x40000.*lbads:9 .*in use|nvme id-ns $n
 ok|0x1.*0x2|nvme list-ns $c
 ok|uuid +: [0-9a-f-]{36}|nvme ns-descs $n
@@ -43,6 +43,7 @@ ok|MSL\): 3|nvme dir-receive $n -n 2 -D 1 -O 1 -H
 ok|1\+0 records in|dd if=large of=$n bs=1M oflag=direct && cmp -n 1048576 large $n
 ok|Success formatting namespace:2.* 4096|nvme format $n -l 1 --force && blockdev --getss $n
 ok|^zeros|cmp -n 1048576 $n /dev/zero && echo zeros
+ok|Success|nvme write-uncor $n -s 9 -c 0
 ok|^[0-9]+ $|nvme error-log $c -e 1 -o json | jq '.errors[0].error_count' | tee earlier
 refused|Compare Failure|nvme compare $n -s 0 -c 1 -z 8192 -d data
 refused|LBA Out of Range|nvme read $n -s 32768 -c 0 -z 4096
@@ -52,12 +53,13 @@ refused|Invalid Log Page|nvme get-log $c -i 0xee -l 512
 refused|Invalid Field|nvme get-log $c -i 0xd0 -l 512 --lpo=1024
 refused|Invalid Field|nvme get-feature $c -f 0xc
 refused|Not Saveable|nvme set-feature $c -f 1 -v 1 --save
-refused|Invalid Command Opcode|nvme write-uncor $n -s 0 -c 0
-refused|Invalid Command Opcode|nvme sanitize $c -a 2
+refused|Unrecovered Read Error|nvme read $n -s 9 -c 0 -z 4096
+refused|Invalid Field|nvme sanitize $c -a 4
+refused|Invalid Field|nvme delete-ns $c -n 3
 refused|Invalid Command Opcode|nvme device-self-test $c -s 1
-refused|Invalid Command Opcode|nvme delete-ns $c -n 2
 ok|Invalid Command Opcode|nvme error-log $c -e 1
 ok|^12 $|nvme error-log $c -e 1 -o json | jq ".errors[0].error_count - $(cat earlier)"
+ok|Success|nvme delete-ns $c -n 2
 END
 }
 
