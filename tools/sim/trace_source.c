@@ -18,6 +18,9 @@
 // A mean latency that no NAND operation explains, but only a queue that keeps growing.
 #define OVERLOAD_LATENCY_NS 100e6
 
+_Static_assert(REQUEST_ZONE_DESCRIBE - REQUEST_APPEND == TRACE_COMMANDS - 1 - TRACE_APPEND,
+               "each command of a recording has a kind of request, in the same order");
+
 struct trace_source {
     struct source source;
     struct lane lane;
