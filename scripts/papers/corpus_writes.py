@@ -5,8 +5,9 @@ import statistics
 from functools import partial
 
 from papers.corpus import Experiment, Selection, Trace, one_row, rows_with, spread_curves, summary_of
-from papers.findings import Axis, Chart, Claim, Finding, Point, bars, change, listed, mean_and_deviation, rises
-from papers.lab import Lab, Refusal, option, path_option
+from papers.findings import (Axis, Chart, Claim, Finding, Point, bars, change, counted, listed, mean_and_deviation,
+                             rises)
+from papers.lab import Lab, Refusal, Row, option, path_option
 
 SECTOR, PAGE = 512, 4096
 PAGE_SIZES = (4096, 8192, 16384, 32768, 65536)
@@ -60,9 +61,13 @@ def figure_6(lab: Lab, traces: list[Trace], paper: str, finding: Finding) -> Non
         for count in (2, 4, 8, 16)})]
 
 
-def wa_of(lab: Lab, trace: Trace, spare_percent: int, page_bytes: int, counts: tuple[int, ...] = PARTITIONS,
-          ratio: int = 0) -> dict[int, float]:
-    """WA in bytes for each count of partitions that the spare can hold."""
+def loops_of(trace: Trace) -> int:
+    return math.ceil(4 / trace.mean_writes)
+
+
+def runs_of(lab: Lab, trace: Trace, spare_percent: int, page_bytes: int, counts: tuple[int, ...],
+            ratio: int = 0) -> dict[int, Row]:
+    """A run for each count of partitions that the spare can hold."""
     block_pages = 128
     while trace.count("unique_pages_written") // block_pages < LEAST_BLOCKS:
         block_pages //= 2
@@ -70,16 +75,22 @@ def wa_of(lab: Lab, trace: Trace, spare_percent: int, page_bytes: int, counts: t
         try:
             rows = lab.compare(
                 "sim", path_option("trace", trace.path), "--fit", "--skip-reads", "--pace=full", "--timing=off",
-                f"--loops={math.ceil(4 / trace.mean_writes)}", "--prefill=0", "--write-buffer=0", "--gc-pacing=off",
+                f"--loops={loops_of(trace)}", "--prefill=0", "--write-buffer=0", "--gc-pacing=off",
                 f"--pages-per-block={block_pages}", f"--page-size={page_bytes}", f"--map-unit={page_bytes}",
                 f"--over-provisioning={spare_percent}%", "--placement=partitions", "--temperatures=oracle",
                 f"--partition-ratio={ratio}", option("partitions", counts))
-            return {count: row.mean("wa") for count, row in zip(counts, rows)}
+            return dict(zip(counts, rows))
         except Refusal as refusal:
             if " spare: " not in str(refusal):
                 raise
             counts = counts[:-1]
     return {}
+
+
+def wa_of(lab: Lab, trace: Trace, spare_percent: int, page_bytes: int,
+          counts: tuple[int, ...] = PARTITIONS) -> dict[int, float]:
+    """WA in bytes for each count of partitions that the spare can hold."""
+    return {count: row.mean("wa") for count, row in runs_of(lab, trace, spare_percent, page_bytes, counts).items()}
 
 
 def mean_curve(lab: Lab, traces: list[Trace], spare_percent: int, page_bytes: int) -> list[Point]:
@@ -115,21 +126,45 @@ def figure_3(lab: Lab, traces: list[Trace], paper: str, finding: Finding) -> Non
     finding.notes.append("The paper draws two traces, and we draw the first four.")
 
 
+def coldest_writes(trace: Trace, run: Row) -> float:
+    """How often one loop of the trace writes a page of the coldest partition, on average."""
+    coldest = [stream for stream in run.result["streams"] if stream["valid_units"] > 0][-1]
+    return float(coldest["host_units"] / coldest["valid_units"] / loops_of(trace))
+
+
+def reason_of_coldest_cut(pairs: list[tuple[Trace, list[Row]]]) -> str:
+    """Empty unless the place of the lowest cut accounts for every large change, up or down."""
+    apart = [[coldest_writes(trace, run) for run in sorted(pair, key=lambda run: run.mean("wa"))]
+             for trace, pair in pairs if abs(change(*(run.mean("wa") for run in pair))) >= 0.05]
+    if not all(better == 1 < worse for better, worse in apart):
+        return ""
+    return ("What decides is where the lowest cut falls, and not the ratio. Our traces are short, so many of their "
+            "pages are written only once. When a trace is looped, those die in the order in which they were written, "
+            "and a partition of them alone needs little GC. Wherever WA changes by 5% or more, up or down "
+            f"({counted(len(apart), 'trace')}), the better run is the one whose coldest partition has only such pages.")
+
+
 def ratio_3_against_2(page_bytes: int, lab: Lab, traces: list[Trace], paper: str, finding: Finding) -> None:
-    changes = []
-    table = [["trace", "partitions for a ratio of 3", "WA", "for a ratio of 2", "WA"]]
+    pairs = []
+    columns = ["WA", "writes to a coldest page"]
+    table = [["trace", "partitions for a ratio of 3", *columns, "for a ratio of 2", *columns]]
     for trace in traces:
         needed = one_row(trace.analysis["by_page_size"], page_size=page_bytes)["partitions_needed"]
-        pair = [wa for ratio in (3, 2)
-                for wa in wa_of(lab, trace, 7, page_bytes, (max(2, needed[str(ratio)]),), ratio).values()]
+        counts = {ratio: needed[str(ratio)] for ratio in (3, 2)}
+        pair = [run for ratio, count in counts.items()
+                for run in runs_of(lab, trace, 7, page_bytes, (max(2, count),), ratio).values()]
         if len(pair) == 2:
-            changes.append(change(*pair))
-            table.append([trace.name, str(needed["3"]), f"{pair[0]:.2f}", str(needed["2"]), f"{pair[1]:.2f}"])
+            pairs.append((trace, pair))
+            table.append([trace.name] + [
+                cell for count, run in zip(counts.values(), pair)
+                for cell in (str(count), f"{run.mean('wa'):.2f}", f"{coldest_writes(trace, run):.2f}")])
+    changes = [change(*(run.mean("wa") for run in pair)) for _, pair in pairs]
     finding.tables = [table] if changes else []
     small = sum(each < 0.05 for each in changes)
     edges = (-math.inf, -0.05, 0, 0.05, 0.1, math.inf)
     finding.claims = [Claim(paper, f"It rises by less than 5% for {small} traces of {len(changes)}, and by at most "
-                            f"{max(changes, default=0):.1%}.", small >= 0.8 * len(changes) if changes else None)]
+                            f"{max(changes, default=0):.1%}.", small >= 0.8 * len(changes) if changes else None,
+                            reason_of_coldest_cut(pairs))]
     finding.charts = [bars("Change of WA, at 7% over-provisioning", "traces",
                            ("under -5%", "-5% to 0", "0 to 5%", "5% to 10%", "over 10%"),
                            {"": [(sum(low <= each < high for each in changes), 0)
