@@ -72,10 +72,16 @@ def figure_7(grid: Grid) -> Finding:
                 "files in order.", [LOG_STRUCTURED, (EXT4, XFS)],
                 lambda name, fs: any(large(name, pattern, fs) > HIGH_UNALIGNED for pattern in PATTERNS)),
         observe("On F2FS their ratios are often lower.", [LOG_STRUCTURED, PATTERNS, (EXT4, XFS)],
-                lambda name, pattern, fs: large(name, pattern, F2FS) < large(name, pattern, fs), in_most=True),
+                lambda name, pattern, fs: large(name, pattern, F2FS) < large(name, pattern, fs), in_most=True,
+                reason="Our F2FS writes the partly filled last page of a growing file again in place, and one such "
+                       "page spoils a whole block. When we forbade that with the mount option mode=lfs, the ratio "
+                       "of the short form's sequential LevelDB fell from 0.50 to 0.07."),
         observe("Observation 15: SQLite has high ratios on F2FS, but for SQLiteWAL's sequential inserts.",
                 [(SQLITE_RB, SQLITE_WAL), PATTERNS],
-                lambda *case: (large(*case, F2FS) > HIGH_UNALIGNED) == (case != (SQLITE_WAL, SEQUENTIAL))),
+                lambda *case: (large(*case, F2FS) > HIGH_UNALIGNED) == (case != (SQLITE_WAL, SEQUENTIAL)),
+                reason="Even under sequential inserts, our F2FS overwrites SQLite's log in place, and some pages of "
+                       "the database at each checkpoint. With mode=lfs the short form's ratio fell from 0.40 to "
+                       "0.02."),
         observe("Observation 16: Varmail only appends, and yet has high ratios, even on F2FS.",
                 [PATTERNS, FILE_SYSTEMS], lambda *rest: large(VARMAIL, *rest) > HIGH_UNALIGNED)]
     return Finding("Figure 7: unaligned ratios", claims,
