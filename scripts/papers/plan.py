@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Zhang, Pei, Choi and Kim: Excessive SSD-Internal Parallelism Considered Harmful (2023)."""
-from papers import plan_applications as applications, plan_fio as fio
+from papers import plan_applications as applications, plan_fio as fio, plan_hints as hints
 from papers.findings import Reproduction
 from papers.lab import Lab
 from papers.plan_setup import FILL_PERCENT
@@ -26,5 +26,6 @@ def reproduce(lab: Lab) -> Reproduction:
          "other opens a superblock only when its stream is written, as ssdlab does by default. The "
          "difference between the two is a finding about our model, and not about the authors' drive."],
         lab.find([fio.figure_1, fio.figure_3, applications.figure_3, fio.figure_4, applications.figure_4,
-                  fio.figure_5, applications.figure_5, fio.figure_6, applications.figure_6,
-                  fio.fill_levels, applications.fill_levels]))
+                  fio.figure_5, applications.figure_5,
+                  lambda lab: hints.figure_5(lab, applications.hinting_application(lab)),
+                  fio.figure_6, applications.figure_6, fio.fill_levels, applications.fill_levels]))

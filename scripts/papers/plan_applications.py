@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """What PLAN's Figures 3 to 6 say of its four applications, beside what ours give."""
+from dataclasses import replace
 from statistics import mean
 from typing import Callable
 
@@ -27,8 +28,8 @@ LONG = {TPCC: Application("tpcc-like", 24, 256, 8, threads=30),
 REPLAYED = [name for name in CONFIGURATIONS if name != MULTI_STREAM]
 FILLS = (76, 77, FILL_PERCENT, 78, 79)
 
-NO_STREAMS = ("Linux cannot tag a file system's writes with NVMe's streams directive, so Multi-stream was not run "
-              "with the applications.")
+NO_STREAMS = ("Multi-stream is missing here, because ext4 gives the drive no hints and Linux does not tag writes by "
+              "process, as the authors' kernel did. It has a section of its own below, under YCSB on F2FS.")
 
 Runs = dict[tuple[str, str, str], list[Row]]  # by application, configuration and reading; a row a seed
 Measure = Callable[[Row], float]
@@ -36,6 +37,10 @@ Measure = Callable[[Row], float]
 
 def applications(lab: Lab) -> dict[str, Application]:
     return SHORT if lab.is_short else LONG
+
+
+def hinting_application(lab: Lab) -> Application:
+    return replace(applications(lab)[YCSB], gives_hints=True)
 
 
 def seeds(lab: Lab) -> range:
@@ -54,8 +59,8 @@ def method(lab: Lab) -> str:
 def record_all(lab: Lab) -> None:
     """Keeps every processor busy with a VM. The experiments then find their runs done."""
     runs = [(BASELINE, seed) for seed in seeds(lab)] + [(PLAN, 1)]
-    lab.compare_side_by_side("vm", [vm_options(application, *run)
-                                    for application in applications(lab).values() for run in runs])
+    lab.compare_side_by_side("vm", [vm_options(hinting_application(lab), BASELINE, 1)] + [
+        vm_options(application, *run) for application in applications(lab).values() for run in runs])
 
 
 def run_replays(lab: Lab) -> Runs:
@@ -64,7 +69,7 @@ def run_replays(lab: Lab) -> Runs:
         for seed in seeds(lab):
             recording = record(lab, application, BASELINE, seed)
             for name in REPLAYED:
-                rows = replay(lab, recording, name, [FILL_PERCENT], list(READINGS.values()))
+                rows = replay(lab, recording, CONFIGURATIONS[name], [FILL_PERCENT], list(READINGS.values()))
                 for reading, row in zip(READINGS, rows):
                     runs.setdefault((title, name, reading), []).append(row)
     return runs
@@ -75,7 +80,8 @@ def run_fills(lab: Lab) -> dict[str, list[tuple[float, float]]]:
     found = {}
     for title, application in applications(lab).items():
         recording = record(lab, application, BASELINE, 1)
-        baseline, plan = (replay(lab, recording, name, FILLS, [READINGS[HELD]]) for name in (BASELINE, PLAN))
+        baseline, plan = (replay(lab, recording, CONFIGURATIONS[name], FILLS, [READINGS[HELD]])
+                          for name in (BASELINE, PLAN))
         found[title] = [(wa(first), wa(second)) for first, second in zip(baseline, plan)]
     return found
 
@@ -194,7 +200,7 @@ def figure_5(lab: Lab) -> Finding:
         claims.append(Claim(f"On {papers_name}, PLAN's curves lie to the left of the others'.", ours, is_left, reason))
     return Finding(
         "Figure 5: valid data in GC's victims, under the applications",
-        claims + [Claim("On YCSB, Multi-stream is the best.", NO_STREAMS, None)],
+        claims,
         [Chart(f"{title}, with superblocks held open", Axis("valid data in the victim (%)"),
                Axis("victims at most this valid (%)"), each, "steps") for title, each in curves.items()],
         notes=["These curves are those of the first seed."])

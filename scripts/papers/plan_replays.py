@@ -21,6 +21,10 @@ BLOCK_PAGES = 8 * PAPERS_BLOCK_PAGES // SCALE
 ONE_CHANNEL = ("--profile=plan", "--channels=1", "--timing=off")
 SMALL_DRIVE = (*ONE_CHANNEL, f"--pages-per-block={BLOCK_PAGES}", "--plan-tick=0", "--pace=full", "--skip-reads")
 
+# Of our file systems only F2FS passes hints on, and only in the newer guest.
+HINTS = ("--fs=f2fs", "--fdp=on", "--guest=trixie",
+         "--param=rocksdb.options=use_direct_io_for_flush_and_compaction=true")
+
 
 @dataclass(frozen=True)
 class Application:
@@ -29,6 +33,7 @@ class Application:
     fs_mib: int  # the file system must end up past the other data, even on the fullest drive
     length: float
     threads: int
+    gives_hints: bool = False
 
 
 def vm_options(application: Application, configuration: str, seed: int) -> list[str]:
@@ -37,7 +42,7 @@ def vm_options(application: Application, configuration: str, seed: int) -> list[
             f"--fs-size={application.fs_mib}M", f"--length={application.length}",
             f"--threads={application.threads}", "--discard=on", "--clock=virtual", "--timeout=7200s",
             "--profile=plan", "--prefill=0", *FEMU_GC, *options(CONFIGURATIONS[configuration]),
-            f"--seed={seed}", "--record-once"]
+            *(HINTS if application.gives_hints else ()), f"--seed={seed}", "--record-once"]
 
 
 def record(lab: Lab, application: Application, configuration: str, seed: int) -> Recording:
@@ -45,19 +50,21 @@ def record(lab: Lab, application: Application, configuration: str, seed: int) ->
     return recording_of(lab, rows[0])
 
 
-def replay(lab: Lab, recording: Recording, configuration: str, fills_percent: Sequence[float],
+def replay(lab: Lab, recording: Recording, settings: str, fills_percent: Sequence[float],
            held_superblocks: Sequence[int]) -> list[Row]:
     """Loops the run phase on the small drive, beside as much other data as makes up each fill."""
     full_bytes = recording.result["user_bytes"]
     small_bytes = full_bytes // SCALE
-    # The file system lies at the end of either drive, and the other data at its start.
-    part = recording.cut("run", *recording.run_span(), skipped_bytes=full_bytes - small_bytes)
+    # The file system goes to the end of the small drive, and the other data to its start. In the VM it lay
+    # at the end too, but at the start with FDP.
+    has_fdp = recording.result["settings"]["fdp"] == "on"
+    end_bytes = recording.result["workload"]["fs_bytes"] if has_fdp else full_bytes
+    part = recording.cut("run", *recording.run_span(), moved_bytes=small_bytes - end_bytes)
     trace = f"--trace={part.relative_to(lab.folder)}"
     own_bytes = lab.kept("sim", trace, *SMALL_DRIVE, "--write-buffer=0", "--prefill=0")["valid_bytes"]
     prefills = (f"{fill - 100 * own_bytes / small_bytes:.3f}%" for fill in fills_percent)
-    return lab.compare("sim", trace, *SMALL_DRIVE, *FEMU_GC, *options(CONFIGURATIONS[configuration]),
-                       "--run=steady", option("prefill", prefills),
-                       option("held-superblocks", held_superblocks))
+    return lab.compare("sim", trace, *SMALL_DRIVE, *FEMU_GC, *options(settings), "--run=steady",
+                       option("prefill", prefills), option("held-superblocks", held_superblocks))
 
 
 def small_blocks_flatter(lab: Lab) -> str:

@@ -16,6 +16,7 @@ reproduce() {
     [[ -d $traces ]] || traces=.
     "$ROOT/scripts/reproduce" "$1" --short --traces="$traces" --output=out >verdicts
     note "$(cut -c 1-16 verdicts | grep -v '^The\|^$' | sort | uniq -c | xargs)"
+    expect_lacks "out/$1-short.html" 'We have not found'
 }
 
 test_plan() {
@@ -24,6 +25,8 @@ test_plan() {
     expect_claim plan 'is 2.3 times'
     expect_claim plan 'is faster than the baseline'
     expect_lacks out/plan-short.html steady_gave_up
+    # RocksDB's hints must reach Multi-stream, which then has several streams in use.
+    expect_matches out/plan-short.html 'Its streams took [1-9][0-9]?%(,| and) [1-9]'
 }
 
 test_d_choices() {
