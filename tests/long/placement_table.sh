@@ -1,0 +1,33 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+# Steady runs that judge the whole stack's WA. They take about 20 minutes on two processors.
+# shellcheck source=tests/lib.sh
+. "$(dirname "$0")/../lib.sh"
+
+# expect_mounts COUNT OPTION...: this run gives up after two rounds, and ext4 counts its own mounts.
+expect_mounts() {
+    rm -f drive.state
+    run vm --workload=ycsb-b --dataset=1M --length=0.1 --run=steady --size=64M --pages-per-block=1 --prefill=0 \
+        --state=drive.state --json=result.json "${@:2}"
+    expect_status 0
+    expect_json result.json '(.steady.rounds | length) == 2 and .workload.fs_check == "clean"'
+    run vm --state=drive.state -- dumpe2fs -h /dev/nvme0n1p1
+    expect_matches stdout "^Mount count: +$1\$"
+}
+
+test_rounds_share_one_mount_only_when_the_whole_stack_is_judged() {
+    expect_mounts 2 --stack-wa
+    expect_mounts 3
+}
+
+test_the_table_has_a_settled_wa_for_all_four_drives() {
+    run "$ROOT/scripts/placement-table" --results=results
+    expect_status 0
+    note "$(cat stdout)"
+    for name in conventional adaptive FDP ZNS; do
+        expect_json "results/$name.json" '.steady.settled and .steady.of == "stack_wa"'
+        expect_matches stdout "^\| $name( \| [0-9]+\.[0-9]{2}){3} \| [0-9]+ \| [0-9]+ us \|\$"
+    done
+}
+
+run_tests "$@"
