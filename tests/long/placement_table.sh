@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
-# Steady runs that judge the whole stack's WA. They take about 20 minutes on two processors.
+# Steady runs that judge the whole stack's WA. They take about half an hour on two processors.
 # shellcheck source=tests/lib.sh
 . "$(dirname "$0")/../lib.sh"
 
