@@ -10,13 +10,14 @@ import json, sys
 from pathlib import Path
 from papers.lab import Lab
 from papers.plan_replays import Application, record, replay, vm_options
+from papers.plan_setup import CONFIGURATIONS
 
 lab = Lab(Path(sys.argv[1]), Path("out"), None, True)
 application = Application("file-server", 4, 48, 0.5, threads=2)
 lab.compare_side_by_side("vm", [vm_options(application, "Baseline", 1)])
 kept = [path.stat().st_mtime_ns for path in Path("out/runs").glob("*.trace")]
 recording = record(lab, application, "Baseline", 1)
-rows = replay(lab, recording, "PLAN-Pred-1/4", [76, 79], [18])
+rows = replay(lab, recording, CONFIGURATIONS["PLAN-Pred-1/4"], [76, 79], [18])
 print(json.dumps({"vm": recording.result, "replays": [row.result for row in rows],
                   "was_run_once": kept == [recording.path.stat().st_mtime_ns]}))
 END
