@@ -22,6 +22,7 @@ core_sources += files(
   'io/commands.c',
   'io/host.c',
   'io/manage.c',
+  'io/page_causes.c',
   'io/prefetch.c',
   'io/reader.c',
   'io/recorder.c',

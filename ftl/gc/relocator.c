@@ -145,16 +145,15 @@ static inline bool page_move(struct relocator *relocator, const struct stripe_pa
     struct writer *writer = relocator->writer;
     uint32_t id = page->victim;
     const struct superblock *victim = &relocator->superblocks->table[id];
-    uint32_t folded_bytes = layout_is_slc(relocator->superblocks->layout, victim->stream)
-                                ? relocator->nand->geometry.unit_bytes
-                                : 0;
+    enum program_cause cause = relocator_cause(relocator, victim);
+    uint32_t folded_bytes = cause == CAUSE_FOLDING ? relocator->nand->geometry.unit_bytes : 0;
     for (uint64_t valid = page->valid; valid; valid &= valid - 1) {
         physical_unit from = page->first_unit + (uint32_t)__builtin_ctzll(valid);
         logical_unit unit = relocator->nand->owners[from];
         unsigned stream = survivor_stream(relocator, victim, unit);
         if (!writer_has_room(writer, stream) && !stream_find_room(relocator, victim, &stream))
             return false;
-        writer_move(writer, stream, id, from, page->read);
+        writer_move(writer, stream, id, from, page->read, cause);
         writer->streams[victim->stream].survivor_units++;
         relocator->counters->folded_bytes += folded_bytes;
         if (relocator->note_move)

@@ -75,3 +75,12 @@ bool relocator_run(struct relocator *relocator, uint32_t stripes);
 
 // Erases closed superblocks that have no valid unit, whether or not they were a job.
 bool relocator_erase(struct relocator *relocator, const uint32_t *ids, uint32_t count);
+
+// Why the survivors of a victim of the job under way are moved.
+static inline enum program_cause relocator_cause(const struct relocator *relocator,
+                                                 const struct superblock *victim)
+{
+    if (layout_is_slc(relocator->superblocks->layout, victim->stream))
+        return CAUSE_FOLDING;
+    return relocator->is_levelling ? CAUSE_WEAR_LEVELING : CAUSE_GC;
+}

@@ -114,7 +114,9 @@ static inline enum ftl_status piece_write(struct ftl *ftl, const struct ftl_requ
         .unit = piece.unit,
         .needs = entries,
         .ready_ns = command ? command->ready_ns : 0,
-        .unfinished = piece.start + piece.bytes < unit_bytes,
+        .cause = CAUSE_HOST,
+        .head_bytes = piece.start,
+        .tail_bytes = unit_bytes - piece.start - piece.bytes,
     };
     unsigned stream;
     placing->unit = piece.unit;

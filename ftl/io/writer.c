@@ -193,6 +193,7 @@ static inline void slot_pad(struct writer *writer, struct stream *stream)
 {
     stream->content.owners[stream->filled] = NO_UNIT;
     stream->content.handles[stream->filled] = ZERO_HANDLE;
+    stream->causes.slots[stream->filled] = CAUSE_PADDING;
     stream->fallbacks[stream->filled++] = NO_UNIT;
     writer->counters->padding_bytes += writer->nand->geometry.unit_bytes;
 }
@@ -215,6 +216,8 @@ static ALWAYS_INLINE bool page_store(struct writer *writer, struct stream *strea
         return false;
     do {
         writer->counters->nand_bytes_programmed += writer->nand->geometry.page_bytes;
+        page_causes_count(&stream->causes, &writer->nand->geometry,
+                          writer->counters->nand_bytes_by_cause);
         if (nand_program(writer->nand, stream->stripe.page, &stream->content))
             return true;
     } while (page_fail(writer, stream));
@@ -230,6 +233,7 @@ static NOT_INLINE void overhead_count(struct writer *writer)
     uint64_t pages = (uint64_t)(share * (double)nand->programs) -
                      (uint64_t)(share * (double)(nand->programs - 1));
     writer->counters->overhead_bytes += pages * nand->geometry.page_bytes;
+    writer->counters->nand_bytes_by_cause[CAUSE_PARITY] += pages * nand->geometry.page_bytes;
     writer->counters->nand_bytes_programmed += pages * nand->geometry.page_bytes;
 }
 
@@ -367,6 +371,17 @@ static SELDOM void unit_change_page(struct writer *writer, struct stream *from, 
     slot_fill(writer, to, write.unit, write.handle, fallback);
 }
 
+static inline void slot_note_cause(const struct writer *writer, struct stream *stream,
+                                   uint32_t slot, bool is_new, struct unit_write write)
+{
+    uint32_t kept_bytes = write.head_bytes + write.tail_bytes;
+    if (kept_bytes == 0)
+        stream->causes.slots[slot] = (uint8_t)write.cause;
+    else
+        page_causes_add_part(&stream->causes, slot, is_new, write.head_bytes,
+                             writer->nand->geometry.unit_bytes - kept_bytes);
+}
+
 INLINE_CALLEES void writer_put(struct writer *writer, unsigned stream, struct unit_write write)
 {
     physical_unit old = map_get(writer->map, write.unit);
@@ -379,11 +394,14 @@ INLINE_CALLEES void writer_put(struct writer *writer, unsigned stream, struct un
         if (streams_may_share(writer, stream, holder->number)) {
             to = holder;
             slot_replace(writer, to, old - to->first_unit, write.handle);
+            slot_note_cause(writer, to, old - to->first_unit, false, write);
             writer->counters->coalesced_units++;
         } else {
+            slot_note_cause(writer, to, to->filled, true, write);
             unit_change_page(writer, holder, to, old, write);
         }
     } else {
+        slot_note_cause(writer, to, to->filled, true, write);
         unit_append(writer, to, old, write);
     }
     if (writer->schedule->enabled)
@@ -391,17 +409,18 @@ INLINE_CALLEES void writer_put(struct writer *writer, unsigned stream, struct un
     writer_note_host_data(writer, to);
     to->superblock_has_host_data = true;
     to->host_units++;
-    if (!write.unfinished)
+    if (write.tail_bytes == 0)
         page_program_if_full(writer, to);
 }
 
 INLINE_CALLEES void writer_move(struct writer *writer, unsigned stream, uint32_t from_superblock,
-                                physical_unit from, struct task *read)
+                                physical_unit from, struct task *read, enum program_cause cause)
 {
     struct stream *to = &writer->streams[stream];
     superblock_invalidate(writer->superblocks, from_superblock, from);
     if (writer->is_volatile)
         to->borrowed |= 1ULL << to->filled;
+    to->causes.slots[to->filled] = (uint8_t)cause;
     slot_fill(writer, to, writer->nand->owners[from],
               nand_swap_handle(writer->nand, from, ZERO_HANDLE), from);
     if (read)

@@ -11,6 +11,7 @@
 #include "ftl/blocks/stripe.h"
 #include "ftl/blocks/superblock.h"
 #include "ftl/handle_event.h"
+#include "ftl/io/page_causes.h"
 #include "ftl/io/unprogrammed.h"
 #include "ftl/io/write_buffer.h"
 #include "ftl/mapping/map.h"
@@ -34,6 +35,7 @@ struct stream {
     uint64_t borrowed; // a bit for each unit
 
     uint64_t host_units, gc_units, victims, survivor_units; // counters
+    struct page_causes causes;                              // of the open page's units
 };
 
 struct writer {
@@ -92,7 +94,11 @@ struct unit_write {
     store_handle handle; // the writer takes it over
     struct task *needs;  // the bytes are at hand once this has ended, and `ready_ns` has come
     uint64_t ready_ns;
-    bool unfinished; // it ends inside the unit, so the next write may well go on from there
+    enum program_cause cause; // CAUSE_HOST or CAUSE_MAP
+
+    // The bytes of the unit that the write leaves as they were, before its own and after them. If
+    // there are any after them, the next write may well go on from there.
+    uint32_t head_bytes, tail_bytes;
 };
 
 // Whether a write to `stream` would replace the unit's old copy in an open page, and so needs no
@@ -105,7 +111,7 @@ void writer_put(struct writer *writer, unsigned stream, struct unit_write write)
 // Moves a live unit, which `read` brings, to a stream that has room. With timing on, the caller
 // must have claimed its room among the survivors.
 void writer_move(struct writer *writer, unsigned stream, uint32_t from_superblock,
-                 physical_unit from, struct task *read);
+                 physical_unit from, struct task *read, enum program_cause cause);
 
 // Leaves one unit of a stream that has room empty.
 void writer_skip(struct writer *writer, unsigned stream);

@@ -157,7 +157,7 @@ static void unit_copy(struct hybrid *hybrid, unsigned stream, physical_unit plac
     if (writer_is_buffered(writer, place))
         writer_program(writer, &writer->streams[writer->superblocks->table[from].stream]);
     if (can_write(hybrid) && writer_has_room(writer, stream))
-        writer_move(writer, stream, from, place, arrived);
+        writer_move(writer, stream, from, place, arrived, CAUSE_GC);
 }
 
 // Copies the rest of a segment into a stream's open superblock, and closes that. A unit with no

@@ -186,6 +186,31 @@ void state_pacing(struct state_body *body)
     }
 }
 
+static void slot_cause_serialize(struct state_body *body, struct page_causes *causes, uint32_t slot)
+{
+    struct archive *archive = body->archive;
+    causes->slots[slot] = (uint8_t)archive_below(archive, causes->slots[slot], PROGRAM_CAUSES);
+    if (causes->slots[slot] != CAUSE_READ_MODIFY_WRITE)
+        return;
+    archive_u64s(archive, causes->host_sectors[slot],
+                 bitmap_words(body->geometry->unit_bytes / SECTOR_BYTES));
+    if (page_causes_host_bytes(causes, slot) > body->geometry->unit_bytes)
+        archive_fail(archive, "it is damaged: the host wrote more of a unit than it holds");
+}
+
+void state_causes(struct state_body *body)
+{
+    struct writer *writer = &body->ftl->writer;
+    for (unsigned cause = 0; cause < PROGRAM_CAUSES; cause++) {
+        uint64_t *bytes = &writer->counters->nand_bytes_by_cause[cause];
+        *bytes = archive_below_u64(body->archive, *bytes, 16 * COUNT_BOUND);
+    }
+    for (struct stream *stream = writer->streams; stream < writer->streams + writer->stream_count;
+         stream++)
+        for (uint32_t slot = 0; slot < stream->filled; slot++)
+            slot_cause_serialize(body, &stream->causes, slot);
+}
+
 void state_spoiled(struct state_body *body)
 {
     struct spoiled *spoiled = &body->ftl->spoiled;

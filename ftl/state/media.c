@@ -326,6 +326,9 @@ static void stream_serialize(struct state_body *body, unsigned number)
     // This flag said that the page held a slot of the write buffer. It now claims one when needed.
     archive_bool(archive, &(bool){false});
     stream->filled = archive_below(archive, stream->filled, body->geometry->page_units.value + 1);
+    // This guess stands only for a file that is too old to give the causes of these units.
+    if (archive->loading)
+        memset(stream->causes.slots, stream->has_host_data ? CAUSE_HOST : CAUSE_GC, stream->filled);
     for (uint32_t slot = 0; slot < stream->filled; slot++)
         slot_serialize(body, stream, slot);
 }

@@ -37,4 +37,5 @@ state_part state_mapping;
 state_part state_meter;
 state_part state_host_area;
 state_part state_pacing;
+state_part state_causes;
 state_part state_spoiled;

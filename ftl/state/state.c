@@ -21,11 +21,21 @@ static bool has_zones(struct state_body *body)
     return body->ftl->settings.zoned;
 }
 
-// No setting tells of it, so it is last, and a load looks whether anything is left.
-static bool has_spoiled(struct state_body *body)
+// No setting tells whether a file has the last two sections, so a load looks at what comes next.
+static bool next_tag_starts_with(struct state_body *body, char letter)
 {
     FILE *file = body->archive->file;
-    return body->archive->loading ? ungetc(fgetc(file), file) == 'S'
+    return ungetc(fgetc(file), file) == letter;
+}
+
+static bool has_causes(struct state_body *body)
+{
+    return !body->archive->loading || next_tag_starts_with(body, 'C');
+}
+
+static bool has_spoiled(struct state_body *body)
+{
+    return body->archive->loading ? next_tag_starts_with(body, 'S')
                                   : body->ftl->spoiled.marks != NULL;
 }
 
@@ -50,6 +60,7 @@ static const struct {
     {"STAT", 1, state_meter, NULL},
     {"HOST", 1, state_host_area, NULL},
     {"PACE", 1, state_pacing, NULL},
+    {"CAUS", 1, state_causes, has_causes},
     {"SPOI", 1, state_spoiled, has_spoiled},
 };
 

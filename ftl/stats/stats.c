@@ -12,6 +12,25 @@ enum {
     STEP_BITS = 4
 };
 
+const struct cause_name program_cause_names[PROGRAM_CAUSES] = {
+    [CAUSE_HOST] = {"host", "host data"},
+    [CAUSE_GC] = {"gc", "GC"},
+    [CAUSE_WEAR_LEVELING] = {"wear_leveling", "wear levelling"},
+    [CAUSE_PADDING] = {"padding", "padding"},
+    [CAUSE_READ_MODIFY_WRITE] = {"read_modify_write", "read-modify-write"},
+    [CAUSE_MAP] = {"map", "map"},
+    [CAUSE_PARITY] = {"parity", "parity"},
+    [CAUSE_FOLDING] = {"folding", "folding"},
+};
+
+uint64_t drive_counters_unknown_bytes(const struct drive_counters *counters)
+{
+    uint64_t left = counters->nand_bytes_programmed;
+    for (unsigned cause = 0; cause < PROGRAM_CAUSES; cause++)
+        left -= min_u64(left, counters->nand_bytes_by_cause[cause]);
+    return left;
+}
+
 void latency_record(struct latency_histogram *histogram, uint64_t ns)
 {
     uint64_t steps = ns >> FINEST_SHIFT;
@@ -102,6 +121,8 @@ void drive_stats_subtract(struct drive_stats *stats, const struct drive_stats *e
 #define SUBTRACT(name) stats->counters.name -= earlier->counters.name;
     DRIVE_COUNTERS(SUBTRACT)
 #undef SUBTRACT
+    array_subtract(stats->counters.nand_bytes_by_cause, earlier->counters.nand_bytes_by_cause,
+                   PROGRAM_CAUSES);
     latency_subtract(&stats->read_latency, &earlier->read_latency);
     latency_subtract(&stats->write_latency, &earlier->write_latency);
     array_subtract(stats->victim_valid_ratios, earlier->victim_valid_ratios, VALID_RATIO_BUCKETS);

@@ -72,14 +72,40 @@
     X(wear_bytes_written) /* host writes behind those erases: with age, without prefill */         \
     X(endurance_bytes)    /* of wear_bytes_written: until the first block reached pe-limit */
 
+// Why a byte was programmed. Log pages and state files give the counts in this order.
+enum program_cause {
+    CAUSE_HOST,              // it is a byte that the host wrote
+    CAUSE_GC,                // GC copied it, or a merge of the hybrid map did
+    CAUSE_WEAR_LEVELING,     // it was copied to free a block that had worn little
+    CAUSE_PADDING,           // a page had to be programmed before it was full
+    CAUSE_READ_MODIFY_WRITE, // it is the rest of a unit of which the host wrote only a part
+    CAUSE_MAP,               // it belongs to a page of the map that DFTL wrote back
+    CAUSE_PARITY,            // it is of the pages that write-overhead stands for
+    CAUSE_FOLDING,           // it was copied out of the SLC cache
+    PROGRAM_CAUSES
+};
+
+// A thing that a figure is split by, as scripts and people know it.
+struct cause_name {
+    const char *key;   // in JSON and in text pages
+    const char *words; // in a sentence
+};
+extern const struct cause_name program_cause_names[PROGRAM_CAUSES];
+
 #define DRIVE_STATS_FIELD(name) uint64_t name;
 struct drive_counters {
     DRIVE_COUNTERS(DRIVE_STATS_FIELD)
+    // These add up to nand_bytes_programmed, but for what an earlier release counted.
+    uint64_t nand_bytes_by_cause[PROGRAM_CAUSES];
 };
 struct drive_gauges {
     DRIVE_GAUGES(DRIVE_STATS_FIELD)
 };
 #undef DRIVE_STATS_FIELD
+
+// The programmed bytes whose cause is not known. There are some only on a drive whose counters
+// began under a release that kept no causes.
+uint64_t drive_counters_unknown_bytes(const struct drive_counters *counters);
 
 enum {
     LATENCY_BUCKETS = 496,

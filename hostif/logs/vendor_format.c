@@ -11,14 +11,17 @@ enum {
     VERSION_OFFSET = 4,
     LENGTH_OFFSET = 6,
     HEADER_BYTES = 8,
-    // Fixed, with a gap before each, so that new counters and gauges move nothing.
+    // These are fixed, so that a new counter or gauge moves nothing.
+    CAUSES_OFFSET = 408,
     CLOCK_OFFSET = 472,
     ERASE_HISTOGRAM_OFFSET = 248,
 };
 
 static const char magic[MAGIC_BYTES] = {'S', 'S', 'D', 'L'};
 
-_Static_assert(16 + sizeof(struct drive_counters) <= CLOCK_OFFSET, "D0h is full");
+_Static_assert(16 + offsetof(struct drive_counters, nand_bytes_by_cause) <= CAUSES_OFFSET &&
+                   CAUSES_OFFSET + PROGRAM_CAUSES * sizeof(uint64_t) <= CLOCK_OFFSET,
+               "the first 512 bytes of D0h are full: a new counter must follow them");
 _Static_assert(HEADER_BYTES + sizeof(struct drive_gauges) <= ERASE_HISTOGRAM_OFFSET, "D2h is full");
 
 // A walk over a page's fields, which copies each in one direction. When it writes the page, it
@@ -98,6 +101,8 @@ static void walk_counters(struct walk *walk, struct snapshot *snapshot)
 #define WALK(name) walk_u64(walk, &stats->counters.name);
     DRIVE_COUNTERS(WALK)
 #undef WALK
+    walk->offset = CAUSES_OFFSET;
+    walk_array(walk, stats->counters.nand_bytes_by_cause, PROGRAM_CAUSES);
     walk->offset = CLOCK_OFFSET;
     walk_u64(walk, &stats->start_ns);
     walk_u64(walk, &stats->end_ns);

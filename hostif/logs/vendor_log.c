@@ -56,6 +56,9 @@ static size_t build_counters_text(const struct drive_stats *stats, char *page)
     append_ratio(page, "ra_with_map",
                  counters->nand_bytes_read_for_host + counters->map_bytes_read_for_host,
                  counters->host_bytes_read);
+    for (unsigned cause = 0; cause < PROGRAM_CAUSES; cause++)
+        append(page, "nand_bytes_by_cause.%s %" PRIu64 "\n", program_cause_names[cause].key,
+               counters->nand_bytes_by_cause[cause]);
     return VENDOR_LOG_MAX_BYTES;
 }
 

@@ -6,6 +6,7 @@ ftl_test_support = declare_dependency(
 foreach name, suite : {
   'adaptive': 'unit',
   'adaptive_model': 'unit',
+  'causes': 'unit',
   'effects': 'unit',
   'endurance': 'slow',
   'faults': 'unit',

@@ -361,3 +361,46 @@ struct geometry_text geometry_random(uint64_t seed, unsigned blocks_per_plane)
              unit_sizes[draws[4]] * (1 + draws[5]), blocks_per_plane);
     return out;
 }
+
+static void drive_offer(void (*run)(const char *settings, uint64_t seed), const char *policy,
+                        const char *feature, uint64_t seed)
+{
+    char text[1024];
+    struct settings settings;
+    struct problem problem;
+    snprintf(text, sizeof text,
+             "channels=2 dies-per-channel=2 planes-per-die=%d page-size=4K map-unit=%s "
+             "pages-per-block=4 blocks-per-plane=80 spare=0.45 %s %s",
+             seed % 3 ? 1 : 2, seed % 2 ? "1K" : "2K", policy, feature);
+    if (settings_from_text(text, &settings, &problem))
+        run(text, seed);
+    else
+        require(strstr(problem.text, "hybrid keeps"), "%s: %s", text, problem.text);
+}
+
+void each_kind_of_drive(void (*run)(const char *settings, uint64_t seed))
+{
+    static const char *const features[] = {
+        "",
+        "power-cut-interval=400",
+        "power-cut-interval=400 power-loss-protection=off",
+        "program-failures=0.1% erase-failures=0.3% bad-blocks=1%",
+        "read-failures=1% pe-limit=1000 write-overhead=7% read-cache=32K",
+        "wear-leveling=ban wear-interval=4 write-buffer=0",
+        "cell=mlc slc-cache=64K gc-background=0.5",
+    };
+    struct problem problem;
+    const struct setting *placement = setting_find("placement", &problem);
+    const char *name, *help;
+    uint64_t seed = 0;
+    for (size_t f = 0; f < sizeof features / sizeof *features; f++) {
+        for (size_t i = 0; ftl_setting_choice(placement, i, &name, &help); i++) {
+            char policy[64];
+            snprintf(policy, sizeof policy, "placement=%s", name);
+            drive_offer(run, policy, features[f], ++seed);
+        }
+        drive_offer(run, "mapping=dftl", features[f], ++seed);
+        drive_offer(run, "mapping=hybrid", features[f], ++seed);
+        drive_offer(run, "fdp=on fdp-handles=2", features[f], ++seed);
+    }
+}

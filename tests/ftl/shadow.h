@@ -72,3 +72,7 @@ struct geometry_text {
     char text[512];
 };
 struct geometry_text geometry_random(uint64_t seed, unsigned blocks_per_plane);
+
+// Calls `run` with the settings of many small drives: each placement and each map, plain and under
+// each kind of fault, and with the features that make the firmware write on its own.
+void each_kind_of_drive(void (*run)(const char *settings, uint64_t seed));

@@ -38,3 +38,9 @@ struct quantity_text figure_number(double value, int digits)
         snprintf(out.text, sizeof out.text, "%.*f", digits, value);
     return out;
 }
+
+struct cause_name figure_program_cause(unsigned cause)
+{
+    return cause < PROGRAM_CAUSES ? program_cause_names[cause]
+                                  : (struct cause_name){"unknown", "unknown"};
+}

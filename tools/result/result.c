@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "common/check.h"
+#include "tools/result/figure.h"
 #include "tools/result/warnings.h"
 
 static const double SECOND_NS = 1e9;
@@ -40,6 +41,17 @@ static void add_amplification(struct json_object *result, const struct drive_cou
     json_add_ratio(result, "ra_with_map",
                    (double)(counters->nand_bytes_read_for_host + counters->map_bytes_read_for_host),
                    (double)counters->host_bytes_read);
+}
+
+static void add_causes(struct json_object *result, const struct drive_counters *counters)
+{
+    struct json_object *causes = json_add_object(result, "nand_bytes_by_cause");
+    for (unsigned cause = 0; cause < PROGRAM_CAUSES; cause++)
+        json_add_count(causes, program_cause_names[cause].key,
+                       counters->nand_bytes_by_cause[cause]);
+    if (drive_counters_unknown_bytes(counters) > 0)
+        json_add_count(causes, figure_program_cause(PROGRAM_CAUSES).key,
+                       drive_counters_unknown_bytes(counters));
 }
 
 static void add_wear(struct json_object *result, const struct snapshot *snapshot)
@@ -238,6 +250,7 @@ static struct json_object *describe(const struct snapshot *change, const struct 
     add_lateness(result, before, &change->lateness);
     json_add_array(result, "warnings");
     add_totals(result, stats);
+    add_causes(result, counters);
     struct json_object *settings = json_add_object(result, "settings");
     for (size_t i = 0; i < settings_count; i++)
         add_setting(settings, &settings_table[i], &change->settings);
@@ -256,6 +269,10 @@ static const char *find_decrease(const struct snapshot *before, const struct sna
         return #name;
     DRIVE_COUNTERS(COMPARE)
 #undef COMPARE
+    for (unsigned cause = 0; cause < PROGRAM_CAUSES; cause++)
+        if (after->stats.counters.nand_bytes_by_cause[cause] <
+            before->stats.counters.nand_bytes_by_cause[cause])
+            return "nand_bytes_by_cause";
     if (after->stats.end_ns < before->stats.end_ns)
         return "clock";
     if (after->lateness.commands < before->lateness.commands ||

@@ -58,6 +58,27 @@ static void print_settling(FILE *stream, struct json_object *steady)
             number_of(steady, "capacities_written", 1).text);
 }
 
+// WA as a sum: each cause's bytes over those that the host wrote.
+static void print_causes(FILE *stream, struct json_object *result)
+{
+    struct json_object *causes = json_get_object(result, "nand_bytes_by_cause");
+    double written = json_get_number(result, "host_bytes_written");
+    const char *separator = NULL;
+    for (unsigned cause = 0; cause <= PROGRAM_CAUSES && written > 0; cause++) {
+        struct cause_name name = figure_program_cause(cause);
+        double bytes = json_get_number(causes, name.key);
+        if (!(bytes > 0))
+            continue;
+        if (!separator)
+            print_label(stream, "Causes");
+        fprintf(stream, "%s%s %s", separator ? separator : "", name.words,
+                figure_number(bytes / written, 3).text);
+        separator = " + ";
+    }
+    if (separator)
+        fputc('\n', stream);
+}
+
 static void print_traffic(FILE *stream, struct json_object *result)
 {
     print_label(stream, "Host");
@@ -78,6 +99,7 @@ static void print_traffic(FILE *stream, struct json_object *result)
     else
         fprintf(stream, "%s (from GC alone: %s)\n", number_of(result, "wa", 3).text,
                 number_of(result, "gc_wa", 3).text);
+    print_causes(stream, result);
     print_settling(stream, json_get_object(result, "steady"));
     if (isnan(json_get_number(result, "ra")))
         return;
