@@ -2,6 +2,8 @@ core_sources += files(
   'archive.c',
   'arena.c',
   'check.c',
+  'claimed_file.c',
+  'config_file.c',
   'host_memory.c',
   'lru.c',
   'problem.c',
@@ -13,11 +15,7 @@ core_sources += files(
   'settings.c',
   'settings_table.c',
   'suggest.c',
+  'text.c',
 )
-foreach source : ['config_file.c', 'text.c']
-  if fs.exists(source)
-    core_sources += files(source)
-  endif
-endforeach
 core_dependencies += dependency('inih')
 core_dependencies += dependency('zlib')

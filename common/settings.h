@@ -86,6 +86,12 @@ struct settings {
     bool state_save;
     char record[SETTING_TEXT_BYTES];
 
+    bool explain;
+    char timeline[SETTING_TEXT_BYTES];
+    double timeline_start_ns;
+    double timeline_length_ns;
+    uint64_t timeline_events;
+
     uint64_t channels;
     uint64_t dies_per_channel;
     uint64_t planes_per_die;
@@ -221,6 +227,7 @@ struct setting {
     enum setting_type type;
     bool fixed;          // a drive loaded from a state file keeps it
     bool local;          // of this run alone: not kept in a state file
+    bool only_watches;   // it changes nothing that the drive does, and the guest is not told of it
     bool scales;         // `scale` may change it; it is a 64-bit number
     const char *initial; // the default, as text; "auto" if the drive works it out
     const char *before;  // what a drive from before this setting existed had; NULL if all have it

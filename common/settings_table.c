@@ -12,6 +12,8 @@
     .name = (name_), .group = GROUP, .offset = offsetof(struct settings, field),                   \
     .type = SETTING_##type_, .initial = (initial_)
 #define RANGE(least_, most_) .least = (least_), .most = (most_)
+#define WATCHING(name_, field, type_, initial_)                                                    \
+    ROW(name_, field, type_, initial_), .local = true, .only_watches = true, .before = (initial_)
 #define CHOICES(...) .choices = ((const char *const[]){__VA_ARGS__, NULL})
 
 // clang-format off
@@ -40,8 +42,23 @@ const struct setting settings_table[] = {
      .help = "File that the whole drive is loaded from, if it exists, and saved to at exit."},
     {ROW("state-save", state_save, SWITCH, "on"), .local = true,
      .help = "With off, the state file is only a starting point and is never written."},
-    {ROW("record", record, PATH, ""), .local = true,
+    {ROW("record", record, PATH, ""), .local = true, .only_watches = true,
      .help = "File that gets a line for each command that the drive serves."},
+#undef GROUP
+#define GROUP "looking inside"
+    {WATCHING("explain", explain, SWITCH, "off"),
+     .help = "With on, the result says whose data GC copied, what reads waited for, and how the "
+             "superblocks changed. No other figure changes."},
+    {WATCHING("timeline", timeline, PATH, ""),
+     .help = "File that gets the work of each die and channel, GC's victims and the host's "
+             "commands, for Perfetto to show."},
+    {WATCHING("timeline-start", timeline_start_ns, TIME, "0"), RANGE(0, 1e6 * SECOND),
+     .help = "When the timeline starts, on the drive's clock. It counts from the end of sim's "
+             "warm-up, or from the start of a VM."},
+    {WATCHING("timeline-length", timeline_length_ns, TIME, "0"), RANGE(0, 1e6 * SECOND),
+     .help = "How long the timeline lasts. With 0 it lasts until it has timeline-events."},
+    {WATCHING("timeline-events", timeline_events, COUNT, "100000"), RANGE(1, 4000000),
+     .help = "Most events in the timeline. Each takes at most 300 bytes of the file."},
 #undef GROUP
 #define GROUP "geometry"
     {ROW("channels", channels, COUNT, "2"), RANGE(1, 64), .fixed = true,

@@ -240,12 +240,15 @@ static bool paths_name_one_file(const char *a, const char *b)
 
 static bool paths_check(const struct settings *settings, struct problem *problem)
 {
-    if (paths_name_one_file(settings->state, settings->record) ||
-        paths_name_one_file(settings->state, settings->data.path) ||
-        paths_name_one_file(settings->record, settings->data.path))
-        return problem_set(
-            problem, "state, record and data: two of them name the same file; give each its own");
-    return true;
+    const char *const paths[] = {settings->state, settings->record, settings->timeline,
+                                 settings->data.path};
+    for (size_t one = 0; one < COUNT_OF(paths); one++)
+        for (size_t other = 0; other < one; other++)
+            if (paths_name_one_file(paths[one], paths[other]))
+                return problem_set(problem, "state, record, timeline and data: two of them name "
+                                            "the same file; give each its own");
+    return !*settings->timeline || settings->timing ||
+           problem_set(problem, "timeline: nothing takes time with timing=off; leave that out");
 }
 
 // Adds the settings of the state file, if there is one.

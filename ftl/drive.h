@@ -4,6 +4,7 @@
 #pragma once
 
 #include "ftl/ftl.h"
+#include "ftl/insight/insight.h"
 #include "ftl/io/recorder.h"
 #include "ftl/io/spoiled.h"
 #include "ftl/mapping/mapper.h"
@@ -33,6 +34,7 @@ struct ftl {
     struct meter meter;
     struct recorder recorder;
     struct state_target state_target;
+    struct insight *insight; // NULL unless the settings ask for one
 
     uint64_t clock_origin_ns;       // the drive's clock at the caller's zero: a saved drive goes on
     uint64_t latest_arrival_ns;     // on the drive's clock, as are all times here

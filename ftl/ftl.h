@@ -12,7 +12,9 @@
 #include "common/problem.h"
 #include "common/settings.h"
 #include "ftl/handle_event.h"
-#include "ftl/stats/stats.h"
+#include "ftl/insight/sources.h"
+#include "ftl/stats/explanation.h"
+#include "ftl/stats/survey.h"
 
 struct ftl;
 
@@ -44,8 +46,8 @@ struct ftl_hooks {
 struct ftl *ftl_open(const struct settings *settings, const struct ftl_hooks *hooks,
                      struct problem *problem);
 
-// Saves the state file and ends the recording, where they were asked for, and frees the drive
-// even if that fails.
+// Saves the state file, ends the recording and writes the timeline, where they were asked for. It
+// frees the drive even if that fails.
 bool ftl_close(struct ftl *ftl, struct problem *problem);
 
 // Frees the drive after a run that failed. The state file stays as it was.
@@ -252,6 +254,23 @@ const struct drive_counters *ftl_counters(const struct ftl *ftl);
 // A snapshot that ends at `now_ns`. It visits every block, and changes nothing, so it shows
 // the drive as far as time has been let pass.
 void ftl_stats(const struct ftl *ftl, uint64_t now_ns, struct drive_stats *stats);
+
+// With explain=on, who owns the data and what reads have waited for. It covers the time since the
+// drive was opened or its counts were reset, and no state file keeps it.
+void ftl_explain(const struct ftl *ftl, struct explanation *explanation);
+
+// Each source serves until it is replaced or the drive is freed. With explain=off it is not asked.
+void ftl_learn_namespaces(struct ftl *ftl, struct namespace_source source);
+void ftl_learn_files(struct ftl *ftl, struct file_source source);
+
+// The dies and the blocks as they are now, summed up to a size that does not grow with the drive.
+void ftl_survey(const struct ftl *ftl, struct drive_survey *survey);
+
+// One block, by its number in hw/nand/geometry.h.
+struct block_report ftl_block(const struct ftl *ftl, uint32_t block);
+
+// The first unit that holds data, at `offset_bytes` or after it. False if there is none.
+bool ftl_next_mapped(const struct ftl *ftl, uint64_t offset_bytes, struct unit_report *report);
 
 // Counts afresh from `now_ns`, as at the end of a warm-up. Erase counts stay.
 void ftl_stats_reset(struct ftl *ftl, uint64_t now_ns);

@@ -12,6 +12,8 @@ void ftl_abandon(struct ftl *ftl)
     if (!ftl)
         return;
     recorder_close(&ftl->recorder, &ignored);
+    if (ftl->insight)
+        insight_free(ftl->insight);
     state_target_discard(&ftl->state_target);
     ring_free(&ftl->completions);
     writer_free(&ftl->writer);
@@ -171,7 +173,7 @@ struct ftl *ftl_open(const struct settings *settings, const struct ftl_hooks *ho
     ftl->tuning = ftl_tuning_of(settings);
     if (hooks)
         ftl->hooks = *hooks;
-    if (!drive_start(ftl, problem) ||
+    if (!drive_start(ftl, problem) || !insight_open(ftl, problem) ||
         !recorder_open(&ftl->recorder, ftl->settings.record, problem)) {
         ftl_abandon(ftl);
         return NULL;
@@ -190,6 +192,7 @@ bool ftl_close(struct ftl *ftl, struct problem *problem)
         ftl_power_cycle(ftl, 0);
     ftl_settle(ftl);
     bool ok = recorder_close(&ftl->recorder, problem);
+    ok &= !ftl->insight || insight_write_timeline(ftl, problem);
     ok &= !ftl->state_target.file || state_save(ftl, problem);
     ftl_abandon(ftl);
     return ok;

@@ -123,6 +123,12 @@ static inline double superblock_valid_ratio(const struct superblocks *set, uint3
     return (double)set->table[id].valid_units / superblock_units(set, id);
 }
 
+// The same from 0 to 100, rounded down.
+static inline unsigned superblock_valid_percent(const struct superblocks *set, uint32_t id)
+{
+    return (unsigned)(100ULL * set->table[id].valid_units / superblock_units(set, id));
+}
+
 static inline uint32_t superblock_holding(const struct superblocks *set, physical_unit unit)
 {
     return set->owners[geometry_block_of(&set->nand->geometry, unit)];

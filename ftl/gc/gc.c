@@ -83,8 +83,10 @@ static uint32_t policy_choose(struct gc *gc, struct victim_filter filter)
 static void victim_count(struct gc *gc, uint32_t id)
 {
     const struct superblock *victim = &gc->superblocks->table[id];
-    gc->valid_ratios[100ULL * victim->valid_units / superblock_units(gc->superblocks, id)]++;
+    gc->valid_ratios[superblock_valid_percent(gc->superblocks, id)]++;
     gc->writer->streams[victim->stream].victims++;
+    if (gc->timeline)
+        timeline_note_victim(gc->timeline, id, relocator_cause(&gc->relocator, victim));
 }
 
 uint32_t gc_choose_for_merge(struct gc *gc, struct victim_filter filter)

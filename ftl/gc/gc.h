@@ -5,6 +5,7 @@
 
 #include "ftl/gc/relocator.h"
 #include "ftl/gc/victim/victim.h"
+#include "ftl/insight/timeline.h"
 
 enum {
     GC_PACE_SHIFT = 10 // a pace is kept in 1,024ths of a host unit
@@ -17,7 +18,8 @@ struct gc {
     struct writer *writer;
     struct placement *placement;
     struct drive_counters *counters;
-    uint64_t *valid_ratios; // counters: VALID_RATIO_BUCKETS of them
+    uint64_t *valid_ratios;    // counters: VALID_RATIO_BUCKETS of them
+    struct timeline *timeline; // hears of each victim; NULL unless there is one
 
     const struct victim_policy *policy;
     struct victim_index index;

@@ -55,9 +55,12 @@ static inline void command_account(struct ftl *ftl, const struct task_command *c
         line_complete(ftl, command->line);
 }
 
-static inline void command_complete(struct ftl *ftl, const struct task_command *command,
+static inline void command_complete(struct ftl *ftl, const struct task *task,
                                     struct ftl_completion *completion)
 {
+    const struct task_command *command = &task->command;
+    if (ftl->insight)
+        insight_end_command(ftl, task);
     command_account(ftl, command);
     completion->tag = command->tag;
     completion->completion_ns = ftl->schedule.now_ns - ftl->clock_origin_ns;
@@ -71,12 +74,14 @@ static ALWAYS_INLINE bool command_go_on(struct ftl *ftl, struct task *task,
 {
     struct schedule *schedule = &ftl->schedule;
     if (task->command.outbound_bytes) {
+        if (ftl->insight)
+            insight_send_data(ftl, task);
         task->ready_ns = soc_send(&ftl->soc, schedule->now_ns, task->command.outbound_bytes);
         task->command.outbound_bytes = 0;
         schedule_ready(schedule, task);
         return false;
     }
-    command_complete(ftl, &task->command, completion);
+    command_complete(ftl, task, completion);
     task_discard(&schedule->pool, task);
     return true;
 }
@@ -89,7 +94,7 @@ void commands_fail(struct ftl *ftl)
         if (task->kind != TASK_COMMAND)
             continue;
         task->command.status = FTL_POWER_LOST;
-        command_complete(ftl, &task->command, RING_PUSH(&ftl->completions, ftl_completion));
+        command_complete(ftl, task, RING_PUSH(&ftl->completions, ftl_completion));
     }
     soc_init(&ftl->soc, &ftl->settings);
 }
@@ -269,6 +274,8 @@ static NOT_INLINE enum ftl_status timed_command_begin(struct ftl *ftl,
     if (request->kind == FTL_WRITE && !request->stays_inside)
         task->ready_ns = soc_receive(&ftl->soc, task->ready_ns, request->length_bytes);
     schedule->reads_end_ns = task->ready_ns;
+    if (ftl->insight)
+        insight_begin_command(ftl, task, request);
     command_begin(ftl, request, task, &task->command);
     if (request->kind == FTL_READ && !request->stays_inside && task->command.status == FTL_OK)
         task->command.outbound_bytes = request->length_bytes;

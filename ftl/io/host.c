@@ -129,6 +129,8 @@ static inline enum ftl_status piece_write(struct ftl *ftl, const struct ftl_requ
     if (status != FTL_OK)
         return status;
     writer_put(&ftl->writer, stream, write);
+    if (ftl->insight)
+        insight_note_write(ftl, request, piece.position, piece.bytes, stream);
     ftl->superblocks.write_clock++;
     ftl->untimed_units += !command;
     ftl->wear_bytes_written += piece.bytes;

@@ -1,13 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "ftl/io/recorder.h"
 
+#include "common/claimed_file.h"
+
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <string.h>
-#include <sys/file.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 struct line {
     uint64_t arrival_ns, completion_ns; // the second is FTL_PENDING until it is known
@@ -27,20 +25,11 @@ bool recorder_open(struct recorder *recorder, const char *path, struct problem *
     *recorder = (struct recorder){.path = path};
     if (!*path)
         return true;
-    // The lock comes before the truncation: the file may be another drive's.
-    struct stat status;
-    int file = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
-    bool regular = file >= 0 && fstat(file, &status) == 0 && S_ISREG(status.st_mode);
-    bool taken = regular && flock(file, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
-    if (file >= 0 && !taken && (!regular || ftruncate(file, 0) == 0))
-        recorder->file = fdopen(file, "w");
-    if (!recorder->file) {
-        problem_set(problem, "record: cannot write %s: %s", path,
-                    taken ? "a drive is using it" : strerror(errno));
-        if (file >= 0)
-            close(file);
-        return false;
-    }
+    recorder->file = claimed_file_open(path, problem);
+    if (!recorder->file)
+        return problem_prefix(problem, "record: ");
+    if (!claimed_file_empty(recorder->file))
+        return problem_set(problem, "record: cannot write %s: %s", path, strerror(errno));
     fputs("# ssdlab trace 1\n# arrival_ns completion_ns kind offset_bytes length_bytes stream\n",
           recorder->file);
     return true;

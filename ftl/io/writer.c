@@ -420,6 +420,8 @@ INLINE_CALLEES void writer_move(struct writer *writer, unsigned stream, uint32_t
     superblock_invalidate(writer->superblocks, from_superblock, from);
     if (writer->is_volatile)
         to->borrowed |= 1ULL << to->filled;
+    if (writer->owners)
+        owners_note_copy(writer->owners, writer->nand->owners[from]);
     to->causes.slots[to->filled] = (uint8_t)cause;
     slot_fill(writer, to, writer->nand->owners[from],
               nand_swap_handle(writer->nand, from, ZERO_HANDLE), from);

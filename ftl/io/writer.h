@@ -11,6 +11,7 @@
 #include "ftl/blocks/stripe.h"
 #include "ftl/blocks/superblock.h"
 #include "ftl/handle_event.h"
+#include "ftl/insight/owners.h"
 #include "ftl/io/page_causes.h"
 #include "ftl/io/unprogrammed.h"
 #include "ftl/io/write_buffer.h"
@@ -50,6 +51,7 @@ struct writer {
     bool is_volatile; // there is no power-loss protection
     bool has_overhead;
     struct handle_watcher handle_watcher;
+    struct owners *owners; // is charged for each copy; NULL with explain=off
     unsigned stream_count;
     struct stream *streams;
     uint64_t

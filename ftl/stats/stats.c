@@ -31,11 +31,16 @@ uint64_t drive_counters_unknown_bytes(const struct drive_counters *counters)
     return left;
 }
 
-void latency_record(struct latency_histogram *histogram, uint64_t ns)
+unsigned latency_bucket_of(uint64_t ns)
 {
     uint64_t steps = ns >> FINEST_SHIFT;
     unsigned shift = floor_log2(steps | STEPS) - STEP_BITS;
-    uint64_t bucket = min_u64(shift * STEPS + (steps >> shift), LATENCY_BUCKETS - 1);
+    return (unsigned)min_u64(shift * STEPS + (steps >> shift), LATENCY_BUCKETS - 1);
+}
+
+void latency_record(struct latency_histogram *histogram, uint64_t ns)
+{
+    unsigned bucket = latency_bucket_of(ns);
     histogram->counts[bucket]++;
     histogram->sums_ns[bucket] += ns;
     histogram->max_ns = max_u64(histogram->max_ns, ns);

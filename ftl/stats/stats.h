@@ -126,6 +126,7 @@ struct latency_histogram {
 };
 
 void latency_record(struct latency_histogram *histogram, uint64_t ns);
+unsigned latency_bucket_of(uint64_t ns);
 uint64_t latency_bucket_start_ns(unsigned bucket);
 uint64_t latency_count(const struct latency_histogram *histogram);
 // Both give 0 for an empty histogram. `share` is 0.99 for p99.

@@ -116,6 +116,8 @@ void ftl_stats_reset(struct ftl *ftl, uint64_t now_ns)
     ftl_catch_up(ftl, now_ns);
     dies_count_busy_time(&ftl->schedule.dies, ftl->schedule.now_ns);
     meter_reset(&ftl->meter, ftl->schedule.now_ns, ftl->superblocks.free.count);
+    if (ftl->insight)
+        insight_reset(ftl);
     for (unsigned i = 0; i < ftl->layout.stream_count; i++) {
         struct stream *stream = &ftl->writer.streams[i];
         stream->host_units = stream->gc_units = stream->victims = stream->survivor_units = 0;

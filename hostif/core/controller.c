@@ -32,7 +32,8 @@ struct controller {
     struct subsystem subsystem;
     struct transport transport;
     struct registers registers;
-    uint64_t timer_ns; // as the host last heard
+    const struct command *running; // whose handler is at work, or NULL
+    uint64_t timer_ns;             // as the host last heard
     uint16_t burst_queue;
     uint32_t burst_left; // commands that burst_queue may still send in its turn
     bool busy;           // inside a call, whose DMA may come back as another
@@ -49,6 +50,11 @@ static void controller_free(struct controller *controller)
 {
     transport_free(&controller->transport);
     free(controller);
+}
+
+static uint32_t namespace_find(const void *subsystem, uint64_t offset_bytes)
+{
+    return subsystem_nsid_at(subsystem, offset_bytes);
 }
 
 struct controller *controller_create(struct ftl *ftl, const struct settings *settings,
@@ -73,6 +79,7 @@ struct controller *controller_create(struct ftl *ftl, const struct settings *set
     }
     dispatch_publish(&controller->subsystem);
     fdp_events_watch(ftl, &controller->subsystem);
+    ftl_learn_namespaces(ftl, (struct namespace_source){namespace_find, &controller->subsystem});
     controller->registers.subsystem = &controller->subsystem;
     controller->registers.transport = &controller->transport;
     registers_reset(&controller->registers);
@@ -84,6 +91,7 @@ void controller_destroy(struct controller *controller)
     if (controller == NULL)
         return;
     fdp_events_watch(controller->subsystem.ftl, NULL);
+    ftl_learn_namespaces(controller->subsystem.ftl, (struct namespace_source){0});
     record_store(&controller->subsystem, clock_now(controller));
     controller_free(controller);
 }
@@ -102,7 +110,9 @@ static bool command_run_next(struct controller *controller, uint16_t sq_id, uint
     if (!queues_fetch(&transport->queues, sq_id, &command.entry))
         return false;
     command.tag = inflight_begin(&transport->inflight);
+    controller->running = &command;
     struct completion completion = dispatch_run(&command);
+    controller->running = NULL;
     if (completion.status == STATUS_HELD) {
         inflight_forget(&transport->inflight, command.tag);
         queues_release_admin_entry(&transport->queues);
@@ -362,4 +372,22 @@ size_t controller_read_log(const struct controller *controller, uint8_t id, void
 
     memcpy(to, &page, min_u64(length, capacity));
     return length;
+}
+
+uint64_t controller_counter_reads(const struct controller *controller)
+{
+    return controller->subsystem.counter_reads;
+}
+
+bool controller_write_origin(struct controller *controller, uint64_t position,
+                             struct write_origin *origin)
+{
+    const struct command *command = controller->running;
+    if (command == NULL || command->sq_id == 0 ||
+        (command->entry.opcode != nvme_cmd_write && command->entry.opcode != nvme_zns_cmd_append))
+        return false;
+    *origin =
+        (struct write_origin){transfer_address(&controller->transport.transfer, (uint32_t)position),
+                              command->sq_id, command->entry.id};
+    return true;
 }

@@ -103,6 +103,20 @@ unsigned controller_instance(const struct controller *controller);
 void controller_borrow_instance(struct controller *controller, unsigned instance);
 
 // Copies up to `capacity` bytes of log page `id` as the guest would read it now, and changes
-// nothing. Returns the page's whole length, at most 4096, or 0 when there is no such page.
+// nothing. Returns the page's whole length, at most 56 KiB, or 0 when there is no such page.
 size_t controller_read_log(const struct controller *controller, uint8_t id, void *to,
                            size_t capacity);
+
+// How often the guest has read the counters of log page D0h, as `ssdlab log` does to mark the start
+// and the end of a measurement.
+uint64_t controller_counter_reads(const struct controller *controller);
+
+struct write_origin {
+    uint64_t address; // in the guest's memory
+    uint16_t sq_id, command_id;
+};
+
+// For the FTL's file source, which is called while a write runs: where the byte at `position` in
+// that write comes from. False if its data is not the guest's, as with Copy.
+bool controller_write_origin(struct controller *controller, uint64_t position,
+                             struct write_origin *origin);

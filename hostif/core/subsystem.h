@@ -107,6 +107,7 @@ struct subsystem {
     bool zones_changed; // without the host's asking, since the Changed Zone List was last read
     bool zones_change_is_known;
     uint64_t unaligned_writes; // that did not start at a map unit, since the power came on
+    uint64_t counter_reads;    // times that the host has read log page D0h
     uint32_t shutdown_flushes; // that the FTL has yet to complete
     bool power_off;            // from a cut until the next reset
     bool shutdown_owed;        // enabled, and not since shut down

@@ -27,15 +27,18 @@ static void changed_list_build(const struct subsystem *subsystem, struct nvme_ns
 }
 
 // The settings as they are now. The guest is told that a file is in use, but not where it is. It is
-// not told of a recording at all, or a run on the virtual clock would differ with one and without.
+// not told at all of a setting that only watches, such as `record`. Reading another value would
+// take the guest another number of instructions, and a run on the virtual clock would then differ.
 static size_t settings_build(const struct subsystem *subsystem, bool is_for_guest, uint8_t *page)
 {
     struct settings settings = ftl_tuned_settings(subsystem->ftl);
     char *const paths[] = {settings.state, settings.data.path};
 
     settings.lba_bytes = 1U << lba_format_shift(subsystem->namespaces[0].format);
-    if (is_for_guest)
-        *settings.record = '\0';
+    for (size_t i = 0; is_for_guest && i < settings_count; i++)
+        if (settings_table[i].only_watches)
+            CHECK(setting_parse(&settings_table[i], settings_table[i].initial, &settings,
+                                &(struct problem){0}));
     for (size_t i = 0; is_for_guest && i < COUNT_OF(paths); i++)
         if (*paths[i])
             memcpy(paths[i], "(hidden)", sizeof "(hidden)");
@@ -46,7 +49,7 @@ static size_t settings_build(const struct subsystem *subsystem, bool is_for_gues
 static size_t page_build(const struct subsystem *subsystem, const struct lateness *lateness,
                          uint8_t id, uint64_t now_ns, union log_page *page)
 {
-    memset(page, 0, sizeof(*page));
+    memset(page, 0, vendor_page_room(id));
     if (fdp_is_log(id))
         return handles_offered(subsystem) ? fdp_log_build(subsystem, id, false, page->bytes) : 0;
     switch (id) {
@@ -74,7 +77,7 @@ static size_t page_build(const struct subsystem *subsystem, const struct latenes
         return sizeof(page->features);
     case NVME_LOG_LID_MI_CMD_SUPPORTED_EFFECTS: // there is no management interface, so it lists
                                                 // nothing
-        return sizeof(page->bytes);
+        return sizeof(struct nvme_mi_cmd_supported_effects_log);
     case NVME_LOG_LID_SANITIZE:
         sanitize_log(subsystem, &page->sanitize);
         return sanitize_offered(subsystem) ? sizeof(page->sanitize) : 0;
@@ -178,5 +181,6 @@ uint16_t log_pages_get(struct command *command)
                                page.bytes + offset, length - offset);
     if (status == STATUS_OK && !retain_event)
         page_acknowledge(command, id);
+    command->subsystem->counter_reads += status == STATUS_OK && id == VENDOR_PAGE_COUNTERS;
     return status;
 }

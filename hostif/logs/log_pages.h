@@ -5,7 +5,7 @@
 #include "hostif/core/command.h"
 
 union log_page {
-    uint8_t bytes[VENDOR_LOG_MAX_BYTES];
+    uint8_t bytes[VENDOR_EXPLANATION_MAX_BYTES];
     struct nvme_error_log_page errors[ERROR_LOG_ENTRIES];
     struct nvme_smart_log smart;
     struct nvme_firmware_slot firmware;

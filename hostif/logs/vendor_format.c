@@ -30,6 +30,7 @@ struct walk {
     const uint8_t *from;
     uint8_t *to;
     size_t offset;
+    size_t room;
 };
 
 void vendor_format_put(uint8_t *at, size_t bytes, uint64_t value)
@@ -49,7 +50,7 @@ static uint64_t get(const uint8_t *at, size_t bytes)
 static size_t advance(struct walk *walk, size_t bytes)
 {
     walk->offset += bytes;
-    CHECK(walk->offset <= VENDOR_LOG_MAX_BYTES);
+    CHECK(walk->offset <= walk->room);
     return walk->offset - bytes;
 }
 
@@ -69,6 +70,15 @@ static void walk_u32(struct walk *walk, uint32_t *field)
         vendor_format_put(walk->to + offset, sizeof *field, *field);
     else
         *field = (uint32_t)get(walk->from + offset, sizeof *field);
+}
+
+static void walk_bytes(struct walk *walk, void *field, size_t bytes)
+{
+    size_t offset = advance(walk, bytes);
+    if (walk->to)
+        memcpy(walk->to + offset, field, bytes);
+    else
+        memcpy(field, walk->from + offset, bytes);
 }
 
 static void walk_text(struct walk *walk, char *field, size_t bytes)
@@ -166,10 +176,78 @@ static void walk_series(struct walk *walk, struct drive_stats *stats)
     }
 }
 
+static void walk_dies(struct walk *walk, struct drive_survey *survey)
+{
+    walk_u64(walk, &survey->dies);
+    walk_u64(walk, &survey->dies_in_group);
+    walk_u64(walk, &survey->die_group_count);
+    walk_array(walk, survey->die_busy_ns, SURVEY_DIE_GROUPS_MOST);
+}
+
+static void walk_superblocks(struct walk *walk, struct drive_survey *survey)
+{
+    _Static_assert(sizeof(struct survey_cell) == 3, "a cell is its three bytes");
+    walk_u64(walk, &survey->blocks_a_cell);
+    walk_u64(walk, &survey->cell_count);
+    walk_bytes(walk, survey->cells, sizeof survey->cells);
+}
+
+static void walk_wear(struct walk *walk, struct drive_survey *survey)
+{
+    walk_u64(walk, &survey->blocks_in_group);
+    walk_u64(walk, &survey->wear_group_count);
+    for (size_t i = 0; i < SURVEY_WEAR_GROUPS_MOST; i++) {
+        walk_u64(walk, &survey->wear[i].blocks);
+        walk_u64(walk, &survey->wear[i].least);
+        walk_u64(walk, &survey->wear[i].most);
+        walk_u64(walk, &survey->wear[i].total);
+    }
+}
+
+static void walk_owners(struct walk *walk, struct owner_counts *owners, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        walk_u64(walk, &owners[i].host_bytes);
+        walk_u64(walk, &owners[i].copied_bytes);
+    }
+}
+
+// All of it is in one page, so that one read gives tables that agree with each other.
+static void walk_explanation(struct walk *walk, struct explanation *explanation)
+{
+    walk_u64(walk, &explanation->is_on);
+    if (!explanation->is_on)
+        return;
+    walk_u64(walk, &explanation->address_bytes);
+    walk_u64(walk, &explanation->range_bytes);
+    walk_owners(walk, explanation->ranges, OWNER_RANGES);
+    walk_owners(walk, explanation->namespaces, OWNER_NAMESPACES);
+    walk_owners(walk, explanation->streams, OWNER_STATIC + 1);
+    walk_u64(walk, &explanation->file_kind_count);
+    for (size_t i = 0; i < OWNER_FILE_KINDS_MOST; i++) {
+        walk_text(walk, explanation->file_kinds[i].name, OWNER_NAME_BYTES);
+        walk_owners(walk, &explanation->file_kinds[i].counts, 1);
+    }
+    for (size_t i = 0; i < LATENCY_BUCKETS; i++) {
+        walk_u64(walk, &explanation->read_delays[i].reads);
+        walk_array(walk, explanation->read_delays[i].ns, DELAY_CAUSES);
+    }
+    walk_u64(walk, &explanation->history_count);
+    for (size_t i = 0; i < HISTORY_SAMPLES_MOST; i++) {
+        struct history_sample *sample = &explanation->history[i];
+        walk_u64(walk, &sample->host_bytes_written);
+        walk_u32(walk, &sample->closed);
+        walk_u32(walk, &sample->listed);
+        walk_bytes(walk, sample->streams, sizeof sample->streams);
+        walk_bytes(walk, sample->valid_percents, sizeof sample->valid_percents);
+    }
+}
+
 static void walk_page(struct walk *walk, uint8_t id, struct snapshot *snapshot)
 {
     struct drive_stats *stats = &snapshot->stats;
     walk->offset = HEADER_BYTES;
+    walk->room = vendor_page_room(id);
     switch (id) {
     case VENDOR_PAGE_COUNTERS:
         walk_counters(walk, snapshot);
@@ -195,14 +273,25 @@ static void walk_page(struct walk *walk, uint8_t id, struct snapshot *snapshot)
         for (size_t i = 0; i < LIFETIME_CLASSES; i++)
             walk_array(walk, stats->lifetimes[i], LIFETIME_CLASSES);
         break;
+    case VENDOR_PAGE_DIES:
+        walk_dies(walk, &snapshot->survey);
+        break;
+    case VENDOR_PAGE_SUPERBLOCKS:
+        walk_superblocks(walk, &snapshot->survey);
+        break;
+    case VENDOR_PAGE_WEAR:
+        walk_wear(walk, &snapshot->survey);
+        break;
+    case VENDOR_PAGE_EXPLANATION:
+        walk_explanation(walk, &snapshot->explanation);
+        break;
     default:
         CHECK(id == VENDOR_PAGE_SERIES);
         walk_series(walk, stats);
     }
 }
 
-size_t vendor_format_encode(uint8_t id, const struct snapshot *snapshot,
-                            uint8_t page[VENDOR_LOG_MAX_BYTES])
+size_t vendor_format_encode(uint8_t id, const struct snapshot *snapshot, uint8_t *page)
 {
     struct walk walk = {.to = page};
     memcpy(page, magic, MAGIC_BYTES);
@@ -212,8 +301,8 @@ size_t vendor_format_encode(uint8_t id, const struct snapshot *snapshot,
     return walk.offset;
 }
 
-bool vendor_format_decode(uint8_t id, const uint8_t page[VENDOR_LOG_MAX_BYTES],
-                          struct snapshot *snapshot, struct problem *problem)
+bool vendor_format_decode(uint8_t id, const uint8_t *page, struct snapshot *snapshot,
+                          struct problem *problem)
 {
     unsigned version = (unsigned)get(page + VERSION_OFFSET, sizeof(uint16_t));
     size_t length = get(page + LENGTH_OFFSET, sizeof(uint16_t));
@@ -224,7 +313,7 @@ bool vendor_format_decode(uint8_t id, const uint8_t page[VENDOR_LOG_MAX_BYTES],
                            VERSION);
     struct walk walk = {.from = page};
     walk_page(&walk, id, snapshot);
-    if (length < walk.offset || length > VENDOR_LOG_MAX_BYTES)
+    if (length < walk.offset || length > walk.room)
         return problem_set(problem, "it gives its length as %zu bytes, not %zu", length,
                            walk.offset);
     return true;

@@ -5,10 +5,12 @@
 #include <stdbool.h>
 
 #include "common/settings.h"
-#include "ftl/stats/stats.h"
+#include "ftl/stats/explanation.h"
+#include "ftl/stats/survey.h"
 
 enum {
-    VENDOR_LOG_MAX_BYTES = 4096
+    VENDOR_LOG_MAX_BYTES = 4096, // of any page but the explanation
+    VENDOR_EXPLANATION_MAX_BYTES = 56 << 10,
 };
 
 // How long after their modelled time completions were posted. Only a controller knows this; it
@@ -31,6 +33,10 @@ enum vendor_page {
     VENDOR_PAGE_WRITE_LATENCY_HIGH,
     VENDOR_PAGE_PREDICTOR,
     VENDOR_PAGE_SERIES,
+    VENDOR_PAGE_DIES, // the first release had none from here on
+    VENDOR_PAGE_SUPERBLOCKS,
+    VENDOR_PAGE_WEAR,
+    VENDOR_PAGE_EXPLANATION,
     VENDOR_PAGE_BINARY_END,
     VENDOR_PAGE_SETTINGS_TEXT = 0xde,
     VENDOR_PAGE_COUNTERS_TEXT = 0xdf,
@@ -41,15 +47,22 @@ struct snapshot {
     struct settings settings;
     struct drive_stats stats;
     struct lateness lateness;
+    struct drive_survey survey;
+    struct explanation explanation;
 };
 
+// The room that a buffer for this page must have.
+static inline size_t vendor_page_room(uint8_t id)
+{
+    return id == VENDOR_PAGE_EXPLANATION ? VENDOR_EXPLANATION_MAX_BYTES : VENDOR_LOG_MAX_BYTES;
+}
+
 // `id` is that of a binary page, here and below. The page starts zeroed. Returns its length.
-size_t vendor_format_encode(uint8_t id, const struct snapshot *snapshot,
-                            uint8_t page[VENDOR_LOG_MAX_BYTES]);
+size_t vendor_format_encode(uint8_t id, const struct snapshot *snapshot, uint8_t *page);
 
 // Checks the page's header and fills its part of the snapshot. The values are not checked.
-bool vendor_format_decode(uint8_t id, const uint8_t page[VENDOR_LOG_MAX_BYTES],
-                          struct snapshot *snapshot, struct problem *problem);
+bool vendor_format_decode(uint8_t id, const uint8_t *page, struct snapshot *snapshot,
+                          struct problem *problem);
 
 // Stores the low `bytes` bytes of `value`, least significant first.
 void vendor_format_put(uint8_t *at, size_t bytes, uint64_t value);

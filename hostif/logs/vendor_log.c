@@ -11,7 +11,7 @@
 #include "ftl/ftl.h"
 #include "hostif/logs/vendor_format.h"
 
-// Three settings hold a path, and all must fit in a page. Longer ones are cut here, or sooner if
+// Four settings hold a path, and all must fit in a page. Longer ones are cut here, or sooner if
 // they must be.
 enum {
     LONGEST_VALUE_BYTES = 640
@@ -91,18 +91,27 @@ void snapshot_take(struct snapshot *snapshot, const struct ftl *ftl, uint64_t no
     snapshot->settings = ftl_tuned_settings(ftl);
     ftl_stats(ftl, now_ns, &snapshot->stats);
     snapshot->lateness = (struct lateness){0};
+    ftl_survey(ftl, &snapshot->survey);
+    ftl_explain(ftl, &snapshot->explanation);
 }
 
 size_t vendor_log_build(uint8_t id, const struct ftl *ftl, const struct lateness *lateness,
-                        uint64_t now_ns, uint8_t page[VENDOR_LOG_MAX_BYTES])
+                        uint64_t now_ns, uint8_t *page)
 {
     bool is_binary = id >= VENDOR_PAGE_COUNTERS && id < VENDOR_PAGE_BINARY_END;
     if (!is_binary && id != VENDOR_PAGE_SETTINGS_TEXT && id != VENDOR_PAGE_COUNTERS_TEXT)
         return 0;
+    // Each part of a snapshot visits every block, so only the one that this page needs is taken.
     struct snapshot snapshot;
-    snapshot_take(&snapshot, ftl, now_ns);
+    snapshot.settings = ftl_tuned_settings(ftl);
     snapshot.lateness = *lateness;
-    memset(page, 0, VENDOR_LOG_MAX_BYTES);
+    if (id == VENDOR_PAGE_EXPLANATION)
+        ftl_explain(ftl, &snapshot.explanation);
+    else if (is_binary && id >= VENDOR_PAGE_DIES)
+        ftl_survey(ftl, &snapshot.survey);
+    else
+        ftl_stats(ftl, now_ns, &snapshot.stats);
+    memset(page, 0, vendor_page_room(id));
     if (is_binary)
         return vendor_format_encode(id, &snapshot, page);
     if (id == VENDOR_PAGE_SETTINGS_TEXT)

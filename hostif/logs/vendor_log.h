@@ -6,10 +6,11 @@
 
 struct ftl;
 
-// Builds page `id` whole, zeroing the rest of `page`, and returns its length in bytes; returns 0
-// if there is no such vendor page. `now_ns` is on the clock that the FTL's requests use.
+// Builds page `id` whole, zeroing the rest of its vendor_page_room(), and returns its length in
+// bytes; returns 0 if there is no such vendor page. `now_ns` is on the clock that the FTL's
+// requests use.
 size_t vendor_log_build(uint8_t id, const struct ftl *ftl, const struct lateness *lateness,
-                        uint64_t now_ns, uint8_t page[VENDOR_LOG_MAX_BYTES]);
+                        uint64_t now_ns, uint8_t *page);
 
 // Builds page DEh for these settings, and returns its length.
 size_t vendor_log_list_settings(const struct settings *settings,

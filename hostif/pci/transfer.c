@@ -194,6 +194,11 @@ static uint64_t transfer_locate(struct transfer *transfer, uint32_t offset, uint
     return segment->address + (offset - segment->start);
 }
 
+uint64_t transfer_address(struct transfer *transfer, uint32_t offset)
+{
+    return transfer_locate(transfer, offset, &(uint32_t){1});
+}
+
 bool transfer_read(struct transfer *transfer, uint32_t offset, void *to, uint32_t bytes)
 {
     const struct controller_host *host = transfer->host;

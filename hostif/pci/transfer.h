@@ -32,6 +32,9 @@ struct transfer {
 uint16_t transfer_begin(struct transfer *transfer, const struct submission *submission,
                         uint64_t bytes);
 
+// Where a byte of the buffer lies in the guest's memory.
+uint64_t transfer_address(struct transfer *transfer, uint32_t offset);
+
 // Copy a range of the buffer, which must lie inside it. False when the DMA failed.
 bool transfer_read(struct transfer *transfer, uint32_t offset, void *to, uint32_t bytes);
 bool transfer_write(struct transfer *transfer, uint32_t offset, const void *from, uint32_t bytes);

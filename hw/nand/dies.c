@@ -74,19 +74,31 @@ void dies_init(struct dies *dies, struct arena *arena, const struct settings *se
         dies_clear(dies, 0);
 }
 
+static uint64_t die_uncounted_ns(const struct die *die, uint64_t now_ns)
+{
+    return die->phase == DIE_IDLE ? 0 : now_ns - die->counted_ns;
+}
+
+uint64_t dies_busy_ns_of(const struct dies *dies, uint32_t number, uint64_t now_ns)
+{
+    return dies->table[number].busy_ns + die_uncounted_ns(&dies->table[number], now_ns);
+}
+
 uint64_t dies_uncounted_ns(const struct dies *dies, uint64_t now_ns)
 {
     uint64_t sum_ns = 0;
     for (const struct die *die = dies->table; die < dies->table + dies->count; die++)
-        sum_ns += die->phase == DIE_IDLE ? 0 : now_ns - die->counted_ns;
+        sum_ns += die_uncounted_ns(die, now_ns);
     return sum_ns;
 }
 
 void dies_count_busy_time(struct dies *dies, uint64_t now_ns)
 {
     *dies->busy_ns += dies_uncounted_ns(dies, now_ns);
-    for (struct die *die = dies->table; die < dies->table + dies->count; die++)
+    for (struct die *die = dies->table; die < dies->table + dies->count; die++) {
+        die->busy_ns += die_uncounted_ns(die, now_ns);
         die->counted_ns = now_ns;
+    }
 }
 
 void dies_clear(struct dies *dies, uint64_t now_ns)
@@ -101,6 +113,7 @@ void dies_clear(struct dies *dies, uint64_t now_ns)
         struct die *die = &dies->table[i];
         *die = (struct die){
             .number = i,
+            .busy_ns = die->busy_ns,
             .priority_reads.end = &die->priority_reads.first,
             .others.end = &die->others.first,
             .channel = &dies->channels[i % dies->channel_count],
@@ -343,6 +356,7 @@ static inline void command_start(struct dies *dies, struct die *die, struct oper
     die->pages_to_load = command->size;
     if (dies->has_planes)
         command_add_planes(die, queue);
+    dies_tell(dies, ACTIVITY_TAKEN, command, now_ns, now_ns);
     if (command->kind == OPERATION_READ) {
         uint64_t end_ns = now_ns + dies_sense_ns(dies, command);
         dies_tell(dies, ACTIVITY_SENSE, command, now_ns, end_ns);
@@ -377,10 +391,12 @@ static inline void die_choose(struct dies *dies, struct die *die, uint64_t now_n
     } else if (die->suspended) {
         die->command = die->suspended;
         die->suspended = NULL;
+        dies_tell(dies, ACTIVITY_TAKEN, die->command, now_ns, now_ns);
         stretch_resume(dies, die, now_ns);
         return;
     } else if (!queue->first) {
         *dies->busy_ns += now_ns - die->counted_ns;
+        die->busy_ns += now_ns - die->counted_ns;
         die->phase = DIE_IDLE;
         events_cancel(&dies->events, die->number);
         return;

@@ -52,6 +52,7 @@ struct die {
     struct nand_operation *suspended;
 
     uint64_t counted_ns; // its busy time up to here is in the count
+    uint64_t busy_ns;    // that busy time, since the drive opened
 };
 
 // A channel has no event of its own. While dies await it, one of them has an event for the moment
@@ -63,10 +64,11 @@ struct channel {
     struct die *first[2], *last[2]; // the dies that await it: [true] has those with priority
 };
 
-// What an observer is told. The first two take no time.
+// What an observer is told. The first three and the last take no time.
 enum activity_kind {
     ACTIVITY_ISSUED, // the firmware has made the operation, which may still wait for others
     ACTIVITY_READY,
+    ACTIVITY_TAKEN, // its die has begun the command, or has gone back to it after a suspension
     ACTIVITY_SENSE,
     ACTIVITY_TRANSFER,
     ACTIVITY_CELLS, // one stretch of a program or an erase; it is told when it has ended
@@ -140,6 +142,9 @@ void dies_decide(struct dies *dies, uint64_t now_ns);
 // counter yet, and the second puts it there.
 uint64_t dies_uncounted_ns(const struct dies *dies, uint64_t now_ns);
 void dies_count_busy_time(struct dies *dies, uint64_t now_ns);
+
+// All the time that one die has been busy since the drive opened.
+uint64_t dies_busy_ns_of(const struct dies *dies, uint32_t number, uint64_t now_ns);
 
 static inline uint64_t dies_sense_ns(const struct dies *dies, const struct nand_operation *read)
 {

@@ -14,7 +14,7 @@
 
 // Raise it with any change to the structures of this file.
 enum {
-    BRIDGE_VERSION = 5
+    BRIDGE_VERSION = 6
 };
 
 struct bridge_drive;
@@ -72,6 +72,9 @@ struct bridge {
     void (*cut_power)(struct bridge_drive *drive);
     void (*interrupt_power)(struct bridge_drive *drive);
     size_t (*read_log)(struct bridge_drive *drive, uint8_t id, void *to, size_t capacity);
+
+    // It grows each time that `ssdlab vm` should get a PORT_MARK of hw/qemu/port_protocol.h.
+    uint64_t (*marks)(const struct bridge_drive *drive);
 };
 
 extern const struct bridge ssdlab_bridge;

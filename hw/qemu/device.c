@@ -44,6 +44,7 @@ struct Ssdlab {
     unsigned number;  // among the drives of this VM, from 0
     Notifier port_listener;
     int64_t next_counters_ms;
+    uint64_t marks; // the bridge's, when the last was sent
 };
 
 // Set once, with the class.
@@ -80,6 +81,32 @@ static void host_progress(void *context, uint64_t done_bytes, uint64_t total_byt
     ssdlab_port_send(ssd->port, ssd->number, PORT_PREPARING, payload, sizeof payload);
 }
 
+// What `ssdlab vm` hears of the drive.
+
+static void send_pages(Ssdlab *ssd, enum port_kind kind, unsigned count)
+{
+    if (!ssd->port)
+        return;
+    uint32_t bytes = port_page_offset(PORT_FIRST_PAGE + count);
+    g_autofree uint8_t *pages = g_malloc0(bytes);
+    engine_enter(&ssd->engine);
+    for (unsigned id = PORT_FIRST_PAGE; id < PORT_FIRST_PAGE + count; id++)
+        bridge->read_log(ssd->drive, id, pages + port_page_offset(id),
+                         port_page_offset(id + 1) - port_page_offset(id));
+    engine_leave(&ssd->engine);
+    ssdlab_port_send(ssd->port, ssd->number, kind, pages, bytes);
+}
+
+static void send_mark_if_due(Ssdlab *ssd)
+{
+    engine_enter(&ssd->engine);
+    uint64_t marks = bridge->marks(ssd->drive);
+    engine_leave(&ssd->engine);
+    if (marks != ssd->marks)
+        send_pages(ssd, PORT_MARK, PORT_PAGE_COUNT);
+    ssd->marks = marks;
+}
+
 // What the guest does to the function.
 
 static uint64_t read_register(void *opaque, hwaddr offset, unsigned bytes)
@@ -96,8 +123,11 @@ static uint64_t read_register(void *opaque, hwaddr offset, unsigned bytes)
 static void write_register(void *opaque, hwaddr offset, uint64_t value, unsigned bytes)
 {
     Ssdlab *ssd = opaque;
-    if (ssd->running)
-        engine_write(&ssd->engine, offset, value, bytes);
+    if (!ssd->running)
+        return;
+    engine_write(&ssd->engine, offset, value, bytes);
+    if (offset == bridge->doorbell_offset(0))
+        send_mark_if_due(ssd);
 }
 
 static const MemoryRegionOps register_ops = {
@@ -134,22 +164,9 @@ static void reset(DeviceState *device)
         call_drive(ssd, bridge->reset);
 }
 
-// What `ssdlab vm` hears of the drive.
+// What the port tells the drive.
 
-static void send_pages(Ssdlab *ssd, enum port_kind kind, unsigned count)
-{
-    if (!ssd->port)
-        return;
-    g_autofree uint8_t *pages = g_malloc0_n(count, PORT_PAGE_BYTES);
-    engine_enter(&ssd->engine);
-    for (size_t i = 0; i < count; i++)
-        bridge->read_log(ssd->drive, PORT_FIRST_PAGE + i, pages + i * PORT_PAGE_BYTES,
-                         PORT_PAGE_BYTES);
-    engine_leave(&ssd->engine);
-    ssdlab_port_send(ssd->port, ssd->number, kind, pages, count * PORT_PAGE_BYTES);
-}
-
-static void hear_guest(Notifier *listener, void *data)
+static void hear_port(Notifier *listener, void *data)
 {
     Ssdlab *ssd = container_of(listener, Ssdlab, port_listener);
     enum port_kind kind = *(enum port_kind *)data;
@@ -159,6 +176,8 @@ static void hear_guest(Notifier *listener, void *data)
     } else if (kind == PORT_HEARTBEAT && now_ms >= ssd->next_counters_ms) {
         ssd->next_counters_ms = now_ms + COUNTERS_INTERVAL_MS;
         send_pages(ssd, PORT_COUNTERS, 1);
+    } else if (kind == PORT_LIVE) {
+        send_pages(ssd, PORT_LIVE, PORT_PAGE_COUNT);
     } else if (kind == PORT_POWER_CUT) {
         call_drive(ssd, bridge->cut_power);
         qemu_system_reset_request(SHUTDOWN_CAUSE_GUEST_RESET);
@@ -219,7 +238,7 @@ static bool start_drive(Ssdlab *ssd, Error **errp)
     engine_start(&ssd->engine, bridge, ssd->drive);
     ssd->exit_listener.notify = hear_exit;
     qemu_add_exit_notifier(&ssd->exit_listener);
-    ssd->port_listener.notify = hear_guest;
+    ssd->port_listener.notify = hear_port;
     if (ssd->port)
         ssdlab_port_listen(ssd->port, &ssd->port_listener);
     send_pages(ssd, PORT_PAGES, PORT_PAGE_COUNT);

@@ -2,6 +2,7 @@
 #include "qemu/osdep.h"
 
 #include "qapi/error.h"
+#include "qemu/main-loop.h"
 #include "qemu/module.h"
 
 #include "hw/qemu/compat.h"
@@ -13,7 +14,8 @@ struct SsdlabPort {
     MemoryRegion buffer;
     NotifierList listeners;
     uint32_t fd;
-    uint32_t boots; // a reset leaves it, which is how the guest tells its boots apart
+    uint32_t ask_fd; // 0 if there is none
+    uint32_t boots;  // a reset leaves it, which is how the guest tells its boots apart
 };
 
 void ssdlab_port_send(SsdlabPort *port, unsigned drive, enum port_kind kind, const void *payload,
@@ -54,6 +56,19 @@ static void write_register(void *opaque, hwaddr offset, uint64_t value,
     ssdlab_port_send(port, 0, kind, memory_region_get_ram_ptr(&port->buffer), payload_bytes);
 }
 
+// This runs in QEMU's main loop, so the guest sees nothing of it.
+static void hear_ask(void *opaque)
+{
+    SsdlabPort *port = opaque;
+    enum port_kind kind = PORT_LIVE;
+    char asks[64];
+    ssize_t count = read((int)port->ask_fd, asks, sizeof asks);
+    if (count > 0)
+        notifier_list_notify(&port->listeners, &kind);
+    else if (count == 0 || errno != EINTR)
+        qemu_set_fd_handler((int)port->ask_fd, NULL, NULL, NULL);
+}
+
 static const MemoryRegionOps register_ops = {
     .read = read_register,
     .write = write_register,
@@ -77,6 +92,8 @@ static void realize(PCIDevice *pci, Error **errp)
                           PORT_REGISTER_BYTES);
     pci_register_bar(pci, 0, PCI_BASE_ADDRESS_SPACE_MEMORY, &port->registers);
     pci_register_bar(pci, 1, PCI_BASE_ADDRESS_MEM_PREFETCH, &port->buffer);
+    if (port->ask_fd > STDERR_FILENO)
+        qemu_set_fd_handler((int)port->ask_fd, hear_ask, NULL, port);
 }
 
 static void instance_init(Object *object)
@@ -84,6 +101,7 @@ static void instance_init(Object *object)
     SsdlabPort *port = SSDLAB_PORT(object);
     notifier_list_init(&port->listeners);
     object_property_add_uint32_ptr(object, "fd", &port->fd, OBJ_PROP_FLAG_READWRITE);
+    object_property_add_uint32_ptr(object, "ask-fd", &port->ask_fd, OBJ_PROP_FLAG_READWRITE);
 }
 
 static void class_init(ObjectClass *class, CompatClassData *data G_GNUC_UNUSED)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// -device ssdlab-port,fd=N: the QEMU side of port_protocol.h.
+// -device ssdlab-port,fd=N,ask-fd=N: the QEMU side of port_protocol.h.
 #pragma once
 
 #include "qemu/notify.h"
@@ -15,4 +15,5 @@ void ssdlab_port_send(SsdlabPort *port, unsigned drive, enum port_kind kind, con
                       uint32_t bytes);
 
 // `listener` is called before each of the guest's frames is passed on, with a pointer to its kind.
+// It is called with PORT_LIVE when the host asks for that.
 void ssdlab_port_listen(SsdlabPort *port, Notifier *listener);

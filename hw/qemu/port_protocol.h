@@ -19,10 +19,14 @@ enum {
     PORT_REGISTER_DOORBELL = 0, // write a frame's header
     PORT_REGISTER_BOOTS = 4,    // read the number of PORT_BOOT frames so far
 
-    // PORT_PAGES holds this many log pages from this one, each padded with zeros.
+    // PORT_PAGES holds this many log pages from this one, each padded with zeros. One is longer
+    // than the others.
     PORT_FIRST_PAGE = 0xd0,
     PORT_PAGE_COUNT = 16,
     PORT_PAGE_BYTES = 4096,
+    PORT_LONG_PAGE = 0xdd,
+    PORT_LONG_PAGE_BYTES = 56 << 10,
+    PORT_PAGES_BYTES = (PORT_PAGE_COUNT - 1) * PORT_PAGE_BYTES + PORT_LONG_PAGE_BYTES,
 
     PORT_MOST_DRIVES = 16,
 };
@@ -47,7 +51,18 @@ enum port_kind {
     PORT_READY,                        // the drive is running
     PORT_PAGES,    // before PORT_READY, PORT_START, PORT_EXIT and QEMU's exit: the log pages
     PORT_COUNTERS, // before some heartbeats: the first of those pages alone
+    // With explain=on, when the guest has read the counters: the pages as they were then. So the
+    // host can explain what the guest measured, while the guest knows nothing of it.
+    PORT_MARK,
+    PORT_LIVE, // the pages, when `ssdlab vm` has asked for them with a byte on the port's ask-fd
 };
+
+// Where a page starts among the pages of a frame. For the id after the last, where they end.
+static inline uint32_t port_page_offset(unsigned id)
+{
+    return (id - PORT_FIRST_PAGE) * PORT_PAGE_BYTES +
+           (id > PORT_LONG_PAGE ? PORT_LONG_PAGE_BYTES - PORT_PAGE_BYTES : 0);
+}
 
 // A header has the drive in its highest four bits, then four of the kind, then the payload's
 // length.

@@ -304,7 +304,7 @@ static void activity_hear(void *context, struct activity activity)
         operation_ready(audit, activity.operation, activity.start_ns);
     else if (activity.kind == ACTIVITY_DONE)
         operation_end(audit, activity.operation, activity.start_ns);
-    else
+    else if (activity.kind != ACTIVITY_TAKEN)
         command_work(audit, activity);
 }
 

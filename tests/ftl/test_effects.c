@@ -100,6 +100,11 @@ static const char *const tested_elsewhere[] = {
     "state",
     "state-save", // test_state.c
     "record",     // test_recorder.c
+    "explain",    // test_explain.c
+    "timeline",
+    "timeline-start",
+    "timeline-length",
+    "timeline-events", // tests/cli/timeline.sh
     "over-provisioning",
     "size", // test_settings.c
     "lba-size",

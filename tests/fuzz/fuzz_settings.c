@@ -14,7 +14,7 @@ enum {
 static bool names_a_file(const struct settings *settings)
 {
     return settings->state[0] != '\0' || settings->record[0] != '\0' ||
-           settings->data.mode == DATA_FILE;
+           settings->timeline[0] != '\0' || settings->data.mode == DATA_FILE;
 }
 
 static void check_round_trip(const struct settings *settings)

@@ -342,8 +342,9 @@ static void geometry_take(struct question *question)
 
 static bool given_check(const struct question *question, struct problem *problem)
 {
-    static const char *const refused[] = {"profile", "scale",  "prefill",          "age", "state",
-                                          "record",  "timing", "blocks-per-plane", "data"};
+    static const char *const refused[] = {
+        "profile",  "scale",  "prefill",          "age", "state", "record",
+        "timeline", "timing", "blocks-per-plane", "data"};
     for (size_t i = 0; i < COUNT_OF(refused); i++)
         if (is_given(question, refused[i]))
             return problem_set(problem, "leave out %s: a calibration chooses that for each run",

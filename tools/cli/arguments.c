@@ -312,9 +312,14 @@ bool arguments_settings(const struct arguments *arguments, struct settings_sourc
         if (given->kind == ARGUMENT_SETTING &&
             !settings_source_set(source, LAYER_OPTION, given->name, given->value, problem))
             return false;
-    const char *record = source->values.record;
-    return !*record || (check_not_input(arguments, "record", record, problem) &&
-                        output_file_check_distinct(record, source->values.state, problem));
+    const char *const written[][2] = {{"record", source->values.record},
+                                      {"timeline", source->values.timeline}};
+    for (size_t i = 0; i < COUNT_OF(written); i++)
+        if (*written[i][1] &&
+            !(check_not_input(arguments, written[i][0], written[i][1], problem) &&
+              output_file_check_distinct(written[i][1], source->values.state, problem)))
+            return false;
+    return true;
 }
 
 bool arguments_check_output(const struct arguments *arguments, const char *name,

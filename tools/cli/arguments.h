@@ -64,7 +64,7 @@ bool arguments_share(const struct arguments *arguments, const char *name, double
                      struct problem *problem);
 
 // Collects each --config file and then each setting's option, for ftl_configure(). Refuses a
-// `record` file that the command line also names for something else.
+// `record` or `timeline` file that the command line also names for something else.
 bool arguments_settings(const struct arguments *arguments, struct settings_source *source,
                         struct problem *problem);
 

@@ -1,6 +1,7 @@
 tool_sources += files(
   'arguments.c',
   'command.c',
+  'csv_text.c',
   'help.c',
   'output_file.c',
   'processors.c',

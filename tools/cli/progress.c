@@ -5,9 +5,9 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/ioctl.h>
-#include <time.h>
 #include <unistd.h>
 
+#include "tools/cli/clock.h"
 #include "tools/cli/terminal.h"
 
 enum {
@@ -16,16 +16,9 @@ enum {
     ASSUMED_COLUMNS = 80
 };
 
-static uint64_t host_now_ns(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
-}
-
 void progress_start(struct progress *progress)
 {
-    uint64_t now_ns = host_now_ns();
+    uint64_t now_ns = clock_now_ns();
     *progress = (struct progress){
         .enabled = terminal_is_live(stderr),
         .started_ns = now_ns,
@@ -35,7 +28,7 @@ void progress_start(struct progress *progress)
 
 bool progress_is_due(const struct progress *progress)
 {
-    return progress->enabled && host_now_ns() >= progress->next_ns;
+    return progress->enabled && clock_now_ns() >= progress->next_ns;
 }
 
 static int terminal_columns(void)
@@ -49,7 +42,7 @@ void progress_show(struct progress *progress, double share, const char *format, 
 {
     if (!progress_is_due(progress))
         return;
-    uint64_t now_ns = host_now_ns();
+    uint64_t now_ns = clock_now_ns();
     progress->next_ns = now_ns + REDRAW_NS;
 
     char line[256];

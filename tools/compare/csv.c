@@ -2,26 +2,11 @@
 #include "tools/compare/csv.h"
 
 #include <math.h>
-#include <string.h>
 
+#include "tools/cli/csv_text.h"
 #include "tools/cli/output_file.h"
 #include "tools/compare/columns.h"
 #include "tools/compare/grid.h"
-
-// A spreadsheet runs a field that starts like a formula, quoted or not, unless a ' comes first.
-static void print_text(FILE *stream, const char *text, const char *suffix)
-{
-    const char *start = text + strspn(text, " \n");
-    bool is_formula = *start && strchr("=+-@\t\r", *start);
-    const char *quote = is_formula || strpbrk(text, ",;\"\t\n\r") ? "\"" : "";
-    fprintf(stream, "%s%s", quote, is_formula ? "'" : "");
-    for (; *text; text++) {
-        if (*text == '"')
-            fputc('"', stream);
-        fputc(*text, stream);
-    }
-    fprintf(stream, "%s%s", suffix, quote);
-}
 
 static void print_number(FILE *stream, double value)
 {
@@ -33,13 +18,13 @@ static void print_number(FILE *stream, double value)
 static void print_heading(FILE *stream, struct json_object *comparison, const struct words *keys)
 {
     for (size_t axis = 0; axis < comparison_axis_count(comparison); axis++) {
-        print_text(stream, comparison_axis_name(comparison, axis), "");
+        csv_print_text(stream, comparison_axis_name(comparison, axis), "");
         fputc(',', stream);
     }
     fputs("runs", stream);
     for (size_t i = 0; i < 2 * keys->count; i++) {
         fputc(',', stream);
-        print_text(stream, keys->items[i / 2], i % 2 ? "_stdev" : "");
+        csv_print_text(stream, keys->items[i / 2], i % 2 ? "_stdev" : "");
     }
     fputs(",warnings\n", stream);
 }
@@ -48,7 +33,7 @@ static void print_row(FILE *stream, struct json_object *comparison, size_t row,
                       const struct words *keys)
 {
     for (size_t axis = 0; axis < comparison_axis_count(comparison); axis++) {
-        print_text(stream, comparison_value(comparison, row, axis), "");
+        csv_print_text(stream, comparison_value(comparison, row, axis), "");
         fputc(',', stream);
     }
     // Every result has a time, so this counts the runs that have one.
@@ -60,7 +45,7 @@ static void print_row(FILE *stream, struct json_object *comparison, size_t row,
     struct words codes = {0};
     grid_add_codes(comparison, row, &codes);
     fputc(',', stream);
-    print_text(stream, codes.items[0], "");
+    csv_print_text(stream, codes.items[0], "");
     fputc('\n', stream);
     words_free(&codes);
 }

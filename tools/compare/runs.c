@@ -125,9 +125,11 @@ static bool inspect_row(struct runs *runs, struct row_plan *plan, const struct a
     if (!hash_named_files(runs, plan, arguments, problem) ||
         !arguments_settings(arguments, &plan->drive, problem))
         return false;
-    if (*plan->drive.values.record)
-        return problem_set(problem, "record is not for a comparison: every run would write the "
-                                    "same file");
+    if (*plan->drive.values.record || *plan->drive.values.timeline)
+        return problem_set(problem,
+                           "%s is not for a comparison: every run would write the "
+                           "same file",
+                           *plan->drive.values.record ? "record" : "timeline");
     return protect_state(runs, plan, problem) &&
            check_and_hash_build(runs, plan, arguments, problem) &&
            check_blocks(runs, &plan->drive, problem);

@@ -1,19 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // `ssdlab log`: a result from the log pages of a drive that this machine sees.
 #include <errno.h>
-#include <fcntl.h>
-#include <libnvme.h>
 #include <signal.h>
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "tools/cli/arguments.h"
 #include "tools/cli/output_file.h"
-#include "tools/log/pages.h"
+#include "tools/log/device.h"
 #include "tools/result/result.h"
 
 // As shells have them.
@@ -22,46 +19,6 @@ enum {
     EXIT_NOT_FOUND = 127,
     EXIT_SIGNAL_BASE = 128
 };
-
-static bool refuse_errno(struct problem *problem)
-{
-    bool needs_root = errno == EACCES || errno == EPERM;
-    if (errno == ENOTTY || errno == EINVAL)
-        return problem_set(problem, "this is not an NVMe device");
-    return problem_set(problem, "%s%s", strerror(errno), needs_root ? ": run this as root" : "");
-}
-
-static bool get_log_page(void *context, uint8_t id, void *buffer, size_t bytes,
-                         struct problem *problem)
-{
-    int status = nvme_get_log_simple(*(int *)context, id, (uint32_t)bytes, buffer);
-    if (status < 0)
-        return refuse_errno(problem);
-    if (status > 0)
-        return problem_set(problem, "the drive answered '%s': is it an ssdlab drive?",
-                           nvme_status_to_string(status, false));
-    return true;
-}
-
-// The device is opened each time, because a command may reset it or reload its driver.
-static bool read_device(const char *path, struct snapshot *snapshot, struct problem *problem)
-{
-    struct stat status;
-    bool exists = stat(path, &status) == 0;
-    if (!exists && errno == ENOENT)
-        return problem_set(problem,
-                           "%s does not exist; in the guest of 'ssdlab vm' the drive is "
-                           "/dev/nvme0",
-                           path);
-    if (exists && !S_ISCHR(status.st_mode) && !S_ISBLK(status.st_mode))
-        return problem_set(problem, "%s is not a device; name one such as /dev/nvme0", path);
-    int descriptor = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
-    bool ok = descriptor < 0 ? refuse_errno(problem)
-                             : pages_read_snapshot(snapshot, get_log_page, &descriptor, problem);
-    if (descriptor >= 0)
-        close(descriptor);
-    return ok || problem_prefix(problem, "%s: ", path);
-}
 
 static void outlive_signal(int number)
 {
@@ -105,11 +62,12 @@ static int run_log(const struct arguments *arguments)
     if (!arguments_check_output(arguments, "json", &problem))
         return command_refuse(arguments, &problem);
 
+    bool explains = arguments_has(arguments, "explain");
     struct snapshot before;
     struct snapshot after;
     int status = EXIT_SUCCESS;
     if (arguments->program) {
-        if (!read_device(device, &before, &problem))
+        if (!device_read_snapshot(device, explains, &before, &problem))
             return command_fail(arguments, &problem);
         bool json_has_stdout = output_file_is_stdout(arguments_text(arguments, "json"));
         if (!run_program(arguments->program, json_has_stdout, &status, &problem)) {
@@ -117,7 +75,7 @@ static int run_log(const struct arguments *arguments)
             return status;
         }
     }
-    if (!read_device(device, &after, &problem))
+    if (!device_read_snapshot(device, explains, &after, &problem))
         return command_fail(arguments, &problem);
 
     struct json_object *result =
@@ -131,6 +89,7 @@ static int run_log(const struct arguments *arguments)
 
 static const struct command_option options[] = {
     RESULT_OPTIONS,
+    {"explain", .help = "read what a drive with explain=on has counted, too"},
     {0},
 };
 

@@ -85,8 +85,31 @@ static bool check_series(const struct drive_stats *stats, struct problem *proble
     return true;
 }
 
-static bool check_page(uint8_t id, const struct drive_stats *stats, struct problem *problem)
+static bool check_survey(const struct drive_survey *survey, struct problem *problem)
 {
+    bool fits = survey->die_group_count <= SURVEY_DIE_GROUPS_MOST &&
+                survey->cell_count <= SURVEY_CELLS_MOST &&
+                survey->wear_group_count <= SURVEY_WEAR_GROUPS_MOST;
+    for (size_t i = 0; fits && i < survey->cell_count; i++)
+        fits = survey->cells[i].use < BLOCK_USES && survey->cells[i].stream < STREAMS_MOST &&
+               survey->cells[i].valid_percent <= 100;
+    return fits || problem_set(problem, "its figures are out of range");
+}
+
+static bool check_explanation(const struct explanation *explanation, struct problem *problem)
+{
+    bool fits = explanation->file_kind_count <= OWNER_FILE_KINDS_MOST &&
+                explanation->history_count <= HISTORY_SAMPLES_MOST;
+    for (size_t i = 0; fits && i < explanation->file_kind_count; i++)
+        fits = memchr(explanation->file_kinds[i].name, '\0', OWNER_NAME_BYTES);
+    for (size_t i = 0; fits && i < explanation->history_count; i++)
+        fits = explanation->history[i].listed <= HISTORY_SUPERBLOCKS_MOST;
+    return fits || problem_set(problem, "its figures are out of range");
+}
+
+static bool check_page(uint8_t id, const struct snapshot *snapshot, struct problem *problem)
+{
+    const struct drive_stats *stats = &snapshot->stats;
     switch (id) {
     case VENDOR_PAGE_COUNTERS:
         return stats->start_ns <= stats->end_ns || problem_set(problem, "it ends before it starts");
@@ -96,30 +119,54 @@ static bool check_page(uint8_t id, const struct drive_stats *stats, struct probl
         return check_gauges(&stats->gauges, problem);
     case VENDOR_PAGE_SERIES:
         return check_series(stats, problem);
+    case VENDOR_PAGE_DIES:
+    case VENDOR_PAGE_SUPERBLOCKS:
+    case VENDOR_PAGE_WEAR:
+        return check_survey(&snapshot->survey, problem);
+    case VENDOR_PAGE_EXPLANATION:
+        return check_explanation(&snapshot->explanation, problem);
     default:
         return true;
     }
 }
 
+static bool decode_page(uint8_t id, uint8_t *page, struct snapshot *snapshot,
+                        struct problem *problem)
+{
+    if (id == VENDOR_PAGE_SETTINGS_TEXT)
+        return parse_settings((char *)page, &snapshot->settings, problem);
+    return vendor_format_decode(id, page, snapshot, problem) && check_page(id, snapshot, problem);
+}
+
 static bool read_page(uint8_t id, struct snapshot *snapshot, page_reader *reader, void *context,
                       struct problem *problem)
 {
-    uint8_t page[VENDOR_LOG_MAX_BYTES] = {0};
-    bool ok = reader(context, id, page, sizeof page, problem);
-    if (ok && id == VENDOR_PAGE_SETTINGS_TEXT)
-        ok = parse_settings((char *)page, &snapshot->settings, problem);
-    else if (ok)
-        ok = vendor_format_decode(id, page, snapshot, problem) &&
-             check_page(id, &snapshot->stats, problem);
-    return ok || problem_prefix(problem, "log page %02Xh: ", id);
+    uint8_t page[VENDOR_EXPLANATION_MAX_BYTES];
+    memset(page, 0, vendor_page_room(id));
+    bool ok = reader(context, id, page, vendor_page_room(id), problem);
+    // A drive of the first release lacks these pages, and its survey stays empty.
+    if (!ok && id >= VENDOR_PAGE_DIES && id <= VENDOR_PAGE_WEAR)
+        return true;
+    return (ok && decode_page(id, page, snapshot, problem)) ||
+           problem_prefix(problem, "log page %02Xh: ", id);
 }
 
 bool pages_read_snapshot(struct snapshot *snapshot, page_reader *reader, void *context,
                          struct problem *problem)
 {
     memset(snapshot, 0, sizeof *snapshot);
-    for (unsigned id = VENDOR_PAGE_COUNTERS; id < VENDOR_PAGE_BINARY_END; id++)
+    for (unsigned id = VENDOR_PAGE_COUNTERS; id < VENDOR_PAGE_EXPLANATION; id++)
         if (!read_page((uint8_t)id, snapshot, reader, context, problem))
             return false;
     return read_page(VENDOR_PAGE_SETTINGS_TEXT, snapshot, reader, context, problem);
+}
+
+bool pages_read_explanation(struct snapshot *snapshot, page_reader *reader, void *context,
+                            struct problem *problem)
+{
+    if (!read_page(VENDOR_PAGE_EXPLANATION, snapshot, reader, context, problem))
+        return false;
+    // The guest's page of settings does not tell.
+    snapshot->settings.explain = snapshot->explanation.is_on;
+    return true;
 }

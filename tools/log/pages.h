@@ -4,7 +4,7 @@
 
 #include "hostif/logs/vendor_format.h"
 
-// Fetches log page `id` into a zeroed buffer of VENDOR_LOG_MAX_BYTES; a shorter page leaves the
+// Fetches log page `id` into a zeroed buffer of its vendor_page_room(); a shorter page leaves the
 // rest.
 typedef bool page_reader(void *context, uint8_t id, void *buffer, size_t bytes,
                          struct problem *problem);
@@ -12,3 +12,8 @@ typedef bool page_reader(void *context, uint8_t id, void *buffer, size_t bytes,
 // Asks for D0h to D9h, and DEh. On success the snapshot is safe to give to result_create().
 bool pages_read_snapshot(struct snapshot *snapshot, page_reader *reader, void *context,
                          struct problem *problem);
+
+// Adds page DDh to a snapshot that has been read without it. The page is long, and a guest that
+// reads it works harder with explain=on than without, so it is read only on request.
+bool pages_read_explanation(struct snapshot *snapshot, page_reader *reader, void *context,
+                            struct problem *problem);

@@ -11,6 +11,7 @@
 #include "common/arithmetic.h"
 #include "common/check.h"
 #include "common/random.h"
+#include "tools/cli/clock.h"
 #include "tools/cli/progress.h"
 
 enum {
@@ -47,9 +48,7 @@ struct sender {
 
 static uint64_t elapsed_ns(const struct sender *sender)
 {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * NS_PER_SECOND + (uint64_t)now.tv_nsec - sender->start_ns;
+    return clock_now_ns() - sender->start_ns;
 }
 
 static void fail_request(struct sender *sender, const struct trace_request *request,

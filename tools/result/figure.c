@@ -2,6 +2,7 @@
 #include "tools/result/figure.h"
 
 #include <stdio.h>
+#include <string.h>
 
 #include "common/check.h"
 
@@ -43,4 +44,20 @@ struct cause_name figure_program_cause(unsigned cause)
 {
     return cause < PROGRAM_CAUSES ? program_cause_names[cause]
                                   : (struct cause_name){"unknown", "unknown"};
+}
+
+struct causes_text figure_causes(struct json_object *result, int digits)
+{
+    struct json_object *causes = json_get_object(result, "nand_bytes_by_cause");
+    double written = json_get_number(result, "host_bytes_written");
+    struct causes_text out = {""};
+    for (unsigned cause = 0; cause <= PROGRAM_CAUSES && written > 0; cause++) {
+        struct cause_name name = figure_program_cause(cause);
+        double bytes = json_get_number(causes, name.key);
+        size_t used = strlen(out.text);
+        if (bytes > 0)
+            snprintf(out.text + used, sizeof out.text - used, "%s%s %s", used ? " + " : "",
+                     name.words, figure_number(bytes / written, digits).text);
+    }
+    return out;
 }

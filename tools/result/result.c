@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "common/check.h"
+#include "tools/result/explanation.h"
 #include "tools/result/figure.h"
 #include "tools/result/warnings.h"
 
@@ -221,6 +222,21 @@ static void add_series(struct json_object *result, const struct drive_stats *sta
     }
 }
 
+static void add_wear_by_block(struct json_object *result, const struct drive_survey *survey)
+{
+    struct json_object *array = json_add_array(result, "wear_by_block");
+    for (size_t i = 0; i < survey->wear_group_count; i++) {
+        const struct wear_group *group = &survey->wear[i];
+        if (group->blocks == 0)
+            continue;
+        struct json_object *row = json_add_object(array, NULL);
+        json_add_count(row, "first_block", i * survey->blocks_in_group);
+        json_add_count(row, "least", group->least);
+        json_add_ratio(row, "mean", (double)group->total, (double)group->blocks);
+        json_add_count(row, "most", group->most);
+    }
+}
+
 static void add_totals(struct json_object *result, const struct drive_stats *stats)
 {
 #define ADD(name) json_add_count(result, #name, stats->counters.name);
@@ -258,6 +274,8 @@ static struct json_object *describe(const struct snapshot *change, const struct 
     add_predictor(result, stats);
     add_histograms(result, stats);
     add_series(result, stats);
+    add_wear_by_block(result, &change->survey);
+    explanation_add(result, change);
     return result;
 }
 
@@ -291,8 +309,10 @@ struct json_object *result_create(const struct snapshot *before, const struct sn
         return NULL;
     }
     struct snapshot change = *after;
-    if (before)
+    if (before) {
         drive_stats_subtract(&change.stats, &before->stats);
+        explanation_subtract(&change.explanation, &before->explanation);
+    }
     struct json_object *result =
         describe(&change, before ? &before->lateness : &(struct lateness){0});
     warnings_add(result, &change);

@@ -5,6 +5,7 @@
 #include "tools/cli/arguments.h"
 #include "tools/cli/output_file.h"
 #include "tools/cli/terminal.h"
+#include "tools/result/explanation.h"
 #include "tools/result/figure.h"
 #include "tools/result/result.h"
 
@@ -58,25 +59,13 @@ static void print_settling(FILE *stream, struct json_object *steady)
             number_of(steady, "capacities_written", 1).text);
 }
 
-// WA as a sum: each cause's bytes over those that the host wrote.
 static void print_causes(FILE *stream, struct json_object *result)
 {
-    struct json_object *causes = json_get_object(result, "nand_bytes_by_cause");
-    double written = json_get_number(result, "host_bytes_written");
-    const char *separator = NULL;
-    for (unsigned cause = 0; cause <= PROGRAM_CAUSES && written > 0; cause++) {
-        struct cause_name name = figure_program_cause(cause);
-        double bytes = json_get_number(causes, name.key);
-        if (!(bytes > 0))
-            continue;
-        if (!separator)
-            print_label(stream, "Causes");
-        fprintf(stream, "%s%s %s", separator ? separator : "", name.words,
-                figure_number(bytes / written, 3).text);
-        separator = " + ";
-    }
-    if (separator)
-        fputc('\n', stream);
+    struct causes_text causes = figure_causes(result, 3);
+    if (!*causes.text)
+        return;
+    print_label(stream, "Causes");
+    fprintf(stream, "%s\n", causes.text);
 }
 
 static void print_traffic(FILE *stream, struct json_object *result)
@@ -195,6 +184,7 @@ void result_print_summary(FILE *stream, struct json_object *result)
     print_speed(stream, result);
     print_wear(stream, result);
     print_faults(stream, result);
+    explanation_print(stream, result);
     result_print_warnings(stream, result);
 }
 

@@ -10,8 +10,7 @@
 #include "tools/cli/terminal.h"
 #include "tools/vm/signals.h"
 
-_Static_assert(sizeof(struct page_set) <= PORT_BUFFER_BYTES, "the pages must fit in one frame");
-_Static_assert((int)PORT_PAGE_BYTES == (int)VENDOR_LOG_MAX_BYTES, "a frame holds whole pages");
+_Static_assert(PORT_BUFFER_BYTES <= PORT_PAGES_BYTES, "the pages make the longest frame");
 
 enum {
     HEADER_BYTES = sizeof(uint32_t)
@@ -29,22 +28,6 @@ void frames_start(struct frames *frames, const struct vm_request *request)
     memset(frames, 0, sizeof *frames);
     frames->request = request;
     progress_start(&frames->progress);
-}
-
-static bool copy_page(void *context, uint8_t id, void *buffer, size_t bytes,
-                      struct problem *problem)
-{
-    const struct page_set *set = context;
-    if (id < PORT_FIRST_PAGE || id >= PORT_FIRST_PAGE + PORT_PAGE_COUNT)
-        return problem_set(problem, "QEMU does not send it");
-    memcpy(buffer, set->pages[id - PORT_FIRST_PAGE], bytes);
-    return true;
-}
-
-bool frames_read_snapshot(struct page_set *pages, struct snapshot *snapshot,
-                          struct problem *problem)
-{
-    return pages_read_snapshot(snapshot, copy_page, pages, problem);
 }
 
 static void show_preparation(struct frames *frames, const struct frame *frame)
@@ -70,8 +53,7 @@ static void show_counters(struct frames *frames, const struct frame *frame)
     struct snapshot to;
     struct problem ignored;
     if (frames->phase != PHASE_RUNNING ||
-        !vendor_format_decode(PORT_FIRST_PAGE, frames->drives[0].before.pages[0], &from,
-                              &ignored) ||
+        !vendor_format_decode(PORT_FIRST_PAGE, frames->drives[0].before.bytes, &from, &ignored) ||
         !vendor_format_decode(PORT_FIRST_PAGE, frame->payload, &to, &ignored))
         return;
 #define CHANGE(name) (to.stats.counters.name - from.stats.counters.name)
@@ -143,6 +125,15 @@ static void take_start(struct frames *frames)
     frames->has_before = true;
 }
 
+static void take_mark(struct frames *frames, const struct frame *frame)
+{
+    if (frame->drive > 0)
+        return;
+    frames->marks[0] = frames->marks[1];
+    memcpy(&frames->marks[1], frame->payload, sizeof(struct page_set));
+    frames->mark_count++;
+}
+
 static void await_files(struct frames *frames)
 {
     bool has_all = frames->files_settled == frames->request->gets.count;
@@ -205,6 +196,8 @@ static bool is_in_order(const struct frames *frames, const struct frame *frame)
     case PORT_FILE_END:
         return frames->phase == PHASE_FETCHING;
     case PORT_PAGES:
+    case PORT_MARK:
+    case PORT_LIVE:
         return frame->bytes == sizeof(struct page_set);
     default:
         return frame->kind <= PORT_COUNTERS;
@@ -213,6 +206,7 @@ static bool is_in_order(const struct frames *frames, const struct frame *frame)
 
 static bool take_frame(struct frames *frames, const struct frame *frame, struct problem *problem)
 {
+    frames->signs_of_life += frame->kind != PORT_LIVE;
     // The user's own system has no init of ours to speak for it.
     if (frames->request->system == SYSTEM_OWN && frame->kind < PORT_GUEST_KINDS)
         return true;
@@ -247,6 +241,12 @@ static bool take_frame(struct frames *frames, const struct frame *frame, struct 
     case PORT_PAGES:
         memcpy(&frames->drives[frame->drive].latest, frame->payload, sizeof(struct page_set));
         return true;
+    case PORT_MARK:
+        take_mark(frames, frame);
+        return true;
+    case PORT_LIVE:
+        live_server_answer(&frames->live, frame->drive, frame->payload);
+        return true;
     case PORT_COUNTERS:
         show_counters(frames, frame);
         return true;
@@ -277,7 +277,7 @@ bool frames_feed(struct frames *frames, const uint8_t *bytes, size_t count, stru
         count -= taken;
 
         struct frame frame = pending_frame(frames);
-        if (frame.bytes > PORT_BUFFER_BYTES)
+        if (frame.bytes > PORT_PAGES_BYTES)
             return problem_set(problem, "QEMU sent a frame of %zu bytes", frame.bytes);
         if (frames->pending_bytes < HEADER_BYTES + frame.bytes)
             continue;

@@ -6,7 +6,8 @@
 #include "hw/qemu/port_protocol.h"
 #include "tools/cli/output_file.h"
 #include "tools/cli/progress.h"
-#include "tools/log/pages.h"
+#include "tools/log/page_set.h"
+#include "tools/vm/live.h"
 #include "tools/vm/request.h"
 
 enum run_phase {
@@ -15,10 +16,6 @@ enum run_phase {
     PHASE_RUNNING,
     PHASE_FETCHING, // the command has ended
     PHASE_STOPPING, // and every file of --get is settled
-};
-
-struct page_set {
-    uint8_t pages[PORT_PAGE_COUNT][PORT_PAGE_BYTES];
 };
 
 struct frames {
@@ -33,6 +30,8 @@ struct frames {
         struct page_set before; // when the command first started; until then, when the drive did
         struct page_set after;  // when it ended
     } drives[PORT_MOST_DRIVES];
+    struct page_set marks[2]; // the first drive's last two, the later one second
+    uint64_t mark_count;
     unsigned drive_count; // that have become ready
     char kernel[80];      // its release, as the guest gives it
     bool has_before;
@@ -45,11 +44,14 @@ struct frames {
     struct output_file file;
     bool file_is_open;
 
+    struct live_server live;
+    uint64_t signs_of_life; // frames, but for those that we asked for
+
     struct progress progress;
     bool line_is_open;  // the guest's last output has no newline yet, so no progress may be drawn
     bool output_closed; // nobody reads the command's output any more
 
-    uint8_t pending[sizeof(uint32_t) + PORT_BUFFER_BYTES]; // a frame, as far as it has come
+    uint8_t pending[sizeof(uint32_t) + PORT_PAGES_BYTES]; // a frame, as far as it has come
     size_t pending_bytes;
 };
 
@@ -61,6 +63,3 @@ bool frames_feed(struct frames *frames, const uint8_t *bytes, size_t count,
 
 // Clears the progress line, and discards a file that came only in part.
 void frames_finish(struct frames *frames);
-
-bool frames_read_snapshot(struct page_set *pages, struct snapshot *snapshot,
-                          struct problem *problem);

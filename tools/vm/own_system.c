@@ -112,7 +112,8 @@ static bool check_options(const struct vm_request *request, const struct argumen
 
 static bool check_distinct(const struct vm_request *request, struct problem *problem)
 {
-    const char *written[] = {request->settings.state, request->settings.record};
+    const char *written[] = {request->settings.state, request->settings.record,
+                             request->settings.timeline};
     for (size_t i = 0; i < COUNT_OF(written); i++)
         if (!output_file_check_distinct(written[i], request->image_path, problem) ||
             !output_file_check_distinct(written[i], request->system_disk_path, problem))

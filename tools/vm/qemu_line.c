@@ -109,7 +109,8 @@ static bool given_settings_suffice(const struct vm_request *request)
 }
 
 // The drives are alike, but each needs files of its own: FILE for the first, then FILE.1 and so on.
-static void add_drive(struct words *line, const struct vm_request *request, unsigned number)
+static void add_drive(struct words *line, const struct vm_request *request,
+                      const struct vm_files *files, unsigned number)
 {
     add_option(line, "-device", "ssdlab,id=ssd");
     if (number > 0)
@@ -129,6 +130,8 @@ static void add_drive(struct words *line, const struct vm_request *request, unsi
     }
     if (request->image_path && number == 0)
         add_property(line, "image", request->image_path);
+    if (request->settings.explain && request->system != SYSTEM_OWN)
+        add_property(line, "guest-kernel", files->kernel);
 }
 
 static void add_own_machine(struct words *line, const struct vm_request *request)
@@ -176,7 +179,7 @@ static void add_channels(struct words *line, const struct vm_request *request,
     if (request->system == SYSTEM_OWN || request->interactive)
         add_terminal(line, request->interactive);
     add_option(line, "-device", "ssdlab-port,id=port");
-    words_extend(line, ",addr=%d,fd=%d", PORT_PCI_SLOT, channels->port);
+    words_extend(line, ",addr=%d,fd=%d,ask-fd=%d", PORT_PCI_SLOT, channels->port, channels->ask);
 }
 
 // With no `channels`, for a VM that the user starts.
@@ -195,7 +198,7 @@ void qemu_line_build(struct words *line, const struct vm_request *request,
     if (!channels && request->system != SYSTEM_OWN)
         add_option(line, "-initrd", printed_initramfs);
     for (unsigned number = 0; number < request->drives; number++)
-        add_drive(line, request, number);
+        add_drive(line, request, files, number);
     if (request->system_disk_path)
         add_system_disk(line, request);
     words_append(line, &request->qemu_arguments);

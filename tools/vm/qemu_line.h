@@ -10,6 +10,7 @@ struct qemu_channels {
     int initramfs;
     int port;    // gets the frames of hw/qemu/port_protocol.h
     int console; // gets the guest kernel's messages
+    int ask;     // gives a byte when `ssdlab top` wants the drives' pages
 };
 
 void qemu_line_build(struct words *line, const struct vm_request *request,

@@ -184,9 +184,10 @@ static bool read_puts(struct vm_request *request, const struct arguments *argume
 static bool check_output(const char *path, const struct vm_request *request,
                          const struct arguments *arguments, struct problem *problem)
 {
-    const char *others[] = {
-        arguments_text(arguments, "json"), request->settings.state, request->settings.record,
-        request->settings.data.path,       request->image_path,     request->system_disk_path};
+    const char *others[] = {arguments_text(arguments, "json"), request->settings.state,
+                            request->settings.record,          request->settings.timeline,
+                            request->settings.data.path,       request->image_path,
+                            request->system_disk_path};
     if (!output_file_check(path, problem))
         return false;
     for (size_t i = 0; path && i < COUNT_OF(others); i++) {

@@ -8,10 +8,14 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
+#include <sys/socket.h>
 #include <sys/wait.h>
 #include <termios.h>
 #include <unistd.h>
 
+#include "common/arithmetic.h"
+#include "common/check.h"
+#include "tools/cli/clock.h"
 #include "tools/vm/qemu_line.h"
 #include "tools/vm/signals.h"
 
@@ -41,17 +45,18 @@ struct watch {
     const struct vm_request *request;
     pid_t qemu;
     struct pollfd streams[STREAMS]; // a descriptor is -1 after its end
+    int ask;                        // a byte written here makes QEMU send the drives' pages
     FILE *console_file;
     char message[2048]; // a line of QEMU's, as far as it has come
     size_t message_bytes;
-    // Counted in ticks and not read from a clock, so that a suspended run is not a hung one.
+    // No wait counts for more than a tick, so that a suspended run is not a hung one.
     uint64_t silent_ms;
     bool stopping; // QEMU has been told to leave, and `session` says why
     int user_signals_heeded;
 };
 
 static _Noreturn void become_qemu(const struct words *line, const struct vm_request *request,
-                                  const int ends[STREAMS], pid_t parent)
+                                  const int ends[STREAMS], int ask_end, pid_t parent)
 {
     prctl(PR_SET_PDEATHSIG, SIGTERM);
     if (getppid() != parent)
@@ -66,6 +71,7 @@ static _Noreturn void become_qemu(const struct words *line, const struct vm_requ
     }
     fcntl(ends[STREAM_CONSOLE], F_SETFD, 0);
     fcntl(ends[STREAM_PORT], F_SETFD, 0);
+    fcntl(ask_end, F_SETFD, 0);
     execv(line->items[0], line->items);
     fprintf(stderr, "%s: %s\n", line->items[0], strerror(errno));
     _exit(EXIT_FAILURE);
@@ -81,16 +87,20 @@ static bool start_qemu(struct watch *watch, const struct vm_files *files, int in
         ends[opened] = pair[1];
     }
     watch->qemu = -1;
-    if (opened == STREAMS) {
+    int ask[2] = {-1, -1};
+    if (opened == STREAMS && socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ask) == 0) {
         struct words line = {0};
-        struct qemu_channels channels = {initramfs, ends[STREAM_PORT], ends[STREAM_CONSOLE]};
+        struct qemu_channels channels = {initramfs, ends[STREAM_PORT], ends[STREAM_CONSOLE],
+                                         ask[0]};
         qemu_line_build(&line, watch->request, files, &channels);
         pid_t parent = getpid();
         watch->qemu = fork();
         if (watch->qemu == 0)
-            become_qemu(&line, watch->request, ends, parent);
+            become_qemu(&line, watch->request, ends, ask[0], parent);
         words_free(&line);
+        close(ask[0]);
     }
+    watch->ask = ask[1];
     if (watch->qemu < 0)
         problem_set(&watch->session->problem, "cannot start QEMU: %s", strerror(errno));
     for (int i = 0; i < opened; i++) {
@@ -104,7 +114,7 @@ static bool start_qemu(struct watch *watch, const struct vm_files *files, int in
 static bool has_files_to_finish(const struct vm_request *request)
 {
     const struct settings *settings = &request->settings;
-    return (*settings->state && settings->state_save) || *settings->record ||
+    return (*settings->state && settings->state_save) || *settings->record || *settings->timeline ||
            request->system_disk_path;
 }
 
@@ -197,8 +207,11 @@ static void take_frames(struct watch *watch, const char *bytes, size_t count)
     struct problem problem;
     if (watch->stopping || stop_if_panicked(watch))
         return;
-    watch->silent_ms = 0;
-    if (frames_feed(frames, (const uint8_t *)bytes, count, &problem))
+    uint64_t signs_of_life = frames->signs_of_life;
+    bool ok = frames_feed(frames, (const uint8_t *)bytes, count, &problem);
+    if (frames->signs_of_life != signs_of_life)
+        watch->silent_ms = 0;
+    if (ok)
         return;
     heed_signals(watch);
     if (frames->output_closed && !watch->stopping)
@@ -245,16 +258,32 @@ static bool read_streams(struct watch *watch)
     return any_is_open;
 }
 
+// Waits at most a tick for QEMU or for those who watch it, and leaves `revents` in both.
+static void await_input(struct watch *watch)
+{
+    struct pollfd *sockets = watch->session->frames.live.sockets;
+    struct pollfd all[STREAMS + LIVE_SOCKETS];
+    memcpy(all, watch->streams, sizeof watch->streams);
+    memcpy(all + STREAMS, sockets, LIVE_SOCKETS * sizeof *sockets);
+    uint64_t start_ms = clock_now_ns() / NS_PER_MS;
+    bool has_failed = poll(all, COUNT_OF(all), TICK_MS) < 0;
+    watch->silent_ms += min_u64(clock_now_ns() / NS_PER_MS - start_ms, TICK_MS);
+    for (size_t i = 0; i < COUNT_OF(all); i++)
+        (i < STREAMS ? &watch->streams[i] : &sockets[i - STREAMS])->revents =
+            (short)(has_failed ? 0 : all[i].revents);
+}
+
 // Returns QEMU's status, as from wait().
 static int watch_qemu(struct watch *watch)
 {
     for (bool is_alive = true; is_alive;) {
-        int ready = poll(watch->streams, STREAMS, TICK_MS);
-        if (ready == 0)
-            watch->silent_ms += TICK_MS;
+        struct frames *frames = &watch->session->frames;
+        await_input(watch);
         heed_signals(watch);
-        if (ready > 0)
-            is_alive = read_streams(watch);
+        if (live_server_hear(&frames->live,
+                             frames->phase == PHASE_PREPARING ? 0 : frames->drive_count))
+            send(watch->ask, "", 1, MSG_DONTWAIT | MSG_NOSIGNAL);
+        is_alive = read_streams(watch);
         if (watch->stopping)
             insist(watch);
         else
@@ -311,7 +340,8 @@ void session_run(struct session *session, const struct vm_request *request,
     memset(session, 0, sizeof *session);
     session->ending = SESSION_FAILED;
     frames_start(&session->frames, request);
-    struct watch watch = {.session = session, .request = request};
+    struct watch watch = {.session = session, .request = request, .ask = -1};
+    live_server_open(&session->frames.live);
     // QEMU restores the terminal itself, unless it is killed.
     struct termios terminal;
     bool has_terminal = request->interactive && tcgetattr(STDIN_FILENO, &terminal) == 0;
@@ -323,6 +353,9 @@ void session_run(struct session *session, const struct vm_request *request,
             session->ending = explain_exit(session, status);
     }
     signals_cancel_timeout();
+    live_server_close(&session->frames.live);
+    if (watch.ask >= 0)
+        close(watch.ask);
     frames_finish(&session->frames);
     if (has_terminal)
         tcsetattr(STDIN_FILENO, TCSANOW, &terminal);

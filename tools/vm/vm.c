@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "common/check.h"
+#include "tools/result/explanation.h"
 #include "tools/result/result.h"
 #include "tools/vm/initramfs.h"
 #include "tools/vm/qemu_line.h"
@@ -57,8 +58,8 @@ static struct json_object *drive_result(struct frames *frames, unsigned number,
     struct snapshot before;
     struct snapshot after;
     bool is_whole_run = frames->request->system == SYSTEM_OWN;
-    if (!frames_read_snapshot(&drive->before, &before, problem) ||
-        !frames_read_snapshot(is_whole_run ? &drive->latest : &drive->after, &after, problem))
+    if (!page_set_read(&drive->before, &before, problem) ||
+        !page_set_read(is_whole_run ? &drive->latest : &drive->after, &after, problem))
         return NULL;
     *start_wear_bytes = (double)before.stats.gauges.wear_bytes_written;
     return result_create(&before, &after, problem);
@@ -91,6 +92,25 @@ static void print_other_drives(struct json_object *result, const struct argument
     }
 }
 
+// The guest made the result of a workload's run phase, between its last two reads of the counters.
+// It was told nothing of explain=on, so the explanation comes from the marks of those reads.
+static bool explain_run_phase(struct json_object *result, const struct frames *frames,
+                              struct problem *problem)
+{
+    if (!frames->request->settings.explain)
+        return true;
+    if (frames->mark_count < COUNT_OF(frames->marks))
+        return problem_set(problem, "the guest did not mark the workload's run phase");
+    struct snapshot before;
+    struct snapshot change;
+    if (!page_set_read(&frames->marks[0], &before, problem) ||
+        !page_set_read(&frames->marks[1], &change, problem))
+        return false;
+    explanation_subtract(&change.explanation, &before.explanation);
+    explanation_add(result, &change);
+    return true;
+}
+
 static struct json_object *make_result(struct frames *frames, double *start_wear_bytes,
                                        struct problem *problem)
 {
@@ -100,7 +120,10 @@ static struct json_object *make_result(struct frames *frames, double *start_wear
         return whole;
     struct json_object *run_phase = workload_result(workload, frames->report, whole, problem);
     json_object_put(whole);
-    return run_phase;
+    if (!run_phase || explain_run_phase(run_phase, frames, problem))
+        return run_phase;
+    json_object_put(run_phase);
+    return NULL;
 }
 
 static int deliver(struct session *session, const struct arguments *arguments)

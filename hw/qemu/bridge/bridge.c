@@ -9,13 +9,15 @@
 #include "common/config_file.h"
 #include "ftl/ftl.h"
 #include "hostif/core/controller.h"
+#include "hw/qemu/bridge/files/guest_files.h"
 #include "hw/qemu/bridge/image.h"
 
 _Static_assert(BRIDGE_NO_TIMER == CONTROLLER_NO_TIMER, "the bridge passes deadlines on unchanged");
 
 struct bridge_drive {
     struct settings_source source;
-    char *image_path; // or NULL
+    char *image_path, *kernel_path; // or NULL
+    struct guest_files *files;      // NULL unless the drive follows the guest's files
     struct bridge_host host;
     struct ftl *ftl; // both NULL unless the drive runs
     struct controller *controller;
@@ -30,6 +32,7 @@ static struct bridge_drive *running_drives;
 static const char *const extra_properties[][2] = {
     {"config", "An INI file of settings, which other properties override."},
     {"image", "A raw disk image that is written to the drive before the VM starts."},
+    {"guest-kernel", "The vmlinux that the guest boots, so that explain=on can tell its files."},
 };
 
 static bool describe_property(size_t index, const char **name, const char **help)
@@ -54,22 +57,31 @@ static struct bridge_drive *drive_create(void)
     return drive;
 }
 
+// The place of a property that is a path and no setting, or NULL.
+static char **path_property(struct bridge_drive *drive, const char *name)
+{
+    if (strcmp(name, "image") == 0)
+        return &drive->image_path;
+    return strcmp(name, "guest-kernel") == 0 ? &drive->kernel_path : NULL;
+}
+
 static bool drive_set(struct bridge_drive *drive, const char *name, const char *value)
 {
     if (strcmp(name, "config") == 0)
         return config_file_load(value, &drive->source, &drive->problem);
-    if (strcmp(name, "image") != 0)
+    char **path = path_property(drive, name);
+    if (!path)
         return settings_source_set(&drive->source, LAYER_OPTION, name, value, &drive->problem);
-    free(drive->image_path);
-    drive->image_path = strdup(value);
-    CHECK(drive->image_path);
+    free(*path);
+    *path = check_memory(strdup(value));
     return true;
 }
 
 static const char *drive_get(struct bridge_drive *drive, const char *name)
 {
-    if (strcmp(name, "image") == 0 && drive->image_path)
-        return drive->image_path;
+    char **path = path_property(drive, name);
+    if (path && *path)
+        return *path;
     const struct setting *setting = setting_find(name, &drive->problem);
     if (!setting)
         return "";
@@ -140,6 +152,21 @@ static void join_running_drives(struct bridge_drive *drive)
     running_drives = drive;
 }
 
+// The rest of an explanation needs no kernel, so the run goes on without one.
+static void follow_files(struct bridge_drive *drive, const struct controller_host *calls)
+{
+    const struct settings *settings = ftl_settings(drive->ftl);
+    if (!settings->explain || !drive->kernel_path)
+        return;
+    struct problem problem;
+    drive->files =
+        guest_files_follow(drive->kernel_path, drive->ftl, drive->controller, calls, &problem);
+    if (drive->files)
+        return;
+    problem_prefix(&problem, "explain: no kinds of file will be known, since ");
+    drive->host.warn(drive->host.context, problem.text);
+}
+
 static bool drive_start(struct bridge_drive *drive, unsigned instance,
                         const struct bridge_host *host)
 {
@@ -160,6 +187,7 @@ static bool drive_start(struct bridge_drive *drive, unsigned instance,
                               &calls, &drive->problem);
     if (drive->controller) {
         join_running_drives(drive);
+        follow_files(drive, &calls);
         return true;
     }
     if (drive->ftl)
@@ -177,6 +205,8 @@ static bool drive_stop(struct bridge_drive *drive)
         *link = drive->next_running;
     controller_destroy(drive->controller);
     bool closed = !drive->ftl || ftl_close(drive->ftl, &drive->problem);
+    guest_files_free(drive->files);
+    drive->files = NULL;
     drive->controller = NULL;
     drive->ftl = NULL;
     return closed;
@@ -186,6 +216,7 @@ static void drive_free(struct bridge_drive *drive)
 {
     CHECK(!drive->ftl);
     free(drive->image_path);
+    free(drive->kernel_path);
     free(drive);
 }
 
@@ -244,6 +275,11 @@ static size_t drive_read_log(struct bridge_drive *drive, uint8_t id, void *to, s
     return controller_read_log(drive->controller, id, to, capacity);
 }
 
+static uint64_t drive_marks(const struct bridge_drive *drive)
+{
+    return ftl_settings(drive->ftl)->explain ? controller_counter_reads(drive->controller) : 0;
+}
+
 const struct bridge ssdlab_bridge = {
     .version = BRIDGE_VERSION,
     .pci_vendor = CONTROLLER_PCI_VENDOR,
@@ -270,4 +306,5 @@ const struct bridge ssdlab_bridge = {
     .cut_power = drive_cut_power,
     .interrupt_power = drive_interrupt_power,
     .read_log = drive_read_log,
+    .marks = drive_marks,
 };

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// WA by owner: charges each copy to the data that was copied.
+//
+// A logical unit has only one live copy, and it is the one that the host wrote last. So it is
+// enough to remember, for each logical unit, who wrote it last.
+#pragma once
+
+#include "common/arena.h"
+#include "common/inlining.h"
+#include "ftl/insight/sources.h"
+#include "ftl/stats/explanation.h"
+#include "hw/nand/geometry.h"
+
+struct owners {
+    uint32_t unit_bytes;
+    uint32_t address_units;     // any units past these hold the map, and have no owner
+    struct divisor range_units; // in each of the OWNER_RANGES
+    struct namespace_source namespace_source;
+    struct file_source file_source;
+
+    // By logical unit: its file's label in the high bits, and its stream plus one in the low byte.
+    // So memory that has not been touched stands for static data.
+    uint32_t *last_writers;
+
+    struct owner_counts ranges[OWNER_RANGES];
+    struct owner_counts namespaces[OWNER_NAMESPACES];
+    struct owner_counts streams[OWNER_STATIC + 1];
+    struct owner_counts *labels;
+    uint32_t label_count; // no label in use is this high
+};
+
+void owners_init(struct owners *owners, struct arena *arena, uint32_t unit_bytes,
+                 uint32_t address_units);
+
+// The host has written `bytes` of one unit. `label` is from the file source, if there is one.
+void owners_note_write(struct owners *owners, logical_unit unit, uint32_t bytes, unsigned stream,
+                       uint32_t label);
+
+SELDOM void owners_note_copy(struct owners *owners, logical_unit unit);
+
+// Counts afresh. Each unit keeps its owner.
+void owners_reset(struct owners *owners);
+
+void owners_report(const struct owners *owners, struct explanation *explanation);

@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The state of a drive's dies and blocks, as plain data, for those who want to look at it.
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+// Log page DBh gives these by their numbers.
+enum block_use {
+    BLOCK_USE_FREE,
+    BLOCK_USE_OPEN,   // its superblock is being written
+    BLOCK_USE_CLOSED, // its superblock takes no more data
+    BLOCK_USE_VICTIM, // its superblock is closed, and is being collected
+    BLOCK_USE_RETIRED,
+    BLOCK_USE_FACTORY_BAD,
+    BLOCK_USES
+};
+
+struct block_report {
+    uint32_t channel, die;
+    uint32_t plane; // in its die
+    enum block_use use;
+    uint32_t erase_count;
+
+    // The units of a block are of three sorts. A valid one holds live data. An invalid one
+    // has been written, and holds dead data or padding. A free one has not been written since the
+    // erase. A block of the SLC cache has fewer units in all, and a bad block has none.
+    uint32_t valid_units, invalid_units, free_units;
+
+    bool has_superblock; // if not, the rest is zero
+    uint32_t superblock; // its number, which is that of its first block
+    unsigned stream;
+    unsigned superblock_valid_percent; // rounded down
+};
+
+struct unit_report {
+    uint64_t offset_bytes; // of the unit's start
+    uint32_t block;
+    uint32_t page;    // in the block
+    uint32_t slot;    // in the page
+    bool is_buffered; // that page is still open, so the bytes are in the write buffer
+};
+
+enum {
+    SURVEY_DIE_GROUPS_MOST = 256,
+    SURVEY_CELLS_MOST = 1024,
+    SURVEY_WEAR_GROUPS_MOST = 64,
+};
+
+// In each of its tables the last group may have fewer members than the others.
+struct drive_survey {
+    // The time that each group of neighbouring dies has been busy, in sum, since the drive opened.
+    uint64_t dies, dies_in_group, die_group_count;
+    uint64_t die_busy_ns[SURVEY_DIE_GROUPS_MOST];
+
+    // A map of the superblocks. Each cell is a block of the first plane, in which every superblock
+    // of full width has exactly one. A plane of more blocks than cells has only some of them here.
+    uint64_t blocks_a_cell, cell_count;
+    struct survey_cell {
+        uint8_t use; // enum block_use
+        uint8_t stream;
+        uint8_t valid_percent; // of its superblock
+    } cells[SURVEY_CELLS_MOST];
+
+    // The erase counts of each group of neighbouring blocks, without the factory's bad blocks.
+    uint64_t blocks_in_group, wear_group_count;
+    struct wear_group {
+        uint64_t blocks, least, most, total;
+    } wear[SURVEY_WEAR_GROUPS_MOST];
+};

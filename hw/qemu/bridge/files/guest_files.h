@@ -1,0 +1,21 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Tells a drive with explain=on which of the guest's files each write belongs to.
+//
+// The guest takes no part in this. A program in it that reported its files would take its time and
+// its memory, and so change the very writes that it is to explain. The drive reads the kernel's own
+// records instead, and a run on the virtual clock is the same to the byte with this and without.
+#pragma once
+
+#include "ftl/ftl.h"
+#include "hostif/core/controller.h"
+
+struct guest_files;
+
+// `kernel_path` is the vmlinux that the guest boots. `ftl` then uses the result, so free that only
+// after the drive has been closed. NULL if the kernel cannot be followed.
+struct guest_files *guest_files_follow(const char *kernel_path, struct ftl *ftl,
+                                       struct controller *controller,
+                                       const struct controller_host *host, struct problem *problem);
+
+// Accepts NULL.
+void guest_files_free(struct guest_files *files);
