@@ -95,6 +95,43 @@ static void add_figure(struct json_object *figures, struct json_object *result, 
         add_number(figures, key, value);
 }
 
+// A row keeps what each of its values `auto` stood for, since it may not keep its result.
+static void note_values_in_effect(struct json_object *row, struct json_object *result)
+{
+    struct json_object *values = json_get_object(row, "values");
+    struct json_object *settings = json_get_object(result, "settings");
+    if (!values || !settings)
+        return;
+    json_object_object_foreach(values, name, value)
+    {
+        const char *given = json_object_get_string(value);
+        const char *in_effect = json_object_get_string(json_object_object_get(settings, name));
+        if (!given || !in_effect || strcasecmp(given, "auto") != 0 ||
+            strcmp(in_effect, "auto") == 0)
+            continue;
+        struct json_object *noted = json_get_object(row, "in_effect");
+        json_add_text(noted ? noted : json_add_object(row, "in_effect"), name, in_effect);
+    }
+}
+
+void comparison_name_values_in_effect(struct json_object *comparison)
+{
+    for (size_t i = 0; i < comparison_row_count(comparison); i++) {
+        struct json_object *row = comparison_row(comparison, i);
+        note_values_in_effect(row, json_get_object(row, "result"));
+        for (size_t axis = 0; axis < comparison_axis_count(comparison); axis++) {
+            const char *name = comparison_axis_name(comparison, axis);
+            const char *in_effect = json_get_text(json_get_object(row, "in_effect"), name);
+            if (!*in_effect || !json_get_object(row, "values"))
+                continue;
+            struct words text = {0};
+            words_add(&text, "%s (auto)", in_effect);
+            json_add_text(json_get_object(row, "values"), name, text.items[0]);
+            words_free(&text);
+        }
+    }
+}
+
 struct json_object *comparison_add_run(struct json_object *comparison, struct json_object *row,
                                        struct json_object *result)
 {
@@ -108,6 +145,7 @@ struct json_object *comparison_add_run(struct json_object *comparison, struct js
         struct json_object *warning = item_of(result, "warnings", i);
         comparison_warn(row, json_get_text(warning, "code"), json_get_text(warning, "message"));
     }
+    note_values_in_effect(row, result);
     if (result && !json_get_object(row, "result") &&
         comparison_row_count(comparison) <= COMPARISON_MOST_RESULTS)
         CHECK(json_object_object_add(row, "result", json_object_get(result)) == 0);

@@ -56,3 +56,6 @@ void comparison_add_label(struct json_object *comparison, size_t row, struct wor
 // Adds two words for each code that any row is warned of: the code, and its message. If rows have
 // different messages, it is the first row's, after that row's label.
 void comparison_list_warnings(struct json_object *comparison, struct words *words);
+
+// For a report: changes each value `auto` to what it stood for in its row, as in "greedy (auto)".
+void comparison_name_values_in_effect(struct json_object *comparison);

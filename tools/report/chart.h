@@ -49,6 +49,7 @@ struct chart {
     const char *title;
     const char *note; // how to read it, or NULL
     enum chart_style style;
+    bool is_stacked; // bars: each curve's starts where the last curve's ends, and all have labels
     struct chart_axis x;
     struct chart_axis y;
 

@@ -134,3 +134,12 @@ void curves_add(struct page *page, const struct curve_recipe *recipes, size_t re
         for (size_t first = 0; first < sources->labels.count; first += CHART_MOST_CURVES)
             add_panel(page, &recipes[i], sources, first);
 }
+
+const char *curves_title(const struct curve_sources *sources, size_t source, const char *subject,
+                         struct words *title)
+{
+    words_add(title, "%s", subject);
+    if (sources->labels.count > 1)
+        words_extend(title, ": %s", sources->labels.items[source]);
+    return title->items[title->count - 1];
+}

@@ -44,6 +44,11 @@ struct curve_sources {
     struct words labels;
 };
 
+// The title of a chart of one source, which names it if there are several. The caller frees
+// `title`.
+const char *curves_title(const struct curve_sources *sources, size_t source, const char *subject,
+                         struct words *title);
+
 // Adds a chart for each recipe and each CHART_MOST_CURVES sources, unless it has nothing above 0.
 void curves_add(struct page *page, const struct curve_recipe *recipes, size_t recipe_count,
                 const struct curve_sources *sources);

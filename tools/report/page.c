@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/cli/output_file.h"
+#include "tools/report/chart_files.h"
 #include "tools/report/gnuplot.h"
 #include "tools/report/html.h"
 
@@ -101,9 +101,10 @@ void page_end_charts(struct page *page)
     page->has_open_charts = false;
 }
 
-// FOLDER/SECTION-NAME.svg, and NAME-2 for the second of a name.
-static bool save_chart(struct page *page, const char *name, const char *svg)
+// The files are FOLDER/SECTION-NAME.svg and so on, with NAME-2 for the second of a name.
+static bool save_chart(struct page *page, const struct chart *chart, const char *svg)
 {
+    const char *name = chart->name;
     size_t copies = 0;
     words_add(&page->chart_names, "%s", name);
     for (size_t i = 0; i < page->chart_names.count; i++)
@@ -112,13 +113,7 @@ static bool save_chart(struct page *page, const char *name, const char *svg)
     words_add(&path, "%s/%zu-%s", page->charts_folder, page->section, name);
     if (copies > 1)
         words_extend(&path, "-%zu", copies);
-    words_extend(&path, ".svg");
-    struct output_file file;
-    bool ok = output_file_open(&file, path.items[0], &page->problem);
-    if (ok) {
-        fputs(svg, file.stream);
-        ok = output_file_commit(&file, &page->problem);
-    }
+    bool ok = chart_files_write(chart, svg, path.items[0], page->chart_formats, &page->problem);
     words_free(&path);
     return ok;
 }
@@ -141,7 +136,7 @@ void page_add_chart(struct page *page, struct chart *chart)
 {
     if (!page->failed && !chart_is_empty(chart)) {
         char *svg = gnuplot_draw(chart, ++page->chart_count, &page->problem);
-        page->failed = !svg || (page->charts_folder && !save_chart(page, chart->name, svg));
+        page->failed = !svg || (page->charts_folder && !save_chart(page, chart, svg));
         if (svg)
             print_figure(page, chart, svg);
         free(svg);

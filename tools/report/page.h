@@ -8,6 +8,7 @@
 struct page {
     FILE *stream;
     const char *charts_folder; // gets each chart as a file too; or NULL
+    unsigned chart_formats;    // as tools/report/chart_files.h has them
     size_t section;            // from 1
     size_t chart_count;
     struct words chart_names; // of this section, so that each file gets its own

@@ -10,6 +10,7 @@
 #include "tools/cli/arguments.h"
 #include "tools/cli/output_file.h"
 #include "tools/report/analyses.h"
+#include "tools/report/chart_files.h"
 #include "tools/report/reproduction.h"
 #include "tools/report/results.h"
 
@@ -40,9 +41,10 @@ static void print_page(struct page *page, const char *title, const struct docume
 }
 
 static bool write_report(const struct arguments *arguments, const struct documents *documents,
-                         struct problem *problem)
+                         unsigned chart_formats, struct problem *problem)
 {
-    struct page page = {.charts_folder = arguments_text(arguments, "charts")};
+    struct page page = {.charts_folder = arguments_text(arguments, "charts"),
+                        .chart_formats = chart_formats};
     if (page.charts_folder && mkdir(page.charts_folder, 0777) != 0 && errno != EEXIST)
         return problem_set(problem, "cannot make %s: %s", page.charts_folder, strerror(errno));
     // Drawing takes seconds, and a file that was open meanwhile would be left behind by Ctrl-C.
@@ -70,12 +72,19 @@ static int run_report(const struct arguments *arguments)
         problem_set(&problem, "say where the report goes, as with -o report.html");
         return command_refuse(arguments, &problem);
     }
-    if (!arguments_check_output(arguments, "output", &problem))
+    if (arguments_has(arguments, "chart-formats") && !arguments_has(arguments, "charts")) {
+        problem_set(&problem, "--chart-formats needs a folder for the files: give --charts");
+        return command_refuse(arguments, &problem);
+    }
+    unsigned chart_formats;
+    if (!arguments_check_output(arguments, "output", &problem) ||
+        !chart_files_parse_formats(arguments_text(arguments, "chart-formats"), &chart_formats,
+                                   &problem))
         return command_refuse(arguments, &problem);
     struct documents documents;
     bool ok = documents_read(&documents, arguments->operands, (size_t)arguments->operand_count,
                              &problem) &&
-              write_report(arguments, &documents, &problem);
+              write_report(arguments, &documents, chart_formats, &problem);
     documents_free(&documents);
     return ok ? EXIT_SUCCESS : command_fail(arguments, &problem);
 }
@@ -83,7 +92,9 @@ static int run_report(const struct arguments *arguments)
 static const struct command_option options[] = {
     {"output", 'o', .value = "FILE", .help = "the HTML file to write; - is standard output"},
     {"title", .value = "TEXT", .fallback = "ssdlab report", .help = "the page's title"},
-    {"charts", .value = "FOLDER", .help = "also write each chart there, as an SVG file"},
+    {"charts", .value = "FOLDER", .help = "also write each chart there, as a file"},
+    {"chart-formats", .value = "LIST", .fallback = "svg",
+     .help = "those files' formats: any of svg, pdf, and csv for the data"},
     {0},
 };
 
@@ -95,7 +106,8 @@ const struct command report_command = {
     .usage = "JSON... -o FILE [OPTION...]",
     .description = "Takes what --json of sim, vm, log, compare and analyze wrote. Single results "
                    "are drawn side by side, under their files' names. The page is one file, with "
-                   "no scripts and no links to others. The charts need gnuplot.",
+                   "no scripts and no links to others. The charts need gnuplot, and PDF files need "
+                   "rsvg-convert.",
     .options = options,
     .operand = "JSON file",
     .min_operands = 1,

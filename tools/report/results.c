@@ -4,10 +4,13 @@
 #include <stdint.h>
 
 #include "common/check.h"
+#include "tools/report/blocks.h"
+#include "tools/report/causes.h"
 #include "tools/report/curves.h"
 #include "tools/report/details.h"
 #include "tools/report/documents.h"
 #include "tools/report/html.h"
+#include "tools/report/percentiles.h"
 #include "tools/report/phases.h"
 #include "tools/report/side_by_side.h"
 #include "tools/report/tables.h"
@@ -101,6 +104,7 @@ static void print_coverage(FILE *stream, struct json_object *comparison, size_t 
 
 void results_add_section(struct page *page, const char *title, struct json_object *comparison)
 {
+    comparison_name_values_in_effect(comparison);
     page_begin_section(page, title);
     tables_print_command(page->stream, json_get_array(comparison, "command"));
     tables_print_comparison(page->stream, comparison);
@@ -110,12 +114,15 @@ void results_add_section(struct page *page, const char *title, struct json_objec
     size_t results = collect_results(comparison, &sources);
     print_coverage(page->stream, comparison, results, sources.labels.count);
     phases_print(page->stream, &sources);
+    causes_add(page, &sources);
     page_begin_charts(page, "Over time");
     curves_add(page, over_time, COUNT_OF(over_time), &sources);
     page_begin_charts(page, "Latency");
+    percentiles_add(page, &sources);
     curves_add(page, latencies, COUNT_OF(latencies), &sources);
     page_begin_charts(page, "GC and wear");
     curves_add(page, gc_and_wear, COUNT_OF(gc_and_wear), &sources);
+    blocks_add(page, &sources);
     page_end_charts(page);
     details_print(page->stream, &sources);
     words_free(&sources.labels);

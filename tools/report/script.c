@@ -25,6 +25,8 @@ enum {
     CATEGORY_CHARACTERS = 44,
     MARK_CHARACTERS = 12,
     MOST_POINTS = 1000, // of a curve; more would not show
+    MOST_DOTS = 4096,
+    LARGE_DOTS_MOST = 500, // in a chart; more are drawn small, and with no error bars
 };
 
 // Okabe and Ito's palette, with grey for its yellow, which is faint on white. Dashes and symbols
@@ -73,7 +75,17 @@ static bool is_in_legend(const struct chart *chart, size_t curve)
 // With no legend, each bar is a category of its own and the curves only give the colours.
 static size_t bars_per_category(const struct chart *chart)
 {
-    return *chart->labels.items[0] ? chart->labels.count : 1;
+    return *chart->labels.items[0] && !chart->is_stacked ? chart->labels.count : 1;
+}
+
+// The length of a category's stack of bars, with the curves before `end`.
+static double stack_length(const struct chart *chart, size_t end, double category)
+{
+    double length = 0;
+    for (size_t c = 0; c < end; c++)
+        for (size_t i = 0; i < chart->curves[c].count; i++)
+            length += chart->curves[c].points[i].x == category ? chart->curves[c].points[i].y : 0;
+    return length;
 }
 
 static void lay_out(struct script *script)
@@ -260,24 +272,37 @@ static void print_marked_axis(const struct script *script)
     print_axis_label(script, &chart->x, false);
 }
 
-// Columns: x, y, spread. A long curve is thinned, and keeps its ends.
+// Columns: x, y, and the spread or else where a stacked bar starts. A long curve is thinned, and
+// keeps its ends.
 static void print_data(const struct script *script, size_t index)
 {
-    const struct curve *curve = &script->chart->curves[index];
-    size_t stride = curve->count / MOST_POINTS + 1;
+    const struct chart *chart = script->chart;
+    const struct curve *curve = &chart->curves[index];
+    size_t stride = curve->count / (chart->style == CHART_DOTS ? MOST_DOTS : MOST_POINTS) + 1;
     fprintf(script->stream, "$c%zu << END\n", index);
     for (size_t i = 0; i < curve->count; i++)
         if (i % stride == 0 || i + 1 == curve->count)
             fprintf(script->stream, "%.9e %.9e %.9e\n", curve->points[i].x, curve->points[i].y,
-                    curve->points[i].spread);
+                    chart->is_stacked ? stack_length(chart, index, curve->points[i].x)
+                                      : curve->points[i].spread);
     fputs("END\n", script->stream);
 }
 
 static void print_bar_axes(const struct script *script)
 {
     const struct chart *chart = script->chart;
+    double longest = chart_reach(chart).y;
+    if (chart->is_stacked) {
+        fputs("$totals << END\n", script->stream);
+        for (size_t i = 0; i < chart->categories.count; i++) {
+            double length = stack_length(chart, chart->labels.count, (double)i);
+            fprintf(script->stream, "%zu %.9e\n", i, length);
+            longest = fmax(longest, length);
+        }
+        fputs("END\n", script->stream);
+    }
     // The figure at the end of the longest bar needs room.
-    print_linear_axis(script, 'x', 1.16 * chart_reach(chart).y, script->left > 180 ? 5 : 7);
+    print_linear_axis(script, 'x', 1.16 * longest, script->left > 180 ? 5 : 7);
     print_axis_label(script, &chart->y, false);
     fprintf(script->stream, "set yrange [%.1f:-0.5]\nset ytics scale 0 (",
             (double)chart->categories.count - 0.5);
@@ -294,6 +319,12 @@ static void print_bars(const struct script *script, size_t index, size_t title)
     size_t count = bars_per_category(script->chart);
     double pitch = BAR_HEIGHT / ((double)count * BAR_HEIGHT + 10);
     double shift = count > 1 ? pitch * ((double)index - (double)(count - 1) / 2) : 0;
+    if (script->chart->is_stacked) {
+        fprintf(script->stream,
+                "$c%zu using ($3+$2/2):1:($2/2):(%f) with boxxyerror linecolor '%s' title '~%zu~'",
+                index, pitch * 0.45, looks[index].colour, title);
+        return;
+    }
     fprintf(script->stream,
             "$c%zu using ($2/2):($1+%f):($2/2):(%f) with boxxyerror linecolor '%s' title '~%zu~', "
             "$c%zu using 2:($1+%f):3 with xerrorbars pointtype -1 linecolor '#222222' title '', "
@@ -301,11 +332,16 @@ static void print_bars(const struct script *script, size_t index, size_t title)
             index, shift, pitch * 0.45, looks[index].colour, title, index, shift, index, shift);
 }
 
+// An error bar clears a disc around its point, which would hide the neighbours in a crowd of dots.
 static void print_line(const struct script *script, size_t index, size_t title)
 {
     const struct chart *chart = script->chart;
     bool has_line = chart->style != CHART_DOTS;
     bool has_points = !has_line || chart->style == CHART_POINTS || chart->curves[index].count == 1;
+    size_t points = 0;
+    for (size_t c = 0; c < chart->labels.count; c++)
+        points += chart->curves[c].count;
+    bool is_crowd = !has_line && points > LARGE_DOTS_MOST;
     const char *style = chart->style == CHART_STEPS ? "steps" : "lines";
     if (has_line)
         fprintf(script->stream,
@@ -314,9 +350,9 @@ static void print_line(const struct script *script, size_t index, size_t title)
                 has_points ? ", " : "");
     if (has_points)
         fprintf(script->stream,
-                "$c%zu using 1:2:3 with yerrorbars pointtype %d pointsize 0.8 linecolor '%s' "
-                "title '~%zu~'",
-                index, looks[index].symbol, looks[index].colour, title);
+                "$c%zu using %s pointtype %d pointsize %s linecolor '%s' title '~%zu~'", index,
+                is_crowd ? "1:2 with points" : "1:2:3 with yerrorbars", looks[index].symbol,
+                is_crowd ? "0.35" : "0.8", looks[index].colour, title);
 }
 
 static void print_plot(const struct script *script)
@@ -336,6 +372,9 @@ static void print_plot(const struct script *script)
         size_t title = token_for(script, chart->labels.items[i], 4 * LEGEND_CHARACTERS);
         (chart->style == CHART_BARS ? print_bars : print_line)(script, i, title);
     }
+    if (chart->is_stacked)
+        fputs(", $totals using 2:1:(figure($2)) with labels left offset 0.6,0 title ''",
+              script->stream);
     fputc('\n', script->stream);
 }
 

@@ -377,7 +377,10 @@ static void make_command(struct workload *workload, const struct sizing *sizing,
     add_word(workload, "%" PRIu64, sizing->fs_bytes);
     add_word(workload, "%" PRIu64, sizing->memory_limit_bytes);
     add_word(workload, "%d", most_rounds(sizing));
-    add_word(workload, "%s", arguments_has(sizing->arguments, "quiet") ? "quiet" : "progress");
+    // Only rounds show progress. Any other run is then the same to the byte with --quiet and
+    // without.
+    bool is_quiet = arguments_has(sizing->arguments, "quiet") || most_rounds(sizing) == 0;
+    add_word(workload, "%s", is_quiet ? "quiet" : "progress");
     add_word(workload, "%s", sizing->kind->driver);
     add_word(workload, "%s", sizing->kind->name);
     add_word(workload, "%" PRIu64, has_fs ? sizing->dataset_bytes : sizing->drive_bytes);

@@ -42,6 +42,7 @@ static const struct {
     FIELD(qstr, name),
     FIELD(qstr, len),
     FIELD(super_block, s_bdev),
+    FIELD(super_block, s_magic),
     FIELD(bdev_inode, vfs_inode),
     FIELD(block_device, bd_holder),
     FIELD(block_device, bd_queue),

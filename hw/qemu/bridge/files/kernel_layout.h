@@ -17,7 +17,7 @@ struct kernel_layout {
     uint64_t inode_i_size, inode_i_dentry;
     uint64_t dentry_d_alias, dentry_d_name, dentry_d_parent, dentry_d_inode;
     uint64_t qstr_name, qstr_len;
-    uint64_t super_block_s_bdev;
+    uint64_t super_block_s_bdev, super_block_s_magic;
     uint64_t bdev_inode_vfs_inode, block_device_bd_holder, block_device_bd_queue;
 
     // These lead from a command to the file of a direct write.

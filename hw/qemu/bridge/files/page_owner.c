@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "hw/qemu/bridge/files/page_owner.h"
 
+#include <linux/magic.h>
 #include <sys/stat.h>
 
 #include "common/arithmetic.h"
@@ -31,13 +32,21 @@ static uint64_t mapping_inode(const struct guest_kernel *kernel, uint64_t mappin
     return mapping && field(kernel, inode, kernel->layout.inode_i_mapping) == mapping ? inode : 0;
 }
 
-// The block device that an inode stands for, or that its file system is on; 0 for a file in memory.
+// The block device that an inode stands for, or that its file system is on; 0 if there is none.
 static uint64_t inode_device(const struct guest_kernel *kernel, uint64_t inode)
 {
     const struct kernel_layout *layout = &kernel->layout;
     if (inode_type(kernel, inode) == S_IFBLK)
         return inode - layout->bdev_inode_vfs_inode;
     return field(kernel, field(kernel, inode, layout->inode_i_sb), layout->super_block_s_bdev);
+}
+
+// btrfs may span several devices, and names none as its own.
+static bool inode_is_in_memory(const struct guest_kernel *kernel, uint64_t inode)
+{
+    uint64_t file_system = field(kernel, inode, kernel->layout.inode_i_sb);
+    return !inode_device(kernel, inode) &&
+           field(kernel, file_system, kernel->layout.super_block_s_magic) != BTRFS_SUPER_MAGIC;
 }
 
 // Several pages may form one folio, whose record is that of its first page. The others have that
@@ -105,7 +114,7 @@ void page_owner_find(struct guest_kernel *kernel, struct write_origin origin,
     uint64_t inode = mapping & PAGE_IS_ANONYMOUS ? 0 : mapping_inode(kernel, mapping);
     uint64_t device = inode_device(kernel, inode);
     *owner = (struct page_owner){.sort = PAGE_OF_FILE_SYSTEM};
-    if (mapping & PAGE_IS_ANONYMOUS || (inode && !device)) {
+    if (mapping & PAGE_IS_ANONYMOUS || (inode && inode_is_in_memory(kernel, inode))) {
         inode = direct_write_inode(kernel, origin);
         owner->sort = PAGE_OF_BARE_DRIVE;
         if (inode)
