@@ -388,6 +388,6 @@ bool controller_write_origin(struct controller *controller, uint64_t position,
         return false;
     *origin =
         (struct write_origin){transfer_address(&controller->transport.transfer, (uint32_t)position),
-                              command->sq_id, command->entry.id};
+                              command->ns->start_bytes, command->sq_id, command->entry.id};
     return true;
 }

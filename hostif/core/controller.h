@@ -112,7 +112,8 @@ size_t controller_read_log(const struct controller *controller, uint8_t id, void
 uint64_t controller_counter_reads(const struct controller *controller);
 
 struct write_origin {
-    uint64_t address; // in the guest's memory
+    uint64_t address;               // in the guest's memory
+    uint64_t namespace_start_bytes; // of the command's namespace, among the FTL's addresses
     uint16_t sq_id, command_id;
 };
 

@@ -44,11 +44,11 @@ points() {
 
 test_a_result_gets_its_charts_in_one_page_that_needs_nothing_else() {
     "$SSDLAB" report "$SHARED/run.json" -o page.html --charts=charts
-    expect_equal "$(cd charts && echo *)" "$(printf '1-%s.svg ' free-blocks read-latency read-p99 \
-        read-tail read-throughput valid-ratio wa-over-time wear write-latency write-p99 \
-        write-tail write-throughput | xargs)"
+    expect_equal "$(cd charts && echo *)" "$(printf '1-%s.svg ' free-blocks read-latency read-p99 read-percentiles \
+        read-tail read-throughput valid-ratio wa-by-cause wa-over-time wear-by-block wear write-latency write-p99 \
+        write-percentiles write-tail write-throughput | xargs)"
     xmllint --noout charts/*
-    expect_equal "$(grep -c '^<svg' page.html)" 12
+    expect_equal "$(grep -c '^<svg' page.html)" 16
     expect_contains page.html ">$(printf %.3f "$(jq .wa "$SHARED/run.json")")</td>"
     expect_contains <(texts charts/1-wa-over-time.svg) 'host writes (MiB)'
     expect_contains <(texts charts/1-read-latency.svg) 'latency (us)'
@@ -56,7 +56,7 @@ test_a_result_gets_its_charts_in_one_page_that_needs_nothing_else() {
     expect_equal "$(grep -oE '(href|src)=.[^#]|url\([^#]|~[0-9]+~' page.html)" ''
     expect_equal "$(grep -oE " id=['\"][^'\"]*" page.html | sort | uniq -d)" '' 'an id used twice'
     "$SSDLAB" report - -o - <"$SHARED/run.json" >piped.html
-    expect_equal "$(grep -c '^<svg' piped.html)" 12
+    expect_equal "$(grep -c '^<svg' piped.html)" 16
 }
 
 test_curves_have_the_values_of_the_result() {
@@ -73,9 +73,10 @@ test_curves_have_the_values_of_the_result() {
     expect_equal "$(points 1)" '4 1.5,8 2.5,12 3' 'WA, with the slivers joined'
     expect_equal "$(points 2)" '0.1 9,4 7,8 5,11.9 6' 'free blocks, without the last sliver'
     expect_contains <(texts charts/1-wa-over-time.svg) 'host writes (GiB)'
-    expect_equal "$(points 3)" '2 50,2 90,30 99,700 100' 'the CDF'
-    expect_equal "$(points 4)" '2 50,2 10,30 1,700 1' 'the tail'
-    expect_equal "$(points 5)" '10 0,10 25,60 100' 'the valid ratios'
+    expect_equal "$(points 3)" '10 2,100 30' 'the 90th and the 99th percentile'
+    expect_equal "$(points 4)" '2 50,2 90,30 99,700 100' 'the CDF'
+    expect_equal "$(points 5)" '2 50,2 10,30 1,700 1' 'the tail'
+    expect_equal "$(points 6)" '10 0,10 25,60 100' 'the valid ratios'
 }
 
 test_a_comparison_has_its_table_and_a_bar_for_each_row() {

@@ -9,6 +9,7 @@ foreach name, suite : {
   'causes': 'unit',
   'effects': 'unit',
   'endurance': 'slow',
+  'explain': 'unit',
   'faults': 'unit',
   'handles': 'unit',
   'mappings': 'unit',

@@ -4,23 +4,17 @@
 #include "tests/fuzz/fuzz.h"
 
 #include "hostif/logs/vendor_log.h"
-#include "tools/log/pages.h"
+#include "tools/log/page_set.h"
 #include "tools/result/result.h"
 
-enum {
-    FIRST_PAGE = VENDOR_PAGE_COUNTERS,
-    PAGES = 16
-};
-
-typedef uint8_t page_set[PAGES][VENDOR_LOG_MAX_BYTES];
-
-static void pages_make(page_set pages)
+static void pages_make(struct page_set *pages)
 {
     struct settings_source source = fuzz_small_drive();
     struct settings settings;
     struct problem problem;
     struct ftl_request request = {.length_bytes = 4096};
 
+    CHECK(settings_source_set(&source, LAYER_OPTION, "explain", "on", &problem));
     CHECK(ftl_configure(&source, &settings, &problem));
     struct ftl *ftl = ftl_open(&settings, &(struct ftl_hooks){0}, &problem);
     CHECK(ftl != NULL);
@@ -28,19 +22,10 @@ static void pages_make(page_set pages)
         request.offset_bytes = i * i % 761 * 4096;
         request.arrival_ns = (i % 4 == 0 ? ftl_read : ftl_write)(ftl, &request).completion_ns;
     }
-    for (unsigned i = 0; i < PAGES; i++)
-        vendor_log_build((uint8_t)(FIRST_PAGE + i), ftl, &(struct lateness){0}, request.arrival_ns,
-                         pages[i]);
+    for (unsigned id = PORT_FIRST_PAGE; id < PORT_FIRST_PAGE + PORT_PAGE_COUNT; id++)
+        vendor_log_build((uint8_t)id, ftl, &(struct lateness){0}, request.arrival_ns,
+                         pages->bytes + port_page_offset(id));
     CHECK(ftl_close(ftl, &problem));
-}
-
-static bool page_read(void *context, uint8_t id, void *buffer, size_t bytes,
-                      struct problem *problem)
-{
-    (void)problem;
-    CHECK(id >= FIRST_PAGE && id < FIRST_PAGE + PAGES && bytes == VENDOR_LOG_MAX_BYTES);
-    memcpy(buffer, (uint8_t *)context + (id - FIRST_PAGE) * bytes, bytes);
-    return true;
 }
 
 static void check_result(const struct snapshot *before, const struct snapshot *after)
@@ -60,19 +45,19 @@ static void check_result(const struct snapshot *before, const struct snapshot *a
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    static page_set sound_pages, pages;
+    static struct page_set sound_pages, pages;
     static struct snapshot sound, damaged;
     struct input input = {data, size};
     struct problem problem = {0};
 
-    if (sound_pages[0][0] == 0) {
-        pages_make(sound_pages);
-        CHECK(pages_read_snapshot(&sound, page_read, sound_pages, &problem));
+    if (sound_pages.bytes[0] == 0) {
+        pages_make(&sound_pages);
+        CHECK(page_set_read(&sound_pages, &sound, &problem));
     }
     uint64_t form = input_take(&input, 1) % 3;
-    memcpy(pages, sound_pages, sizeof(pages));
-    input_patch(&input, (uint8_t *)pages, sizeof(pages));
-    if (!fuzz_succeeded(pages_read_snapshot(&damaged, page_read, pages, &problem), &problem))
+    pages = sound_pages;
+    input_patch(&input, pages.bytes, sizeof(pages));
+    if (!fuzz_succeeded(page_set_read(&pages, &damaged, &problem), &problem))
         return 0;
     if (form == 0)
         check_result(&damaged, &sound);

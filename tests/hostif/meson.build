@@ -7,6 +7,7 @@ foreach name : [
   'faults',
   'fdp',
   'features',
+  'file_kinds',
   'identify',
   'interrupts',
   'io',

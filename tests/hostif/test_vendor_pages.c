@@ -118,9 +118,28 @@ TEST(only_the_host_sees_its_paths)
     assert_contains(page, "\nrecord /dev/null\n");
 }
 
+TEST(each_namespace_is_charged_its_own_data)
+{
+    enum {
+        NAMESPACES_OFFSET = 1632,
+        OWNER_BYTES = 16
+    };
+    struct driver *driver = driver_open("namespaces=2,age=2x,explain=on");
+    uint64_t owners[3][2];
+    driver->nsid = 2;
+    blocks_write(driver, 0, 4096, 1);
+    assert_ok(driver_get_log(driver, 0xdd, NAMESPACES_OFFSET, 3 * OWNER_BYTES));
+    memcpy(owners, driver->data, sizeof owners);
+    assert_int_equal(owners[1][0], 0);
+    assert_int_equal(owners[2][0], 2 * MIB);
+    assert_true(owners[1][1] > 0 && owners[2][1] > 0);
+    assert_int_equal(owners[1][1] + owners[2][1], field(driver, 0xd0, 32, 8));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        CASE(each_namespace_is_charged_its_own_data),
         CASE(the_ocp_page_agrees_with_ours),
         CASE(free_blocks_are_a_share_of_those_with_no_live_data),
         CASE(nuse_is_the_sum_of_the_namespaces_whatever_their_formats),

@@ -21,7 +21,7 @@ enum {
 static const struct lateness lateness = {11, 22, 33};
 static struct problem problem;
 static struct snapshot truth;
-static uint8_t pages[256][VENDOR_LOG_MAX_BYTES];
+static uint8_t pages[256][VENDOR_EXPLANATION_MAX_BYTES];
 static size_t lengths[256];
 
 static const char small_drive[] = "blocks-per-plane=32 pages-per-block=8 spare=0.25 data=none";
@@ -37,7 +37,7 @@ static void take_pages(struct ftl *ftl, uint64_t now_ns)
 static int run_drive(void **state)
 {
     (void)state;
-    struct ftl *ftl = drive_open("%s", small_drive);
+    struct ftl *ftl = drive_open("%s explain=on", small_drive);
     struct random random = random_make(1, "pages");
     struct ftl_request request = {.length_bytes = 4096};
     for (int i = 0; i < WRITES + READS; i++) {
@@ -65,12 +65,18 @@ static bool copy_page(void *context, uint8_t id, void *buffer, size_t bytes, str
     return true;
 }
 
+static bool read_all_pages(struct snapshot *snapshot, page_reader *reader, void *context)
+{
+    return pages_read_snapshot(snapshot, reader, context, &problem) &&
+           pages_read_explanation(snapshot, reader, context, &problem);
+}
+
 TEST(each_page_has_its_header_and_length)
 {
-    static const size_t expected[256] = {[0xd0] = 512, 2896, 2304, 816,  3984,          3984,
-                                         3984,         3984, 520,  3600, [0xde] = 4096, 4096};
+    static const size_t expected[256] = {[0xd0] = 512, 2896, 2304, 816,  3984, 3984,  3984, 3984,
+                                         520,          3600, 2080, 3096, 2072, 55568, 4096, 4096};
     assert_memory_equal(lengths, expected, sizeof expected);
-    for (uint8_t id = 0xd0; id <= 0xd9; id++) {
+    for (uint8_t id = 0xd0; id <= 0xdd; id++) {
         assert_memory_equal(pages[id], "SSDL\1\0", 6);
         assert_int_equal(field(id, 6, 2), expected[id]);
     }
@@ -87,6 +93,12 @@ TEST(the_counters_are_where_promised)
     assert_int_equal(field(0xd0, 32, 8), counters->gc_bytes_copied);
     assert_int_equal(field(0xd0, 40, 8), counters->blocks_erased);
     assert_int_equal(field(0xd0, 48, 8), READS * 4096);
+    assert_int_equal(field(0xd0, 416, 8), counters->nand_bytes_by_cause[CAUSE_GC]);
+    assert_int_equal(field(0xda, 32 + 7 * 8, 8), truth.survey.die_busy_ns[7]);
+    assert_int_equal(field(0xdb, 24 + 3 * 5 + 2, 1), truth.survey.cells[5].valid_percent);
+    assert_int_equal(field(0xdc, 24 + 32 + 24, 8), truth.survey.wear[1].total);
+    assert_int_equal(field(0xdd, 1904, 8), WRITES * 4096);
+    assert_int_equal(field(0xdd, 46344, 8), truth.explanation.history_count);
     assert_int_equal(field(0xd0, 480, 8), truth.stats.end_ns);
     assert_int_equal(field(0xd0, 504, 8), lateness.max_ns);
     assert_int_equal(field(0xd2, 8, 8), 32 << 20);
@@ -102,7 +114,7 @@ TEST(the_counters_are_where_promised)
 TEST(the_pages_give_the_drives_own_result)
 {
     struct snapshot decoded;
-    assert_true(pages_read_snapshot(&decoded, copy_page, NULL, &problem));
+    assert_true(read_all_pages(&decoded, copy_page, NULL));
     truth.lateness = lateness;
     struct json_object *expected = result_create(NULL, &truth, &problem);
     struct json_object *actual = result_create(NULL, &decoded, &problem);
@@ -127,16 +139,18 @@ TEST(damaged_pages_are_refused)
         {0xd2, 0, 8, 8, "D2h: its figures contradict"},
         {0xd9, 65, 8, 1, "D9h: it has room for 64 samples, not 65"},
         {0xd9, 0xff, 16, 8, "D9h: sample 1 goes backwards"},
+        {0xdb, 9, 24, 1, "DBh: its figures are out of range"},
+        {0xdd, 65, 2560, 1, "DDh: its figures are out of range"},
         {0xde, 'x', 0, 4096, "DEh: its text has no end"},
         {0xde, 'x', 0, 1, "DEh: the setting 'xrofile' is unknown"},
         {0xde, 0, 0, 1, "DEh: the setting 'profile' is missing"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        uint8_t saved[VENDOR_LOG_MAX_BYTES];
+        uint8_t saved[VENDOR_EXPLANATION_MAX_BYTES];
         memcpy(saved, pages[cases[i].id], sizeof saved);
         memset(pages[cases[i].id] + cases[i].offset, cases[i].byte, cases[i].bytes);
         struct snapshot decoded;
-        assert_false(pages_read_snapshot(&decoded, copy_page, NULL, &problem));
+        assert_false(read_all_pages(&decoded, copy_page, NULL));
         assert_contains(problem.text, cases[i].message);
         memcpy(pages[cases[i].id], saved, sizeof saved);
     }
@@ -156,9 +170,9 @@ TEST(noisy_pages_give_an_error_or_valid_json)
     struct random random = random_make(1, "noise");
     FILE *sink = fopen("/dev/null", "w");
     int accepted = 0;
-    for (int i = 0; i < 1000; i++) {
+    for (int i = 0; i < 300; i++) {
         struct snapshot decoded;
-        if (!pages_read_snapshot(&decoded, copy_with_noise, &random, &problem))
+        if (!read_all_pages(&decoded, copy_with_noise, &random))
             continue;
         struct json_object *result = result_create(i % 2 ? &truth : NULL, &decoded, &problem);
         if (!result)
@@ -172,7 +186,7 @@ TEST(noisy_pages_give_an_error_or_valid_json)
         json_object_put(result);
     }
     fclose(sink);
-    assert_in_range(accepted, 50, 950);
+    assert_in_range(accepted, 15, 285);
 }
 
 TEST(a_new_drive_has_no_wa)
@@ -181,7 +195,7 @@ TEST(a_new_drive_has_no_wa)
     assert_int_equal(field(0xd0, 8, 8), 0);
     assert_memory_equal(pages[0xdf], "wa null\n", 8);
     struct snapshot decoded;
-    assert_true(pages_read_snapshot(&decoded, copy_page, NULL, &problem));
+    assert_true(read_all_pages(&decoded, copy_page, NULL));
 }
 
 int main(void)

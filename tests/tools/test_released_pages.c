@@ -64,6 +64,8 @@ TEST(released_pages_give_the_released_result)
         require(found && kept, "%s", problem.text);
         assert_true(json_get_number(kept, "gc_victims") > 0);
         assert_holds(found, kept, "the result");
+        assert_true(json_get_number(json_get_object(found, "nand_bytes_by_cause"), "unknown") ==
+                    json_get_number(kept, "nand_bytes_programmed"));
         json_object_put(found);
         json_object_put(kept);
     }

@@ -2,7 +2,6 @@
 #include "hw/qemu/bridge/files/file_kinds.h"
 
 #include <ctype.h>
-#include <endian.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -194,49 +193,33 @@ static uint32_t file_label(struct file_kinds *kinds, const struct page_owner *ow
 
 // ---- File systems
 
-static uint32_t big_endian_word(const uint8_t *page, size_t index)
+// The journal of ext4 has blocks of its own, which start with a mark, and copies of metadata. A
+// copy comes from the kernel's own memory if the original is being changed meanwhile. XFS keeps
+// both its log and its metadata in the kernel's memory, and starts each write to its log with a
+// mark.
+static bool is_journal(struct file_kinds *kinds, enum page_sort sort, const uint8_t *start)
 {
-    uint32_t word;
-    memcpy(&word, page + index * sizeof word, sizeof word);
-    return be32toh(word);
-}
-
-// The journal of ext4 holds copies of metadata, which only their place tells from the originals.
-// Its own superblock starts it and gives its length, and is written before anything else after a
-// mount. Each write to the log of XFS starts with a mark.
-static bool is_journal(struct file_kinds *kinds, const uint8_t *page, uint64_t offset_bytes)
-{
-    static const uint32_t ext4_mark = 0xc03b3998, xfs_mark = 0xfeedbabe;
-    enum {
-        WORD_MARK,
-        WORD_TYPE,
-        WORD_BLOCK_BYTES = 3,
-        WORD_BLOCKS
-    };
-    enum {
-        TYPE_SUPERBLOCK = 4
-    };
-    uint32_t mark = big_endian_word(page, WORD_MARK);
-    if (mark == ext4_mark && big_endian_word(page, WORD_TYPE) == TYPE_SUPERBLOCK) {
-        kinds->journal_start_bytes = offset_bytes;
-        kinds->journal_end_bytes =
-            offset_bytes +
-            (uint64_t)big_endian_word(page, WORD_BLOCK_BYTES) * big_endian_word(page, WORD_BLOCKS);
+    static const uint8_t ext4_mark[] = {0xc0, 0x3b, 0x39, 0x98},
+                         xfs_mark[] = {0xfe, 0xed, 0xba, 0xbe};
+    if (sort == PAGE_OF_JOURNAL || memcmp(start, ext4_mark, sizeof ext4_mark) == 0) {
+        kinds->has_ext4 = true;
+        return true;
     }
-    kinds->is_in_log_write |= mark == xfs_mark;
-    return mark == ext4_mark || kinds->is_in_log_write ||
-           (offset_bytes >= kinds->journal_start_bytes && offset_bytes < kinds->journal_end_bytes);
+    if (memcmp(start, xfs_mark, sizeof xfs_mark) == 0) {
+        kinds->has_ext4 = false;
+        kinds->is_in_log_write = true;
+    }
+    return sort == PAGE_OF_KERNEL && (kinds->has_ext4 || kinds->is_in_log_write);
 }
 
 uint32_t file_kinds_label(struct file_kinds *kinds, const struct page_owner *owner,
-                          const uint8_t page[GUEST_PAGE_BYTES], uint64_t offset_bytes,
-                          bool starts_command)
+                          const uint8_t page[GUEST_PAGE_BYTES], size_t in_page, bool starts_command)
 {
     kinds->is_in_log_write &= !starts_command;
-    if (owner->sort == PAGE_OF_FILE_SYSTEM)
-        return is_journal(kinds, page, offset_bytes) ? KIND_JOURNAL : KIND_METADATA;
-    // A journal holds nothing else, so it ends here, or its file system has made way for another.
-    if (offset_bytes >= kinds->journal_start_bytes && offset_bytes < kinds->journal_end_bytes)
-        kinds->journal_end_bytes = offset_bytes;
-    return owner->sort == PAGE_OF_FILE ? file_label(kinds, owner, page) : KIND_BARE_DRIVE;
+    if (owner->sort == PAGE_OF_FILE)
+        return file_label(kinds, owner, page);
+    if (owner->sort == PAGE_OF_BARE_DRIVE)
+        return KIND_BARE_DRIVE;
+    const uint8_t *start = page + min_u64(in_page, GUEST_PAGE_BYTES - sizeof(uint32_t));
+    return is_journal(kinds, owner->sort, start) ? KIND_JOURNAL : KIND_METADATA;
 }

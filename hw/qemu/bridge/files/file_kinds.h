@@ -30,8 +30,8 @@ struct file_kinds {
     } manifests[MANIFESTS_MOST];
     uint64_t manifest_pages; // so far; it serves as the time of `used_at`
 
-    uint64_t journal_start_bytes, journal_end_bytes; // on the drive
-    bool is_in_log_write;                            // the command under way writes XFS's log
+    bool has_ext4;        // the last journal to be seen was that of ext4
+    bool is_in_log_write; // the command under way writes the log of XFS
 };
 
 void file_kinds_init(struct file_kinds *kinds, struct arena *arena);
@@ -40,10 +40,10 @@ void file_kinds_free(struct file_kinds *kinds);
 // The label of a write whose owner nobody knows.
 uint32_t file_kinds_unknown(void);
 
-// `page` is the guest's whole page, which the write brings to `offset_bytes` on the drive.
+// `page` is the guest's whole page, of which the write takes the bytes from `in_page` on.
 // `starts_command` says that it is the first of its command.
 uint32_t file_kinds_label(struct file_kinds *kinds, const struct page_owner *owner,
-                          const uint8_t page[GUEST_PAGE_BYTES], uint64_t offset_bytes,
+                          const uint8_t page[GUEST_PAGE_BYTES], size_t in_page,
                           bool starts_command);
 
 const char *file_kinds_name(const struct file_kinds *kinds, uint32_t label);

@@ -44,9 +44,8 @@ static uint32_t piece_label(void *context, uint64_t offset_bytes, uint64_t posit
         in_page = origin.address % GUEST_PAGE_BYTES;
         if (!files->host.dma_read(files->host.context, origin.address - in_page, page, sizeof page))
             break;
-        page_owner_find(&files->kernel, origin, &owner);
-        uint32_t own = file_kinds_label(&files->kinds, &owner, page, offset_bytes + done - in_page,
-                                        position + done == 0);
+        page_owner_find(&files->kernel, origin, offset_bytes + done, &owner);
+        uint32_t own = file_kinds_label(&files->kinds, &owner, page, in_page, position + done == 0);
         label = done == 0 ? own : label;
     }
     return label;

@@ -46,6 +46,7 @@ static const struct {
     FIELD(bdev_inode, vfs_inode),
     FIELD(block_device, bd_holder),
     FIELD(block_device, bd_queue),
+    FIELD(block_device, bd_start_sect),
     FIELD(request_queue, tag_set),
     FIELD(blk_mq_tag_set, tags),
     FIELD(blk_mq_tags, rqs),

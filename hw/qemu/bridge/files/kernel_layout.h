@@ -19,6 +19,7 @@ struct kernel_layout {
     uint64_t qstr_name, qstr_len;
     uint64_t super_block_s_bdev, super_block_s_magic;
     uint64_t bdev_inode_vfs_inode, block_device_bd_holder, block_device_bd_queue;
+    uint64_t block_device_bd_start_sect;
 
     // These lead from a command to the file of a direct write.
     uint64_t request_queue_tag_set, blk_mq_tag_set_tags, blk_mq_tags_rqs, request_bio;

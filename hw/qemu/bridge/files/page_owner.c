@@ -12,6 +12,7 @@ enum {
     PAGE_IS_ANONYMOUS = 1, // in a folio's mapping: it is a program's own memory
     TAG_BITS = 12,         // of a command's identifier; Linux counts its uses in the others
     BIO_SPLITS_MOST = 8,
+    SECTOR_BYTES = 512,
 };
 
 static uint64_t field(const struct guest_kernel *kernel, uint64_t structure, uint64_t offset)
@@ -103,7 +104,20 @@ static void file_describe(const struct guest_kernel *kernel, uint64_t inode,
     owner->name[is_read ? length : 0] = '\0';
 }
 
-void page_owner_find(struct guest_kernel *kernel, struct write_origin origin,
+// A file system holds the device that it is mounted on, and so does mkfs. ext4 keeps its metadata
+// in that device's page cache, and writes it from there to its journal first.
+static enum page_sort device_page_sort(const struct guest_kernel *kernel, uint64_t device,
+                                       uint64_t in_device_bytes, uint64_t in_namespace_bytes)
+{
+    const struct kernel_layout *layout = &kernel->layout;
+    if (!field(kernel, device, layout->block_device_bd_holder))
+        return PAGE_OF_BARE_DRIVE;
+    uint64_t start_bytes = field(kernel, device, layout->block_device_bd_start_sect) * SECTOR_BYTES;
+    return start_bytes + in_device_bytes == in_namespace_bytes ? PAGE_OF_FILE_SYSTEM
+                                                               : PAGE_OF_JOURNAL;
+}
+
+void page_owner_find(struct guest_kernel *kernel, struct write_origin origin, uint64_t offset_bytes,
                      struct page_owner *owner)
 {
     const struct kernel_layout *layout = &kernel->layout;
@@ -112,8 +126,7 @@ void page_owner_find(struct guest_kernel *kernel, struct write_origin origin,
     uint64_t folio = page_folio(kernel, page);
     uint64_t mapping = field(kernel, folio, layout->folio_mapping);
     uint64_t inode = mapping & PAGE_IS_ANONYMOUS ? 0 : mapping_inode(kernel, mapping);
-    uint64_t device = inode_device(kernel, inode);
-    *owner = (struct page_owner){.sort = PAGE_OF_FILE_SYSTEM};
+    *owner = (struct page_owner){.sort = inode ? PAGE_OF_FILE_SYSTEM : PAGE_OF_KERNEL};
     if (mapping & PAGE_IS_ANONYMOUS || (inode && inode_is_in_memory(kernel, inode))) {
         inode = direct_write_inode(kernel, origin);
         owner->sort = PAGE_OF_BARE_DRIVE;
@@ -121,18 +134,17 @@ void page_owner_find(struct guest_kernel *kernel, struct write_origin origin,
             file_describe(kernel, inode, owner);
         return;
     }
+    uint64_t device = inode_device(kernel, inode);
     if (device)
         kernel->queue = field(kernel, device, layout->block_device_bd_queue);
-
-    // A file system holds the device that it is mounted on, and so does mkfs.
-    unsigned type = inode_type(kernel, inode);
-    if (type == S_IFBLK && !field(kernel, device, layout->block_device_bd_holder))
-        owner->sort = PAGE_OF_BARE_DRIVE;
-    if (type != S_IFREG)
-        return;
-    file_describe(kernel, inode, owner);
-    owner->is_cached = true;
     owner->offset_bytes =
         (field(kernel, folio, layout->folio_index) + (page - folio) / layout->page_bytes) *
         GUEST_PAGE_BYTES;
+    owner->is_cached = inode_type(kernel, inode) == S_IFREG;
+    if (owner->is_cached)
+        file_describe(kernel, inode, owner);
+    else if (inode_type(kernel, inode) == S_IFBLK)
+        owner->sort = device_page_sort(kernel, device,
+                                       owner->offset_bytes + origin.address % GUEST_PAGE_BYTES,
+                                       offset_bytes - origin.namespace_start_bytes);
 }

@@ -20,7 +20,9 @@ struct guest_kernel {
 
 enum page_sort {
     PAGE_OF_FILE,        // a regular file's data
-    PAGE_OF_FILE_SYSTEM, // a directory's, or the file system's own
+    PAGE_OF_FILE_SYSTEM, // a directory's, or the file system's own, on its way to its place
+    PAGE_OF_JOURNAL,     // the same, but on its way to another place than its own
+    PAGE_OF_KERNEL,      // the kernel's own memory, outside the page cache
     PAGE_OF_BARE_DRIVE,  // written to the device itself, or directly to a file that was not found
 };
 
@@ -36,5 +38,6 @@ struct page_owner {
     uint64_t offset_bytes; // of such a page in its file
 };
 
-void page_owner_find(struct guest_kernel *kernel, struct write_origin origin,
+// The byte at `origin` goes to `offset_bytes` on the drive.
+void page_owner_find(struct guest_kernel *kernel, struct write_origin origin, uint64_t offset_bytes,
                      struct page_owner *owner);
