@@ -65,10 +65,13 @@ test_the_tutorial_works_and_gives_what_it_says() {
     done
     expect_contains home/report.html 'Valid ratio of GC'
     expect_near "$(awk '$1 == "WA" { print $2 }' blocks/06.out)" 4.2 5 "fio's WA"
-    jq -s 'map(select(.workload)) | sort_by(.workload.discard)' home/ssdlab-results/*.json >sqlite.json
-    expect_json sqlite.json 'length == 2 and .[0].wa > .[1].wa and
-        .[0].workload.run.operations_per_second < .[1].workload.run.operations_per_second and
-        all(.[]; any(.warnings[]; .code == "wa_from_ageing"))'
+    # shellcheck disable=SC2016 # the variable is jq's
+    expect_json home/before.json '.gc_bytes_copied as $all | [.explain.by_file[] | select(.name | contains("tables of level"))]
+        | (map(.gc_bytes_copied) | add) > 0.6 * $all and length == 3'
+    expect_near "$(<blocks/08.out)" 1 0.1 'the valid share'
+    expect_near "$(jq .wa home/before.json)" 2.25 10 'WA with no discards'
+    expect_json home/after.json '.gc_bytes_copied == 0'
+    expect_contains home/why.html 'WA by kind of file'
 }
 
 run_tests "$@"

@@ -27,7 +27,7 @@ test_it_watches_a_vm_from_the_host_in_a_terminal_of_any_size() {
     expect_matches stdout "VM $vm_pid, drive 0 +64\.31 MiB, dwf, greedy"
     expect_matches stdout '^Reads .* IOPS +mean +[0-9.]+ us'
     expect_matches stdout '^Blocks +[0-9]+ free of 1176'
-    expect_matches stdout '^Dies +[0-9]+% busy +(▁|▂|▃|▄|▅|▆|▇|█){8}$'
+    expect_matches stdout '^Dies +[0-9]+% busy +(▁|▂|▃|▄|▅|▆|▇){8}$'
     expect_matches stdout '^gc +0 B/s +[0-9.]+ [KM]iB/s +[0-9]+ +[0-9]+%$'
     # The drive has 147 superblocks.
     expect_equal "$(sed '1,/^Superblocks/d' stdout | tr -d '\n' | wc -m)" 147 'the cells of the map'
@@ -38,7 +38,7 @@ test_it_watches_a_vm_from_the_host_in_a_terminal_of_any_size() {
     terminal resize-window -x 1 -y 1
     sleep 0.5
     terminal resize-window -x 150 -y 40
-    await shows '^(▁|▂|▃|▄|▅|▆|▇|█|o|x){140,}\.*$'
+    await shows '^(▁|▂|▃|▄|▅|▆|▇|o|x){140,}\.*$'
     terminal send-keys q
     await shows 'status 0'
     expect_lacks stdout Superblocks

@@ -8,6 +8,7 @@
 
 #include "common/check.h"
 #include "tools/compare/results_folder.h"
+#include "tools/result/explanation.h"
 #include "tools/trace/trace.h"
 
 void record_once_assign(struct runs *runs)
@@ -128,6 +129,7 @@ void record_once_strip(struct json_object *result)
     static const char *const codes[] = {"late", "trace_overloads", "unwritten_reads", NULL};
     strip_members(result);
     strip_members(json_get_object(result, "histograms"));
+    explanation_drop_times(result);
     struct json_object *series = json_get_array(result, "series");
     for (size_t i = 0; i < json_length(series); i++)
         if (json_object_is_type(json_object_array_get_idx(series, i), json_type_object))

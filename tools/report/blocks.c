@@ -66,30 +66,26 @@ static size_t dots_list(struct json_object *rows, struct dot *dots)
     return count;
 }
 
-// If there are more streams than colours, those with the fewest dots share the last colour.
+// The stream with the most dots is drawn first, or it would hide the others. If there are more
+// streams than colours, the smallest share the last colour.
 static void dots_draw(struct chart *chart, struct json_object *streams, const struct dot *dots,
                       size_t count)
 {
-    size_t sizes[STREAMS_MOST] = {0}, used = 0;
-    bool has_own[STREAMS_MOST + 1] = {[STREAMS_MOST] = true};
+    size_t undrawn[STREAMS_MOST] = {0}, left = 0;
     for (size_t i = 0; i < count; i++)
-        used += sizes[dots[i].stream]++ == 0;
-    for (unsigned stream = 0; stream < STREAMS_MOST; stream++) {
-        size_t larger = 0;
-        for (unsigned other = 0; other < STREAMS_MOST; other++)
-            larger += sizes[other] + (other < stream) > sizes[stream];
-        has_own[stream] =
-            sizes[stream] > 0 && (used <= CHART_MOST_CURVES || larger < CHART_MOST_CURVES - 1);
-    }
-    for (unsigned stream = 0; stream < STREAMS_MOST + (used > CHART_MOST_CURVES); stream++) {
-        if (!has_own[stream])
-            continue;
+        left += undrawn[dots[i].stream]++ == 0;
+    for (; left > 0 && chart->labels.count < CHART_MOST_CURVES; left--) {
+        unsigned largest = 0;
+        for (unsigned stream = 1; stream < STREAMS_MOST; stream++)
+            largest = undrawn[stream] > undrawn[largest] ? stream : largest;
+        bool takes_all = left > 1 && chart->labels.count + 1 == CHART_MOST_CURVES;
         struct json_object *row =
-            stream < json_length(streams) ? json_object_array_get_idx(streams, stream) : NULL;
-        chart_add_curve(chart, stream < STREAMS_MOST ? json_get_text(row, "name") : "the others");
+            largest < json_length(streams) ? json_object_array_get_idx(streams, largest) : NULL;
+        chart_add_curve(chart, takes_all ? "the others" : json_get_text(row, "name"));
         for (size_t i = 0; i < count; i++)
-            if (stream == (has_own[dots[i].stream] ? dots[i].stream : STREAMS_MOST))
+            if (takes_all ? undrawn[dots[i].stream] > 0 : dots[i].stream == largest)
                 chart_add_point(chart, dots[i].written, dots[i].percent, 0);
+        undrawn[largest] = 0;
     }
 }
 

@@ -13,5 +13,8 @@ void explanation_add(struct json_object *result, const struct snapshot *change);
 // findings.c: fills in its few sentences on what costs most, from the rest of the result.
 void explanation_add_findings(struct json_object *result);
 
+// findings.c: takes out what an explanation says of time, for a result whose times mean nothing.
+void explanation_drop_times(struct json_object *result);
+
 // explanation_text.c: prints its tables and its findings. The result need not be trusted.
 void explanation_print(FILE *stream, struct json_object *result);

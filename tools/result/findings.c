@@ -140,3 +140,13 @@ void explanation_add_findings(struct json_object *result)
     }
     find_delay(&finder);
 }
+
+void explanation_drop_times(struct json_object *result)
+{
+    struct json_object *explain = json_get_object(result, "explain");
+    if (!explain)
+        return;
+    json_object_object_del(explain, "read_ns_by_cause");
+    json_add_array(explain, "findings");
+    explanation_add_findings(result);
+}

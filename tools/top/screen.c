@@ -104,9 +104,10 @@ static bool has_bars(void)
 }
 
 // A share from 0 to 1 as one character: a bar of that height, or else its first digit.
+// The tallest bar leaves a gap, so that the rows of the map stay apart.
 static void put_share(struct pen *pen, attr_t look, double share)
 {
-    int steps = has_bars() ? 8 : 10;
+    int steps = has_bars() ? 7 : 10;
     int step = (int)fmin(fmax(share, 0) * steps, steps - 1);
     put_character(pen, look, (has_bars() ? L'\u2581' : L'0') + step);
 }
@@ -175,10 +176,13 @@ static void draw_blocks(struct pen *pen, const struct top_view *view)
 {
     struct json_object *whole = view->whole;
     begin_line(pen, "Blocks");
-    put(pen, A_NORMAL, "%s free of %s; erased %s to %s times; %s victims now",
+    put(pen, A_NORMAL, "%s free of %s; erased %s to %s times; %s victims a second",
         number_of(whole, "free_blocks", 0).text, number_of(whole, "blocks", 0).text,
         number_of(whole, "erase_count_least", 0).text, number_of(whole, "erase_count_most", 0).text,
-        number_of(view->interval, "gc_victims", 0).text);
+        figure_number(1e9 * json_get_number(view->interval, "gc_victims") /
+                          json_get_number(view->interval, "elapsed_ns"),
+                      0)
+            .text);
 }
 
 // Neighbouring dies share a character if there is no room for each.
