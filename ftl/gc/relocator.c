@@ -146,16 +146,17 @@ static inline bool page_move(struct relocator *relocator, const struct stripe_pa
     uint32_t id = page->victim;
     const struct superblock *victim = &relocator->superblocks->table[id];
     enum program_cause cause = relocator_cause(relocator, victim);
-    uint32_t folded_bytes = cause == CAUSE_FOLDING ? relocator->nand->geometry.unit_bytes : 0;
+    bool must_explain = cause != CAUSE_GC || writer->owners;
     for (uint64_t valid = page->valid; valid; valid &= valid - 1) {
         physical_unit from = page->first_unit + (uint32_t)__builtin_ctzll(valid);
         logical_unit unit = relocator->nand->owners[from];
         unsigned stream = survivor_stream(relocator, victim, unit);
         if (!writer_has_room(writer, stream) && !stream_find_room(relocator, victim, &stream))
             return false;
-        writer_move(writer, stream, id, from, page->read, cause);
+        if (must_explain)
+            writer_explain_move(writer, stream, from, cause);
+        writer_move(writer, stream, id, from, page->read);
         writer->streams[victim->stream].survivor_units++;
-        relocator->counters->folded_bytes += folded_bytes;
         if (relocator->note_move)
             relocator->note_move(relocator->note_context, unit);
         if (must_stop(relocator))

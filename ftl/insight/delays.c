@@ -71,7 +71,8 @@ static void page_join_queue(struct delay_meter *meter, const struct nand_operati
 
 static void pages_sense(struct delay_meter *meter, struct activity sensing)
 {
-    const struct die_clocks *clocks = clocks_now(meter, sensing.operation->die, sensing.start_ns);
+    struct die_clocks *clocks = clocks_now(meter, sensing.operation->die, sensing.start_ns);
+    clocks->running = cause_of(sensing.operation);
     for (const struct nand_operation *read = sensing.operation; read; read = read->next) {
         if (read->work != WORK_HOST_READ)
             continue;

@@ -6,7 +6,6 @@
 #pragma once
 
 #include "common/arena.h"
-#include "common/inlining.h"
 #include "ftl/insight/sources.h"
 #include "ftl/stats/explanation.h"
 #include "hw/nand/geometry.h"
@@ -36,7 +35,7 @@ void owners_init(struct owners *owners, struct arena *arena, uint32_t unit_bytes
 void owners_note_write(struct owners *owners, logical_unit unit, uint32_t bytes, unsigned stream,
                        uint32_t label);
 
-SELDOM void owners_note_copy(struct owners *owners, logical_unit unit);
+void owners_note_copy(struct owners *owners, logical_unit unit);
 
 // Counts afresh. Each unit keeps its owner.
 void owners_reset(struct owners *owners);

@@ -114,21 +114,23 @@ static inline enum ftl_status piece_write(struct ftl *ftl, const struct ftl_requ
         .unit = piece.unit,
         .needs = entries,
         .ready_ns = command ? command->ready_ns : 0,
-        .cause = CAUSE_HOST,
-        .head_bytes = piece.start,
-        .tail_bytes = unit_bytes - piece.start - piece.bytes,
     };
     unsigned stream;
     placing->unit = piece.unit;
     if (!ftl->mapper.kind->prepare(&ftl->mapper, placing, &stream))
         return drive_write_hindrance(ftl);
-    if (piece.bytes < unit_bytes && !rest_fetch(ftl, &write, command))
-        return FTL_UNCORRECTABLE;
+    struct unit_part part;
+    if (piece.bytes < unit_bytes) {
+        part = (struct unit_part){CAUSE_HOST, piece.start, piece.bytes};
+        write.part = &part;
+        if (!rest_fetch(ftl, &write, command))
+            return FTL_UNCORRECTABLE;
+    }
     enum ftl_status status =
         ftl->nand.store ? unit_compose(ftl, request, piece, &write.handle) : FTL_OK;
     if (status != FTL_OK)
         return status;
-    writer_put(&ftl->writer, stream, write);
+    writer_put(&ftl->writer, stream, &write);
     if (ftl->insight)
         insight_note_write(ftl, request, piece.position, piece.bytes, stream);
     ftl->superblocks.write_clock++;

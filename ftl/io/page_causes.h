@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // Why each unit of an open page is there. A page is counted only when it is programmed, and until
 // then a unit in it can still be overwritten. So the causes wait here, beside the page.
+//
+// Nearly every unit is a whole unit of the host's, or a survivor of GC. The first needs no note at
+// all and the second one bit, which keeps this out of the way of the drive's innermost loops.
 #pragma once
 
-#include "common/bitmap.h"
+#include "common/inlining.h"
 #include "ftl/stats/stats.h"
 #include "hw/nand/geometry.h"
 
@@ -11,12 +14,28 @@ enum {
     UNIT_SECTORS_MOST = 512 // in the largest map-unit
 };
 
-struct page_causes {
-    // An enum program_cause for each unit. CAUSE_READ_MODIFY_WRITE marks a unit of which the host
-    // wrote a part: `host_sectors` then has a bit for each sector of that part.
-    uint8_t slots[PAGE_UNITS_MOST];
-    uint64_t host_sectors[PAGE_UNITS_MOST][UNIT_SECTORS_MOST / 64];
+// The cause of a unit that is neither. CAUSE_READ_MODIFY_WRITE stands for a unit of which the host
+// wrote a part, and `host_sectors` then has a bit for each sector of that part.
+struct slot_mark {
+    enum program_cause cause;
+    uint64_t host_sectors[UNIT_SECTORS_MOST / 64];
 };
+
+struct page_causes {
+    uint64_t moved;          // a bit for each slot that holds a survivor
+    uint64_t marked;         // a bit for each slot whose mark is in use; it overrules `moved`
+    struct slot_mark *marks; // by slot
+};
+
+static inline void page_causes_clear(struct page_causes *causes)
+{
+    causes->moved = causes->marked = 0;
+}
+
+enum program_cause page_causes_get(const struct page_causes *causes, uint32_t slot);
+
+// With CAUSE_READ_MODIFY_WRITE, the unit has none of the host's sectors yet.
+void page_causes_set(struct page_causes *causes, uint32_t slot, enum program_cause cause);
 
 // The host has written so many bytes of the unit in `slot`, from `start_bytes` on, which is not all
 // of it. `is_new` says that the unit has only now come into this page.
@@ -26,18 +45,19 @@ void page_causes_add_part(struct page_causes *causes, uint32_t slot, bool is_new
 // The bytes that the host wrote of such a unit.
 uint32_t page_causes_host_bytes(const struct page_causes *causes, uint32_t slot);
 
-// Adds a full page to the counts, of which there is one for each cause.
+NOT_INLINE void page_causes_count_mixed(const struct page_causes *causes,
+                                        const struct geometry *geometry, uint64_t *bytes_by_cause);
+
+// Adds a full page to the counts, of which there is one for each cause. `all_slots` has a bit for
+// each slot of a page.
 static inline void page_causes_count(const struct page_causes *causes,
-                                     const struct geometry *geometry, uint64_t *bytes_by_cause)
+                                     const struct geometry *geometry, uint64_t all_slots,
+                                     uint64_t *bytes_by_cause)
 {
-    uint32_t unit_bytes = geometry->unit_bytes, page_units = geometry->page_units.value;
-    for (uint32_t slot = 0; slot < page_units; slot++) {
-        unsigned cause = causes->slots[slot];
-        bytes_by_cause[cause] += unit_bytes;
-        if (cause == CAUSE_READ_MODIFY_WRITE) {
-            uint32_t host_bytes = page_causes_host_bytes(causes, slot);
-            bytes_by_cause[cause] -= host_bytes;
-            bytes_by_cause[CAUSE_HOST] += host_bytes;
-        }
-    }
+    if (!causes->marked && causes->moved == all_slots)
+        bytes_by_cause[CAUSE_GC] += geometry->page_bytes;
+    else if (!causes->marked && !causes->moved)
+        bytes_by_cause[CAUSE_HOST] += geometry->page_bytes;
+    else
+        page_causes_count_mixed(causes, geometry, bytes_by_cause);
 }

@@ -15,6 +15,7 @@ void writer_init(struct writer *writer, struct arena *arena, struct superblocks 
         .gathers = layout_command_pages(layout) > 1,
         .is_volatile = !settings->power_loss_protection,
         .has_overhead = settings->write_overhead > 0,
+        .all_slots = UINT64_MAX >> (64 - superblocks->nand->geometry.page_units.value),
         .stream_count = layout->stream_count,
         .streams = ARENA_NEW(arena, struct stream, layout->stream_count),
     };
@@ -22,6 +23,8 @@ void writer_init(struct writer *writer, struct arena *arena, struct superblocks 
     unprogrammed_init(&writer->unprogrammed, arena, writer->nand, &schedule->pool, map->units);
     for (unsigned i = 0; i < layout->stream_count && !arena->failed; i++) {
         writer->streams[i].number = i;
+        writer->streams[i].causes.marks =
+            ARENA_NEW(arena, struct slot_mark, writer->nand->geometry.page_units.value);
         writer->streams[i].shape =
             layout_is_slc(layout, i) ? &writer->nand->slc_shape : &writer->nand->geometry;
         writer->streams[i].superblock = NO_SUPERBLOCK;
@@ -193,7 +196,7 @@ static inline void slot_pad(struct writer *writer, struct stream *stream)
 {
     stream->content.owners[stream->filled] = NO_UNIT;
     stream->content.handles[stream->filled] = ZERO_HANDLE;
-    stream->causes.slots[stream->filled] = CAUSE_PADDING;
+    page_causes_set(&stream->causes, stream->filled, CAUSE_PADDING);
     stream->fallbacks[stream->filled++] = NO_UNIT;
     writer->counters->padding_bytes += writer->nand->geometry.unit_bytes;
 }
@@ -216,7 +219,7 @@ static ALWAYS_INLINE bool page_store(struct writer *writer, struct stream *strea
         return false;
     do {
         writer->counters->nand_bytes_programmed += writer->nand->geometry.page_bytes;
-        page_causes_count(&stream->causes, &writer->nand->geometry,
+        page_causes_count(&stream->causes, &writer->nand->geometry, writer->all_slots,
                           writer->counters->nand_bytes_by_cause);
         if (nand_program(writer->nand, stream->stripe.page, &stream->content))
             return true;
@@ -259,6 +262,7 @@ static ALWAYS_INLINE bool page_program(struct writer *writer, struct stream *str
     if (writer->is_volatile || writer->map->any_deallocated)
         page_commit(writer, stream, program);
     stream->filled = 0;
+    page_causes_clear(&stream->causes);
     stream->has_host_data = false;
     if (!goes_on)
         stream_close_full(writer, stream);
@@ -331,7 +335,7 @@ void writer_replace_handle(struct writer *writer, physical_unit place, store_han
 }
 
 static inline void unit_append(struct writer *writer, struct stream *stream, physical_unit old,
-                               struct unit_write write)
+                               const struct unit_write *write)
 {
     if (old != NO_UNIT) {
         superblock_invalidate(writer->superblocks, superblock_holding(writer->superblocks, old),
@@ -339,9 +343,9 @@ static inline void unit_append(struct writer *writer, struct stream *stream, phy
         if (!writer->is_volatile)
             nand_release(writer->nand, nand_swap_handle(writer->nand, old, ZERO_HANDLE));
     } else {
-        map_note_use(writer->map, write.unit);
+        map_note_use(writer->map, write->unit);
     }
-    slot_fill(writer, stream, write.unit, write.handle, old);
+    slot_fill(writer, stream, write->unit, write->handle, old);
 }
 
 static bool streams_may_share(const struct writer *writer, unsigned one, unsigned other)
@@ -360,7 +364,7 @@ bool writer_overwrites_in_place(const struct writer *writer, unsigned stream, ph
 // Takes a unit out of one stream's open page and adds it to another's. The slot that it leaves
 // names no unit, or that record could reach NAND later and pass for the newer.
 static SELDOM void unit_change_page(struct writer *writer, struct stream *from, struct stream *to,
-                                    physical_unit old, struct unit_write write)
+                                    physical_unit old, const struct unit_write *write)
 {
     uint32_t slot = old - from->first_unit;
     physical_unit fallback = from->fallbacks[slot];
@@ -368,23 +372,30 @@ static SELDOM void unit_change_page(struct writer *writer, struct stream *from, 
     from->content.owners[slot] = NO_UNIT;
     from->fallbacks[slot] = NO_UNIT;
     superblock_invalidate(writer->superblocks, from->superblock, old);
-    slot_fill(writer, to, write.unit, write.handle, fallback);
+    slot_fill(writer, to, write->unit, write->handle, fallback);
 }
 
-static inline void slot_note_cause(const struct writer *writer, struct stream *stream,
-                                   uint32_t slot, bool is_new, struct unit_write write)
+static NOT_INLINE void slot_note_part(struct stream *stream, uint32_t slot,
+                                      const struct unit_part *part)
 {
-    uint32_t kept_bytes = write.head_bytes + write.tail_bytes;
-    if (kept_bytes == 0)
-        stream->causes.slots[slot] = (uint8_t)write.cause;
+    if (part && part->cause == CAUSE_HOST)
+        page_causes_add_part(&stream->causes, slot, slot == stream->filled, part->start_bytes,
+                             part->bytes);
     else
-        page_causes_add_part(&stream->causes, slot, is_new, write.head_bytes,
-                             writer->nand->geometry.unit_bytes - kept_bytes);
+        page_causes_set(&stream->causes, slot, part ? part->cause : CAUSE_HOST);
 }
 
-INLINE_CALLEES void writer_put(struct writer *writer, unsigned stream, struct unit_write write)
+// If the write ends inside its unit, the next one may well go on from there.
+static inline bool part_is_unfinished(const struct writer *writer, const struct unit_part *part)
 {
-    physical_unit old = map_get(writer->map, write.unit);
+    return part && part->cause == CAUSE_HOST &&
+           part->start_bytes + part->bytes < writer->nand->geometry.unit_bytes;
+}
+
+INLINE_CALLEES void writer_put(struct writer *writer, unsigned stream,
+                               const struct unit_write *write)
+{
+    physical_unit old = map_get(writer->map, write->unit);
     struct stream *to = &writer->streams[stream];
     // The superblock is about to be touched anyway, and if it is closed the block need not be.
     const struct superblocks *set = writer->superblocks;
@@ -393,36 +404,46 @@ INLINE_CALLEES void writer_put(struct writer *writer, unsigned stream, struct un
         struct stream *holder = stream_buffering(writer, old);
         if (streams_may_share(writer, stream, holder->number)) {
             to = holder;
-            slot_replace(writer, to, old - to->first_unit, write.handle);
-            slot_note_cause(writer, to, old - to->first_unit, false, write);
+            slot_replace(writer, to, old - to->first_unit, write->handle);
+            slot_note_part(to, old - to->first_unit, write->part);
             writer->counters->coalesced_units++;
         } else {
-            slot_note_cause(writer, to, to->filled, true, write);
+            slot_note_part(to, to->filled, write->part);
             unit_change_page(writer, holder, to, old, write);
         }
     } else {
-        slot_note_cause(writer, to, to->filled, true, write);
+        if (write->part)
+            slot_note_part(to, to->filled, write->part);
         unit_append(writer, to, old, write);
     }
     if (writer->schedule->enabled)
-        write_buffer_add_host_unit(&writer->buffer, to->number, write.needs, write.ready_ns);
+        write_buffer_add_host_unit(&writer->buffer, to->number, write->needs, write->ready_ns);
     writer_note_host_data(writer, to);
     to->superblock_has_host_data = true;
     to->host_units++;
-    if (write.tail_bytes == 0)
+    if (!part_is_unfinished(writer, write->part))
         page_program_if_full(writer, to);
 }
 
+void writer_explain_move(struct writer *writer, unsigned stream, physical_unit from,
+                         enum program_cause cause)
+{
+    struct stream *to = &writer->streams[stream];
+    page_causes_set(&to->causes, to->filled, cause);
+    if (cause == CAUSE_FOLDING)
+        writer->counters->folded_bytes += writer->nand->geometry.unit_bytes;
+    if (writer->owners)
+        owners_note_copy(writer->owners, writer->nand->owners[from]);
+}
+
 INLINE_CALLEES void writer_move(struct writer *writer, unsigned stream, uint32_t from_superblock,
-                                physical_unit from, struct task *read, enum program_cause cause)
+                                physical_unit from, struct task *read)
 {
     struct stream *to = &writer->streams[stream];
     superblock_invalidate(writer->superblocks, from_superblock, from);
     if (writer->is_volatile)
         to->borrowed |= 1ULL << to->filled;
-    if (writer->owners)
-        owners_note_copy(writer->owners, writer->nand->owners[from]);
-    to->causes.slots[to->filled] = (uint8_t)cause;
+    to->causes.moved |= 1ULL << to->filled;
     slot_fill(writer, to, writer->nand->owners[from],
               nand_swap_handle(writer->nand, from, ZERO_HANDLE), from);
     if (read)
@@ -494,6 +515,7 @@ void writer_abandon(struct writer *writer, unsigned stream)
 {
     struct stream *each = &writer->streams[stream];
     each->filled = 0;
+    page_causes_clear(&each->causes);
     each->has_host_data = false;
     gathered_send(writer, each);
     write_buffer_drop_page(&writer->buffer, stream);
@@ -523,6 +545,7 @@ void writer_drop(struct writer *writer)
             slot_replace(writer, stream, i, ZERO_HANDLE);
         }
         stream->filled = 0;
+        page_causes_clear(&stream->causes);
         stream->has_host_data = false;
     }
     writer->unsent_host_data = 0;

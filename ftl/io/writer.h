@@ -28,6 +28,7 @@ struct stream {
 
     // Whether the host or the map has written to the open page, and to the superblock.
     bool has_host_data, superblock_has_host_data;
+    struct page_causes causes; // of the open page's units
     struct page_content content;
 
     // Without power-loss protection, the copy in NAND that each unit falls back to in a cut, or
@@ -36,7 +37,6 @@ struct stream {
     uint64_t borrowed; // a bit for each unit
 
     uint64_t host_units, gc_units, victims, survivor_units; // counters
-    struct page_causes causes;                              // of the open page's units
 };
 
 struct writer {
@@ -50,6 +50,7 @@ struct writer {
     bool gathers;     // a die programs several pages with one command
     bool is_volatile; // there is no power-loss protection
     bool has_overhead;
+    uint64_t all_slots; // a bit for each unit of a page
     struct handle_watcher handle_watcher;
     struct owners *owners; // is charged for each copy; NULL with explain=off
     unsigned stream_count;
@@ -91,16 +92,18 @@ static inline bool writer_has_room(struct writer *writer, unsigned stream)
     return each->superblock != NO_SUPERBLOCK;
 }
 
+// What a write brings, if that is not a whole unit of the host's.
+struct unit_part {
+    enum program_cause cause;    // CAUSE_MAP for a whole page of the map, or else CAUSE_HOST
+    uint32_t start_bytes, bytes; // of the host's, in the unit
+};
+
 struct unit_write {
     logical_unit unit;
     store_handle handle; // the writer takes it over
     struct task *needs;  // the bytes are at hand once this has ended, and `ready_ns` has come
     uint64_t ready_ns;
-    enum program_cause cause; // CAUSE_HOST or CAUSE_MAP
-
-    // The bytes of the unit that the write leaves as they were, before its own and after them. If
-    // there are any after them, the next write may well go on from there.
-    uint32_t head_bytes, tail_bytes;
+    const struct unit_part *part; // NULL if the host writes the whole unit
 };
 
 // Whether a write to `stream` would replace the unit's old copy in an open page, and so needs no
@@ -108,12 +111,16 @@ struct unit_write {
 bool writer_overwrites_in_place(const struct writer *writer, unsigned stream, physical_unit old);
 
 // Writes a unit to a stream that has room, or over its copy in an open page.
-void writer_put(struct writer *writer, unsigned stream, struct unit_write write);
+void writer_put(struct writer *writer, unsigned stream, const struct unit_write *write);
 
 // Moves a live unit, which `read` brings, to a stream that has room. With timing on, the caller
 // must have claimed its room among the survivors.
 void writer_move(struct writer *writer, unsigned stream, uint32_t from_superblock,
-                 physical_unit from, struct task *read, enum program_cause cause);
+                 physical_unit from, struct task *read);
+
+// To be called just before writer_move, unless the cause is CAUSE_GC and there are no `owners`.
+NOT_INLINE void writer_explain_move(struct writer *writer, unsigned stream, physical_unit from,
+                                    enum program_cause cause);
 
 // Leaves one unit of a stream that has room empty.
 void writer_skip(struct writer *writer, unsigned stream);

@@ -102,9 +102,10 @@ static void page_write(struct mapper *mapper, uint32_t page, struct task *needs)
     if (!gc_make_room(mapper->gc, dftl->stream))
         return;
     mapper->counters->map_bytes_written += mapper->superblocks->nand->geometry.unit_bytes;
-    writer_put(
-        mapper->writer, dftl->stream,
-        (struct unit_write){.unit = dftl->first_unit + page, .needs = needs, .cause = CAUSE_MAP});
+    writer_put(mapper->writer, dftl->stream,
+               &(struct unit_write){.unit = dftl->first_unit + page,
+                                    .needs = needs,
+                                    .part = &(struct unit_part){.cause = CAUSE_MAP}});
 }
 
 static struct task *page_look_up(struct mapper *mapper, uint32_t page, enum map_use use)

@@ -156,8 +156,10 @@ static void unit_copy(struct hybrid *hybrid, unsigned stream, physical_unit plac
     uint32_t from = superblock_holding(writer->superblocks, place);
     if (writer_is_buffered(writer, place))
         writer_program(writer, &writer->streams[writer->superblocks->table[from].stream]);
-    if (can_write(hybrid) && writer_has_room(writer, stream))
-        writer_move(writer, stream, from, place, arrived, CAUSE_GC);
+    if (!can_write(hybrid) || !writer_has_room(writer, stream))
+        return;
+    writer_explain_move(writer, stream, place, CAUSE_GC);
+    writer_move(writer, stream, from, place, arrived);
 }
 
 // Copies the rest of a segment into a stream's open superblock, and closes that. A unit with no

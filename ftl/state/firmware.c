@@ -189,10 +189,13 @@ void state_pacing(struct state_body *body)
 static void slot_cause_serialize(struct state_body *body, struct page_causes *causes, uint32_t slot)
 {
     struct archive *archive = body->archive;
-    causes->slots[slot] = (uint8_t)archive_below(archive, causes->slots[slot], PROGRAM_CAUSES);
-    if (causes->slots[slot] != CAUSE_READ_MODIFY_WRITE)
+    enum program_cause cause =
+        archive_below(archive, page_causes_get(causes, slot), PROGRAM_CAUSES);
+    if (archive->loading)
+        page_causes_set(causes, slot, cause);
+    if (cause != CAUSE_READ_MODIFY_WRITE)
         return;
-    archive_u64s(archive, causes->host_sectors[slot],
+    archive_u64s(archive, causes->marks[slot].host_sectors,
                  bitmap_words(body->geometry->unit_bytes / SECTOR_BYTES));
     if (page_causes_host_bytes(causes, slot) > body->geometry->unit_bytes)
         archive_fail(archive, "it is damaged: the host wrote more of a unit than it holds");

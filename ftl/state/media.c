@@ -327,8 +327,8 @@ static void stream_serialize(struct state_body *body, unsigned number)
     archive_bool(archive, &(bool){false});
     stream->filled = archive_below(archive, stream->filled, body->geometry->page_units.value + 1);
     // This guess stands only for a file that is too old to give the causes of these units.
-    if (archive->loading)
-        memset(stream->causes.slots, stream->has_host_data ? CAUSE_HOST : CAUSE_GC, stream->filled);
+    for (uint32_t slot = 0; archive->loading && slot < stream->filled; slot++)
+        page_causes_set(&stream->causes, slot, stream->has_host_data ? CAUSE_HOST : CAUSE_GC);
     for (uint32_t slot = 0; slot < stream->filled; slot++)
         slot_serialize(body, stream, slot);
 }

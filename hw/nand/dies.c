@@ -356,14 +356,16 @@ static inline void command_start(struct dies *dies, struct die *die, struct oper
     die->pages_to_load = command->size;
     if (dies->has_planes)
         command_add_planes(die, queue);
-    dies_tell(dies, ACTIVITY_TAKEN, command, now_ns, now_ns);
     if (command->kind == OPERATION_READ) {
         uint64_t end_ns = now_ns + dies_sense_ns(dies, command);
         dies_tell(dies, ACTIVITY_SENSE, command, now_ns, end_ns);
         if (queue == &die->others)
             die->reads_passed = 0;
         phase_begin(dies, die, DIE_SENSING, end_ns);
-    } else if (command->kind == OPERATION_PROGRAM && dies->has_transfers) {
+        return;
+    }
+    dies_tell(dies, ACTIVITY_TAKEN, command, now_ns, now_ns);
+    if (command->kind == OPERATION_PROGRAM && dies->has_transfers) {
         loading_ask(dies, die, false, now_ns);
     } else {
         stretch_begin(dies, die, now_ns,

@@ -68,7 +68,7 @@ struct channel {
 enum activity_kind {
     ACTIVITY_ISSUED, // the firmware has made the operation, which may still wait for others
     ACTIVITY_READY,
-    ACTIVITY_TAKEN, // its die has begun the command, or has gone back to it after a suspension
+    ACTIVITY_TAKEN, // its die has begun a program or an erase, or has gone back to it
     ACTIVITY_SENSE,
     ACTIVITY_TRANSFER,
     ACTIVITY_CELLS, // one stretch of a program or an erase; it is told when it has ended
