@@ -79,9 +79,10 @@ static bool drive_set(struct bridge_drive *drive, const char *name, const char *
 
 static const char *drive_get(struct bridge_drive *drive, const char *name)
 {
-    char **path = path_property(drive, name);
-    if (path && *path)
-        return *path;
+    if (strcmp(name, "image") == 0 && drive->image_path)
+        return drive->image_path;
+    if (strcmp(name, "guest-kernel") == 0 && drive->kernel_path)
+        return drive->kernel_path;
     const struct setting *setting = setting_find(name, &drive->problem);
     if (!setting)
         return "";
