@@ -2,7 +2,8 @@ project('ssdlab', 'c',
   version: '0.1.0',
   license: 'GPL-2.0-or-later',
   meson_version: '>= 1.0',
-  default_options: ['c_std=gnu11', 'warning_level=2', 'optimization=2', 'debug=true'])
+  default_options: ['c_std=gnu11', 'warning_level=2', 'optimization=2', 'debug=true',
+    'pkgconfig.relocatable=true'])
 
 cc = meson.get_compiler('c')
 fs = import('fs')
@@ -25,7 +26,8 @@ if cc.get_id() == 'gcc' and get_option('optimization') in ['2', '3']
   quick_link = ['-fno-lto']
 endif
 
-root = include_directories('.')
+root = include_directories('.', 'include')
+subdir('include')
 
 # Each layer adds to these.
 core_sources = []

@@ -5,6 +5,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "common/plugin.h"
 #include "common/text.h"
 
 struct parser {
@@ -154,9 +155,13 @@ static bool load_entry(void *context, const struct config_entry *entry, struct p
     if (!entry->value)
         return problem_set(problem, "expected 'name = value' or a comment, not '%.100s'",
                            entry->name);
-    const struct setting *setting = setting_find(entry->name, problem);
+    const struct setting *setting = plugin_find_any_setting(entry->name, problem);
     if (!setting)
         return false;
+    loader->has_settings = true;
+    if (setting->of_plugin || setting->type == SETTING_LIST)
+        return settings_source_set(loader->source, LAYER_FILE, setting->name, entry->value,
+                                   problem);
     struct setting_text before = setting_format(setting, &loader->source->values);
     if (!settings_source_set(loader->source, LAYER_FILE, setting->name, entry->value, problem))
         return false;
@@ -166,7 +171,6 @@ static bool load_entry(void *context, const struct config_entry *entry, struct p
         return problem_set(problem, "%s has another value on line %" PRIu64 ": keep one of them",
                            setting->name, *first_line);
     *first_line = entry->line_number;
-    loader->has_settings = true;
     return true;
 }
 

@@ -6,6 +6,7 @@ core_sources += files(
   'config_file.c',
   'host_memory.c',
   'lru.c',
+  'plugin.c',
   'problem.c',
   'profiles.c',
   'quantity.c',
@@ -19,3 +20,4 @@ core_sources += files(
 )
 core_dependencies += dependency('inih')
 core_dependencies += dependency('zlib')
+core_dependencies += dependency('dl')

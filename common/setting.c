@@ -20,6 +20,11 @@ static bool names_equal(const char *typed, const char *name)
     return *typed == *name;
 }
 
+bool setting_has_name(const struct setting *setting, const char *typed)
+{
+    return names_equal(typed, setting->name);
+}
+
 const struct setting *setting_find(const char *name, struct problem *problem)
 {
     for (size_t i = 0; i < settings_count; i++)
@@ -55,6 +60,7 @@ struct setting_text setting_describe_range(const struct setting *setting)
         [SETTING_NAME] = "a name",
         [SETTING_PATH] = "a path",
         [SETTING_DATA] = "ram, none or file:PATH",
+        [SETTING_LIST] = "NAME=VALUE items between colons",
     };
     struct setting_text out = {""};
     if (setting->type == SETTING_CHOICE) {
@@ -241,6 +247,7 @@ static bool field_parse(const struct setting *setting, const char *text, void *f
     case SETTING_NAME:
         return name_parse(text, field, problem);
     case SETTING_PATH:
+    case SETTING_LIST:
         return text_copy(field, SETTING_TEXT_BYTES, text, problem);
     case SETTING_DATA:
         return data_parse(setting, text, field, problem);
@@ -292,6 +299,7 @@ struct setting_text setting_format(const struct setting *setting, const struct s
         break;
     case SETTING_NAME:
     case SETTING_PATH:
+    case SETTING_LIST:
         snprintf(out.text, sizeof out.text, "%s", (const char *)field);
         break;
     case SETTING_DATA:
@@ -300,5 +308,51 @@ struct setting_text setting_format(const struct setting *setting, const struct s
     default:
         snprintf(out.text, sizeof out.text, "%s", number_field_format(setting, field).text);
     }
+    return out;
+}
+
+bool setting_is_number(const struct setting *setting)
+{
+    enum setting_type type = setting->type;
+    return is_integer(setting) || type == SETTING_TIME || type == SETTING_SHARE ||
+           type == SETTING_REAL || type == SETTING_SWITCH || type == SETTING_CHOICE;
+}
+
+static double field_number(const struct setting *setting, const void *field)
+{
+    if (setting->type == SETTING_SWITCH)
+        return *(const bool *)field;
+    if (setting->type == SETTING_CHOICE)
+        return *(const unsigned *)field;
+    return is_integer(setting) ? (double)*(const uint64_t *)field : *(const double *)field;
+}
+
+double setting_number(const struct setting *setting, const struct settings *settings)
+{
+    return field_number(setting, (const char *)settings + setting->offset);
+}
+
+bool setting_parse_number(const struct setting *setting, const char *text, double *number,
+                          struct problem *problem)
+{
+    union {
+        uint64_t integer;
+        double real;
+        bool is_on;
+    } field = {0};
+    bool ok = setting->type == SETTING_SWITCH ? switch_parse(setting, text, &field.is_on, problem)
+                                              : number_parse(setting, text, &field, problem);
+    *number = field_number(setting, &field);
+    return ok || problem_prefix(problem, "%s: ", setting->name);
+}
+
+struct setting_text setting_format_number(const struct setting *setting, double number)
+{
+    struct setting_text out;
+    if (setting->type == SETTING_SWITCH)
+        snprintf(out.text, sizeof out.text, "%s", number != 0 ? "on" : "off");
+    else
+        snprintf(out.text, sizeof out.text, "%s",
+                 number_format(setting->type, is_integer(setting) ? floor(number) : number).text);
     return out;
 }

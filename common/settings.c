@@ -4,6 +4,7 @@
 
 #include "common/arithmetic.h"
 #include "common/check.h"
+#include "common/plugin.h"
 #include "common/suggest.h"
 
 #include <inttypes.h>
@@ -23,12 +24,55 @@ static const struct setting *known_setting(const char *name)
     return setting;
 }
 
+// The last item of a name counts, so the items of a lower layer go in front.
+static bool list_extend(struct settings_source *source, enum settings_layer layer,
+                        const char *items, struct problem *problem)
+{
+    const struct setting *setting = known_setting("plugin-settings");
+    unsigned char *list_layer = &source->layers[setting - settings_table];
+    const char *list = source->values.plugin_settings;
+    bool goes_last = layer >= *list_layer;
+    char joined[2 * SETTING_TEXT_BYTES];
+    snprintf(joined, sizeof joined, "%s%s%s", goes_last ? list : items, *list && *items ? ":" : "",
+             goes_last ? items : list);
+    if (!setting_parse(setting, joined, &source->values, problem))
+        return false;
+    *list_layer = (unsigned char)max_u64(*list_layer, layer);
+    return true;
+}
+
+// Two plug-ins may have a setting of one name and different ranges, so the value is checked only
+// when it is known which of them the drive has.
+static bool plugin_value_set(struct settings_source *source, enum settings_layer layer,
+                             const char *name, const char *value, struct problem *problem)
+{
+    char item[SETTING_TEXT_BYTES];
+    int used = snprintf(item, sizeof item, "%s=", name);
+    if (strpbrk(value, ":=") || strlen(value) > 60)
+        return problem_set(problem, "%s: '%.60s' is not a value", name, value);
+    // A space would end the item, and "64 KiB" is a size.
+    for (; *value; value++)
+        if (*value != ' ')
+            item[used++] = *value;
+    item[used] = '\0';
+    return list_extend(source, layer, item, problem);
+}
+
 bool settings_source_set(struct settings_source *source, enum settings_layer layer,
                          const char *name, const char *value, struct problem *problem)
 {
-    const struct setting *setting = setting_find(name, problem);
+    const struct setting *setting = plugin_find_any_setting(name, problem);
+    if (!setting)
+        return false;
+    if (setting->of_plugin)
+        return plugin_value_set(source, layer, setting->name, value, problem);
+    if (setting->type == SETTING_LIST)
+        return list_extend(source, layer, value, problem);
+    if (setting->offset == offsetof(struct settings, plugin) && *value && layer != LAYER_OPTION)
+        return problem_set(problem, "plugin: a file may not load code; give plugin=FILE.so on the "
+                                    "command line, or as a property of QEMU's device");
     struct settings values = source->values;
-    if (!setting || !setting_parse(setting, value, &values, problem))
+    if (!setting_parse(setting, value, &values, problem))
         return false;
     size_t row = (size_t)(setting - settings_table);
     if (layer >= source->layers[row]) {

@@ -86,6 +86,12 @@ struct settings {
     bool state_save;
     char record[SETTING_TEXT_BYTES];
 
+    char plugin[SETTING_TEXT_BYTES];
+    char plugin_settings[SETTING_TEXT_BYTES];
+    // The code that `plugin` names. Only ftl_configure loads it, so this is NULL in settings that
+    // were read from a log page or a state file.
+    const struct ssdlab_policy *plugin_policy;
+
     bool explain;
     char timeline[SETTING_TEXT_BYTES];
     double timeline_start_ns;
@@ -218,6 +224,7 @@ enum setting_type {
     SETTING_PATH,   // text; empty for none
     SETTING_DATA,   // struct data_setting
     SETTING_LINK,   // uint64_t, bytes a second; each of `choices` names one
+    SETTING_LIST,   // text: NAME=VALUE items between colons, of which the last of a name counts
 };
 
 struct setting {
@@ -229,6 +236,7 @@ struct setting {
     bool local;          // of this run alone: not kept in a state file
     bool only_watches;   // it changes nothing that the drive does, and the guest is not told of it
     bool scales;         // `scale` may change it; it is a 64-bit number
+    bool of_plugin;      // it is no row of the table, and has no `offset`; see common/plugin.h
     const char *initial; // the default, as text; "auto" if the drive works it out
     const char *before;  // what a drive from before this setting existed had; NULL if all have it
     double least, most;  // the range of a number
@@ -241,6 +249,8 @@ extern const size_t settings_count;
 
 // Letter case does not matter, and '_' stands for '-'. The problem suggests a near name.
 const struct setting *setting_find(const char *name, struct problem *problem);
+
+bool setting_has_name(const struct setting *setting, const char *typed);
 
 struct setting_text {
     char text[SETTING_TEXT_BYTES];
@@ -255,6 +265,15 @@ struct setting_text setting_describe_range(const struct setting *setting);
 
 bool setting_parse(const struct setting *setting, const char *text, struct settings *settings,
                    struct problem *problem);
+
+// Policies take every setting as a double. A switch is 0 or 1, and a choice is its index.
+bool setting_is_number(const struct setting *setting);
+double setting_number(const struct setting *setting, const struct settings *settings);
+
+// The same to and from text, for a plug-in's setting.
+bool setting_parse_number(const struct setting *setting, const char *text, double *number,
+                          struct problem *problem);
+struct setting_text setting_format_number(const struct setting *setting, double number);
 
 struct profile {
     const char *name;
@@ -274,13 +293,14 @@ enum settings_layer {
     LAYER_OPTION
 };
 
-// What the user gave. It starts zeroed, holds no pointers and may be copied.
+// What the user gave. It starts zeroed, owns no memory and may be copied.
 struct settings_source {
     struct settings values;
     unsigned char layers[SETTINGS_MOST]; // enum settings_layer, by row of the table
 };
 
-// Checks the name, and the value's form and range. The problem names the setting.
+// Checks the name, and the value's form and range. The problem names the setting. A setting of a
+// plug-in that has been loaded is added to `plugin-settings`.
 bool settings_source_set(struct settings_source *source, enum settings_layer layer,
                          const char *name, const char *value, struct problem *problem);
 

@@ -60,6 +60,14 @@ const struct setting settings_table[] = {
     {WATCHING("timeline-events", timeline_events, COUNT, "100000"), RANGE(1, 4000000),
      .help = "Most events in the timeline. Each takes at most 300 bytes of the file."},
 #undef GROUP
+#define GROUP "plug-in"
+    {ROW("plugin", plugin, PATH, ""), .local = true, .before = "",
+     .help = "A compiled policy of your own. It takes each role that it can fill, unless an option "
+             "names another policy for it. No file can give this setting."},
+    {ROW("plugin-settings", plugin_settings, LIST, ""), .before = "",
+     .help = "The settings that the plug-in declares, as QEMU takes them. The commands of ssdlab "
+             "also take each as an option of its own."},
+#undef GROUP
 #define GROUP "geometry"
     {ROW("channels", channels, COUNT, "2"), RANGE(1, 64), .fixed = true,
      .help = "Buses between the controller and the dies."},

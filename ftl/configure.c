@@ -3,8 +3,8 @@
 // can run at all.
 #include "ftl/configure.h"
 
-#include "common/suggest.h"
 #include "ftl/drive.h"
+#include "ftl/policy/choice.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -23,51 +23,17 @@ bool ftl_setting_choice(const struct setting *setting, size_t index, const char 
     if (!strcmp(setting->name, "profile") && index < profiles_count) {
         *name = profiles_table[index].name;
         *help = profiles_table[index].help;
-    } else if (!strcmp(setting->name, "placement") && index < placement_policy_count) {
-        *name = placement_policies[index]->name;
-        *help = placement_policies[index]->help;
-    } else if (!strcmp(setting->name, "gc") && index < victim_policy_count) {
-        *name = victim_policies[index]->name;
-        *help = victim_policies[index]->help;
-    } else if (!strcmp(setting->name, "scheduler") && index < scheduler_policy_count) {
-        *name = scheduler_policies[index]->name;
-        *help = scheduler_policies[index]->help;
-    } else {
-        return false;
+        return true;
     }
-    return true;
-}
-
-static bool policy_refuse(const char *setting_name, const char *typed, struct problem *problem)
-{
-    const struct setting *setting = setting_find(setting_name, problem);
-    struct suggestion suggestion = {.typed = typed};
-    char names[512] = "";
-    const char *name, *help;
-    for (size_t i = 0; ftl_setting_choice(setting, i, &name, &help); i++) {
-        suggestion_offer(&suggestion, name);
-        snprintf(names + strlen(names), sizeof names - strlen(names), "%s%s", i ? ", " : "", name);
+    for (unsigned role = 0; role < POLICY_ROLES; role++) {
+        const struct ssdlab_policy *policy = policy_listed(role, index);
+        if (policy && !strcmp(setting->name, policy_role_settings[role])) {
+            *name = policy->name;
+            *help = policy->help;
+            return true;
+        }
     }
-    return suggestion_refuse(&suggestion, setting_name, names, problem);
-}
-
-static bool policies_resolve(struct settings *settings, struct problem *problem)
-{
-    const struct placement_policy *placement = placement_policy_find(settings->placement);
-    if (!placement)
-        return policy_refuse("placement", settings->placement, problem);
-    if (!scheduler_policy_find(settings->scheduler))
-        return policy_refuse("scheduler", settings->scheduler, problem);
-    if (!strcmp(settings->gc, "auto"))
-        snprintf(settings->gc, sizeof settings->gc, "%s",
-                 placement->victim_policy ? placement->victim_policy : "greedy");
-    const struct victim_policy *victims = victim_policy_find(settings->gc);
-    if (!victims)
-        return policy_refuse("gc", settings->gc, problem);
-    if (victims->placement && strcmp(victims->placement, placement->name) != 0)
-        return problem_set(problem, "gc: %s works only with placement=%s", victims->name,
-                           victims->placement);
-    return true;
+    return false;
 }
 
 static void streams_lay_out(struct layout *layout, const struct settings *settings,
@@ -101,6 +67,13 @@ bool ftl_needs_oracle(const struct settings *settings)
     struct layout layout;
     streams_lay_out(&layout, settings, NULL);
     return layout.oracle;
+}
+
+bool ftl_needs_foresight(const struct settings *settings)
+{
+    struct layout layout;
+    streams_lay_out(&layout, settings, NULL);
+    return layout.needs_lives;
 }
 
 static void auto_set(uint64_t *field, uint64_t value)
@@ -201,6 +174,9 @@ static bool room_resolve(struct settings *settings, const struct state_header *s
 {
     if (!drive_lay_out(layout, settings, saved, problem))
         return false;
+    if (layout->refusal)
+        return problem_set(problem, "placement: %s cannot run: %.300s", settings->placement,
+                           layout->refusal);
     if (layout->overflows)
         return problem_set(
             problem,
@@ -241,12 +217,13 @@ static bool paths_name_one_file(const char *a, const char *b)
 static bool paths_check(const struct settings *settings, struct problem *problem)
 {
     const char *const paths[] = {settings->state, settings->record, settings->timeline,
-                                 settings->data.path};
+                                 settings->data.path, settings->plugin};
     for (size_t one = 0; one < COUNT_OF(paths); one++)
         for (size_t other = 0; other < one; other++)
             if (paths_name_one_file(paths[one], paths[other]))
-                return problem_set(problem, "state, record, timeline and data: two of them name "
-                                            "the same file; give each its own");
+                return problem_set(problem,
+                                   "state, record, timeline, data and plugin: two of them name "
+                                   "the same file; give each its own");
     return !*settings->timeline || settings->timing ||
            problem_set(problem, "timeline: nothing takes time with timing=off; leave that out");
 }
@@ -274,7 +251,8 @@ static bool drive_resolve(const struct settings_source *source, const struct sta
                           struct settings *settings, struct layout *layout, struct problem *problem)
 {
     if (!settings_resolve(source, settings, problem) || !paths_check(settings, problem) ||
-        !mapping_resolve(source, settings, problem) || !policies_resolve(settings, problem) ||
+        !mapping_resolve(source, settings, problem) ||
+        !policy_resolve_choices(settings, &saved->settings, problem) ||
         !sizes_resolve(settings, problem) || !slc_cache_check(settings, problem) ||
         !fdp_check(settings, problem) ||
         (saved->version && !state_settings_check(settings, &saved->settings, problem)))
@@ -367,7 +345,7 @@ bool ftl_configure(const struct settings_source *given, struct settings *setting
     struct settings_source source = *given;
     struct state_header saved;
     struct layout layout;
-    if (!state_resolve(&source, &saved, problem) ||
+    if (!policy_adopt_plugin(&source, problem) || !state_resolve(&source, &saved, problem) ||
         !drive_resolve(&source, &saved, settings, &layout, problem))
         return false;
     if (!has_enough_spare(&layout) && blocks_shrink(&source) &&

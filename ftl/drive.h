@@ -26,7 +26,8 @@ struct ftl {
     struct map map;
     struct writer writer;
     struct reader reader;
-    struct placement placement;
+    struct policies policies;
+    struct policy *placement; // one of those
     struct gc gc;
     struct zones zones;
     struct spoiled spoiled;
@@ -77,6 +78,12 @@ enum ftl_status host_flush(struct ftl *ftl, struct task *command);
 // io/manage.c: the same for the kinds of request from FTL_HANDLE_UPDATE on.
 enum ftl_status host_manage(struct ftl *ftl, const struct ftl_request *request,
                             struct task *command);
+
+// A time on the drive's clock, as policies see it: writes that took no time count at NAND's speed.
+static inline uint64_t drive_policy_time_ns(const struct ftl *ftl, uint64_t ns)
+{
+    return ns + (uint64_t)(int64_t)((double)(int64_t)ftl->untimed_units * ftl->untimed_unit_ns);
+}
 
 // Why the drive cannot write, or FTL_OK.
 static inline enum ftl_status drive_write_hindrance(const struct ftl *ftl)

@@ -19,7 +19,8 @@
 struct ftl;
 
 // Resolves the settings and refuses, naming what would work, any that the firmware cannot run. If
-// `state` names a file that exists, its settings lie under the user's. Quick, and writes nothing.
+// `state` names a file that exists, its settings lie under the user's. It loads the plug-in, if one
+// is named. Quick, and writes nothing.
 bool ftl_configure(const struct settings_source *given, struct settings *settings,
                    struct problem *problem);
 
@@ -29,6 +30,9 @@ bool ftl_setting_choice(const struct setting *setting, size_t index, const char 
 
 // True if the placement must know the workload beforehand, through ftl_hooks.write_rates.
 bool ftl_needs_oracle(const struct settings *settings);
+
+// True if it must know how long each write will live, through ftl_hooks.foresee.
+bool ftl_needs_foresight(const struct settings *settings);
 
 // Any member may be NULL.
 struct ftl_hooks {
@@ -40,6 +44,11 @@ struct ftl_hooks {
     // How often each of the user_bytes / unit_bytes units will be written, on any scale.
     // Read only during ftl_open.
     const float *write_rates;
+    // Called with `foresight` for each unit that the host writes, and for each that holds data and
+    // is trimmed, but only if ftl_needs_foresight. For a write it returns the number of units that
+    // will be written before this data dies, or UINT64_MAX.
+    uint64_t (*foresee)(void *foresight, uint32_t unit, bool is_trim);
+    void *foresight;
 };
 
 // Takes settings from ftl_configure. Loads the state file, or prefills and ages a new drive.
@@ -47,8 +56,12 @@ struct ftl *ftl_open(const struct settings *settings, const struct ftl_hooks *ho
                      struct problem *problem);
 
 // Saves the state file, ends the recording and writes the timeline, where they were asked for. It
-// frees the drive even if that fails.
+// frees the drive even if that fails. After a policy has failed it saves nothing, and fails too.
 bool ftl_close(struct ftl *ftl, struct problem *problem);
+
+// False if a policy has given an answer out of range. The drive has then been read-only ever since,
+// and its figures mean nothing.
+bool ftl_check_policies(const struct ftl *ftl, struct problem *problem);
 
 // Frees the drive after a run that failed. The state file stays as it was.
 void ftl_abandon(struct ftl *ftl);

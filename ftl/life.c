@@ -19,6 +19,7 @@ void ftl_abandon(struct ftl *ftl)
     writer_free(&ftl->writer);
     spoiled_free(&ftl->spoiled);
     schedule_free(&ftl->schedule);
+    policies_free(&ftl->policies);
     nand_close(&ftl->nand);
     arena_free(&ftl->arena);
     free(ftl);
@@ -58,7 +59,7 @@ static void mapper_make(struct ftl *ftl)
         .superblocks = &ftl->superblocks,
         .writer = &ftl->writer,
         .reader = &ftl->reader,
-        .placement = &ftl->placement,
+        .placement = ftl->placement,
         .gc = &ftl->gc,
         .zones = &ftl->zones,
         .schedule = &ftl->schedule,
@@ -67,6 +68,32 @@ static void mapper_make(struct ftl *ftl)
     };
     if (kind->init && !ftl->arena.failed)
         kind->init(&ftl->mapper, &ftl->arena);
+}
+
+static uint64_t policy_now_ns(const void *clock)
+{
+    const struct ftl *ftl = clock;
+    return drive_policy_time_ns(ftl, max_u64(ftl->latest_arrival_ns, ftl->schedule.now_ns));
+}
+
+static void policies_make(struct ftl *ftl)
+{
+    ftl->policies.world = (struct policy_world){
+        .settings = &ftl->settings,
+        .superblocks = &ftl->superblocks,
+        .map = &ftl->map,
+        .writer = &ftl->writer,
+        .index = &ftl->gc.index,
+        .random = &ftl->gc.random,
+        .lifetimes = ftl->meter.lifetimes,
+        .now_ns = policy_now_ns,
+        .clock = ftl,
+    };
+    policies_init(&ftl->policies, &ftl->arena, &ftl->layout);
+    ftl->placement = ftl->policies.roles[ROLE_PLACEMENT];
+    struct policy *scheduler = ftl->policies.roles[ROLE_SCHEDULER];
+    ftl->schedule.dies.rank = scheduler->code->rank ? policy_rank : NULL;
+    ftl->schedule.dies.scheduler = scheduler;
 }
 
 static bool parts_make(struct ftl *ftl, struct problem *problem)
@@ -89,8 +116,8 @@ static bool parts_make(struct ftl *ftl, struct problem *problem)
     map_init(&ftl->map, arena, layout_address_units(&ftl->layout) + ftl->layout.map_units);
     writer_init(&ftl->writer, arena, &ftl->superblocks, &ftl->map, &ftl->schedule, counters);
     reader_init(&ftl->reader, arena, &ftl->nand, &ftl->schedule, counters);
-    placement_init(&ftl->placement, arena, &ftl->superblocks, ftl->meter.lifetimes);
-    gc_init(&ftl->gc, arena, &ftl->writer, &ftl->placement, ftl->meter.valid_ratios);
+    policies_make(ftl);
+    gc_init(&ftl->gc, arena, &ftl->writer, &ftl->policies, ftl->meter.valid_ratios);
     zones_init(&ftl->zones, arena, &ftl->writer);
     ftl->address_bytes = zoning_address_bytes(&ftl->zones.zoning);
     ftl->spoiled.sectors = ftl->address_bytes / SECTOR_BYTES;
@@ -99,8 +126,11 @@ static bool parts_make(struct ftl *ftl, struct problem *problem)
     ftl->untimed_unit_ns =
         settings->program_ns / geometry->planes.value / geometry->page_units.value;
     drive_seed(ftl);
-    return !arena->failed || problem_set(problem, "out of memory for the tables of a %s drive",
-                                         quantity_describe_size(settings->user_bytes).text);
+    if (arena->failed)
+        return problem_set(problem, "out of memory for the tables of a %s drive",
+                           quantity_describe_size(settings->user_bytes).text);
+    policies_start(&ftl->policies);
+    return true;
 }
 
 static bool oracle_teach(struct ftl *ftl, struct problem *problem)
@@ -110,15 +140,34 @@ static bool oracle_teach(struct ftl *ftl, struct problem *problem)
     if (!ftl->hooks.write_rates)
         return problem_set(problem, "temperatures: oracle must know the workload beforehand, so it "
                                     "works only in `ssdlab sim`; use temperatures=online");
-    return ftl->placement.policy->learn(&ftl->placement, ftl->hooks.write_rates) ||
+    return ftl->placement->code->learn(&ftl->placement->drive, ftl->hooks.write_rates) ||
            problem_set(problem, "out of memory for the oracle");
+}
+
+static bool foresight_check(struct ftl *ftl, struct problem *problem)
+{
+    if (!ftl->layout.needs_lives)
+        ftl->hooks.foresee = NULL;
+    return !ftl->layout.needs_lives || ftl->hooks.foresee ||
+           problem_set(problem,
+                       "placement: %s must know the workload beforehand, so it works only in "
+                       "`ssdlab sim`",
+                       ftl->settings.placement);
+}
+
+bool ftl_check_policies(const struct ftl *ftl, struct problem *problem)
+{
+    if (policies_have_failed(&ftl->policies))
+        *problem = ftl->policies.world.failure;
+    return !policies_have_failed(&ftl->policies);
 }
 
 static bool drive_prepare(struct ftl *ftl, struct problem *problem)
 {
     for (unsigned stream = 0; stream < ftl->layout.held_streams; stream++)
         CHECK(writer_open(&ftl->writer, stream, false));
-    if (!oracle_teach(ftl, problem) || !drive_age(ftl, problem))
+    bool is_aged = oracle_teach(ftl, problem) && drive_age(ftl, problem);
+    if (!ftl_check_policies(ftl, problem) || !is_aged)
         return false;
     ftl_stats_reset(ftl, 0);
     drive_plan_power_cut(ftl);
@@ -152,7 +201,8 @@ static bool drive_start(struct ftl *ftl, struct problem *problem)
     bool ok = state_target_open(&ftl->state_target, settings, problem) &&
               state_header_read(&archive, settings->state, &saved, &unused, problem) &&
               (!archive.file || state_settings_check(settings, &saved.settings, problem)) &&
-              drive_lay_out(&ftl->layout, settings, &saved, problem) && parts_make(ftl, problem);
+              drive_lay_out(&ftl->layout, settings, &saved, problem) &&
+              foresight_check(ftl, problem) && parts_make(ftl, problem);
     if (!archive.file)
         return ok && drive_prepare(ftl, problem);
     ok = ok &&
@@ -193,7 +243,7 @@ bool ftl_close(struct ftl *ftl, struct problem *problem)
     ftl_settle(ftl);
     bool ok = recorder_close(&ftl->recorder, problem);
     ok &= !ftl->insight || insight_write_timeline(ftl, problem);
-    ok &= !ftl->state_target.file || state_save(ftl, problem);
+    ok &= ftl_check_policies(ftl, problem) && (!ftl->state_target.file || state_save(ftl, problem));
     ftl_abandon(ftl);
     return ok;
 }

@@ -80,12 +80,13 @@ void ftl_power_cycle(struct ftl *ftl, uint64_t now_ns)
     if (ftl->writer.is_volatile)
         writer_drop(&ftl->writer);
     lru_clear(&ftl->reader.cache);
-    placement_forget(&ftl->placement);
+    policies_forget(&ftl->policies);
     drive_rebuild_map(ftl);
     writer_undo_unprogrammed(&ftl->writer);
 
     schedule_clear(&ftl->schedule);
     write_buffer_clear(&ftl->writer.buffer);
+    policies_start(&ftl->policies);
     ftl->mapper.kind->recover(&ftl->mapper);
     drive_note_wear(ftl);
     schedule_start(&ftl->schedule);

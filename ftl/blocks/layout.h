@@ -37,6 +37,8 @@ struct layout {
     uint32_t host_streams;   // offered to the host
     uint32_t record_units;   // units that share one of the placement's records; 0 for no records
     bool oracle;             // the placement needs the workload's write rates
+    bool needs_lives;        // it must be told how long each write will live
+    const char *refusal;     // why the placement cannot run, or NULL
     bool keeps_full_width;   // a second in reserve keeps a block on each die between narrow victims
     unsigned placed_streams; // the first so many are the placement's own
     unsigned held_streams;   // the first so many open their superblocks before anything is written

@@ -11,6 +11,9 @@ enum {
     LOOKS_A_SUPERBLOCK = 16,
     // With fewer superblocks' worth of dead units, freeing one ahead of need would multiply WA.
     PACING_DEAD_SUPERBLOCKS = 2,
+    // Full victims in a row, for each closed superblock, after which a policy is taken to be stuck.
+    // One that draws at random gets there with a chance of e^-64 at most.
+    FRUITLESS_ROUNDS = 64,
 };
 
 // The least count of free blocks that is above this share of all blocks; 0 for a share of 0.
@@ -19,10 +22,11 @@ static uint32_t blocks_above(const struct nand *nand, double share)
     return share > 0 ? (uint32_t)(share * nand->geometry.blocks + 1e-6) + 1 : 0;
 }
 
-void gc_init(struct gc *gc, struct arena *arena, struct writer *writer, struct placement *placement,
+void gc_init(struct gc *gc, struct arena *arena, struct writer *writer, struct policies *policies,
              uint64_t *valid_ratios)
 {
-    const struct layout *layout = placement->layout;
+    struct policy *placement = policies->roles[ROLE_PLACEMENT];
+    const struct layout *layout = writer->superblocks->layout;
     const struct settings *settings = layout->settings;
     const struct nand *nand = writer->nand;
     uint64_t block_units = nand->geometry.block_units.value;
@@ -39,7 +43,8 @@ void gc_init(struct gc *gc, struct arena *arena, struct writer *writer, struct p
         .placement = placement,
         .counters = writer->counters,
         .valid_ratios = valid_ratios,
-        .policy = victim_policy_find(settings->gc),
+        .policy = policies->roles[ROLE_VICTIMS],
+        .policy_sets_time = policies->roles[ROLE_VICTIMS]->code->wants_gc,
         .next_step = settings->gc_pacing ? 0 : NEVER,
         .victims_to_ban = settings->wear_interval,
         .start_below_blocks = blocks_above(nand, settings->gc_start),
@@ -57,6 +62,8 @@ void gc_init(struct gc *gc, struct arena *arena, struct writer *writer, struct p
         .safe_room_units = widest * block_units + layout_padding_units(layout) + failure_units,
         .slack_units = (layout->stream_count + 1ULL) * layout_flush_units(layout),
     };
+    gc->looks_at_requests =
+        gc->start_below_blocks || gc->force_below_blocks || gc->policy_sets_time;
     victim_index_init(&gc->index, arena, writer->superblocks);
     relocator_init(&gc->relocator, arena, &gc->index, writer, placement);
 }
@@ -73,11 +80,17 @@ static bool gc_can_write(const struct gc *gc)
 
 // ---- Choosing victims
 
+// Collecting a full superblock frees nothing, so a write would wait for ever on a policy that chose
+// no other.
 static uint32_t policy_choose(struct gc *gc, struct victim_filter filter)
 {
-    struct victim_search search = {gc->superblocks, &gc->index,    filter,
-                                   gc->settings,    gc->placement, &gc->random};
-    return gc->policy->choose(&search);
+    const struct superblocks *set = gc->superblocks;
+    uint32_t id = policy_choose_victim(gc->policy, filter);
+    bool is_full = set->table[id].valid_units == superblock_units(set, id);
+    gc->fruitless_choices = is_full ? gc->fruitless_choices + 1 : 0;
+    if (gc->fruitless_choices > (uint64_t)FRUITLESS_ROUNDS * set->closed_count)
+        policy_fail(gc->policy, "choose_victim returns only full superblocks, which frees no room");
+    return id;
 }
 
 static void victim_count(struct gc *gc, uint32_t id)
@@ -91,7 +104,7 @@ static void victim_count(struct gc *gc, uint32_t id)
 
 uint32_t gc_choose_for_merge(struct gc *gc, struct victim_filter filter)
 {
-    uint32_t id = policy_choose(gc, filter);
+    uint32_t id = policy_choose_victim(gc->policy, filter);
     const struct superblock *victim = &gc->superblocks->table[id];
     victim_count(gc, id);
     gc->writer->streams[victim->stream].survivor_units += victim->valid_units;
@@ -124,8 +137,10 @@ static void victim_take(struct gc *gc, uint32_t id)
     if (gc->writer->handle_watcher.tell &&
         gc->superblocks->layout->streams[gc->superblocks->table[id].stream].use == STREAM_HANDLE)
         handle_tell_of_move(gc, id);
-    if (gc->placement->policy->note_victim)
-        gc->placement->policy->note_victim(gc->placement, &gc->superblocks->table[id]);
+    if (gc->placement->code->note_victim) {
+        struct ssdlab_superblock victim = policy_describe_superblock(gc->superblocks, id);
+        gc->placement->code->note_victim(&gc->placement->drive, &victim);
+    }
     relocator_add(&gc->relocator, id);
 }
 
@@ -416,7 +431,44 @@ bool gc_recover(struct gc *gc)
     return true;
 }
 
-// ---- At FEMU's two thresholds
+// ---- Before a request: at FEMU's two thresholds, and when the policy wants
+
+// Spreads the stripes of the new job evenly over the host's next writes.
+static void pace_set(struct gc *gc, struct pacing_need need)
+{
+    const struct superblocks *set = gc->superblocks;
+    const struct relocator *relocator = &gc->relocator;
+    unsigned stream = set->table[relocator->victims[0]].stream;
+    uint64_t budget_units = pacing_budget_units(relocator, need);
+    if (layout_is_slc(set->layout, stream) && gc->settings->slc_fold_pace > 0) {
+        uint64_t at_pace = (uint64_t)fmin(
+            (double)relocator_units_left(relocator) / gc->settings->slc_fold_pace, 0x1p40);
+        budget_units =
+            set->free.count < need.high_blocks ? min_u64(budget_units, at_pace) : at_pace;
+    }
+    uint64_t stripes =
+        divide_up(gc->writer->streams[stream].shape->pages_per_block, relocator->stripe_pages);
+    gc->next_step = set->write_clock << GC_PACE_SHIFT;
+    gc->stripe_interval = max_u64(1, (budget_units << GC_PACE_SHIFT) / stripes);
+}
+
+static bool policy_wants_gc(struct gc *gc, bool is_idle)
+{
+    return gc_has_gain(gc, NO_FILTER) && gc->policy->code->wants_gc(&gc->policy->drive, is_idle);
+}
+
+static void wanted_victim_collect(struct gc *gc)
+{
+    if (relocator_is_busy(&gc->relocator) || !policy_wants_gc(gc, false))
+        return;
+    job_start(gc, (struct goal){needy_plane_filter(gc, 0), .is_optional = true});
+    if (!relocator_is_busy(&gc->relocator))
+        return;
+    if (gc->settings->gc_pacing)
+        pace_set(gc, pacing_need(gc->writer));
+    else
+        job_finish(gc);
+}
 
 // FEMU takes this victim just after a request. Taking it just before the next keeps the same order
 // of events, and a power cut in the middle of it then has a request to fail.
@@ -438,6 +490,8 @@ static void early_victim_collect(struct gc *gc)
 NOT_INLINE void gc_collect_to_thresholds(struct gc *gc, bool for_write)
 {
     const struct superblocks *set = gc->superblocks;
+    if (gc->policy_sets_time && gc_can_write(gc))
+        wanted_victim_collect(gc);
     if (set->free.count < gc->start_below_blocks && gc_can_write(gc))
         early_victim_collect(gc);
     for (uint32_t tries = for_write ? set->closed_count : 0;
@@ -448,25 +502,6 @@ NOT_INLINE void gc_collect_to_thresholds(struct gc *gc, bool for_write)
 }
 
 // ---- In step with the host
-
-// Spreads the stripes of the new job evenly over the host's next writes.
-static void pace_set(struct gc *gc, struct pacing_need need)
-{
-    const struct superblocks *set = gc->superblocks;
-    const struct relocator *relocator = &gc->relocator;
-    unsigned stream = set->table[relocator->victims[0]].stream;
-    uint64_t budget_units = pacing_budget_units(relocator, need);
-    if (layout_is_slc(set->layout, stream) && gc->settings->slc_fold_pace > 0) {
-        uint64_t at_pace = (uint64_t)fmin(
-            (double)relocator_units_left(relocator) / gc->settings->slc_fold_pace, 0x1p40);
-        budget_units =
-            set->free.count < need.high_blocks ? min_u64(budget_units, at_pace) : at_pace;
-    }
-    uint64_t stripes =
-        divide_up(gc->writer->streams[stream].shape->pages_per_block, relocator->stripe_pages);
-    gc->next_step = set->write_clock << GC_PACE_SHIFT;
-    gc->stripe_interval = max_u64(1, (budget_units << GC_PACE_SHIFT) / stripes);
-}
 
 // A superblock of the static part is folded only once GC has freed a superblock for its survivors.
 static bool paced_fold_start(struct gc *gc, struct pacing_need *need)
@@ -486,7 +521,7 @@ static bool paced_job_start(struct gc *gc)
     struct pacing_need need = pacing_need(gc->writer);
     if (!levelling_start(gc) && !paced_fold_start(gc, &need)) {
         bool enough = gc->superblocks->free.count >= need.high_blocks;
-        if ((enough && (!need.width_dies || !gc->frees_unevenly)) ||
+        if (gc->policy_sets_time || (enough && (!need.width_dies || !gc->frees_unevenly)) ||
             pacing_dead_units(gc->writer) < PACING_DEAD_SUPERBLOCKS * widest_units(gc))
             return false;
         struct victim_filter filter = needy_plane_filter(gc, enough ? need.width_dies : 0);
@@ -527,13 +562,15 @@ static bool idle_job_start(struct gc *gc)
         return true;
     // What folding has taken from the static part is made good, whatever the victims gain.
     bool owes_blocks = set->cache.static_blocks > 0 && set->free.count < set->reserve_blocks;
-    if (!owes_blocks && set->free.count >= gc->idle_free_blocks)
+    bool is_wanted =
+        gc->policy_sets_time ? policy_wants_gc(gc, true) : set->free.count < gc->idle_free_blocks;
+    if (!owes_blocks && !is_wanted)
         return false;
     double least_gain = isnan(gc->settings->gc_background_gain) ? pacing_uniform_gain(gc->writer)
                                                                 : gc->settings->gc_background_gain;
     job_start(gc, (struct goal){needy_plane_filter(gc, 0),
                                 owes_blocks ? set->reserve_blocks : gc->idle_free_blocks, true,
-                                owes_blocks ? 0 : least_gain});
+                                owes_blocks || gc->policy_sets_time ? 0 : least_gain});
     gc->counters->background_victims += gc->relocator.victim_count;
     return relocator_is_busy(&gc->relocator);
 }

@@ -4,7 +4,6 @@
 #pragma once
 
 #include "ftl/gc/relocator.h"
-#include "ftl/gc/victim/victim.h"
 #include "ftl/insight/timeline.h"
 
 enum {
@@ -16,12 +15,13 @@ struct gc {
     const struct nand *nand;
     struct superblocks *superblocks;
     struct writer *writer;
-    struct placement *placement;
+    struct policy *placement;
     struct drive_counters *counters;
     uint64_t *valid_ratios;    // counters: VALID_RATIO_BUCKETS of them
     struct timeline *timeline; // hears of each victim; NULL unless there is one
 
-    const struct victim_policy *policy;
+    struct policy *policy;      // chooses the victims
+    uint64_t fruitless_choices; // of full superblocks, in a row
     struct victim_index index;
     struct relocator relocator;
     struct random random;
@@ -37,6 +37,8 @@ struct gc {
 
     // With fewer free blocks than these, gc-start and gc-force act. Each is 0 if it is turned off.
     uint32_t start_below_blocks, force_below_blocks;
+    bool policy_sets_time;  // it has `wants_gc`, and decides when GC runs ahead of need
+    bool looks_at_requests; // any of these three is on
 
     bool frees_unevenly;     // a victim may have no block on some dies
     uint32_t die_reserve;    // free blocks to keep on each die, so that GC can write at full width
@@ -48,7 +50,7 @@ struct gc {
     uint64_t slack_units;      // room that padding can take between two looks at it
 };
 
-void gc_init(struct gc *gc, struct arena *arena, struct writer *writer, struct placement *placement,
+void gc_init(struct gc *gc, struct arena *arena, struct writer *writer, struct policies *policies,
              uint64_t *valid_ratios);
 
 static inline bool gc_is_read_only(const struct gc *gc)
@@ -76,11 +78,11 @@ bool gc_offer_to_cache(struct gc *gc, logical_unit unit, unsigned *stream);
 
 void gc_collect_to_thresholds(struct gc *gc, bool for_write);
 
-// To be called before each read, write and trim: does what gc-start and gc-force ask for. The power
-// may fail meanwhile, or the drive turn read-only.
+// To be called before each read, write and trim: does what gc-start, gc-force and the policy ask
+// for. The power may fail meanwhile, or the drive turn read-only.
 static inline void gc_meet_thresholds(struct gc *gc, bool for_write)
 {
-    if (gc->start_below_blocks | gc->force_below_blocks)
+    if (gc->looks_at_requests)
         gc_collect_to_thresholds(gc, for_write);
 }
 
@@ -89,7 +91,7 @@ bool gc_recover(struct gc *gc);
 
 static inline bool gc_uses_idle_time(const struct gc *gc)
 {
-    return gc->idle_free_blocks > 0 || gc->superblocks->layout->slc_stream;
+    return gc->idle_free_blocks > 0 || gc->policy_sets_time || gc->superblocks->layout->slc_stream;
 }
 
 // Does a little folding or background GC: one stripe, or one victim with gc-pacing=off. False if

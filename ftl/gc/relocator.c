@@ -15,10 +15,10 @@ struct stripe_page {
 };
 
 void relocator_init(struct relocator *relocator, struct arena *arena, struct victim_index *index,
-                    struct writer *writer, struct placement *placement)
+                    struct writer *writer, struct policy *placement)
 {
-    uint32_t widest = layout_widest_blocks(placement->layout);
-    uint32_t stripe_pages = layout_stripe_pages(placement->layout);
+    uint32_t widest = layout_widest_blocks(writer->superblocks->layout);
+    uint32_t stripe_pages = layout_stripe_pages(writer->superblocks->layout);
     *relocator = (struct relocator){
         .nand = writer->nand,
         .superblocks = writer->superblocks,
@@ -121,23 +121,23 @@ static NOT_INLINE bool stream_find_room(struct relocator *relocator,
     return found;
 }
 
-static inline unsigned survivor_stream(struct relocator *relocator, const struct superblock *victim,
-                                       logical_unit unit)
+static inline unsigned survivor_stream(struct relocator *relocator,
+                                       const struct ssdlab_superblock *victim, logical_unit unit)
 {
-    struct placement *placement = relocator->placement;
-    unsigned stream = placement->layout->streams[victim->stream].survivors_to;
+    struct policy *placement = relocator->placement;
+    const struct layout *layout = relocator->superblocks->layout;
+    unsigned stream = layout->streams[victim->stream].survivors_to;
     // The map's own pages are not the placement's; their stream is the last.
-    if (unit >= placement->user_units)
-        return placement->layout->stream_count - 1;
-    if (relocator->is_levelling && !layout_is_isolated(placement->layout, victim->stream))
-        return placement->layout->wear_stream;
+    if (unit >= placement->drive.shape.user_units)
+        return layout->stream_count - 1;
+    if (relocator->is_levelling && !layout_is_isolated(layout, victim->stream))
+        return layout->wear_stream;
     if (stream != ASK_PLACEMENT)
         return stream;
-    if (layout_is_slc(placement->layout, victim->stream))
+    if (layout_is_slc(layout, victim->stream))
         return superblocks_destination(relocator->superblocks, unit);
-    stream = placement->policy->place_survivor(placement, unit, victim);
-    CHECK(stream < placement->layout->stream_count);
-    return stream;
+    return policy_check_stream(placement, "place_survivor",
+                               placement->code->place_survivor(&placement->drive, unit, victim));
 }
 
 static inline bool page_move(struct relocator *relocator, const struct stripe_page *page)
@@ -146,11 +146,14 @@ static inline bool page_move(struct relocator *relocator, const struct stripe_pa
     uint32_t id = page->victim;
     const struct superblock *victim = &relocator->superblocks->table[id];
     enum program_cause cause = relocator_cause(relocator, victim);
+    struct ssdlab_superblock shown = {.stream = victim->stream};
+    if (relocator->placement->code->place_survivor)
+        shown = policy_describe_superblock(relocator->superblocks, id);
     bool must_explain = cause != CAUSE_GC || writer->owners;
     for (uint64_t valid = page->valid; valid; valid &= valid - 1) {
         physical_unit from = page->first_unit + (uint32_t)__builtin_ctzll(valid);
         logical_unit unit = relocator->nand->owners[from];
-        unsigned stream = survivor_stream(relocator, victim, unit);
+        unsigned stream = survivor_stream(relocator, &shown, unit);
         if (!writer_has_room(writer, stream) && !stream_find_room(relocator, victim, &stream))
             return false;
         if (must_explain)
@@ -170,15 +173,15 @@ static inline bool page_move(struct relocator *relocator, const struct stripe_pa
 static ALWAYS_INLINE void page_prefetch(const struct relocator *relocator,
                                         const struct stripe_page *page)
 {
-    const struct placement *placement = relocator->placement;
+    const struct policy *placement = relocator->placement;
     const logical_unit *owners = &relocator->nand->owners[page->first_unit];
-    bool wants_records = placement->policy->place_survivor && placement->records;
+    bool wants_records = placement->code->place_survivor && placement->drive.records;
     __builtin_prefetch(owners + 16);
     for (uint64_t valid = page->valid; valid; valid &= valid - 1) {
         logical_unit unit = owners[__builtin_ctzll(valid)];
         __builtin_prefetch(&relocator->writer->map->entries[unit], 1);
-        if (wants_records && unit < placement->user_units)
-            __builtin_prefetch(placement_record(placement, unit));
+        if (wants_records && unit < placement->drive.shape.user_units)
+            __builtin_prefetch(ssdlab_record(&placement->drive, unit));
     }
 }
 

@@ -7,14 +7,14 @@
 
 #include "ftl/gc/victim_index.h"
 #include "ftl/io/writer.h"
-#include "ftl/placement/placement.h"
+#include "ftl/policy/policy.h"
 
 struct relocator {
     struct nand *nand;
     struct superblocks *superblocks;
     struct victim_index *index;
     struct writer *writer;
-    struct placement *placement;
+    struct policy *placement;
     struct schedule *schedule;
     struct drive_counters *counters;
 
@@ -37,7 +37,7 @@ struct relocator {
 };
 
 void relocator_init(struct relocator *relocator, struct arena *arena, struct victim_index *index,
-                    struct writer *writer, struct placement *placement);
+                    struct writer *writer, struct policy *placement);
 
 // Adds a closed superblock to a job that has not begun. A job has no more blocks than the widest
 // stream, so that the reserve holds its survivors.

@@ -23,7 +23,9 @@ static void trouble_tell(struct ftl *ftl, enum ftl_status status)
     if ((status != FTL_READ_ONLY && status != FTL_STORE_FAILED) || *told)
         return;
     struct problem message;
-    if (status == FTL_READ_ONLY)
+    if (status == FTL_READ_ONLY && policies_have_failed(&ftl->policies))
+        problem_set(&message, "the drive takes no more writes, since a policy has failed");
+    else if (status == FTL_READ_ONLY)
         problem_set(&message, "the drive has lost %u blocks and is now read-only",
                     ftl->nand.lost_blocks);
     else

@@ -33,18 +33,17 @@ static struct piece piece_at(const struct ftl *ftl, const struct ftl_request *re
                           position};
 }
 
-static struct placement_request
+static struct ssdlab_request
 placement_request_make(const struct ftl *ftl, const struct ftl_request *request, struct piece first)
 {
     uint64_t rest = request->length_bytes - first.bytes;
-    return (struct placement_request){
+    return (struct ssdlab_request){
         .first_unit = first.unit,
         .unit_count = 1 + (rest ? (uint32_t)divide_up(rest, ftl->nand.geometry.unit_bytes) : 0),
         .offset_bytes = request->offset_bytes,
         .length_bytes = request->length_bytes,
         .host_stream = request->stream,
-        .time_ns = ftl->latest_arrival_ns +
-                   (uint64_t)(int64_t)((double)(int64_t)ftl->untimed_units * ftl->untimed_unit_ns),
+        .time_ns = drive_policy_time_ns(ftl, ftl->latest_arrival_ns),
     };
 }
 
@@ -105,7 +104,7 @@ static bool rest_fetch(struct ftl *ftl, struct unit_write *write, struct task *c
 }
 
 static inline enum ftl_status piece_write(struct ftl *ftl, const struct ftl_request *request,
-                                          struct piece piece, struct placement_request *placing,
+                                          struct piece piece, struct ssdlab_request *placing,
                                           struct task *entries, struct task *command)
 {
     struct drive_counters *counters = &ftl->meter.counters;
@@ -117,6 +116,8 @@ static inline enum ftl_status piece_write(struct ftl *ftl, const struct ftl_requ
     };
     unsigned stream;
     placing->unit = piece.unit;
+    if (ftl->hooks.foresee)
+        placing->life_units = ftl->hooks.foresee(ftl->hooks.foresight, piece.unit, false);
     if (!ftl->mapper.kind->prepare(&ftl->mapper, placing, &stream))
         return drive_write_hindrance(ftl);
     struct unit_part part;
@@ -147,7 +148,7 @@ static inline enum ftl_status pieces_write(struct ftl *ftl, const struct ftl_req
     bool was_worn_out = nand_is_worn_out(&ftl->nand);
     gc_meet_thresholds(&ftl->gc, true);
     struct piece piece = piece_first(ftl, request);
-    struct placement_request placing = placement_request_make(ftl, request, piece);
+    struct ssdlab_request placing = placement_request_make(ftl, request, piece);
     struct task *entries = entries_fetch(ftl, request, piece, MAP_WRITE);
     if (request->stays_inside && request->tag == ftl->inside_tag)
         entries = schedule_join(&ftl->schedule, entries,
@@ -316,7 +317,7 @@ enum ftl_status host_read(struct ftl *ftl, const struct ftl_request *request, st
 
 // Part of a unit is zeroed where it lies, as if the map kept a mask of deallocated sectors.
 static enum ftl_status piece_trim(struct ftl *ftl, struct piece piece,
-                                  struct placement_request *placing)
+                                  struct ssdlab_request *placing)
 {
     if (piece.bytes < ftl->nand.geometry.unit_bytes) {
         store_handle handle;
@@ -326,9 +327,11 @@ static enum ftl_status piece_trim(struct ftl *ftl, struct piece piece,
         return status;
     }
     placing->unit = piece.unit;
-    placing->place = map_get(&ftl->map, piece.unit);
-    if (ftl->placement.policy->note_trim)
-        ftl->placement.policy->note_trim(&ftl->placement, placing);
+    placing->holds_data = true;
+    if (ftl->placement->code->note_trim)
+        ftl->placement->code->note_trim(&ftl->placement->drive, placing);
+    if (ftl->hooks.foresee)
+        ftl->hooks.foresee(ftl->hooks.foresight, piece.unit, true);
     writer_discard(&ftl->writer, piece.unit);
     return FTL_OK;
 }
@@ -339,7 +342,7 @@ enum ftl_status host_trim(struct ftl *ftl, const struct ftl_request *request, st
         return drive_write_hindrance(ftl);
     gc_meet_thresholds(&ftl->gc, false);
     struct piece piece = piece_first(ftl, request);
-    struct placement_request placing = placement_request_make(ftl, request, piece);
+    struct ssdlab_request placing = placement_request_make(ftl, request, piece);
     task_wait_for(&ftl->schedule.pool, command, entries_fetch(ftl, request, piece, MAP_TRIM));
     enum ftl_status status = drive_write_hindrance(ftl);
     MAP_FOR_EACH (unit, &ftl->map, piece.unit, piece.unit + placing.unit_count) {

@@ -16,8 +16,8 @@ void ftl_prefetch(struct ftl *ftl, uint64_t offset_bytes)
         return;
     logical_unit unit = (logical_unit)(offset_bytes / ftl->nand.geometry.unit_bytes);
     __builtin_prefetch(&ftl->map.entries[unit], 1);
-    if (ftl->placement.records)
-        __builtin_prefetch(placement_record(&ftl->placement, unit), 1);
+    if (ftl->placement->drive.records)
+        __builtin_prefetch(ssdlab_record(&ftl->placement->drive, unit), 1);
     unsigned now = ftl->hint_count++;
     ftl->hints[now % FTL_PREFETCH_DISTANCE].unit = unit;
 

@@ -149,7 +149,7 @@ static struct task *look_up(struct mapper *mapper, logical_unit first, logical_u
     return all;
 }
 
-static bool prepare(struct mapper *mapper, struct placement_request *placing, unsigned *stream)
+static bool prepare(struct mapper *mapper, struct ssdlab_request *placing, unsigned *stream)
 {
     return page_mapper.prepare(mapper, placing, stream);
 }

@@ -317,7 +317,7 @@ static unsigned log_for(const struct hybrid *hybrid, uint32_t segment)
 }
 
 // Chooses the log for a host unit, and merges until it has room.
-static bool prepare(struct mapper *mapper, struct placement_request *placing, unsigned *stream)
+static bool prepare(struct mapper *mapper, struct ssdlab_request *placing, unsigned *stream)
 {
     struct hybrid *hybrid = mapper->state;
     logical_unit unit = placing->unit;

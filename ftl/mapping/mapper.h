@@ -20,7 +20,7 @@ struct mapper {
     struct superblocks *superblocks;
     struct writer *writer;
     struct reader *reader;
-    struct placement *placement;
+    struct policy *placement;
     struct gc *gc;
     struct zones *zones;
     struct schedule *schedule;
@@ -36,7 +36,7 @@ struct mapper_kind {
 
     // Chooses the stream of a unit of the host's, and sees that it has room. False if the drive
     // cannot write.
-    bool (*prepare)(struct mapper *mapper, struct placement_request *placing, unsigned *stream);
+    bool (*prepare)(struct mapper *mapper, struct ssdlab_request *placing, unsigned *stream);
 
     // Brings the mapping's own tables back to order after a power cut, once the map is rebuilt.
     void (*recover)(struct mapper *mapper);

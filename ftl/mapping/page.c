@@ -2,11 +2,12 @@
 // The page map: every entry is in memory, and a unit may lie anywhere. The placement chooses its
 // stream, unless the host has named a handle of FDP, and GC makes the room.
 #include "ftl/mapping/mapper.h"
+#include "ftl/policy/streams.h"
 
 static void lay_out(struct layout *layout)
 {
     const struct settings *settings = layout->settings;
-    placement_policy_find(settings->placement)->lay_out(layout, settings);
+    policy_lay_out(layout);
     layout->placed_streams = layout->stream_count;
     layout_hold_superblocks(layout);
     // Static data that levelling moves must not be mixed with survivors that are about to die.
@@ -20,7 +21,7 @@ static void lay_out(struct layout *layout)
     layout_add_host_streams(layout);
 }
 
-static bool prepare(struct mapper *mapper, struct placement_request *placing, unsigned *stream)
+static bool prepare(struct mapper *mapper, struct ssdlab_request *placing, unsigned *stream)
 {
     const struct superblocks *set = mapper->superblocks;
     struct writer *writer = mapper->writer;
@@ -29,10 +30,12 @@ static bool prepare(struct mapper *mapper, struct placement_request *placing, un
     // A write through a handle passes the SLC cache by, where it would be mixed with other data.
     uint32_t handle = placing->host_stream ? placing->host_stream : set->layout->uses_first_handle;
     bool has_handle = set->layout->handle_count && handle;
-    placing->place = map_get(mapper->map, placing->unit);
-    *stream = has_handle ? set->layout->first_handle + (handle - 1) % set->layout->handle_count
-                         : mapper->placement->policy->place_write(mapper->placement, placing);
-    CHECK(*stream < writer->stream_count);
+    placing->holds_data = map_get(mapper->map, placing->unit) != NO_UNIT;
+    struct policy *placement = mapper->placement;
+    *stream = has_handle
+                  ? set->layout->first_handle + (handle - 1) % set->layout->handle_count
+                  : policy_check_stream(placement, "place_write",
+                                        placement->code->place_write(&placement->drive, placing));
     if (set->layout->slc_stream && !has_handle) {
         if (!gc_offer_to_cache(mapper->gc, placing->unit, stream))
             return false;

@@ -87,7 +87,7 @@ static void lay_out(struct layout *layout)
 }
 
 // A zone takes no more blocks than the rest of its capacity needs.
-static bool prepare(struct mapper *mapper, struct placement_request *placing, unsigned *stream)
+static bool prepare(struct mapper *mapper, struct ssdlab_request *placing, unsigned *stream)
 {
     const struct zoning *zoning = &mapper->zones->zoning;
     const struct geometry *geometry = &mapper->superblocks->nand->geometry;

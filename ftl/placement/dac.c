@@ -1,30 +1,31 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // Dynamic data clustering. A unit's region is the stream that holds it, so there are no records.
-#include "ftl/placement/placement.h"
+#include "common/arithmetic.h"
+
+#include <ssdlab/policy.h>
 
 enum {
     REGIONS = 6
 }; // 0 is the coldest
 
-static void lay_out(struct layout *layout, const struct settings *settings)
+static void lay_out(struct ssdlab_layout *layout)
 {
     for (int region = 0; region < REGIONS; region++) {
-        layout_add(layout, "region", region, settings->superblock_width);
+        ssdlab_add_stream(layout, "region", region);
         layout->streams[region].survivors_to = region ? (unsigned)region - 1 : 0;
     }
 }
 
-static unsigned place_write(struct placement *placement, const struct placement_request *request)
+static unsigned place_write(struct ssdlab_drive *drive, const struct ssdlab_request *request)
 {
-    const struct superblocks *set = placement->superblocks;
-    if (request->place == NO_UNIT)
+    if (!request->holds_data)
         return 0;
     // What wear levelling has moved counts as coldest.
-    unsigned region = superblocks_stream_of(set, request->unit, request->place);
+    unsigned region = ssdlab_stream_of(drive, request->unit);
     return region < REGIONS ? (unsigned)min_u64(region + 1, REGIONS - 1) : 1;
 }
 
-const struct placement_policy dac_placement = {
+const struct ssdlab_policy dac_policy = {
     .name = "dac",
     .help = "six regions: an overwrite goes one hotter, a GC copy one colder",
     .lay_out = lay_out,

@@ -1,27 +1,27 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // The double write frontier.
-#include "ftl/placement/placement.h"
+#include <ssdlab/policy.h>
 
 enum {
     HOST,
     GC
 };
 
-static void lay_out(struct layout *layout, const struct settings *settings)
+static void lay_out(struct ssdlab_layout *layout)
 {
-    layout_add(layout, "host", -1, settings->superblock_width);
-    layout_add(layout, "gc", -1, settings->superblock_width);
-    layout_send_survivors(layout, GC);
+    ssdlab_add_stream(layout, "host", -1);
+    ssdlab_add_stream(layout, "gc", -1);
+    ssdlab_send_survivors(layout, GC);
 }
 
-static unsigned place_write(struct placement *placement, const struct placement_request *request)
+static unsigned place_write(struct ssdlab_drive *drive, const struct ssdlab_request *request)
 {
-    (void)placement;
+    (void)drive;
     (void)request;
     return HOST;
 }
 
-const struct placement_policy dwf_placement = {
+const struct ssdlab_policy dwf_policy = {
     .name = "dwf",
     .help = "one open superblock for the host and one for GC",
     .lay_out = lay_out,

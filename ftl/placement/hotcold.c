@@ -1,10 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // The hot/cold write frontier. Survivors stay in their class. With the oracle, a unit's record is
 // its class.
+#include "common/random.h"
 #include "ftl/placement/temperature.h"
 
 #include <math.h>
 #include <stdlib.h>
+
+// The places of its settings in the list at the end of this file.
+enum {
+    HOT_SHARE = TEMPERATURE_SETTING_COUNT,
+    FALSE_POSITIVES,
+    FALSE_NEGATIVES,
+    SEED
+};
 
 enum {
     HOT,
@@ -18,76 +27,76 @@ struct state {
     double threshold; // the heat that the share `hot-share` of the records exceed
 };
 
-static void lay_out(struct layout *layout, const struct settings *settings)
+static void lay_out(struct ssdlab_layout *layout)
 {
-    temperature_lay_out(layout, settings);
-    layout_add(layout, "hot", -1, settings->superblock_width);
-    layout_add(layout, "cold", -1, settings->superblock_width);
+    temperature_lay_out(layout);
+    ssdlab_add_stream(layout, "hot", -1);
+    ssdlab_add_stream(layout, "cold", -1);
 }
 
 // Looks at one record at random and nudges the threshold, which comes to rest at the quantile.
-static void threshold_follow(struct placement *placement)
+static void threshold_follow(struct ssdlab_drive *drive)
 {
-    struct state *state = placement->state;
-    uint32_t record =
-        placement
-            ->records[random_mix(placement->superblocks->write_clock) % placement->record_count];
-    bool above = temperature_heat(placement, record) > state->threshold;
-    state->threshold = fmax(0, state->threshold + above - placement->settings->hot_share);
+    struct state *state = drive->state;
+    uint32_t record = drive->records[random_mix(ssdlab_write_clock(drive)) % drive->record_count];
+    bool above = temperature_heat(drive, record) > state->threshold;
+    state->threshold = fmax(0, state->threshold + above - drive->settings[HOT_SHARE]);
 }
 
-static unsigned place_write(struct placement *placement, const struct placement_request *request)
+static unsigned place_write(struct ssdlab_drive *drive, const struct ssdlab_request *request)
 {
-    const struct state *state = placement->state;
-    if (placement->layout->oracle)
-        return placement->records[request->unit] == HOT ? HOT : COLD;
-    if (placement->superblocks->write_clock % WRITES_A_SAMPLE == 0)
-        threshold_follow(placement);
+    const struct state *state = drive->state;
+    if (temperature_is_known(drive))
+        return drive->records[request->unit] == HOT ? HOT : COLD;
+    if (ssdlab_write_clock(drive) % WRITES_A_SAMPLE == 0)
+        threshold_follow(drive);
     // Before this write counts, or the unit would look hotter than the records that were sampled.
-    uint32_t heat = temperature_heat(placement, *placement_record(placement, request->unit));
-    temperature_count_write(placement, request->unit);
+    uint32_t heat = temperature_heat(drive, *ssdlab_record(drive, request->unit));
+    temperature_count_write(drive, request->unit);
     return heat > state->threshold ? HOT : COLD;
 }
 
-static bool learn(struct placement *placement, const float *write_rates)
+static bool learn(struct ssdlab_drive *drive, const float *write_rates)
 {
-    const struct settings *settings = placement->settings;
-    struct rate_bin *bins = temperature_rank(write_rates, placement->user_units);
+    struct rate_bin *bins = temperature_rank(write_rates, drive->shape.user_units);
     if (!bins)
         return false;
     // All above `edge` are hot, and the first `left` in it.
-    uint64_t left = (uint64_t)llround(settings->hot_share * placement->user_units);
+    uint64_t left = (uint64_t)llround(drive->settings[HOT_SHARE] * drive->shape.user_units);
     uint32_t edge = RATE_BINS - 1;
     for (; edge > 0 && bins[edge].units <= left; edge--)
         left -= bins[edge].units;
     free(bins);
 
-    struct random random = random_make(settings->seed, "hot and cold errors");
-    for (logical_unit unit = 0; unit < placement->user_units; unit++) {
+    struct random random = random_make((uint64_t)drive->settings[SEED], "hot and cold errors");
+    for (uint32_t unit = 0; unit < drive->shape.user_units; unit++) {
         uint32_t bin = temperature_bin(write_rates[unit]);
         bool hot = bin > edge || (bin == edge && left > 0);
         left -= hot && bin == edge;
-        bool wrong = random_fraction(&random) <
-                     (hot ? settings->hot_false_negatives : settings->hot_false_positives);
-        placement->records[unit] = hot != wrong ? HOT : COLD;
+        bool wrong =
+            random_fraction(&random) < drive->settings[hot ? FALSE_NEGATIVES : FALSE_POSITIVES];
+        drive->records[unit] = hot != wrong ? HOT : COLD;
     }
     return true;
 }
 
-static void serialize(struct archive *archive, void *policy_state, uint32_t version)
+static void serialize(struct ssdlab_drive *drive, struct ssdlab_archive *archive)
 {
-    struct state *state = policy_state;
-    (void)version;
-    archive_bytes(archive, &state->threshold, sizeof state->threshold);
+    struct state *state = drive->state;
+    ssdlab_keep(archive, &state->threshold, sizeof state->threshold);
 }
 
-const struct placement_policy hotcold_placement = {
+const struct ssdlab_policy hotcold_policy = {
     .name = "hotcold",
     .help = "a hot and a cold frontier (HCWF)",
+    .settings = {TEMPERATURE_SETTINGS,
+                 {.name = "hot-share"},
+                 {.name = "hot-false-positives"},
+                 {.name = "hot-false-negatives"},
+                 {.name = "seed"}},
     .lay_out = lay_out,
     .place_write = place_write,
     .learn = learn,
     .state_bytes = sizeof(struct state),
-    .state_version = 1,
     .serialize = serialize,
 };

@@ -6,6 +6,12 @@
 #include <math.h>
 #include <stdlib.h>
 
+// The places of its settings in the list at the end of this file.
+enum {
+    PARTITIONS = TEMPERATURE_SETTING_COUNT,
+    PARTITION_RATIO
+};
+
 // The bands span at least this much heat, so that a drive just filled is not cut up by noise.
 enum {
     LEAST_SPAN = 4 * HEAT_STEPS,
@@ -19,40 +25,39 @@ struct state {
     uint64_t band;        // the heat that partition-ratio stands for
 };
 
-static void lay_out(struct layout *layout, const struct settings *settings)
+static void lay_out(struct ssdlab_layout *layout)
 {
-    temperature_lay_out(layout, settings);
-    for (int partition = 0; partition < (int)settings->partitions; partition++)
-        layout_add(layout, "partition", partition, settings->superblock_width);
+    temperature_lay_out(layout);
+    for (int partition = 0; partition < (int)layout->settings[PARTITIONS]; partition++)
+        ssdlab_add_stream(layout, "partition", partition);
 }
 
 // Bands of equal ratio, from a count of one upwards.
-static uint64_t band_of(struct placement *placement, uint64_t heat)
+static uint64_t band_of(struct ssdlab_drive *drive, uint64_t heat)
 {
-    const struct settings *settings = placement->settings;
-    struct state *state = placement->state;
-    if (settings->partition_ratio > 0) {
+    struct state *state = drive->state;
+    if (drive->settings[PARTITION_RATIO] > 0) {
         if (!state->band)
-            state->band = (uint64_t)fmax(1, round(log2(settings->partition_ratio) * HEAT_STEPS));
+            state->band =
+                (uint64_t)fmax(1, round(log2(drive->settings[PARTITION_RATIO]) * HEAT_STEPS));
         return heat / state->band;
     }
-    if (placement->superblocks->write_clock >= state->next_turn)
-        *state =
-            (struct state){state->hottest_now, .next_turn = placement->superblocks->write_clock +
-                                                            placement->user_units};
+    if (ssdlab_write_clock(drive) >= state->next_turn)
+        *state = (struct state){state->hottest_now,
+                                .next_turn = ssdlab_write_clock(drive) + drive->shape.user_units};
     state->hottest_now = max_u64(state->hottest_now, heat);
     state->hottest = max_u64(state->hottest, heat);
-    return heat * settings->partitions / max_u64(state->hottest, LEAST_SPAN);
+    return heat * drive->stream_count / max_u64(state->hottest, LEAST_SPAN);
 }
 
-static unsigned place_write(struct placement *placement, const struct placement_request *request)
+static unsigned place_write(struct ssdlab_drive *drive, const struct ssdlab_request *request)
 {
-    uint64_t coldest = placement->settings->partitions - 1;
-    if (placement->layout->oracle)
-        return (unsigned)min_u64(placement->records[request->unit], coldest);
-    return (unsigned)(coldest -
-                      min_u64(band_of(placement, temperature_count_write(placement, request->unit)),
-                              coldest));
+    uint64_t coldest = drive->stream_count - 1;
+    if (temperature_is_known(drive))
+        return (unsigned)min_u64(drive->records[request->unit], coldest);
+    return (
+        unsigned)(coldest -
+                  min_u64(band_of(drive, temperature_count_write(drive, request->unit)), coldest));
 }
 
 struct cuts {
@@ -86,50 +91,48 @@ static double lowest_ratio_for(const float *rates, uint32_t count, unsigned part
     return high;
 }
 
-static bool learn(struct placement *placement, const float *write_rates)
+static bool learn(struct ssdlab_drive *drive, const float *write_rates)
 {
-    const struct settings *settings = placement->settings;
-    struct rate_bin *bins = temperature_rank(write_rates, placement->user_units);
+    struct rate_bin *bins = temperature_rank(write_rates, drive->shape.user_units);
     float *rates = calloc(RATE_BINS, sizeof *rates);
     uint32_t count = 0;
     bool ok = bins && rates;
     for (uint32_t bin = RATE_BINS - 1; ok && bin > 0; bin--)
         if (bins[bin].units)
             rates[count++] = bins[bin].highest;
-    double ratio = settings->partition_ratio > 0
-                       ? settings->partition_ratio
-                       : lowest_ratio_for(rates, count, (unsigned)settings->partitions);
+    double ratio = drive->settings[PARTITION_RATIO] > 0
+                       ? drive->settings[PARTITION_RATIO]
+                       : lowest_ratio_for(rates, count, drive->stream_count);
     struct cuts cuts = cuts_at(rates, count, ratio);
     free(bins);
     free(rates);
 
     // Units that are never written get a partition of their own if one is left.
-    for (logical_unit unit = 0; ok && unit < placement->user_units; unit++) {
+    for (uint32_t unit = 0; ok && unit < drive->shape.user_units; unit++) {
         uint32_t partition = write_rates[unit] > 0 ? 0 : cuts.count;
         while (partition + 1 < cuts.count && write_rates[unit] <= cuts.tops[partition + 1])
             partition++;
-        placement->records[unit] = partition;
+        drive->records[unit] = partition;
     }
     return ok;
 }
 
-static void serialize(struct archive *archive, void *policy_state, uint32_t version)
+static void serialize(struct ssdlab_drive *drive, struct ssdlab_archive *archive)
 {
-    struct state *state = policy_state;
-    (void)version;
-    archive_u64(archive, &state->hottest);
-    archive_u64(archive, &state->hottest_now);
-    archive_u64(archive, &state->next_turn);
-    archive_u64(archive, &state->band);
+    struct state *state = drive->state;
+    ssdlab_keep_u64(archive, &state->hottest);
+    ssdlab_keep_u64(archive, &state->hottest_now);
+    ssdlab_keep_u64(archive, &state->next_turn);
+    ssdlab_keep_u64(archive, &state->band);
 }
 
-const struct placement_policy partitions_placement = {
+const struct ssdlab_policy partitions_policy = {
     .name = "partitions",
     .help = "2 to 32 partitions by update frequency",
+    .settings = {TEMPERATURE_SETTINGS, {.name = "partitions"}, {.name = "partition-ratio"}},
     .lay_out = lay_out,
     .place_write = place_write,
     .learn = learn,
     .state_bytes = sizeof(struct state),
-    .state_version = 1,
     .serialize = serialize,
 };

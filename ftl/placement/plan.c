@@ -1,8 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // PLAN: a write goes to the superblock of its predicted lifetime, a full-width one if it is large
 // and a narrow one if it is small.
-#include "ftl/placement/placement.h"
+#include "common/arithmetic.h"
 #include "ftl/placement/plan_predictor.h"
+
+// The places of its settings in the list at the end of this file.
+enum {
+    SMALL_WIDTH,
+    HAS_PREDICTOR,
+    HELD_SUPERBLOCKS,
+    TICK_NS,
+    TICK_BYTES
+};
 
 enum {
     CHUNK_PAGES = 32,
@@ -26,35 +35,35 @@ struct state {
     uint64_t recent[RECENT_CHUNKS]; // chunks, plus one
 };
 
-static void lay_out(struct layout *layout, const struct settings *settings)
+static void lay_out(struct ssdlab_layout *layout)
 {
-    layout_add(layout, "gc", -1, settings->superblock_width);
-    layout_add(layout, "wide", -1, settings->superblock_width);
-    layout_add(layout, "narrow", -1, settings->small_width);
+    ssdlab_add_stream(layout, "gc", -1);
+    ssdlab_add_stream(layout, "wide", -1);
+    layout->streams[ssdlab_add_stream(layout, "narrow", -1)].width = layout->settings[SMALL_WIDTH];
     // The authors' code opens the classes' superblocks even if no predictor fills them.
-    bool has_classes = settings->plan_predictor || settings->held_superblocks > 0;
-    for (int class = 0; has_classes && class < LIFETIME_CLASSES; class ++) {
-        layout_add(layout, "wide", class, settings->superblock_width);
-        layout_add(layout, "narrow", class, settings->small_width);
+    bool has_classes =
+        layout->settings[HAS_PREDICTOR] != 0 || layout->settings[HELD_SUPERBLOCKS] > 0;
+    for (int class = 0; has_classes && class < SSDLAB_LIFETIME_CLASSES; class ++) {
+        ssdlab_add_stream(layout, "wide", class);
+        layout->streams[ssdlab_add_stream(layout, "narrow", class)].width =
+            layout->settings[SMALL_WIDTH];
     }
-    layout_send_survivors(layout, GC);
+    ssdlab_send_survivors(layout, GC);
     layout->keeps_full_width = true;
-    if (settings->plan_predictor)
-        layout->record_units =
-            (uint32_t)(CHUNK_PAGES * settings->page_bytes / settings->unit_bytes);
+    if (layout->settings[HAS_PREDICTOR] != 0)
+        layout->record_units = CHUNK_PAGES * layout->shape.page_bytes / layout->shape.unit_bytes;
 }
 
-static void clock_advance(struct placement *placement, const struct placement_request *request)
+static void clock_advance(struct ssdlab_drive *drive, const struct ssdlab_request *request)
 {
-    const struct settings *settings = placement->settings;
-    struct state *state = placement->state;
-    uint64_t now = settings->plan_tick_ns >= 1
-                       ? request->time_ns * TICK / (uint64_t)settings->plan_tick_ns
-                       : placement->superblocks->write_clock * settings->unit_bytes * TICK /
-                             settings->plan_tick_bytes;
+    struct state *state = drive->state;
+    uint64_t now = drive->settings[TICK_NS] >= 1
+                       ? request->time_ns * TICK / (uint64_t)drive->settings[TICK_NS]
+                       : ssdlab_write_clock(drive) * drive->shape.unit_bytes * TICK /
+                             (uint64_t)drive->settings[TICK_BYTES];
     if (now - state->swept_at >= PREDICTOR_SWEEP_TIME) {
-        for (uint32_t *record = placement->records;
-             record < placement->records + placement->record_count; record++)
+        for (uint32_t *record = drive->records; record < drive->records + drive->record_count;
+             record++)
             if (predictor_holds_data(*record))
                 *record = predictor_sweep(*record, state->now, now);
         state->swept_at = now;
@@ -74,27 +83,27 @@ static bool chunk_is_recent(struct state *state, uint64_t chunk)
     return found;
 }
 
-static void prediction_score(struct placement *placement, uint32_t record, uint64_t now)
+static void prediction_score(struct ssdlab_drive *drive, uint32_t record, uint64_t now)
 {
     if (predictor_holds_data(record) && predictor_class(record) != NO_LIFETIME_CLASS)
-        placement->lifetimes[predictor_class(record)][lifetime_class(predictor_age(record, now))]++;
+        drive->lifetimes[predictor_class(record)][lifetime_class(predictor_age(record, now))]++;
 }
 
 // Returns the chunk's class.
-static unsigned chunk_write(struct placement *placement, const struct placement_request *request)
+static unsigned chunk_write(struct ssdlab_drive *drive, const struct ssdlab_request *request)
 {
-    struct state *state = placement->state;
-    uint32_t *record = placement_record(placement, request->unit);
-    clock_advance(placement, request);
-    if (!chunk_is_recent(state, (uint64_t)(record - placement->records)) ||
+    struct state *state = drive->state;
+    uint32_t *record = ssdlab_record(drive, request->unit);
+    clock_advance(drive, request);
+    if (!chunk_is_recent(state, (uint64_t)(record - drive->records)) ||
         !predictor_holds_data(*record)) {
-        prediction_score(placement, *record, state->now);
+        prediction_score(drive, *record, state->now);
         *record = predictor_write(*record, state->now);
     }
     return predictor_class(*record);
 }
 
-static bool request_is_large(const struct placement_request *request, uint64_t page_bytes)
+static bool request_is_large(const struct ssdlab_request *request, uint64_t page_bytes)
 {
     return request->length_bytes > (LARGE_PAGES - 2) * page_bytes &&
            divide_up(request->offset_bytes % page_bytes + request->length_bytes, page_bytes) >=
@@ -102,49 +111,52 @@ static bool request_is_large(const struct placement_request *request, uint64_t p
 }
 
 // Every chunk that a request touches learns from it, and the first decides for all.
-static unsigned place_write(struct placement *placement, const struct placement_request *request)
+static unsigned place_write(struct ssdlab_drive *drive, const struct ssdlab_request *request)
 {
-    struct state *state = placement->state;
+    struct state *state = drive->state;
     bool first = request->unit == request->first_unit;
     unsigned class = NO_LIFETIME_CLASS;
-    if (placement->records &&
-        (first || divisor_remainder(placement->record_units, request->unit) == 0))
-        class = chunk_write(placement, request);
+    if (drive->records &&
+        (first || ssdlab_record_index(drive, request->unit) * drive->record_units == request->unit))
+        class = chunk_write(drive, request);
     if (first)
         state->stream = (class == NO_LIFETIME_CLASS ? WIDE_DEFAULT : FIRST_CLASS + 2 * class) +
-                        !request_is_large(request, placement->settings->page_bytes);
+                        !request_is_large(request, drive->shape.page_bytes);
     return (unsigned)state->stream;
 }
 
-static void note_trim(struct placement *placement, const struct placement_request *request)
+static void note_trim(struct ssdlab_drive *drive, const struct ssdlab_request *request)
 {
-    const struct state *state = placement->state;
-    uint32_t *record = placement->records ? placement_record(placement, request->unit) : NULL;
+    const struct state *state = drive->state;
+    uint32_t *record = drive->records ? ssdlab_record(drive, request->unit) : NULL;
     if (!record || !predictor_holds_data(*record))
         return;
-    clock_advance(placement, request);
-    prediction_score(placement, *record, state->now);
+    clock_advance(drive, request);
+    prediction_score(drive, *record, state->now);
     *record = predictor_trim(*record, state->now);
 }
 
-static void serialize(struct archive *archive, void *policy_state, uint32_t version)
+static void serialize(struct ssdlab_drive *drive, struct ssdlab_archive *archive)
 {
-    struct state *state = policy_state;
-    (void)version;
-    archive_u64(archive, &state->stream);
-    archive_u64(archive, &state->now);
-    archive_u64(archive, &state->swept_at);
-    archive_u64(archive, &state->next_recent);
-    archive_u64s(archive, state->recent, RECENT_CHUNKS);
+    struct state *state = drive->state;
+    ssdlab_keep_u64(archive, &state->stream);
+    ssdlab_keep_u64(archive, &state->now);
+    ssdlab_keep_u64(archive, &state->swept_at);
+    ssdlab_keep_u64(archive, &state->next_recent);
+    ssdlab_keep(archive, state->recent, sizeof state->recent);
 }
 
-const struct placement_policy plan_placement = {
+const struct ssdlab_policy plan_policy = {
     .name = "plan",
     .help = "wide or narrow superblocks by request size, and eight classes of predicted lifetime",
+    .settings = {{.name = "small-width"},
+                 {.name = "plan-predictor"},
+                 {.name = "held-superblocks"},
+                 {.name = "plan-tick"},
+                 {.name = "plan-tick-bytes"}},
     .lay_out = lay_out,
     .place_write = place_write,
     .note_trim = note_trim,
     .state_bytes = sizeof(struct state),
-    .state_version = 1,
     .serialize = serialize,
 };

@@ -17,7 +17,7 @@ _Static_assert(AGE_CAP + PREDICTOR_SWEEP_TIME <= TIME_MASK, "an age must not wra
 
 unsigned lifetime_class(uint64_t lifetime)
 {
-    return (unsigned)min_u64(floor_log2(1 + lifetime / TICK), LIFETIME_CLASSES - 1);
+    return (unsigned)min_u64(floor_log2(1 + lifetime / TICK), SSDLAB_LIFETIME_CLASSES - 1);
 }
 
 bool predictor_holds_data(uint32_t record)

@@ -7,13 +7,11 @@
 //   bits 0-16   the time of its last write, which wraps at 8,192 ticks
 #pragma once
 
-#include "ftl/stats/stats.h"
-
-#include <stdbool.h>
+#include <ssdlab/policy.h>
 
 enum {
     TICK = 16,
-    NO_LIFETIME_CLASS = LIFETIME_CLASSES,
+    NO_LIFETIME_CLASS = SSDLAB_LIFETIME_CLASSES,
     PREDICTOR_SWEEP_TIME = 4096 * TICK,
 };
 

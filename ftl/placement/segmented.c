@@ -1,22 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // The segmented FTL of He et al.: the logical space is cut into equal segments, and each has a log
 // of its own. So a file system groups its data by death time just by where it puts it.
-#include "ftl/placement/placement.h"
+#include <ssdlab/policy.h>
 
-static void lay_out(struct layout *layout, const struct settings *settings)
+// The places of its settings in the list at the end of this file.
+enum {
+    STREAMS
+};
+
+static void lay_out(struct ssdlab_layout *layout)
 {
-    for (int segment = 0; segment < (int)settings->streams; segment++)
-        layout_add(layout, "segment", segment, settings->superblock_width);
+    for (int segment = 0; segment < (int)layout->settings[STREAMS]; segment++)
+        ssdlab_add_stream(layout, "segment", segment);
 }
 
-static unsigned place_write(struct placement *placement, const struct placement_request *request)
+static unsigned place_write(struct ssdlab_drive *drive, const struct ssdlab_request *request)
 {
-    return (unsigned)(request->unit * placement->settings->streams / placement->user_units);
+    return (unsigned)((uint64_t)request->unit * drive->stream_count / drive->shape.user_units);
 }
 
-const struct placement_policy segmented_placement = {
+const struct ssdlab_policy segmented_policy = {
     .name = "segmented",
     .help = "a log for each of `streams` equal parts of the logical space",
+    .settings = {{.name = "streams"}},
     .lay_out = lay_out,
     .place_write = place_write,
 };

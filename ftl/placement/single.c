@@ -1,19 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "ftl/placement/placement.h"
+#include <ssdlab/policy.h>
 
-static void lay_out(struct layout *layout, const struct settings *settings)
+static void lay_out(struct ssdlab_layout *layout)
 {
-    layout_add(layout, "all", -1, settings->superblock_width);
+    ssdlab_add_stream(layout, "all", -1);
 }
 
-static unsigned place_write(struct placement *placement, const struct placement_request *request)
+static unsigned place_write(struct ssdlab_drive *drive, const struct ssdlab_request *request)
 {
-    (void)placement;
+    (void)drive;
     (void)request;
     return 0;
 }
 
-const struct placement_policy single_placement = {
+const struct ssdlab_policy single_policy = {
     .name = "single",
     .help = "host and GC writes share one open superblock",
     .lay_out = lay_out,

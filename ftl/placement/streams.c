@@ -1,24 +1,29 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "ftl/placement/placement.h"
+#include <ssdlab/policy.h>
 
-static void lay_out(struct layout *layout, const struct settings *settings)
+// The places of its settings in the list at the end of this file.
+enum {
+    STREAMS
+};
+
+static void lay_out(struct ssdlab_layout *layout)
 {
-    layout->host_streams = (uint32_t)settings->streams;
-    layout_add(layout, "default", -1, settings->superblock_width);
-    for (int stream = 1; stream <= (int)settings->streams; stream++)
-        layout_add(layout, "stream", stream, settings->superblock_width);
+    layout->host_streams = (uint32_t)layout->settings[STREAMS];
+    ssdlab_add_stream(layout, "default", -1);
+    for (int stream = 1; stream <= (int)layout->host_streams; stream++)
+        ssdlab_add_stream(layout, "stream", stream);
 }
 
 // Streams past the last share the others, in turn.
-static unsigned place_write(struct placement *placement, const struct placement_request *request)
+static unsigned place_write(struct ssdlab_drive *drive, const struct ssdlab_request *request)
 {
-    return request->host_stream ? 1 + (request->host_stream - 1) % placement->layout->host_streams
-                                : 0;
+    return request->host_stream ? 1 + (request->host_stream - 1) % (drive->stream_count - 1) : 0;
 }
 
-const struct placement_policy streams_placement = {
+const struct ssdlab_policy streams_policy = {
     .name = "streams",
     .help = "the host chooses, with the NVMe Streams directive",
+    .settings = {{.name = "streams"}},
     .lay_out = lay_out,
     .place_write = place_write,
 };

@@ -2,6 +2,7 @@
 #include "ftl/placement/temperature.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 // A record holds the epoch of its last write above a count in 64ths of a write.
 enum {
@@ -13,17 +14,18 @@ enum {
     EPOCHS_A_HALVING = 8,
 };
 
-void temperature_lay_out(struct layout *layout, const struct settings *settings)
+void temperature_lay_out(struct ssdlab_layout *layout)
 {
-    layout->oracle = settings->temperatures == TEMPERATURES_ORACLE;
+    layout->needs_write_rates = layout->settings[TEMPERATURES_ARE_KNOWN] != 0;
     layout->record_units =
-        layout->oracle ? 1 : (uint32_t)(settings->temperature_chunk_bytes / settings->unit_bytes);
+        layout->needs_write_rates
+            ? 1
+            : (uint32_t)(layout->settings[TEMPERATURE_CHUNK_BYTES] / layout->shape.unit_bytes);
 }
 
-static uint32_t epoch_now(const struct placement *placement)
+static uint32_t epoch_now(const struct ssdlab_drive *drive)
 {
-    return (uint32_t)(placement->superblocks->write_clock * EPOCHS_A_DRIVE_WRITE /
-                      placement->user_units);
+    return (uint32_t)(ssdlab_write_clock(drive) * EPOCHS_A_DRIVE_WRITE / drive->shape.user_units);
 }
 
 static uint64_t count_at(uint32_t record, uint32_t epoch)
@@ -36,10 +38,11 @@ static uint64_t count_at(uint32_t record, uint32_t epoch)
            min_u64(16 + epochs / EPOCHS_A_HALVING, 63);
 }
 
-// What one write adds: less in a chunk, so that the count stays about that of a unit.
-static uint32_t write_weight(const struct placement *placement)
+// What one write adds: less in a chunk, so that the count stays about that of a unit. The index is
+// a quick way to divide by the units in a chunk.
+static uint32_t write_weight(const struct ssdlab_drive *drive)
 {
-    return (uint32_t)max_u64(1, divisor_divide(placement->record_units, ONE_WRITE));
+    return (uint32_t)max_u64(1, ssdlab_record_index(drive, ONE_WRITE));
 }
 
 // Straight lines between the powers of two.
@@ -49,24 +52,24 @@ static uint32_t log2_steps(uint64_t value)
     return whole * HEAT_STEPS + (uint32_t)(value * HEAT_STEPS >> whole) - HEAT_STEPS;
 }
 
-static uint32_t heat_of(const struct placement *placement, uint64_t count)
+static uint32_t heat_of(const struct ssdlab_drive *drive, uint64_t count)
 {
-    uint64_t one = (uint64_t)write_weight(placement) * placement->record_units.value;
+    uint64_t one = (uint64_t)write_weight(drive) * drive->record_units;
     return count > one ? log2_steps(count) - log2_steps(one) : 0;
 }
 
-uint32_t temperature_heat(const struct placement *placement, uint32_t record)
+uint32_t temperature_heat(const struct ssdlab_drive *drive, uint32_t record)
 {
-    return heat_of(placement, count_at(record, epoch_now(placement)));
+    return heat_of(drive, count_at(record, epoch_now(drive)));
 }
 
-uint32_t temperature_count_write(struct placement *placement, logical_unit unit)
+uint32_t temperature_count_write(struct ssdlab_drive *drive, uint32_t unit)
 {
-    uint32_t *record = placement_record(placement, unit);
-    uint32_t epoch = epoch_now(placement);
-    uint64_t count = min_u64(count_at(*record, epoch) + write_weight(placement), COUNT_MOST);
+    uint32_t *record = ssdlab_record(drive, unit);
+    uint32_t epoch = epoch_now(drive);
+    uint64_t count = min_u64(count_at(*record, epoch) + write_weight(drive), COUNT_MOST);
     *record = epoch << COUNT_BITS | (uint32_t)count;
-    return heat_of(placement, count);
+    return heat_of(drive, count);
 }
 
 // Positive floats sort as their bits do.

@@ -107,19 +107,6 @@ void state_clock(struct state_body *body)
                                                                  ftl->wear_bytes_written + 1);
 }
 
-void state_policy(struct state_body *body)
-{
-    const struct placement *placement = &body->ftl->placement;
-    if (placement->policy->serialize)
-        placement->policy->serialize(body->archive, placement->state, body->version);
-}
-
-void state_records(struct state_body *body)
-{
-    const struct placement *placement = &body->ftl->placement;
-    archive_sparse(body->archive, placement->records, placement->record_count * sizeof(uint32_t));
-}
-
 void state_read_cache(struct state_body *body)
 {
     lru_serialize(&body->ftl->reader.cache, body->archive, UINT64_MAX, 0);

@@ -24,8 +24,10 @@ static uint32_t settings_write(const struct settings *settings, char *text)
     for (const struct setting *each = settings_table; each < settings_table + settings_count;
          each++)
         if (!each->local)
-            used += (size_t)snprintf(text + used, SETTINGS_BYTES_MOST - used, "%s=%.60s\n",
-                                     each->name, setting_format(each, &kept).text);
+            used +=
+                (size_t)snprintf(text + used, SETTINGS_BYTES_MOST - used, "%s=%.*s\n", each->name,
+                                 each->type == SETTING_LIST ? SETTING_TEXT_BYTES : 60,
+                                 setting_format(each, &kept).text);
     return (uint32_t)used;
 }
 
@@ -78,7 +80,9 @@ void state_header_write(struct archive *archive, const struct layout *layout)
     streams_serialize(archive, &streams);
 }
 
-static bool settings_read(char *text, struct settings_source *source, struct problem *problem)
+// A plug-in's settings are left out of what the user gave, since this run may have another or none.
+static bool settings_read(char *text, struct settings_source *source, bool takes_plugin_settings,
+                          struct problem *problem)
 {
     // A setting that is newer than the file takes the value under which the drive works as it did.
     for (const struct setting *each = settings_table; each < settings_table + settings_count;
@@ -100,6 +104,8 @@ static bool settings_read(char *text, struct settings_source *source, struct pro
         // A file from elsewhere must not name files on this machine.
         if (setting->local || (setting->type == SETTING_DATA && strchr(value, ':')))
             return problem_set(problem, "it is damaged: it sets %s", setting->name);
+        if (setting->type == SETTING_LIST && !takes_plugin_settings)
+            continue;
         // Files of version 1 give a few bytes with no unit, which a user may not.
         char bytes[32];
         if (setting->type == SETTING_AMOUNT && *value && !value[strspn(value, "0123456789")] &&
@@ -144,9 +150,9 @@ static bool header_load(struct archive *archive, struct state_header *header,
         return false;
     }
     memcpy(copy, text, strlen(text) + 1);
-    return settings_read(text, &alone, problem) &&
+    return settings_read(text, &alone, true, problem) &&
            settings_resolve(&alone, &header->settings, problem) &&
-           settings_read(copy, source, problem);
+           settings_read(copy, source, false, problem);
 }
 
 bool state_header_read(struct archive *archive, const char *path, struct state_header *header,

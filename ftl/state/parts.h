@@ -13,6 +13,7 @@ struct state_body {
     struct ftl *ftl;
     const struct geometry *geometry;
     uint32_t version; // of the part under way
+    uint64_t length;  // of the part that is being loaded, from version 2 of the file on
     uint64_t *placed; // a bit for each block that a list or a superblock has named
     uint32_t *blocks; // scratch: those of one superblock
 };
@@ -30,8 +31,6 @@ state_part state_trims; // on a load, it ends by rebuilding the map
 
 // firmware.c: what the firmware has in its memory.
 state_part state_clock;
-state_part state_policy;
-state_part state_records;
 state_part state_read_cache;
 state_part state_mapping;
 state_part state_meter;
@@ -39,3 +38,13 @@ state_part state_host_area;
 state_part state_pacing;
 state_part state_causes;
 state_part state_spoiled;
+
+// policies.c: the first two follow state_clock, and the others come last.
+state_part state_policy;
+state_part state_records;
+state_part state_placement_role;
+state_part state_victim_role;
+state_part state_scheduler_role;
+
+// Whether the policy in that role has anything for its part.
+bool state_has_role(const struct ftl *ftl, enum policy_role role);

@@ -79,7 +79,7 @@ void section_end(struct archive *archive, struct section *section)
         struct problem cause;
         problem_set(&cause,
                     "its section %.4s is not of the length that version %u has here; it is "
-                    "damaged, or from a modified ssdlab",
+                    "damaged, or from a modified ssdlab or plug-in",
                     section->tag, section->version);
         archive_fail(archive, cause.text);
     }

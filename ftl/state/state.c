@@ -21,60 +21,82 @@ static bool has_zones(struct state_body *body)
     return body->ftl->settings.zoned;
 }
 
-// No setting tells whether a file has the last two sections, so a load looks at what comes next.
-static bool next_tag_starts_with(struct state_body *body, char letter)
-{
-    FILE *file = body->archive->file;
-    return ungetc(fgetc(file), file) == letter;
-}
-
-static bool has_causes(struct state_body *body)
-{
-    return !body->archive->loading || next_tag_starts_with(body, 'C');
-}
-
 static bool has_spoiled(struct state_body *body)
 {
-    return body->archive->loading ? next_tag_starts_with(body, 'S')
-                                  : body->ftl->spoiled.marks != NULL;
+    return body->ftl->spoiled.marks;
 }
 
-static const struct {
+static bool has_placement_role(struct state_body *body)
+{
+    return state_has_role(body->ftl, ROLE_PLACEMENT);
+}
+
+static bool has_victim_role(struct state_body *body)
+{
+    return state_has_role(body->ftl, ROLE_VICTIMS);
+}
+
+static bool has_scheduler_role(struct state_body *body)
+{
+    return state_has_role(body->ftl, ROLE_SCHEDULER);
+}
+
+static bool next_tag_is(FILE *file, const char *tag)
+{
+    char found[4];
+    size_t count = fread(found, 1, sizeof found, file);
+    fseeko(file, -(off_t)count, SEEK_CUR);
+    return count == sizeof found && memcmp(found, tag, sizeof found) == 0;
+}
+
+static const struct section_kind {
     char tag[sizeof "NAND"];
     uint32_t version;
     state_part *serialize;
     bool (*is_present)(struct state_body *body); // NULL: on every drive
+    bool is_optional; // no setting tells whether a file has it, so a load looks at what comes next
 } sections[] = {
-    {"NAND", 1, state_nand, NULL},
-    {"FREE", 1, state_free_blocks, NULL},
-    {"SHUT", 1, state_closed_superblocks, NULL},
-    {"FOLD", 1, state_slc_cache, has_slc_cache},
-    {"ZONE", 1, state_zones, has_zones},
-    {"OPEN", 1, state_open_superblocks, NULL},
-    {"TRIM", 1, state_trims, NULL},
-    {"TIME", 2, state_clock, NULL},
-    {"PLCY", VERSION_OF_POLICY, state_policy, NULL},
-    {"RECS", VERSION_OF_POLICY, state_records, NULL},
-    {"READ", 1, state_read_cache, NULL},
-    {"MAPS", 1, state_mapping, NULL},
-    {"STAT", 1, state_meter, NULL},
-    {"HOST", 1, state_host_area, NULL},
-    {"PACE", 1, state_pacing, NULL},
-    {"CAUS", 1, state_causes, has_causes},
-    {"SPOI", 1, state_spoiled, has_spoiled},
+    {"NAND", 1, state_nand, NULL, false},
+    {"FREE", 1, state_free_blocks, NULL, false},
+    {"SHUT", 1, state_closed_superblocks, NULL, false},
+    {"FOLD", 1, state_slc_cache, has_slc_cache, false},
+    {"ZONE", 1, state_zones, has_zones, false},
+    {"OPEN", 1, state_open_superblocks, NULL, false},
+    {"TRIM", 1, state_trims, NULL, false},
+    {"TIME", 2, state_clock, NULL, false},
+    {"PLCY", VERSION_OF_POLICY, state_policy, NULL, false},
+    {"RECS", VERSION_OF_POLICY, state_records, NULL, false},
+    {"READ", 1, state_read_cache, NULL, false},
+    {"MAPS", 1, state_mapping, NULL, false},
+    {"STAT", 1, state_meter, NULL, false},
+    {"HOST", 1, state_host_area, NULL, false},
+    {"PACE", 1, state_pacing, NULL, false},
+    {"CAUS", 1, state_causes, NULL, true},
+    {"SPOI", 1, state_spoiled, has_spoiled, true},
+    {"POLP", 1, state_placement_role, has_placement_role, true},
+    {"POLV", 1, state_victim_role, has_victim_role, true},
+    {"POLS", 1, state_scheduler_role, has_scheduler_role, true},
 };
+
+static bool section_is_present(struct state_body *body, const struct section_kind *kind)
+{
+    if (kind->is_optional && body->archive->loading)
+        return next_tag_is(body->archive->file, kind->tag);
+    return !kind->is_present || kind->is_present(body);
+}
 
 static void sections_serialize(struct state_body *body)
 {
     struct archive *archive = body->archive;
-    uint32_t policy_version = (uint32_t)max_u64(1, body->ftl->placement.policy->state_version);
+    uint32_t policy_version = policy_state_version(body->ftl->placement);
     for (size_t i = 0; i < COUNT_OF(sections) && !archive->failed; i++) {
-        if (sections[i].is_present && !sections[i].is_present(body))
+        if (!section_is_present(body, &sections[i]))
             continue;
         struct section section = section_begin(
             archive, sections[i].tag,
             sections[i].version == VERSION_OF_POLICY ? policy_version : sections[i].version);
         body->version = section.version;
+        body->length = section.length;
         if (!archive->failed)
             sections[i].serialize(body);
         section_end(archive, &section);

@@ -139,5 +139,8 @@ void drive_stats_subtract(struct drive_stats *stats, const struct drive_stats *e
         stats->streams[i].victims -= earlier->streams[i].victims;
         stats->streams[i].survivor_units -= earlier->streams[i].survivor_units;
     }
+    for (unsigned i = 0; i < POLICY_COUNTERS_MOST; i++)
+        stats->policy_counters[i].value -=
+            min_u64(stats->policy_counters[i].value, earlier->policy_counters[i].value);
     series_subtract(stats, earlier);
 }

@@ -68,9 +68,11 @@
     X(retired_blocks)    /* failed or worn out in use */                                           \
     X(erase_count_least) /* over the blocks that left the factory good */                          \
     X(erase_count_most)                                                                            \
-    X(erase_count_total)  /* pe_fairness = total / good blocks / most */                           \
-    X(wear_bytes_written) /* host writes behind those erases: with age, without prefill */         \
-    X(endurance_bytes)    /* of wear_bytes_written: until the first block reached pe-limit */
+    X(erase_count_total)   /* pe_fairness = total / good blocks / most */                          \
+    X(wear_bytes_written)  /* host writes behind those erases: with age, without prefill */        \
+    X(endurance_bytes)     /* of wear_bytes_written: until the first block reached pe-limit */     \
+    X(policy_memory_bytes) /* that the placement, the victim policy and the scheduler hold */      \
+    X(policy_record_bytes) /* of that: the records, which grow with the capacity */
 
 // Why a byte was programmed. Log pages and state files give the counts in this order.
 enum program_cause {
@@ -114,6 +116,8 @@ enum {
     STREAMS_MOST = 40,
     LIFETIME_CLASSES = 8,
     SERIES_MOST = 64,
+    POLICY_COUNTERS_MOST = 32,
+    POLICY_COUNTER_NAME_BYTES = 32,
 };
 
 // Buckets 0 to 15 are 128 ns wide; from 2,048 ns there are 16 to each doubling. A bucket keeps
@@ -158,6 +162,12 @@ struct series_sample {
     uint32_t unused; // in place of padding, so that two snapshots can be compared as bytes
 };
 
+// A count that one of the drive's policies keeps.
+struct policy_counter {
+    char name[POLICY_COUNTER_NAME_BYTES]; // ends with NUL
+    uint64_t value;
+};
+
 struct drive_stats {
     uint64_t start_ns; // the counters cover the drive's clock from here ...
     uint64_t end_ns;   // ... to here
@@ -176,6 +186,9 @@ struct drive_stats {
 
     // PLAN's chunks, by the class predicted at a write and the class of the life that followed.
     uint64_t lifetimes[LIFETIME_CLASSES][LIFETIME_CLASSES];
+
+    uint64_t policy_counter_count;
+    struct policy_counter policy_counters[POLICY_COUNTERS_MOST];
 
     // Evenly spaced in host bytes, read and written, over the whole run: when it is full, every
     // second sample goes. The first is the run's start and the last is its end.

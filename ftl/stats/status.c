@@ -109,6 +109,7 @@ void ftl_stats(const struct ftl *ftl, uint64_t now_ns, struct drive_stats *stats
     };
     wear_survey(nand, stats);
     streams_survey(ftl, stats);
+    policies_report(&ftl->policies, stats);
 }
 
 void ftl_stats_reset(struct ftl *ftl, uint64_t now_ns)
@@ -116,6 +117,7 @@ void ftl_stats_reset(struct ftl *ftl, uint64_t now_ns)
     ftl_catch_up(ftl, now_ns);
     dies_count_busy_time(&ftl->schedule.dies, ftl->schedule.now_ns);
     meter_reset(&ftl->meter, ftl->schedule.now_ns, ftl->superblocks.free.count);
+    policies_reset_counters(&ftl->policies);
     if (ftl->insight)
         insight_reset(ftl);
     for (unsigned i = 0; i < ftl->layout.stream_count; i++) {

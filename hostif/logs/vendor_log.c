@@ -11,8 +11,8 @@
 #include "ftl/ftl.h"
 #include "hostif/logs/vendor_format.h"
 
-// Four settings hold a path, and all must fit in a page. Longer ones are cut here, or sooner if
-// they must be.
+// Six settings hold a path or a list, and all must fit in a page. Longer ones are cut here, or
+// sooner if they must be.
 enum {
     LONGEST_VALUE_BYTES = 640
 };

@@ -52,7 +52,6 @@ void dies_init(struct dies *dies, struct arena *arena, const struct settings *se
         .channels = ARENA_NEW(arena, struct channel, geometry.channels),
         .count = geometry.dies,
         .channel_count = geometry.channels,
-        .rank = scheduler_policy_find(settings->scheduler)->rank,
         .reads_go_first = settings->read_priority,
         .reads_passed_most = (uint32_t)settings->read_priority_limit,
         .suspendable = settings->read_priority ? suspendable[settings->suspend] : 0,
@@ -151,7 +150,7 @@ static NOT_INLINE void queue_insert(const struct dies *dies, struct operation_qu
 {
     _Static_assert(offsetof(struct nand_operation, next) == 0,
                    "the last link is the last operation");
-    operation->order = dies->rank(operation);
+    operation->order = dies->rank(dies->scheduler, operation);
     if (!queue->first || ((struct nand_operation *)queue->end)->order <= operation->order) {
         queue_append(queue, operation);
         return;

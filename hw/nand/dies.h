@@ -16,7 +16,7 @@
 #include "common/inlining.h"
 #include "hw/nand/events.h"
 #include "hw/nand/geometry.h"
-#include "hw/nand/scheduler/scheduler.h"
+#include "hw/nand/operation.h"
 
 enum die_phase {
     DIE_IDLE,
@@ -89,7 +89,10 @@ struct dies {
     struct die *undecided; // dies that have something new to consider
     struct channel *channels;
     uint32_t count, channel_count;
-    uint64_t (*rank)(const struct nand_operation *operation); // the scheduler's
+    // The scheduler, which the firmware sets. A die takes the lowest rank first, and of equals the
+    // one that was ready first. With NULL they all have the same rank.
+    uint64_t (*rank)(void *scheduler, const struct nand_operation *operation);
+    void *scheduler;
 
     bool reads_go_first;
     uint32_t reads_passed_most;

@@ -6,6 +6,5 @@ core_sources += files(
   'scheduler/gc_first.c',
   'scheduler/host_first.c',
   'scheduler/oldest.c',
-  'scheduler/table.c',
   'store.c',
 )

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "ftl/ftl.h"
+#include "ftl/policy/table.h"
 #include "tests/testing.h"
 
 enum {
@@ -20,6 +21,10 @@ bool settings_from_text(const char *text, struct settings *settings, struct prob
 // Fails the test if the drive cannot be had.
 struct ftl *drive_open(const char *format, ...) __attribute__((format(printf, 1, 2)));
 struct ftl *drive_open_with(const char *text, const struct ftl_hooks *hooks);
+
+// The built-in policies that can fill a role. Past the last, the list starts again.
+size_t policy_count(enum policy_role role);
+const struct ssdlab_policy *policy_nth(enum policy_role role, size_t index);
 
 // Verifies the drive's structure first.
 void drive_close(struct ftl *ftl);

@@ -14,7 +14,7 @@
 
 static struct adaptive *state_of(const struct ftl *ftl)
 {
-    return ftl->placement.state;
+    return ftl->placement->drive.state;
 }
 
 static void units_write(struct ftl *ftl, uint64_t first, uint64_t count)
@@ -44,7 +44,7 @@ static void assert_streams(const char *text, unsigned wide, unsigned narrow)
 {
     struct ftl *ftl = drive_open("%s", text);
     unsigned counts[2] = {0};
-    for (unsigned i = 0; i < adaptive_stream_count(&ftl->placement); i++)
+    for (unsigned i = 0; i < ftl->layout.placed_streams; i++)
         counts[!strncmp(ftl->layout.streams[i].name, "narrow", 6)]++;
     require(counts[0] == wide && counts[1] == narrow, "%s: %u wide and %u narrow", text, counts[0],
             counts[1]);
@@ -80,8 +80,8 @@ TEST(it_needs_no_more_spare_than_a_single_stream)
 TEST(a_record_is_four_bytes_a_unit_or_a_chunk)
 {
     struct ftl *fine = drive_open(ONE_DIE), *coarse = drive_open(ONE_DIE "temperature-chunk=64K");
-    assert_int_equal(fine->placement.record_count, 7168);
-    assert_int_equal(coarse->placement.record_count, 7168 / 16);
+    assert_int_equal(fine->placement->drive.record_count, 7168);
+    assert_int_equal(coarse->placement->drive.record_count, 7168 / 16);
     drive_close(fine);
     drive_close(coarse);
 }
@@ -89,7 +89,7 @@ TEST(a_record_is_four_bytes_a_unit_or_a_chunk)
 TEST(requests_are_told_apart_by_their_runs)
 {
     struct ftl *ftl = drive_open(ONE_DIE);
-    const uint32_t *records = ftl->placement.records;
+    const uint32_t *records = ftl->placement->drive.records;
     for (unsigned i = 0; i < 4; i++) {
         units_write(ftl, 100 + i, 1);
         units_write(ftl, 200 + 8 * i, 8);
@@ -110,14 +110,14 @@ TEST(requests_are_told_apart_by_their_runs)
 TEST(a_trim_ends_a_life_and_the_time_after_it_is_none)
 {
     struct ftl *ftl = drive_open(ONE_DIE);
-    uint64_t tick_units = adaptive_tick_units(&ftl->placement);
+    uint64_t tick_units = adaptive_tick_units(&ftl->placement->drive);
     units_write(ftl, 0, 1);
     units_write(ftl, 100, 63 * tick_units);
     trim_at(ftl, 0, 4096, 0);
     units_write(ftl, 100, 400 * tick_units);
     units_write(ftl, 0, 1);
-    assert_int_equal(history_lives(ftl->placement.records[0]), 1);
-    assert_int_equal(history_level(ftl->placement.records[0]), 6 * LEVEL_STEPS);
+    assert_int_equal(history_lives(ftl->placement->drive.records[0]), 1);
+    assert_int_equal(history_level(ftl->placement->drive.records[0]), 6 * LEVEL_STEPS);
     drive_close(ftl);
 }
 
@@ -126,7 +126,7 @@ TEST(still_data_never_grows_young_again)
     struct ftl *ftl = drive_open(ONE_DIE "blocks-per-plane=32 pages-per-block=16 prefill=1");
     for (unsigned drives = 1; drives <= 300; drives++) {
         write_zones(ftl, 1, 1, 0.5, drives);
-        uint32_t age = history_age(ftl->placement.records[400], state_of(ftl)->now);
+        uint32_t age = history_age(ftl->placement->drive.records[400], state_of(ftl)->now);
         assert_true(age >= min_u64(state_of(ftl)->now - 448, AGE_MOST_TICKS));
     }
     drive_close(ftl);
@@ -137,7 +137,7 @@ TEST(streams_open_and_close_as_the_workload_changes)
     struct ftl *ftl = drive_open(ONE_DIE "blocks-per-plane=128 pages-per-block=128 prefill=1");
     write_zones(ftl, 12, 0.9, 0.1, 1);
     assert_true(open_streams(ftl) >= 2);
-    unsigned hot = stream_of(ftl, 0), shared = 0, units = ftl->placement.user_units;
+    unsigned hot = stream_of(ftl, 0), shared = 0, units = ftl->placement->drive.shape.user_units;
     for (logical_unit unit = units / 10; unit < units; unit++)
         shared += stream_of(ftl, unit) == hot;
     assert_true(shared < units / 50);
@@ -151,7 +151,7 @@ TEST(streams_open_and_close_as_the_workload_changes)
 static void write_skewed(struct ftl *ftl, unsigned drives)
 {
     struct random random = random_make(drives, "skewed");
-    uint64_t units = ftl->placement.user_units;
+    uint64_t units = ftl->placement->drive.shape.user_units;
     for (uint64_t i = 0; i < drives * units; i++)
         units_write(ftl, random_below(&random, units >> random_below(&random, 12)), 1);
 }
@@ -196,9 +196,7 @@ TEST(long_runs_written_at_once_do_not_share_superblocks)
 
 static uint32_t victim_of(struct ftl *ftl)
 {
-    struct victim_search search = {&ftl->superblocks, &ftl->gc.index,  NO_FILTER,
-                                   &ftl->settings,    &ftl->placement, NULL};
-    return ftl->gc.policy->choose(&search);
+    return policy_choose_victim(ftl->gc.policy, NO_FILTER);
 }
 
 static void patience_set(struct ftl *ftl, unsigned stream, double patience)
@@ -256,16 +254,16 @@ TEST(a_superblock_is_left_to_the_run_that_overwrites_it)
 }
 
 // Small numbers pass for streams and superblocks, and large ones overflow.
-static void state_scramble(struct placement *placement, struct random *random)
+static void state_scramble(struct ssdlab_drive *drive, struct random *random)
 {
-    uint64_t *words = placement->state, style = random_below(random, 4);
+    uint64_t *words = drive->state, style = random_below(random, 4);
     for (size_t i = 0; i < sizeof(struct adaptive) / sizeof *words; i++) {
         uint64_t values[] = {random_next(random), random_below(random, 40), UINT64_MAX,
                              random_next(random) >> random_below(random, 64)};
         words[i] = values[random_below(random, 8) ? style : random_below(random, 4)];
     }
-    for (uint32_t i = 0; i < placement->record_count; i++)
-        placement->records[i] = (uint32_t)random_next(random);
+    for (uint32_t i = 0; i < drive->record_count; i++)
+        drive->records[i] = (uint32_t)random_next(random);
 }
 
 TEST(data_is_safe_with_many_streams_and_any_values_in_the_state)
@@ -289,10 +287,10 @@ TEST(data_is_safe_with_many_streams_and_any_values_in_the_state)
         shadow_fill(&shadow);
         shadow_run(&shadow, 1, 1000);
         for (int round = 0; round < 4; round++) {
-            state_scramble(&shadow.ftl->placement, &random);
+            state_scramble(&shadow.ftl->placement->drive, &random);
             // Half of the rounds meet the values as they are, before any plan.
             if (round % 2)
-                plan_make(&shadow.ftl->placement);
+                plan_make(&shadow.ftl->placement->drive);
             else
                 state_of(shadow.ftl)->planned_at = shadow.ftl->superblocks.write_clock;
             shadow_run(&shadow, 0.5, 1000);

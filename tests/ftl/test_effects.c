@@ -95,6 +95,8 @@ static const char *const changes[][2] = {
 
 // These change no statistics of the firmware, or are another name for a setting above.
 static const char *const tested_elsewhere[] = {
+    "plugin",
+    "plugin-settings",
     "data",
     "data-limit", // test_faults.c
     "state",

@@ -115,7 +115,7 @@ TEST(the_papers_drive_has_19_streams_and_4_bytes_a_chunk)
     assert_int_equal(settings_raw_bytes(ftl_settings(ftl)), 256ULL << 30);
     assert_int_equal(ftl_settings(ftl)->user_bytes, 240ULL << 30);
     assert_int_equal(stats_of(ftl)->stream_count, 19);
-    assert_int_equal(ftl->placement.record_count * sizeof *ftl->placement.records,
+    assert_int_equal(ftl->placement->drive.record_count * sizeof *ftl->placement->drive.records,
                      (240ULL << 30) / CHUNK * 4);
     drive_close(ftl);
     ftl = drive_open(PLAN " plan-predictor=off");

@@ -20,18 +20,19 @@ static struct tally cuts_run(const char *settings, uint64_t wanted)
                                            "cell=tlc scheduler=host-first", "gc-read-ahead=1"};
     struct tally tally = {0};
     for (uint64_t seed = 0; tally.cuts < wanted; seed++) {
-        size_t placement = seed % (placement_policy_count + 1);
-        const struct victim_policy *victims = victim_policies[seed / 3 % victim_policy_count];
+        size_t placement = seed % (policy_count(ROLE_PLACEMENT) + 1);
+        const struct ssdlab_policy *victims = policy_nth(ROLE_VICTIMS, seed / 3);
         char text[1024];
         int used =
             snprintf(text, sizeof text, "%s %s %s power-cut-interval=150 gc=%s ",
                      geometry_random(seed, 48).text, settings, variants[seed % COUNT_OF(variants)],
-                     victims->placement ? "auto" : victims->name);
-        if (placement == placement_policy_count)
+                     victims->lay_out ? "auto" : victims->name);
+        if (placement == policy_count(ROLE_PLACEMENT))
             used += snprintf(text + used, sizeof text - (size_t)used, "mapping=hybrid");
         else
             used += snprintf(text + used, sizeof text - (size_t)used, "placement=%s %s",
-                             placement_policies[placement]->name, maps[seed / 7 % COUNT_OF(maps)]);
+                             policy_nth(ROLE_PLACEMENT, placement)->name,
+                             maps[seed / 7 % COUNT_OF(maps)]);
         double spare = least_spare(text) + 0.03;
         if (spare > 0.9)
             continue;

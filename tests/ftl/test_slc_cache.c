@@ -153,7 +153,7 @@ static void drive_text_make(uint64_t seed, char *text, size_t size)
     size_t used = (size_t)snprintf(
         text, size, "%s channels=1 cell=tlc slc-cache=1M pages-per-block=%u placement=%s",
         geometry_random(seed, 96).text, 12 + (unsigned)(seed % 3),
-        placement_policies[seed % placement_policy_count]->name);
+        policy_nth(ROLE_PLACEMENT, seed)->name);
     for (size_t row = 0; row < sizeof choices / sizeof *choices; row++) {
         const char *choice = choices[row][random_below(&random, CHOICES)];
         if (choice)

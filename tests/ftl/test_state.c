@@ -107,9 +107,9 @@ TEST(a_run_that_stops_counts_as_one_that_never_did)
         "cell=mlc power-loss-protection=off pages-per-block=30 dies-per-channel=1 channels=1",
     };
     char text[1024];
-    for (uint64_t seed = 0; seed < 3 * placement_policy_count; seed++) {
+    for (uint64_t seed = 0; seed < 3 * policy_count(ROLE_PLACEMENT); seed++) {
         snprintf(text, sizeof text, "%s spare=0.5 placement=%s %s", geometry_random(seed, 80).text,
-                 placement_policies[seed / 3]->name, extras[seed % COUNT_OF(extras)]);
+                 policy_nth(ROLE_PLACEMENT, seed / 3)->name, extras[seed % COUNT_OF(extras)]);
         stop_and_compare(text, seed);
     }
     stop_and_compare(SMALL " mapping=hybrid", 1);
@@ -240,23 +240,31 @@ TEST(unknown_sections_and_streams_are_refused)
 // A field that a policy's `serialize` leaves out would be lost without a word.
 TEST(every_policy_saves_all_of_its_state)
 {
-    for (size_t i = 0; i < placement_policy_count; i++) {
-        const struct placement_policy *policy = placement_policies[i];
-        if (!policy->state_bytes)
+    for (size_t i = 0; i < policy_count(ROLE_PLACEMENT); i++) {
+        const struct ssdlab_policy *code = policy_nth(ROLE_PLACEMENT, i);
+        if (!code->state_bytes)
             continue;
-        uint8_t *saved = malloc(policy->state_bytes), *loaded = calloc(1, policy->state_bytes);
+        struct ftl *ftl = drive_open(SMALL " spare=0.6 placement=%s", code->name);
+        uint8_t *live = ftl->placement->drive.state, *saved = malloc(code->state_bytes);
         struct archive archive = {.file = tmpfile()};
-        require(saved && loaded && archive.file && policy->serialize, "%s", policy->name);
-        for (size_t at = 0; at < policy->state_bytes; at++)
-            saved[at] = (uint8_t)(1 + random_mix(at) % 255);
-        policy->serialize(&archive, saved, policy->state_version);
+        require(saved && archive.file && code->serialize, "%s", code->name);
+        // The state of a policy that allocates starts with its pointers, which are not saved.
+        size_t first = 0;
+        for (size_t at = 0; at < code->state_bytes; at++)
+            first = live[at] ? (at / sizeof(void *) + 1) * sizeof(void *) : first;
+        for (size_t at = first; at < code->state_bytes; at++)
+            live[at] = (uint8_t)(1 + random_mix(at) % 255);
+        memcpy(saved, live, code->state_bytes);
+        policy_serialize(ftl->placement, &archive, policy_state_version(ftl->placement));
+        memset(live + first, 0, code->state_bytes - first);
         rewind(archive.file);
         archive.loading = true;
-        policy->serialize(&archive, loaded, policy->state_version);
-        require(!memcmp(saved, loaded, policy->state_bytes), "%s loses a field", policy->name);
+        policy_serialize(ftl->placement, &archive, policy_state_version(ftl->placement));
+        require(first < code->state_bytes && !memcmp(saved, live, code->state_bytes),
+                "%s loses a field", code->name);
         fclose(archive.file);
         free(saved);
-        free(loaded);
+        drive_close(ftl);
     }
 }
 

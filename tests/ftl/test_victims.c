@@ -5,7 +5,14 @@
 
 #include <stdio.h>
 
-static const struct victim_policy *policy;
+// What GC asks for, as the firmware itself has it.
+struct victim_search {
+    const struct superblocks *superblocks;
+    const struct settings *settings;
+    struct victim_filter filter;
+};
+
+static const struct ssdlab_policy *policy;
 static double (*reference)(const struct victim_search *search, uint32_t id);
 static unsigned choices, filtered_choices;
 
@@ -42,9 +49,12 @@ static bool is_candidate(const struct victim_search *search, uint32_t id)
             superblock_has_plane(search->superblocks, id, search->filter.plane));
 }
 
-static uint32_t choose_checked(const struct victim_search *search)
+static uint32_t choose_checked(struct ssdlab_drive *drive)
 {
-    uint32_t chosen = policy->choose(search);
+    const struct policy *asked = (const struct policy *)drive;
+    const struct victim_search *search =
+        &(struct victim_search){asked->world->superblocks, asked->world->settings, asked->filter};
+    uint32_t chosen = policy->choose_victim(drive);
     assert_true(is_candidate(search, chosen));
     double score = reference(search, chosen);
     // sqrt and pow may differ in the last bit.
@@ -60,7 +70,7 @@ static void choices_check(const char *settings,
                           double (*score)(const struct victim_search *, uint32_t))
 {
     static const char *const placements[] = {"placement=dwf", "placement=plan", "gc-unit=block"};
-    static const struct victim_policy checked = {.choose = choose_checked};
+    static const struct ssdlab_policy checked = {.choose_victim = choose_checked};
     choices = filtered_choices = 0;
     for (uint64_t seed = 0; seed < 6; seed++) {
         char text[1024];
@@ -68,9 +78,9 @@ static void choices_check(const char *settings,
         snprintf(text, sizeof text, "%s dies-per-channel=4 spare=0.3 %s %s",
                  geometry_random(seed, 64).text, placements[seed % 3], settings);
         shadow_open(&shadow, text, seed);
-        policy = shadow.ftl->gc.policy;
+        policy = shadow.ftl->gc.policy->code;
         reference = score;
-        shadow.ftl->gc.policy = &checked;
+        shadow.ftl->gc.policy->code = &checked;
         shadow_fill(&shadow);
         shadow_run(&shadow, 2, 100000);
         shadow_close(&shadow);

@@ -14,7 +14,8 @@ enum {
 static bool names_a_file(const struct settings *settings)
 {
     return settings->state[0] != '\0' || settings->record[0] != '\0' ||
-           settings->timeline[0] != '\0' || settings->data.mode == DATA_FILE;
+           settings->timeline[0] != '\0' || settings->plugin[0] != '\0' ||
+           settings->data.mode == DATA_FILE;
 }
 
 static void check_round_trip(const struct settings *settings)
@@ -35,6 +36,7 @@ static bool is_quick(const struct settings *settings)
 {
     return settings_raw_bytes(settings) / settings->unit_bytes <= SMALL_UNITS &&
            settings_raw_bytes(settings) <= SMALL_BYTES && !ftl_needs_oracle(settings) &&
+           !ftl_needs_foresight(settings) &&
            amount_bytes(settings->age, settings->user_bytes) <= 2 * settings->user_bytes;
 }
 

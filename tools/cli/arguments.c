@@ -4,9 +4,11 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "common/check.h"
 #include "common/config_file.h"
+#include "common/plugin.h"
 #include "common/quantity.h"
 #include "common/suggest.h"
 #include "tools/cli/output_file.h"
@@ -33,6 +35,8 @@ static bool refuse_unknown(const struct command *command, const char *word, cons
         suggestion_offer(&suggestion, row->name);
     for (size_t i = 0; command->takes_settings && i < settings_count; i++)
         suggestion_offer(&suggestion, settings_table[i].name);
+    for (size_t i = 0; plugin_setting(i); i++)
+        suggestion_offer(&suggestion, plugin_setting(i)->name);
     if (command->takes_settings)
         suggestion_offer(&suggestion, command_config_option.name);
     suggestion_offer(&suggestion, "help");
@@ -64,7 +68,7 @@ static bool identify(const struct command *command, const char *word, struct arg
             *argument = (struct argument){ARGUMENT_CONFIG, (*row)->name, NULL};
             return true;
         }
-        const struct setting *setting = setting_find(name, problem);
+        const struct setting *setting = plugin_find_any_setting(name, problem);
         if (setting) {
             *argument = (struct argument){ARGUMENT_SETTING, setting->name, NULL};
             return true;
@@ -156,6 +160,36 @@ static bool check_operand_count(const struct arguments *arguments, struct proble
     return problem_set(problem, "unexpected '%s'%s", extra, hint);
 }
 
+bool arguments_load_plugin(const struct command *command, const char *path, struct problem *problem)
+{
+    if (!plugin_load(path, problem))
+        return false;
+    for (size_t i = 0; plugin_setting(i); i++) {
+        const char *name = plugin_setting(i)->name;
+        if (command_find_option(command, name) || !strcmp(name, command_config_option.name) ||
+            !strcmp(name, "help"))
+            return problem_set(problem,
+                               "plugin: its setting '%s' has the name of an option of "
+                               "'ssdlab %s'; give it another",
+                               name, command->name);
+    }
+    return true;
+}
+
+// A plug-in's settings are options too, wherever they stand, so it is loaded before any is read.
+static bool plugin_preload(const struct command *command, char *const words[],
+                           struct problem *problem)
+{
+    const char *path = "";
+    for (; command->takes_settings && *words && strcmp(*words, "--") != 0; words++) {
+        if (strncasecmp(*words, "--plugin=", strlen("--plugin=")) == 0)
+            path = *words + strlen("--plugin=");
+        else if (strcasecmp(*words, "--plugin") == 0 && words[1])
+            path = words[1];
+    }
+    return !*path || arguments_load_plugin(command, path, problem);
+}
+
 bool arguments_parse(struct arguments *arguments, const struct command *command, int count,
                      char *const words[], struct problem *problem)
 {
@@ -169,7 +203,7 @@ bool arguments_parse(struct arguments *arguments, const struct command *command,
         return problem_set(problem, "out of memory");
 
     struct cursor cursor = {words, words + count};
-    bool ok = true;
+    bool ok = plugin_preload(command, words, problem);
     while (ok && cursor.next < cursor.end) {
         char *word = *cursor.next++;
         if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0) {
@@ -279,7 +313,7 @@ static bool names_a_file(const struct arguments *arguments, const struct argumen
 {
     if (argument->kind == ARGUMENT_SETTING) {
         struct problem unused;
-        return setting_find(argument->name, &unused)->type == SETTING_PATH;
+        return plugin_find_any_setting(argument->name, &unused)->type == SETTING_PATH;
     }
     return argument->kind == ARGUMENT_CONFIG ||
            command_option_takes_file(command_find_option(arguments->command, argument->name));

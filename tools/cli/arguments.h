@@ -42,6 +42,11 @@ bool arguments_parse(struct arguments *arguments, const struct command *command,
                      char *const words[], struct problem *problem);
 void arguments_free(struct arguments *arguments);
 
+// Loads a plug-in that the command line names, and refuses one whose settings would be hidden by
+// the command's own options. arguments_parse does this for a command that takes settings.
+bool arguments_load_plugin(const struct command *command, const char *path,
+                           struct problem *problem);
+
 // In the calls below `name` must be in the command's table.
 
 bool arguments_has(const struct arguments *arguments, const char *name);

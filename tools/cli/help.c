@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "common/plugin.h"
 #include "ftl/ftl.h"
 #include "tools/cli/terminal.h"
 
@@ -43,6 +44,7 @@ static const char *setting_placeholder(const struct setting *setting)
         [SETTING_SHARE] = "SHARE",   [SETTING_REAL] = "NUMBER", [SETTING_AMOUNT] = "AMOUNT",
         [SETTING_SWITCH] = "on|off", [SETTING_CHOICE] = "NAME", [SETTING_NAME] = "NAME",
         [SETTING_PATH] = "FILE",     [SETTING_DATA] = "MODE",   [SETTING_LINK] = "NAME|SIZE",
+        [SETTING_LIST] = "LIST",
     };
     return placeholders[setting->type];
 }
@@ -128,6 +130,20 @@ static void print_setting_names(FILE *stream)
     }
 }
 
+void help_print_plugins(FILE *stream)
+{
+    const struct ssdlab_policy *policy = plugin_loaded(0);
+    if (!policy)
+        return;
+    fputc('\n', stream);
+    help_print_heading(stream, "The plug-in");
+    help_print_entry(stream, OPTION_COLUMN, policy->name, policy->help);
+    for (size_t i = 0; plugin_setting(i); i++)
+        help_print_setting(stream, plugin_setting(i));
+    for (size_t i = 0; i < SSDLAB_COUNTERS_MOST && policy->counters[i]; i++)
+        fprintf(stream, "  It counts policy_counters.%s\n", policy->counters[i]);
+}
+
 void help_print_command(FILE *stream, const struct command *command)
 {
     help_print_heading(stream, "Examples");
@@ -150,6 +166,7 @@ void help_print_command(FILE *stream, const struct command *command)
     help_print_entry(stream, OPTION_COLUMN, "-h, --help", "show this help");
     if (command->takes_settings)
         print_setting_names(stream);
+    help_print_plugins(stream);
 }
 
 // The first line of a command's examples that is not a comment, with any lines that continue it.

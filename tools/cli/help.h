@@ -34,3 +34,6 @@ struct setting_text help_setting_range(const struct setting *setting);
 
 // Whether this row of the settings table is the first of its group.
 bool help_setting_starts_group(const struct setting *setting);
+
+// The policy, settings and counters of the plug-in that the command line has loaded, if any.
+void help_print_plugins(FILE *stream);

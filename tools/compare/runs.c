@@ -38,6 +38,7 @@ static bool hash_named_files(struct runs *runs, struct row_plan *plan,
         const struct argument *given = &arguments->given[i];
         bool is_path =
             given->kind == ARGUMENT_CONFIG ||
+            (strcmp(given->name, "plugin") == 0 && *given->value) ||
             (given->kind == ARGUMENT_OPTION &&
              list_syntax_of(command_find_option(arguments->command, given->name)) == LIST_PATHS);
         if (is_path && !add_hash(runs, plan, given->name, given->value, problem))

@@ -3,8 +3,10 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "common/check.h"
+#include "common/plugin.h"
 #include "common/suggest.h"
 
 // Options that make no sense for many runs at once, and why.
@@ -62,7 +64,7 @@ static bool identify(const struct sweep *sweep, const struct command *own, const
     const struct command_option *option = command_find_option(sweep->target, name);
     if (strcmp(name, command_config_option.name) == 0)
         option = &command_config_option;
-    const struct setting *setting = option ? NULL : setting_find(name, problem);
+    const struct setting *setting = option ? NULL : plugin_find_any_setting(name, problem);
     if (!option && !setting) {
         refuse_unknown(own, sweep->target, word, name, problem);
         return false;
@@ -125,12 +127,31 @@ static bool give_title(const struct sweep *sweep, struct term *term, bool may_re
     return true;
 }
 
+// The settings of the plug-ins can be swept too, wherever they stand on the command line.
+static bool load_plugins(const struct sweep *sweep, const struct arguments *arguments,
+                         struct problem *problem)
+{
+    struct words paths = {0};
+    for (int i = 0; i < arguments->other_count; i++)
+        if (strncasecmp(arguments->others[i], "--plugin=", strlen("--plugin=")) == 0)
+            list_split(LIST_PATHS, arguments->others[i] + strlen("--plugin="), &paths);
+    bool ok = true;
+    for (size_t i = 0; ok && i < paths.count; i++)
+        ok = !*paths.items[i] ||
+             (arguments_load_plugin(sweep->target, paths.items[i], problem) &&
+              arguments_load_plugin(arguments->command, paths.items[i], problem));
+    words_free(&paths);
+    return ok;
+}
+
 static bool read_terms(struct sweep *sweep, const struct arguments *arguments,
                        struct problem *problem)
 {
     sweep->terms = calloc((size_t)arguments->other_count + 1, sizeof *sweep->terms);
     CHECK(sweep->terms);
     sweep->term_count = 0;
+    if (!load_plugins(sweep, arguments, problem))
+        return false;
     for (int i = 0; i < arguments->other_count; i++) {
         const char *word = arguments->others[i];
         struct term *term = &sweep->terms[sweep->term_count++];

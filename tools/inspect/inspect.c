@@ -127,7 +127,8 @@ static int run_inspect(const struct arguments *arguments)
     struct inspection inspection = {.arguments = arguments};
     if (!check_options(arguments, &problem))
         return command_refuse(arguments, &problem);
-    inspection.drive = saved_drive_open(arguments->operands[0], &problem);
+    inspection.drive =
+        saved_drive_open(arguments->operands[0], arguments_text(arguments, "plugin"), &problem);
     if (!inspection.drive)
         return command_fail(arguments, &problem);
     int status = EXIT_SUCCESS;
@@ -145,6 +146,7 @@ static const struct command_option options[] = {
     {"address", .value = "SIZE", .help = "say where this byte of the drive lies"},
     {"lba", .value = "N", .help = "say where this logical block lies"},
     {"namespace", .value = "N", .fallback = "1", .help = "the namespace of --lba"},
+    {"plugin", .value = "FILE", .help = "the plug-in that the drive was saved with"},
     {"csv", .value = "FILE", .help = "write the table as CSV; - is standard output"},
     {"json", .value = "FILE", .help = "write it as JSON"},
     {0},

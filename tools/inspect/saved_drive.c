@@ -8,8 +8,17 @@
 #include "common/check.h"
 #include "hostif/core/record.h"
 
+// Nothing is written here, but a drive of placement=future does not open without this.
+static uint64_t foresee_nothing(void *foresight, uint32_t unit, bool is_trim)
+{
+    (void)foresight;
+    (void)unit;
+    (void)is_trim;
+    return UINT64_MAX;
+}
+
 // With data=none the drive's bytes are checked as they are read, and take no memory.
-static struct ftl *firmware_open(const char *path, struct problem *problem)
+static struct ftl *firmware_open(const char *path, const char *plugin, struct problem *problem)
 {
     struct settings_source given = {0};
     struct settings settings;
@@ -20,13 +29,15 @@ static struct ftl *firmware_open(const char *path, struct problem *problem)
     bool ok = settings_source_set(&given, LAYER_OPTION, "state", path, problem) &&
               settings_source_set(&given, LAYER_OPTION, "state-save", "off", problem) &&
               settings_source_set(&given, LAYER_OPTION, "data", "none", problem) &&
+              settings_source_set(&given, LAYER_OPTION, "plugin", plugin ? plugin : "", problem) &&
               ftl_configure(&given, &settings, problem);
-    return ok ? ftl_open(&settings, NULL, problem) : NULL;
+    return ok ? ftl_open(&settings, &(struct ftl_hooks){.foresee = foresee_nothing}, problem)
+              : NULL;
 }
 
-struct saved_drive *saved_drive_open(const char *path, struct problem *problem)
+struct saved_drive *saved_drive_open(const char *path, const char *plugin, struct problem *problem)
 {
-    struct ftl *ftl = firmware_open(path, problem);
+    struct ftl *ftl = firmware_open(path, plugin, problem);
     if (!ftl)
         return NULL;
     struct saved_drive *drive = check_memory(calloc(1, sizeof *drive));

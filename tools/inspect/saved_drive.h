@@ -13,5 +13,5 @@ struct saved_drive {
 
 // Loading checks the file's checksums and then the drive's whole structure, so NULL with a problem
 // is also the verdict on a damaged file. The file is never written.
-struct saved_drive *saved_drive_open(const char *path, struct problem *problem);
+struct saved_drive *saved_drive_open(const char *path, const char *plugin, struct problem *problem);
 void saved_drive_close(struct saved_drive *drive);

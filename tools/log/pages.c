@@ -59,6 +59,14 @@ static bool check_streams(const struct drive_stats *stats, struct problem *probl
     return true;
 }
 
+static bool check_policy_counters(const struct drive_stats *stats, struct problem *problem)
+{
+    bool fits = stats->policy_counter_count <= POLICY_COUNTERS_MOST;
+    for (size_t i = 0; fits && i < stats->policy_counter_count; i++)
+        fits = memchr(stats->policy_counters[i].name, '\0', POLICY_COUNTER_NAME_BYTES);
+    return fits || problem_set(problem, "its list of counters is out of range");
+}
+
 static bool check_gauges(const struct drive_gauges *gauges, struct problem *problem)
 {
     if (gauges->user_bytes > gauges->raw_bytes || gauges->free_blocks > gauges->blocks ||
@@ -117,6 +125,8 @@ static bool check_page(uint8_t id, const struct snapshot *snapshot, struct probl
         return check_streams(stats, problem);
     case VENDOR_PAGE_BLOCKS:
         return check_gauges(&stats->gauges, problem);
+    case VENDOR_PAGE_PREDICTOR:
+        return check_policy_counters(stats, problem);
     case VENDOR_PAGE_SERIES:
         return check_series(stats, problem);
     case VENDOR_PAGE_DIES:

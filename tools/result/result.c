@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "common/check.h"
+#include "common/plugin.h"
 #include "tools/result/explanation.h"
 #include "tools/result/figure.h"
 #include "tools/result/warnings.h"
@@ -29,6 +30,26 @@ static void add_setting(struct json_object *object, const struct setting *settin
         json_object_object_add(object, setting->name, json_object_new_double_s(real, value.text));
     else
         json_add_text(object, setting->name, value.text);
+}
+
+// The plug-in need not be at hand, so the type of its setting is not known.
+static bool add_plugin_setting(void *object, const char *name, const char *value)
+{
+    double real;
+    if (json_object_object_get(object, name))
+        return true;
+    if (quantity_parse_real(value, &real, &(struct problem){0}))
+        json_add_real(object, name, real);
+    else
+        json_add_text(object, name, value);
+    return true;
+}
+
+static void add_policy_counters(struct json_object *result, const struct drive_stats *stats)
+{
+    struct json_object *counters = json_add_object(result, "policy_counters");
+    for (size_t i = 0; i < stats->policy_counter_count; i++)
+        json_add_count(counters, stats->policy_counters[i].name, stats->policy_counters[i].value);
 }
 
 static void add_amplification(struct json_object *result, const struct drive_counters *counters)
@@ -270,6 +291,8 @@ static struct json_object *describe(const struct snapshot *change, const struct 
     struct json_object *settings = json_add_object(result, "settings");
     for (size_t i = 0; i < settings_count; i++)
         add_setting(settings, &settings_table[i], &change->settings);
+    plugin_values_visit(change->settings.plugin_settings, add_plugin_setting, settings);
+    add_policy_counters(result, stats);
     add_streams(result, stats);
     add_predictor(result, stats);
     add_histograms(result, stats);

@@ -46,6 +46,31 @@ static void print_drive(FILE *stream, struct json_object *result)
     terminal_print_text(stream, json_get_text(settings, "placement"));
     fputs(", gc=", stream);
     terminal_print_text(stream, json_get_text(settings, "gc"));
+    if (json_get_number(result, "policy_memory_bytes") > 0)
+        fprintf(stream, ", in %s of memory", size_of(result, "policy_memory_bytes").text);
+    fputc('\n', stream);
+}
+
+static void print_plugin(FILE *stream, struct json_object *result)
+{
+    struct json_object *settings = json_get_object(result, "settings");
+    struct json_object *counters = json_get_object(result, "policy_counters");
+    if (!*json_get_text(settings, "plugin"))
+        return;
+    print_label(stream, "Plug-in");
+    terminal_print_text(stream, json_get_text(settings, "plugin"));
+    if (*json_get_text(settings, "plugin-settings"))
+        fputs(" with ", stream);
+    terminal_print_text(stream, json_get_text(settings, "plugin-settings"));
+    if (counters) {
+        json_object_object_foreach(counters, name, unused)
+        {
+            (void)unused;
+            fputs("; ", stream);
+            terminal_print_text(stream, name);
+            fprintf(stream, " %s", number_of(counters, name, 0).text);
+        }
+    }
     fputc('\n', stream);
 }
 
@@ -180,6 +205,7 @@ void result_print_warnings(FILE *stream, struct json_object *result)
 void result_print_summary(FILE *stream, struct json_object *result)
 {
     print_drive(stream, result);
+    print_plugin(stream, result);
     print_traffic(stream, result);
     print_speed(stream, result);
     print_wear(stream, result);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "common/config_file.h"
+#include "common/plugin.h"
 #include "ftl/ftl.h"
 #include "tools/cli/arguments.h"
 #include "tools/cli/help.h"
@@ -30,6 +31,8 @@ static void print_ini(const struct settings_source *given, const struct settings
             printf("\n[%s]\n", setting->group);
         if (strcmp(setting->initial, "auto") == 0 && given->layers[i] == LAYER_DEFAULT)
             puts("# Set this to auto if you change what it depends on.");
+        if (strcmp(setting->name, "plugin") == 0 && *settings->plugin)
+            fputs("# A file may not load code, so give this one as an option.\n# ", stdout);
         config_file_print_entry(stdout, setting->name, setting_format(setting, settings).text);
     }
 }
@@ -37,7 +40,7 @@ static void print_ini(const struct settings_source *given, const struct settings
 static bool describe_named(const struct arguments *arguments, struct problem *problem)
 {
     for (int i = 0; i < arguments->operand_count; i++) {
-        const struct setting *setting = setting_find(arguments->operands[i], problem);
+        const struct setting *setting = plugin_find_any_setting(arguments->operands[i], problem);
         if (!setting)
             return false;
         help_print_setting(stdout, setting);
@@ -54,13 +57,14 @@ static void describe_all(void)
         }
         help_print_setting(stdout, &settings_table[i]);
     }
+    help_print_plugins(stdout);
 }
 
 static bool print_chosen(const struct arguments *arguments, struct problem *problem)
 {
     bool lists = arguments_has(arguments, "profiles");
     bool describes = arguments_has(arguments, "describe");
-    if ((lists || describes) && arguments->given_count > 1)
+    if ((lists || describes) && arguments->given_count > 1 + (plugin_loaded(0) != NULL))
         return problem_set(problem, "--%s goes with no other option",
                            lists ? "profiles" : "describe");
     if (arguments->operand_count > 0 && !describes)

@@ -135,7 +135,7 @@ static struct ftl *open_drive(const struct simulation *simulation, struct progre
         ok = rates ? source->kind->write_rates(source, rates, problem)
                    : problem_set(problem, "out of memory for the oracle");
     }
-    struct ftl_hooks hooks = {progress, show_preparation, show_message, rates};
+    struct ftl_hooks hooks = {progress, show_preparation, show_message, .write_rates = rates};
     struct ftl *ftl = ok ? ftl_open(settings, &hooks, problem) : NULL;
     free(rates);
     return ftl;
@@ -201,8 +201,9 @@ static bool measure(struct simulation *simulation, struct ftl *ftl, struct progr
     progress_clear(progress);
     progress_start(progress);
     progress->enabled &= !simulation->is_silent;
-    if (!driver_run(ftl, simulation->source, &simulation->plan, progress, &outcome, problem) ||
-        !check_outcome(&outcome, problem))
+    bool has_run =
+        driver_run(ftl, simulation->source, &simulation->plan, progress, &outcome, problem);
+    if (!ftl_check_policies(ftl, problem) || !has_run || !check_outcome(&outcome, problem))
         return false;
     simulation->result = result_now(ftl, outcome.end_ns);
     describe_run(simulation, &outcome);

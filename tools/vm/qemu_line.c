@@ -123,7 +123,7 @@ static void add_drive(struct words *line, const struct vm_request *request,
             continue;
         struct setting_text value = setting_format(setting, values);
         add_property(line, setting->name, value.text);
-        if (number > 0 &&
+        if (number > 0 && strcmp(setting->name, "plugin") != 0 &&
             (setting->type == SETTING_DATA ? *values->data.path
                                            : setting->type == SETTING_PATH && *value.text))
             words_extend(line, ".%u", number);

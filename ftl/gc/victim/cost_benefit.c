@@ -1,13 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "ftl/gc/victim/victim.h"
+#include <ssdlab/policy.h>
 
 #include <math.h>
+
+// The places of its settings in the list at the end of this file.
+enum {
+    AGE_EXPONENT
+};
 
 // The age counts from one. At zero, a superblock just closed would score no more than a full one,
 // and GC could go round the full ones for ever.
 static double score(const void *context, double valid_ratio, uint64_t age)
 {
-    double exponent = ((const struct settings *)context)->gc_age_exponent;
+    double exponent = *(const double *)context;
     double writes = (double)age + 1;
     if (valid_ratio == 0)
         return INFINITY;
@@ -15,13 +20,14 @@ static double score(const void *context, double valid_ratio, uint64_t age)
            (exponent == 0.5 ? sqrt(writes) : pow(writes, exponent));
 }
 
-static uint32_t choose(const struct victim_search *search)
+static uint32_t choose_victim(struct ssdlab_drive *drive)
 {
-    return victim_index_best(search->index, search->filter, score, search->settings);
+    return ssdlab_best(drive, SSDLAB_NONE, score, &drive->settings[AGE_EXPONENT]);
 }
 
-const struct victim_policy cost_benefit_victims = {
+const struct ssdlab_policy cost_benefit_policy = {
     .name = "cost-benefit",
     .help = "the largest (1 - u) / u x age ^ gc-age-exponent, u being the valid ratio",
-    .choose = choose,
+    .settings = {{.name = "gc-age-exponent"}},
+    .choose_victim = choose_victim,
 };

@@ -1,24 +1,30 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "ftl/gc/victim/victim.h"
+#include <ssdlab/policy.h>
+
+// The places of its settings in the list at the end of this file.
+enum {
+    CHOICES
+};
 
 // Full superblocks are drawn too. Collecting one now and then is what levels the wear.
-static uint32_t choose(const struct victim_search *search)
+static uint32_t choose_victim(struct ssdlab_drive *drive)
 {
-    uint32_t best = NO_SUPERBLOCK;
+    uint32_t best = SSDLAB_NONE;
     double best_ratio = 2;
-    for (uint64_t i = 0; i < search->settings->gc_choices; i++) {
-        uint32_t id = victim_index_sample(search->index, search->filter, search->random);
-        double ratio = superblock_valid_ratio(search->superblocks, id);
+    for (uint64_t i = 0; i < (uint64_t)drive->settings[CHOICES]; i++) {
+        struct ssdlab_superblock drawn = ssdlab_superblock(drive, ssdlab_sample(drive));
+        double ratio = (double)drawn.valid_units / drawn.units;
         if (ratio < best_ratio) {
-            best = id;
+            best = drawn.id;
             best_ratio = ratio;
         }
     }
     return best;
 }
 
-const struct victim_policy d_choices_victims = {
+const struct ssdlab_policy d_choices_policy = {
     .name = "d-choices",
     .help = "the lowest valid ratio of gc-choices drawn at random",
-    .choose = choose,
+    .settings = {{.name = "gc-choices"}},
+    .choose_victim = choose_victim,
 };

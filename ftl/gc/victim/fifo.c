@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "ftl/gc/victim/victim.h"
+#include <ssdlab/policy.h>
 
 // When all score the same, the first closed wins.
 static double score(const void *context, double valid_ratio, uint64_t age)
@@ -10,13 +10,13 @@ static double score(const void *context, double valid_ratio, uint64_t age)
     return 0;
 }
 
-static uint32_t choose(const struct victim_search *search)
+static uint32_t choose_victim(struct ssdlab_drive *drive)
 {
-    return victim_index_best(search->index, search->filter, score, NULL);
+    return ssdlab_best(drive, SSDLAB_NONE, score, NULL);
 }
 
-const struct victim_policy fifo_victims = {
+const struct ssdlab_policy fifo_policy = {
     .name = "fifo",
     .help = "the superblock that closed first",
-    .choose = choose,
+    .choose_victim = choose_victim,
 };

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "ftl/gc/victim/victim.h"
+#include <ssdlab/policy.h>
 
 // By ratio, not by count: the count would always pick a narrow superblock.
-static uint32_t choose(const struct victim_search *search)
+static uint32_t choose_victim(struct ssdlab_drive *drive)
 {
-    return victim_index_emptiest(search->index, search->filter);
+    return ssdlab_emptiest(drive);
 }
 
-const struct victim_policy greedy_victims = {
+const struct ssdlab_policy greedy_policy = {
     .name = "greedy",
     .help = "the lowest valid ratio",
-    .choose = choose,
+    .choose_victim = choose_victim,
 };

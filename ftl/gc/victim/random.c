@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "ftl/gc/victim/victim.h"
+#include <ssdlab/policy.h>
 
-static uint32_t choose(const struct victim_search *search)
+static uint32_t choose_victim(struct ssdlab_drive *drive)
 {
-    return victim_index_sample(search->index, search->filter, search->random);
+    return ssdlab_sample(drive);
 }
 
-const struct victim_policy random_victims = {
+const struct ssdlab_policy random_policy = {
     .name = "random",
     .help = "any closed superblock",
-    .choose = choose,
+    .choose_victim = choose_victim,
 };

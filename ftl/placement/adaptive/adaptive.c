@@ -7,24 +7,25 @@
 #include "ftl/placement/adaptive/plan.h"
 #include "ftl/placement/adaptive/run.h"
 #include "ftl/placement/adaptive/serialize.h"
+#include "ftl/placement/adaptive/victims.h"
 
-static void clock_advance(struct placement *placement)
+static void clock_advance(struct ssdlab_drive *drive)
 {
-    struct adaptive *state = placement->state;
-    uint64_t clock = placement->superblocks->write_clock;
+    struct adaptive *state = drive->state;
+    uint64_t clock = ssdlab_write_clock(drive);
     if (clock % CENSUS_WRITES == 0)
-        life_take_census(placement);
-    if (clock - state->ticked_at < adaptive_tick_units(placement))
+        life_take_census(drive);
+    if (clock - state->ticked_at < adaptive_tick_units(drive))
         return;
     state->now++;
     state->ticked_at = clock;
-    if (plan_is_due(placement))
-        plan_make(placement);
+    if (plan_is_due(drive))
+        plan_make(drive);
 }
 
-static bool unit_owns_record(const struct placement *placement, logical_unit unit)
+static bool unit_owns_record(const struct ssdlab_drive *drive, uint32_t unit)
 {
-    return divisor_remainder(placement->record_units, unit) == 0;
+    return ssdlab_record_index(drive, unit) * drive->record_units == unit;
 }
 
 // The past that a unit borrows from the owner of its record. An owner that has outlived its usual
@@ -37,26 +38,26 @@ static uint32_t past_borrow(const struct adaptive *state, uint32_t record)
     return age > class_life_ticks(history_class(record)) ? history_end_life(record, age) : record;
 }
 
-static inline unsigned route_follow(const struct placement *placement, unsigned class,
+static inline unsigned route_follow(const struct ssdlab_drive *drive, unsigned class,
                                     unsigned route)
 {
-    const struct adaptive *state = placement->state;
-    unsigned count = adaptive_stream_count(placement), stream = route_stream(state, class, route);
+    const struct adaptive *state = drive->state;
+    unsigned count = drive->stream_count, stream = route_stream(state, class, route);
     if (stream >= count)
         return 0;
     uint64_t stand_in = state->streams[stream].stand_in - 1;
-    bool stands_in = stand_in < count && placement->superblocks->streams[stand_in].is_open;
+    bool stands_in = stand_in < count && ssdlab_stream(drive, (unsigned)stand_in).is_open;
     return stands_in ? (unsigned)stand_in : stream;
 }
 
-static unsigned place_write(struct placement *placement, const struct placement_request *request)
+static unsigned place_write(struct ssdlab_drive *drive, const struct ssdlab_request *request)
 {
-    struct adaptive *state = placement->state;
-    clock_advance(placement);
-    struct run *run = run_follow(placement, request);
+    struct adaptive *state = drive->state;
+    clock_advance(drive);
+    struct run *run = run_follow(drive, request);
 
-    uint32_t *record = placement_record(placement, request->unit);
-    bool owns = unit_owns_record(placement, request->unit);
+    uint32_t *record = ssdlab_record(drive, request->unit);
+    bool owns = unit_owns_record(drive, request->unit);
     uint32_t past = owns ? life_end(state, *record) : past_borrow(state, *record);
     uint32_t life = history_begin_life(past, run_kind(run), state->now);
     unsigned class = history_class(life);
@@ -65,16 +66,15 @@ static unsigned place_write(struct placement *placement, const struct placement_
         *record = life;
         state->tables[class].births += COUNT_ONE;
     }
-    return run_steer(placement, run, request, route_follow(placement, class, HOST_ROUTE));
+    return run_steer(drive, run, request, route_follow(drive, class, HOST_ROUTE));
 }
 
 // For a survivor whose own record was lost or never kept: it is at least as old as its superblock.
-static uint32_t life_reckon(struct placement *placement, uint32_t record,
-                            const struct superblock *victim)
+static uint32_t life_reckon(struct ssdlab_drive *drive, uint32_t record,
+                            const struct ssdlab_superblock *victim)
 {
-    const struct adaptive *state = placement->state;
-    uint64_t ticks =
-        (placement->superblocks->write_clock - victim->closed_at) / adaptive_tick_units(placement);
+    const struct adaptive *state = drive->state;
+    uint64_t ticks = (ssdlab_write_clock(drive) - victim->closed_at) / adaptive_tick_units(drive);
     enum kind kind = history_kind(record);
     if (kind != KIND_NONE && history_age(record, state->now) >= ticks)
         return record;
@@ -82,35 +82,36 @@ static uint32_t life_reckon(struct placement *placement, uint32_t record,
                               state->now - min_u64(ticks, AGE_MOST_TICKS));
 }
 
-static unsigned place_survivor(struct placement *placement, logical_unit unit,
-                               const struct superblock *victim)
+static unsigned place_survivor(struct ssdlab_drive *drive, uint32_t unit,
+                               const struct ssdlab_superblock *victim)
 {
-    struct adaptive *state = placement->state;
-    uint32_t *record = placement_record(placement, unit), life = *record;
-    if (!unit_owns_record(placement, unit))
-        life = life_reckon(placement, life, victim);
+    struct adaptive *state = drive->state;
+    uint32_t *record = ssdlab_record(drive, unit), life = *record;
+    if (!unit_owns_record(drive, unit))
+        life = life_reckon(drive, life, victim);
     else if (history_kind(life) == KIND_NONE)
-        life = *record = life_reckon(placement, life, victim);
+        life = *record = life_reckon(drive, life, victim);
     unsigned class = history_class(life), age = rung_of(history_age(life, state->now));
     state->tables[class].rows[age].moves += COUNT_ONE;
-    return route_follow(placement, class, age);
+    return route_follow(drive, class, age);
 }
 
-static void note_trim(struct placement *placement, const struct placement_request *request)
+static void note_trim(struct ssdlab_drive *drive, const struct ssdlab_request *request)
 {
-    uint32_t *record = placement_record(placement, request->unit);
-    if (unit_owns_record(placement, request->unit))
-        *record = life_end(placement->state, *record);
+    uint32_t *record = ssdlab_record(drive, request->unit);
+    if (unit_owns_record(drive, request->unit))
+        *record = life_end(drive->state, *record);
 }
 
-const struct placement_policy adaptive_placement = {
+const struct ssdlab_policy adaptive_policy = {
     .name = "adaptive",
     .help = "measures how long data lives, and opens the streams that pay for their space",
-    .victim_policy = "adaptive",
+    .settings = {{.name = "small-width"}, {.name = "temperature-chunk"}, {.name = "gc-unit"}},
     .lay_out = adaptive_lay_out,
     .place_write = place_write,
     .place_survivor = place_survivor,
     .note_trim = note_trim,
+    .choose_victim = adaptive_choose_victim,
     .state_bytes = sizeof(struct adaptive),
     .state_version = ADAPTIVE_STATE_VERSION,
     .serialize = adaptive_serialize,

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "ftl/placement/adaptive/cost.h"
 
-#include "common/check.h"
 #include "ftl/placement/adaptive/life.h"
 
 #include <math.h>
@@ -108,7 +107,6 @@ unsigned outlook_best_wait(const struct outlook *outlook, unsigned least_wait)
 
 double outlook_patience(const struct outlook *outlook, unsigned wait, double price)
 {
-    CHECK(wait < RUNGS - 1);
     const double *alive = outlook->alive, *cost = outlook->cost;
     double dead = alive[0] - alive[wait];
     // No noise in the tables may make a superblock due that has hardly a dead unit.

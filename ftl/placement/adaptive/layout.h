@@ -2,8 +2,8 @@
 // The streams of the adaptive placement.
 #pragma once
 
-#include "ftl/blocks/layout.h"
+#include <ssdlab/policy.h>
 
 // Adds as many streams as the spare space has room for. The planner uses those that pay, and the
 // others cost nothing.
-void adaptive_lay_out(struct layout *layout, const struct settings *settings);
+void adaptive_lay_out(struct ssdlab_layout *layout);

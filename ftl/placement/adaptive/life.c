@@ -26,25 +26,25 @@ uint32_t life_end(struct adaptive *state, uint32_t record)
     return history_end_life(record, age);
 }
 
-static uint64_t census_lines(const struct placement *placement)
+static uint64_t census_lines(const struct ssdlab_drive *drive)
 {
-    return divide_up(placement->record_count, CENSUS_RECORDS);
+    return divide_up(drive->record_count, CENSUS_RECORDS);
 }
 
 // Steps of the golden ratio cover the records evenly over any stretch of time, and keep in step
 // with no writer.
-static uint64_t census_first_record(const struct placement *placement, uint64_t step)
+static uint64_t census_first_record(const struct ssdlab_drive *drive, uint64_t step)
 {
-    return ((step * 0x9e3779b97f4a7c15 >> 32) * census_lines(placement) >> 32) * CENSUS_RECORDS;
+    return ((step * 0x9e3779b97f4a7c15 >> 32) * census_lines(drive) >> 32) * CENSUS_RECORDS;
 }
 
-void life_take_census(struct placement *placement)
+void life_take_census(struct ssdlab_drive *drive)
 {
-    struct adaptive *state = placement->state;
-    uint64_t now = state->now, first = census_first_record(placement, state->census_steps++);
-    uint32_t *end = placement->records + min_u64(first + CENSUS_RECORDS, placement->record_count);
-    __builtin_prefetch(&placement->records[census_first_record(placement, state->census_steps)]);
-    for (uint32_t *record = placement->records + first; record < end; record++) {
+    struct adaptive *state = drive->state;
+    uint64_t now = state->now, first = census_first_record(drive, state->census_steps++);
+    uint32_t *end = drive->records + min_u64(first + CENSUS_RECORDS, drive->record_count);
+    __builtin_prefetch(&drive->records[census_first_record(drive, state->census_steps)]);
+    for (uint32_t *record = drive->records + first; record < end; record++) {
         if (history_kind(*record) == KIND_NONE)
             continue;
         uint32_t age = history_age(*record, now);
@@ -55,9 +55,9 @@ void life_take_census(struct placement *placement)
     }
 }
 
-double life_sighting_ticks(const struct placement *placement)
+double life_sighting_ticks(const struct ssdlab_drive *drive)
 {
-    return (double)(census_lines(placement) * CENSUS_WRITES) / adaptive_tick_units(placement);
+    return (double)(census_lines(drive) * CENSUS_WRITES) / adaptive_tick_units(drive);
 }
 
 // The longer a unit has lasted, the longer it is likely to last.

@@ -15,10 +15,10 @@ enum {
 uint32_t life_end(struct adaptive *state, uint32_t record);
 
 // Counts a few of the living, since deaths alone say nothing of data that never dies.
-void life_take_census(struct placement *placement);
+void life_take_census(struct ssdlab_drive *drive);
 
 // The ticks of life that one sighting by the census stands for.
-double life_sighting_ticks(const struct placement *placement);
+double life_sighting_ticks(const struct ssdlab_drive *drive);
 
 // Deaths a tick for each living unit of the class, by rung of age; all above zero.
 void life_hazards(const struct life_table *table, unsigned class, double sighting_ticks,

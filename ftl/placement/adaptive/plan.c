@@ -24,7 +24,7 @@ enum {
 #define BORROWED_WAITS_MOST 1.25
 
 struct plan {
-    const struct placement *placement;
+    const struct ssdlab_drive *drive;
     struct adaptive *state;
     struct stream_pool pool;
     struct cost_model model;
@@ -32,17 +32,17 @@ struct plan {
     uint8_t groups[CLASSES][ROUTES];
 };
 
-static uint64_t interval_units(const struct placement *placement)
+static uint64_t interval_units(const struct ssdlab_drive *drive)
 {
-    const struct adaptive *state = placement->state;
-    return max_u64(divide_up(placement->user_units, PLANS_A_DRIVE_WRITE),
+    const struct adaptive *state = drive->state;
+    return max_u64(divide_up(drive->shape.user_units, PLANS_A_DRIVE_WRITE),
                    min_u64(state->plans * INTERVAL_STEP_UNITS, INTERVAL_LEAST_UNITS));
 }
 
-bool plan_is_due(const struct placement *placement)
+bool plan_is_due(const struct ssdlab_drive *drive)
 {
-    const struct adaptive *state = placement->state;
-    return placement->superblocks->write_clock - state->planned_at >= interval_units(placement);
+    const struct adaptive *state = drive->state;
+    return ssdlab_write_clock(drive) - state->planned_at >= interval_units(drive);
 }
 
 static double clamp(double value, double least, double most)
@@ -52,14 +52,14 @@ static double clamp(double value, double least, double most)
 
 // GC takes victims until there is room, so those that it takes show what space is worth. The price
 // moves part of the way there, in ratio, since it also steers the choice of victims.
-static void price_update(const struct placement *placement)
+static void price_update(const struct ssdlab_drive *drive)
 {
-    struct adaptive *state = placement->state;
+    struct adaptive *state = drive->state;
     double price = state->price ? rate_load(state->price) : PRICE_FIRST / TICKS_A_DRIVE_WRITE;
     if (state->price_weight) {
         double seen = rate_load(state->price_sum) / rate_load(state->price_weight);
         double step = sqrt(clamp(seen / price, 0.25, 4));
-        price *= interval_units(placement) < placement->user_units / 2 ? sqrt(step) : step;
+        price *= interval_units(drive) < drive->shape.user_units / 2 ? sqrt(step) : step;
     }
     state->price = rate_store(clamp(price * TICKS_A_DRIVE_WRITE, PRICE_LEAST, PRICE_MOST) /
                               TICKS_A_DRIVE_WRITE);
@@ -68,14 +68,14 @@ static void price_update(const struct placement *placement)
 
 static void plan_start(struct plan *plan)
 {
-    const struct placement *placement = plan->placement;
+    const struct ssdlab_drive *drive = plan->drive;
     const struct stream_pool *pool = &plan->pool;
-    uint64_t least_units = adaptive_superblock_units(placement, pool->count - 1);
-    uint32_t tick_units = adaptive_tick_units(placement);
+    uint64_t least_units = adaptive_superblock_units(drive, pool->count - 1);
+    uint32_t tick_units = adaptive_tick_units(drive);
     struct clustering *set = &plan->clustering;
     set->price = rate_load(plan->state->price);
     set->streams_most = pool->count - (unsigned)__builtin_popcountll(pool->lanes);
-    set->wide_units = (double)adaptive_superblock_units(placement, 0);
+    set->wide_units = (double)adaptive_superblock_units(drive, 0);
     set->narrow_units = pool->wide_count < pool->count ? (double)least_units : 0;
     for (unsigned class = 0; class < CLASSES; class ++)
         set->span_ticks += count_load(plan->state->tables[class].writes) / tick_units;
@@ -103,7 +103,7 @@ static void class_plan(struct plan *plan, unsigned class)
             waits[age] =
                 rung_of((uint64_t)sqrt(2 * life_guess_ticks(class, age) / plan->model.price));
     } else {
-        life_hazards(table, class, life_sighting_ticks(plan->placement), hazards);
+        life_hazards(table, class, life_sighting_ticks(plan->drive), hazards);
         cost_solve(&plan->model, hazards, outlooks, waits);
     }
 
@@ -128,7 +128,7 @@ static bool borrowing_misleads(const struct plan *plan)
         const struct life_table *table = &plan->state->tables[class];
         double ticks = rung_ticks(plan->groups[class][HOST_ROUTE] % RUNGS);
         all_ticks += ticks * count_load(table->writes);
-        owners_ticks += ticks * count_load(table->births) * plan->placement->record_units.value;
+        owners_ticks += ticks * count_load(table->births) * plan->drive->record_units;
     }
     return all_ticks > BORROWED_WAITS_MOST * owners_ticks;
 }
@@ -143,20 +143,19 @@ static void routes_write(const struct plan *plan)
                                                << route % 8 * 8;
 }
 
-static void tables_fade(const struct placement *placement)
+static void tables_fade(const struct ssdlab_drive *drive)
 {
-    struct adaptive *state = placement->state;
-    uint64_t memory_units = (uint64_t)MEMORY_DRIVE_WRITES * placement->user_units;
-    uint64_t kept = COUNT_ONE * memory_units / (memory_units + interval_units(placement));
+    struct adaptive *state = drive->state;
+    uint64_t memory_units = (uint64_t)MEMORY_DRIVE_WRITES * drive->shape.user_units;
+    uint64_t kept = COUNT_ONE * memory_units / (memory_units + interval_units(drive));
     for (unsigned class = 0; class < CLASSES; class ++)
         life_fade(&state->tables[class], (unsigned)kept);
 }
 
-void plan_make(struct placement *placement)
+void plan_make(struct ssdlab_drive *drive)
 {
-    struct plan plan = {
-        .placement = placement, .state = placement->state, .pool = stream_pool_make(placement)};
-    price_update(placement);
+    struct plan plan = {.drive = drive, .state = drive->state, .pool = stream_pool_make(drive)};
+    price_update(drive);
     plan_start(&plan);
     for (unsigned class = 0; class < CLASSES; class ++)
         class_plan(&plan, class);
@@ -166,7 +165,7 @@ void plan_make(struct placement *placement)
     else
         streams_follow(&plan.pool, &plan.clustering);
     routes_write(&plan);
-    tables_fade(placement);
-    plan.state->planned_at = placement->superblocks->write_clock;
+    tables_fade(drive);
+    plan.state->planned_at = ssdlab_write_clock(drive);
     plan.state->plans++;
 }

@@ -5,7 +5,7 @@
 
 #include "ftl/placement/adaptive/state.h"
 
-bool plan_is_due(const struct placement *placement);
+bool plan_is_due(const struct ssdlab_drive *drive);
 
 // Takes the same time on a drive of any size.
-void plan_make(struct placement *placement);
+void plan_make(struct ssdlab_drive *drive);

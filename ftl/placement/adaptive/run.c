@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "ftl/placement/adaptive/run.h"
 
+#include "common/check.h"
+
 enum {
     RUN_UNITS_LEAST = 4,
     // The mean units of a request from which on a run is of this kind. They tell writers apart.
@@ -15,7 +17,7 @@ enum {
 };
 
 // A request that is not aligned starts in the unit in which the last one ended.
-static bool run_goes_on(const struct run *run, logical_unit first_unit)
+static bool run_goes_on(const struct run *run, uint32_t first_unit)
 {
     return run->next_unit - first_unit <= 1 && run->requests;
 }
@@ -31,8 +33,7 @@ static struct run *run_promote(struct runs *runs, struct run *on_trial)
     return idlest;
 }
 
-static void request_enter(struct runs *runs, const struct placement_request *request,
-                          uint64_t clock)
+static void request_enter(struct runs *runs, const struct ssdlab_request *request, uint64_t clock)
 {
     uint64_t next_unit = (uint64_t)request->first_unit + request->unit_count;
     struct run *run = runs->all, *end = runs->all + COUNT_OF(runs->all);
@@ -52,14 +53,14 @@ static void request_enter(struct runs *runs, const struct placement_request *req
     runs->current = (uint64_t)(run - runs->all);
 }
 
-struct run *run_follow(struct placement *placement, const struct placement_request *request)
+struct run *run_follow(struct ssdlab_drive *drive, const struct ssdlab_request *request)
 {
-    struct runs *runs = &((struct adaptive *)placement->state)->runs;
+    struct runs *runs = &((struct adaptive *)drive->state)->runs;
     if (request->unit == request->first_unit)
-        request_enter(runs, request, placement->superblocks->write_clock);
+        request_enter(runs, request, ssdlab_write_clock(drive));
     struct run *run = &runs->all[runs->current % COUNT_OF(runs->all)];
-    if (run->units >= RUN_UNITS_LEAST && request->place != NO_UNIT)
-        run->overwriting = superblock_holding(placement->superblocks, request->place) + 1ULL;
+    if (run->units >= RUN_UNITS_LEAST && request->holds_data)
+        run->overwriting = ssdlab_superblock_of(drive, request->unit) + 1ULL;
     return run;
 }
 
@@ -73,10 +74,10 @@ enum kind run_kind(const struct run *run)
 }
 
 // Only if another run has written to its stream since its own last request.
-static void lane_seek(struct placement *placement, struct run *run)
+static void lane_seek(struct ssdlab_drive *drive, struct run *run)
 {
-    struct runs *runs = &((struct adaptive *)placement->state)->runs;
-    uint64_t superblock_units = adaptive_superblock_units(placement, 0);
+    struct runs *runs = &((struct adaptive *)drive->state)->runs;
+    uint64_t superblock_units = adaptive_superblock_units(drive, 0);
     if (run->requests < 2 || run->units < superblock_units / LANE_LEAST_PART)
         return;
     bool has_rival = false;
@@ -91,34 +92,34 @@ static void lane_seek(struct placement *placement, struct run *run)
         run->lane = (uint64_t)__builtin_ctzll(free_lanes) + 1;
 }
 
-unsigned run_steer(struct placement *placement, struct run *run,
-                   const struct placement_request *request, unsigned planned)
+unsigned run_steer(struct ssdlab_drive *drive, struct run *run,
+                   const struct ssdlab_request *request, unsigned planned)
 {
-    struct adaptive_stream *streams = ((struct adaptive *)placement->state)->streams;
-    unsigned count = adaptive_stream_count(placement);
+    struct adaptive_stream *streams = ((struct adaptive *)drive->state)->streams;
+    unsigned count = drive->stream_count;
     bool is_first = request->unit == request->first_unit;
     if (!is_first && run->units >= RUN_UNITS_LEAST && run->stream - 1 < count &&
         streams[run->stream - 1].wait + SPLIT_RUNGS - streams[planned].wait <= 2 * SPLIT_RUNGS)
         planned = (unsigned)run->stream - 1;
     run->stream = planned + 1;
     if (is_first && !run->lane && run->units >= RUN_UNITS_LEAST)
-        lane_seek(placement, run);
+        lane_seek(drive, run);
     if (run->lane - 1 >= count)
         return planned;
     streams[run->lane - 1].judged_as = planned + 1;
     return (unsigned)run->lane - 1;
 }
 
-double runs_overwrite_rate(const struct placement *placement, uint32_t superblock)
+double runs_overwrite_rate(const struct ssdlab_drive *drive,
+                           const struct ssdlab_superblock *superblock)
 {
-    const struct runs *runs = &((const struct adaptive *)placement->state)->runs;
-    const struct superblocks *set = placement->superblocks;
+    const struct runs *runs = &((const struct adaptive *)drive->state)->runs;
     double rate = 0;
     for (const struct run *run = runs->all; run < runs->all + RUNS_FOLLOWED; run++)
-        if (run->overwriting == superblock + 1ULL &&
-            set->write_clock - run->written_at < superblock_units(set, superblock))
-            rate += (double)run->units * adaptive_tick_units(placement) /
-                    ((double)(set->write_clock - run->started_at) + 1);
+        if (run->overwriting == superblock->id + 1ULL &&
+            ssdlab_write_clock(drive) - run->written_at < superblock->units)
+            rate += (double)run->units * adaptive_tick_units(drive) /
+                    ((double)(ssdlab_write_clock(drive) - run->started_at) + 1);
     return rate;
 }
 

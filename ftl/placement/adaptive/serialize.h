@@ -2,10 +2,10 @@
 // The adaptive placement's state, in a state file.
 #pragma once
 
-#include "common/archive.h"
+#include <ssdlab/policy.h>
 
 enum {
     ADAPTIVE_STATE_VERSION = 1
 };
 
-void adaptive_serialize(struct archive *archive, void *policy_state, uint32_t version);
+void adaptive_serialize(struct ssdlab_drive *drive, struct ssdlab_archive *archive);

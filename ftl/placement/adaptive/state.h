@@ -7,7 +7,16 @@
 #pragma once
 
 #include "ftl/placement/adaptive/history.h"
-#include "ftl/placement/placement.h"
+
+#include <ssdlab/policy.h>
+#include <string.h>
+
+// The places of the policy's settings in its list.
+enum {
+    SMALL_WIDTH,
+    CHUNK_BYTES,
+    GC_TAKES_BLOCKS
+};
 
 enum {
     TICKS_A_DRIVE_WRITE = 512,
@@ -107,7 +116,7 @@ struct adaptive {
     uint64_t last_dead[KIND_BULK + 1]; // by kind: the record of the unit that died last
     struct runs runs;
 
-    uint64_t scan_position;          // in the victim index
+    uint64_t scan_position;          // a cursor among the closed superblocks
     uint64_t runners_up[RUNNERS_UP]; // plus one: superblocks that were nearly the last victim
 
     struct adaptive_stream streams[ADAPTIVE_STREAMS_MOST];
@@ -145,19 +154,13 @@ static inline uint64_t rate_store(double rate)
     return rate > 0x1p-32 ? (uint64_t)((rate < 0x1p20 ? rate : 0x1p20) * 0x1p32) : 1;
 }
 
-static inline uint32_t adaptive_tick_units(const struct placement *placement)
+static inline uint32_t adaptive_tick_units(const struct ssdlab_drive *drive)
 {
-    return (uint32_t)divide_up(placement->user_units, TICKS_A_DRIVE_WRITE);
+    return (uint32_t)divide_up(drive->shape.user_units, TICKS_A_DRIVE_WRITE);
 }
 
-static inline uint64_t adaptive_superblock_units(const struct placement *placement, unsigned stream)
+// The wide streams come first, then the narrow ones.
+static inline uint64_t adaptive_superblock_units(const struct ssdlab_drive *drive, unsigned stream)
 {
-    return (uint64_t)layout_stream_blocks(placement->layout, stream) *
-           placement->superblocks->nand->geometry.block_units.value;
-}
-
-// The wide streams come first, then the narrow ones; the firmware's own are not counted.
-static inline unsigned adaptive_stream_count(const struct placement *placement)
-{
-    return placement->layout->placed_streams;
+    return ssdlab_stream(drive, stream).superblock_units;
 }

@@ -15,17 +15,15 @@ enum {
 // cluster's than two. Having taken all of the cluster's data gains 1.
 #define FIT_A_RUNG 0.15
 
-struct stream_pool stream_pool_make(struct placement *placement)
+struct stream_pool stream_pool_make(struct ssdlab_drive *drive)
 {
-    const struct stream_layout *streams = placement->layout->streams;
-    struct stream_pool pool = {.placement = placement, .count = adaptive_stream_count(placement)};
+    struct stream_pool pool = {.drive = drive, .count = drive->stream_count};
     while (pool.wide_count < pool.count &&
-           streams[pool.wide_count].width_dies == streams[0].width_dies)
+           adaptive_superblock_units(drive, pool.wide_count) == adaptive_superblock_units(drive, 0))
         pool.wide_count++;
-    uint64_t spare_units = placement->superblocks->nand->geometry.units - placement->user_units;
-    uint64_t lanes =
-        min_u64(pool.wide_count / WIDE_STREAMS_A_LANE,
-                spare_units / adaptive_superblock_units(placement, 0) / SPARE_SUPERBLOCKS_A_LANE);
+    uint64_t lanes = min_u64(pool.wide_count / WIDE_STREAMS_A_LANE,
+                             drive->shape.spare_units / adaptive_superblock_units(drive, 0) /
+                                 SPARE_SUPERBLOCKS_A_LANE);
     pool.lanes = ((1ULL << lanes) - 1) << (pool.wide_count - lanes);
     return pool;
 }
@@ -35,13 +33,13 @@ struct stream_pool stream_pool_make(struct placement *placement)
 static double stream_fit(const struct stream_pool *pool, const struct clustering *set, unsigned id,
                          unsigned stream)
 {
-    const struct adaptive *state = pool->placement->state;
+    const struct adaptive *state = pool->drive->state;
     const struct cluster *cluster = &set->clusters[id];
     double fit = 0;
     for (unsigned group = 0; group < GROUPS; group++)
         if (set->owners[group] == id && state->group_streams[group] == stream)
             fit += set->group_units[group] / cluster_units(cluster);
-    if (pool->placement->superblocks->streams[stream].blocks)
+    if (ssdlab_stream(pool->drive, stream).held_units)
         fit +=
             FIT_A_RUNG * (2 - abs((int)cluster->wait - (int)(state->streams[stream].wait % RUNGS)));
     return cluster->is_narrow == (stream >= pool->wide_count) ? fit : fit - RUNGS;
@@ -65,9 +63,9 @@ static unsigned stream_choose(const struct stream_pool *pool, const struct clust
 // An open superblock that nothing is sent to would hold its space for ever.
 static bool stream_is_abandoned(const struct stream_pool *pool, uint64_t used, unsigned stream)
 {
-    const struct adaptive *state = pool->placement->state;
+    const struct adaptive *state = pool->drive->state;
     used |= runs_busy_lanes(&state->runs, state->planned_at);
-    return !(used >> stream & 1) && pool->placement->superblocks->streams[stream].is_open;
+    return !(used >> stream & 1) && ssdlab_stream(pool->drive, stream).is_open;
 }
 
 static void stream_plan(struct adaptive_stream *stream, const struct cluster *cluster, double price)
@@ -80,7 +78,7 @@ static void stream_plan(struct adaptive_stream *stream, const struct cluster *cl
 
 void streams_follow(const struct stream_pool *pool, const struct clustering *set)
 {
-    struct adaptive *state = pool->placement->state;
+    struct adaptive *state = pool->drive->state;
     unsigned streams[GROUPS] = {0}; // by cluster
     uint64_t used = 0;
     // The busiest chooses first, so it is never left with a narrow stream.
@@ -104,7 +102,7 @@ void streams_follow(const struct stream_pool *pool, const struct clustering *set
 
 void streams_keep_plain(const struct stream_pool *pool)
 {
-    struct adaptive *state = pool->placement->state;
+    struct adaptive *state = pool->drive->state;
     unsigned gc_stream = pool->count > 1;
     memset(state->streams, 0, sizeof state->streams);
     for (unsigned group = 0; group < GROUPS; group++)

@@ -5,12 +5,12 @@
 #include "ftl/placement/adaptive/cluster.h"
 
 struct stream_pool {
-    struct placement *placement;
+    struct ssdlab_drive *drive;
     unsigned count, wide_count;
     uint64_t lanes; // a bit for each wide stream that is left to runs
 };
 
-struct stream_pool stream_pool_make(struct placement *placement);
+struct stream_pool stream_pool_make(struct ssdlab_drive *drive);
 
 // Both fill in the state's `group_streams`, `streams` and lanes.
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "hw/nand/scheduler/scheduler.h"
+#include <ssdlab/policy.h>
 
-const struct scheduler_policy first_ready_scheduler = {
+const struct ssdlab_policy first_ready_policy = {
     .name = "first-ready",
     .help = "the operation that has been ready longest",
 };

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "hw/nand/scheduler/scheduler.h"
+#include <ssdlab/policy.h>
 
-static uint64_t rank(const struct nand_operation *operation)
+static uint64_t rank(struct ssdlab_drive *drive, const struct ssdlab_operation *operation)
 {
-    return operation->work == WORK_GC;
+    (void)drive;
+    return operation->work == SSDLAB_FOR_GC;
 }
 
-const struct scheduler_policy host_first_scheduler = {
+const struct ssdlab_policy host_first_policy = {
     .name = "host-first",
     .help = "the host's and the map's operations before GC's",
     .rank = rank,

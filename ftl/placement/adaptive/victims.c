@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Each superblock has a price of spare space at which collecting it now and waiting come out even.
+// The victim is the one with the lowest, which gives space the same worth in every stream.
+#include "ftl/placement/adaptive/victims.h"
+
+#include "ftl/placement/adaptive/cost.h"
+#include "ftl/placement/adaptive/life.h"
+#include "ftl/placement/adaptive/run.h"
+
+#include <math.h>
+
+// A choice looks at the emptiest superblock, the last choice's runners-up, and this many more in
+// turn, however many the drive has.
+enum {
+    SCANNED = 32
+};
+
+// The vote on the price of a victim that needs no copy. One that is all copies has 1 more.
+#define EMPTY_WEIGHT 0.01
+
+struct candidate {
+    double price;
+    uint32_t id;
+};
+
+struct shortlist {
+    const struct ssdlab_drive *drive;
+    uint32_t padding_units; // a victim must have more dead units than this
+    unsigned count;
+    struct candidate best[RUNNERS_UP + 1]; // lowest first
+};
+
+// From the superblock alone: its units are taken to go on dying as they have.
+static double patience_guess(const struct adaptive *state, double valid_ratio, uint64_t ticks)
+{
+    double hazard = (1 - valid_ratio) / life_mean_alive(1, valid_ratio) / ((double)ticks + 0.5);
+    return cost_random_patience(hazard, rate_load(state->price));
+}
+
+// The plan knows what is to come, but only for the stream as a whole, and lags when the workload
+// changes. So it has three quarters of the say, in ratio; or half, if it rests on shared records.
+static double superblock_patience(const struct ssdlab_drive *drive,
+                                  const struct ssdlab_superblock *superblock)
+{
+    const struct adaptive *state = drive->state;
+    uint64_t age = ssdlab_write_clock(drive) - superblock->closed_at +
+                   (superblock->closed_at - superblock->opened_at) / 2;
+    uint64_t ticks = age / adaptive_tick_units(drive);
+    double own = patience_guess(state, (double)superblock->valid_units / superblock->units, ticks);
+    if (superblock->stream >= drive->stream_count)
+        return own;
+    const struct adaptive_stream *plan = adaptive_stream_plan(state, superblock->stream);
+    if (!plan->is_planned)
+        return own;
+    double planned = rate_load(plan->patience[rung_of(ticks)]), mean = sqrt(planned * own);
+    return drive->record_units > 1 ? mean : sqrt(planned * mean);
+}
+
+static double break_even_price(const struct shortlist *list,
+                               const struct ssdlab_superblock *superblock)
+{
+    double alive = superblock->valid_units, dead = superblock->units - alive;
+    if (alive > 0 && dead <= list->padding_units)
+        return INFINITY;
+    return superblock_patience(list->drive, superblock) * alive / dead;
+}
+
+// A run that is overwriting the superblock will soon have done GC's work for it.
+static struct candidate candidate_review(const struct ssdlab_drive *drive,
+                                         struct candidate candidate)
+{
+    struct ssdlab_superblock superblock = ssdlab_superblock(drive, candidate.id);
+    uint32_t alive = superblock.valid_units, dead = superblock.units - alive;
+    double price = alive && dead ? runs_overwrite_rate(drive, &superblock) / dead : 0;
+    return (struct candidate){price > candidate.price ? price : candidate.price, candidate.id};
+}
+
+// Takes any number, such as that of a runner-up that has gone.
+static void shortlist_offer(struct shortlist *list, uint64_t id)
+{
+    struct ssdlab_superblock superblock =
+        ssdlab_superblock(list->drive, (uint32_t)min_u64(id, SSDLAB_NONE));
+    if (superblock.state != SSDLAB_CLOSED)
+        return;
+    double price = break_even_price(list, &superblock);
+    unsigned at = list->count;
+    while (at > 0 && price < list->best[at - 1].price)
+        at--;
+    if (at > RUNNERS_UP)
+        return;
+    for (unsigned i = at; i > 0 && list->best[i - 1].price == price; i--)
+        if (list->best[i - 1].id == id)
+            return;
+    list->count += list->count <= RUNNERS_UP;
+    memmove(list->best + at + 1, list->best + at, (list->count - 1 - at) * sizeof *list->best);
+    list->best[at] = (struct candidate){price, (uint32_t)id};
+}
+
+static void shortlist_fill(struct shortlist *list, struct adaptive *state)
+{
+    for (unsigned i = 0; i < RUNNERS_UP; i++)
+        shortlist_offer(list, state->runners_up[i] - 1);
+    for (uint64_t left = min_u64(ssdlab_closed_count(list->drive), SCANNED); left > 0;) {
+        uint32_t id = ssdlab_next_closed(list->drive, &state->scan_position);
+        if (id == SSDLAB_NONE)
+            state->scan_position = 0;
+        left -= id != SSDLAB_NONE;
+        shortlist_offer(list, id);
+    }
+}
+
+// Returns the best that beats `best` and may be collected, or else `best`.
+static struct candidate rivals_search(struct shortlist *list, struct candidate best)
+{
+    struct adaptive *state = list->drive->state;
+    shortlist_fill(list, state);
+    for (unsigned i = 0; i < list->count && list->best[i].price < best.price; i++) {
+        struct candidate rival = candidate_review(list->drive, list->best[i]);
+        if (rival.price < best.price && ssdlab_may_collect(list->drive, rival.id))
+            best = rival;
+    }
+    for (unsigned i = 0, kept = 0; i < list->count && kept < RUNNERS_UP; i++)
+        if (list->best[i].id != best.id)
+            state->runners_up[kept++] = list->best[i].id + 1;
+    return best;
+}
+
+uint32_t adaptive_choose_victim(struct ssdlab_drive *drive)
+{
+    struct adaptive *state = drive->state;
+    struct shortlist list = {.drive = drive, .padding_units = ssdlab_padding_units(drive)};
+    struct ssdlab_superblock emptiest = ssdlab_superblock(drive, ssdlab_emptiest(drive));
+    struct candidate best = {break_even_price(&list, &emptiest), emptiest.id};
+    if (best.price > 0)
+        best = rivals_search(&list, candidate_review(drive, best));
+    if (best.price < INFINITY) {
+        struct ssdlab_superblock victim = ssdlab_superblock(drive, best.id);
+        double weight = (double)victim.valid_units / victim.units + EMPTY_WEIGHT;
+        state->price_sum += rate_store(best.price * weight);
+        state->price_weight += rate_store(weight);
+    }
+    return best.id;
+}

@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// From the names that the user gave to the policies that a drive runs.
+#pragma once
+
+#include "common/settings.h"
+
+// Loads the plug-in that the source names, if any, and gives its policy each role that it can fill
+// and that no option has given to another.
+bool policy_adopt_plugin(struct settings_source *source, struct problem *problem);
+
+// Resolves gc=auto and the plug-in's settings, and checks that the three policies exist and work
+// together. `saved` has the settings of the drive's state file, or is all zeros.
+bool policy_resolve_choices(struct settings *settings, const struct settings *saved,
+                            struct problem *problem);
