@@ -4,7 +4,7 @@ tool_dependencies = [core]
 tool_commands = []
 foreach folder : [
   'cli', 'result', 'trace', 'vm', 'sim', 'log', 'settings', 'analysis', 'replay', 'workload',
-  'compare', 'report', 'calibrate', 'measure', 'model', 'top', 'inspect',
+  'compare', 'report', 'calibrate', 'measure', 'model', 'top', 'inspect', 'check',
 ]
   if fs.exists(folder / 'meson.build')
     subdir(folder)

@@ -1,6 +1,6 @@
 ftl_test_support = declare_dependency(
   link_with: static_library('ftl-test-support', 'audit.c', 'occupancy.c', 'shadow.c', 'skew.c',
-    'support.c', dependencies: [core, cmocka], build_by_default: false),
+    'support.c', '../../tools/check/shadow.c', dependencies: [core, cmocka], build_by_default: false),
   dependencies: [core, cmocka])
 
 foreach name, suite : {

@@ -1,77 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Random requests with real bytes, checked against a shadow copy of the drive.
+// The shadow copy of tools/check/shadow.h, on drives that are described by text.
 #pragma once
 
-#include "common/random.h"
 #include "tests/ftl/support.h"
-
-// Requests are numbered from 1. A sector's bytes follow from its place and the write that made it.
-struct shadow_sector {
-    uint32_t write;    // what it holds now; 0 for zeros
-    uint32_t latest;   // the last request that changed it
-    uint32_t promised; // a power cut may not take it back before this request
-    uint32_t zeroed;   // the last request that zeroed it
-};
-
-// A request that the drive has yet to complete. Its place in the table is its tag.
-struct shadow_request {
-    uint32_t number; // 0 if this place is free
-    enum ftl_status status;
-    uint64_t arrival_ns;
-    uint64_t first_sector, promised_sectors; // what its completion promises, as a FUA write's does
-    uint32_t *flushed;                       // for a flush: each sector's `latest` when it arrived
-};
-
-enum {
-    SHADOW_DEPTH = 24
-};
-
-struct shadow {
-    char text[2048]; // the drive's settings
-    struct ftl *ftl;
-    struct random random;
-    struct shadow_sector *sectors;
-    uint64_t sector_count;
-    uint32_t request;
-    uint64_t now_ns;
-    uint64_t next_sector; // where the last request ended
-    struct shadow_request outstanding[SHADOW_DEPTH];
-    unsigned outstanding_count;
-    bool never_trims;
-    uint64_t cuts;
-    uint64_t cuts_in_gc;          // with a victim or a segment half moved
-    uint64_t cuts_in_suspension;  // with a program suspended
-    uint64_t sectors_rolled_back; // by cuts, within what was promised
-    bool read_only;
-};
+#include "tools/check/shadow.h"
 
 void shadow_open(struct shadow *shadow, const char *text, uint64_t seed);
 
-// Reads everything back, checks the structure and closes the drive.
-void shadow_close(struct shadow *shadow);
-
-// Submits one random read, write, trim or flush, with others still outstanding. It checks that each
-// completes once. After a seeded power cut it brings the drive back.
-void shadow_step(struct shadow *shadow);
-
-// Steps until this many times the capacity has been written, or the drive is read-only. Checks the
-// whole structure every `verify_steps`.
-void shadow_run(struct shadow *shadow, double drives, unsigned verify_steps);
-
-// Waits until no request is outstanding. shadow_run and shadow_read_all end with this.
-void shadow_drain(struct shadow *shadow);
-
 bool drive_has_suspended_program(const struct ftl *ftl);
-
-void shadow_fill(struct shadow *shadow);
-void shadow_read_all(struct shadow *shadow);
-void shadow_power_cycle(struct shadow *shadow);
-
-// A small drive of an odd shape, as settings.
-struct geometry_text {
-    char text[512];
-};
-struct geometry_text geometry_random(uint64_t seed, unsigned blocks_per_plane);
 
 // Calls `run` with the settings of many small drives: each placement and each map, plain and under
 // each kind of fault, and with the features that make the firmware write on its own.

@@ -3,6 +3,7 @@
 
 #include "common/arithmetic.h"
 #include "common/random.h"
+#include "tools/check/shadow.h"
 
 #include <stdio.h>
 #include <unistd.h>
@@ -35,23 +36,13 @@ const struct ssdlab_policy *policy_nth(enum policy_role role, size_t index)
     return policy_listed(role, index % max_u64(1, policy_count(role)));
 }
 
-// The data must be safe however wrong the foresight is.
-static uint64_t foresee_wrongly(void *foresight, uint32_t unit, bool is_trim)
-{
-    (void)foresight;
-    (void)is_trim;
-    return unit % 7 ? random_mix(unit) >> (44 + unit % 20) : UINT64_MAX;
-}
-
 struct ftl *drive_open_with(const char *text, const struct ftl_hooks *hooks)
 {
     struct settings settings;
     struct problem problem;
     struct ftl *ftl = NULL;
-    struct ftl_hooks all = hooks ? *hooks : (struct ftl_hooks){0};
-    all.foresee = all.foresee ? all.foresee : foresee_wrongly;
     if (settings_from_text(text, &settings, &problem))
-        ftl = ftl_open(&settings, &all, &problem);
+        ftl = hooks ? ftl_open(&settings, hooks, &problem) : shadow_open_drive(&settings, &problem);
     require(ftl, "%s: %s", text, problem.text);
     return ftl;
 }
