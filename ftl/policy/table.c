@@ -11,7 +11,7 @@
     X(greedy) X(d_choices) X(cost_benefit) X(fifo) X(random) \
     X(first_ready) X(oldest) X(host_first) X(gc_first) \
     X(single) X(dwf) X(hotcold) X(partitions) X(streams) X(autostream) X(dac) X(sepbit) X(plan) \
-    X(adaptive) X(segmented)
+    X(adaptive) X(segmented) X(midas) X(future)
 // clang-format on
 
 #define DECLARE(name) extern const struct ssdlab_policy name##_policy;

@@ -14,6 +14,7 @@ foreach name, suite : {
   'handles': 'unit',
   'mappings': 'unit',
   'memory': 'slow',
+  'midas': 'unit',
   'models': 'slow',
   'placements': 'unit',
   'plan': 'unit',

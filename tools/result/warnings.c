@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "tools/result/warnings.h"
+#include "ftl/policy/table.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -162,6 +163,19 @@ static void check_policies(struct json_object *result, const struct drive_counte
                     100 * fallbacks / victims);
 }
 
+// A profile or a file may name a victim policy, which the user then forgets to change.
+static void check_own_victims(struct json_object *result, const struct snapshot *change)
+{
+    const struct settings *settings = &change->settings;
+    const struct ssdlab_policy *placement = policy_in_role(settings, ROLE_PLACEMENT);
+    if (placement && policy_has_role(placement, ROLE_VICTIMS) &&
+        change->stats.counters.gc_victims > 0 && strcmp(settings->gc, placement->name) != 0)
+        result_warn(result, "not_own_victims",
+                    "placement=%s is made for its own victim policy, and ran with gc=%s. Give "
+                    "--gc=auto, unless that was meant.",
+                    placement->name, settings->gc);
+}
+
 static void check_reads(struct json_object *result, const struct snapshot *change)
 {
     double unwritten = (double)change->stats.counters.unwritten_bytes_read;
@@ -258,6 +272,7 @@ void warnings_add(struct json_object *result, const struct snapshot *change)
 {
     check_steady_state(result, change);
     check_policies(result, &change->stats.counters);
+    check_own_victims(result, change);
     check_handles(result, change);
     check_reads(result, change);
     check_lateness(result, change);

@@ -9,6 +9,7 @@ tool_sources += files(
   'fio_source.c',
   'fio_unmodelled.c',
   'fio_value.c',
+  'foresight.c',
   'job.c',
   'job_places.c',
   'job_spec.c',

@@ -4,9 +4,11 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "common/check.h"
+#include "common/zoning.h"
 #include "tools/result/result.h"
 #include "tools/sim/simulation.h"
 #include "tools/trace/playback.h"
@@ -97,6 +99,21 @@ static void add_defaults(struct settings_source *given)
         set_default(given, "prefill", "1");
 }
 
+static bool check_foresight(const struct arguments *arguments, const struct simulation *simulation,
+                            struct problem *problem)
+{
+    const char *path = arguments_text(arguments, simulation->source->kind->option);
+    struct stat status;
+    if (!ftl_needs_foresight(&simulation->settings))
+        return true;
+    if (strcmp(path, "-") == 0 || (stat(path, &status) == 0 && S_ISFIFO(status.st_mode)))
+        return problem_set(problem,
+                           "placement: %s reads the requests twice, so they cannot come "
+                           "from a pipe",
+                           simulation->settings.placement);
+    return simulation_check_rehearsal(simulation, problem);
+}
+
 // All that can refuse the command line. On success the source is open.
 static bool prepare(const struct arguments *arguments, struct simulation *simulation,
                     struct problem *problem)
@@ -111,10 +128,35 @@ static bool prepare(const struct arguments *arguments, struct simulation *simula
     if (!simulation->source)
         return false;
     if (simulation_plan(simulation, arguments_text(arguments, "warmup"),
-                        arguments_text(arguments, "run"), problem))
+                        arguments_text(arguments, "run"), problem) &&
+        check_foresight(arguments, simulation, problem))
         return true;
     kind->close(simulation->source);
     return false;
+}
+
+// A placement that must know the future learns it from a rehearsal, with a source of its own.
+static bool simulate(const struct arguments *arguments, struct simulation *simulation,
+                     struct problem *problem)
+{
+    const struct settings *settings = &simulation->settings;
+    if (!ftl_needs_foresight(settings))
+        return simulation_run(simulation, problem);
+    struct zoning zoning = zoning_of(settings);
+    struct foresight foresight;
+    struct simulation rehearsal = {.foresight = &foresight, .is_silent = simulation->is_silent};
+    bool ok =
+        foresight_init(&foresight, zoning_address_bytes(&zoning) / settings->unit_bytes, problem) &&
+        prepare(arguments, &rehearsal, problem);
+    if (ok) {
+        ok = simulation_rehearse(&rehearsal, problem);
+        rehearsal.source->kind->close(rehearsal.source);
+    }
+    simulation->foresight = &foresight;
+    ok = ok && simulation_run(simulation, problem);
+    simulation->foresight = NULL;
+    foresight_free(&foresight);
+    return ok;
 }
 
 static bool check_sim(const struct arguments *arguments, struct problem *problem)
@@ -133,7 +175,7 @@ static int run_sim(const struct arguments *arguments)
     if (!prepare(arguments, &simulation, &problem))
         return command_refuse(arguments, &problem);
     int status = EXIT_SUCCESS;
-    if (!simulation_run(&simulation, &problem))
+    if (!simulate(arguments, &simulation, &problem))
         status = command_fail(arguments, &problem);
     if (simulation.result && !result_deliver(simulation.result, arguments, stdout, &problem))
         status = command_fail(arguments, &problem);
@@ -178,7 +220,7 @@ struct json_object *sim_result(int count, char *const words[], struct problem *p
     struct simulation simulation = {.is_silent = true};
     if (arguments_parse(&arguments, &sim_command, count, words, problem) &&
         prepare(&arguments, &simulation, problem)) {
-        if (!simulation_run(&simulation, problem)) {
+        if (!simulate(&arguments, &simulation, problem)) {
             json_object_put(simulation.result);
             simulation.result = NULL;
         }

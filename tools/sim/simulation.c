@@ -16,6 +16,8 @@ enum {
     // much.
     STEADY_ROUNDS = 29,
     FIRST_ROUNDS_A_CAPACITY = 4,
+    // A rehearsal goes on for so many more, so that the run's last writes are seen to die as well.
+    REHEARSED_CAPACITIES = 8,
 };
 
 static bool parse_amount(const char *option, const char *text, const struct settings *settings,
@@ -136,6 +138,8 @@ static struct ftl *open_drive(const struct simulation *simulation, struct progre
                    : problem_set(problem, "out of memory for the oracle");
     }
     struct ftl_hooks hooks = {progress, show_preparation, show_message, .write_rates = rates};
+    hooks.foresee = simulation->foresight ? foresight_tell : NULL;
+    hooks.foresight = simulation->foresight;
     struct ftl *ftl = ok ? ftl_open(settings, &hooks, problem) : NULL;
     free(rates);
     return ftl;
@@ -205,6 +209,8 @@ static bool measure(struct simulation *simulation, struct ftl *ftl, struct progr
         driver_run(ftl, simulation->source, &simulation->plan, progress, &outcome, problem);
     if (!ftl_check_policies(ftl, problem) || !has_run || !check_outcome(&outcome, problem))
         return false;
+    if (simulation->foresight && !foresight_check(simulation->foresight, problem))
+        return false;
     simulation->result = result_now(ftl, outcome.end_ns);
     describe_run(simulation, &outcome);
     describe_settling(simulation, &outcome);
@@ -222,4 +228,29 @@ bool simulation_run(struct simulation *simulation, struct problem *problem)
     if (ftl && !ok)
         ftl_abandon(ftl);
     return ok && ftl_close(ftl, problem);
+}
+
+bool simulation_check_rehearsal(const struct simulation *simulation, struct problem *problem)
+{
+    return (!simulation->plan.until_worn_out && !simulation->plan.end_round) ||
+           problem_set(problem,
+                       "placement: %s rehearses the run, so its length must be known; give --run "
+                       "as an amount, such as 8x",
+                       simulation->settings.placement);
+}
+
+bool simulation_rehearse(struct simulation *simulation, struct problem *problem)
+{
+    struct settings *settings = &simulation->settings;
+    *settings->record = *settings->timeline = '\0';
+    settings->explain = settings->state_save = false;
+    settings->data = (struct data_setting){.mode = DATA_NONE};
+    simulation->plan.run_bytes =
+        add_saturating(simulation->plan.run_bytes, REHEARSED_CAPACITIES * settings->user_bytes);
+    simulation->foresight->is_rehearsal = true;
+    bool ok = simulation_run(simulation, problem);
+    simulation->foresight->is_rehearsal = false;
+    json_object_put(simulation->result);
+    simulation->result = NULL;
+    return ok;
 }

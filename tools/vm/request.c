@@ -48,7 +48,11 @@ static bool read_drive(struct vm_request *request, const struct arguments *argum
     if (ftl_needs_oracle(&request->settings))
         return problem_set(problem, "temperatures=oracle must know the workload beforehand, which "
                                     "only 'ssdlab sim' does: use temperatures=online");
-    return true;
+    return !ftl_needs_foresight(&request->settings) ||
+           problem_set(problem,
+                       "placement=%s must know the workload beforehand, which only 'ssdlab "
+                       "sim' does: record this run with --record, and replay it there",
+                       request->settings.placement);
 }
 
 static bool read_accelerator(struct vm_request *request, const struct arguments *arguments,
