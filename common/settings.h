@@ -147,6 +147,8 @@ struct settings {
     uint64_t held_superblocks;
     double superblock_width;
     double small_width;
+    unsigned adaptive_bits;  // 0 for 32, and 1 for 4
+    unsigned adaptive_rules; // 0 for those of the first release
     bool plan_predictor;
     double plan_tick_ns;
     uint64_t plan_tick_bytes;

@@ -188,6 +188,12 @@ const struct setting settings_table[] = {
      .help = "Share of the dies that a superblock spans, rounded to whole dies."},
     {ROW("small-width", small_width, SHARE, "1/4"), RANGE(1.0 / 4096, 1), .fixed = true,
      .help = "Share of the dies that a narrow superblock of plan or adaptive spans."},
+    {ROW("adaptive-bits", adaptive_bits, CHOICE, "32"), CHOICES("32", "4"), .fixed = true, .before = "32",
+     .help = "Bits that adaptive keeps for each unit. With 4 it needs an eighth of the memory of "
+             "the map, and gives up a little of its gain."},
+    {ROW("adaptive-rules", adaptive_rules, CHOICE, "2"), CHOICES("1", "2"), .before = "1",
+     .help = "With 1, adaptive chooses as it did in the first release, so that figures from then "
+             "can be repeated. That costs WA on a drive with static data."},
     {ROW("plan-predictor", plan_predictor, SWITCH, "on"), .fixed = true,
      .help = "With off, plan routes by request size alone (the paper's NoPred)."},
     {ROW("plan-tick", plan_tick_ns, TIME, "0"), RANGE(0, 3600 * SECOND), .fixed = true,

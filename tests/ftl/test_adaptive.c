@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // The adaptive placement and its victim policy, on small drives.
 #include "ftl/drive.h"
+#include "ftl/placement/adaptive/compact.h"
 #include "ftl/placement/adaptive/life.h"
 #include "ftl/placement/adaptive/plan.h"
 #include "ftl/placement/adaptive/run.h"
@@ -77,13 +78,19 @@ TEST(it_needs_no_more_spare_than_a_single_stream)
     assert_refused("placement=dwf gc=adaptive", "works only with placement=adaptive");
 }
 
-TEST(a_record_is_four_bytes_a_unit_or_a_chunk)
+TEST(a_record_is_four_bytes_a_unit_or_a_chunk_or_else_four_bits)
 {
     struct ftl *fine = drive_open(ONE_DIE), *coarse = drive_open(ONE_DIE "temperature-chunk=64K");
     assert_int_equal(fine->placement->drive.record_count, 7168);
     assert_int_equal(coarse->placement->drive.record_count, 7168 / 16);
     drive_close(fine);
     drive_close(coarse);
+    struct ftl *compact = drive_open(ONE_DIE "adaptive-bits=4");
+    assert_int_equal(stats_of(compact)->gauges.policy_record_bytes, 7168 / 2);
+    assert_int_equal(stats_of(compact)->gauges.policy_memory_bytes,
+                     7168 / 2 + sizeof(struct adaptive));
+    drive_close(compact);
+    assert_refused(ONE_DIE "adaptive-bits=4 temperature-chunk=64K", "leave out temperature-chunk");
 }
 
 TEST(requests_are_told_apart_by_their_runs)
@@ -144,6 +151,38 @@ TEST(streams_open_and_close_as_the_workload_changes)
 
     write_uniform(ftl, 24, 2);
     assert_true(open_streams(ftl) <= 1);
+    drive_close(ftl);
+}
+
+// The unit is rewritten every 100 ticks, and the writes between go round another part of the drive.
+TEST(four_bits_keep_a_life_to_its_doubling_and_the_superblock_gives_the_age)
+{
+    struct ftl *ftl = drive_open(ONE_DIE "adaptive-bits=4");
+    const struct ssdlab_drive *drive = &ftl->placement->drive;
+    for (int life = 0; life < 3; life++) {
+        units_write(ftl, 0, 1);
+        units_write(ftl, 100, 100 * adaptive_tick_units(drive));
+    }
+    uint32_t record = compact_load(drive, 0);
+    assert_int_equal(history_level(record) / LEVEL_STEPS, 6);
+    assert_in_range(history_age(record, state_of(ftl)->now), 97, 103);
+    assert_int_equal(history_kind(compact_load(drive, 1)), KIND_NONE);
+    trim_at(ftl, 0, 4096, 0);
+    assert_int_equal(compact_load(drive, 0), record & ~(7U << KIND_SHIFT | 0xffff));
+    drive_close(ftl);
+}
+
+TEST(a_move_of_the_hot_data_is_noticed_and_steady_heat_is_not)
+{
+    struct ftl *ftl = drive_open(ONE_DIE "prefill=1");
+    struct random random = random_make(1, "moved");
+    write_zones(ftl, 16, 0.9, 0.1, 1);
+    uint64_t calm_at = state_of(ftl)->watch.calm_at;
+    write_zones(ftl, 8, 0.9, 0.1, 2);
+    assert_int_equal(state_of(ftl)->watch.calm_at, calm_at);
+    for (int i = 0; i < 2000; i++)
+        units_write(ftl, 3000 + random_below(&random, 700), 1);
+    assert_true(state_of(ftl)->watch.calm_at > state_of(ftl)->now);
     drive_close(ftl);
 }
 
@@ -271,6 +310,8 @@ TEST(data_is_safe_with_many_streams_and_any_values_in_the_state)
     static const char *const options[] = {
         "",
         "temperature-chunk=48K",
+        "adaptive-bits=4 cell=mlc slc-cache=64K",
+        "adaptive-rules=1",
         "wear-leveling=static wear-threshold=2 mapping=dftl",
         "power-loss-protection=off pages-per-block=40 channels=1 dies-per-channel=2",
         "gc-unit=block gc-background=0.5",
@@ -304,11 +345,13 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_spare_decides_how_many_streams_there_are),
         cmocka_unit_test(it_needs_no_more_spare_than_a_single_stream),
-        cmocka_unit_test(a_record_is_four_bytes_a_unit_or_a_chunk),
+        cmocka_unit_test(a_record_is_four_bytes_a_unit_or_a_chunk_or_else_four_bits),
         cmocka_unit_test(requests_are_told_apart_by_their_runs),
         cmocka_unit_test(a_trim_ends_a_life_and_the_time_after_it_is_none),
         cmocka_unit_test(still_data_never_grows_young_again),
         cmocka_unit_test(streams_open_and_close_as_the_workload_changes),
+        cmocka_unit_test(four_bits_keep_a_life_to_its_doubling_and_the_superblock_gives_the_age),
+        cmocka_unit_test(a_move_of_the_hot_data_is_noticed_and_steady_heat_is_not),
         cmocka_unit_test(narrow_superblocks_lower_wa_and_the_busiest_stream_stays_wide),
         cmocka_unit_test(long_runs_written_at_once_do_not_share_superblocks),
         cmocka_unit_test(the_victim_is_the_superblock_that_gains_least_by_waiting),

@@ -85,6 +85,28 @@ TEST(zipf_is_well_below_sepbit)
                            steady_wa(TABLE_DRIVE "placement=sepbit gc=cost-benefit", exponents[i]));
 }
 
+// scripts/zone-mixes works out the best possible.
+TEST(static_data_beside_warm_zones_is_near_the_best_possible)
+{
+    assert_at_most("static",
+                   steady_wa(SMALLER_DRIVE
+                             "blocks-per-plane=1500 spare=0.1 gc-pacing=off " ADAPTIVE,
+                             "25/1,25/4,25/12,25/27,0/56"),
+                   1.06 * 2.168);
+}
+
+TEST(half_a_byte_a_unit_keeps_three_quarters_of_the_gain)
+{
+    static const char *const exponents[] = {"0.8", "1.0"};
+    for (size_t i = 0; i < COUNT_OF(exponents); i++) {
+        double plain = steady_wa(SMALLER_DRIVE "gc=cost-benefit", exponents[i]);
+        double full = steady_wa(SMALLER_DRIVE ADAPTIVE, exponents[i]);
+        assert_at_most(exponents[i],
+                       steady_wa(SMALLER_DRIVE ADAPTIVE " adaptive-bits=4", exponents[i]),
+                       plain - 0.75 * (plain - full));
+    }
+}
+
 TEST(uniform_writes_lose_nothing)
 {
     assert_at_most("uniform", steady_wa(TABLE_DRIVE ADAPTIVE, "100/100"),
@@ -133,6 +155,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(two_zones_are_near_the_best_possible_and_soon_again_after_they_move),
         cmocka_unit_test(zipf_is_well_below_sepbit),
+        cmocka_unit_test(static_data_beside_warm_zones_is_near_the_best_possible),
+        cmocka_unit_test(half_a_byte_a_unit_keeps_three_quarters_of_the_gain),
         cmocka_unit_test(uniform_writes_lose_nothing),
         cmocka_unit_test(sequential_writes_cost_next_to_nothing),
         cmocka_unit_test(shared_records_serve_zones_and_do_no_harm_where_heat_is_scattered),

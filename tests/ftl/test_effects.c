@@ -9,6 +9,8 @@
 
 // The change, and what it needs to show.
 static const char *const changes[][2] = {
+    {"adaptive-bits=4", "placement=adaptive"},
+    {"adaptive-rules=1", "placement=adaptive"},
     {"profile=tlc", ""},
     {"scale=1/2", ""},
     {"seed=2", "age=1x"},

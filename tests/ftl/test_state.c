@@ -208,7 +208,7 @@ TEST(a_policy_state_of_another_layout_is_refused)
     file_make(SMALL " placement=adaptive", &good);
     bad = good;
     section_find(&bad, "PLCY")[4]++;
-    assert_sealed_is_refused(&bad, "section PLCY is of version 2, and this ssdlab reads up to 1");
+    assert_sealed_is_refused(&bad, "section PLCY is of version 3, and this ssdlab reads up to 2");
 
     // This is the file of a build that has one more field and did not raise the version.
     bad = good;

@@ -2,6 +2,8 @@
 // The adaptive placement's work for each unit: keep its record, count it in the life tables, and
 // look up its route. Where several units share a record, it tells the story of the first of them,
 // and the others are taken to be like it.
+#include "ftl/placement/adaptive/change.h"
+#include "ftl/placement/adaptive/compact.h"
 #include "ftl/placement/adaptive/layout.h"
 #include "ftl/placement/adaptive/life.h"
 #include "ftl/placement/adaptive/plan.h"
@@ -19,6 +21,8 @@ static void clock_advance(struct ssdlab_drive *drive)
         return;
     state->now++;
     state->ticked_at = clock;
+    if (!adaptive_has_first_rules(drive))
+        change_look(&state->watch, state->now);
     if (plan_is_due(drive))
         plan_make(drive);
 }
@@ -50,23 +54,32 @@ static inline unsigned route_follow(const struct ssdlab_drive *drive, unsigned c
     return stands_in ? (unsigned)stand_in : stream;
 }
 
+// Ends the life of the unit's earlier data, and returns the record of the life that begins.
+static uint32_t life_renew(struct ssdlab_drive *drive, uint32_t unit, enum kind kind)
+{
+    struct adaptive *state = drive->state;
+    uint32_t *record = ssdlab_record(drive, unit), life;
+    if (adaptive_is_compact(drive))
+        life = compact_store(drive, unit, life_end(state, compact_load(drive, unit)));
+    else if (unit_owns_record(drive, unit))
+        life = *record = history_begin_life(life_end(state, *record), kind, state->now);
+    else
+        return history_begin_life(past_borrow(state, *record), kind, state->now);
+    state->tables[history_class(life)].births += COUNT_ONE;
+    return life;
+}
+
 static unsigned place_write(struct ssdlab_drive *drive, const struct ssdlab_request *request)
 {
     struct adaptive *state = drive->state;
     clock_advance(drive);
     struct run *run = run_follow(drive, request);
-
-    uint32_t *record = ssdlab_record(drive, request->unit);
-    bool owns = unit_owns_record(drive, request->unit);
-    uint32_t past = owns ? life_end(state, *record) : past_borrow(state, *record);
-    uint32_t life = history_begin_life(past, run_kind(run), state->now);
-    unsigned class = history_class(life);
+    unsigned class = history_class(life_renew(drive, request->unit, run_kind(run)));
     state->tables[class].writes += COUNT_ONE;
-    if (owns) {
-        *record = life;
-        state->tables[class].births += COUNT_ONE;
-    }
-    return run_steer(drive, run, request, route_follow(drive, class, HOST_ROUTE));
+    unsigned stream = run_steer(drive, run, request, route_follow(drive, class, HOST_ROUTE));
+    if (adaptive_is_compact(drive))
+        compact_note_entry(drive, request->unit, stream, 0);
+    return stream;
 }
 
 // For a survivor whose own record was lost or never kept: it is at least as old as its superblock.
@@ -87,26 +100,38 @@ static unsigned place_survivor(struct ssdlab_drive *drive, uint32_t unit,
 {
     struct adaptive *state = drive->state;
     uint32_t *record = ssdlab_record(drive, unit), life = *record;
-    if (!unit_owns_record(drive, unit))
+    if (adaptive_is_compact(drive))
+        life = compact_load(drive, unit);
+    else if (!unit_owns_record(drive, unit))
         life = life_reckon(drive, life, victim);
     else if (history_kind(life) == KIND_NONE)
         life = *record = life_reckon(drive, life, victim);
     unsigned class = history_class(life), age = rung_of(history_age(life, state->now));
     state->tables[class].rows[age].moves += COUNT_ONE;
-    return route_follow(drive, class, age);
+    unsigned stream = route_follow(drive, class, age);
+    if (adaptive_is_compact(drive))
+        compact_note_entry(drive, unit, stream, history_age(life, state->now));
+    return stream;
 }
 
 static void note_trim(struct ssdlab_drive *drive, const struct ssdlab_request *request)
 {
     uint32_t *record = ssdlab_record(drive, request->unit);
-    if (unit_owns_record(drive, request->unit))
+    if (adaptive_is_compact(drive))
+        compact_store(drive, request->unit,
+                      life_end(drive->state, compact_load(drive, request->unit)));
+    else if (unit_owns_record(drive, request->unit))
         *record = life_end(drive->state, *record);
 }
 
 const struct ssdlab_policy adaptive_policy = {
     .name = "adaptive",
     .help = "measures how long data lives, and opens the streams that pay for their space",
-    .settings = {{.name = "small-width"}, {.name = "temperature-chunk"}, {.name = "gc-unit"}},
+    .settings = {{.name = "small-width"},
+                 {.name = "temperature-chunk"},
+                 {.name = "gc-unit"},
+                 {.name = "adaptive-bits"},
+                 {.name = "adaptive-rules"}},
     .lay_out = adaptive_lay_out,
     .place_write = place_write,
     .place_survivor = place_survivor,

@@ -8,6 +8,9 @@ enum {
     FALL_MOST = 40,
     // A life this much longer is no chance: the lives before it then count as one.
     RISE_MOST = 56,
+    // After a change of the workload, a life this much longer replaces the lives before it. One
+    // this much shorter makes them count as one.
+    DOUBTED_BY = 32,
     SHORTER_BY = 32,
     LONGER_BY = 24,
     SAME_WITHIN = 2,
@@ -30,11 +33,20 @@ static enum trend trend_of(int change)
     return change >= -SAME_WITHIN && change <= SAME_WITHIN ? TREND_SAME : TREND_USUAL;
 }
 
-uint32_t history_end_life(uint32_t record, uint32_t life_ticks)
+int history_surprise(uint32_t record, uint32_t life_ticks)
+{
+    return level_of(life_ticks) - (int)history_level(record);
+}
+
+static uint32_t life_add(uint32_t record, uint32_t life_ticks, bool doubts)
 {
     int earlier = (int)history_lives(record), level = (int)history_level(record);
-    int change = level_of(life_ticks) - level;
+    int change = history_surprise(record, life_ticks);
     enum trend trend = earlier ? trend_of(change) : TREND_USUAL;
+    if (doubts && change > DOUBTED_BY)
+        earlier = 0;
+    if (doubts && earlier && change < -DOUBTED_BY)
+        earlier = 1;
     if (earlier && change > RISE_MOST)
         earlier = 1;
     if (earlier && change < -FALL_MOST)
@@ -43,4 +55,14 @@ uint32_t history_end_life(uint32_t record, uint32_t life_ticks)
     level += (2 * change + (change < 0 ? -lives : lives)) / (2 * lives); // to the nearest
     return (uint32_t)level << LEVEL_SHIFT | (uint32_t)trend << TREND_SHIFT |
            (uint32_t)lives << LIVES_SHIFT;
+}
+
+uint32_t history_end_life(uint32_t record, uint32_t life_ticks)
+{
+    return life_add(record, life_ticks, false);
+}
+
+uint32_t history_end_life_in_doubt(uint32_t record, uint32_t life_ticks)
+{
+    return life_add(record, life_ticks, true);
 }

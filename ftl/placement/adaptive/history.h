@@ -92,3 +92,9 @@ static inline uint32_t history_begin_life(uint32_t record, enum kind kind, uint6
 
 // The result's kind is KIND_NONE.
 uint32_t history_end_life(uint32_t record, uint32_t life_ticks);
+
+// The same, for a life during which the workload changed. The earlier lives then count for less.
+uint32_t history_end_life_in_doubt(uint32_t record, uint32_t life_ticks);
+
+// By how many LEVEL_STEPS a life was longer than the unit's usual one.
+int history_surprise(uint32_t record, uint32_t life_ticks);

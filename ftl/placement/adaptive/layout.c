@@ -2,6 +2,7 @@
 #include "ftl/placement/adaptive/layout.h"
 
 #include "ftl/placement/adaptive/state.h"
+#include "ftl/placement/affordable.h"
 
 #include <math.h>
 
@@ -53,20 +54,25 @@ static void streams_choose(struct ssdlab_layout *layout)
     streams_add(layout, wide, narrow);
 }
 
-static int streams_named(const struct ssdlab_layout *saved, const char *prefix, int least, int most)
+static int streams_named(const struct ssdlab_layout *layout, const char *prefix, int least,
+                         int most)
 {
-    int count = 0;
-    for (unsigned i = 0; i < saved->stream_count; i++)
-        count += strncmp(saved->streams[i].name, prefix, strlen(prefix)) == 0;
+    int count = (int)saved_stream_count(layout, prefix);
     return count < least ? least : count < most ? count : most;
 }
 
 void adaptive_lay_out(struct ssdlab_layout *layout)
 {
     if (layout->saved)
-        streams_add(layout, streams_named(layout->saved, "wide", 1, WIDE_MOST),
-                    streams_named(layout->saved, "narrow", 0, NARROW_MOST));
+        streams_add(layout, streams_named(layout, "wide", 1, WIDE_MOST),
+                    streams_named(layout, "narrow", 0, NARROW_MOST));
     else
         streams_choose(layout);
     layout->record_units = (uint32_t)(layout->settings[CHUNK_BYTES] / layout->shape.unit_bytes);
+    if (layout->settings[IS_COMPACT] == 0)
+        return;
+    if (layout->record_units > 1)
+        layout->refusal =
+            "adaptive-bits=4 keeps a history for each unit, so leave out temperature-chunk";
+    layout->record_units = CODES_A_RECORD;
 }

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "ftl/placement/adaptive/life.h"
 
+#include "ftl/placement/adaptive/change.h"
+#include "ftl/placement/adaptive/compact.h"
+
 #include <math.h>
 
 enum {
@@ -23,12 +26,19 @@ uint32_t life_end(struct adaptive *state, uint32_t record)
     if (age > JOINT_AGE_LEAST_TICKS && age + 1 - history_age((uint32_t)*last_dead, state->now) <= 2)
         table->joint_deaths += COUNT_ONE;
     *last_dead = record;
-    return history_end_life(record, age);
+    change_note_death(&state->watch, record, age);
+    return change_touches(&state->watch, state->now, age) ? history_end_life_in_doubt(record, age)
+                                                          : history_end_life(record, age);
+}
+
+static uint32_t history_count(const struct ssdlab_drive *drive)
+{
+    return adaptive_is_compact(drive) ? drive->shape.user_units : drive->record_count;
 }
 
 static uint64_t census_lines(const struct ssdlab_drive *drive)
 {
-    return divide_up(drive->record_count, CENSUS_RECORDS);
+    return divide_up(history_count(drive), CENSUS_RECORDS);
 }
 
 // Steps of the golden ratio cover the records evenly over any stretch of time, and keep in step
@@ -38,20 +48,39 @@ static uint64_t census_first_record(const struct ssdlab_drive *drive, uint64_t s
     return ((step * 0x9e3779b97f4a7c15 >> 32) * census_lines(drive) >> 32) * CENSUS_RECORDS;
 }
 
+static void sighting_count(struct adaptive *state, uint32_t record, uint32_t age)
+{
+    state->tables[history_class(record)].rows[rung_of(age)].sightings += COUNT_ONE;
+}
+
+static void compact_census_take(struct ssdlab_drive *drive, uint32_t first, uint32_t end)
+{
+    struct adaptive *state = drive->state;
+    for (uint32_t unit = first; unit < end; unit++) {
+        uint32_t record = compact_load(drive, unit);
+        if (history_kind(record) != KIND_NONE)
+            sighting_count(state, record, history_age(record, state->now));
+    }
+}
+
 void life_take_census(struct ssdlab_drive *drive)
 {
     struct adaptive *state = drive->state;
     uint64_t now = state->now, first = census_first_record(drive, state->census_steps++);
-    uint32_t *end = drive->records + min_u64(first + CENSUS_RECORDS, drive->record_count);
+    uint64_t end = min_u64(first + CENSUS_RECORDS, history_count(drive));
+    if (adaptive_is_compact(drive)) {
+        compact_census_take(drive, (uint32_t)first, (uint32_t)end);
+        return;
+    }
     __builtin_prefetch(&drive->records[census_first_record(drive, state->census_steps)]);
-    for (uint32_t *record = drive->records + first; record < end; record++) {
+    for (uint32_t *record = drive->records + first; record < drive->records + end; record++) {
         if (history_kind(*record) == KIND_NONE)
             continue;
         uint32_t age = history_age(*record, now);
         // Or the clock would come round, and the oldest data pass for new.
         if (age > AGE_MOST_TICKS)
             *record = history_begin_life(*record, history_kind(*record), now - AGE_MOST_TICKS);
-        state->tables[history_class(*record)].rows[rung_of(age)].sightings += COUNT_ONE;
+        sighting_count(state, *record, age);
     }
 }
 

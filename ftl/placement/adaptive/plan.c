@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "ftl/placement/adaptive/plan.h"
 
+#include "ftl/placement/adaptive/change.h"
 #include "ftl/placement/adaptive/life.h"
 #include "ftl/placement/adaptive/streams.h"
 
@@ -13,6 +14,8 @@ enum {
     INTERVAL_LEAST_UNITS = 32768,
     INTERVAL_STEP_UNITS = 512,
     MEMORY_DRIVE_WRITES = 3,
+    CHANGING_MEMORY_PART =
+        4, // while the workload changes, the memory is this part of a drive write
 };
 
 // Prices, in copies saved by a unit of spare space in a drive write.
@@ -128,7 +131,7 @@ static bool borrowing_misleads(const struct plan *plan)
         const struct life_table *table = &plan->state->tables[class];
         double ticks = rung_ticks(plan->groups[class][HOST_ROUTE] % RUNGS);
         all_ticks += ticks * count_load(table->writes);
-        owners_ticks += ticks * count_load(table->births) * plan->drive->record_units;
+        owners_ticks += ticks * count_load(table->births) * adaptive_sharing_units(plan->drive);
     }
     return all_ticks > BORROWED_WAITS_MOST * owners_ticks;
 }
@@ -147,6 +150,8 @@ static void tables_fade(const struct ssdlab_drive *drive)
 {
     struct adaptive *state = drive->state;
     uint64_t memory_units = (uint64_t)MEMORY_DRIVE_WRITES * drive->shape.user_units;
+    if (change_touches(&state->watch, state->now, 0))
+        memory_units = drive->shape.user_units / CHANGING_MEMORY_PART;
     uint64_t kept = COUNT_ONE * memory_units / (memory_units + interval_units(drive));
     for (unsigned class = 0; class < CLASSES; class ++)
         life_fade(&state->tables[class], (unsigned)kept);

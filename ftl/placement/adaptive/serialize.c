@@ -67,4 +67,12 @@ void adaptive_serialize(struct ssdlab_drive *drive, struct ssdlab_archive *archi
         ssdlab_keep(archive, state->routes[i], sizeof state->routes[i]);
     for (unsigned i = 0; i < CLASSES; i++)
         table_serialize(archive, &state->tables[i]);
+    if (archive->version < 2)
+        return;
+    ssdlab_keep_u64(archive, &state->watch.surprise_sum);
+    ssdlab_keep_u64(archive, &state->watch.deaths);
+    ssdlab_keep_u64(archive, &state->watch.usual);
+    ssdlab_keep_u64(archive, &state->watch.spread);
+    ssdlab_keep_u64(archive, &state->watch.calm_at);
+    ssdlab_keep(archive, state->entry_ages, sizeof state->entry_ages);
 }

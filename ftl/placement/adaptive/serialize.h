@@ -5,7 +5,7 @@
 #include <ssdlab/policy.h>
 
 enum {
-    ADAPTIVE_STATE_VERSION = 1
+    ADAPTIVE_STATE_VERSION = 2
 };
 
 void adaptive_serialize(struct ssdlab_drive *drive, struct ssdlab_archive *archive);

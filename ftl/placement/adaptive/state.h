@@ -15,7 +15,9 @@
 enum {
     SMALL_WIDTH,
     CHUNK_BYTES,
-    GC_TAKES_BLOCKS
+    GC_TAKES_BLOCKS,
+    IS_COMPACT, // adaptive-bits=4
+    HAS_RULES_2
 };
 
 enum {
@@ -26,6 +28,9 @@ enum {
     RUNS_FOLLOWED = 8,
     RUNS_ON_TRIAL = 8,
     RUNNERS_UP = 12,
+    CODE_BITS = 4, // in a compact record
+    CODES = 1 << CODE_BITS,
+    CODES_A_RECORD = 32 / CODE_BITS,
 };
 
 // Where a rung starts, and the one before it ends.
@@ -103,6 +108,14 @@ struct runs {
     uint64_t lanes;   // a bit for each stream that the plan leaves to runs
 };
 
+// How lives compare with what their units' pasts led one to expect; change.h explains it. A
+// surprise is in LEVEL_STEPS, with SURPRISE_ZERO added so that it is never negative.
+struct change_watch {
+    uint64_t surprise_sum, deaths; // since the last look
+    uint64_t usual, spread;        // of the mean surprise over earlier looks, in parts of COUNT_ONE
+    uint64_t calm_at;              // the tick at which the latest change counts as over; 0 for none
+};
+
 struct adaptive {
     uint64_t now;       // in ticks
     uint64_t ticked_at; // both by the write clock
@@ -116,13 +129,18 @@ struct adaptive {
     uint64_t last_dead[KIND_BULK + 1]; // by kind: the record of the unit that died last
     struct runs runs;
 
-    uint64_t scan_position;          // a cursor among the closed superblocks
+    uint64_t scan_position;          // with adaptive-rules=1: a cursor among the closed superblocks
     uint64_t runners_up[RUNNERS_UP]; // plus one: superblocks that were nearly the last victim
 
     struct adaptive_stream streams[ADAPTIVE_STREAMS_MOST];
     uint64_t group_streams[GROUPS];
     uint64_t routes[CLASSES][(ROUTES + 7) / 8]; // a stream in each byte
     struct life_table tables[CLASSES];
+
+    struct change_watch watch;
+
+    // With compact records: the mean age of the data of each code when it enters each stream.
+    uint64_t entry_ages[ADAPTIVE_STREAMS_MOST][CODES];
 };
 
 static inline unsigned route_stream(const struct adaptive *state, unsigned class, unsigned route)
@@ -152,6 +170,22 @@ static inline double rate_load(uint64_t stored)
 static inline uint64_t rate_store(double rate)
 {
     return rate > 0x1p-32 ? (uint64_t)((rate < 0x1p20 ? rate : 0x1p20) * 0x1p32) : 1;
+}
+
+static inline bool adaptive_is_compact(const struct ssdlab_drive *drive)
+{
+    return drive->settings[IS_COMPACT] != 0;
+}
+
+static inline bool adaptive_has_first_rules(const struct ssdlab_drive *drive)
+{
+    return drive->settings[HAS_RULES_2] == 0;
+}
+
+// How many units there are for each whose own history is known.
+static inline uint32_t adaptive_sharing_units(const struct ssdlab_drive *drive)
+{
+    return adaptive_is_compact(drive) ? 1 : drive->record_units;
 }
 
 static inline uint32_t adaptive_tick_units(const struct ssdlab_drive *drive)

@@ -9,10 +9,12 @@
 
 #include <math.h>
 
-// A choice looks at the emptiest superblock, the last choice's runners-up, and this many more in
-// turn, however many the drive has.
+// A choice looks at the emptiest superblock, the last choice's runners-up, and some others, however
+// many the drive has.
 enum {
-    SCANNED = 32
+    SAMPLED = 24,    // others that have dead units, drawn at random
+    DRAWS_MOST = 96, // to find them
+    SCANNED = 32,    // others, in turn, with adaptive-rules=1
 };
 
 // The vote on the price of a victim that needs no copy. One that is all copies has 1 more.
@@ -53,7 +55,7 @@ static double superblock_patience(const struct ssdlab_drive *drive,
     if (!plan->is_planned)
         return own;
     double planned = rate_load(plan->patience[rung_of(ticks)]), mean = sqrt(planned * own);
-    return drive->record_units > 1 ? mean : sqrt(planned * mean);
+    return adaptive_sharing_units(drive) > 1 ? mean : sqrt(planned * mean);
 }
 
 static double break_even_price(const struct shortlist *list,
@@ -75,38 +77,64 @@ static struct candidate candidate_review(const struct ssdlab_drive *drive,
     return (struct candidate){price > candidate.price ? price : candidate.price, candidate.id};
 }
 
-// Takes any number, such as that of a runner-up that has gone.
-static void shortlist_offer(struct shortlist *list, uint64_t id)
+static void shortlist_add(struct shortlist *list, const struct ssdlab_superblock *superblock)
 {
-    struct ssdlab_superblock superblock =
-        ssdlab_superblock(list->drive, (uint32_t)min_u64(id, SSDLAB_NONE));
-    if (superblock.state != SSDLAB_CLOSED)
-        return;
-    double price = break_even_price(list, &superblock);
+    double price = break_even_price(list, superblock);
     unsigned at = list->count;
     while (at > 0 && price < list->best[at - 1].price)
         at--;
     if (at > RUNNERS_UP)
         return;
     for (unsigned i = at; i > 0 && list->best[i - 1].price == price; i--)
-        if (list->best[i - 1].id == id)
+        if (list->best[i - 1].id == superblock->id)
             return;
     list->count += list->count <= RUNNERS_UP;
     memmove(list->best + at + 1, list->best + at, (list->count - 1 - at) * sizeof *list->best);
-    list->best[at] = (struct candidate){price, (uint32_t)id};
+    list->best[at] = (struct candidate){price, superblock->id};
+}
+
+// Takes any number, such as that of a runner-up that has gone.
+static void shortlist_offer(struct shortlist *list, uint64_t id)
+{
+    struct ssdlab_superblock superblock =
+        ssdlab_superblock(list->drive, (uint32_t)min_u64(id, SSDLAB_NONE));
+    if (superblock.state == SSDLAB_CLOSED)
+        shortlist_add(list, &superblock);
+}
+
+// Superblocks that closed at about one time are alike. So a scan in that order meets all the good
+// victims at once, more than the runners-up can hold, and then none for a long while: least of all
+// among static data. A random sample has its share of them every time.
+static void others_sample(struct shortlist *list)
+{
+    for (unsigned seen = 0, draws = 0; seen < SAMPLED && draws < DRAWS_MOST; draws++) {
+        struct ssdlab_superblock drawn = ssdlab_superblock(list->drive, ssdlab_sample(list->drive));
+        if (drawn.valid_units == drawn.units)
+            continue;
+        seen++;
+        shortlist_add(list, &drawn);
+    }
+}
+
+static void others_scan(struct shortlist *list, uint64_t *cursor)
+{
+    for (uint64_t left = min_u64(ssdlab_closed_count(list->drive), SCANNED); left > 0;) {
+        uint32_t id = ssdlab_next_closed(list->drive, cursor);
+        if (id == SSDLAB_NONE)
+            *cursor = 0;
+        left -= id != SSDLAB_NONE;
+        shortlist_offer(list, id);
+    }
 }
 
 static void shortlist_fill(struct shortlist *list, struct adaptive *state)
 {
     for (unsigned i = 0; i < RUNNERS_UP; i++)
         shortlist_offer(list, state->runners_up[i] - 1);
-    for (uint64_t left = min_u64(ssdlab_closed_count(list->drive), SCANNED); left > 0;) {
-        uint32_t id = ssdlab_next_closed(list->drive, &state->scan_position);
-        if (id == SSDLAB_NONE)
-            state->scan_position = 0;
-        left -= id != SSDLAB_NONE;
-        shortlist_offer(list, id);
-    }
+    if (adaptive_has_first_rules(list->drive))
+        others_scan(list, &state->scan_position);
+    else
+        others_sample(list);
 }
 
 // Returns the best that beats `best` and may be collected, or else `best`.
