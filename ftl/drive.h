@@ -115,3 +115,26 @@ void drive_rebuild_map(struct ftl *ftl);
 
 // recovery.c: draws the moment of the next seeded power cut.
 void drive_plan_power_cut(struct ftl *ftl);
+
+// insight/watching.c: to be called once the drive has been aged or loaded, so that all its data so
+// far is static data. It leaves `ftl->insight` NULL if the settings ask for none.
+bool insight_open(struct ftl *ftl, struct problem *problem);
+
+// The rest of that file is for a drive that has one.
+
+// Writes the timeline, if there is one. The drive must be idle.
+bool insight_write_timeline(struct ftl *ftl, struct problem *problem);
+void insight_free(struct insight *insight);
+
+// Counts afresh, as ftl_stats_reset does.
+void insight_reset(struct ftl *ftl);
+
+// A piece of a write, which starts at `position` in the request, has gone to a stream.
+SELDOM void insight_note_write(struct ftl *ftl, const struct ftl_request *request,
+                               uint64_t position, uint32_t bytes, unsigned stream);
+
+// The stages of a command, with timing on.
+SELDOM void insight_begin_command(struct ftl *ftl, const struct task *command,
+                                  const struct ftl_request *request);
+SELDOM void insight_send_data(struct ftl *ftl, const struct task *command);
+SELDOM void insight_end_command(struct ftl *ftl, const struct task *command);

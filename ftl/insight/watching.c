@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+// Joins the observers of insight.h to a drive, and passes on to them what happens in it.
 #include "common/claimed_file.h"
 #include "ftl/drive.h"
 #include "ftl/insight/timeline_file.h"
