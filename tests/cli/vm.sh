@@ -13,7 +13,7 @@ setup_file() {
 #!/bin/bash
 printf '%s\n' "$@" >started
 [[ -f frames ]] || exit 1
-cat frames >&"$(sed -n 's/^ssdlab-port.*fd=//p' started)"
+cat frames >&"$(sed -n 's/^ssdlab-port.*,fd=\([0-9]*\).*/\1/p' started)"
 END
     chmod +x vm/qemu-system-x86_64
 }

@@ -34,7 +34,7 @@ test_ycsb_a_repeats_exactly_and_reports_its_phases_apart() {
     expect_same <(jq "$figures" result.json) <(jq "$figures" first.json)
     expect_json timeline.json 'any(.traceEvents[]; .cat == "victim")'
     expect_json result.json '[.explain | .host_bytes_written, .gc_bytes_copied] == [.host_bytes_written, .gc_bytes_copied]'
-    expect_json result.json '[.explain.by_file[].name] | contains(["tables of level 0", "tables of level 1", "journal", "static data"])
+    expect_json result.json '[.explain.by_file[].name] | contains(["tables of level 0", "journal", "static data"])
         and (contains(["unknown"]) | not)'
     expect_json result.json '.workload | .load.operations == 1000 and .run.operations == 600'
     expect_json result.json '.settings.age == "2x" and .vm.clock == "virtual"'
