@@ -32,7 +32,7 @@ static void changed_list_build(const struct subsystem *subsystem, struct nvme_ns
 static size_t settings_build(const struct subsystem *subsystem, bool is_for_guest, uint8_t *page)
 {
     struct settings settings = ftl_tuned_settings(subsystem->ftl);
-    char *const paths[] = {settings.state, settings.data.path};
+    char *const paths[] = {settings.state, settings.data.path, settings.plugin};
 
     settings.lba_bytes = 1U << lba_format_shift(subsystem->namespaces[0].format);
     for (size_t i = 0; is_for_guest && i < settings_count; i++)

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // The adaptive placement's arithmetic, against values worked by hand or known in closed form.
+#include "common/check.h"
 #include "ftl/placement/adaptive/cluster.h"
 #include "ftl/placement/adaptive/life.h"
 #include "tests/testing.h"

@@ -20,6 +20,7 @@ expect_plugin_runs() {
     for result in host.json guest.json; do
         expect_json $result '.policy_counters.recent_writes == 20 and .settings.window == 0.25'
     done
+    expect_json guest.json '.settings.plugin == "(hidden)"'
     sed -i 's/return is_recent ? RECENT : OTHER/return 7/' recent.c
     cc -O2 -shared -fPIC "${flags[@]}" recent.c -o recent.so
     run "$1" vm --size=256M --timeout=300s --plugin=recent.so --json=failed.json -- \
