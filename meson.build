@@ -2,8 +2,7 @@ project('ssdlab', 'c',
   version: '0.1.0',
   license: 'GPL-2.0-or-later',
   meson_version: '>= 1.0',
-  default_options: ['c_std=gnu11', 'warning_level=2', 'optimization=2', 'debug=true',
-    'pkgconfig.relocatable=true'])
+  default_options: ['c_std=gnu11', 'warning_level=2', 'optimization=2', 'debug=true'])
 
 cc = meson.get_compiler('c')
 fs = import('fs')

@@ -13,7 +13,7 @@ core_sources += files(
   'ring.c',
   'scale.c',
   'setting.c',
-  'settings.c',
+  'settings_source.c',
   'settings_table.c',
   'suggest.c',
   'text.c',

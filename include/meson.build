@@ -1,6 +1,3 @@
-install_headers('ssdlab/policy.h', subdir: 'ssdlab')
-
-# The file finds the header from its own place, so an installed tree may be moved.
-import('pkgconfig').generate(name: 'ssdlab', version: meson.project_version(),
-  description: 'The interface between ssdlab and its policies',
-  install_dir: get_option('datadir') / 'pkgconfig')
+install_data('ssdlab/policy.h', install_dir: 'include/ssdlab')
+configure_file(input: 'ssdlab.pc.in', output: 'ssdlab.pc', install_dir: 'share/pkgconfig',
+  configuration: {'VERSION': meson.project_version()})

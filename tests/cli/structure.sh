@@ -24,7 +24,7 @@ test_no_files_include_one_another_in_a_circle() {
 # If a built-in policy needed more than <ssdlab/policy.h>, a plug-in could not do the same.
 test_built_in_policies_use_only_the_public_interface() {
     nm --print-file-name --extern-only --format=posix "$ROOT/build/libssdlab-core.a" |
-        awk '{ is_policy = $1 ~ /\[(ftl_placement|ftl_gc_victim|hw_nand_scheduler)_/ && $1 !~ /victim_(index|tree)/ }
+        awk '{ is_policy = $1 ~ /\/(ftl_placement|ftl_gc_victim|hw_nand_scheduler)_/ && $1 !~ /victim_(index|tree)/ }
             $3 == "U" && is_policy { uses[$2]; count++ }
             $3 != "U" && !is_policy { firmware[$2] }
             END { for (name in uses) if (name in firmware) print name; if (!count) print "no policy" }' >calls
