@@ -67,8 +67,11 @@ test_a_workload_runs_on_zoned_f2fs() {
 }
 
 test_a_workload_runs_on_zoned_btrfs() {
-    stack btrfs --zoned=on --zone-size=4M --guest=trixie
+    stack btrfs --zoned=on --zone-size=4M --guest=trixie --explain=on
     expect_json result.json '.gc_units_moved == 0 and .workload.discard == "on"'
+    # Its trees lie in an inode that looks like a file with no name.
+    expect_json result.json '.explain.by_file | map({(.name): .host_bytes_written}) | add |
+        ."file system: metadata" > 10 * (."files of unknown name" // 0)'
 }
 
 test_f2fs_gives_rocksdbs_log_and_tables_different_handles() {

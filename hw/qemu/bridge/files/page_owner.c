@@ -13,6 +13,7 @@ enum {
     TAG_BITS = 12,         // of a command's identifier; Linux counts its uses in the others
     BIO_SPLITS_MOST = 8,
     SECTOR_BYTES = 512,
+    BTRFS_TREES_INODE = 1,
 };
 
 static uint64_t field(const struct guest_kernel *kernel, uint64_t structure, uint64_t offset)
@@ -42,12 +43,24 @@ static uint64_t inode_device(const struct guest_kernel *kernel, uint64_t inode)
     return field(kernel, field(kernel, inode, layout->inode_i_sb), layout->super_block_s_bdev);
 }
 
+static bool inode_is_of_btrfs(const struct guest_kernel *kernel, uint64_t inode)
+{
+    uint64_t file_system = field(kernel, inode, kernel->layout.inode_i_sb);
+    return field(kernel, file_system, kernel->layout.super_block_s_magic) == BTRFS_SUPER_MAGIC;
+}
+
 // btrfs may span several devices, and names none as its own.
 static bool inode_is_in_memory(const struct guest_kernel *kernel, uint64_t inode)
 {
-    uint64_t file_system = field(kernel, inode, kernel->layout.inode_i_sb);
-    return !inode_device(kernel, inode) &&
-           field(kernel, file_system, kernel->layout.super_block_s_magic) != BTRFS_SUPER_MAGIC;
+    return !inode_device(kernel, inode) && !inode_is_of_btrfs(kernel, inode);
+}
+
+// btrfs keeps its trees in the page cache of an inode that passes for a regular file.
+static bool inode_is_file(const struct guest_kernel *kernel, uint64_t inode)
+{
+    return inode_type(kernel, inode) == S_IFREG &&
+           !(field(kernel, inode, kernel->layout.inode_i_ino) == BTRFS_TREES_INODE &&
+             inode_is_of_btrfs(kernel, inode));
 }
 
 // Several pages may form one folio, whose record is that of its first page. The others have that
@@ -140,7 +153,7 @@ void page_owner_find(struct guest_kernel *kernel, struct write_origin origin, ui
     owner->offset_bytes =
         (field(kernel, folio, layout->folio_index) + (page - folio) / layout->page_bytes) *
         GUEST_PAGE_BYTES;
-    owner->is_cached = inode_type(kernel, inode) == S_IFREG;
+    owner->is_cached = inode_is_file(kernel, inode);
     if (owner->is_cached)
         file_describe(kernel, inode, owner);
     else if (inode_type(kernel, inode) == S_IFBLK)
