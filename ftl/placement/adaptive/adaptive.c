@@ -109,8 +109,10 @@ static unsigned place_survivor(struct ssdlab_drive *drive, uint32_t unit,
     unsigned class = history_class(life), age = rung_of(history_age(life, state->now));
     state->tables[class].rows[age].moves += COUNT_ONE;
     unsigned stream = route_follow(drive, class, age);
-    if (adaptive_is_compact(drive))
+    if (adaptive_is_compact(drive)) {
+        compact_note_survival(drive, unit, history_age(life, state->now));
         compact_note_entry(drive, unit, stream, history_age(life, state->now));
+    }
     return stream;
 }
 

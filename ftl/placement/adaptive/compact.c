@@ -3,9 +3,11 @@
 
 // Code 0 is for a unit with no past. Any other is one more than the doublings of its usual life.
 enum {
-    // A code counts as the mean of so many lives. A new life must then be nearly three times as
-    // long, or as short, to change it, which keeps chance from doing so.
-    LIVES_A_CODE = 2,
+    // A code counts as the mean of so many lives. A new life must then be four times as long, or as
+    // short, to change it, which keeps chance from doing so.
+    LIVES_A_CODE = 3,
+    // A survivor that has lived this many of its usual lives gets the next code.
+    OVERDUE_LIVES = 4,
     ENTRIES_AVERAGED = 128,
 };
 
@@ -45,6 +47,14 @@ uint32_t compact_store(struct ssdlab_drive *drive, uint32_t unit, uint32_t past)
              shift = unit % CODES_A_RECORD * CODE_BITS;
     *record = (*record & ~((CODES - 1U) << shift)) | code << shift;
     return history_begin_life(past_of(code), KIND_SCATTER, state->now);
+}
+
+void compact_note_survival(struct ssdlab_drive *drive, uint32_t unit, uint32_t age_ticks)
+{
+    unsigned code = code_of(drive, unit);
+    // The middle of the code's doubling is 3/4 of its end.
+    if (code > 0 && code < LEVELS && 4ULL * age_ticks >= OVERDUE_LIVES * 3ULL << code)
+        drive->records[unit / CODES_A_RECORD] += 1U << unit % CODES_A_RECORD * CODE_BITS;
 }
 
 void compact_note_entry(struct ssdlab_drive *drive, uint32_t unit, unsigned stream,

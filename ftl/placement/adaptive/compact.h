@@ -17,6 +17,10 @@ uint32_t compact_load(const struct ssdlab_drive *drive, uint32_t unit);
 // now, with the class that compact_load will give.
 uint32_t compact_store(struct ssdlab_drive *drive, uint32_t unit, uint32_t past);
 
-// To be called when a unit of this age goes to a stream, after any compact_store.
+// To be called when GC moves a unit of this age. A life that is far longer than its code says
+// raises the code at once, since the age will be known less well by the time that it ends.
+void compact_note_survival(struct ssdlab_drive *drive, uint32_t unit, uint32_t age_ticks);
+
+// To be called when a unit of this age goes to a stream, after either of those two.
 void compact_note_entry(struct ssdlab_drive *drive, uint32_t unit, unsigned stream,
                         uint32_t age_ticks);

@@ -111,7 +111,9 @@ static void class_plan(struct plan *plan, unsigned class)
     }
 
     enum source host_source = class_kind(class) == KIND_SCATTER ? FROM_SCATTER : FROM_RUN;
-    double joint_share = life_joint_share(table);
+    // Compact records take a unit's age from its stream, which works best if the host's writes and
+    // the survivors have different ones. So they are kept apart, as data that dies together is.
+    double joint_share = adaptive_is_compact(plan->drive) ? 1 : life_joint_share(table);
     for (unsigned route = 0; route < ROUTES; route++) {
         bool is_host = route == HOST_ROUTE;
         unsigned age = is_host ? 0 : route;
