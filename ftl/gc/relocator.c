@@ -121,8 +121,17 @@ static NOT_INLINE bool stream_find_room(struct relocator *relocator,
     return found;
 }
 
-static inline unsigned survivor_stream(struct relocator *relocator,
-                                       const struct ssdlab_superblock *victim, logical_unit unit)
+static NOT_INLINE unsigned placement_ask(const struct relocator *relocator, uint32_t id,
+                                         logical_unit unit)
+{
+    struct policy *placement = relocator->placement;
+    struct ssdlab_superblock victim = policy_describe_superblock(relocator->superblocks, id);
+    return policy_check_stream(placement, "place_survivor",
+                               placement->code->place_survivor(&placement->drive, unit, &victim));
+}
+
+static inline unsigned survivor_stream(struct relocator *relocator, const struct superblock *victim,
+                                       uint32_t id, logical_unit unit)
 {
     struct policy *placement = relocator->placement;
     const struct layout *layout = relocator->superblocks->layout;
@@ -136,8 +145,7 @@ static inline unsigned survivor_stream(struct relocator *relocator,
         return stream;
     if (layout_is_slc(layout, victim->stream))
         return superblocks_destination(relocator->superblocks, unit);
-    return policy_check_stream(placement, "place_survivor",
-                               placement->code->place_survivor(&placement->drive, unit, victim));
+    return placement_ask(relocator, id, unit);
 }
 
 static inline bool page_move(struct relocator *relocator, const struct stripe_page *page)
@@ -146,14 +154,11 @@ static inline bool page_move(struct relocator *relocator, const struct stripe_pa
     uint32_t id = page->victim;
     const struct superblock *victim = &relocator->superblocks->table[id];
     enum program_cause cause = relocator_cause(relocator, victim);
-    struct ssdlab_superblock shown = {.stream = victim->stream};
-    if (relocator->placement->code->place_survivor)
-        shown = policy_describe_superblock(relocator->superblocks, id);
     bool must_explain = cause != CAUSE_GC || writer->owners;
     for (uint64_t valid = page->valid; valid; valid &= valid - 1) {
         physical_unit from = page->first_unit + (uint32_t)__builtin_ctzll(valid);
         logical_unit unit = relocator->nand->owners[from];
-        unsigned stream = survivor_stream(relocator, &shown, unit);
+        unsigned stream = survivor_stream(relocator, victim, id, unit);
         if (!writer_has_room(writer, stream) && !stream_find_room(relocator, victim, &stream))
             return false;
         if (must_explain)
