@@ -210,9 +210,11 @@ test_an_answer_out_of_range_fails_the_run_and_is_named() {
     expect_refusal 1 'only full superblocks' --plugin=stuck.so --workload=zones:100/10,0/90
 }
 
-test_check_passes_the_examples() {
+test_check_passes_the_examples_and_a_policy_that_always_wants_gc() {
     local plugin
-    for plugin in "$SHARED"/*.so; do
+    plugin restless 'bool wants(struct ssdlab_drive *d, bool idle) { return true; }' \
+        '.choose_victim = greedy, .wants_gc = wants'
+    for plugin in "$SHARED"/*.so restless.so; do
         run "$SSDLAB" check --plugin="$plugin" --drives=10
         expect_status 0
         expect_equal "$(grep -c '^ok .* on 10 drives' stdout)" 3 'tests that ran on every drive'

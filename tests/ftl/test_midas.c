@@ -3,7 +3,9 @@
 // tests/cli/baselines.sh holds it to the figure of its authors' simulator.
 #include "ftl/drive.h"
 #include "ftl/placement/midas/state.h"
-#include "tests/ftl/support.h"
+#include "tests/ftl/shadow.h"
+
+#include <stdio.h>
 
 #define DRIVE                                                                                      \
     "placement=midas page-size=4K timing=off data=none channels=1 dies-per-channel=1 "             \
@@ -104,6 +106,29 @@ TEST(groups_keep_their_sizes_until_the_workload_changes)
     drive_close(ftl);
 }
 
+// A state file may hold anything. Small numbers pass for groups and sizes, and large ones overflow.
+TEST(data_is_safe_with_any_values_in_the_state)
+{
+    for (uint64_t seed = 0; seed < 6; seed++) {
+        char text[1024];
+        struct shadow shadow;
+        snprintf(text, sizeof text, "%s placement=midas spare=0.3", geometry_random(seed, 60).text);
+        shadow_open(&shadow, text, seed);
+        shadow_fill(&shadow);
+        struct midas *midas = shadow.ftl->placement->drive.state;
+        for (int round = 0; round < 8; round++) {
+            uint64_t values[(sizeof *midas - offsetof(struct midas, clock)) / sizeof(uint64_t)];
+            for (size_t i = 0; i < COUNT_OF(values); i++)
+                values[i] = random_next(&shadow.random) >>
+                            (round % 2 ? 60 : random_below(&shadow.random, 64));
+            memcpy((char *)midas + offsetof(struct midas, clock), values, sizeof values);
+            midas->clock |= 1ULL << 40;
+            shadow_run(&shadow, 0.3, 1000);
+        }
+        shadow_close(&shadow);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -111,6 +136,7 @@ int main(void)
         cmocka_unit_test(a_chain_predicts_the_survivors_of_each_group),
         cmocka_unit_test(a_unit_is_hot_after_three_short_lives),
         cmocka_unit_test(groups_keep_their_sizes_until_the_workload_changes),
+        cmocka_unit_test(data_is_safe_with_any_values_in_the_state),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -20,6 +20,7 @@ static const char *const drives[][4][2] = {
     {{"placement", "autostream"}, {"streams", "2"}, {"gc", "fifo"}, {"read-cache", "32K"}},
     {{"placement", "sepbit"}, {"wear-leveling", "ban"}, {"bad-blocks", "2%"}},
     {{"placement", "dac"}, {"gc-unit", "block"}, {"program-failures", "0.1%"}},
+    {{"placement", "midas"}},
     {{"cell", "tlc"}, {"gc-background", "0.5"}, {"gc-idle-time", "0"}},
     {{"cell", "mlc"}, {"slc-cache", "64K"}, {"slc-static", "4K"}},
     {{"mapping", "dftl"}},
