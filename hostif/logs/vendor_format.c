@@ -31,7 +31,6 @@ struct walk {
     uint8_t *to;
     size_t offset;
     size_t room;
-    size_t least_length; // of a page that has grown since the first release; otherwise 0
 };
 
 void vendor_format_put(uint8_t *at, size_t bytes, uint64_t value)
@@ -177,12 +176,16 @@ static void walk_series(struct walk *walk, struct drive_stats *stats)
     }
 }
 
-// The page of the first release ends before the counters, and the zeros past its end read as none.
+// A page with no counters ends before them, as that of the first release did. The zeros past its
+// end read as none.
 static void walk_policies(struct walk *walk, struct drive_stats *stats)
 {
     for (size_t i = 0; i < LIFETIME_CLASSES; i++)
         walk_array(walk, stats->lifetimes[i], LIFETIME_CLASSES);
-    walk->least_length = walk->offset;
+    if (!walk->to)
+        stats->policy_counter_count = get(walk->from + walk->offset, sizeof(uint64_t));
+    if (stats->policy_counter_count == 0)
+        return;
     walk_u64(walk, &stats->policy_counter_count);
     for (size_t i = 0; i < POLICY_COUNTERS_MOST; i++) {
         walk_text(walk, stats->policy_counters[i].name, POLICY_COUNTER_NAME_BYTES);
@@ -326,7 +329,7 @@ bool vendor_format_decode(uint8_t id, const uint8_t *page, struct snapshot *snap
                            VERSION);
     struct walk walk = {.from = page};
     walk_page(&walk, id, snapshot);
-    if (length < (walk.least_length ? walk.least_length : walk.offset) || length > walk.room)
+    if (length < walk.offset || length > walk.room)
         return problem_set(problem, "it gives its length as %zu bytes, not %zu", length,
                            walk.offset);
     return true;

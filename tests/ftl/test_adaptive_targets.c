@@ -85,7 +85,7 @@ TEST(zipf_is_well_below_sepbit)
                            steady_wa(TABLE_DRIVE "placement=sepbit gc=cost-benefit", exponents[i]));
 }
 
-// scripts/zone-mixes works out the best possible.
+// scripts/zone-mixes.py works out the best possible.
 TEST(static_data_beside_warm_zones_is_near_the_best_possible)
 {
     assert_at_most("static",

@@ -177,14 +177,15 @@ bool arguments_load_plugin(const struct command *command, const char *path, stru
 }
 
 // A plug-in's settings are options too, wherever they stand, so it is loaded before any is read.
-static bool plugin_preload(const struct command *command, char *const words[],
+static bool plugin_preload(const struct command *command, struct cursor cursor,
                            struct problem *problem)
 {
     const char *path = "";
-    for (; command->takes_settings && *words && strcmp(*words, "--") != 0; words++) {
+    for (char *const *words = cursor.next;
+         command->takes_settings && words < cursor.end && strcmp(*words, "--") != 0; words++) {
         if (strncasecmp(*words, "--plugin=", strlen("--plugin=")) == 0)
             path = *words + strlen("--plugin=");
-        else if (strcasecmp(*words, "--plugin") == 0 && words[1])
+        else if (strcasecmp(*words, "--plugin") == 0 && words + 1 < cursor.end)
             path = words[1];
     }
     return !*path || arguments_load_plugin(command, path, problem);
@@ -203,7 +204,7 @@ bool arguments_parse(struct arguments *arguments, const struct command *command,
         return problem_set(problem, "out of memory");
 
     struct cursor cursor = {words, words + count};
-    bool ok = plugin_preload(command, words, problem);
+    bool ok = plugin_preload(command, cursor, problem);
     while (ok && cursor.next < cursor.end) {
         char *word = *cursor.next++;
         if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0) {

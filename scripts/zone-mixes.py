@@ -97,7 +97,7 @@ def measure(ssdlab: str, mix: Mix, options: list[str]) -> float:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="scripts/zone-mixes", description=__doc__)
+    parser = argparse.ArgumentParser(prog="scripts/zone-mixes.py", description=__doc__)
     parser.add_argument("--first", type=int, default=1, help="the first seed (1)")
     parser.add_argument("--count", type=int, default=40, help="how many mixes (40)")
     parser.add_argument("options", nargs="*", default=["--placement=adaptive"])
