@@ -14,6 +14,9 @@
 
 #define TEST(name) static void name(__attribute__((unused)) void **state)
 
+// Cases that take minutes run only for tests/long/models.sh, which sets this.
+#define RUNS_LONG_CASES (getenv("SSDLAB_LONG_TESTS") != NULL)
+
 // fail_msg does not return, and the abort tells the linter so.
 #define require(condition, ...)                                                                    \
     do {                                                                                           \

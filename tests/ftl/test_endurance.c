@@ -78,8 +78,11 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(endurance_matches_the_d_choices_paper),
         cmocka_unit_test(the_best_d_is_finite_and_near_the_papers),
-        cmocka_unit_test(dwf_outlasts_hotcold_only_on_very_hot_data),
         cmocka_unit_test(a_queue_of_free_blocks_makes_hotcold_last_longer),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    const struct CMUnitTest long_tests[] = {
+        cmocka_unit_test(dwf_outlasts_hotcold_only_on_very_hot_data),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL) +
+           (RUNS_LONG_CASES ? cmocka_run_group_tests(long_tests, NULL, NULL) : 0);
 }

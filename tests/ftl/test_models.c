@@ -75,6 +75,8 @@ TEST(skewed_writes_match_the_independent_simulation)
         {{.name = "zipf:1.0", .zipf = 1.0}, {6.38, 4.46, 2.92, 2.35, 2.61}},
     };
     for (size_t row = 0; row < sizeof rows / sizeof *rows; row++) {
+        if (!RUNS_LONG_CASES && rows[row].skew.hot_space != 0.1 && rows[row].skew.zipf != 1.0)
+            continue;
         for (size_t column = 0; column < 7 && rows[row].wa[column] > 0; column++) {
             // In these three columns, paced GC gains up to 3.5% on the sharpest skews.
             bool gains_by_pacing = column == 1 || column == 2 || column == 5;
