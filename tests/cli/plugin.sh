@@ -107,7 +107,8 @@ test_a_scheduler_that_reads_the_clock_spans_two_built_in_ones() {
     expect_equal "$(sim "${busy[@]}" --plugin="$SHARED/deadline.so" --gc-grace=0 | jq -c "$figures")" \
         "$(sim "${busy[@]}" --scheduler=first-ready | jq -c "$figures")"
     sim "${busy[@]}" --scheduler=host-first | jq -c "$figures" >host-first
-    expect_lacks host-first "$(sim "${busy[@]}" | jq -c "$figures")"
+    # A short grace runs out, which it can do only if the clock moves.
+    expect_lacks host-first "$(sim "${busy[@]}" --plugin="$SHARED/deadline.so" --gc-grace=100us | jq -c "$figures")"
     expect_equal "$(sim "${busy[@]}" --plugin="$SHARED/deadline.so" --gc-grace=1s | jq -c "$figures")" "$(<host-first)"
 }
 
