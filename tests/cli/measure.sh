@@ -48,8 +48,13 @@ test_the_table_has_what_fio_reported_and_calibrate_reads_it() {
 test_real_fio_runs_every_job_and_never_repeats_its_addresses() {
     truncate -s 16M 'a:disk'
     mkdir bin logs
-    # This fio logs the I/O of the last job that it is given, and cuts it short.
-    printf '#!/bin/sh\nexec %s "$@" --io_size=64K --write_iolog=logs/$$\n' "$(command -v fio)" >bin/fio
+    # This fio logs the I/O of the last job that it is given, and cuts it short. A reader among writers
+    # ends the run, so it waits, or it could be done before they had begun.
+    cat >bin/fio <<END
+#!/bin/sh
+case "\$*" in *--exitall*) set -- "\$@" --startdelay=500ms ;; esac
+exec $(command -v fio) "\$@" --io_size=64K --write_iolog=logs/\$\$
+END
     chmod +x bin/fio
     PATH=$PWD/bin:$PATH "$SSDLAB" measure 'a:disk' --force -q -o table.csv
     expect_equal "$(grep -cE ',(fit|check)$' table.csv)" 27 'the rows'
