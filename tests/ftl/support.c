@@ -183,6 +183,15 @@ void write_uniform(struct ftl *ftl, double drives, uint64_t seed)
     write_zones(ftl, drives, 1, 1, seed);
 }
 
+void write_skewed(struct ftl *ftl, unsigned drives, unsigned doublings)
+{
+    struct random random = random_make(drives, "skewed");
+    uint64_t units = ftl_settings(ftl)->user_bytes / 4096;
+    for (uint64_t i = 0; i < drives * units; i++)
+        write_at(ftl, random_below(&random, units >> random_below(&random, doublings)) * 4096, 4096,
+                 0);
+}
+
 const char *scratch_path(const char *name)
 {
     static char path[200];

@@ -64,5 +64,9 @@ void write_zones(struct ftl *ftl, double drives, double hot_writes, double hot_s
                  uint64_t seed);
 void write_uniform(struct ftl *ftl, double drives, uint64_t seed);
 
+// Writes of 4 KiB, of which each of so many doublings of the address takes as many. That is near to
+// Zipf with exponent 1.
+void write_skewed(struct ftl *ftl, unsigned drives, unsigned doublings);
+
 // A path in the temporary folder at which there is no file. Good until the next call.
 const char *scratch_path(const char *name);

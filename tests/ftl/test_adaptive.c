@@ -186,15 +186,6 @@ TEST(a_move_of_the_hot_data_is_noticed_and_steady_heat_is_not)
     drive_close(ftl);
 }
 
-// Each doubling of the address takes as many writes: near to Zipf with exponent 1.
-static void write_skewed(struct ftl *ftl, unsigned drives)
-{
-    struct random random = random_make(drives, "skewed");
-    uint64_t units = ftl->placement->drive.shape.user_units;
-    for (uint64_t i = 0; i < drives * units; i++)
-        units_write(ftl, random_below(&random, units >> random_below(&random, 12)), 1);
-}
-
 TEST(narrow_superblocks_lower_wa_and_the_busiest_stream_stays_wide)
 {
     double wa[2];
@@ -202,9 +193,9 @@ TEST(narrow_superblocks_lower_wa_and_the_busiest_stream_stays_wide)
         struct ftl *ftl =
             drive_open(EIGHT_DIES "blocks-per-plane=64 pages-per-block=32 prefill=1 small-width=%s",
                        narrow ? "1/4" : "1");
-        write_skewed(ftl, 16);
+        write_skewed(ftl, 16, 12);
         ftl_stats_reset(ftl, 0);
-        write_skewed(ftl, 8);
+        write_skewed(ftl, 8, 12);
         wa[narrow] = gc_wa_of(ftl);
         uint64_t most_units[2] = {0};
         for (unsigned i = 0; i < ftl->layout.stream_count; i++) {

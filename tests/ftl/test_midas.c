@@ -75,21 +75,12 @@ TEST(a_unit_is_hot_after_three_short_lives)
     drive_close(ftl);
 }
 
-// Each doubling of the address takes as many writes: near to Zipf with exponent 1.
-static void write_skewed(struct ftl *ftl, unsigned drives)
-{
-    struct random random = random_make(drives, "skewed");
-    uint64_t units = ftl->placement->drive.shape.user_units;
-    for (uint64_t i = 0; i < drives * units; i++)
-        write_at(ftl, random_below(&random, units >> random_below(&random, 14)) * 4096, 4096, 0);
-}
-
 TEST(groups_keep_their_sizes_until_the_workload_changes)
 {
     struct ftl *ftl = drive_open(DRIVE "blocks-per-plane=512 pages-per-block=64 spare=0.1");
     const struct ssdlab_drive *drive = &ftl->placement->drive;
     const struct midas *midas = drive->state;
-    write_skewed(ftl, 14);
+    write_skewed(ftl, 14, 14);
     assert_true(drive->counters[CHAINS_APPLIED] > 0 && midas->sized_groups > 2);
     uint64_t cuts = drive->counters[CHAINS_CUT];
     for (unsigned group = HOT; group <= FIRST + 1; group++) {
