@@ -112,6 +112,18 @@ test_a_scheduler_that_reads_the_clock_spans_two_built_in_ones() {
     expect_equal "$(sim "${busy[@]}" --plugin="$SHARED/deadline.so" --gc-grace=1s | jq -c "$figures")" "$(<host-first)"
 }
 
+test_a_policy_can_draw_seeded_numbers_and_read_the_wear() {
+    plugin curious 'uint32_t choose(struct ssdlab_drive *d) {
+            uint32_t id = ssdlab_emptiest(d);
+            d->counters[0] += ssdlab_random_below(d, 1001);
+            d->counters[1] = ssdlab_erase_count(d, id) > d->counters[1] ? ssdlab_erase_count(d, id) : d->counters[1];
+            return id; }' '.choose_victim = choose, .counters = {"drawn", "most_worn"}'
+    sim --plugin=curious.so >one.json
+    expect_near "$(jq '.policy_counters.drawn / .gc_victims' one.json)" 500 5 'the mean draw'
+    expect_json one.json '.policy_counters.most_worn > 0 and (.erase_count_most - .policy_counters.most_worn | . == 0 or . == 1)'
+    expect_same one.json <(sim --plugin=curious.so)
+}
+
 test_the_largest_built_in_policy_gives_the_same_figures_as_a_plugin() {
     sed 's/\.name = "adaptive"/.name = "copy"/; $a SSDLAB_PLUGIN(adaptive_policy);' \
         "$ROOT/ftl/placement/adaptive/adaptive.c" >main.c
