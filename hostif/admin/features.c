@@ -163,7 +163,7 @@ static uint16_t vector_get(struct command *command, bool initial)
 {
     uint32_t vector = NVME_GET(command->entry.cdw11, FEAT_ICFG_IV);
 
-    if (vector >= CONTROLLER_VECTORS)
+    if (vector >= PCI_FUNCTION_VECTORS)
         return STATUS_INVALID_FIELD;
     uint32_t uncoalesced = !initial && command->transport->interrupts.vectors[vector].uncoalesced;
     return answer(command, NVME_SET(uncoalesced, FEAT_ICFG_CD) | vector);
@@ -173,7 +173,7 @@ static uint16_t vector_set(struct command *command, uint32_t value)
 {
     uint32_t vector = NVME_GET(value, FEAT_ICFG_IV);
 
-    if (vector >= CONTROLLER_VECTORS)
+    if (vector >= PCI_FUNCTION_VECTORS)
         return STATUS_INVALID_FIELD;
     command->transport->interrupts.vectors[vector].uncoalesced = NVME_GET(value, FEAT_ICFG_CD);
     return STATUS_OK;

@@ -29,7 +29,7 @@ void power_interrupt(struct subsystem *subsystem, struct transport *transport, u
 
 void power_cut(struct subsystem *subsystem, struct transport *transport, uint64_t now_ns)
 {
-    const struct controller_host *host = transport->queues.host;
+    const struct pci_machine *host = transport->queues.host;
 
     power_cycle(subsystem, now_ns);
     subsystem->power_off = true;

@@ -65,7 +65,7 @@ static void vector_announce(struct interrupts *interrupts, unsigned vector)
 
 uint64_t interrupts_deliver(struct interrupts *interrupts, uint64_t now_ns)
 {
-    uint64_t next_ns = CONTROLLER_NO_TIMER;
+    uint64_t next_ns = PCI_FUNCTION_NO_TIMER;
     unsigned kept = 0;
 
     for (unsigned i = 0; i < interrupts->waiting_count; i++) {

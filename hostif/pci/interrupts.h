@@ -2,7 +2,7 @@
 // Tells the guest of completions: MSI-X messages or the INTx pin, batched and coalesced.
 #pragma once
 
-#include "hostif/core/controller.h"
+#include "hostif/pci/function.h"
 
 struct interrupt_vector {
     uint32_t unconsumed;  // entries in its completion queues that the guest has not taken
@@ -13,15 +13,15 @@ struct interrupt_vector {
 };
 
 struct interrupts {
-    const struct controller_host *host;
+    const struct pci_machine *host;
     bool msix;
     bool pin;            // as the host last heard
     uint32_t mask;       // INTMS and INTMC
     uint16_t coalescing; // the Interrupt Coalescing feature's value
     unsigned raised_count;
     unsigned waiting_count;
-    uint8_t waiting[CONTROLLER_VECTORS]; // the vectors with unannounced entries
-    struct interrupt_vector vectors[CONTROLLER_VECTORS];
+    uint8_t waiting[PCI_FUNCTION_VECTORS]; // the vectors with unannounced entries
+    struct interrupt_vector vectors[PCI_FUNCTION_VECTORS];
 };
 
 // A controller reset: forgets all but the host, whether MSI-X is on, and the pin's level.
@@ -35,5 +35,5 @@ void interrupts_note_posted(struct interrupts *interrupts, unsigned vector, bool
 void interrupts_note_consumed(struct interrupts *interrupts, unsigned vector, uint32_t entries);
 
 // Sends what is due, at most one message a vector, and sets the pin. This is the only call that
-// reaches the host. Returns when it should next be called, or CONTROLLER_NO_TIMER.
+// reaches the host. Returns when it should next be called, or PCI_FUNCTION_NO_TIMER.
 uint64_t interrupts_deliver(struct interrupts *interrupts, uint64_t now_ns);

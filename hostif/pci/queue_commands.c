@@ -42,7 +42,7 @@ uint16_t queue_commands_create_completion(struct command *command)
 
     if (!is_io_queue_id(command, id) || queues_has_completion(&transport->queues, id))
         return STATUS_INVALID_QUEUE_ID;
-    if (interrupts_enabled && vector >= (transport->interrupts.msix ? CONTROLLER_VECTORS : 1))
+    if (interrupts_enabled && vector >= (transport->interrupts.msix ? PCI_FUNCTION_VECTORS : 1))
         return REFUSED_SPECIFIC(NVME_SC_INVALID_VECTOR);
     uint16_t status = ring_decode(command, &ring);
     if (status == STATUS_OK)

@@ -6,8 +6,8 @@
 #include "common/check.h"
 
 _Static_assert(IO_QUEUES == 64, "the backlog has a bit for each");
-_Static_assert((int)QUEUE_IDS == (int)CONTROLLER_VECTORS, "each queue can have its own vector");
-_Static_assert(DOORBELL_BASE + QUEUE_IDS * DOORBELL_PAIR_BYTES <= CONTROLLER_BAR_BYTES, "");
+_Static_assert((int)QUEUE_IDS == (int)PCI_FUNCTION_VECTORS, "each queue can have its own vector");
+_Static_assert(DOORBELL_BASE + QUEUE_IDS * DOORBELL_PAIR_BYTES <= PCI_FUNCTION_BAR_BYTES, "");
 
 static uint32_t ring_distance(const struct ring *ring, uint32_t from, uint32_t to)
 {
@@ -229,7 +229,7 @@ static bool shadow_watch(struct queues *queues, uint32_t index)
 // an event index behind its tail, so only the guest can have made them so.
 static bool shadow_is_fresh(const struct queues *queues, uint32_t index, uint32_t rung)
 {
-    const struct controller_host *host = queues->host;
+    const struct pci_machine *host = queues->host;
     __le32 values[2 * QUEUE_IDS], event_indexes[2 * QUEUE_IDS];
 
     if (!host->dma_read(host->context, queues->shadow.doorbells, values, sizeof(values)) ||
@@ -343,7 +343,7 @@ static void submission_from_little_endian(struct submission *submission)
 
 bool queues_fetch(struct queues *queues, uint16_t sq_id, struct submission *submission)
 {
-    const struct controller_host *host = queues->host;
+    const struct pci_machine *host = queues->host;
     struct submission_queue *queue = &queues->submission[sq_id];
     struct ring *ring = &queue->ring;
 
@@ -376,7 +376,7 @@ bool queues_reserve_admin_entry(struct queues *queues)
 }
 
 // A guest may be polling on another CPU, and must not see the phase tag before the rest.
-static bool entry_write(const struct controller_host *host, uint64_t address,
+static bool entry_write(const struct pci_machine *host, uint64_t address,
                         const struct completion_entry *entry)
 {
     const size_t last = offsetof(struct completion_entry, command_id);

@@ -46,7 +46,7 @@ struct shadow {
 };
 
 struct queues {
-    const struct controller_host *host;
+    const struct pci_machine *host;
     struct interrupts *interrupts;
     struct shadow shadow;
     bool failed;      // a queue could not be reached, which is fatal to the controller

@@ -51,7 +51,7 @@ static uint16_t prp_append_page(struct transfer *transfer, uint64_t address, uin
 // that leads back to itself still ends.
 static uint16_t prp_read_lists(struct transfer *transfer, uint64_t list, uint32_t total_bytes)
 {
-    const struct controller_host *host = transfer->host;
+    const struct pci_machine *host = transfer->host;
     __le64 entries[TRANSFER_MAX_BYTES >> MEMORY_PAGE_SHIFT];
 
     if (list % PRP_ENTRY_BYTES != 0)
@@ -130,7 +130,7 @@ static uint16_t sgl_take(struct transfer *transfer, struct sgl_walk *walk,
 
 static uint16_t sgl_follow_link(struct transfer *transfer, struct sgl_walk *walk)
 {
-    const struct controller_host *host = transfer->host;
+    const struct pci_machine *host = transfer->host;
     const struct sgl_descriptor segment = walk->link;
     uint32_t count = segment.bytes / SGL_DESCRIPTOR_BYTES;
     uint16_t link_at_end =
@@ -201,7 +201,7 @@ uint64_t transfer_address(struct transfer *transfer, uint32_t offset)
 
 bool transfer_read(struct transfer *transfer, uint32_t offset, void *to, uint32_t bytes)
 {
-    const struct controller_host *host = transfer->host;
+    const struct pci_machine *host = transfer->host;
 
     for (uint32_t done = 0, piece; done < bytes; done += piece) {
         piece = bytes - done;
@@ -214,7 +214,7 @@ bool transfer_read(struct transfer *transfer, uint32_t offset, void *to, uint32_
 
 bool transfer_write(struct transfer *transfer, uint32_t offset, const void *from, uint32_t bytes)
 {
-    const struct controller_host *host = transfer->host;
+    const struct pci_machine *host = transfer->host;
 
     for (uint32_t done = 0, piece; done < bytes; done += piece) {
         piece = bytes - done;

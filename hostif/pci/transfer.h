@@ -5,8 +5,8 @@
 // that has done nothing yet, and a guest that rewrites it meanwhile gains nothing.
 #pragma once
 
-#include "hostif/core/controller.h"
 #include "hostif/core/protocol.h"
+#include "hostif/pci/function.h"
 
 // Enough for the largest transfer in 512-byte pieces. Also the most descriptors in an SGL.
 enum {
@@ -20,7 +20,7 @@ struct transfer_segment {
 };
 
 struct transfer {
-    const struct controller_host *host;
+    const struct pci_machine *host;
     uint32_t page_bytes; // the memory page size that the guest chose
     uint32_t bytes;      // described so far
     uint32_t count;      // of segments; neighbours in the guest's memory are merged

@@ -3,8 +3,7 @@
 
 #include "common/arithmetic.h"
 
-bool transport_init(struct transport *transport, const struct controller_host *host,
-                    uint32_t io_slots)
+bool transport_init(struct transport *transport, const struct pci_machine *host, uint32_t io_slots)
 {
     transport->queues.host = transport->interrupts.host = transport->transfer.host = host;
     transport->queues.interrupts = &transport->interrupts;

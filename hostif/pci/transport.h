@@ -19,8 +19,7 @@ struct transport {
 };
 
 // Keeps `host`. False when out of memory.
-bool transport_init(struct transport *transport, const struct controller_host *host,
-                    uint32_t io_slots);
+bool transport_init(struct transport *transport, const struct pci_machine *host, uint32_t io_slots);
 void transport_free(struct transport *transport);
 
 // Drops every queue, and every command without completing it.

@@ -19,7 +19,7 @@ enum {
 
 struct bridge_drive;
 
-// As struct controller_host of hostif/core/controller.h, which has the contracts.
+// As struct pci_machine of hostif/pci/function.h, which has the contracts.
 struct bridge_host {
     void *context;
     bool (*dma_read)(void *context, uint64_t address, void *to, size_t bytes);
@@ -59,7 +59,7 @@ struct bridge {
     const char *(*get)(struct bridge_drive *drive, const char *name);
     const char *(*problem)(const struct bridge_drive *drive);
 
-    // For a running drive: the calls of hostif/core/controller.h.
+    // For a running drive: the calls of hostif/pci/function.h.
     uint64_t (*read)(struct bridge_drive *drive, uint64_t offset, unsigned bytes);
     void (*write)(struct bridge_drive *drive, uint64_t offset, uint64_t value, unsigned bytes);
     void (*timer_expired)(struct bridge_drive *drive);

@@ -140,16 +140,16 @@ static void wish_write(struct guest *guest)
 
 static void register_access(struct guest *guest)
 {
-    struct controller *controller = guest->driver->host.controller;
+    struct pci_function *function = guest->driver->host.function;
     uint64_t form = take(guest, 1);
     uint64_t offset = form & 1 ? take(guest, 2) : (form & 2) * 0x800 + take(guest, 1) % 16 * 4;
     unsigned bytes = form & 4 ? 1U << (form >> 6) : 4;
 
     if (form & 8)
-        controller_read(controller, offset, bytes);
+        pci_function_read(function, offset, bytes);
     else
-        controller_write(controller, offset, form & 16 ? take_address(guest) : take_dword(guest),
-                         bytes);
+        pci_function_write(function, offset, form & 16 ? take_address(guest) : take_dword(guest),
+                           bytes);
 }
 
 static void completions_take(struct guest *guest)
@@ -170,19 +170,19 @@ static void time_pass(struct guest *guest)
 static void function_control(struct guest *guest)
 {
     uint64_t form = take(guest, 1);
-    struct controller *controller = guest->driver->host.controller;
+    struct pci_function *function = guest->driver->host.function;
 
     if (form & 2)
-        (form & 1 ? controller_cut_power : controller_reset)(controller);
+        (form & 1 ? pci_function_cut_power : pci_function_reset)(function);
     else
-        controller_set_msix(controller, form & 1);
+        pci_function_set_msix(function, form & 1);
 }
 
 static void restart(struct guest *guest)
 {
     struct driver *driver = guest->driver;
 
-    controller_reset(driver->host.controller);
+    pci_function_reset(driver->host.function);
     driver->host.allocated_bytes = guest->fixed_bytes;
     driver_restart(driver);
     guest->spare = queue_allocate(driver, 2, 4);

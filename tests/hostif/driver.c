@@ -16,12 +16,12 @@ static struct driver *current;
 
 uint32_t driver_read32(struct driver *driver, uint64_t offset)
 {
-    return (uint32_t)controller_read(driver->host.controller, offset, 4);
+    return (uint32_t)pci_function_read(driver->host.function, offset, 4);
 }
 
 void driver_write32(struct driver *driver, uint64_t offset, uint32_t value)
 {
-    controller_write(driver->host.controller, offset, value, 4);
+    pci_function_write(driver->host.function, offset, value, 4);
 }
 
 struct queue queue_allocate(struct driver *driver, uint16_t id, uint32_t entries)
@@ -58,14 +58,14 @@ void driver_enable(struct driver *driver, uint32_t configuration)
     driver->admin = queue_allocate(driver, 0, ADMIN_ENTRIES);
     driver->page_bytes = 4096U << NVME_CC_MPS(configuration);
     driver_write32(driver, NVME_REG_AQA, (ADMIN_ENTRIES - 1) << 16 | (ADMIN_ENTRIES - 1));
-    controller_write(driver->host.controller, NVME_REG_ASQ, driver->admin.submissions, 8);
-    controller_write(driver->host.controller, NVME_REG_ACQ, driver->admin.completions, 8);
+    pci_function_write(driver->host.function, NVME_REG_ASQ, driver->admin.submissions, 8);
+    pci_function_write(driver->host.function, NVME_REG_ACQ, driver->admin.completions, 8);
     driver_write32(driver, NVME_REG_CC, configuration);
 }
 
 void driver_restart(struct driver *driver)
 {
-    controller_set_msix(driver->host.controller, true);
+    pci_function_set_msix(driver->host.function, true);
     driver_enable(driver, CONFIGURATION_ENABLED | CONFIGURATION_ALL_SETS);
     driver->io = queue_create(driver, 1, IO_ENTRIES, 1);
 }
@@ -108,7 +108,7 @@ uint16_t queue_push(struct queue *queue, struct submission entry)
 
 void queue_ring(struct queue *queue)
 {
-    controller_write(queue->host->controller, 0x1000 + 8 * queue->id, queue->tail, 4);
+    pci_function_write(queue->host->function, 0x1000 + 8 * queue->id, queue->tail, 4);
 }
 
 bool queue_poll(struct queue *queue, struct answer *answer)
@@ -133,7 +133,7 @@ bool queue_poll(struct queue *queue, struct answer *answer)
 
 void queue_acknowledge(struct queue *queue)
 {
-    controller_write(queue->host->controller, 0x1004 + 8 * queue->id, queue->head, 4);
+    pci_function_write(queue->host->function, 0x1004 + 8 * queue->id, queue->head, 4);
 }
 
 uint16_t queue_submit(struct queue *queue, struct submission entry)

@@ -26,10 +26,10 @@ static bool dma_read(void *context, uint64_t address, void *to, size_t bytes)
 {
     struct fake_host *host = context;
 
-    if (lies_in(address, bytes, GUEST_BAR, CONTROLLER_BAR_BYTES)) {
+    if (lies_in(address, bytes, GUEST_BAR, PCI_FUNCTION_BAR_BYTES)) {
         for (size_t i = 0; i < bytes; i++)
             ((uint8_t *)to)[i] =
-                (uint8_t)controller_read(host->controller, address - GUEST_BAR + i, 1);
+                (uint8_t)pci_function_read(host->function, address - GUEST_BAR + i, 1);
         return true;
     }
     if (!lies_in(address, bytes, GUEST_MEMORY, host->memory_bytes))
@@ -42,16 +42,16 @@ static bool dma_write(void *context, uint64_t address, const void *from, size_t 
 {
     struct fake_host *host = context;
 
-    if (lies_in(address, bytes, GUEST_BAR, CONTROLLER_BAR_BYTES)) {
+    if (lies_in(address, bytes, GUEST_BAR, PCI_FUNCTION_BAR_BYTES)) {
         for (size_t i = 0; i + sizeof(uint32_t) <= bytes; i += sizeof(uint32_t)) {
             uint32_t dword;
             memcpy(&dword, (const uint8_t *)from + i, sizeof(dword));
-            controller_write(host->controller, address - GUEST_BAR + i, dword, sizeof(dword));
+            pci_function_write(host->function, address - GUEST_BAR + i, dword, sizeof(dword));
         }
         return true;
     }
     if (lies_in(address, bytes, GUEST_RESET_PAGE, 4096)) {
-        controller_reset(host->controller);
+        pci_function_reset(host->function);
         return true;
     }
     if (!lies_in(address, bytes, GUEST_MEMORY, host->memory_bytes))
@@ -62,7 +62,7 @@ static bool dma_write(void *context, uint64_t address, const void *from, size_t 
 
 static void send_message(void *context, unsigned vector)
 {
-    CHECK(vector < CONTROLLER_VECTORS);
+    CHECK(vector < PCI_FUNCTION_VECTORS);
     ((struct fake_host *)context)->messages[vector]++;
 }
 
@@ -117,24 +117,24 @@ static void options_apply(struct settings_source *source, enum settings_layer la
     }
 }
 
-struct controller_host fake_host_calls(struct fake_host *host)
+struct pci_machine fake_host_calls(struct fake_host *host)
 {
-    return (struct controller_host){
+    return (struct pci_machine){
         host, dma_read, dma_write, send_message, set_pin, now_ns, set_timer, warn,
     };
 }
 
 void fake_host_replace_controller(struct fake_host *host, unsigned instance)
 {
-    const struct controller_host calls = fake_host_calls(host);
+    const struct pci_machine calls = fake_host_calls(host);
     struct problem problem;
 
-    controller_destroy(host->controller);
-    host->timer_ns = CONTROLLER_NO_TIMER;
+    pci_function_destroy(host->function);
+    host->timer_ns = PCI_FUNCTION_NO_TIMER;
     host->pin = false;
-    host->controller =
-        controller_create(host->ftl, ftl_settings(host->ftl), instance, &calls, &problem);
-    require(host->controller != NULL, &problem);
+    host->function =
+        pci_function_create(host->ftl, ftl_settings(host->ftl), instance, &calls, &problem);
+    require(host->function != NULL, &problem);
 }
 
 void fake_host_open(struct fake_host *host, const char *options, uint64_t memory_bytes)
@@ -164,7 +164,7 @@ void fake_host_close(struct fake_host *host)
 {
     struct problem problem;
 
-    controller_destroy(host->controller);
+    pci_function_destroy(host->function);
     require(ftl_verify(host->ftl, &problem), &problem);
     require(ftl_close(host->ftl, &problem), &problem);
     munmap(host->memory, host->memory_bytes);
@@ -188,11 +188,11 @@ void *fake_host_at(const struct fake_host *host, uint64_t address)
 
 bool fake_host_step(struct fake_host *host)
 {
-    if (host->timer_ns == CONTROLLER_NO_TIMER)
+    if (host->timer_ns == PCI_FUNCTION_NO_TIMER)
         return false;
     host->now_ns = max_u64(host->now_ns, host->timer_ns + host->timer_delay_ns);
-    host->timer_ns = CONTROLLER_NO_TIMER;
-    controller_timer_expired(host->controller);
+    host->timer_ns = PCI_FUNCTION_NO_TIMER;
+    pci_function_timer_expired(host->function);
     return true;
 }
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "ftl/ftl.h"
-#include "hostif/core/controller.h"
+#include "hostif/pci/function.h"
 
 // The guest's address space. Memory lies above 4 GiB, so that a dropped upper half shows.
 #define GUEST_MEMORY UINT64_C(0x100000000)
@@ -13,7 +13,7 @@
 
 struct fake_host {
     struct ftl *ftl;
-    struct controller *controller;
+    struct pci_function *function;
     uint8_t *memory;
     uint64_t memory_bytes;
     uint64_t allocated_bytes;
@@ -21,7 +21,7 @@ struct fake_host {
     uint64_t timer_ns;
     uint64_t timer_delay_ns; // how late the timer fires
     uint64_t timers_set;
-    uint64_t messages[CONTROLLER_VECTORS];
+    uint64_t messages[PCI_FUNCTION_VECTORS];
     bool pin;
     unsigned warnings;
     char last_warning[256];
@@ -32,7 +32,7 @@ struct fake_host {
 void fake_host_open(struct fake_host *host, const char *options, uint64_t memory_bytes);
 void fake_host_close(struct fake_host *host);
 
-struct controller_host fake_host_calls(struct fake_host *host);
+struct pci_machine fake_host_calls(struct fake_host *host);
 
 // Puts a new controller, with this instance number, in front of the same FTL.
 void fake_host_replace_controller(struct fake_host *host, unsigned instance);

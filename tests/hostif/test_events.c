@@ -96,7 +96,7 @@ TEST(requests_are_limited_and_dropped_by_a_reset)
         unsigned limit = controller_identify(driver)->aerl + 1U;
         for (unsigned i = 0; i < limit; i++)
             queue_submit(&driver->admin, event_request);
-        assert_int_equal(driver->host.timer_ns, CONTROLLER_NO_TIMER);
+        assert_int_equal(driver->host.timer_ns, PCI_FUNCTION_NO_TIMER);
         assert_int_equal(driver_admin(driver, event_request), SPECIFIC(NVME_SC_ASYNC_LIMIT));
         driver_restart(driver);
     }

@@ -126,7 +126,7 @@ TEST(the_host_changes_nand_times_until_the_power_is_cut)
     assert_ok(driver_get_log(driver, 0xde, 0, 4096));
     assert_non_null(strstr((char *)driver->data, "\nt-read 90us\nt-program 700us\nt-erase 5ms\n"));
 
-    controller_cut_power(driver->host.controller);
+    pci_function_cut_power(driver->host.function);
     driver_restart(driver);
     assert_int_equal(time_of(driver, nvme_cmd_read, 800), 40000);
 }
@@ -154,8 +154,8 @@ TEST(bad_feature_commands_get_their_statuses)
         {SET, 1, NVME_FEAT_FID_ERR_RECOVERY, 1 << 16, NVME_SC_INVALID_FIELD},
         {SET, 0, NVME_FEAT_FID_ERR_RECOVERY, 0, NVME_SC_INVALID_NS},
         {GET, NVME_NSID_ALL, NVME_FEAT_FID_ERR_RECOVERY, 0, NVME_SC_INVALID_NS},
-        {SET, 0, NVME_FEAT_FID_IRQ_CONFIG, CONTROLLER_VECTORS, NVME_SC_INVALID_FIELD},
-        {GET, 0, NVME_FEAT_FID_IRQ_CONFIG, CONTROLLER_VECTORS, NVME_SC_INVALID_FIELD},
+        {SET, 0, NVME_FEAT_FID_IRQ_CONFIG, PCI_FUNCTION_VECTORS, NVME_SC_INVALID_FIELD},
+        {GET, 0, NVME_FEAT_FID_IRQ_CONFIG, PCI_FUNCTION_VECTORS, NVME_SC_INVALID_FIELD},
         {SET, 0, NVME_FEAT_FID_ASYNC_EVENT, 1 << 9, NVME_SC_INVALID_FIELD},
     };
     struct driver *driver = driver_open("");

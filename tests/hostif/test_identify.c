@@ -59,8 +59,8 @@ TEST(two_drives_share_no_identifier)
     struct driver *driver = driver_open("");
     struct identifiers first = identifiers_as_instance(driver, 0);
 
-    controller_destroy(driver->host.controller);
-    driver->host.controller = NULL;
+    pci_function_destroy(driver->host.function);
+    driver->host.function = NULL;
     memset(ftl_host_area(driver->host.ftl), 0, FTL_HOST_AREA_BYTES);
     struct identifiers second = identifiers_as_instance(driver, 1);
     assert_memory_not_equal(second.controller.sn, first.controller.sn, sizeof(first.controller.sn));

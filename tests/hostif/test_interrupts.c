@@ -27,12 +27,12 @@ TEST(completions_come_only_from_the_timer_which_rests_when_idle)
     struct driver *driver = driver_open("timing=off");
     struct answer answer;
 
-    assert_int_equal(driver->host.timer_ns, CONTROLLER_NO_TIMER);
+    assert_int_equal(driver->host.timer_ns, PCI_FUNCTION_NO_TIMER);
     queue_submit(&driver->io, driver_blocks(driver, nvme_cmd_write, 0, 8));
     assert_false(queue_poll(&driver->io, &answer));
     assert_int_equal(driver->host.timer_ns, driver->host.now_ns);
     assert_ok(queue_wait(&driver->io).status);
-    assert_int_equal(driver->host.timer_ns, CONTROLLER_NO_TIMER);
+    assert_int_equal(driver->host.timer_ns, PCI_FUNCTION_NO_TIMER);
 }
 
 TEST(an_early_timer_posts_nothing_and_is_set_again)
@@ -84,7 +84,7 @@ TEST(a_batch_costs_one_timer_and_one_message)
 TEST(each_queue_has_its_vector_or_none)
 {
     struct driver *driver = driver_open("");
-    struct queue last = queue_create(driver, 2, 8, CONTROLLER_VECTORS - 1);
+    struct queue last = queue_create(driver, 2, 8, PCI_FUNCTION_VECTORS - 1);
     struct queue polled = queue_allocate(driver, 3, 8);
 
     assert_ok(driver_admin(driver, (struct submission){.opcode = nvme_admin_create_cq,
@@ -98,8 +98,8 @@ TEST(each_queue_has_its_vector_or_none)
     memset(driver->host.messages, 0, sizeof(driver->host.messages));
     queue_run(&last, flush);
     queue_run(&polled, flush);
-    for (unsigned vector = 0; vector < CONTROLLER_VECTORS; vector++)
-        assert_int_equal(driver->host.messages[vector], vector == CONTROLLER_VECTORS - 1);
+    for (unsigned vector = 0; vector < PCI_FUNCTION_VECTORS; vector++)
+        assert_int_equal(driver->host.messages[vector], vector == PCI_FUNCTION_VECTORS - 1);
 }
 
 TEST(the_pin_is_up_while_an_unmasked_completion_waits)
@@ -107,7 +107,7 @@ TEST(the_pin_is_up_while_an_unmasked_completion_waits)
     struct driver *driver = driver_open("");
     struct answer answer;
 
-    controller_reset(driver->host.controller);
+    pci_function_reset(driver->host.function);
     driver_enable(driver, CONFIGURATION_ENABLED);
     struct queue queue = queue_create(driver, 1, 8, 0);
     uint64_t messages = driver->host.messages[0];
@@ -129,9 +129,9 @@ TEST(the_pin_is_up_while_an_unmasked_completion_waits)
 
     queue_submit(&queue, flush);
     assert_true(queue_settles_with(&queue, &answer));
-    controller_set_msix(driver->host.controller, true);
+    pci_function_set_msix(driver->host.function, true);
     assert_false(driver->host.pin);
-    controller_set_msix(driver->host.controller, false);
+    pci_function_set_msix(driver->host.function, false);
     assert_true(driver->host.pin);
     driver_write32(driver, NVME_REG_CC, 0);
     assert_false(driver->host.pin);

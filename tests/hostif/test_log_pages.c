@@ -10,7 +10,7 @@ TEST(every_page_can_be_read_in_pieces)
 
     blocks_write(driver, 0, 100, 1);
     for (unsigned id = 0; id < 256; id++) {
-        size_t length = controller_read_log(driver->host.controller, (uint8_t)id, whole, 4096);
+        size_t length = pci_function_read_log(driver->host.function, (uint8_t)id, whole, 4096);
         if (length == 0) {
             assert_int_equal(driver_get_log(driver, (uint8_t)id, 0, 512),
                              SPECIFIC(NVME_SC_INVALID_LOG_PAGE));

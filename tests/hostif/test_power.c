@@ -109,14 +109,14 @@ TEST(a_cut_of_the_whole_machine_needs_no_further_reset)
 
     blocks_write(driver, 0, 8, 1);
     queue_submit(&driver->io, driver_blocks(driver, nvme_cmd_read, 0, 8));
-    controller_cut_power(driver->host.controller);
+    pci_function_cut_power(driver->host.function);
     assert_int_equal(driver_read32(driver, NVME_REG_CC), 0);
     assert_false(queue_settles_with(&driver->io, &answer));
     driver_restart(driver);
     assert_true(blocks_are_zero(driver, 0, 8));
 
     shut_down(driver);
-    controller_cut_power(driver->host.controller);
+    pci_function_cut_power(driver->host.function);
     driver_restart(driver);
     assert_int_equal(le128_low(smart_read(driver)->power_cycles), 3);
     assert_int_equal(le128_low(smart_read(driver)->unsafe_shutdowns), 1);
@@ -204,12 +204,12 @@ TEST(the_next_run_remembers_formats_and_counts)
 static void assert_record_refused(size_t offset, uint8_t value, const char *part)
 {
     struct fake_host *host = &driver_open("")->host;
-    const struct controller_host calls = fake_host_calls(host);
+    const struct pci_machine calls = fake_host_calls(host);
     struct problem problem;
 
     fake_host_replace_controller(host, 0);
     ftl_host_area(host->ftl)[offset] = value;
-    assert_null(controller_create(host->ftl, ftl_settings(host->ftl), 0, &calls, &problem));
+    assert_null(pci_function_create(host->ftl, ftl_settings(host->ftl), 0, &calls, &problem));
     assert_contains(problem.text, part);
     assert_int_equal(ftl_host_area(host->ftl)[offset], value);
 }
@@ -228,12 +228,12 @@ TEST(io_goes_on_after_an_interruption_and_may_be_retried)
 
     blocks_write(driver, 0, 8, 1);
     queue_submit(&driver->io, driver_blocks(driver, nvme_cmd_read, 800, 8));
-    controller_interrupt_power(driver->host.controller);
+    pci_function_interrupt_power(driver->host.function);
     struct answer answer = queue_wait(&driver->io);
     assert_int_equal(answer.status, NVME_SC_POWER_LOSS);
     assert_false(answer.flags & NVME_SC_DNR);
     assert_true(blocks_are_zero(driver, 0, 8));
-    controller_interrupt_power(driver->host.controller);
+    pci_function_interrupt_power(driver->host.function);
     assert_int_equal(le128_low(smart_read(driver)->unsafe_shutdowns), 2);
 }
 

@@ -25,7 +25,7 @@ TEST(bad_queue_commands_get_their_statuses)
         {nvme_admin_create_cq, 4096 << 16 | 2, CONTIGUOUS, 0, bad_size},
         {nvme_admin_create_cq, SIZE | 2, 0, 0, NVME_SC_INVALID_FIELD},
         {nvme_admin_create_cq, SIZE | 2, CONTIGUOUS, 16, NVME_SC_PRP_INVALID_OFFSET},
-        {nvme_admin_create_cq, SIZE | 2, CONTROLLER_VECTORS << 16 | INTERRUPTS | CONTIGUOUS, 0,
+        {nvme_admin_create_cq, SIZE | 2, PCI_FUNCTION_VECTORS << 16 | INTERRUPTS | CONTIGUOUS, 0,
          SPECIFIC(NVME_SC_INVALID_VECTOR)},
         {nvme_admin_create_sq, SIZE | 0, ON_CQ_1, 0, bad_id},
         {nvme_admin_create_sq, SIZE | 1, ON_CQ_1, 0, bad_id},

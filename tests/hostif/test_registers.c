@@ -12,26 +12,26 @@ enum {
 
 TEST(capabilities_read_the_same_at_every_width)
 {
-    struct controller *controller = driver_open("")->host.controller;
+    struct pci_function *function = driver_open("")->host.function;
 
-    assert_int_equal(controller_read(controller, NVME_REG_CAP, 8), 0x0840082014010fff);
-    assert_int_equal(controller_read(controller, NVME_REG_CAP + 4, 4), 0x08400820);
-    assert_int_equal(controller_read(controller, NVME_REG_CAP + 2, 2), 0x1401);
-    assert_int_equal(controller_read(controller, NVME_REG_CAP + 1, 1), 0x0f);
-    assert_int_equal(controller_read(controller, NVME_REG_VS, 4), 0x00020000);
-    assert_int_equal(controller_read(controller, NVME_REG_CMBSZ, 4), 0);
-    assert_int_equal(controller_read(controller, UINT64_MAX, 8), 0);
+    assert_int_equal(pci_function_read(function, NVME_REG_CAP, 8), 0x0840082014010fff);
+    assert_int_equal(pci_function_read(function, NVME_REG_CAP + 4, 4), 0x08400820);
+    assert_int_equal(pci_function_read(function, NVME_REG_CAP + 2, 2), 0x1401);
+    assert_int_equal(pci_function_read(function, NVME_REG_CAP + 1, 1), 0x0f);
+    assert_int_equal(pci_function_read(function, NVME_REG_VS, 4), 0x00020000);
+    assert_int_equal(pci_function_read(function, NVME_REG_CMBSZ, 4), 0);
+    assert_int_equal(pci_function_read(function, UINT64_MAX, 8), 0);
 }
 
 TEST(reserved_bits_and_odd_writes_are_ignored)
 {
     struct driver *driver = driver_open("");
-    struct controller *controller = driver->host.controller;
+    struct pci_function *function = driver->host.function;
 
-    controller_write(controller, NVME_REG_CC, 0, 1);
-    controller_write(controller, NVME_REG_CC, 0, 8);
-    controller_write(controller, NVME_REG_CC + 1, 0, 4);
-    controller_write(controller, NVME_REG_CC + (UINT64_C(1) << 32), 0, 4);
+    pci_function_write(function, NVME_REG_CC, 0, 1);
+    pci_function_write(function, NVME_REG_CC, 0, 8);
+    pci_function_write(function, NVME_REG_CC + 1, 0, 4);
+    pci_function_write(function, NVME_REG_CC + (UINT64_C(1) << 32), 0, 4);
     driver_write32(driver, NVME_REG_CSTS, 0);
     assert_int_equal(driver_read32(driver, NVME_REG_CC),
                      CONFIGURATION_ENABLED | CONFIGURATION_ALL_SETS);
@@ -39,9 +39,9 @@ TEST(reserved_bits_and_odd_writes_are_ignored)
 
     driver_write32(driver, NVME_REG_CC, 0);
     driver_write32(driver, NVME_REG_AQA, UINT32_MAX);
-    controller_write(controller, NVME_REG_ACQ, UINT64_MAX, 8);
+    pci_function_write(function, NVME_REG_ACQ, UINT64_MAX, 8);
     assert_int_equal(driver_read32(driver, NVME_REG_AQA), 0x0fff0fff);
-    assert_int_equal(controller_read(controller, NVME_REG_ACQ, 8), UINT64_MAX << 12);
+    assert_int_equal(pci_function_read(function, NVME_REG_ACQ, 8), UINT64_MAX << 12);
 }
 
 TEST(a_configuration_that_cannot_work_is_fatal_until_reset)
@@ -66,14 +66,14 @@ TEST(a_configuration_that_cannot_work_is_fatal_until_reset)
 static void reset_by_register(struct driver *driver)
 {
     driver_write32(driver, NVME_REG_CC, 0);
-    assert_int_equal(controller_read(driver->host.controller, NVME_REG_ASQ, 8),
+    assert_int_equal(pci_function_read(driver->host.function, NVME_REG_ASQ, 8),
                      driver->admin.submissions);
 }
 
 static void reset_by_function(struct driver *driver)
 {
-    controller_reset(driver->host.controller);
-    assert_int_equal(controller_read(driver->host.controller, NVME_REG_ASQ, 8), 0);
+    pci_function_reset(driver->host.function);
+    assert_int_equal(pci_function_read(driver->host.function, NVME_REG_ASQ, 8), 0);
     assert_int_equal(driver_read32(driver, NVME_REG_CC), 0);
 }
 
@@ -90,7 +90,7 @@ TEST(resets_with_io_in_flight_keep_the_data)
                                                     10000 + i * 64, 64));
         resets[round % 2](driver);
         assert_int_equal(driver_read32(driver, NVME_REG_CSTS), 0);
-        assert_int_equal(driver->host.timer_ns, CONTROLLER_NO_TIMER);
+        assert_int_equal(driver->host.timer_ns, PCI_FUNCTION_NO_TIMER);
         queue_ring(&driver->io);
         assert_false(queue_settles_with(&driver->io, &answer));
         driver_restart(driver);
@@ -122,7 +122,7 @@ TEST(a_queue_outside_memory_is_fatal_until_reset)
 
     for (size_t i = 0; i < COUNT_OF(registers); i++) {
         driver_enable(driver, 0);
-        controller_write(driver->host.controller, registers[i], GUEST_HOLE, 8);
+        pci_function_write(driver->host.function, registers[i], GUEST_HOLE, 8);
         driver_write32(driver, NVME_REG_CC, CONFIGURATION_ENABLED);
         queue_submit(&driver->admin, (struct submission){.opcode = nvme_admin_abort_cmd});
         fake_host_advance(&driver->host, 1000);
@@ -154,7 +154,7 @@ TEST(a_reset_from_dma_waits_for_the_command_to_end)
     blocks_write(driver, 0, 8, 1);
     queue_submit(&driver->io, driver_point(driver, read, GUEST_RESET_PAGE, 4096));
     assert_int_equal(driver_read32(driver, NVME_REG_CSTS), 0);
-    assert_int_equal(driver->host.timer_ns, CONTROLLER_NO_TIMER);
+    assert_int_equal(driver->host.timer_ns, PCI_FUNCTION_NO_TIMER);
     driver_restart(driver);
     assert_true(blocks_hold(driver, 0, 8, 1));
 }

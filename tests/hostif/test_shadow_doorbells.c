@@ -91,7 +91,7 @@ TEST(with_the_pin_every_head_is_rung)
 {
     struct driver *driver = driver_open("");
 
-    controller_reset(driver->host.controller);
+    pci_function_reset(driver->host.function);
     driver_enable(driver, CONFIGURATION_ENABLED);
     struct shadow_host host = shadow_host_make(driver);
     host.doorbells[TAIL] = host.doorbells[HEAD] = 9; // left from an earlier queue
@@ -142,15 +142,15 @@ static bool send_unheard(struct shadow_host *host)
 TEST(a_polled_guest_stops_ringing_until_it_is_asked_again)
 {
     struct driver *driver = driver_open("");
-    struct controller *controller = driver->host.controller;
+    struct pci_function *function = driver->host.function;
     struct shadow_host host = shadow_host_make(driver);
     struct answer answer;
 
-    assert_false(controller_poll(controller, false));
+    assert_false(pci_function_poll(function, false));
     for (unsigned i = 0; i < 40; i++) {
         assert_int_equal(send_unheard(&host), i % 10 == 0);
-        assert_true(controller_poll(controller, i % 10 == 9));
-        assert_false(controller_poll(controller, false));
+        assert_true(pci_function_poll(function, i % 10 == 9));
+        assert_false(pci_function_poll(function, false));
         assert_true(fake_host_step(&driver->host));
         assert_true(queue_poll(&driver->io, &answer));
         assert_int_equal(answer.command_id, i);
@@ -165,9 +165,9 @@ TEST(a_bad_shadow_is_reported_by_the_last_poll_alone)
 
     queue_submit(&driver->admin, (struct submission){.opcode = nvme_admin_async_event});
     host.doorbells[TAIL] = 64;
-    assert_false(controller_poll(driver->host.controller, false));
+    assert_false(pci_function_poll(driver->host.function, false));
     assert_false(queue_poll(&driver->admin, &answer));
-    assert_false(controller_poll(driver->host.controller, true));
+    assert_false(pci_function_poll(driver->host.function, true));
     assert_true(queue_poll(&driver->admin, &answer));
     assert_int_equal(answer.result, 0x010100);
 }
@@ -175,22 +175,22 @@ TEST(a_bad_shadow_is_reported_by_the_last_poll_alone)
 TEST(the_shadowed_queues_follow_the_guest)
 {
     struct driver *driver = driver_open("");
-    struct controller *controller = driver->host.controller;
+    struct pci_function *function = driver->host.function;
 
-    assert_int_equal(controller_shadowed_queues(controller), 0);
+    assert_int_equal(pci_function_shadowed_queues(function), 0);
     struct shadow_host host = shadow_host_make(driver);
     queue_create(driver, 5, 16, 1);
-    assert_int_equal(controller_shadowed_queues(controller), 0x11);
-    assert_int_equal(controller_doorbell_offset(5), 0x1028);
+    assert_int_equal(pci_function_shadowed_queues(function), 0x11);
+    assert_int_equal(pci_function_doorbell_offset(5), 0x1028);
     assert_ok(
         driver_admin(driver, (struct submission){.opcode = nvme_admin_delete_sq, .cdw10 = 5}));
-    assert_int_equal(controller_shadowed_queues(controller), 0x01);
+    assert_int_equal(pci_function_shadowed_queues(function), 0x01);
 
     // A ring from before a reset may be heard after it.
     send_unheard(&host);
     driver_restart(driver);
-    assert_int_equal(controller_shadowed_queues(controller), 0);
-    assert_false(controller_poll(controller, true));
+    assert_int_equal(pci_function_shadowed_queues(function), 0);
+    assert_false(pci_function_poll(function, true));
     assert_false(fake_host_step(&driver->host));
 }
 

@@ -67,7 +67,7 @@ TEST(the_capacitor_and_its_use_follow_the_protection)
         struct driver *driver = driver_open(is_protected ? "" : "power-loss-protection=off");
         assert_int_equal(field(driver, 0xc0, 128, 2), is_protected ? 100 : 0xffff);
         assert_int_equal(field(driver, 0xc0, 160, 8), 0);
-        controller_cut_power(driver->host.controller);
+        pci_function_cut_power(driver->host.function);
         driver_restart(driver);
         assert_int_equal(field(driver, 0xc0, 160, 8), is_protected);
         assert_int_equal(field(driver, 0xc0, 112, 4), !is_protected);
@@ -83,7 +83,7 @@ TEST(a_write_is_unaligned_by_its_start_until_the_next_power_cycle)
     blocks_write(driver, 23, 1, 1);
     blocks_read(driver, 1, 1);
     assert_int_equal(field(driver, 0xc0, 136, 8), 2);
-    controller_cut_power(driver->host.controller);
+    pci_function_cut_power(driver->host.function);
     driver_restart(driver);
     assert_int_equal(field(driver, 0xc0, 136, 8), 0);
 }
@@ -114,7 +114,7 @@ TEST(only_the_host_sees_its_paths)
     assert_null(strchr((char *)driver->data, '/'));
     assert_contains((char *)driver->data, "\nrecord \n");
     assert_contains((char *)driver->data, "\ndata file:(hidden)\n");
-    controller_read_log(driver->host.controller, 0xde, page, sizeof(page));
+    pci_function_read_log(driver->host.function, 0xde, page, sizeof(page));
     assert_contains(page, "\nrecord /dev/null\n");
 }
 

@@ -8,11 +8,12 @@
 #include "common/check.h"
 #include "common/config_file.h"
 #include "ftl/ftl.h"
-#include "hostif/core/controller.h"
+#include "hostif/pci/function.h"
 #include "hw/qemu/bridge/files/guest_files.h"
 #include "hw/qemu/bridge/image.h"
 
-_Static_assert(BRIDGE_NO_TIMER == CONTROLLER_NO_TIMER, "the bridge passes deadlines on unchanged");
+_Static_assert(BRIDGE_NO_TIMER == PCI_FUNCTION_NO_TIMER,
+               "the bridge passes deadlines on unchanged");
 
 struct bridge_drive {
     struct settings_source source;
@@ -20,7 +21,7 @@ struct bridge_drive {
     struct guest_files *files;      // NULL unless the drive follows the guest's files
     struct bridge_host host;
     struct ftl *ftl; // both NULL unless the drive runs
-    struct controller *controller;
+    struct pci_function *function;
     struct setting_text value; // what `get` last returned
     struct problem problem;
     struct bridge_drive *next_running;
@@ -133,7 +134,7 @@ static bool open_firmware(struct bridge_drive *drive)
 static unsigned first_free_instance(unsigned instance)
 {
     for (const struct bridge_drive *other = running_drives; other;) {
-        bool is_taken = controller_instance(other->controller) == instance;
+        bool is_taken = pci_function_instance(other->function) == instance;
         instance += is_taken;
         other = is_taken ? running_drives : other->next_running;
     }
@@ -142,9 +143,9 @@ static unsigned first_free_instance(unsigned instance)
 
 static void join_running_drives(struct bridge_drive *drive)
 {
-    unsigned own = controller_instance(drive->controller), instance = first_free_instance(own);
+    unsigned own = pci_function_instance(drive->function), instance = first_free_instance(own);
     if (instance != own) {
-        controller_borrow_instance(drive->controller, instance);
+        pci_function_borrow_instance(drive->function, instance);
         drive->host.warn(drive->host.context,
                          "another drive has this saved drive's serial number and UUID, so it "
                          "takes others until it is unplugged");
@@ -154,14 +155,14 @@ static void join_running_drives(struct bridge_drive *drive)
 }
 
 // The rest of an explanation needs no kernel, so the run goes on without one.
-static void follow_files(struct bridge_drive *drive, const struct controller_host *calls)
+static void follow_files(struct bridge_drive *drive, const struct pci_machine *calls)
 {
     const struct settings *settings = ftl_settings(drive->ftl);
     if (!settings->explain || !drive->kernel_path)
         return;
     struct problem problem;
     drive->files =
-        guest_files_follow(drive->kernel_path, drive->ftl, drive->controller, calls, &problem);
+        guest_files_follow(drive->kernel_path, drive->ftl, drive->function, calls, &problem);
     if (drive->files)
         return;
     problem_prefix(&problem, "explain: no kinds of file will be known, since ");
@@ -172,7 +173,7 @@ static bool drive_start(struct bridge_drive *drive, unsigned instance,
                         const struct bridge_host *host)
 {
     drive->host = *host;
-    struct controller_host calls = {
+    struct pci_machine calls = {
         .context = host->context,
         .dma_read = host->dma_read,
         .dma_write = host->dma_write,
@@ -183,10 +184,10 @@ static bool drive_start(struct bridge_drive *drive, unsigned instance,
         .warn = host->warn,
     };
     if (open_firmware(drive))
-        drive->controller =
-            controller_create(drive->ftl, ftl_settings(drive->ftl), first_free_instance(instance),
-                              &calls, &drive->problem);
-    if (drive->controller) {
+        drive->function =
+            pci_function_create(drive->ftl, ftl_settings(drive->ftl), first_free_instance(instance),
+                                &calls, &drive->problem);
+    if (drive->function) {
         join_running_drives(drive);
         follow_files(drive, &calls);
         return true;
@@ -204,11 +205,11 @@ static bool drive_stop(struct bridge_drive *drive)
         link = &(*link)->next_running;
     if (*link)
         *link = drive->next_running;
-    controller_destroy(drive->controller);
+    pci_function_destroy(drive->function);
     bool closed = !drive->ftl || ftl_close(drive->ftl, &drive->problem);
     guest_files_free(drive->files);
     drive->files = NULL;
-    drive->controller = NULL;
+    drive->function = NULL;
     drive->ftl = NULL;
     return closed;
 }
@@ -223,70 +224,70 @@ static void drive_free(struct bridge_drive *drive)
 
 static uint64_t drive_read(struct bridge_drive *drive, uint64_t offset, unsigned bytes)
 {
-    return controller_read(drive->controller, offset, bytes);
+    return pci_function_read(drive->function, offset, bytes);
 }
 
 static void drive_write(struct bridge_drive *drive, uint64_t offset, uint64_t value, unsigned bytes)
 {
-    controller_write(drive->controller, offset, value, bytes);
+    pci_function_write(drive->function, offset, value, bytes);
 }
 
 static void drive_timer_expired(struct bridge_drive *drive)
 {
-    controller_timer_expired(drive->controller);
+    pci_function_timer_expired(drive->function);
 }
 
 static uint32_t drive_outstanding(const struct bridge_drive *drive)
 {
-    return controller_outstanding(drive->controller);
+    return pci_function_outstanding(drive->function);
 }
 
 static uint64_t drive_shadowed_queues(const struct bridge_drive *drive)
 {
-    return controller_shadowed_queues(drive->controller);
+    return pci_function_shadowed_queues(drive->function);
 }
 
 static bool drive_poll(struct bridge_drive *drive, bool ask_to_ring)
 {
-    return controller_poll(drive->controller, ask_to_ring);
+    return pci_function_poll(drive->function, ask_to_ring);
 }
 
 static void drive_set_msix(struct bridge_drive *drive, bool enabled)
 {
-    controller_set_msix(drive->controller, enabled);
+    pci_function_set_msix(drive->function, enabled);
 }
 
 static void drive_reset(struct bridge_drive *drive)
 {
-    controller_reset(drive->controller);
+    pci_function_reset(drive->function);
 }
 
 static void drive_cut_power(struct bridge_drive *drive)
 {
-    controller_cut_power(drive->controller);
+    pci_function_cut_power(drive->function);
 }
 
 static void drive_interrupt_power(struct bridge_drive *drive)
 {
-    controller_interrupt_power(drive->controller);
+    pci_function_interrupt_power(drive->function);
 }
 
 static size_t drive_read_log(struct bridge_drive *drive, uint8_t id, void *to, size_t capacity)
 {
-    return controller_read_log(drive->controller, id, to, capacity);
+    return pci_function_read_log(drive->function, id, to, capacity);
 }
 
 static uint64_t drive_marks(const struct bridge_drive *drive)
 {
-    return ftl_settings(drive->ftl)->explain ? controller_counter_reads(drive->controller) : 0;
+    return ftl_settings(drive->ftl)->explain ? pci_function_counter_reads(drive->function) : 0;
 }
 
 const struct bridge ssdlab_bridge = {
     .version = BRIDGE_VERSION,
     .pci_vendor = CONTROLLER_PCI_VENDOR,
     .pci_subsystem_vendor = CONTROLLER_PCI_SUBSYSTEM_VENDOR,
-    .register_bytes = CONTROLLER_BAR_BYTES,
-    .vectors = CONTROLLER_VECTORS,
+    .register_bytes = PCI_FUNCTION_BAR_BYTES,
+    .vectors = PCI_FUNCTION_VECTORS,
     .property = describe_property,
     .create = drive_create,
     .set = drive_set,
@@ -300,7 +301,7 @@ const struct bridge ssdlab_bridge = {
     .timer_expired = drive_timer_expired,
     .outstanding = drive_outstanding,
     .shadowed_queues = drive_shadowed_queues,
-    .doorbell_offset = controller_doorbell_offset,
+    .doorbell_offset = pci_function_doorbell_offset,
     .poll = drive_poll,
     .set_msix = drive_set_msix,
     .reset = drive_reset,

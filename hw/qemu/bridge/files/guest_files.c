@@ -7,8 +7,8 @@
 #include "hw/qemu/bridge/files/file_kinds.h"
 
 struct guest_files {
-    struct controller *controller;
-    struct controller_host host;
+    struct pci_function *function;
+    struct pci_machine host;
     struct arena arena;
     struct guest_kernel kernel;
     struct file_kinds kinds;
@@ -38,7 +38,7 @@ static uint32_t piece_label(void *context, uint64_t offset_bytes, uint64_t posit
         struct write_origin origin;
         struct page_owner owner;
         uint8_t page[GUEST_PAGE_BYTES];
-        if (!controller_write_origin(files->controller, position + done, &origin) ||
+        if (!pci_function_write_origin(files->function, position + done, &origin) ||
             !kernel_is_found(files))
             break;
         in_page = origin.address % GUEST_PAGE_BYTES;
@@ -58,11 +58,11 @@ static const char *label_name(const void *context, uint32_t label)
 }
 
 struct guest_files *guest_files_follow(const char *kernel_path, struct ftl *ftl,
-                                       struct controller *controller,
-                                       const struct controller_host *host, struct problem *problem)
+                                       struct pci_function *function,
+                                       const struct pci_machine *host, struct problem *problem)
 {
     struct guest_files *files = check_memory(calloc(1, sizeof *files));
-    files->controller = controller;
+    files->function = function;
     files->host = *host;
     files->kernel.memory =
         (struct guest_memory){.dma_read = host->dma_read, .context = host->context};

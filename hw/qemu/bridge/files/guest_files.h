@@ -7,15 +7,15 @@
 #pragma once
 
 #include "ftl/ftl.h"
-#include "hostif/core/controller.h"
+#include "hostif/pci/function.h"
 
 struct guest_files;
 
 // `kernel_path` is the vmlinux that the guest boots. `ftl` then uses the result, so free that only
 // after the drive has been closed. NULL if the kernel cannot be followed.
 struct guest_files *guest_files_follow(const char *kernel_path, struct ftl *ftl,
-                                       struct controller *controller,
-                                       const struct controller_host *host, struct problem *problem);
+                                       struct pci_function *function,
+                                       const struct pci_machine *host, struct problem *problem);
 
 // Accepts NULL.
 void guest_files_free(struct guest_files *files);

@@ -8,7 +8,7 @@
 
 #include <limits.h>
 
-#include "hostif/core/controller.h"
+#include "hostif/pci/function.h"
 #include "hw/qemu/bridge/files/guest_memory.h"
 #include "hw/qemu/bridge/files/kernel_layout.h"
 

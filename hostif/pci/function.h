@@ -10,7 +10,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-struct controller;
+struct pci_function;
 struct ftl;
 struct problem;
 struct settings;
@@ -18,18 +18,18 @@ struct settings;
 enum {
     // Registers and doorbells fill this much from the start of BAR 0. The MSI-X table is the
     // host's, and lies outside it.
-    CONTROLLER_BAR_BYTES = 0x2000,
+    PCI_FUNCTION_BAR_BYTES = 0x2000,
     // One for the admin queue and one for each I/O queue.
-    CONTROLLER_VECTORS = 65,
+    PCI_FUNCTION_VECTORS = 65,
     // What Identify reports as the vendor and the subsystem vendor: QEMU's range of identifiers.
     CONTROLLER_PCI_VENDOR = 0x1b36,
     CONTROLLER_PCI_SUBSYSTEM_VENDOR = 0x1af4,
 };
 
-#define CONTROLLER_NO_TIMER UINT64_MAX
+#define PCI_FUNCTION_NO_TIMER UINT64_MAX
 
 // What the controller needs from its host. Every call is required and is given `context`.
-struct controller_host {
+struct pci_machine {
     void *context;
     // Copy from and to the guest's memory. False when any of the range cannot be reached.
     bool (*dma_read)(void *context, uint64_t address, void *to, size_t bytes);
@@ -40,8 +40,8 @@ struct controller_host {
     void (*set_pin)(void *context, bool asserted);
     // A clock that never runs backwards. It may start anywhere.
     uint64_t (*now_ns)(void *context);
-    // Call controller_timer_expired() once, at or after `deadline_ns` and never from inside this
-    // call. Replaces the earlier deadline; CONTROLLER_NO_TIMER cancels it.
+    // Call pci_function_timer_expired() once, at or after `deadline_ns` and never from inside this
+    // call. Replaces the earlier deadline; PCI_FUNCTION_NO_TIMER cancels it.
     void (*set_timer)(void *context, uint64_t deadline_ns);
     // One line, with no newline, that the user must see (the store is full, the power was cut).
     void (*warn)(void *context, const char *message);
@@ -50,66 +50,66 @@ struct controller_host {
 // `ftl` must outlive the controller; `settings` and `host` need not. `instance` tells the drives of
 // one machine apart (0, 1, ...) and makes the serial number and the other identifiers unique.
 // Of the host's calls only now_ns is made from here.
-struct controller *controller_create(struct ftl *ftl, const struct settings *settings,
-                                     unsigned instance, const struct controller_host *host,
-                                     struct problem *problem);
+struct pci_function *pci_function_create(struct ftl *ftl, const struct settings *settings,
+                                         unsigned instance, const struct pci_machine *host,
+                                         struct problem *problem);
 
 // Leaves the controller's lasting state with the FTL, so call it before the FTL is saved. Makes no
 // host call but now_ns: the host cancels its own timer. Accepts NULL.
-void controller_destroy(struct controller *controller);
+void pci_function_destroy(struct pci_function *function);
 
 // An access of `bytes` (1, 2, 4 or 8) at `offset` in BAR 0. Any values are safe. A write that
 // arrives from inside one of the controller's own DMA calls is dropped.
-uint64_t controller_read(struct controller *controller, uint64_t offset, unsigned bytes);
-void controller_write(struct controller *controller, uint64_t offset, uint64_t value,
-                      unsigned bytes);
+uint64_t pci_function_read(struct pci_function *function, uint64_t offset, unsigned bytes);
+void pci_function_write(struct pci_function *function, uint64_t offset, uint64_t value,
+                        unsigned bytes);
 
 // Lets the drive's time pass, and posts the completions that are due. An early or a needless call
 // is harmless.
-void controller_timer_expired(struct controller *controller);
+void pci_function_timer_expired(struct pci_function *function);
 
 // The commands that have been fetched and whose completions have not been posted.
-uint32_t controller_outstanding(const struct controller *controller);
+uint32_t pci_function_outstanding(const struct pci_function *function);
 
 // For a host that hears of doorbells without their values, or does not wait for them. Bit n - 1 is
 // set if I/O submission queue n has a shadow doorbell; for a write to that queue's register,
-// controller_poll() may stand in. Any call can change the set.
-uint64_t controller_shadowed_queues(const struct controller *controller);
-uint64_t controller_doorbell_offset(unsigned sq_id);
+// pci_function_poll() may stand in. Any call can change the set.
+uint64_t pci_function_shadowed_queues(const struct pci_function *function);
+uint64_t pci_function_doorbell_offset(unsigned sq_id);
 
 // Runs the new commands of those queues, and returns whether there were any. The guest stops
 // ringing while it is polled, so the last call before the host waits must have `ask_to_ring`.
-bool controller_poll(struct controller *controller, bool ask_to_ring);
+bool pci_function_poll(struct pci_function *function, bool ask_to_ring);
 
 // Whether the guest has enabled MSI-X; it starts off. Repeating the current value is harmless.
-void controller_set_msix(struct controller *controller, bool enabled);
+void pci_function_set_msix(struct pci_function *function, bool enabled);
 
 // A PCI reset, of the function or of the machine: registers, queues and MSI-X return to their
 // state at power-on, and commands in flight never complete. The drive's data stays. From inside
 // one of the controller's own DMA calls, it takes effect when the outer call ends.
-void controller_reset(struct controller *controller);
+void pci_function_reset(struct pci_function *function);
 
 // The whole machine loses power and regains it: the drive loses what was volatile, counts an unsafe
 // shutdown, and is then reset. It is put off in the same way as a reset.
-void controller_cut_power(struct controller *controller);
+void pci_function_cut_power(struct pci_function *function);
 
 // The drive alone loses power for a moment. It loses what was volatile, fails the I/O in flight in
 // a way that lets the guest retry, and goes on serving its queues.
-void controller_interrupt_power(struct controller *controller);
+void pci_function_interrupt_power(struct pci_function *function);
 
 // A saved drive keeps the instance that it was first given. It can borrow another for one run,
 // before the guest has seen it.
-unsigned controller_instance(const struct controller *controller);
-void controller_borrow_instance(struct controller *controller, unsigned instance);
+unsigned pci_function_instance(const struct pci_function *function);
+void pci_function_borrow_instance(struct pci_function *function, unsigned instance);
 
 // Copies up to `capacity` bytes of log page `id` as the guest would read it now, and changes
 // nothing. Returns the page's whole length, at most 56 KiB, or 0 when there is no such page.
-size_t controller_read_log(const struct controller *controller, uint8_t id, void *to,
-                           size_t capacity);
+size_t pci_function_read_log(const struct pci_function *function, uint8_t id, void *to,
+                             size_t capacity);
 
 // How often the guest has read the counters of log page D0h, as `ssdlab log` does to mark the start
 // and the end of a measurement.
-uint64_t controller_counter_reads(const struct controller *controller);
+uint64_t pci_function_counter_reads(const struct pci_function *function);
 
 struct write_origin {
     uint64_t address;               // in the guest's memory
@@ -119,5 +119,5 @@ struct write_origin {
 
 // For the FTL's file source, which is called while a write runs: where the byte at `position` in
 // that write comes from. False if its data is not the guest's, as with Copy.
-bool controller_write_origin(struct controller *controller, uint64_t position,
-                             struct write_origin *origin);
+bool pci_function_write_origin(struct pci_function *function, uint64_t position,
+                               struct write_origin *origin);
