@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The admin command set.
+// The admin commands that every transport has.
 #include "hostif/admin/directives.h"
 #include "hostif/admin/features.h"
 #include "hostif/admin/format.h"
@@ -9,26 +9,35 @@
 #include "hostif/core/command_set.h"
 #include "hostif/core/power.h"
 #include "hostif/logs/log_pages.h"
-#include "hostif/pci/queue_commands.h"
+
+// The result is 0 if the command was aborted.
+static uint16_t abort_run(struct command *command)
+{
+    uint16_t sq_id = (uint16_t)bits(command->entry.cdw10, 15, 0);
+    uint16_t command_id = (uint16_t)bits(command->entry.cdw10, 31, 16);
+
+    command->result =
+        !controller_abort(command->controller, sq_id, command_id, command->arrival_ns);
+    return STATUS_OK;
+}
+
+static uint16_t event_request(struct command *command)
+{
+    return events_hold_request(&command->controller->events, command->entry.id);
+}
 
 const struct command_type admin_commands[OPCODES] = {
-    [nvme_admin_delete_sq] = {queue_commands_delete_submission, .nsid = NSID_UNUSED},
-    [nvme_admin_create_sq] = {queue_commands_create_submission, .nsid = NSID_UNUSED},
     [nvme_admin_get_log_page] = {log_pages_get, .nsid = NSID_HANDLER_DECIDES},
-    [nvme_admin_delete_cq] = {queue_commands_delete_completion, .nsid = NSID_UNUSED},
-    [nvme_admin_create_cq] = {queue_commands_create_completion, .nsid = NSID_UNUSED},
     [nvme_admin_identify] = {identify_run, .nsid = NSID_HANDLER_DECIDES},
-    [nvme_admin_abort_cmd] = {queue_commands_abort, .nsid = NSID_UNUSED},
+    [nvme_admin_abort_cmd] = {abort_run, .nsid = NSID_UNUSED},
     [nvme_admin_set_features] = {features_set, .nsid = NSID_HANDLER_DECIDES},
     [nvme_admin_get_features] = {features_get, .nsid = NSID_HANDLER_DECIDES},
-    [nvme_admin_async_event] = {queue_commands_request_event, .nsid = NSID_UNUSED},
+    [nvme_admin_async_event] = {event_request, .nsid = NSID_UNUSED},
     [nvme_admin_directive_send] = {directives_send, .nsid = NSID_ONE_OR_ALL,
                                    .optional = NVME_CTRL_OACS_DIRECTIVES,
                                    .offered = directives_offered},
     [nvme_admin_directive_recv] = {directives_receive, .nsid = NSID_ONE_OR_ALL,
                                    .offered = directives_offered},
-    [nvme_admin_dbbuf] = {queue_commands_shadow_doorbells, .nsid = NSID_UNUSED,
-                          .optional = NVME_CTRL_OACS_DBBUF_CFG},
     [nvme_admin_format_nvm] = {format_run, .nsid = NSID_ONE_OR_ALL,
                                .effects = CHANGES_FORMAT | ALONE_IN_NAMESPACE,
                                .optional = NVME_CTRL_OACS_FORMAT},

@@ -48,7 +48,8 @@ static uint16_t directive_switch(struct command *command)
     if (type == DIRECTIVE_PLACEMENT)
         return placement_switch(command);
     for (uint32_t i = 0; i < NAMESPACES_MAX; i++) {
-        if (!nsid_covers(command->entry.nsid, i) || subsystem_namespace(subsystem, i + 1) == NULL)
+        if (!nsid_covers(command->entry.nsid, i) ||
+            controller_namespace(command->controller, i + 1) == NULL)
             continue;
         subsystem->namespaces[i].streams_enabled = enable;
         if (!enable) {
@@ -88,7 +89,7 @@ static uint16_t directive_reply(struct command *command, const void *data, size_
 {
     uint64_t asked_bytes = ((uint64_t)command->entry.cdw10 + 1) * sizeof(uint32_t);
 
-    return transfer_send(&command->transport->transfer, &command->entry, asked_bytes, data, bytes);
+    return command_send_fitted(command, asked_bytes, data, bytes);
 }
 
 static uint16_t identify_parameters(struct command *command)

@@ -30,19 +30,15 @@ static const struct features defaults = {
     .temperature_thresholds = {TEMPERATURE_WARNING_KELVINS, 0},
 };
 
-void features_reset(struct subsystem *subsystem)
+void features_reset(struct controller *controller)
 {
-    subsystem->features = defaults;
-    subsystem->warnings_seen = 0;
+    controller->features = defaults;
+    controller->warnings_seen = 0;
 }
-
-// A getter leaves the value in the command's result. `initial` asks for the default.
-typedef uint16_t feature_getter(struct command *command, bool initial);
-typedef uint16_t feature_setter(struct command *command, uint32_t value);
 
 static const struct features *values(const struct command *command, bool initial)
 {
-    return initial ? &defaults : &command->subsystem->features;
+    return initial ? &defaults : &command->controller->features;
 }
 
 static uint16_t answer(struct command *command, uint32_t value)
@@ -59,7 +55,7 @@ static uint16_t arbitration_get(struct command *command, bool initial)
 // The weights are kept, though round-robin has no use for them.
 static uint16_t arbitration_set(struct command *command, uint32_t value)
 {
-    command->subsystem->features.arbitration = value & 0xffffff07;
+    command->controller->features.arbitration = value & 0xffffff07;
     return STATUS_OK;
 }
 
@@ -72,7 +68,7 @@ static uint16_t power_set(struct command *command, uint32_t value)
 {
     if (NVME_GET(value, FEAT_PWRMGMT_PS) != 0 || NVME_GET(value, FEAT_PWRMGMT_WH) >= WORKLOAD_HINTS)
         return STATUS_INVALID_FIELD;
-    command->subsystem->features.power_management = bits(value, 7, 0);
+    command->controller->features.power_management = bits(value, 7, 0);
     return STATUS_OK;
 }
 
@@ -94,7 +90,7 @@ static uint16_t temperature_set(struct command *command, uint32_t value)
 
     if (kind > 1 || (sensor != 0 && sensor != ALL_SENSORS))
         return STATUS_INVALID_FIELD;
-    command->subsystem->features.temperature_thresholds[kind] = NVME_GET(value, FEAT_TT_TMPTH);
+    command->controller->features.temperature_thresholds[kind] = NVME_GET(value, FEAT_TT_TMPTH);
     return STATUS_OK;
 }
 
@@ -114,7 +110,7 @@ static uint16_t recovery_set(struct command *command, uint32_t value)
         return STATUS_INVALID_FIELD;
     for (unsigned i = 0; i < NAMESPACES_MAX; i++)
         if (nsid_covers(command->entry.nsid, i))
-            command->subsystem->features.recovery_time_limits[i] = bits(value, 15, 0);
+            command->controller->features.recovery_time_limits[i] = bits(value, 15, 0);
     return STATUS_OK;
 }
 
@@ -125,7 +121,7 @@ static uint16_t write_cache_get(struct command *command, bool initial)
 
 static uint16_t write_cache_set(struct command *command, uint32_t value)
 {
-    command->subsystem->features.write_cache = bit(value, 0);
+    command->controller->features.write_cache = bit(value, 0);
     // A host that has turned the cache off will send no Flush for what is in it.
     return bit(value, 0) ? STATUS_OK : io_flush(command);
 }
@@ -141,42 +137,11 @@ static uint16_t queue_count_get(struct command *command, bool initial)
 // The host gets all the queues there are, however many it asks for.
 static uint16_t queue_count_set(struct command *command, uint32_t value)
 {
-    if (queues_has_io(&command->transport->queues))
+    if (command->controller->transport->has_io_queues(command->controller->context))
         return REFUSED(NVME_SC_CMD_SEQ_ERROR);
     if (bits(value, 15, 0) == UINT16_MAX || bits(value, 31, 16) == UINT16_MAX)
         return STATUS_INVALID_FIELD;
     return queue_count_get(command, false);
-}
-
-static uint16_t coalescing_get(struct command *command, bool initial)
-{
-    return answer(command, initial ? 0 : command->transport->interrupts.coalescing);
-}
-
-static uint16_t coalescing_set(struct command *command, uint32_t value)
-{
-    command->transport->interrupts.coalescing = (uint16_t)value;
-    return STATUS_OK;
-}
-
-static uint16_t vector_get(struct command *command, bool initial)
-{
-    uint32_t vector = NVME_GET(command->entry.cdw11, FEAT_ICFG_IV);
-
-    if (vector >= PCI_FUNCTION_VECTORS)
-        return STATUS_INVALID_FIELD;
-    uint32_t uncoalesced = !initial && command->transport->interrupts.vectors[vector].uncoalesced;
-    return answer(command, NVME_SET(uncoalesced, FEAT_ICFG_CD) | vector);
-}
-
-static uint16_t vector_set(struct command *command, uint32_t value)
-{
-    uint32_t vector = NVME_GET(value, FEAT_ICFG_IV);
-
-    if (vector >= PCI_FUNCTION_VECTORS)
-        return STATUS_INVALID_FIELD;
-    command->transport->interrupts.vectors[vector].uncoalesced = NVME_GET(value, FEAT_ICFG_CD);
-    return STATUS_OK;
 }
 
 static uint16_t atomicity_get(struct command *command, bool initial)
@@ -186,7 +151,7 @@ static uint16_t atomicity_get(struct command *command, bool initial)
 
 static uint16_t atomicity_set(struct command *command, uint32_t value)
 {
-    command->subsystem->features.write_atomicity = bit(value, 0);
+    command->controller->features.write_atomicity = bit(value, 0);
     return STATUS_OK;
 }
 
@@ -200,7 +165,7 @@ static uint16_t events_set(struct command *command, uint32_t value)
     if (value &
         ~(uint32_t)(EVENTS_OFFERED | (command->subsystem->settings->zoned ? NVME_CTRL_OAES_ZD : 0)))
         return STATUS_INVALID_FIELD;
-    command->subsystem->features.event_configuration = value;
+    command->controller->features.event_configuration = value;
     return STATUS_OK;
 }
 
@@ -266,7 +231,7 @@ static uint16_t profile_get(struct command *command, bool initial)
 
 static uint16_t profile_set(struct command *command, uint32_t value)
 {
-    return bits(value, 8, 0) == 0 || !command->subsystem->has_all_sets
+    return bits(value, 8, 0) == 0 || !command->controller->has_all_sets
                ? STATUS_OK
                : REFUSED_SPECIFIC(NVME_SC_IOCS_COMBINATION_REJECTED);
 }
@@ -276,13 +241,7 @@ static bool has_write_cache(const struct subsystem *subsystem)
     return !subsystem->settings->power_loss_protection;
 }
 
-static const struct feature_type {
-    feature_getter *get;
-    feature_setter *set;
-    bool per_namespace;
-    bool is_saved;                                      // whether or not the host asks for that
-    bool (*offered)(const struct subsystem *subsystem); // NULL: by every drive
-} feature_types[NVME_LOG_FID_SUPPORTED_EFFECTS_MAX] = {
+static const struct feature_type feature_types[FEATURE_IDS] = {
     [NVME_FEAT_FID_ARBITRATION] = {.get = arbitration_get, arbitration_set},
     [NVME_FEAT_FID_POWER_MGMT] = {.get = power_get, power_set},
     [NVME_FEAT_FID_TEMP_THRESH] = {.get = temperature_get, temperature_set},
@@ -291,8 +250,6 @@ static const struct feature_type {
                                    write_cache_set,
                                    .offered = has_write_cache},
     [NVME_FEAT_FID_NUM_QUEUES] = {.get = queue_count_get, queue_count_set},
-    [NVME_FEAT_FID_IRQ_COALESCE] = {.get = coalescing_get, coalescing_set},
-    [NVME_FEAT_FID_IRQ_CONFIG] = {.get = vector_get, vector_set},
     [NVME_FEAT_FID_WRITE_ATOMIC] = {.get = atomicity_get, atomicity_set},
     [NVME_FEAT_FID_ASYNC_EVENT] = {.get = events_get, events_set},
     [NVME_FEAT_FID_IOCS_PROFILE] = {.get = profile_get, profile_set},
@@ -311,6 +268,11 @@ static const struct feature_type {
     [FEATURE_ERASE_TIME] = {.get = nand_time_get, nand_time_set},
 };
 
+static const struct feature_type *type_of(const struct subsystem *subsystem, size_t id)
+{
+    return feature_types[id].get ? &feature_types[id] : &subsystem->transport->features[id];
+}
+
 static bool is_offered(const struct feature_type *type, const struct subsystem *subsystem)
 {
     return type->get != NULL && (type->offered == NULL || type->offered(subsystem));
@@ -320,10 +282,11 @@ void features_effects_log(const struct subsystem *subsystem,
                           struct nvme_fid_supported_effects_log *log)
 {
     for (size_t id = 0; id < COUNT_OF(feature_types); id++) {
-        uint32_t scope = feature_types[id].per_namespace ? NVME_FID_SUPPORTED_EFFECTS_SCOPE_NS
-                         : id == NVME_FEAT_FID_FDP       ? NVME_FID_SUPPORTED_EFFECTS_SCOPE_ENDGRP
-                                                         : NVME_FID_SUPPORTED_EFFECTS_SCOPE_CTRL;
-        if (is_offered(&feature_types[id], subsystem))
+        const struct feature_type *type = type_of(subsystem, id);
+        uint32_t scope = type->per_namespace       ? NVME_FID_SUPPORTED_EFFECTS_SCOPE_NS
+                         : id == NVME_FEAT_FID_FDP ? NVME_FID_SUPPORTED_EFFECTS_SCOPE_ENDGRP
+                                                   : NVME_FID_SUPPORTED_EFFECTS_SCOPE_CTRL;
+        if (is_offered(type, subsystem))
             log->fid_support[id] = htole32(NVME_FID_SUPPORTED_EFFECTS_FSUPP |
                                            scope << NVME_FID_SUPPORTED_EFFECTS_SCOPE_SHIFT);
     }
@@ -332,7 +295,7 @@ void features_effects_log(const struct subsystem *subsystem,
 static uint16_t feature_find(const struct command *command, const struct feature_type **type)
 {
     uint32_t nsid = command->entry.nsid;
-    *type = &feature_types[bits(command->entry.cdw10, 7, 0)];
+    *type = type_of(command->subsystem, bits(command->entry.cdw10, 7, 0));
     if (!is_offered(*type, command->subsystem))
         return STATUS_INVALID_FIELD;
     if (command->ns == NULL && nsid != NVME_NSID_NONE && nsid != NVME_NSID_ALL)

@@ -18,7 +18,7 @@ static void format_change(struct command *command, uint32_t index, unsigned form
 static bool is_formatted(const struct command *command, uint32_t index)
 {
     return nsid_covers(command->entry.nsid, index) &&
-           subsystem_namespace(command->subsystem, index + 1) != NULL;
+           controller_namespace(command->controller, index + 1) != NULL;
 }
 
 // With or without a secure erase, no command can reach the old data afterwards.

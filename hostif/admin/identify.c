@@ -9,7 +9,6 @@
 #include "hostif/admin/sanitize.h"
 #include "hostif/logs/health.h"
 #include "hostif/nvm/copy.h"
-#include "hostif/pci/queue_commands.h"
 #include "hostif/zns/report.h"
 
 enum {
@@ -74,7 +73,7 @@ static void controller_admin_set(const struct subsystem *subsystem, struct nvme_
     data->rtd3r = htole32(RESUME_US);
     data->rtd3e = htole32(SHUTDOWN_US);
     data->cntrltype = NVME_CTRL_CNTRLTYPE_IO;
-    data->cntlid = htole16(CONTROLLER_ID);
+    data->cmic = subsystem->transport->is_shared ? NVME_CTRL_CMIC_MULTI_CTRL : 0;
     data->oaes = htole32(NVME_CTRL_OAES_NA | (subsystem->settings->zoned ? NVME_CTRL_OAES_ZD : 0));
     data->ctratt = htole32(NVME_CTRL_CTRATT_ENDURANCE_GROUPS |
                            (subsystem->settings->fdp ? NVME_CTRL_CTRATT_FDPS : 0));
@@ -131,6 +130,7 @@ static void namespace_describe(const struct subsystem *subsystem, const struct n
 
     data->nsze = data->ncap = htole64(blocks);
     data->nuse = htole64(subsystem_used_blocks(subsystem, ns));
+    data->nmic = subsystem->transport->is_shared ? NVME_NS_NMIC_SHARED : 0;
     data->flbas = (uint8_t)ns->format;
     data->endgid = htole16(ENDURANCE_GROUP);
     data->nsattr = ftl_health(subsystem->ftl).read_only ? NVME_NS_NSATTR_WRITE_PROTECTED : 0;
@@ -146,7 +146,8 @@ static void namespace_describe(const struct subsystem *subsystem, const struct n
 
 // What a structure is asked about.
 struct question {
-    struct subsystem *subsystem;
+    const struct subsystem *subsystem;
+    const struct controller *controller; // that is asked
     uint32_t nsid;
     const struct nvm_namespace *ns; // NULL if there is none that this structure can tell of
     uint32_t set;                   // the command set
@@ -189,6 +190,7 @@ static uint16_t identify_independent(const struct question *question, union iden
         return question->nsid == NVME_NSID_ALL ? STATUS_OK : absence_answer(question);
     data->independent.nsattr =
         ftl_health(question->subsystem->ftl).read_only ? NVME_NS_NSATTR_WRITE_PROTECTED : 0;
+    data->independent.nmic = question->subsystem->transport->is_shared ? NVME_NS_NMIC_SHARED : 0;
     data->independent.endgid = htole16(ENDURANCE_GROUP);
     data->independent.nstat = NAMESPACE_IS_READY;
     return STATUS_OK;
@@ -212,6 +214,8 @@ static uint16_t identify_controller(const struct question *question, union ident
     controller_names(question->subsystem, &data->controller);
     controller_admin_set(question->subsystem, &data->controller);
     controller_nvm_set(question->subsystem, &data->controller);
+    data->controller.cntlid = htole16(question->controller->id);
+    question->controller->transport->identify(question->controller->context, &data->controller);
     return STATUS_OK;
 }
 
@@ -224,10 +228,13 @@ static uint16_t identify_controller_of_set(const struct question *question,
     return STATUS_OK;
 }
 
-// The one controller has the lowest number, and its entry is the zeros that follow the count.
 static uint16_t identify_controllers(const struct question *question, union identify_data *data)
 {
-    data->controllers.num = htole16(question->first_id == CONTROLLER_ID);
+    uint16_t count = 0;
+    for (uint32_t id = question->first_id; id < CONTROLLERS_MAX; id++)
+        if (subsystem_controller(question->subsystem, id) != NULL)
+            data->controllers.identifier[count++] = htole16((uint16_t)id);
+    data->controllers.num = htole16(count);
     return STATUS_OK;
 }
 
@@ -251,7 +258,8 @@ static uint16_t identify_sets(const struct question *question, union identify_da
 {
     data->sets.iocsc[0] = htole64(1U << NVME_CSI_NVM |
                                   (unsigned)question->subsystem->settings->zoned << NVME_CSI_ZNS);
-    return question->first_id == CONTROLLER_ID || question->first_id == UINT16_MAX
+    return subsystem_controller(question->subsystem, question->first_id) != NULL ||
+                   question->first_id == UINT16_MAX
                ? STATUS_OK
                : STATUS_INVALID_FIELD;
 }
@@ -283,10 +291,11 @@ static const struct structure {
 };
 
 static const struct nvm_namespace *namespace_seen(const struct structure *structure,
-                                                  struct subsystem *subsystem, uint32_t nsid)
+                                                  const struct controller *controller,
+                                                  uint32_t nsid)
 {
-    return structure->sees_inactive ? subsystem_allocated(subsystem, nsid)
-                                    : subsystem_namespace(subsystem, nsid);
+    return structure->sees_inactive ? subsystem_allocated(controller->subsystem, nsid)
+                                    : controller_namespace(controller, nsid);
 }
 
 static uint16_t namespaces_list(const struct structure *structure, const struct question *question,
@@ -296,7 +305,7 @@ static uint16_t namespaces_list(const struct structure *structure, const struct 
     if (question->nsid >= NVME_NSID_ALL - 1)
         return STATUS_INVALID_NAMESPACE;
     for (uint32_t nsid = question->nsid + 1; nsid <= NAMESPACES_MAX; nsid++) {
-        const struct nvm_namespace *ns = namespace_seen(structure, question->subsystem, nsid);
+        const struct nvm_namespace *ns = namespace_seen(structure, question->controller, nsid);
         if (ns != NULL &&
             (!structure->is_of_set || ns->is_zoned == (question->set == NVME_CSI_ZNS)))
             list->ns[count++] = htole32(nsid);
@@ -313,8 +322,9 @@ static uint16_t identify_build(const struct command *command, union identify_dat
             return STATUS_INVALID_FIELD;
     const struct question question = {
         .subsystem = command->subsystem,
+        .controller = command->controller,
         .nsid = entry->nsid,
-        .ns = namespace_seen(structure, command->subsystem, entry->nsid),
+        .ns = namespace_seen(structure, command->controller, entry->nsid),
         .set = bits(entry->cdw11, 31, 24),
         .first_id = structure->build == identify_groups ? bits(entry->cdw11, 15, 0)
                                                         : bits(entry->cdw10, 31, 16),

@@ -17,9 +17,14 @@ union wish {
 
 void namespaces_note_change(struct command *command, struct nvm_namespace *ns)
 {
-    ns->changed = true;
-    if (NVME_GET(command->subsystem->features.event_configuration, FEAT_AE_NAN))
-        events_raise(&command->transport->events, EVENT_NAMESPACES, 0);
+    for (unsigned id = 0; id < CONTROLLERS_MAX; id++) {
+        struct controller *controller = command->subsystem->controllers[id];
+        if (controller == NULL)
+            continue;
+        controller->namespaces_changed[ns - command->subsystem->namespaces] = true;
+        if (NVME_GET(controller->features.event_configuration, FEAT_AE_NAN))
+            events_raise(&controller->events, EVENT_NAMESPACES, 0);
+    }
 }
 
 // A conventional namespace is one run of addresses, so it takes the first gap that holds it.
@@ -87,8 +92,7 @@ static uint16_t namespace_create(struct command *command)
         nsid++;
     if (!nsid_is_valid(nsid))
         return REFUSED_SPECIFIC(NVME_SC_NS_ID_UNAVAILABLE);
-    uint16_t status =
-        transfer_receive(&command->transport->transfer, &command->entry, &wish, sizeof(wish));
+    uint16_t status = command_receive(command, &wish, sizeof(wish));
     if (status == STATUS_OK)
         status = wish_decode(subsystem, &wish, &ns);
     if (status == STATUS_OK && ftl_valid_bytes(subsystem->ftl, ns.start_bytes, ns.bytes) > 0)
@@ -96,7 +100,6 @@ static uint16_t namespace_create(struct command *command)
     if (status != STATUS_OK)
         return status;
     ns.generation = subsystem->namespaces[nsid - 1].generation;
-    ns.changed = subsystem->namespaces[nsid - 1].changed;
     subsystem->namespaces[nsid - 1] = ns;
     command->result = nsid;
     return STATUS_OK;
@@ -113,7 +116,7 @@ static uint16_t namespace_delete(struct command *command, uint32_t nsid)
     streams_release(&subsystem->streams, nsid);
     if (ns->is_attached)
         namespaces_note_change(command, ns);
-    *ns = (struct nvm_namespace){.generation = ns->generation + 1, .changed = ns->changed};
+    *ns = (struct nvm_namespace){.generation = ns->generation + 1};
     return STATUS_OK;
 }
 
@@ -133,6 +136,20 @@ uint16_t namespaces_manage(struct command *command)
     return status;
 }
 
+// It must name controllers that exist, in rising order.
+static bool controller_list_is_sound(const struct subsystem *subsystem,
+                                     const struct nvme_ctrl_list *list)
+{
+    unsigned count = le16toh(list->num);
+    bool ok = count > 0 && count <= CONTROLLERS_MAX;
+    for (unsigned i = 0; ok && i < count; i++)
+        ok = subsystem_controller(subsystem, le16toh(list->identifier[i])) != NULL &&
+             (i == 0 || le16toh(list->identifier[i - 1]) < le16toh(list->identifier[i]));
+    return ok;
+}
+
+// A host gets a new controller each time that it connects. So a namespace is attached to all
+// controllers or to none, whichever of them the list names.
 uint16_t namespaces_attach(struct command *command)
 {
     struct nvm_namespace *ns = subsystem_allocated(command->subsystem, command->entry.nsid);
@@ -143,15 +160,14 @@ uint16_t namespaces_attach(struct command *command)
         return command_refuse_nsid(command);
     if (select > NVME_NS_ATTACH_SEL_CTRL_DEATTACH)
         return STATUS_INVALID_FIELD;
-    uint16_t status =
-        transfer_receive(&command->transport->transfer, &command->entry, &list, sizeof(list));
+    uint16_t status = command_receive(command, &list, sizeof(list));
     if (status != STATUS_OK)
         return status;
-    if (le16toh(list.num) != 1 || le16toh(list.identifier[0]) != CONTROLLER_ID)
+    if (!controller_list_is_sound(command->subsystem, &list))
         return REFUSED_SPECIFIC(NVME_SC_CTRL_LIST_INVALID);
     if (ns->is_attached == attach)
         return REFUSED_SPECIFIC(attach ? NVME_SC_NS_ALREADY_ATTACHED : NVME_SC_NS_NOT_ATTACHED);
-    if (attach && ns->is_zoned && !command->subsystem->has_all_sets)
+    if (attach && ns->is_zoned && !command->controller->has_all_sets)
         return REFUSED_SPECIFIC(NVME_SC_IOCS_NOT_ENABLED);
     ns->is_attached = attach;
     namespaces_note_change(command, ns);

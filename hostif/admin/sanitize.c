@@ -45,16 +45,19 @@ uint16_t sanitize_run(struct command *command)
                                       : NVME_SANITIZE_SSTAT_STATUS_COMPLETED_FAILED,
         .command = command->entry.cdw10,
         .written_bytes = ftl_bytes_since_ageing(subsystem->ftl),
+        .controller_id = command->controller->id,
     };
     if (background.requests == 0)
-        events_raise(&command->transport->events, EVENT_SANITIZE, 0);
+        events_raise(&command->controller->events, EVENT_SANITIZE, 0);
     return STATUS_OK;
 }
 
-void sanitize_end_request(struct subsystem *subsystem, struct events *events)
+void sanitize_end_request(struct subsystem *subsystem)
 {
-    if (--subsystem->sanitize.requests == 0)
-        events_raise(events, EVENT_SANITIZE, 0);
+    struct controller *controller = subsystem->controllers[subsystem->sanitize.controller_id];
+
+    if (--subsystem->sanitize.requests == 0 && controller != NULL)
+        events_raise(&controller->events, EVENT_SANITIZE, 0);
 }
 
 // The drive does not know how far its dies have come, nor how long they will take.

@@ -10,7 +10,7 @@ bool sanitize_offered(const struct subsystem *subsystem);
 command_handler sanitize_run;
 
 // One of its requests to the FTL has completed.
-void sanitize_end_request(struct subsystem *subsystem, struct events *events);
+void sanitize_end_request(struct subsystem *subsystem);
 
 // `log` starts zeroed.
 void sanitize_log(const struct subsystem *subsystem, struct nvme_sanitize_log_page *log);

@@ -3,12 +3,11 @@
 // The command completes once the FTL has completed each request that the handler made.
 #pragma once
 
-#include "hostif/core/subsystem.h"
-#include "hostif/pci/transport.h"
+#include "hostif/core/controller.h"
 
 struct command {
     struct subsystem *subsystem;
-    struct transport *transport;
+    struct controller *controller; // of the host that sent it
     struct submission entry;
     uint16_t sq_id;
     uint64_t arrival_ns;
@@ -23,10 +22,23 @@ struct command {
 
 typedef uint16_t command_handler(struct command *command);
 
+// Opens the command's buffer as one of `bytes`, and returns a status. The next two calls then copy
+// pieces from it and to it. Their context is the command, and they suit the FTL's requests.
+uint16_t command_data_begin(struct command *command, uint64_t bytes);
+ftl_transfer command_data_in, command_data_out;
+
+// Copies the command's buffer of `bytes` to `data`, and returns a status.
+uint16_t command_receive(struct command *command, void *data, uint32_t bytes);
+
+// Fills the command's buffer of `buffer_bytes` with `data`, cut short or followed by zeros as
+// needed, and returns a status.
+uint16_t command_send_fitted(struct command *command, uint64_t buffer_bytes, const void *data,
+                             size_t data_bytes);
+
 // Fills the command's buffer with one whole structure, and returns a status.
 static inline uint16_t command_send(struct command *command, const void *data, size_t bytes)
 {
-    return transfer_send(&command->transport->transfer, &command->entry, bytes, data, bytes);
+    return command_send_fitted(command, bytes, data, bytes);
 }
 
 // The status for a command that needs an active namespace and has named none.

@@ -27,6 +27,7 @@ static uint16_t command_check(const struct command_type *type, const struct comm
     uint32_t fused = bits(command->entry.flags, 1, 0);
     enum pointer_type pointer = submission_pointer_type(&command->entry);
     bool admin = command->sq_id == ADMIN_QUEUE;
+    const struct transport *transport = command->controller->transport;
 
     // With no namespace there is no command set either, so it is the NSID that is wrong.
     if (!admin && command->ns == NULL && zoned_commands[command->entry.opcode].handler &&
@@ -34,10 +35,10 @@ static uint16_t command_check(const struct command_type *type, const struct comm
         return command_refuse_nsid(command);
     if (!is_offered(type, command->subsystem))
         return REFUSED(NVME_SC_INVALID_OPCODE);
-    if (fused != 0 || pointer == POINTER_RESERVED || (admin && pointer != POINTER_PRP))
+    if (fused != 0 || !bit(admin ? transport->admin_pointers : transport->io_pointers, pointer))
         return STATUS_INVALID_FIELD;
     // The admin queue outlives a cut, so that the guest can ask what happened.
-    if (command->subsystem->power_off && (!admin || (type->effects & CHANGES_BLOCKS)))
+    if (command->controller->power_off && (!admin || (type->effects & CHANGES_BLOCKS)))
         return STATUS_POWER_LOST;
     if (command->subsystem->sanitize.requests > 0 &&
         (!admin || (type->effects & (CHANGES_BLOCKS | CHANGES_NAMESPACES))))
@@ -48,14 +49,16 @@ static uint16_t command_check(const struct command_type *type, const struct comm
 static const struct command_type *set_of(const struct command *command)
 {
     if (command->sq_id == ADMIN_QUEUE)
-        return admin_commands;
+        return admin_commands[command->entry.opcode].handler
+                   ? admin_commands
+                   : command->controller->transport->admin_commands;
     return command->ns != NULL && command->ns->is_zoned ? zoned_commands : nvm_commands;
 }
 
 struct completion dispatch_run(struct command *command)
 {
     const struct submission *entry = &command->entry;
-    command->ns = subsystem_namespace(command->subsystem, entry->nsid);
+    command->ns = controller_namespace(command->controller, entry->nsid);
     const struct command_type *type = &set_of(command)[entry->opcode];
     uint16_t status = command_check(type, command);
     if (status == STATUS_OK)
@@ -71,6 +74,7 @@ struct completion dispatch_run(struct command *command)
         .status = status,
         .sq_id = command->sq_id,
         .command_id = entry->id,
+        .controller_id = command->controller->id,
         .abortable = type->abortable,
     };
 }
@@ -94,8 +98,10 @@ void dispatch_publish(struct subsystem *subsystem)
 {
     struct claims *claims = &subsystem->claims;
 
-    claims->optional_admin = table_publish(admin_commands, subsystem, claims->effects.acs);
+    claims->optional_admin =
+        table_publish(admin_commands, subsystem, claims->effects.acs) |
+        table_publish(subsystem->transport->admin_commands, subsystem, claims->effects.acs);
     claims->optional_io = table_publish(nvm_commands, subsystem, claims->effects.iocs);
-    table_publish(admin_commands, subsystem, claims->zoned_effects.acs);
+    memcpy(claims->zoned_effects.acs, claims->effects.acs, sizeof(claims->effects.acs));
     table_publish(zoned_commands, subsystem, claims->zoned_effects.iocs);
 }

@@ -58,14 +58,6 @@ void inflight_forget(struct inflight *inflight, uint64_t tag)
     inflight->vacant[inflight->vacant_count++] = place_of(tag);
 }
 
-void inflight_clear(struct inflight *inflight)
-{
-    for (uint32_t place = 0; place < place_count(inflight); place++)
-        if (inflight->waiting[place].requests > 0)
-            inflight_forget(inflight, inflight->waiting[place].tag);
-    inflight->heap_count = inflight->count = inflight->admin_count = 0;
-}
-
 bool inflight_has_admin_slot(const struct inflight *inflight)
 {
     return inflight->admin_count < INFLIGHT_ADMIN_SLOTS;
@@ -171,35 +163,57 @@ bool inflight_take_due(struct inflight *inflight, uint64_t now_ns, struct comple
     return true;
 }
 
-// Removes a command of this submission queue: any, or with `command_id` only the abortable one of
-// that identifier.
-static bool command_take(struct inflight *inflight, uint16_t sq_id, const uint16_t *command_id,
-                         struct completion *completion)
+#define NOT_FOUND UINT32_MAX
+
+// Finds a command of this controller and submission queue: any, or with `command_id` only the
+// abortable one of that identifier. An index past the heap's end stands for a place among the
+// waiting.
+static uint32_t command_find(const struct inflight *inflight, uint8_t controller_id, uint16_t sq_id,
+                             const uint16_t *command_id)
 {
-    // An index past the heap's end stands for a place among the waiting.
     for (uint32_t i = 0; inflight->count > 0 && i < inflight->heap_count + place_count(inflight);
          i++) {
         const struct waiting_command *waiting =
             i < inflight->heap_count ? NULL : &inflight->waiting[i - inflight->heap_count];
         const struct completion *found = waiting ? &waiting->completion : &inflight->heap[i];
-        if ((waiting && waiting->requests == 0) || found->sq_id != sq_id ||
-            (command_id && (found->command_id != *command_id || !found->abortable)))
-            continue;
-        *completion = waiting ? count_out(inflight, *found) : heap_remove(inflight, i);
-        if (waiting)
-            inflight_forget(inflight, waiting->tag);
+        if ((!waiting || waiting->requests > 0) && found->controller_id == controller_id &&
+            (sq_id == INFLIGHT_ANY_QUEUE || found->sq_id == sq_id) &&
+            (!command_id || (found->command_id == *command_id && found->abortable)))
+            return i;
+    }
+    return NOT_FOUND;
+}
+
+static bool command_take(struct inflight *inflight, uint32_t index, struct completion *completion)
+{
+    if (index == NOT_FOUND)
+        return false;
+    if (index < inflight->heap_count) {
+        *completion = heap_remove(inflight, index);
         return true;
     }
-    return false;
+    const struct waiting_command *waiting = &inflight->waiting[index - inflight->heap_count];
+    *completion = count_out(inflight, waiting->completion);
+    inflight_forget(inflight, waiting->tag);
+    return true;
 }
 
-bool inflight_take_from(struct inflight *inflight, uint16_t sq_id, struct completion *completion)
+bool inflight_has_from(const struct inflight *inflight, uint8_t controller_id)
 {
-    return command_take(inflight, sq_id, NULL, completion);
+    return command_find(inflight, controller_id, INFLIGHT_ANY_QUEUE, NULL) != NOT_FOUND;
 }
 
-bool inflight_take_abortable(struct inflight *inflight, uint16_t sq_id, uint16_t command_id,
-                             struct completion *completion)
+bool inflight_take_from(struct inflight *inflight, uint8_t controller_id, uint16_t sq_id,
+                        struct completion *completion)
 {
-    return command_take(inflight, sq_id, &command_id, completion);
+    return command_take(inflight, command_find(inflight, controller_id, sq_id, NULL), completion);
+}
+
+// The host chooses `sq_id` here, and to it INFLIGHT_ANY_QUEUE is a queue that does not exist.
+bool inflight_take_abortable(struct inflight *inflight, uint8_t controller_id, uint16_t sq_id,
+                             uint16_t command_id, struct completion *completion)
+{
+    return sq_id != INFLIGHT_ANY_QUEUE &&
+           command_take(inflight, command_find(inflight, controller_id, sq_id, &command_id),
+                        completion);
 }

@@ -14,12 +14,14 @@ struct completion {
     uint16_t status;
     uint16_t sq_id;
     uint16_t command_id;
+    uint8_t controller_id;
     bool abortable; // the command changed nothing
 };
 
 // The admin queue has slots of its own, so that a flood of I/O cannot shut it out.
 enum {
-    INFLIGHT_ADMIN_SLOTS = 32
+    INFLIGHT_ADMIN_SLOTS = 32,
+    INFLIGHT_ANY_QUEUE = UINT16_MAX, // in place of the number of a submission queue
 };
 
 struct waiting_command {
@@ -47,7 +49,6 @@ struct inflight {
 // False when out of memory.
 bool inflight_init(struct inflight *inflight, uint32_t io_slots);
 void inflight_free(struct inflight *inflight);
-void inflight_clear(struct inflight *inflight);
 
 bool inflight_has_admin_slot(const struct inflight *inflight);
 bool inflight_has_io_slot(const struct inflight *inflight);
@@ -75,9 +76,13 @@ uint64_t inflight_next_ns(const struct inflight *inflight);
 // Removes the earliest completion, if it is due by `now_ns`.
 bool inflight_take_due(struct inflight *inflight, uint64_t now_ns, struct completion *completion);
 
+// Whether any command of the given controller is in flight.
+bool inflight_has_from(const struct inflight *inflight, uint8_t controller_id);
+
 // Removes one completion, whichever, of the given submission queue, if there is one.
-bool inflight_take_from(struct inflight *inflight, uint16_t sq_id, struct completion *completion);
+bool inflight_take_from(struct inflight *inflight, uint8_t controller_id, uint16_t sq_id,
+                        struct completion *completion);
 
 // Removes the given command's completion, if it is there and abortable.
-bool inflight_take_abortable(struct inflight *inflight, uint16_t sq_id, uint16_t command_id,
-                             struct completion *completion);
+bool inflight_take_abortable(struct inflight *inflight, uint8_t controller_id, uint16_t sq_id,
+                             uint16_t command_id, struct completion *completion);

@@ -10,7 +10,14 @@
 
 enum {
     PROTOCOL_VERSION = 0x00020000,
+    // What Identify reports as the vendor and the subsystem vendor: QEMU's range of identifiers.
+    CONTROLLER_PCI_VENDOR = 0x1b36,
+    CONTROLLER_PCI_SUBSYSTEM_VENDOR = 0x1af4,
+    ADMIN_QUEUE = 0,
     IO_QUEUES = 64,
+    QUEUE_IDS = IO_QUEUES + 1,
+    ABORTS_MAX = 4, // what Identify promises; more do no harm
+    READY_TIMEOUT_HALF_SECONDS = 20,
     QUEUE_ENTRIES_MAX = 4096,
     SUBMISSION_SHIFT = 6, // log2 of the size of an entry
     COMPLETION_SHIFT = 4,
@@ -34,6 +41,20 @@ struct submission {
     uint32_t cdw10, cdw11, cdw12, cdw13, cdw14, cdw15;
 };
 _Static_assert(sizeof(struct submission) == 1 << SUBMISSION_SHIFT, "fixed by the specification");
+
+static inline void submission_from_little_endian(struct submission *submission)
+{
+    submission->id = le16toh(submission->id);
+    submission->nsid = le32toh(submission->nsid);
+    submission->pointer[0] = le64toh(submission->pointer[0]);
+    submission->pointer[1] = le64toh(submission->pointer[1]);
+    submission->cdw10 = le32toh(submission->cdw10);
+    submission->cdw11 = le32toh(submission->cdw11);
+    submission->cdw12 = le32toh(submission->cdw12);
+    submission->cdw13 = le32toh(submission->cdw13);
+    submission->cdw14 = le32toh(submission->cdw14);
+    submission->cdw15 = le32toh(submission->cdw15);
+}
 
 struct completion_entry {
     __le64 result;

@@ -69,12 +69,6 @@ struct nvm_namespace *subsystem_allocated(struct subsystem *subsystem, uint32_t 
                : NULL;
 }
 
-struct nvm_namespace *subsystem_namespace(struct subsystem *subsystem, uint32_t nsid)
-{
-    struct nvm_namespace *ns = subsystem_allocated(subsystem, nsid);
-    return ns && subsystem_is_active(subsystem, ns) ? ns : NULL;
-}
-
 uint32_t subsystem_nsid_at(const struct subsystem *subsystem, uint64_t offset_bytes)
 {
     for (uint32_t i = 0; i < NAMESPACES_MAX; i++)

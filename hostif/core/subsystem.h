@@ -1,18 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The drive as commands see it, whatever carries them: the FTL, its namespaces, and what the
-// controller remembers.
+// The drive as commands see it, whatever carries them: the FTL, its namespaces, the commands
+// in flight, and all else that its controllers share.
 #pragma once
 
 #include "common/zoning.h"
 #include "ftl/ftl.h"
 #include "hostif/admin/streams.h"
+#include "hostif/core/inflight.h"
 #include "hostif/logs/error_log.h"
+#include "hostif/logs/vendor_format.h"
+
+struct command;
+struct controller;
+struct transport;
 
 enum {
     NAMESPACES_MAX = 16,
     LBA_FORMATS = 2,
     ENDURANCE_GROUP = 1, // the only one
-    CONTROLLER_ID = 0,
+    CONTROLLERS_MAX = 16,
     HANDLES_MAX = 32,
     FDP_EVENTS_KEPT = 63, // of each kind, as many as their page holds
 };
@@ -25,7 +31,6 @@ struct nvm_namespace {
     uint32_t generation; // how often its NSID has been used before, which goes into its UUID
     bool is_attached;
     bool is_zoned; // at most one is
-    bool changed;  // since the Changed Namespace List was last read
     bool streams_enabled;
 
     // FDP: the reclaim unit handle that each of its placement handles stands for.
@@ -44,17 +49,6 @@ static inline uint64_t namespace_blocks(const struct nvm_namespace *ns)
 {
     return ns->bytes >> lba_format_shift(ns->format);
 }
-
-// The values of the features that nothing else holds. A controller reset restores them.
-struct features {
-    uint32_t arbitration;
-    uint32_t power_management;
-    uint32_t write_atomicity;
-    uint32_t event_configuration;
-    uint32_t write_cache;
-    uint32_t temperature_thresholds[2]; // over and under, in kelvins
-    uint32_t recovery_time_limits[NAMESPACES_MAX];
-};
 
 // What SMART counts and the FTL does not.
 struct lifetime {
@@ -86,6 +80,7 @@ struct sanitize {
     uint32_t status;        // as the log page gives it once there are none
     uint32_t command;       // dword 10 of the one that started it
     uint64_t written_bytes; // by the host until then
+    uint8_t controller_id;  // that is to be told of its end
 };
 
 struct subsystem {
@@ -94,24 +89,28 @@ struct subsystem {
     unsigned instance;               // which makes the serial number and the UUIDs
     unsigned own_instance; // the one that is saved; it differs if another drive had taken it
     uint64_t started_ns;
+
+    const struct transport *transport;
+    struct controller *controllers[CONTROLLERS_MAX]; // by number; NULL where there is none
+    struct inflight inflight;
+    const struct command *running; // whose handler is at work, or NULL
+    struct lateness lateness;
+    // The transport sets these. `warn` shows the user one line, and is given `warn_context`.
+    void (*warn)(void *context, const char *message);
+    void *warn_context;
+
     struct nvm_namespace namespaces[NAMESPACES_MAX];
     struct claims claims;
-    struct features features;
     struct lifetime lifetime;
     struct error_log errors;
     struct streams streams;
     struct zoning zoning;
     struct fdp fdp;
     struct sanitize sanitize;
-    bool has_all_sets;  // the host has enabled every command set, and not NVM alone
-    bool zones_changed; // without the host's asking, since the Changed Zone List was last read
-    bool zones_change_is_known;
     uint64_t unaligned_writes; // that did not start at a map unit, since the power came on
     uint64_t counter_reads;    // times that the host has read log page D0h
     uint32_t shutdown_flushes; // that the FTL has yet to complete
-    bool power_off;            // from a cut until the next reset
     bool shutdown_owed;        // enabled, and not since shut down
-    uint8_t warnings_seen;     // SMART's critical warnings, when they were last looked at
 };
 
 void subsystem_init(struct subsystem *subsystem, struct ftl *ftl, unsigned instance,
@@ -136,21 +135,20 @@ static inline uint32_t subsystem_zone_count(const struct subsystem *subsystem,
     return (uint32_t)(ns->bytes / subsystem->zoning.zone_bytes);
 }
 
+// The controller with this number, which may be any; or NULL.
+static inline struct controller *subsystem_controller(const struct subsystem *subsystem,
+                                                      uint32_t id)
+{
+    return id < CONTROLLERS_MAX ? subsystem->controllers[id] : NULL;
+}
+
 // Whether a namespace could have this NSID.
 static inline bool nsid_is_valid(uint32_t nsid)
 {
     return nsid >= 1 && nsid <= NAMESPACES_MAX;
 }
 
-// An active namespace is attached, and of a command set that the host has enabled.
-static inline bool subsystem_is_active(const struct subsystem *subsystem,
-                                       const struct nvm_namespace *ns)
-{
-    return ns->is_attached && (!ns->is_zoned || subsystem->has_all_sets);
-}
-
-// Each is NULL unless `nsid` names one namespace: an active one, or any that exists.
-struct nvm_namespace *subsystem_namespace(struct subsystem *subsystem, uint32_t nsid);
+// NULL unless `nsid` names a namespace that exists, whether or not it is attached.
 struct nvm_namespace *subsystem_allocated(struct subsystem *subsystem, uint32_t nsid);
 
 // The NSID of the namespace that holds an address of the FTL's, or 0.

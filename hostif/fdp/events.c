@@ -129,7 +129,7 @@ uint16_t fdp_events_set(struct command *command, uint32_t value)
     uint32_t count = bits(value, 23, 16);
     uint16_t status = wanted_find(command, &wanted);
     if (status == STATUS_OK && count > 0)
-        status = transfer_receive(&command->transport->transfer, &command->entry, list, count);
+        status = command_receive(command, list, count);
     for (uint32_t i = 0; i < count && status == STATUS_OK; i++) {
         changed |= type_bit(list[i]);
         status = type_bit(list[i]) != 0 ? STATUS_OK : STATUS_INVALID_FIELD;

@@ -99,9 +99,8 @@ uint16_t handles_report(struct command *command)
         };
         memcpy(data + sizeof(header) + i * sizeof(descriptor), &descriptor, sizeof(descriptor));
     }
-    return transfer_send(&command->transport->transfer, &command->entry,
-                         ((uint64_t)command->entry.cdw11 + 1) * sizeof(uint32_t), data,
-                         sizeof(data));
+    return command_send_fitted(command, ((uint64_t)command->entry.cdw11 + 1) * sizeof(uint32_t),
+                               data, sizeof(data));
 }
 
 static uint16_t handle_update(struct command *command, uint16_t identifier)
@@ -125,8 +124,7 @@ uint16_t handles_update(struct command *command)
         return STATUS_FDP_DISABLED;
     if (count > command->subsystem->settings->fdp_handles)
         return STATUS_INVALID_FIELD;
-    uint16_t status = transfer_receive(&command->transport->transfer, &command->entry, identifiers,
-                                       count * sizeof(identifiers[0]));
+    uint16_t status = command_receive(command, identifiers, count * sizeof(identifiers[0]));
     for (uint32_t i = 0; i < count && status == STATUS_OK; i++)
         status =
             le16toh(identifiers[i]) < command->ns->handle_count ? STATUS_OK : STATUS_INVALID_FIELD;

@@ -23,9 +23,9 @@ static const struct {
     {NVME_SMART_CRIT_MEDIA, NVME_AER_SMART_SUBSYSTEM_RELIABILITY},
 };
 
-static uint8_t critical_warnings(const struct subsystem *subsystem, struct ftl_health health)
+static uint8_t critical_warnings(const struct controller *controller, struct ftl_health health)
 {
-    const uint32_t *thresholds = subsystem->features.temperature_thresholds;
+    const uint32_t *thresholds = controller->features.temperature_thresholds;
     uint8_t warnings = 0;
 
     if (health.spare_percent < SPARE_THRESHOLD_PERCENT)
@@ -39,16 +39,17 @@ static uint8_t critical_warnings(const struct subsystem *subsystem, struct ftl_h
     return warnings;
 }
 
-void health_watch(struct subsystem *subsystem, struct events *events)
+void health_watch(struct controller *controller)
 {
-    uint8_t wanted = NVME_GET(subsystem->features.event_configuration, FEAT_AE_SMART);
-    uint8_t warnings = wanted & critical_warnings(subsystem, ftl_health(subsystem->ftl));
-    uint8_t fresh = warnings & ~subsystem->warnings_seen;
+    uint8_t wanted = NVME_GET(controller->features.event_configuration, FEAT_AE_SMART);
+    uint8_t warnings =
+        wanted & critical_warnings(controller, ftl_health(controller->subsystem->ftl));
+    uint8_t fresh = warnings & ~controller->warnings_seen;
 
-    subsystem->warnings_seen = warnings;
+    controller->warnings_seen = warnings;
     for (size_t i = 0; fresh != 0 && i < COUNT_OF(warning_events); i++)
         if (fresh & warning_events[i].warning)
-            events_raise(events, EVENT_HEALTH, warning_events[i].event);
+            events_raise(&controller->events, EVENT_HEALTH, warning_events[i].event);
 }
 
 static uint64_t read_commands(const struct subsystem *subsystem)
@@ -59,14 +60,15 @@ static uint64_t read_commands(const struct subsystem *subsystem)
     return reads - min_u64(reads, subsystem->lifetime.verifies);
 }
 
-void health_smart_log(const struct subsystem *subsystem, uint64_t now_ns,
+void health_smart_log(const struct controller *controller, uint64_t now_ns,
                       struct nvme_smart_log *log)
 {
+    const struct subsystem *subsystem = controller->subsystem;
     const struct drive_counters *counters = ftl_counters(subsystem->ftl);
     const struct lifetime *lifetime = &subsystem->lifetime;
     struct ftl_health health = ftl_health(subsystem->ftl);
 
-    log->critical_warning = critical_warnings(subsystem, health);
+    log->critical_warning = critical_warnings(controller, health);
     log->endu_grp_crit_warn_sumry = log->critical_warning & ENDURANCE_WARNINGS;
     log->temperature[0] = TEMPERATURE_KELVINS & 0xff;
     log->temperature[1] = TEMPERATURE_KELVINS >> 8;
@@ -92,13 +94,14 @@ static void billions_put(uint8_t field[16], unsigned __int128 bytes)
               (uint64_t)((bytes + ENDURANCE_DATA_UNIT_BYTES - 1) / ENDURANCE_DATA_UNIT_BYTES));
 }
 
-void health_endurance_log(const struct subsystem *subsystem, struct nvme_endurance_group_log *log)
+void health_endurance_log(const struct controller *controller, struct nvme_endurance_group_log *log)
 {
+    const struct subsystem *subsystem = controller->subsystem;
     const struct settings *settings = subsystem->settings;
     const struct drive_counters *counters = ftl_counters(subsystem->ftl);
     struct ftl_health health = ftl_health(subsystem->ftl);
 
-    log->critical_warning = critical_warnings(subsystem, health) & ENDURANCE_WARNINGS;
+    log->critical_warning = critical_warnings(controller, health) & ENDURANCE_WARNINGS;
     log->avl_spare = health.spare_percent;
     log->avl_spare_threshold = SPARE_THRESHOLD_PERCENT;
     log->percent_used = health.life_used_percent;

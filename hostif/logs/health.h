@@ -3,8 +3,7 @@
 // Endurance Group log pages.
 #pragma once
 
-#include "hostif/core/events.h"
-#include "hostif/core/subsystem.h"
+#include "hostif/core/controller.h"
 
 enum {
     // Heat is not modelled: the drive stays at 35 degrees Celsius.
@@ -14,9 +13,10 @@ enum {
 };
 
 // Raises an event for each warning that is new since the last call and that the guest asked for.
-void health_watch(struct subsystem *subsystem, struct events *events);
+void health_watch(struct controller *controller);
 
 // Each `log` starts zeroed.
-void health_smart_log(const struct subsystem *subsystem, uint64_t now_ns,
+void health_smart_log(const struct controller *controller, uint64_t now_ns,
                       struct nvme_smart_log *log);
-void health_endurance_log(const struct subsystem *subsystem, struct nvme_endurance_group_log *log);
+void health_endurance_log(const struct controller *controller,
+                          struct nvme_endurance_group_log *log);

@@ -10,6 +10,7 @@
 #include "hostif/fdp/handles.h"
 #include "hostif/logs/health.h"
 #include "hostif/logs/ocp_log.h"
+#include "hostif/logs/vendor_log.h"
 #include "hostif/zns/report.h"
 
 enum {
@@ -17,12 +18,12 @@ enum {
     LOG_IS_SUPPORTED = 1,
 };
 
-static void changed_list_build(const struct subsystem *subsystem, struct nvme_ns_list *list)
+static void changed_list_build(const struct controller *controller, struct nvme_ns_list *list)
 {
     unsigned count = 0;
 
     for (uint32_t i = 0; i < NAMESPACES_MAX; i++)
-        if (subsystem->namespaces[i].changed)
+        if (controller->namespaces_changed[i])
             list->ns[count++] = htole32(i + 1);
 }
 
@@ -45,10 +46,22 @@ static size_t settings_build(const struct subsystem *subsystem, bool is_for_gues
     return vendor_log_list_settings(&settings, page);
 }
 
-// Any page but the list of them. Those that a command can vary are built in their plainest form.
-static size_t page_build(const struct subsystem *subsystem, const struct lateness *lateness,
-                         uint8_t id, uint64_t now_ns, union log_page *page)
+size_t log_pages_build_vendor(const struct subsystem *subsystem, uint8_t id, uint64_t now_ns,
+                              uint8_t *page)
 {
+    if (id == VENDOR_PAGE_OCP_SMART)
+        return ocp_log_build(subsystem, now_ns, page);
+    if (id == VENDOR_PAGE_SETTINGS_TEXT)
+        return settings_build(subsystem, false, page);
+    return vendor_log_build(id, subsystem->ftl, &subsystem->lateness, now_ns, page);
+}
+
+// Any page but the list of them. Those that a command can vary are built in their plainest form.
+static size_t page_build(const struct controller *controller, uint8_t id, uint64_t now_ns,
+                         union log_page *page)
+{
+    const struct subsystem *subsystem = controller->subsystem;
+
     memset(page, 0, vendor_page_room(id));
     if (fdp_is_log(id))
         return handles_offered(subsystem) ? fdp_log_build(subsystem, id, false, page->bytes) : 0;
@@ -57,20 +70,20 @@ static size_t page_build(const struct subsystem *subsystem, const struct latenes
         memcpy(page->errors, subsystem->errors.entries, sizeof(page->errors));
         return sizeof(page->errors);
     case NVME_LOG_LID_SMART:
-        health_smart_log(subsystem, now_ns, &page->smart);
+        health_smart_log(controller, now_ns, &page->smart);
         return sizeof(page->smart);
     case NVME_LOG_LID_FW_SLOT:
         page->firmware.afi = 1;
         ascii_put(page->firmware.frs[0], sizeof(page->firmware.frs[0]), SSDLAB_VERSION);
         return sizeof(page->firmware);
     case NVME_LOG_LID_CHANGED_NS:
-        changed_list_build(subsystem, &page->changed);
+        changed_list_build(controller, &page->changed);
         return sizeof(page->changed);
     case NVME_LOG_LID_CMD_EFFECTS:
         page->effects = subsystem->claims.effects;
         return sizeof(page->effects);
     case NVME_LOG_LID_ENDURANCE_GROUP:
-        health_endurance_log(subsystem, &page->endurance);
+        health_endurance_log(controller, &page->endurance);
         return sizeof(page->endurance);
     case NVME_LOG_LID_FID_SUPPORTED_EFFECTS:
         features_effects_log(subsystem, &page->features);
@@ -83,23 +96,19 @@ static size_t page_build(const struct subsystem *subsystem, const struct latenes
         return sanitize_offered(subsystem) ? sizeof(page->sanitize) : 0;
     case NVME_LOG_LID_ZNS_CHANGED_ZONES:
         return subsystem->zoning.count > 0 ? sizeof(page->zones) : 0;
-    case VENDOR_PAGE_OCP_SMART:
-        return ocp_log_build(subsystem, now_ns, page->bytes);
-    case VENDOR_PAGE_SETTINGS_TEXT:
-        return settings_build(subsystem, false, page->bytes);
     default:
-        return vendor_log_build(id, subsystem->ftl, lateness, now_ns, page->bytes);
+        return log_pages_build_vendor(subsystem, id, now_ns, page->bytes);
     }
 }
 
-size_t log_pages_build(const struct subsystem *subsystem, const struct lateness *lateness,
-                       uint8_t id, uint64_t now_ns, union log_page *page)
+size_t log_pages_build(const struct controller *controller, uint8_t id, uint64_t now_ns,
+                       union log_page *page)
 {
     if (id != NVME_LOG_LID_SUPPORTED_LOG_PAGES)
-        return page_build(subsystem, lateness, id, now_ns, page);
+        return page_build(controller, id, now_ns, page);
     struct nvme_supported_log_pages list = {.lid_support = {htole32(LOG_IS_SUPPORTED)}};
     for (unsigned other = 1; other < COUNT_OF(list.lid_support); other++)
-        if (page_build(subsystem, lateness, (uint8_t)other, now_ns, page) > 0)
+        if (page_build(controller, (uint8_t)other, now_ns, page) > 0)
             list.lid_support[other] = htole32(LOG_IS_SUPPORTED);
     *page = (union log_page){.bytes = {0}};
     page->supported = list;
@@ -131,11 +140,12 @@ static uint16_t scope_check(const struct command *command, uint8_t id)
 static uint16_t page_vary(const struct command *command, uint8_t id, union log_page *page)
 {
     const struct subsystem *subsystem = command->subsystem;
-    uint32_t set = subsystem->has_all_sets ? bits(command->entry.cdw14, 31, 24) : NVME_CSI_NVM;
+    uint32_t set =
+        command->controller->has_all_sets ? bits(command->entry.cdw14, 31, 24) : NVME_CSI_NVM;
     if (id == NVME_LOG_LID_FDP_EVENTS)
         fdp_log_build(subsystem, id, bit(command->entry.cdw10, 8), page->bytes);
     if (id == NVME_LOG_LID_ZNS_CHANGED_ZONES)
-        report_changes(subsystem, command->ns, &page->zones);
+        report_changes(command->controller, command->ns, &page->zones);
     if (id != NVME_LOG_LID_CMD_EFFECTS || set == NVME_CSI_NVM)
         return STATUS_OK;
     page->effects = subsystem->claims.zoned_effects;
@@ -148,16 +158,15 @@ static uint16_t page_vary(const struct command *command, uint8_t id, union log_p
 
 static void page_acknowledge(struct command *command, uint8_t id)
 {
-    events_note_log_read(&command->transport->events, id);
-    command->subsystem->zones_changed &= id != NVME_LOG_LID_ZNS_CHANGED_ZONES;
+    events_note_log_read(&command->controller->events, id);
+    command->controller->zones_changed &= id != NVME_LOG_LID_ZNS_CHANGED_ZONES;
     for (unsigned i = 0; id == NVME_LOG_LID_CHANGED_NS && i < NAMESPACES_MAX; i++)
-        command->subsystem->namespaces[i].changed = false;
+        command->controller->namespaces_changed[i] = false;
 }
 
 uint16_t log_pages_get(struct command *command)
 {
     const struct submission *entry = &command->entry;
-    struct transport *transport = command->transport;
     uint8_t id = (uint8_t)bits(entry->cdw10, 7, 0);
     bool retain_event = bit(entry->cdw10, 15);
     uint64_t dwords = (uint64_t)(bits(entry->cdw11, 15, 0) << 16 | bits(entry->cdw10, 31, 16)) + 1;
@@ -165,8 +174,7 @@ uint16_t log_pages_get(struct command *command)
     union log_page page;
     size_t length = id == VENDOR_PAGE_SETTINGS_TEXT
                         ? settings_build(command->subsystem, true, page.bytes)
-                        : log_pages_build(command->subsystem, &transport->lateness, id,
-                                          command->arrival_ns, &page);
+                        : log_pages_build(command->controller, id, command->arrival_ns, &page);
 
     if (length == 0)
         return REFUSED_SPECIFIC(NVME_SC_INVALID_LOG_PAGE);
@@ -177,8 +185,8 @@ uint16_t log_pages_get(struct command *command)
     if (status == STATUS_OK)
         status = page_vary(command, id, &page);
     if (status == STATUS_OK)
-        status = transfer_send(&transport->transfer, entry, dwords * sizeof(uint32_t),
-                               page.bytes + offset, length - offset);
+        status = command_send_fitted(command, dwords * sizeof(uint32_t), page.bytes + offset,
+                                     length - offset);
     if (status == STATUS_OK && !retain_event)
         page_acknowledge(command, id);
     command->subsystem->counter_reads += status == STATUS_OK && id == VENDOR_PAGE_COUNTERS;

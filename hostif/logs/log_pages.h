@@ -19,7 +19,12 @@ union log_page {
 };
 
 // Returns the page's length, or 0 when there is no such page.
-size_t log_pages_build(const struct subsystem *subsystem, const struct lateness *lateness,
-                       uint8_t id, uint64_t now_ns, union log_page *page);
+size_t log_pages_build(const struct controller *controller, uint8_t id, uint64_t now_ns,
+                       union log_page *page);
+
+// The same for the vendor's pages, which are alike for every controller. `page` has the page's
+// vendor_page_room(), and starts zeroed.
+size_t log_pages_build_vendor(const struct subsystem *subsystem, uint8_t id, uint64_t now_ns,
+                              uint8_t *page);
 
 command_handler log_pages_get;

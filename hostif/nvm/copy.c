@@ -45,8 +45,7 @@ static uint16_t data_move(struct command *command, const struct nvme_copy_range 
         write.stays_inside = true;
         write.transfer = piece_give;
         write.context = buffer;
-        write.force_unit_access =
-            request_must_persist(command->subsystem, request_has_fua(command));
+        write.force_unit_access = request_must_persist(command, request_has_fua(command));
         status = request_submit(command, FTL_WRITE, write);
     }
     free(buffer);
@@ -64,8 +63,7 @@ uint16_t copy_run(struct command *command)
         return STATUS_INVALID_FIELD;
     if (count > COPY_RANGES_MAX)
         return REFUSED_SPECIFIC(NVME_SC_CMD_SIZE_LIMIT_EXCEEDED);
-    uint16_t status =
-        transfer_receive(&command->transport->transfer, entry, ranges, count * sizeof(ranges[0]));
+    uint16_t status = command_receive(command, ranges, count * sizeof(ranges[0]));
     for (uint32_t i = 0; i < count && status == STATUS_OK; i++) {
         blocks += le16toh(ranges[i].nlb) + 1U;
         status = blocks << lba_format_shift(command->ns->format) > COPY_MAX_BYTES

@@ -26,7 +26,7 @@ static uint16_t request_read(struct command *command, const struct ftl_request *
 uint16_t io_read(struct command *command)
 {
     struct ftl_request request;
-    uint16_t status = request_decode_with_data(command, request_piece_to_guest, &request);
+    uint16_t status = request_decode_with_data(command, command_data_out, &request);
 
     return status == STATUS_OK ? request_read(command, &request) : status;
 }
@@ -41,7 +41,7 @@ uint16_t io_verify(struct command *command)
 }
 
 struct comparison {
-    struct transfer *transfer;
+    struct command *command;
     bool differs;
     uint64_t position; // of the first byte that does
 };
@@ -54,7 +54,7 @@ static bool piece_compare(void *context, uint64_t position, void *bytes, size_t 
 
     for (size_t done = 0; done < length; done += sizeof(expected)) {
         uint32_t part = (uint32_t)min_u64(length - done, sizeof(expected));
-        if (!transfer_read(comparison->transfer, (uint32_t)(position + done), expected, part))
+        if (!command_data_in(comparison->command, position + done, expected, part))
             return false;
         for (uint32_t i = 0; i < part && !comparison->differs; i++) {
             comparison->differs = expected[i] != ((const uint8_t *)bytes)[done + i];
@@ -66,7 +66,7 @@ static bool piece_compare(void *context, uint64_t position, void *bytes, size_t 
 
 uint16_t io_compare(struct command *command)
 {
-    struct comparison comparison = {.transfer = &command->transport->transfer};
+    struct comparison comparison = {.command = command};
     struct ftl_request request;
     uint16_t status = request_decode_with_data(command, piece_compare, &request);
 
@@ -82,13 +82,13 @@ uint16_t io_compare(struct command *command)
 uint16_t io_write(struct command *command)
 {
     struct ftl_request request;
-    uint16_t status = request_decode_with_data(command, request_piece_from_guest, &request);
+    uint16_t status = request_decode_with_data(command, command_data_in, &request);
 
     if (status == STATUS_OK)
         status = directives_route_write(command, &request.stream);
     if (status != STATUS_OK)
         return status;
-    request.force_unit_access = request_must_persist(command->subsystem, request_has_fua(command));
+    request.force_unit_access = request_must_persist(command, request_has_fua(command));
     return request_submit(command, FTL_WRITE, request);
 }
 
@@ -121,8 +121,7 @@ uint16_t io_dataset_management(struct command *command)
     bool deallocate = command->entry.cdw11 & NVME_DSMGMT_AD;
     struct nvme_dsm_range ranges[NVME_DSM_MAX_RANGES];
     struct ftl_request request;
-    uint16_t status = transfer_receive(&command->transport->transfer, &command->entry, ranges,
-                                       count * sizeof(ranges[0]));
+    uint16_t status = command_receive(command, ranges, count * sizeof(ranges[0]));
 
     for (uint32_t i = 0; i < count && status == STATUS_OK; i++)
         status = range_decode(command, &ranges[i], &request);

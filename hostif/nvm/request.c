@@ -60,7 +60,7 @@ uint16_t request_submit(struct command *command, enum ftl_request_kind kind,
     case FTL_POWER_LOST:
         break;
     }
-    power_cut(command->subsystem, command->transport, command->arrival_ns);
+    power_cut(command->subsystem, command->arrival_ns);
     return STATUS_POWER_LOST;
 }
 
@@ -94,24 +94,13 @@ uint16_t request_decode(struct command *command, struct ftl_request *request)
 uint16_t request_decode_with_data(struct command *command, ftl_transfer *copy,
                                   struct ftl_request *request)
 {
-    struct transfer *transfer = &command->transport->transfer;
     uint16_t status = request_decode(command, request);
 
     if (status != STATUS_OK)
         return status;
     request->transfer = copy;
-    request->context = transfer;
-    return transfer_begin(transfer, &command->entry, request->length_bytes);
-}
-
-bool request_piece_to_guest(void *transfer, uint64_t position, void *bytes, size_t length)
-{
-    return transfer_write(transfer, (uint32_t)position, bytes, (uint32_t)length);
-}
-
-bool request_piece_from_guest(void *transfer, uint64_t position, void *bytes, size_t length)
-{
-    return transfer_read(transfer, (uint32_t)position, bytes, (uint32_t)length);
+    request->context = command;
+    return command_data_begin(command, request->length_bytes);
 }
 
 bool request_has_fua(const struct command *command)
@@ -119,10 +108,10 @@ bool request_has_fua(const struct command *command)
     return bit(command->entry.cdw12, FUA_BIT);
 }
 
-bool request_must_persist(const struct subsystem *subsystem, bool forced)
+bool request_must_persist(const struct command *command, bool forced)
 {
-    return !subsystem->settings->power_loss_protection &&
-           (forced || !subsystem->features.write_cache);
+    return !command->subsystem->settings->power_loss_protection &&
+           (forced || !command->controller->features.write_cache);
 }
 
 uint16_t request_flush(struct command *command)
@@ -133,9 +122,8 @@ uint16_t request_flush(struct command *command)
 uint16_t request_trim(struct command *command, const struct ftl_request *request, bool forced)
 {
     uint16_t status = request_submit(command, FTL_TRIM, *request);
-    return status == STATUS_OK && request_must_persist(command->subsystem, forced)
-               ? request_flush(command)
-               : status;
+    return status == STATUS_OK && request_must_persist(command, forced) ? request_flush(command)
+                                                                        : status;
 }
 
 uint16_t request_erase_namespace(struct command *command, const struct nvm_namespace *ns)

@@ -17,10 +17,9 @@ uint16_t request_make(struct command *command, uint64_t first, uint64_t blocks,
 // For the commands that give their range in dwords 10 to 12.
 uint16_t request_decode(struct command *command, struct ftl_request *request);
 
-// For those that also have a buffer, which `copy` will be given as its context.
+// For those that also have a buffer. `copy` will be given the command as its context.
 uint16_t request_decode_with_data(struct command *command, ftl_transfer *copy,
                                   struct ftl_request *request);
-ftl_transfer request_piece_to_guest, request_piece_from_guest;
 
 // Moves the error log's LBA from the command's first to the one at `position` bytes into its data.
 void request_locate_error(struct command *command, uint64_t position);
@@ -28,7 +27,7 @@ void request_locate_error(struct command *command, uint64_t position);
 bool request_has_fua(const struct command *command);
 
 // Whether a change must go through a volatile cache to NAND before its command completes.
-bool request_must_persist(const struct subsystem *subsystem, bool forced);
+bool request_must_persist(const struct command *command, bool forced);
 
 uint16_t request_flush(struct command *command);
 uint16_t request_trim(struct command *command, const struct ftl_request *request, bool forced);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// An NVMe 2.0 controller in front of one FTL, as its host (a PCI function, a test) sees it.
+// The drive as a PCI function: an NVMe 2.0 controller in front of one FTL, as the machine that
+// holds it sees it. That machine, QEMU or a test, is called its host here.
 //
 // The controller has no thread. It runs only inside the calls below, which the host must not make
 // from two threads at once. Commands are fetched and run inside the doorbell write and completed
@@ -10,10 +11,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "hostif/core/protocol.h"
+
 struct pci_function;
 struct ftl;
 struct problem;
-struct settings;
 
 enum {
     // Registers and doorbells fill this much from the start of BAR 0. The MSI-X table is the
@@ -21,9 +23,6 @@ enum {
     PCI_FUNCTION_BAR_BYTES = 0x2000,
     // One for the admin queue and one for each I/O queue.
     PCI_FUNCTION_VECTORS = 65,
-    // What Identify reports as the vendor and the subsystem vendor: QEMU's range of identifiers.
-    CONTROLLER_PCI_VENDOR = 0x1b36,
-    CONTROLLER_PCI_SUBSYSTEM_VENDOR = 0x1af4,
 };
 
 #define PCI_FUNCTION_NO_TIMER UINT64_MAX
@@ -47,12 +46,11 @@ struct pci_machine {
     void (*warn)(void *context, const char *message);
 };
 
-// `ftl` must outlive the controller; `settings` and `host` need not. `instance` tells the drives of
+// `ftl` must outlive the controller; `host` need not. `instance` tells the drives of
 // one machine apart (0, 1, ...) and makes the serial number and the other identifiers unique.
 // Of the host's calls only now_ns is made from here.
-struct pci_function *pci_function_create(struct ftl *ftl, const struct settings *settings,
-                                         unsigned instance, const struct pci_machine *host,
-                                         struct problem *problem);
+struct pci_function *pci_function_create(struct ftl *ftl, unsigned instance,
+                                         const struct pci_machine *host, struct problem *problem);
 
 // Leaves the controller's lasting state with the FTL, so call it before the FTL is saved. Makes no
 // host call but now_ns: the host cancels its own timer. Accepts NULL.

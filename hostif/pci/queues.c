@@ -327,20 +327,6 @@ uint16_t queues_arbitrate(struct queues *queues)
     return ADMIN_QUEUE;
 }
 
-static void submission_from_little_endian(struct submission *submission)
-{
-    submission->id = le16toh(submission->id);
-    submission->nsid = le32toh(submission->nsid);
-    submission->pointer[0] = le64toh(submission->pointer[0]);
-    submission->pointer[1] = le64toh(submission->pointer[1]);
-    submission->cdw10 = le32toh(submission->cdw10);
-    submission->cdw11 = le32toh(submission->cdw11);
-    submission->cdw12 = le32toh(submission->cdw12);
-    submission->cdw13 = le32toh(submission->cdw13);
-    submission->cdw14 = le32toh(submission->cdw14);
-    submission->cdw15 = le32toh(submission->cdw15);
-}
-
 bool queues_fetch(struct queues *queues, uint16_t sq_id, struct submission *submission)
 {
     const struct pci_machine *host = queues->host;

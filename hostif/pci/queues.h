@@ -9,11 +9,6 @@
 #include "hostif/core/protocol.h"
 #include "hostif/pci/interrupts.h"
 
-enum {
-    QUEUE_IDS = IO_QUEUES + 1,
-    ADMIN_QUEUE = 0
-};
-
 struct ring {
     uint64_t address;
     uint32_t entries; // 0 when the queue does not exist

@@ -168,15 +168,12 @@ static uint16_t sgl_read(struct transfer *transfer, const uint64_t first[2], uin
 }
 
 uint16_t transfer_begin(struct transfer *transfer, const struct submission *submission,
-                        uint64_t bytes)
+                        uint32_t bytes)
 {
-    CHECK(bytes > 0);
-    if (bytes > TRANSFER_MAX_BYTES)
-        return STATUS_INVALID_FIELD;
     transfer->bytes = transfer->count = transfer->cursor = 0;
     if (submission_pointer_type(submission) == POINTER_PRP)
-        return prp_read(transfer, submission->pointer, (uint32_t)bytes);
-    return sgl_read(transfer, submission->pointer, (uint32_t)bytes);
+        return prp_read(transfer, submission->pointer, bytes);
+    return sgl_read(transfer, submission->pointer, bytes);
 }
 
 // The guest address of `offset`. Cuts `*bytes` down to what is contiguous from there.
@@ -223,30 +220,4 @@ bool transfer_write(struct transfer *transfer, uint32_t offset, const void *from
             return false;
     }
     return true;
-}
-
-uint16_t transfer_send(struct transfer *transfer, const struct submission *submission,
-                       uint64_t buffer_bytes, const void *data, size_t data_bytes)
-{
-    static const uint8_t zeros[4096];
-    uint16_t status = transfer_begin(transfer, submission, buffer_bytes);
-
-    if (status != STATUS_OK)
-        return status;
-    uint32_t done = smaller(data_bytes, transfer->bytes);
-    bool sent = transfer_write(transfer, 0, data, done);
-    for (; sent && done < transfer->bytes; done += sizeof(zeros))
-        sent =
-            transfer_write(transfer, done, zeros, smaller(sizeof(zeros), transfer->bytes - done));
-    return sent ? STATUS_OK : STATUS_TRANSFER_ERROR;
-}
-
-uint16_t transfer_receive(struct transfer *transfer, const struct submission *submission,
-                          void *data, uint32_t bytes)
-{
-    uint16_t status = transfer_begin(transfer, submission, bytes);
-
-    if (status != STATUS_OK)
-        return status;
-    return transfer_read(transfer, 0, data, bytes) ? STATUS_OK : STATUS_TRANSFER_ERROR;
 }

@@ -30,7 +30,7 @@ struct transfer {
 
 // Reads the command's data pointer as describing a buffer of `bytes`, and returns a status.
 uint16_t transfer_begin(struct transfer *transfer, const struct submission *submission,
-                        uint64_t bytes);
+                        uint32_t bytes);
 
 // Where a byte of the buffer lies in the guest's memory.
 uint64_t transfer_address(struct transfer *transfer, uint32_t offset);
@@ -38,12 +38,3 @@ uint64_t transfer_address(struct transfer *transfer, uint32_t offset);
 // Copy a range of the buffer, which must lie inside it. False when the DMA failed.
 bool transfer_read(struct transfer *transfer, uint32_t offset, void *to, uint32_t bytes);
 bool transfer_write(struct transfer *transfer, uint32_t offset, const void *from, uint32_t bytes);
-
-// Fills the command's buffer of `buffer_bytes` with `data`, cut short or followed by zeros as
-// needed, and returns a status.
-uint16_t transfer_send(struct transfer *transfer, const struct submission *submission,
-                       uint64_t buffer_bytes, const void *data, size_t data_bytes);
-
-// Copies the command's buffer of `bytes` to `data`, and returns a status.
-uint16_t transfer_receive(struct transfer *transfer, const struct submission *submission,
-                          void *data, uint32_t bytes);

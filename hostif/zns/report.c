@@ -91,7 +91,7 @@ uint16_t report_zones(struct command *command)
         return NVME_SC_INTERNAL;
     report_fill(command, zoning_zone_at(&command->subsystem->zoning, request.offset_bytes), report,
                 bytes);
-    status = transfer_send(&command->transport->transfer, entry, asked_bytes, report, bytes);
+    status = command_send_fitted(command, asked_bytes, report, bytes);
     free(report);
     return status;
 }
@@ -111,22 +111,26 @@ void report_identify(const struct subsystem *subsystem, struct nvme_zns_id_ns *d
 }
 
 // The drive changes zones unasked only once, when it wears out, and then it changes them all.
-void report_changes(const struct subsystem *subsystem, const struct nvm_namespace *ns,
+void report_changes(const struct controller *controller, const struct nvm_namespace *ns,
                     struct nvme_zns_changed_zone_log *log)
 {
-    uint32_t count = subsystem->zones_changed ? subsystem_zone_count(subsystem, ns) : 0;
+    const struct subsystem *subsystem = controller->subsystem;
+    uint32_t count = controller->zones_changed ? subsystem_zone_count(subsystem, ns) : 0;
     log->nrzid = htole16(count > NVME_ZNS_CHANGED_ZONES_MAX ? TOO_MANY_TO_LIST : (uint16_t)count);
     for (uint32_t i = 0; count <= NVME_ZNS_CHANGED_ZONES_MAX && i < count; i++)
         log->zid[i] = htole64(i * subsystem->zoning.zone_bytes >> lba_format_shift(ns->format));
 }
 
-void report_watch(struct subsystem *subsystem, struct events *events)
+void report_watch(struct controller *controller)
 {
-    if (subsystem->zoning.count == 0 || subsystem->zones_change_is_known ||
+    const struct subsystem *subsystem = controller->subsystem;
+    struct events *events = &controller->events;
+
+    if (subsystem->zoning.count == 0 || controller->zones_change_is_known ||
         !ftl_health(subsystem->ftl).read_only)
         return;
-    subsystem->zones_changed = subsystem->zones_change_is_known = true;
+    controller->zones_changed = controller->zones_change_is_known = true;
     events->zoned_nsid = subsystem_nsid_at(subsystem, subsystem->zoning.conventional_bytes);
-    if (events->zoned_nsid != 0 && (subsystem->features.event_configuration & NVME_CTRL_OAES_ZD))
+    if (events->zoned_nsid != 0 && (controller->features.event_configuration & NVME_CTRL_OAES_ZD))
         events_raise(events, EVENT_ZONES, 0);
 }

@@ -8,8 +8,8 @@ command_handler report_zones; // Zone Management Receive
 
 // Each structure starts zeroed.
 void report_identify(const struct subsystem *subsystem, struct nvme_zns_id_ns *data);
-void report_changes(const struct subsystem *subsystem, const struct nvm_namespace *ns,
+void report_changes(const struct controller *controller, const struct nvm_namespace *ns,
                     struct nvme_zns_changed_zone_log *log);
 
 // Raises an event when the zones have turned read-only, if the guest asked for one.
-void report_watch(struct subsystem *subsystem, struct events *events);
+void report_watch(struct controller *controller);

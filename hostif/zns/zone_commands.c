@@ -15,7 +15,7 @@ uint16_t zone_append(struct command *command)
 {
     const struct subsystem *subsystem = command->subsystem;
     struct ftl_request request;
-    uint16_t status = request_decode_with_data(command, request_piece_from_guest, &request);
+    uint16_t status = request_decode_with_data(command, command_data_in, &request);
     if (status != STATUS_OK)
         return status;
     if (!starts_a_zone(command, &request))
@@ -100,9 +100,9 @@ static uint16_t one_zone_act(struct command *command, const struct action *actio
         return STATUS_INVALID_FIELD;
     request.length_bytes = 0;
     if (action->kind == FTL_ZONE_DESCRIBE) {
-        request.transfer = request_piece_from_guest;
-        request.context = &command->transport->transfer;
-        status = transfer_begin(request.context, entry, ZONE_EXTENSION_BYTES);
+        request.transfer = command_data_in;
+        request.context = command;
+        status = command_data_begin(command, ZONE_EXTENSION_BYTES);
     }
     return status == STATUS_OK ? request_submit(command, action->kind, request) : status;
 }

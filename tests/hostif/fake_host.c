@@ -132,8 +132,7 @@ void fake_host_replace_controller(struct fake_host *host, unsigned instance)
     pci_function_destroy(host->function);
     host->timer_ns = PCI_FUNCTION_NO_TIMER;
     host->pin = false;
-    host->function =
-        pci_function_create(host->ftl, ftl_settings(host->ftl), instance, &calls, &problem);
+    host->function = pci_function_create(host->ftl, instance, &calls, &problem);
     require(host->function != NULL, &problem);
 }
 

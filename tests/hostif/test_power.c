@@ -209,7 +209,7 @@ static void assert_record_refused(size_t offset, uint8_t value, const char *part
 
     fake_host_replace_controller(host, 0);
     ftl_host_area(host->ftl)[offset] = value;
-    assert_null(pci_function_create(host->ftl, ftl_settings(host->ftl), 0, &calls, &problem));
+    assert_null(pci_function_create(host->ftl, 0, &calls, &problem));
     assert_contains(problem.text, part);
     assert_int_equal(ftl_host_area(host->ftl)[offset], value);
 }

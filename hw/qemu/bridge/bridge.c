@@ -185,8 +185,7 @@ static bool drive_start(struct bridge_drive *drive, unsigned instance,
     };
     if (open_firmware(drive))
         drive->function =
-            pci_function_create(drive->ftl, ftl_settings(drive->ftl), first_free_instance(instance),
-                                &calls, &drive->problem);
+            pci_function_create(drive->ftl, first_free_instance(instance), &calls, &drive->problem);
     if (drive->function) {
         join_running_drives(drive);
         follow_files(drive, &calls);
