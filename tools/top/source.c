@@ -10,7 +10,7 @@
 
 #include "common/check.h"
 #include "tools/log/device.h"
-#include "tools/vm/live.h"
+#include "tools/log/live.h"
 #include "tools/vm/words.h"
 
 enum {

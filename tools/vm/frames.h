@@ -6,8 +6,8 @@
 #include "hw/qemu/port_protocol.h"
 #include "tools/cli/output_file.h"
 #include "tools/cli/progress.h"
+#include "tools/log/live.h"
 #include "tools/log/page_set.h"
-#include "tools/vm/live.h"
 #include "tools/vm/request.h"
 
 enum run_phase {

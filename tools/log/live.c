@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "tools/vm/live.h"
+#include "tools/log/live.h"
 
 #include <errno.h>
 #include <stddef.h>
