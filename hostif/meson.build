@@ -43,3 +43,15 @@ core_sources += files(
   'zns/report.c',
   'zns/zone_commands.c',
 )
+
+# Only `ssdlab serve` needs these, so the library that QEMU loads goes without them.
+tcp_dependencies = [dependency('libisal')]
+tcp_sources = files(
+  'tcp/association.c',
+  'tcp/connection.c',
+  'tcp/discovery.c',
+  'tcp/fabrics.c',
+  'tcp/pdu.c',
+  'tcp/receiver.c',
+  'tcp/target.c',
+)

@@ -4,7 +4,7 @@ tool_dependencies = [core]
 tool_commands = []
 foreach folder : [
   'cli', 'result', 'trace', 'vm', 'sim', 'log', 'settings', 'analysis', 'replay', 'workload',
-  'compare', 'report', 'calibrate', 'measure', 'model', 'top', 'inspect', 'check',
+  'compare', 'report', 'calibrate', 'measure', 'model', 'top', 'inspect', 'check', 'serve',
 ]
   if fs.exists(folder / 'meson.build')
     subdir(folder)

@@ -24,7 +24,7 @@ test_it_watches_a_vm_from_the_host_in_a_terminal_of_any_size() {
     trap 'terminal kill-server; kill "$vm_pid"' EXIT
     terminal new-session -d -x 80 -y 24 "'$SSDLAB' top $vm_pid --interval=200ms; echo status \$?; read line"
     await shows '^Causes +host data [01]\.[0-9]+ \+ GC [1-9]'
-    expect_matches stdout "VM $vm_pid, drive 0 +64\.31 MiB, dwf, greedy"
+    expect_matches stdout "process $vm_pid, drive 0 +64\.31 MiB, dwf, greedy"
     expect_matches stdout '^Reads .* IOPS +mean +[0-9.]+ us'
     expect_matches stdout '^Blocks +[0-9]+ free of 1176'
     expect_matches stdout '^Dies +[0-9]+% busy +(▁|▂|▃|▄|▅|▆|▇){8}$'
@@ -47,7 +47,7 @@ test_it_watches_a_vm_from_the_host_in_a_terminal_of_any_size() {
     expect_status 1
     expect_contains stderr 'no drive 1'
     run "$SSDLAB" top $$
-    expect_contains stderr "process $$ is no 'ssdlab vm' of yours"
+    expect_contains stderr "process $$ is no 'ssdlab vm' or 'ssdlab serve' of yours"
 }
 
 test_in_the_guest_it_reads_the_log_pages() {
@@ -70,7 +70,7 @@ test_a_pipe_gets_lines_and_watching_changes_no_run_on_the_virtual_clock() {
     finish_vm
     expect_same watched.json alone.json
     expect_same stdout alone.out
-    expect_contains remarks 'the VM has ended'
+    expect_contains remarks 'the run has ended'
     expect_equal "$(head -n 1 lines | xargs)" \
         'seconds wa wa_in_all iops write_MiB/s read_MiB/s write_p99_us read_p99_us free_blocks die_use'
     expect_equal "$(awk '{ print NF }' lines | sort -u)" 10

@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "tools/cli/command.h"
 
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
+#include "common/check.h"
 #include "common/suggest.h"
 #include "tools/cli/arguments.h"
 #include "tools/cli/help.h"
@@ -77,4 +80,11 @@ int command_refuse(const struct arguments *arguments, const struct problem *prob
     command_fail(arguments, problem);
     fprintf(stderr, "Try 'ssdlab %s --help'.\n", arguments->command->name);
     return EXIT_USAGE;
+}
+
+void command_open_standard_streams(void)
+{
+    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
+        if (fcntl(stream, F_GETFD) < 0)
+            CHECK(open("/dev/null", O_RDWR) == stream);
 }

@@ -78,3 +78,7 @@ int command_run(const struct command *command, int count, char *const words[]);
 // EXIT_USAGE when the command line or the settings are wrong, EXIT_FAILURE for anything else.
 int command_refuse(const struct arguments *arguments, const struct problem *problem);
 int command_fail(const struct arguments *arguments, const struct problem *problem);
+
+// Opens /dev/null in place of any standard stream that is closed. Otherwise the next pipe or socket
+// would get that stream's number, and be sent what was meant for the user.
+void command_open_standard_streams(void);

@@ -3,6 +3,7 @@ tool_sources += files(
   'command.c',
   'csv_text.c',
   'help.c',
+  'live_drive.c',
   'output_file.c',
   'processors.c',
   'progress.c',

@@ -145,7 +145,7 @@ int live_connect(pid_t run, struct problem *problem)
     if (connection >= 0 && connect(connection, (struct sockaddr *)&address, length) == 0 &&
         peer_is_this_user(connection))
         return connection;
-    problem_set(problem, "process %d is no 'ssdlab vm' of yours", run);
+    problem_set(problem, "process %d is no 'ssdlab vm' or 'ssdlab serve' of yours", run);
     if (connection >= 0)
         close(connection);
     return -1;

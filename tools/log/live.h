@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// How `ssdlab top` gets the log pages of a drive that `ssdlab vm` runs. Not a public interface.
+// How `ssdlab top` gets the log pages of a drive that `ssdlab vm` or `ssdlab serve` runs. It is
+// not a public interface.
 //
 // Each run listens on a Unix socket in Linux's abstract namespace, named after its user and its
 // process. Such a socket is no file, so a run that is killed leaves nothing behind. Either end
 // refuses another user. A watcher sends one byte, the number of a drive, and gets that drive's
-// pages as one message. While nobody watches, the VM does no work for this.
+// pages as one message. While nobody watches, the run does no work for this.
 #pragma once
 
 #include <poll.h>

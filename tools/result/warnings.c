@@ -204,7 +204,7 @@ static void check_lateness(struct json_object *result, const struct snapshot *ch
     if (late_ns > MOST_LATENESS_SHARE * modelled_ns)
         result_warn(result, "late",
                     "the host completed commands %.1f us late on average, on top of the %.1f us "
-                    "modelled. For exact times use --clock=virtual.",
+                    "modelled. For exact times use 'ssdlab vm --clock=virtual'.",
                     late_ns / 1000, modelled_ns / 1000);
 }
 

@@ -54,7 +54,7 @@ static bool open_named(struct top_source *source, const char *operand, struct pr
                problem_set(problem, "--drive is for a VM; name the drive's own device instead");
     }
     long run = strtol(operand, NULL, 10);
-    snprintf(source->name, sizeof source->name, "VM %ld, drive %u", run, source->drive);
+    snprintf(source->name, sizeof source->name, "process %ld, drive %u", run, source->drive);
     source->socket = live_connect(run <= INT_MAX ? (pid_t)run : 0, problem);
     return source->socket >= 0;
 }
@@ -69,11 +69,12 @@ bool top_source_open(struct top_source *source, const char *operand, unsigned dr
     list_drives(&found);
     bool ok = found.count == 1 && open_named(source, found.items[0], problem);
     if (found.count == 0)
-        problem_set(problem, "there is no drive to watch: start 'ssdlab vm' first");
+        problem_set(problem,
+                    "there is no drive to watch: start 'ssdlab vm' or 'ssdlab serve' first");
     if (found.count > 1) {
         for (size_t i = found.count; i-- > 0;)
             (i + 1 == found.count ? problem_set : problem_prefix)(problem, " %s", found.items[i]);
-        problem_prefix(problem, "name one of these devices, or processes of 'ssdlab vm':");
+        problem_prefix(problem, "name one of these devices, or processes that run a drive:");
     }
     words_free(&found);
     return ok;
@@ -100,9 +101,9 @@ enum top_reading top_source_read(const struct top_source *source, struct snapsho
     struct page_set pages;
     enum live_answer answer = live_receive(source->socket, &pages);
     if (answer == LIVE_NO_SUCH_DRIVE)
-        problem_set(problem, "the VM has no drive %u; they count from 0", source->drive);
+        problem_set(problem, "the process has no drive %u; they count from 0", source->drive);
     else if (answer == LIVE_BUSY)
-        problem_set(problem, "the VM already has %d watchers, which is all it takes",
+        problem_set(problem, "the process already has %d watchers, which is all it takes",
                     LIVE_WATCHERS_MOST);
     else if (answer == LIVE_ENDED)
         return READING_ENDED;

@@ -162,7 +162,7 @@ static int run_with(struct top *top, const struct arguments *arguments)
         screen_close();
     top_source_close(&top->source);
     if (reading == READING_ENDED)
-        fputs("ssdlab top: the VM has ended\n", stderr);
+        fputs("ssdlab top: the run has ended\n", stderr);
     return reading == READING_FAILED ? command_fail(arguments, &problem) : EXIT_SUCCESS;
 }
 
@@ -192,8 +192,10 @@ const struct command top_command = {
     .usage = "[DEVICE | PID] [OPTION...]",
     .description =
         "Shows WA, throughput, latency, free blocks, the use of the dies, the streams and a map of "
-        "the superblocks. On the host it watches a running 'ssdlab vm', whose process is PID; in "
-        "the guest it reads the log pages of DEVICE. With only one to choose from, neither is "
+        "the superblocks. It watches a running 'ssdlab vm' or 'ssdlab serve', whose process is "
+        "PID, or "
+        "it reads the log pages of DEVICE, as in the guest. With only one to choose from, neither "
+        "is "
         "needed.\n"
         "Press s to sort the map, and q to leave. To a pipe or a file it prints a line for each "
         "interval.",

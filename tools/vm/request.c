@@ -8,6 +8,7 @@
 
 #include "common/check.h"
 #include "ftl/ftl.h"
+#include "tools/cli/live_drive.h"
 #include "tools/cli/output_file.h"
 #include "tools/vm/host.h"
 #include "tools/vm/own_system.h"
@@ -41,18 +42,10 @@ static void collect(struct words *words, const struct arguments *arguments, cons
 static bool read_drive(struct vm_request *request, const struct arguments *arguments,
                        struct problem *problem)
 {
-    if (!arguments_settings(arguments, &request->source, problem) ||
-        !workload_prepare_drive(arguments, &request->source, &request->has_small_drive, problem) ||
-        !ftl_configure(&request->source, &request->settings, problem))
-        return false;
-    if (ftl_needs_oracle(&request->settings))
-        return problem_set(problem, "temperatures=oracle must know the workload beforehand, which "
-                                    "only 'ssdlab sim' does: use temperatures=online");
-    return !ftl_needs_foresight(&request->settings) ||
-           problem_set(problem,
-                       "placement=%s must know the workload beforehand, which only 'ssdlab "
-                       "sim' does: record this run with --record, and replay it there",
-                       request->settings.placement);
+    return arguments_settings(arguments, &request->source, problem) &&
+           workload_prepare_drive(arguments, &request->source, &request->has_small_drive,
+                                  problem) &&
+           live_drive_configure(&request->source, &request->settings, problem);
 }
 
 static bool read_accelerator(struct vm_request *request, const struct arguments *arguments,

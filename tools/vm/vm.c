@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // `ssdlab vm`: boots the guest on the drive, runs a command, and reports what the drive did.
-#include <fcntl.h>
 #include <math.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -205,17 +204,9 @@ static int run_request(const struct vm_request *request, const struct arguments 
     return status;
 }
 
-// Or one of QEMU's channels would take the number of a closed one, and be taken for it.
-static void open_standard_streams(void)
-{
-    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
-        if (fcntl(stream, F_GETFD) < 0)
-            CHECK(open("/dev/null", O_RDWR) == stream);
-}
-
 static int run_vm(const struct arguments *arguments)
 {
-    open_standard_streams();
+    command_open_standard_streams();
     struct problem problem;
     struct vm_request request;
     int status = request_read(&request, arguments, &problem) ? run_request(&request, arguments)
