@@ -8,6 +8,7 @@ fuzzers = [
   'measurements',
   'settings',
   'state_file',
+  'tcp',
   'trace',
   'workload',
   'ycsb_properties',
@@ -18,7 +19,7 @@ fuzz_support = static_library('fuzz-support', 'fuzz.c', 'source_check.c',
 foreach name : fuzzers
   if '-fsanitize=fuzzer-no-link' in get_option('c_args')
     executable('fuzz_' + name, 'fuzz_' + name + '.c', dependencies: tools,
-      link_with: [fuzz_support, fake_host_library], link_args: '-fsanitize=fuzzer')
+      link_with: [fuzz_support, tcp_host_library, fake_host_library], link_args: '-fsanitize=fuzzer')
   else
     static_library('fuzz-' + name, 'fuzz_' + name + '.c', dependencies: tools,
       build_by_default: false)

@@ -29,3 +29,12 @@ foreach name : [
       link_with: fake_host_library, dependencies: [core, cmocka], build_by_default: false),
     suite: ['unit', 'hostif'], timeout: 120)
 endforeach
+
+tcp_host_library = static_library('tcp-host', 'tcp_host.c', dependencies: core,
+  build_by_default: false)
+foreach name : ['tcp_hosts', 'tcp_pdus']
+  test('hostif-' + name,
+    executable('test_' + name, 'test_' + name + '.c', link_with: [tcp_host_library, fake_host_library],
+      dependencies: [tools, cmocka], build_by_default: false),
+    suite: ['unit', 'hostif'], timeout: 120)
+endforeach
