@@ -182,7 +182,6 @@ test_gnu_parallel_gives_the_same_comparison() {
 
     compare "${sweep[@]}" --print-commands >rest
     expect_same rest <(tail -n 3 runs)
-    # As a Slurm array does it.
     for task in 1 2 3; do sed -n "${task}p" rest | bash; done
     compare "${sweep[@]}" --merge --json=merged.json >merged.table
     expect_same merged.table here.table

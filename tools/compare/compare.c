@@ -7,6 +7,7 @@
 #include "tools/cli/output_file.h"
 #include "tools/cli/processors.h"
 #include "tools/compare/csv.h"
+#include "tools/compare/launcher.h"
 #include "tools/compare/pool.h"
 #include "tools/compare/record_once.h"
 #include "tools/compare/results_folder.h"
@@ -30,12 +31,21 @@ struct job {
 static bool check_exclusive(const struct arguments *arguments, struct problem *problem)
 {
     static const char *const pairs[][2] = {
-        {"print-commands", "merge"}, {"print-commands", "fresh"}, {"print-commands", "json"},
-        {"print-commands", "csv"},   {"merge", "fresh"},          {"print-commands", "record-once"},
+        {"print-commands", "merge"},
+        {"print-commands", "fresh"},
+        {"print-commands", "json"},
+        {"print-commands", "csv"},
+        {"merge", "fresh"},
+        {"print-commands", "record-once"},
+        {"launcher", "print-commands"},
+        {"launcher", "merge"},
+        {"launcher", "record-once"},
     };
     for (size_t i = 0; i < sizeof pairs / sizeof *pairs; i++)
         if (arguments_has(arguments, pairs[i][0]) && arguments_has(arguments, pairs[i][1]))
             return problem_set(problem, "give --%s or --%s, not both", pairs[i][0], pairs[i][1]);
+    if (arguments_has(arguments, "launcher-arg") && !arguments_has(arguments, "launcher"))
+        return problem_set(problem, "--launcher-arg goes with --launcher");
     if (output_file_is_stdout(arguments_text(arguments, "json")) &&
         output_file_is_stdout(arguments_text(arguments, "csv")))
         return problem_set(problem, "--json and --csv cannot both have standard output");
@@ -116,11 +126,29 @@ static bool find_kept_results(struct job *job)
     return true;
 }
 
+static bool launch_runs(struct job *job, int *signal)
+{
+    const struct arguments *arguments = job->arguments;
+    struct launch launch = {
+        .is_slurm = strcmp(arguments_text(arguments, "launcher"), "slurm") == 0,
+        .at_once = job->at_once,
+        .is_quiet = arguments_has(arguments, "quiet"),
+    };
+    const char *word;
+    for (int i = 0; (word = arguments_nth(arguments, "launcher-arg", i)) != NULL; i++)
+        words_add(&launch.more_words, "%s", word);
+    bool ok = launcher_run(&job->runs, job->folder, &launch, signal, &job->problem);
+    words_free(&launch.more_words);
+    return ok;
+}
+
 static bool make_runs(struct job *job, bool on_real_clock)
 {
     int signal;
     uint64_t at_once = job->at_once ? job->at_once : usual_at_once(on_real_clock);
-    if (pool_run(&job->runs, job->folder, at_once, &signal, &job->problem))
+    if (arguments_has(job->arguments, "launcher")
+            ? launch_runs(job, &signal)
+            : pool_run(&job->runs, job->folder, at_once, &signal, &job->problem))
         return true;
     if (!signal)
         return false;
@@ -299,8 +327,12 @@ static const struct command_option options[] = {
     {"results", .value = "FOLDER", .fallback = "ssdlab-results",
      .help = "where each run's result and output are kept"},
     {"fresh", .help = "repeat the runs that already have a result there"},
+    {"launcher", .choices = "slurm|parallel",
+     .help = "hand the runs to Slurm or GNU parallel, and wait for them"},
+    {"launcher-arg", .value = "WORD",
+     .help = "add to the command line of sbatch or parallel; may be repeated"},
     {"print-commands",
-     .help = "print the runs that have none, a line each, for GNU parallel or a Slurm array"},
+     .help = "print the runs that have no result, a line each, for any other launcher"},
     {"merge", .help = "run nothing, and make the table from the results that are there"},
     {0},
 };

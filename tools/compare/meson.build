@@ -1,4 +1,5 @@
 tool_sources += files(
+  'children.c',
   'columns.c',
   'compare.c',
   'comparison.c',
@@ -6,6 +7,7 @@ tool_sources += files(
   'fingerprint.c',
   'grid.c',
   'label.c',
+  'launcher.c',
   'lists.c',
   'machine.c',
   'pool.c',

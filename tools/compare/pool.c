@@ -7,20 +7,18 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/prctl.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "common/check.h"
 #include "tools/cli/progress.h"
+#include "tools/compare/children.h"
 #include "tools/compare/results_folder.h"
 #include "tools/result/result.h"
 
 enum {
-    TICK_NS = 250000000,
-    GRACE_TICKS = 20, // that a child gets to end by itself
-    LOG_TAIL_BYTES = 600,
+    GRACE_TICKS = 5 * CHILDREN_TICKS_A_SECOND, // that a child gets to end by itself
 };
 
 struct child {
@@ -38,9 +36,7 @@ struct pool {
     size_t next; // the first run that has not been looked at
     size_t wanted;
     size_t ended;
-    sigset_t awaited;
-    sigset_t usual_mask;
-    int signal;
+    struct children waiting;
 };
 
 static void add_child_words(const struct pool *pool, const struct run *run, struct words *words)
@@ -57,22 +53,6 @@ static void add_child_words(const struct pool *pool, const struct run *run, stru
     words_free(&more);
 }
 
-static _Noreturn void become_run(const struct pool *pool, const struct child *child, int log,
-                                 pid_t parent)
-{
-    signal(SIGTERM, SIG_DFL);
-    if (prctl(PR_SET_PDEATHSIG, SIGTERM) != 0 || getppid() != parent)
-        _exit(EXIT_FAILURE);
-    struct words words = {0};
-    add_child_words(pool, child->run, &words);
-    sigprocmask(SIG_SETMASK, &pool->usual_mask, NULL);
-    if (dup2(log, STDERR_FILENO) >= 0 && dup2(child->output, STDOUT_FILENO) >= 0 &&
-        freopen("/dev/null", "r", stdin))
-        execv(words.items[0], words.items);
-    fprintf(stderr, "cannot run %s: %s\n", words.items[0], strerror(errno));
-    _exit(EXIT_FAILURE);
-}
-
 static bool start_child(struct pool *pool, struct run *run, struct problem *problem)
 {
     struct kept_path log_path = results_folder_path(pool->folder, run, "log");
@@ -80,11 +60,11 @@ static bool start_child(struct pool *pool, struct run *run, struct problem *prob
     if (log < 0)
         return problem_set(problem, "cannot write %s: %s", log_path.text, strerror(errno));
     struct child child = {.run = run, .output = memfd_create("result", MFD_CLOEXEC)};
-    pid_t parent = getpid();
-    child.pid = child.output < 0 ? -1 : fork();
-    if (child.pid == 0)
-        become_run(pool, &child, log, parent);
+    struct words words = {0};
+    add_child_words(pool, run, &words);
+    child.pid = child.output < 0 ? -1 : children_start(&pool->waiting, &words, child.output, log);
     int error = errno;
+    words_free(&words);
     close(log);
     if (child.pid < 0) {
         if (child.output >= 0)
@@ -114,28 +94,11 @@ static bool fill_places(struct pool *pool, struct problem *problem)
     return true;
 }
 
-// The last line that has text, which is where a command says what went wrong.
-static const char *read_last_line(const char *path, char tail[LOG_TAIL_BYTES + 1])
-{
-    FILE *log = fopen(path, "re");
-    size_t length = 0;
-    if (log) {
-        fseek(log, -LOG_TAIL_BYTES, SEEK_END);
-        length = fread(tail, 1, LOG_TAIL_BYTES, log);
-        fclose(log);
-    }
-    while (length > 0 && (unsigned char)tail[length - 1] <= ' ')
-        length--;
-    tail[length] = '\0';
-    const char *newline = memrchr(tail, '\n', length);
-    return newline ? newline + 1 : tail;
-}
-
 static void note_failure(const struct pool *pool, struct run *run, int status)
 {
     char tail[LOG_TAIL_BYTES + 1];
     struct kept_path log = results_folder_path(pool->folder, run, "log");
-    const char *last = read_last_line(log.text, tail);
+    const char *last = log_read_tail(log.text, tail);
     char cause[80];
     if (WIFSIGNALED(status))
         snprintf(cause, sizeof cause, "signal %d, %s", WTERMSIG(status),
@@ -201,14 +164,6 @@ static bool collect_children(struct pool *pool, struct problem *problem)
     return true;
 }
 
-// Returns at a child's end, at a signal to stop, or after a tick.
-static void await_event(struct pool *pool)
-{
-    int number = sigtimedwait(&pool->awaited, NULL, &(struct timespec){.tv_nsec = TICK_NS});
-    if (number > 0 && number != SIGCHLD)
-        pool->signal = number;
-}
-
 static void stop_children(struct pool *pool)
 {
     for (size_t tick = 0; pool->running > 0; tick++) {
@@ -216,26 +171,9 @@ static void stop_children(struct pool *pool)
         for (size_t i = 0; i < pool->places && (tick == 0 || is_overdue); i++)
             if (pool->children[i].pid)
                 kill(pool->children[i].pid, is_overdue ? SIGKILL : SIGTERM);
-        await_event(pool);
+        children_await(&pool->waiting);
         collect_children(pool, NULL);
     }
-}
-
-// The signals are blocked and then waited for, so that none can fall between a test and a wait.
-static void take_signals(struct pool *pool)
-{
-    static const int stopping[] = {SIGINT, SIGTERM, SIGHUP};
-    signal(SIGCHLD, SIG_DFL);
-    sigemptyset(&pool->awaited);
-    sigaddset(&pool->awaited, SIGCHLD);
-    for (size_t i = 0; i < COUNT_OF(stopping); i++) {
-        struct sigaction action;
-        sigaction(stopping[i], NULL, &action);
-        // Under nohup a hang-up stays ignored.
-        if (stopping[i] != SIGHUP || action.sa_handler != SIG_IGN)
-            sigaddset(&pool->awaited, stopping[i]);
-    }
-    sigprocmask(SIG_BLOCK, &pool->awaited, &pool->usual_mask);
 }
 
 static bool work(struct pool *pool, struct progress *progress, struct problem *problem)
@@ -243,8 +181,8 @@ static bool work(struct pool *pool, struct progress *progress, struct problem *p
     while (pool->ended < pool->wanted) {
         if (!fill_places(pool, problem))
             return false;
-        await_event(pool);
-        if (pool->signal || !collect_children(pool, problem))
+        children_await(&pool->waiting);
+        if (pool->waiting.signal || !collect_children(pool, problem))
             return false;
         progress_show(progress, (double)pool->ended / (double)pool->wanted,
                       "%zu of %zu runs done, %zu running", pool->ended, pool->wanted,
@@ -267,12 +205,12 @@ bool pool_run(struct runs *runs, const char *folder, size_t at_once, int *signal
         pool.wanted += is_wanted(&runs->items[i]);
     struct progress progress;
     progress_start(&progress);
-    take_signals(&pool);
+    children_begin(&pool.waiting);
     bool ok = work(&pool, &progress, problem);
     stop_children(&pool);
-    sigprocmask(SIG_SETMASK, &pool.usual_mask, NULL);
+    children_end(&pool.waiting);
     progress_clear(&progress);
     free(pool.children);
-    *signal = pool.signal;
+    *signal = pool.waiting.signal;
     return ok;
 }

@@ -13,7 +13,7 @@ struct kept_path {
 // Makes the folder if it is missing, and checks that it can be written.
 bool results_folder_prepare(const char *folder, struct problem *problem);
 
-// `ending` is "json", "log" or, for a recording, "trace".
+// `ending` is "json", "log", "trace" for a recording, or "job" for what a launcher's job printed.
 struct kept_path results_folder_path(const char *folder, const struct run *run, const char *ending);
 
 // The run's result. NULL if there is none, or if the file is damaged or is that of another run.
