@@ -28,6 +28,7 @@ enum capsule_state {
     CAPSULE_WAITING,   // it needs a buffer, and its host holds too many
     CAPSULE_ASKING,    // the request for its data waits to be sent
     CAPSULE_RECEIVING, // that data is on its way
+    CAPSULE_BEHIND,    // it has its data, and a write that was sent before it has not
     CAPSULE_READY,     // it waits for its turn in the drive
     CAPSULE_RUNNING,
     CAPSULE_ANSWERED, // its completion waits to be sent
@@ -41,6 +42,7 @@ struct capsule {
     struct submission entry;
     uint16_t refusal; // if not STATUS_OK, it completes with this and never runs
     uint16_t tag;     // of the request for its data
+    uint16_t place;   // among its queue's commands that keep their order
 
     uint8_t *memory;       // what was allocated for its data, or NULL
     uint8_t *buffer;       // the part of that which the command's data pointer describes
@@ -112,7 +114,8 @@ struct connection {
     uint32_t capsule_count;
     uint16_t sq_head; // the count of commands received, modulo `entries`
     uint16_t next_tag;
-    uint32_t turn_length; // the commands that it has sent in its present turn
+    uint16_t next_place, ready_place; // the `place` to give next, and the one to become ready next
+    uint32_t turn_length;             // the commands that it has sent in its present turn
     struct reception reception;
 
     STAILQ_HEAD(, message) output;

@@ -162,11 +162,38 @@ static struct fault command_begin(struct connection *connection)
     return NO_FAULT;
 }
 
+// A small write brings its data along, and a large one must be asked for it, so the small one could
+// pass. NVMe allows that, but WA depends on the order, and over PCIe it is kept. So only reads
+// pass.
+static bool keeps_order(const struct connection *connection, const struct capsule *capsule)
+{
+    return connection->queue_id != ADMIN_QUEUE && !capsule->data_goes_out;
+}
+
+// The command needs nothing more from the host.
+static void command_release(struct connection *connection, struct capsule *capsule)
+{
+    if (!keeps_order(connection, capsule)) {
+        capsule_move(connection, capsule, CAPSULE_READY);
+        return;
+    }
+    capsule_move(connection, capsule, CAPSULE_BEHIND);
+    while (capsule != NULL && capsule->place == connection->ready_place) {
+        capsule_move(connection, capsule, CAPSULE_READY);
+        connection->ready_place++;
+        TAILQ_FOREACH (capsule, &connection->capsules[CAPSULE_BEHIND], link)
+            if (capsule->place == connection->ready_place)
+                break;
+    }
+}
+
 static void command_end(struct connection *connection, struct capsule *capsule)
 {
     connection->sq_head = (uint16_t)((connection->sq_head + 1) % connection->entries);
+    if (keeps_order(connection, capsule))
+        capsule->place = connection->next_place++;
     if (capsule->buffer_bytes == 0 || capsule->buffer != NULL) {
-        capsule_move(connection, capsule, CAPSULE_READY);
+        command_release(connection, capsule);
         return;
     }
     capsule_move(connection, capsule, CAPSULE_WAITING);
@@ -208,7 +235,7 @@ static void host_data_end(struct connection *connection, struct capsule *capsule
 {
     capsule->filled_bytes += bytes;
     if (capsule->filled_bytes == capsule->buffer_bytes)
-        capsule_move(connection, capsule, CAPSULE_READY);
+        command_release(connection, capsule);
 }
 
 // ---- One PDU, from its first byte to its last

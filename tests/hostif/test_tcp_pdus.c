@@ -87,6 +87,29 @@ TEST(the_data_of_several_writes_may_come_in_any_order)
         assert_true(pattern_matches(blocks_read(host.io, i * 64, BYTES), BYTES, i));
 }
 
+TEST(writes_run_in_the_order_of_their_commands_and_reads_do_not_wait_for_them)
+{
+    struct tcp_host host = tcp_host_join(network_open("", NULL), "host", 0);
+    struct pdu requests[2];
+    for (unsigned i = 0; i < 2; i++) {
+        link_submit(host.io, with_buffer(blocks_command(nvme_cmd_write, 0, 8 >> i), 4 * KIB >> i),
+                    NULL, 0);
+        assert_true(link_take(host.io, &requests[i]));
+    }
+    memset(buffer, 3, 512);
+    link_submit(host.io, with_capsule_data(blocks_command(nvme_cmd_write, 0, 1), 512), buffer, 512);
+    for (unsigned i = 2; i-- > 0;) {
+        assert_true(is_all(blocks_read(host.io, 0, 4 * KIB), 4 * KIB, 0));
+        memset(buffer, (int)i + 1, 4 * KIB);
+        link_send_data(host.io, &requests[i], buffer, 0, 4 * KIB >> i);
+    }
+    for (unsigned i = 0; i < 3; i++)
+        assert_ok(link_wait(host.io, NULL));
+    blocks_read(host.io, 0, 4 * KIB);
+    assert_memory_equal(((uint8_t[]){buffer[0], buffer[512], buffer[2048]}), ((uint8_t[]){3, 2, 1}),
+                        3);
+}
+
 // What it does not send is memory that held other hosts' data.
 TEST(only_the_bytes_that_the_drive_has_filled_are_sent)
 {
@@ -336,6 +359,7 @@ int main(void)
         CASE(data_is_aligned_as_the_host_asks),
         CASE(a_host_may_pad_its_capsule_and_point_into_it),
         CASE(the_data_of_several_writes_may_come_in_any_order),
+        CASE(writes_run_in_the_order_of_their_commands_and_reads_do_not_wait_for_them),
         CASE(only_the_bytes_that_the_drive_has_filled_are_sent),
         CASE(a_bad_data_pointer_fails_only_its_command),
         CASE(damaged_data_fails_its_command_and_may_be_sent_again),
