@@ -67,6 +67,15 @@ vm() {
     "$SSDLAB" vm --timeout=600s "$@"
 }
 
+# await COMMAND...: runs it until it succeeds, for up to a minute.
+await() {
+    for _ in $(seq 1200); do
+        ! "$@" || return 0
+        sleep 0.05
+    done
+    fail "waited in vain for: $*$(show_file stderr)"
+}
+
 # expect_status N: of the last `run`.
 expect_status() {
     [[ $status == "$1" ]] || fail "exit status $status, not $1$(show_file stdout)$(show_file stderr)"

@@ -21,14 +21,6 @@ compare() {
     timeout 300 "$SSDLAB" compare sim "${small[@]}" "$@"
 }
 
-await() {
-    for _ in $(seq 1200); do
-        ! "$@" || return 0
-        sleep 0.05
-    done
-    fail "waited in vain for: $*"
-}
-
 kept() {
     find ssdlab-results -name '*.json' 2>/dev/null | wc -l
 }

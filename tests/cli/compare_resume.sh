@@ -21,15 +21,6 @@ kept() {
     find ssdlab-results -name '*.json' 2>/dev/null | wc -l
 }
 
-# await COMMAND...
-await() {
-    for _ in $(seq 1200); do
-        ! "$@" || return 0
-        sleep 0.05
-    done
-    fail "waited in vain for: $*"
-}
-
 has_kept() {
     (($(kept) == $1))
 }

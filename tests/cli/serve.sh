@@ -4,14 +4,6 @@
 # shellcheck source=tests/lib.sh
 . "$(dirname "$0")/../lib.sh"
 
-await() {
-    for _ in $(seq 1200); do
-        ! "$@" || return 0
-        sleep 0.05
-    done
-    fail "waited in vain for: $*$(show_file stderr)"
-}
-
 # start OPTION...: sets $pid and $port. A later --listen replaces the free port that it takes.
 start() {
     : >stdout
@@ -144,7 +136,7 @@ test_a_hosts_name_stays_text_and_its_messages_are_bounded() {
 
 test_another_address_needs_a_list_of_hosts() {
     for address in 0.0.0.0 192.0.2.1:4420 '[::]:4420' ::ffff:127.0.0.1 128.0.0.1; do
-        run timeout 60 "$SSDLAB" serve --listen=$address
+        run timeout 60 "$SSDLAB" serve --listen="$address"
         expect_status 2
         expect_contains stderr 'name each host that may connect with --allow-host'
     done
@@ -152,7 +144,7 @@ test_another_address_needs_a_list_of_hosts() {
 
 test_an_address_may_be_written_in_several_ways() {
     for address in 0 :0 LocalHost:0; do
-        start --listen=$address --nqn=nqn.other --json=-
+        start --listen="$address" --nqn=nqn.other --json=-
         expect_matches stderr '^nvme connect -t tcp -a 127.0.0.1 -s [1-9][0-9]* -n nqn.other$'
         NQN=nqn.other scene write 1
         stop

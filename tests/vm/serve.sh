@@ -31,6 +31,11 @@ test_one_job_has_the_same_wa_as_over_pcie() {
     expect_near "$(awk 'END { print $3 }' "$SHARED/top")" "$tcp" 0.1 "the WA that top shows"
 }
 
+# The VM's own drive is the other choice.
+test_top_counts_the_served_drive_once() {
+    expect_matches "$SHARED/choices" 'run a drive: [0-9]+ /dev/nvme0$'
+}
+
 test_data_verifies_with_digests_while_gc_runs_and_outlasts_a_reconnection() {
     expect_verified verify
     expect_json "$SHARED/verify.json" '.gc_bytes_copied > .host_bytes_written'

@@ -14,7 +14,7 @@ enum {
 };
 
 // The members of a result that say what was run.
-static const char *const groups[] = {"sim", "vm", "workload", "settings"};
+static const char *const groups[] = {"sim", "vm", "serve", "workload", "settings"};
 
 // These are what came out, and have a table of their own.
 static bool is_outcome(const char *group, const char *name)

@@ -29,6 +29,12 @@ enum {
     MESSAGE_PERIOD_MS = 10000,
 };
 
+// How many lines of one kind have been shown in the present period.
+struct throttle {
+    uint64_t period_end_ns;
+    unsigned count;
+};
+
 struct server {
     const struct arguments *arguments;
     struct settings settings;
@@ -43,8 +49,7 @@ struct server {
     struct page_set before, after;
 
     struct progress progress;
-    uint64_t period_end_ns; // of the period in which `message_count` messages have come
-    unsigned message_count;
+    struct throttle messages, warnings;
 };
 
 // ---- The command line
@@ -102,36 +107,41 @@ static bool request_read(struct server *server, struct problem *problem)
 // ---- What the user is told
 
 // A host's name is in some messages, so each is kept to one line of plain text.
-static void show_message(void *context, const char *message)
+static void show_line(struct server *server, struct throttle *throttle, const char *message)
 {
-    struct server *server = context;
     uint64_t now_ns = clock_now_ns();
-    char line[512];
+    char line[sizeof(struct problem)];
 
-    if (now_ns >= server->period_end_ns) {
-        server->period_end_ns = now_ns + MESSAGE_PERIOD_MS * NS_PER_MS;
-        server->message_count = 0;
-    }
-    if (server->message_count > MESSAGES_MOST || arguments_has(server->arguments, "quiet"))
+    if (now_ns >= throttle->period_end_ns)
+        *throttle = (struct throttle){.period_end_ns = now_ns + MESSAGE_PERIOD_MS * NS_PER_MS};
+    if (throttle->count > MESSAGES_MOST)
         return;
     snprintf(line, sizeof line, "%s",
-             server->message_count++ < MESSAGES_MOST
+             throttle->count++ < MESSAGES_MOST
                  ? message
-                 : "hosts are causing many messages, so the next seconds' are left out");
+                 : "hosts are causing many messages, so those of the next seconds are left out");
     for (char *end = line; (end = strchr(end, '\n')) != NULL;)
         *end = ' ';
+    progress_clear(&server->progress);
     fputs("ssdlab serve: ", stderr);
     terminal_print_text(stderr, line);
     fputc('\n', stderr);
 }
 
-// The drive's own messages are few, and must never be left out.
+static void show_message(void *context, const char *message)
+{
+    struct server *server = context;
+
+    if (!arguments_has(server->arguments, "quiet"))
+        show_line(server, &server->messages, message);
+}
+
+// The drive's own warnings are counted apart, so that no flood of connections can hide one.
 static void show_warning(void *context, const char *message)
 {
-    progress_clear(&((struct server *)context)->progress);
-    fputs("ssdlab serve: ", stderr);
-    terminal_print_text(stderr, message);
-    fputc('\n', stderr);
+    struct server *server = context;
+
+    show_line(server, &server->warnings, message);
 }
 
 static bool show_preparation(void *context, uint64_t done_bytes, uint64_t total_bytes)

@@ -11,12 +11,14 @@
 #include "common/check.h"
 #include "hostif/logs/log_pages.h"
 #include "tools/cli/clock.h"
+#include "tools/cli/processors.h"
 #include "tools/serve/endpoint.h"
 
 enum {
     RING_ENTRIES = 256,
     INPUT_BYTES = 128 << 10,
     SEND_PIECES = 384,
+    SPIN_NS = 100000,
     ACCEPT_PAUSE_MS = 100, // after a failure, as when there are no descriptors left
     DRAIN_MS = 5000,       // for the commands in flight at the end
     // Linux stops reading a connection as soon as it is closed, so it gets this long to read the
@@ -47,11 +49,12 @@ struct peer {
 
 bool sockets_open(struct sockets *sockets, struct problem *problem)
 {
-    // With these two the kernel does its part when we ask for completions, and never interrupts us.
+    // With these the kernel never interrupts us: it raises a flag, and does its part when we ask.
     struct io_uring_params parameters = {.flags = IORING_SETUP_SINGLE_ISSUER |
-                                                  IORING_SETUP_DEFER_TASKRUN};
+                                                  IORING_SETUP_DEFER_TASKRUN |
+                                                  IORING_SETUP_TASKRUN_FLAG};
 
-    *sockets = (struct sockets){.listener = -1};
+    *sockets = (struct sockets){.listener = -1, .has_spare_processor = processors_count(2) > 1};
     int status = io_uring_queue_init_params(RING_ENTRIES, &sockets->ring, &parameters);
     if (status == -EINVAL) {
         parameters = (struct io_uring_params){0};
@@ -295,19 +298,47 @@ static void completion_hear(struct sockets *sockets, const struct io_uring_cqe *
         live_hear(sockets, (unsigned)name - OPERATION_LIVE, completion->res);
 }
 
-// Starts the new operations, sleeps until one ends or until `deadline_ns`, and hears those that
-// have.
+// Watches the ring, with no system call, until an operation ends or the time has come.
+static void ring_spin(struct sockets *sockets, uint64_t until_ns)
+{
+    struct io_uring_cqe *completion;
+
+    io_uring_submit(&sockets->ring);
+    while (io_uring_peek_cqe(&sockets->ring, &completion) != 0 &&
+           sockets_clock_ns(sockets) < until_ns)
+        continue;
+}
+
+static void ring_sleep(struct sockets *sockets, uint64_t span_ns)
+{
+    struct __kernel_timespec span = {(int64_t)(span_ns / 1000000000),
+                                     (int64_t)(span_ns % 1000000000)};
+    struct io_uring_cqe *completion;
+
+    io_uring_submit_and_wait_timeout(&sockets->ring, &completion, 1,
+                                     span_ns == UINT64_MAX ? NULL : &span, NULL);
+}
+
+// Starts the new operations, waits until one ends or until `deadline_ns`, and hears those that
+// have. It may return early.
+//
+// A read is several events of the drive's, some tens of microseconds apart, and to wake from a
+// sleep can take longer than that. So while commands are in flight, the last part of a wait is
+// spun.
 static void ring_wait(struct sockets *sockets, uint64_t deadline_ns)
 {
-    uint64_t now_ns = deadline_ns == UINT64_MAX ? 0 : sockets_clock_ns(sockets);
-    uint64_t wait_ns = deadline_ns - min_u64(deadline_ns, now_ns);
-    struct __kernel_timespec wait = {(int64_t)(wait_ns / 1000000000),
-                                     (int64_t)(wait_ns % 1000000000)};
+    bool may_spin =
+        sockets->has_spare_processor && sockets->target->hosts.subsystem.inflight.count > 0;
+    uint64_t span_ns = deadline_ns;
     struct io_uring_cqe *completion;
     unsigned head, count = 0;
 
-    io_uring_submit_and_wait_timeout(&sockets->ring, &completion, 1,
-                                     deadline_ns == UINT64_MAX ? NULL : &wait, NULL);
+    if (deadline_ns != UINT64_MAX)
+        span_ns -= min_u64(deadline_ns, sockets_clock_ns(sockets));
+    if (may_spin && span_ns <= SPIN_NS)
+        ring_spin(sockets, deadline_ns);
+    else
+        ring_sleep(sockets, may_spin && span_ns != UINT64_MAX ? span_ns - SPIN_NS : span_ns);
     sockets->now_ns = sockets_clock_ns(sockets);
     io_uring_for_each_cqe (&sockets->ring, head, completion) {
         completion_hear(sockets, completion);
@@ -363,8 +394,11 @@ void sockets_serve(struct sockets *sockets, int listener, int signals)
     sockets->listener = -1;
     sockets->accept_ns = UINT64_MAX;
     drain(sockets);
-    while (!TAILQ_EMPTY(&target->hosts.connections.all))
-        peer_close(sockets, TAILQ_FIRST(&target->hosts.connections.all)->owner);
+    for (struct connection *each = TAILQ_FIRST(&target->hosts.connections.all), *next; each;
+         each = next) {
+        next = TAILQ_NEXT(each, all_link);
+        peer_close(sockets, each->owner);
+    }
     while (sockets->peer_count > 0)
         ring_wait(sockets, UINT64_MAX);
     live_server_close(&sockets->live);

@@ -20,6 +20,7 @@ struct sockets {
     int signals;        // a signalfd
     unsigned signal_count;
     size_t peer_count;
+    bool has_spare_processor; // so spinning does not hold the hosts up
     struct live_server live;
     bool is_live_polled[LIVE_SOCKETS];
 };

@@ -17,32 +17,37 @@ enum {
     RUNS_MOST = 32
 };
 
-static bool is_our_model(const char *path)
+// Whether one of the files in which Linux describes a controller starts with `text`.
+static bool attribute_is(const char *folder, const char *name, const char *text)
 {
-    char model[16] = "";
+    char path[PATH_MAX], value[16] = "";
+    snprintf(path, sizeof path, "%s/%s", folder, name);
     FILE *file = fopen(path, "re");
-    bool is_ours = file && fgets(model, sizeof model, file) && strncmp(model, "ssdlab ", 7) == 0;
+    bool matches =
+        file && fgets(value, sizeof value, file) && strncmp(value, text, strlen(text)) == 0;
     if (file)
         fclose(file);
-    return is_ours;
+    return matches;
 }
 
 // The devices are told by their names, so that no command is sent to a real drive of the machine's.
+// A served drive is most likely both a process and a device, and watching the first needs no root.
 static void list_drives(struct words *found)
 {
     pid_t runs[RUNS_MOST];
-    for (size_t i = live_find_runs(runs, RUNS_MOST); i-- > 0;)
+    size_t run_count = live_find_runs(runs, RUNS_MOST);
+    for (size_t i = run_count; i-- > 0;)
         words_add(found, "%d", runs[i]);
-    glob_t models = {0};
-    static const char folder[] = "/sys/class/nvme/";
-    if (glob("/sys/class/nvme/*/model", 0, NULL, &models) == 0) {
-        for (size_t i = 0; i < models.gl_pathc; i++) {
-            const char *name = models.gl_pathv[i] + strlen(folder);
-            if (is_our_model(models.gl_pathv[i]))
-                words_add(found, "/dev/%.*s", (int)strcspn(name, "/"), name);
+    glob_t controllers = {0};
+    if (glob("/sys/class/nvme/*", 0, NULL, &controllers) == 0) {
+        for (size_t i = 0; i < controllers.gl_pathc; i++) {
+            const char *folder = controllers.gl_pathv[i];
+            if (attribute_is(folder, "model", "ssdlab ") &&
+                (run_count == 0 || !attribute_is(folder, "transport", "tcp")))
+                words_add(found, "/dev%s", strrchr(folder, '/'));
         }
     }
-    globfree(&models);
+    globfree(&controllers);
 }
 
 static bool open_named(struct top_source *source, const char *operand, struct problem *problem)
