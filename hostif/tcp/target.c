@@ -30,7 +30,7 @@ void tcp_target_close(struct tcp_target *target, uint64_t now_ns)
 
 // ---- Connections and their deadlines
 
-// No deadline is shorter than this step, so whatever has set a new one need not say so.
+// No deadline is shorter than this step, so whatever sets or removes one need not say so.
 static void activity_note(struct tcp_target *target, uint64_t now_ns)
 {
     target->hosts.now_ns = now_ns;
@@ -81,7 +81,7 @@ size_t tcp_target_receive(struct tcp_target *target, struct connection *connecti
 
 void tcp_target_release(struct tcp_target *target, struct connection *connection, uint64_t now_ns)
 {
-    target->hosts.now_ns = now_ns;
+    activity_note(target, now_ns);
     hosts_end_connection(connection, CONNECTION_ENDED, now_ns);
     connection_free(connection);
 }

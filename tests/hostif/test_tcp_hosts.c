@@ -163,6 +163,13 @@ TEST(a_silent_host_is_dropped_after_its_timeout_and_finds_its_data_again)
     assert_int_equal(network->target.hosts.keep_alive_timeouts, 1);
     host = tcp_host_join(network, "host", 0);
     assert_true(pattern_matches(blocks_read(host.io, 0, 4 * KIB), 4 * KIB, 1));
+
+    // A host that leaves takes its timer with it.
+    assert_ok(admin_run(host.admin, nvme_admin_set_features, NVME_FEAT_FID_KATO, UINT32_MAX));
+    network_advance(network, 2 * SECOND_NS);
+    link_close(host.admin);
+    network_advance(network, 2 * SECOND_NS);
+    assert_int_equal(tcp_target_next_ns(&network->target), UINT64_MAX);
 }
 
 TEST(unfinished_handshakes_are_bounded_in_number_and_in_time)
