@@ -19,6 +19,9 @@
 # subshell under `set -euo pipefail`, in an empty folder of its own, with no standard input. Its
 # output is shown only if it fails, or with VERBOSE=1. KEEP=1 keeps the folders.
 #
+# A function named long_test_* is a case that scripts/test has no time for. It runs only when a word
+# picks it, as `long_` does, and scripts/soak runs them all.
+#
 # A function named setup_file runs once before the cases, in the folder $SHARED: boot one VM there
 # and let many cases check what it left. If it fails or skips, so does every case.
 #
@@ -153,7 +156,7 @@ run_case() {
 
 # report_case FUNCTION FOLDER SECONDS
 report_case() {
-    local name=${1#test_} detail="$3 s"
+    local name=${1#*test_} detail="$3 s"
     [[ $verdict != skip ]] || detail=$(<"$2.reason")
     printf '%-4s %s: %s (%s)\n' "$verdict" "$(basename "$0" .sh)" "${name//_/ }" "$detail"
     [[ ! -e $2.notes ]] || cat "$2.notes"
@@ -168,7 +171,7 @@ report_case() {
 list_cases() {
     local name word
     shopt -s extdebug
-    for name in $(compgen -A function test_); do
+    for name in $(compgen -A function test_) ${1:+$(compgen -A function long_test_)}; do
         for word in "${@:-test_}"; do
             [[ $name != *"$word"* ]] || declare -F "$name"
         done

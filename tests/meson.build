@@ -7,4 +7,6 @@ if cmocka.found()
       subdir(area)
     endif
   endforeach
+  # tests/vm/virtual_clock.sh compiles it. It is listed so that the linter sees it.
+  static_library('stall', 'vm/stall.c', build_by_default: false)
 endif

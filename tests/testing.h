@@ -17,6 +17,10 @@
 // Cases that take minutes run only for tests/long/models.sh, which sets this.
 #define RUNS_LONG_CASES (getenv("SSDLAB_LONG_TESTS") != NULL)
 
+// The seeded power cuts that a case is to make. scripts/soak asks for many times as many.
+#define CUTS_WANTED(usual)                                                                         \
+    ((usual) * (getenv("SSDLAB_CUTS_TIMES") ? strtoull(getenv("SSDLAB_CUTS_TIMES"), NULL, 10) : 1))
+
 // fail_msg does not return, and the abort tells the linter so.
 #define require(condition, ...)                                                                    \
     do {                                                                                           \

@@ -23,7 +23,7 @@ expect_row() {
 }
 
 test_it_is_just_ahead_on_80_20() { expect_row zones:80/20,20/80 autostream 5; }
-test_it_is_just_behind_hotcold_on_90_10() { expect_row zones:90/10,10/90 hotcold 3; }
-test_it_is_just_ahead_on_95_5() { expect_row zones:95/5,5/95 partitions 4; }
+long_test_it_is_just_behind_hotcold_on_90_10() { expect_row zones:90/10,10/90 hotcold 3; }
+long_test_it_is_just_ahead_on_95_5() { expect_row zones:95/5,5/95 partitions 4; }
 
 run_tests "$@"

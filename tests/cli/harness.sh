@@ -51,4 +51,16 @@ END
     expect_matches stdout '^0 passed, 2 failed$'
 }
 
+test_a_long_case_runs_only_when_a_word_picks_it() {
+    run_sample <<'END'
+test_short() { true; }
+long_test_slow() { false; }
+END
+    expect_matches stdout '^1 passed, 0 failed$'
+    sed -i 's/^run_tests$/run_tests long_/' sample.sh
+    run env -u TEST_VERDICTS bash sample.sh
+    expect_matches stdout '^FAIL sample: slow '
+    expect_matches stdout '^0 passed, 1 failed$'
+}
+
 run_tests "$@"

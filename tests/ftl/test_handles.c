@@ -104,6 +104,8 @@ static void step(struct trial *trial)
         continue;
 }
 
+static uint64_t cuts_made; // by all runs so far
+
 // The drive is saved and loaded again on the way. Returns the most mixed blocks that were seen.
 static unsigned run(const char *isolation, const char *text, uint64_t seed)
 {
@@ -129,6 +131,7 @@ static unsigned run(const char *isolation, const char *text, uint64_t seed)
         }
     }
     assert_true(ftl_counters(trial.ftl)->gc_units_moved > trial.units);
+    cuts_made += ftl_counters(trial.ftl)->power_cuts;
     drive_close(trial.ftl);
     free(trial.stamps);
     assert_int_equal(unlink(path) | rmdir(folder), 0);
@@ -174,6 +177,19 @@ TEST(initially_isolated_handles_keep_their_data_and_mix_in_gc)
         require(run("initial", drives[i], i + 100) > 0, "%s does not mix handles", drives[i]);
 }
 
+TEST(handles_keep_their_data_and_their_isolation_through_power_cuts_on_every_drive)
+{
+    cuts_made = 0;
+    for (uint64_t seed = 0; cuts_made < CUTS_WANTED(1000); seed++) {
+        bool is_persistent = seed / COUNT_OF(drives) % 2 == 0;
+        char text[256];
+        snprintf(text, sizeof text, "%s power-cut-interval=100", drives[seed % COUNT_OF(drives)]);
+        unsigned mixed = run(is_persistent ? "persistent" : "initial", text, seed + 1000);
+        require(!is_persistent || mixed == 0, "%s mixes handles with seed %lu", text, seed + 1000);
+    }
+    print_message("%lu cuts, on drives with FDP\n", cuts_made);
+}
+
 TEST(a_handle_has_the_room_that_its_reclaim_unit_has_left)
 {
     struct ftl *ftl = drive_open(DRIVE "fdp-unit-size=96K");
@@ -204,6 +220,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(persistently_isolated_handles_never_share_a_block),
         cmocka_unit_test(initially_isolated_handles_keep_their_data_and_mix_in_gc),
+        cmocka_unit_test(
+            handles_keep_their_data_and_their_isolation_through_power_cuts_on_every_drive),
         cmocka_unit_test(a_handle_has_the_room_that_its_reclaim_unit_has_left),
         cmocka_unit_test(settings_that_fdp_rules_out_are_refused_with_the_reason),
     };

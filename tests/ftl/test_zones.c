@@ -357,9 +357,15 @@ TEST(zones_follow_the_model_through_faults_and_power_cuts)
         "power-cut-interval=200 program-failures=0.1% erase-failures=0.2% bad-blocks=2%",
         "power-cut-interval=200 program-failures=0.1% conventional-size=2M planes-per-die=2",
     };
-    for (uint64_t seed = 1; seed <= 3; seed++)
-        for (size_t i = 0; i < COUNT_OF(drives); i++)
-            assert_true(run(drives[i], seed).answers[FTL_POWER_LOST] > 10);
+    uint64_t cuts = 0;
+    for (uint64_t seed = 1; cuts < CUTS_WANTED(1000); seed++) {
+        for (size_t i = 0; i < COUNT_OF(drives); i++) {
+            uint64_t more = run(drives[i], seed).answers[FTL_POWER_LOST];
+            assert_true(more > 0);
+            cuts += more;
+        }
+    }
+    print_message("%llu cuts, on zoned drives\n", (unsigned long long)cuts);
 }
 
 TEST(a_drive_that_wears_out_keeps_its_zones_read_only_until_they_go_offline)

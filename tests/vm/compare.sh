@@ -46,7 +46,7 @@ test_record_once_gives_the_wa_of_a_run_in_the_vm_and_no_speeds() {
     expect_contains stderr 'a recording has no power cuts'
 }
 
-test_record_once_runs_the_vm_again_for_a_drive_that_the_guest_can_tell_apart() {
+long_test_record_once_runs_the_vm_again_for_a_drive_that_the_guest_can_tell_apart() {
     compare --record-once --lba-size=512,4096 --gc=greedy,fifo --json=once.json -q -- \
         dd if=/dev/zero of=/dev/nvme0n1 bs=1M count=2 oflag=direct
     expect_equal "$(jq -r '.rows[].runs[0].command[1]' once.json | xargs)" 'vm sim vm sim'

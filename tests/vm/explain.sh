@@ -51,7 +51,7 @@ test_two_files_are_charged_as_worked_by_hand_on_ext4_and_f2fs() {
     two_files
 }
 
-test_and_so_under_the_newer_kernel() {
+long_test_and_so_under_the_newer_kernel() {
     two_files --guest=trixie
 }
 

@@ -66,7 +66,7 @@ test_a_workload_runs_on_zoned_f2fs() {
     expect_json result.json '.settings["conventional-size"] > 0 and any(.streams[]; .name == "zones-0" and .host_units > 0)'
 }
 
-test_a_workload_runs_on_zoned_btrfs() {
+long_test_a_workload_runs_on_zoned_btrfs() {
     stack btrfs --zoned=on --zone-size=4M --guest=trixie --explain=on
     expect_json result.json '.gc_units_moved == 0 and .workload.discard == "on"'
     # Its trees lie in an inode that looks like a file with no name.

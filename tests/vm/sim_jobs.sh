@@ -16,7 +16,7 @@ expect_same_wa() {
     expect_near "$(jq .wa sim.json)" "$(jq .wa vm.json)" 2 WA
 }
 
-test_zones() {
+long_test_zones() {
     expect_same_wa "$ROOT/examples/zones.fio"
 }
 
@@ -28,7 +28,7 @@ test_several_jobs() {
     expect_same_wa "$ROOT/examples/regions.fio"
 }
 
-test_the_random_map() {
+long_test_the_random_map() {
     grep -v norandommap "$ROOT/examples/uniform.fio" >mapped.fio
     expect_same_wa mapped.fio
 }

@@ -62,7 +62,7 @@ test_in_the_guest_it_reads_the_log_pages() {
     await shows '# *$'
 }
 
-test_a_pipe_gets_lines_and_watching_changes_no_run_on_the_virtual_clock() {
+long_test_a_pipe_gets_lines_and_watching_changes_no_run_on_the_virtual_clock() {
     local command=(--clock=virtual "${drive[@]}" -- sh -c "echo ready; $fio --io_size=24M")
     vm --json=alone.json "${command[@]}" >alone.out
     start_vm --json=watched.json "${command[@]}"

@@ -19,21 +19,15 @@ setup_file() {
     measure first
 }
 
-test_three_runs_are_identical_one_on_a_loaded_host() {
-    measure second
-    local load=() name
-    for _ in 1 2; do
-        timeout 120 sh -c 'while :; do :; done' &
-        load+=($!)
-    done
-    run measure third
-    kill "${load[@]}" 2>/dev/null || true
-    expect_status 0
+# stall.c holds QEMU's threads up at the worst moments, as a busy host does now and then. Without
+# hw/qemu/idle.c, that changes the figures.
+test_a_run_is_identical_though_the_host_stalls_qemu() {
+    cc -O2 -D_GNU_SOURCE -shared -fPIC "$ROOT/tests/vm/stall.c" -o stall.so
+    STALL_COUNT=$PWD/stalls LD_PRELOAD=$PWD/stall.so measure stalled
+    (($(wc -c <stalls) > 100)) || fail "QEMU was hardly stalled"
     expect_json "$SHARED/first.json" '.gc_bytes_copied > 0 and .read_latency_ns.p99 > 0'
-    for name in second third; do
-        expect_same "$SHARED/first.json" $name.json
-        expect_same "$SHARED/first.fio" $name.fio
-    done
+    expect_same "$SHARED/first.json" stalled.json
+    expect_same "$SHARED/first.fio" stalled.fio
 }
 
 test_100_us_more_t_read_is_100_us_more_latency() {
@@ -57,7 +51,7 @@ read_latencies() {
 
 # The guest's own time shows on an empty drive, where every read takes the same time. That must be long
 # enough for the guest to go to sleep, as it does for NAND.
-test_fio_sees_the_latency_of_the_simulator_and_the_guests_own() {
+long_test_fio_sees_the_latency_of_the_simulator_and_the_guests_own() {
     local own
     read_latencies --prefill=0 --t-pipeline=200us >empty
     read_latencies --prefill=1 >full

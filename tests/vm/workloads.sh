@@ -44,7 +44,7 @@ test_ycsb_a_repeats_exactly_and_reports_its_phases_apart() {
     expect_json result.json '.host_bytes_trimmed == 0 and .valid_bytes > 0.99 * .user_bytes'
 }
 
-test_ycsb_a_on_xfs_with_discard() {
+long_test_ycsb_a_on_xfs_with_discard() {
     measure ycsb-a 'read update' --size=320M --fs=xfs --discard=on --dataset=1M --prefill=100% \
         --age=1x --fs-size=300M --spare=2%
     expect_json result.json '.host_bytes_trimmed > 0 and .valid_bytes < 0.3 * .user_bytes'
@@ -55,14 +55,14 @@ test_ycsb_a_on_f2fs_without_discard() {
     expect_json result.json '.host_bytes_trimmed == 0 and .valid_bytes > 0.99 * .user_bytes'
 }
 
-test_a_file_that_is_a_whole_workload_takes_ycsbs_own_defaults() {
+long_test_a_file_that_is_a_whole_workload_takes_ycsbs_own_defaults() {
     # YCSB's default is 95% reads, and ycsb-e's 95% scans must not be left among them.
     printf 'recordcount=1000\noperationcount=1000\nupdateproportion=0.5\n' >mine.properties
     measure ycsb-e 'read update' --properties=mine.properties
     expect_json result.json '.workload.parameters | .readproportion == "0.95" and .requestdistribution == "uniform"'
 }
 
-test_threads_that_insert_and_sync_share_their_commits() {
+long_test_threads_that_insert_and_sync_share_their_commits() {
     local inserts=(--param={recordcount=1000,operationcount=640,readproportion=0,rocksdb.sync=true})
     measure ycsb-d insert "${inserts[@]}" --threads=16 --power-loss-protection=off
     expect_json result.json '.host_flushes < 640 / 2'
@@ -80,12 +80,12 @@ test_a_short_run_says_whose_wa_it_gives_and_a_steady_one_goes_in_rounds() {
     expect_json result.json '.host_bytes_written == .steady.rounds[-1].host_bytes_written and .user_bytes < 1e8 * 1.1'
 }
 
-test_ycsb_c() { measure ycsb-c read --length=0.5; }
-test_ycsb_d() { measure ycsb-d 'read insert' --length=0.5; }
+long_test_ycsb_c() { measure ycsb-c read --length=0.5; }
+long_test_ycsb_d() { measure ycsb-d 'read insert' --length=0.5; }
 test_ycsb_e() { measure ycsb-e 'insert scan' --length=0.5; }
-test_ycsb_f() { measure_with_gc ycsb-f 'read read-modify-write' --length=0.5; }
+long_test_ycsb_f() { measure_with_gc ycsb-f 'read read-modify-write' --length=0.5; }
 
-test_db_bench_takes_its_own_options() {
+long_test_db_bench_takes_its_own_options() {
     measure_with_gc db-bench 'read write' --param=benchmarks=readrandomwriterandom \
         --param=readwritepercent=50 --param=value_size=1033
     expect_json result.json '.workload | .load.operations == 1000 and .run.operations == 2000'
@@ -112,7 +112,7 @@ test_leveldb_and_where_its_phases_lie_in_a_recording() {
     done
 }
 
-test_rocksdb_on_small_keys() { measure_with_gc kv-rocksdb update --param=pattern=sequential; }
+long_test_rocksdb_on_small_keys() { measure_with_gc kv-rocksdb update --param=pattern=sequential; }
 
 test_mail_server() { measure_with_gc mail-server 'create read delete read-append'; }
 
@@ -122,7 +122,7 @@ test_the_page_cache_does_not_swallow_the_file_server() {
     expect_json result.json '.host_bytes_written > .workload.dataset_bytes'
 }
 
-test_the_file_server_waits_for_a_slow_drive_and_is_not_killed() {
+long_test_the_file_server_waits_for_a_slow_drive_and_is_not_killed() {
     # Many writers on a slow drive fill the page cache with pages that cannot be taken back yet.
     measure file-server 'create append read delete stat' --size=128M --dataset=24M --length=0.5 \
         --fs-size=100% --threads=128 --t-program=50ms
@@ -150,7 +150,7 @@ test_build_cycle_with_discard() {
     expect_json result.json '.gc_bytes_copied > 0 and .host_bytes_trimmed > .workload.dataset_bytes'
 }
 
-test_plans_fio_jobs_move_the_same_bytes_as_in_sim() {
+long_test_plans_fio_jobs_move_the_same_bytes_as_in_sim() {
     local name kinds
     for name in files writers; do
         [[ $name == files ]] && kinds='read write' || kinds='write'
@@ -163,7 +163,7 @@ test_plans_fio_jobs_move_the_same_bytes_as_in_sim() {
     done
 }
 
-test_db_bench_says_so_when_it_fills_the_file_system() {
+long_test_db_bench_says_so_when_it_fills_the_file_system() {
     run vm --clock=virtual --size=64M --pages-per-block=4 --workload=db-bench --dataset=38M --fs-size=48M
     expect_status 1
     expect_contains stderr 'db-bench failed; the file system is full'
