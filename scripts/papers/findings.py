@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""What a reproduction found, in the form that `ssdlab report` draws (docs/report.md)."""
+"""What a reproduction found, in the form that `ssdlab report` draws (docs/reference/report.md)."""
 import statistics
 from dataclasses import asdict, dataclass, field
 from typing import Any, Iterable, Optional, Sequence

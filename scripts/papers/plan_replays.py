@@ -2,7 +2,7 @@
 """Runs PLAN's applications: once in the VM, and then as a looped recording until WA has settled.
 
 In the VM an application writes a few megabytes a second, so there it could never write the drive many
-times over, for each configuration and seed. docs/plan.md explains the method and its limits.
+times over, for each configuration and seed. docs/results/plan.md explains the method and its limits.
 """
 from dataclasses import dataclass
 from typing import Sequence

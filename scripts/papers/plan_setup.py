@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The drives of PLAN's evaluation, which its fio workload and its applications share.
 
-docs/plan.md says which parts of the set-up come from the paper, which from its code, and which are
+docs/results/plan.md says which parts of the set-up come from the paper, which from its code, and which are
 our fit.
 """
 from papers.findings import Point

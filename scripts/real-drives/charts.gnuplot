@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-# The charts of docs/real-drives.md, from the points that report.jq writes.
+# The charts of docs/results/real-drives.md, from the points that report.jq writes.
 
 BLUE = '#0072b2'; ORANGE = '#d55e00'; GREEN = '#009e73'
 set border 3 back linecolor '#666666'

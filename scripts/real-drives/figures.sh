@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 # shellcheck shell=bash
-# What has been published of four real drives. docs/real-drives.md gives the sources their credit.
+# What has been published of four real drives. docs/results/real-drives.md gives the sources their credit.
 #
 # known_DRIVE prints the settings that are facts about the drive, and table_DRIVE its figures as rows
 # for `ssdlab calibrate`. Whether a row is fitted or a check was decided before any fit was made.

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
-# The endurance table of docs/adaptive.md, on its own drive: adaptive, and the best of the others.
+# The endurance table of docs/how-it-works/adaptive.md, on its own drive: adaptive, and the best of the others.
 # shellcheck source=tests/lib.sh
 . "$(dirname "$0")/../lib.sh"
 
@@ -13,7 +13,7 @@ endurance() {
 # expect_row WORKLOAD RIVAL COLUMN: the manual has both figures, and the rival is the best in its row.
 expect_row() {
     local cells ours theirs
-    read -ra cells < <(sed -n '/^### Endurance/,/^### L/p' "$ROOT/docs/adaptive.md" | grep -F "$1" | tr -d '|')
+    read -ra cells < <(sed -n '/^### Endurance/,/^### L/p' "$ROOT/docs/how-it-works/adaptive.md" | grep -F "$1" | tr -d '|')
     ours=$(endurance --workload="$1" --placement=adaptive)
     theirs=$(endurance --workload="$1" --placement="$2" --gc=cost-benefit --gc-age-exponent=1)
     note "$1: $ours, and $theirs with $2"

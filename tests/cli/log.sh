@@ -34,8 +34,8 @@ expect_documented() {
     sed -n "/#define $1(X)/,/^\$/ s/^ *X(\([a-z_0-9]*\)).*/\1/p" "$ROOT/ftl/stats/stats.h" >names
     expect_contains names bytes
     while read -r name; do
-        expect_contains "$ROOT/docs/log-pages.md" "| $offset | \`$name\` |"
-        expect_contains "$ROOT/docs/results.md" "\`$name\`"
+        expect_contains "$ROOT/docs/reference/log-pages.md" "| $offset | \`$name\` |"
+        expect_contains "$ROOT/docs/reference/results.md" "\`$name\`"
         offset=$((offset + 8))
     done <names
 }

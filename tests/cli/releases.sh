@@ -100,7 +100,7 @@ test_each_key_is_still_there_with_its_type() {
 # tests/tools/test_released_pages.c holds the code to the pages themselves.
 test_the_manual_still_gives_each_log_page_offset() {
     local release
-    list_offsets "$ROOT/docs/log-pages.md" >offsets.txt
+    list_offsets "$ROOT/docs/reference/log-pages.md" >offsets.txt
     for release in "${RELEASES[@]}"; do
         expect_all_kept "$release/offsets.txt" offsets.txt
     done

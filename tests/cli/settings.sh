@@ -53,8 +53,8 @@ test_settings_are_explained() {
 
 test_the_reference_page_is_current() {
     "$MANUAL/ssdlab-manual" settings >current.md
-    cmp -s current.md "$ROOT/docs/settings.md" ||
-        fail 'run: build/tools/manual/ssdlab-manual settings > docs/settings.md'
+    cmp -s current.md "$ROOT/docs/reference/settings.md" ||
+        fail 'run: build/tools/manual/ssdlab-manual settings > docs/reference/settings.md'
 }
 
 test_the_man_page_is_well_formed() {

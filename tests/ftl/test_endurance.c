@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Wear and endurance against the d-choices paper; see docs/validation.md.
+// Wear and endurance against the d-choices paper; see docs/results/validation.md.
 #include "tests/ftl/skew.h"
 
 #include <stdio.h>

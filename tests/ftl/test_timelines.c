@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Timelines worked by hand, to the nanosecond. docs/timing.md draws some of them.
+// Timelines worked by hand, to the nanosecond. docs/how-it-works/timing.md draws some of them.
 #include "tests/ftl/support.h"
 
 // A page of 4 KiB crosses the channel in 4096 x 2.5 = 10,240 ns. So on a quiet die a read takes

@@ -100,7 +100,7 @@ static double rate_of(struct ftl *ftl, struct ftl_request request, unsigned dept
 }
 
 // The figures are from Doekemeijer et al., "Performance Characterization of NVMe Flash Devices with
-// Zoned Namespaces" (2023). docs/zones.md says which of them the profile was fitted to.
+// Zoned Namespaces" (2023). docs/reference/zones.md says which of them the profile was fitted to.
 TEST(the_profile_zns_is_within_a_fifth_of_the_real_drive)
 {
     const struct ftl_request write = {.kind = FTL_WRITE, .length_bytes = 4096},

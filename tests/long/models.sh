@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
-# Every row of the tables of WA and endurance in docs/validation.md. scripts/test runs some of them.
+# Every row of the tables of WA and endurance in docs/results/validation.md. scripts/test runs some of them.
 # shellcheck source=tests/lib.sh
 . "$(dirname "$0")/../lib.sh"
 

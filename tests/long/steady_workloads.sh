@@ -23,7 +23,7 @@ test_ycsb_a_on_ext4() { expect_settled ext4; }
 test_ycsb_a_on_f2fs() { expect_settled f2fs; }
 
 # The run must outlast the ageing. In one that does not, two runs in the VM do not agree either, as
-# docs/compare.md shows. The first placement is the one that is recorded, so it proves nothing.
+# docs/reference/compare.md shows. The first placement is the one that is recorded, so it proves nothing.
 test_replays_give_the_wa_of_the_vm_for_four_placements() {
     local sweep=(compare vm --workload=ycsb-a --size=128M --pages-per-block=2 --dataset=12M --length=6
         --clock=virtual --timeout=900s -j1 -q '--placement=hotcold,single,dwf,sepbit,plan') row start=$SECONDS

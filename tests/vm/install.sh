@@ -4,10 +4,10 @@
 # shellcheck source=tests/lib.sh
 . "$(dirname "$0")/../lib.sh"
 
-# As docs/adding-a-policy.md tells it: the page's own C file, built against the installed header.
+# As docs/how-to/adding-a-policy.md tells it: the page's own C file, built against the installed header.
 expect_plugin_runs() {
     local flags
-    awk '/^```/ { inside = $0 == "```c" && !seen++; next } inside' "$ROOT/docs/adding-a-policy.md" >recent.c
+    awk '/^```/ { inside = $0 == "```c" && !seen++; next } inside' "$ROOT/docs/how-to/adding-a-policy.md" >recent.c
     expect_same recent.c <(tail -n +2 "$ROOT/examples/plugin/recent.c")
     ln -s "${1%/bin/ssdlab}" prefix
     read -ra flags < <(PKG_CONFIG_PATH=prefix/share/pkgconfig pkg-config --cflags ssdlab)

@@ -58,7 +58,7 @@ test_the_readme_works() {
 }
 
 test_the_tutorial_works_and_gives_what_it_says() {
-    run_page "$ROOT/docs/first-experiment.md"
+    run_page "$ROOT/docs/start/first-experiment.md"
     local shown
     for shown in blocks/*.text; do
         expect_same "${shown%.text}.out" "$shown"

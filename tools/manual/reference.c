@@ -8,7 +8,7 @@
 
 static const char introduction[] =
     "<!-- Made from the settings table: build/tools/manual/ssdlab-manual settings > "
-    "docs/settings.md -->\n"
+    "docs/reference/settings.md -->\n"
     "# Settings\n"
     "\n"
     "A setting has one name everywhere:\n"
