@@ -1,20 +1,22 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
-# Runs the commands of the README and the tutorial, as a reader would paste them.
+# Runs the commands of the README, the tutorial and the how-to pages, as a reader would paste them.
 # shellcheck source=tests/lib.sh
 . "$(dirname "$0")/../lib.sh"
 
 # split_page FILE: puts its Nth ```sh block in blocks/N.sh, with continued lines joined, and a
-# ```text block that follows in blocks/N.text.
+# ```text block that follows in blocks/N.text. A block after "Save this as `NAME`:" goes to home/NAME.
 split_page() {
-    mkdir blocks
-    awk '/^```/ {
+    mkdir blocks home
+    awk '!inside && /Save this as `[^`]+`:$/ { saved = $NF; gsub(/[`:]/, "", saved) }
+        /^```/ {
             inside = !inside
             if (inside && $0 == "```sh") n++
             file = inside && $0 ~ /^```(sh|text)$/ ? sprintf("blocks/%02d.%s", n, substr($0, 4)) : ""
+            if (inside && saved != "") { file = "home/" saved; saved = "" }
             next
         }
-        file ~ /sh$/ && sub(/\\$/, "") { printf "%s", $0 > file; next }
+        file ~ /^blocks.*sh$/ && sub(/\\$/, "") { printf "%s", $0 > file; next }
         file { print > file }' "$1"
 }
 
@@ -32,7 +34,8 @@ check_setup_command() {
     done < <(grep -oP '\bmake \K[a-z]+' <<<"${1%%#*}" || true)
 }
 
-# run_page FILE: in the folder "home". Leaves each block's output in blocks/N.out.
+# run_page FILE: in the folder "home". Leaves each block's output in blocks/N.out, which must be
+# what the page shows, if it shows any.
 run_page() {
     local block line
     split_page "$1"
@@ -49,6 +52,7 @@ run_page() {
             (cd home && PATH=$PWD/build:$PATH timeout 900 bash -eo pipefail -c "$line" </dev/null) \
                 >>"${block%.sh}.out" 2>&1 || fail "'$line' failed$(show_file "${block%.sh}.out")"
         done <"$block"
+        [[ ! -e ${block%.sh}.text ]] || expect_same "${block%.sh}.out" "${block%.sh}.text"
     done
 }
 
@@ -59,10 +63,6 @@ test_the_readme_works() {
 
 test_the_tutorial_works_and_gives_what_it_says() {
     run_page "$ROOT/docs/start/first-experiment.md"
-    local shown
-    for shown in blocks/*.text; do
-        expect_same "${shown%.text}.out" "$shown"
-    done
     expect_contains home/report.html 'Valid ratio of GC'
     expect_near "$(awk '$1 == "WA" { print $2 }' blocks/06.out)" 4.2 5 "fio's WA"
     # shellcheck disable=SC2016 # the variable is jq's
@@ -72,6 +72,46 @@ test_the_tutorial_works_and_gives_what_it_says() {
     expect_near "$(jq .wa home/before.json)" 2.25 10 'WA with no discards'
     expect_json home/after.json '.gc_bytes_copied == 0'
     expect_contains home/why.html 'WA by kind of file'
+}
+
+test_each_how_to_page_has_a_test() {
+    local page
+    for page in "$ROOT"/docs/how-to/*.md; do
+        expect_contains "$ROOT/tests/vm/manual.sh" "run_page \"\$ROOT/${page#"$ROOT"/}\""
+    done
+}
+
+test_how_to_find_a_settled_wa() {
+    run_page "$ROOT/docs/how-to/settled-wa.md"
+    expect_contains blocks/01.out 'fresh drive'
+    expect_json home/settled.json '.steady | .settled and .wa_low > 1 and .wa_low <= .wa_high'
+}
+
+test_how_to_compare_policies() {
+    run_page "$ROOT/docs/how-to/compare-policies.md"
+    expect_json home/policies.json '.rows | length == 3 and all(.figures.wa | .count == 5 and .stdev > 0)'
+    expect_contains home/figures/1-wa.csv stdev
+}
+
+test_how_to_explain_a_wa() {
+    run_page "$ROOT/docs/how-to/explain-wa.md"
+    expect_matches blocks/01.out '^Causes +host data 1.000 \+ GC'
+    expect_matches blocks/02.out '^[1-9][0-9]*\s[1-9][0-9]*\sfile archive'
+    expect_contains home/why.html 'WA by kind of file'
+}
+
+test_how_to_add_a_policy() {
+    printf 'Name: ssdlab\nDescription: this checkout\nVersion: 0\nCflags: -I%s/include\n' "$ROOT" >ssdlab.pc
+    PKG_CONFIG_PATH=$PWD run_page "$ROOT/docs/how-to/adding-a-policy.md"
+    expect_matches blocks/01.out '^recent +0.5 '
+    expect_contains blocks/01.out 'placement=recent'
+}
+
+long_test_how_to_make_a_twin() {
+    run_page "$ROOT/docs/how-to/make-a-twin.md"
+    note "$(jq -c '[.rows[].error]' home/fit.json)"
+    expect_json home/fit.json '.check_median_error < 0.1 and (.undetermined | length) > 0'
+    expect_matches blocks/02.out '^Reads '
 }
 
 run_tests "$@"
