@@ -1,17 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Brings a new drive to steady state through the ordinary write path, with timing off.
+// Prefill and age: brings a new drive to steady state before a run.
+//
+// A new drive has so many free blocks that GC never runs, so its first figures say little. Prefill
+// writes a share of the addresses once, in order. Age then overwrites random units among those.
+// Both take the ordinary write path, with timing off.
 #include "ftl/drive.h"
 
 enum {
     PREFILL_REQUEST_BYTES = 1 << 20,
-    LOOKAHEAD = FTL_PREFETCH_DISTANCE,
-    PROGRESS_UNITS = 1 << 20, // between two calls of the progress hook
+    LOOKAHEAD = FTL_PREFETCH_DISTANCE, // random addresses that are drawn before they are written
+    PROGRESS_UNITS = 1 << 20,          // between two calls of the progress hook
 };
 
 struct ageing {
     struct ftl *ftl;
     struct problem *problem;
-    uint64_t done_units, total_units, next_progress_units;
+    uint64_t done_units, total_units;
+    uint64_t next_progress_units; // the progress hook is next called when this many are done
 };
 
 static bool units_write(struct ageing *ageing, uint64_t first, uint64_t count)
@@ -56,6 +61,8 @@ static bool zones_fill(struct ageing *ageing, uint64_t count)
     return true;
 }
 
+// Overwrites single units at random. Each address waits in the ring `coming` for LOOKAHEAD writes,
+// which gives ftl_prefetch time to bring its table entries into the processor's cache.
 static bool overwrite(struct ageing *ageing, uint64_t filled_units, uint64_t writes)
 {
     struct random random = random_make(ageing->ftl->settings.seed, "age");
@@ -74,6 +81,7 @@ bool drive_age(struct ftl *ftl, struct problem *problem)
     const struct settings *settings = &ftl->settings;
     const struct zoning *zoning = &ftl->zones.zoning;
     uint64_t conventional_units = zoning->conventional_bytes / settings->unit_bytes;
+    // The 1e-6 keeps a product such as 0.29 * 100 from being rounded down to 28.
     uint64_t filled_units = (uint64_t)(settings->prefill * (double)conventional_units + 1e-6);
     uint64_t filled_zones = (uint64_t)(settings->prefill * (double)zoning->count + 1e-6);
     uint64_t writes = amount_bytes(settings->age, settings->user_bytes) / settings->unit_bytes;
@@ -84,9 +92,9 @@ bool drive_age(struct ftl *ftl, struct problem *problem)
     // The drive is to start as after a long rest, with its SLC cache empty.
     ftl->superblocks.cache.is_passed_by = true;
     bool ok = range_fill(&ageing, 0, filled_units) && zones_fill(&ageing, filled_zones);
-    ftl->wear_bytes_written = ftl->endurance_bytes = 0;
+    ftl->wear_bytes_written = ftl->endurance_bytes = 0; // these leave out prefill
     ok = ok && overwrite(&ageing, filled_units, writes);
-    // Or the run would be charged for programming what ageing left in the buffer.
+    // Without this flush, the run would be charged for programming what ageing left in the buffer.
     writer_flush(&ftl->writer, false);
     ftl->superblocks.cache.is_passed_by = false;
     ftl->schedule.enabled = settings->timing;

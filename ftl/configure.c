@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// What the firmware makes of the settings: its policies, the values left at auto, and whether it
-// can run at all.
+// Turns what the user gave into settings that the firmware can run: it chooses the policies, fills
+// in the values left at auto, and refuses what cannot work. Each refusal says what would work.
 #include "ftl/configure.h"
 
 #include "ftl/drive.h"
@@ -12,8 +12,9 @@
 #include <sys/stat.h>
 
 enum {
-    SPARE_STEPS = 10000, // the least spare is given to four places
-    // With fewer, the open superblocks and the reserve take most of the spare, and decide WA.
+    SPARE_STEPS = 10000, // the least spare that works is found to four decimal places
+    // A small drive's blocks shrink until a plane has this many. With fewer, the open superblocks
+    // and GC's reserve would take most of the spare space, and so decide the write amplification.
     SHRUNK_PLANE_BLOCKS = 128,
 };
 
@@ -52,6 +53,7 @@ bool drive_lay_out(struct layout *layout, const struct settings *settings,
         return true;
     }
     struct layout streams = saved->streams;
+    // A file of version 1 does not list its streams, so they are worked out from its settings.
     if (saved->version == 1)
         streams_lay_out(&streams, &saved->settings, NULL);
     streams_lay_out(layout, settings, &streams);
@@ -131,10 +133,13 @@ static bool fdp_check(const struct settings *settings, struct problem *problem)
     return true;
 }
 
+// Gives the write buffer its default size, and checks a size that the user gave. The default holds
+// one program command's pages for each stream and two for each die, so that a die's next pages can
+// wait in the buffer while it programs.
 static bool buffer_resolve(struct settings *settings, const struct layout *layout,
                            struct problem *problem)
 {
-    // A die can program fewer planes than it has, but not part of a word line.
+    // A die can program fewer planes than it has, but never part of a word line.
     uint64_t command_bytes = layout_command_pages(layout) * settings->page_bytes;
     uint64_t least_bytes =
         (layout->stream_count + 1ULL) * layout_flush_units(layout) * settings->unit_bytes;
@@ -169,6 +174,7 @@ static bool has_enough_spare(const struct layout *layout)
     return settings_raw_bytes(settings) - settings->user_bytes >= needed_spare_bytes(layout);
 }
 
+// Lays out the streams, and then sizes what depends on them: GC's reserve and the write buffer.
 static bool room_resolve(struct settings *settings, const struct state_header *saved,
                          bool reserve_may_grow, struct layout *layout, struct problem *problem)
 {
@@ -196,7 +202,8 @@ static bool room_resolve(struct settings *settings, const struct state_header *s
 static bool mapping_resolve(const struct settings_source *source, struct settings *settings,
                             struct problem *problem)
 {
-    // The hybrid map places data itself, and with FDP or with nothing but zones the host does.
+    // The default placement does not apply where something else places the data: the hybrid map
+    // does so itself, and the host does with FDP or on a drive that is all zones.
     bool host_places = (settings->zoned && !settings->conventional_bytes) ||
                        (settings->fdp && settings_source_layer(source, "profile") == LAYER_DEFAULT);
     if ((settings->mapping == MAPPING_HYBRID || host_places) &&
@@ -228,7 +235,7 @@ static bool paths_check(const struct settings *settings, struct problem *problem
            problem_set(problem, "timeline: nothing takes time with timing=off; leave that out");
 }
 
-// Adds the settings of the state file, if there is one.
+// Adds the settings saved in the state file, if there is one. What the user gave overrides them.
 static bool state_resolve(struct settings_source *source, struct state_header *saved,
                           struct problem *problem)
 {
@@ -246,7 +253,7 @@ static bool state_resolve(struct settings_source *source, struct state_header *s
     return ok;
 }
 
-// All but whether there is enough spare.
+// Resolves and checks everything except whether the drive has enough spare space.
 static bool drive_resolve(const struct settings_source *source, const struct state_header *saved,
                           struct settings *settings, struct layout *layout, struct problem *problem)
 {
@@ -257,7 +264,7 @@ static bool drive_resolve(const struct settings_source *source, const struct sta
         !fdp_check(settings, problem) ||
         (saved->version && !state_settings_check(settings, &saved->settings, problem)))
         return false;
-    // A saved drive's reserve grows if the faults now asked for need that.
+    // If the reserve comes from a state file, it may grow to what this run's faults need.
     return room_resolve(settings, saved, settings_source_layer(source, "gc-reserve") == LAYER_STATE,
                         layout, problem);
 }
@@ -275,10 +282,12 @@ static void text_give(struct settings_source *source, const char *name, struct q
     CHECK(settings_source_set(source, LAYER_OPTION, name, value.text, &(struct problem){0}));
 }
 
-// With a size given, more spare also makes more NAND, so the least is found by trying. It is 0 if
-// none works.
+// The least value of `spare` with which these settings work, or 0 if none does. There is no
+// formula: for a given size, more spare means more NAND, which changes how much spare is needed. So
+// it is found by bisection.
 static double least_spare(struct settings_source source)
 {
+    // over-provisioning is another way to give the spare, so the user's value for it is set aside.
     const struct setting *rival = setting_find("over-provisioning", &(struct problem){0});
     source.layers[rival - settings_table] = LAYER_DEFAULT;
     struct settings settings;
@@ -313,8 +322,9 @@ static bool spare_refuse(const struct settings_source *source, const struct layo
         settings->slc_static_bytes ? ", with slc-static" : "", remedy);
 }
 
-// A size that is too small for the default drive gets smaller blocks, which erase in proportion.
-// Only the size decides them, so that two policies are not given different blocks unawares.
+// If the user gave a size that is too small for the default geometry, this makes the blocks
+// smaller, and shortens their erase in proportion. Returns whether it did. Only the size decides
+// the new blocks, so two runs that differ in their policy always get the same geometry.
 static bool blocks_shrink(struct settings_source *source)
 {
     static const char *const choices[] = {"profile", "blocks-per-plane", "pages-per-block"};

@@ -4,7 +4,8 @@
 
 #include "ftl/state/header.h"
 
-// The streams of these settings, whose placement must be known. If `saved` is the header of a state
-// file, they are that file's streams; the result is false if this build cannot run those.
+// Works out the drive's streams from settings whose placement is known. If `saved` is the header of
+// a state file (its version is not 0), the streams must be those of that file, and the result is
+// false if this build would give the drive others.
 bool drive_lay_out(struct layout *layout, const struct settings *settings,
                    const struct state_header *saved, struct problem *problem);

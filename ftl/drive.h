@@ -1,6 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The parts of a drive, put together. Only the files that implement ftl.h include this; each part
-// is given just the others that it needs.
+// The inside of a drive: struct ftl, which owns all the parts, and the calls between the files that
+// implement ftl.h.
+//
+// Only those files and the tests include this header. A part, such as the writer or GC, never sees
+// struct ftl. It holds pointers to the other parts that it uses, which life.c gives it.
+//
+// To follow one write, read io/commands.c, io/host.c, mapping/page.c, io/writer.c and
+// io/write_buffer.c, in that order. gc/gc.c makes the room for it, and schedule/ gives it its time.
 #pragma once
 
 #include "ftl/ftl.h"
@@ -13,73 +19,80 @@
 #include "hw/soc/soc.h"
 
 struct ftl {
-    struct settings settings;
-    struct ftl_tuning tuning;
+    struct settings settings; // as the drive was opened; they never change
+    struct ftl_tuning tuning; // what the host has changed since
     struct ftl_hooks hooks;
-    struct arena arena;
-    struct layout layout;
+    struct arena arena;   // owns the parts' tables, and frees them all at once
+    struct layout layout; // the streams
 
-    struct nand nand;
-    struct soc soc;
-    struct schedule schedule;
-    struct superblocks superblocks;
-    struct map map;
+    struct nand nand;               // the array, with the data
+    struct soc soc;                 // the time that the link and the processor take
+    struct schedule schedule;       // the drive's clock, and NAND's work that has not ended
+    struct superblocks superblocks; // the blocks: free, open and closed
+    struct map map;                 // logical unit to physical unit
     struct writer writer;
     struct reader reader;
     struct policies policies;
-    struct policy *placement; // one of those
+    struct policy *placement; // the one of `policies` that chooses streams
     struct gc gc;
     struct zones zones;
-    struct spoiled spoiled;
-    struct mapper mapper;
-    struct meter meter;
-    struct recorder recorder;
-    struct state_target state_target;
-    struct insight *insight; // NULL unless the settings ask for one
+    struct spoiled spoiled;           // sectors marked by Write Uncorrectable
+    struct mapper mapper;             // the mapping scheme: page, DFTL, hybrid or zoned
+    struct meter meter;               // counters and histograms
+    struct recorder recorder;         // record=FILE
+    struct state_target state_target; // the file that the drive will be saved to
+    struct insight *insight;          // NULL unless explain or timeline is set
 
-    uint64_t clock_origin_ns;       // the drive's clock at the caller's zero: a saved drive goes on
-    uint64_t latest_arrival_ns;     // on the drive's clock, as are all times here
-    uint64_t idle_since_ns;         // the latest completion
+    // All times here are on the drive's clock, which is the caller's plus this origin. The origin
+    // is 0 for a new drive. A loaded drive's clock goes on from where it was saved.
+    uint64_t clock_origin_ns;
+    uint64_t latest_arrival_ns;     // of any request so far
+    uint64_t idle_since_ns;         // when the latest command completed
     uint64_t soonest_completion_ns; // no outstanding command can complete before this
-    bool may_have_idle_work;        // background GC has not yet found that there is nothing to do
-    struct ring_queue completions;  // of struct ftl_completion, that the caller has yet to take
+    bool may_have_idle_work;        // background GC has not yet run out of work
+    struct ring_queue completions;  // of struct ftl_completion, not yet given by ftl_advance
 
-    uint64_t untimed_units; // written with timing off; the placement sees time pass for them
-    double untimed_unit_ns;
-    uint64_t wear_bytes_written;
-    uint64_t endurance_bytes; // that, as it was when the first block wore out
-    uint64_t failed_position; // for the result of the request that is being run
-    uint64_t address_bytes;
-    task_ticket inside_reads; // ends with the latest reads that stay inside, all of one tag
-    uint64_t inside_tag;
-    struct random cut_random;
+    uint64_t untimed_units;      // host units written with timing off: see drive_policy_time_ns
+    double untimed_unit_ns;      // the time that a unit takes when all planes program at once
+    uint64_t wear_bytes_written; // by the host in the drive's life, with age but without prefill
+    uint64_t endurance_bytes;    // follows wear_bytes_written until the first block wears out
+    uint64_t failed_position;    // see ftl_failed_position
+    uint64_t address_bytes;      // the size of the host's address space, zones included
+    task_ticket inside_reads;    // a task that ends with the latest reads that had `stays_inside`
+    uint64_t inside_tag;         // the tag of those reads
+    struct random cut_random;    // draws the moments of seeded power cuts
 
+    // The latest calls of ftl_prefetch, in a ring.
     struct hint {
         logical_unit unit;
-        uint32_t block;             // that held it
-    } hints[FTL_PREFETCH_DISTANCE]; // the latest from ftl_prefetch, in a ring
-    unsigned hint_count;
+        uint32_t block; // where that unit lies; filled in a few calls later
+    } hints[FTL_PREFETCH_DISTANCE];
+    unsigned hint_count; // calls so far
 
-    bool shutdown_is_unrecorded;
-    bool told_read_only;
-    bool told_store_failed;
-    const uint8_t *zeros; // a unit of them
-    uint8_t host_area[FTL_HOST_AREA_BYTES];
+    bool shutdown_is_unrecorded; // an FTL_SHUTDOWN will be recorded if another request follows
+    bool told_read_only;         // the user has been notified of this, and is not again
+    bool told_store_failed;      // likewise
+    const uint8_t *zeros;        // one unit of zeros, for reads of unmapped units
+    uint8_t host_area[FTL_HOST_AREA_BYTES]; // see ftl_host_area
 };
 
-// io/host.c: each does a request's work, and makes `command` wait for what that takes. `command` is
-// a held task whose `ready_ns` is when the host's data has arrived, or NULL with timing off.
+// io/host.c: each of these does a request's work at once, and makes `command` wait for the NAND
+// operations that the work needs. `command` is a held task (see schedule/task.h) whose `ready_ns`
+// is when the host's data has arrived. It is NULL with timing off.
 enum ftl_status host_read(struct ftl *ftl, const struct ftl_request *request, struct task *command);
 enum ftl_status host_write(struct ftl *ftl, const struct ftl_request *request,
                            struct task *command);
 enum ftl_status host_trim(struct ftl *ftl, const struct ftl_request *request, struct task *command);
 enum ftl_status host_flush(struct ftl *ftl, struct task *command);
 
-// io/manage.c: the same for the kinds of request from FTL_HANDLE_UPDATE on.
+// io/manage.c: the same, for FTL_HANDLE_UPDATE and the kinds of request that follow it.
 enum ftl_status host_manage(struct ftl *ftl, const struct ftl_request *request,
                             struct task *command);
 
-// A time on the drive's clock, as policies see it: writes that took no time count at NAND's speed.
+// Turns a time on the drive's clock into the time that policies see. With timing off, as during
+// ageing, writes take no time, and a policy that measures lifetimes could find them all zero. So
+// each unit written then adds the time that NAND would need for it. The casts go through signed
+// integers, which convert faster.
 static inline uint64_t drive_policy_time_ns(const struct ftl *ftl, uint64_t ns)
 {
     return ns + (uint64_t)(int64_t)((double)(int64_t)ftl->untimed_units * ftl->untimed_unit_ns);
@@ -93,14 +106,16 @@ static inline enum ftl_status drive_write_hindrance(const struct ftl *ftl)
     return gc_is_read_only(&ftl->gc) ? FTL_READ_ONLY : FTL_OK;
 }
 
-// To be called after anything that may have worn the drive out.
+// Makes the zones read-only if the drive has become so. Call it after anything that may have lost
+// blocks.
 static inline void drive_note_wear(struct ftl *ftl)
 {
     if (ftl->zones.zoning.count && gc_is_read_only(&ftl->gc))
         zones_turn_read_only(&ftl->zones);
 }
 
-// io/host.c: a write that only puts its units in the buffer, and is not counted as a command.
+// io/host.c: the part of a write that puts its units in the buffer. It does not flush them, and
+// does not count as a command. Ageing writes through it.
 enum ftl_status host_write_units(struct ftl *ftl, const struct ftl_request *request,
                                  struct task *command);
 
@@ -116,11 +131,12 @@ void drive_rebuild_map(struct ftl *ftl);
 // recovery.c: draws the moment of the next seeded power cut.
 void drive_plan_power_cut(struct ftl *ftl);
 
-// insight/watching.c: to be called once the drive has been aged or loaded, so that all its data so
-// far is static data. It leaves `ftl->insight` NULL if the settings ask for none.
+// insight/watching.c: starts the observers. Call it once the drive has been aged or loaded, since
+// all data that the drive then holds counts as static data. It leaves `ftl->insight` NULL if the
+// settings ask for no observer.
 bool insight_open(struct ftl *ftl, struct problem *problem);
 
-// The rest of that file is for a drive that has one.
+// The functions below may be called only if `ftl->insight` is set.
 
 // Writes the timeline, if there is one. The drive must be idle.
 bool insight_write_timeline(struct ftl *ftl, struct problem *problem);
@@ -133,7 +149,8 @@ void insight_reset(struct ftl *ftl);
 SELDOM void insight_note_write(struct ftl *ftl, const struct ftl_request *request,
                                uint64_t position, uint32_t bytes, unsigned stream);
 
-// The stages of a command, with timing on.
+// The stages of a command, with timing on: it has arrived, its data goes to the link (only for a
+// read), and it has completed.
 SELDOM void insight_begin_command(struct ftl *ftl, const struct task *command,
                                   const struct ftl_request *request);
 SELDOM void insight_send_data(struct ftl *ftl, const struct task *command);

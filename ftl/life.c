@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// A drive's life: putting its parts together, and taking them apart.
+// A drive's life: ftl_open makes its parts and then loads or ages it, and ftl_close saves it and
+// frees them.
 #include "common/host_memory.h"
 #include "ftl/configure.h"
 #include "ftl/state/state.h"
@@ -25,11 +26,14 @@ void ftl_abandon(struct ftl *ftl)
     free(ftl);
 }
 
-// The tables grow as the drive fills, and a drive that starts full must not be killed for them.
+// The tables take host memory only as the drive fills. A drive that would run out during prefill is
+// refused here, with a message, before the kernel has to kill the process.
 static bool memory_check(const struct ftl *ftl, struct problem *problem)
 {
     const struct settings *settings = &ftl->settings;
     struct geometry geometry = geometry_make(settings);
+    // Each unit has an entry in the map, an owner in the spare area, and a share of its page's
+    // sequence number.
     double unit_bytes = sizeof(physical_unit) + sizeof(logical_unit) +
                         (double)SEQUENCE_BYTES / geometry.page_units.value;
     if (settings->data.mode != DATA_NONE)
@@ -43,6 +47,7 @@ static bool memory_check(const struct ftl *ftl, struct problem *problem)
                        quantity_describe_size(needed).text, quantity_describe_size(available).text);
 }
 
+// Each use of chance has a generator of its own, so that one does not disturb the draws of another.
 static void drive_seed(struct ftl *ftl)
 {
     ftl->gc.random = random_make(ftl->settings.seed, "victims");
@@ -96,6 +101,8 @@ static void policies_make(struct ftl *ftl)
     ftl->schedule.dies.scheduler = scheduler;
 }
 
+// The order matters: a part may look into those that were made before it. Allocations are not
+// checked one by one, since the arena remembers a failure.
 static bool parts_make(struct ftl *ftl, struct problem *problem)
 {
     const struct settings *settings = &ftl->settings;
@@ -133,6 +140,7 @@ static bool parts_make(struct ftl *ftl, struct problem *problem)
     return true;
 }
 
+// Gives the workload's write rates to a placement that runs with temperatures=oracle.
 static bool oracle_teach(struct ftl *ftl, struct problem *problem)
 {
     if (!ftl->layout.oracle)
@@ -162,6 +170,7 @@ bool ftl_check_policies(const struct ftl *ftl, struct problem *problem)
     return !policies_have_failed(&ftl->policies);
 }
 
+// Starts a new drive.
 static bool drive_prepare(struct ftl *ftl, struct problem *problem)
 {
     for (unsigned stream = 0; stream < ftl->layout.held_streams; stream++)
@@ -174,6 +183,7 @@ static bool drive_prepare(struct ftl *ftl, struct problem *problem)
     return true;
 }
 
+// Starts a saved drive. With the same seed, its random generators go on from where they were.
 static bool drive_load(struct ftl *ftl, struct archive *archive, const struct state_header *saved,
                        struct problem *problem)
 {

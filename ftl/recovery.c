@@ -1,14 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Power cuts.
+// Power cuts, and the recovery from them.
 //
-// What outlives one: NAND with its spare areas, and the system area, which holds the superblock
-// table, the free lists, the erase counts, the deallocation bits and the counters. With power-loss
-// protection all that is in the write buffer does too. Without it, a write is lost unless its
-// program had ended.
+// Two things outlive a cut. One is NAND, where the spare area of each page names the logical units
+// in it and has a sequence number. The other is the system area, which stands for the metadata that
+// real firmware keeps safe: the superblock table, the free lists, the erase counts, the
+// deallocation bits and the counters. The map is lost, and is rebuilt from the spare areas.
+//
+// With power-loss protection, all that is in the write buffer outlives a cut too. Without it, a
+// write is lost unless its program had ended.
 #include "ftl/drive.h"
 
 void drive_plan_power_cut(struct ftl *ftl)
 {
+    // The count of programs is uniform from 1 to 2 * mean - 1, which has that mean.
     uint64_t mean = ftl->settings.power_cut_interval;
     ftl->writer.programs_to_cut = mean ? 1 + random_below(&ftl->cut_random, 2 * mean - 1) : 0;
 }
@@ -40,6 +44,7 @@ static uint64_t sequence_of(const struct nand *nand, physical_unit place)
     return nand_sequence(nand, divisor_divide(nand->geometry.page_units, place));
 }
 
+// Of several copies of a logical unit, the one with the highest sequence number is the newest.
 static void block_scan(struct ftl *ftl, uint32_t block)
 {
     const struct nand *nand = &ftl->nand;
@@ -61,6 +66,7 @@ void drive_rebuild_map(struct ftl *ftl)
     map_forget(ftl);
     for (uint32_t block = 0; block < ftl->nand.geometry.blocks; block++)
         block_scan(ftl, block);
+    // A copy in an open page is newer than any in NAND.
     for (unsigned i = 0; i < ftl->writer.stream_count; i++) {
         const struct stream *stream = &ftl->writer.streams[i];
         for (uint32_t slot = 0; slot < stream->filled; slot++)
@@ -84,6 +90,7 @@ void ftl_power_cycle(struct ftl *ftl, uint64_t now_ns)
     drive_rebuild_map(ftl);
     writer_undo_unprogrammed(&ftl->writer);
 
+    // The tasks go only now: undoing the writes had to see which programs had not ended.
     schedule_clear(&ftl->schedule);
     write_buffer_clear(&ftl->writer.buffer);
     policies_start(&ftl->policies);

@@ -1,16 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Checks a drive's whole structure: for the tests, and for a drive that came from a file.
+// Checks a drive's whole structure, for the tests and for a drive that came from a file. It counts
+// everything afresh from the blocks, and compares that with the counts that the firmware keeps.
 #include "ftl/drive.h"
 
 #include <stdlib.h>
 
+// What has been counted so far.
 struct census {
     const struct ftl *ftl;
     struct problem *problem;
     uint64_t *claimed; // a bit for each block that a superblock or a free list holds
     uint64_t valid_units;
-    uint64_t handles;
-    uint32_t closed, cached;
+    uint64_t handles;        // the store's handles that are in use, without ZERO_HANDLE
+    uint32_t closed, cached; // superblocks in those states
     struct stream_usage streams[STREAMS_MOST];
 };
 
@@ -136,7 +138,8 @@ static bool blocks_verify(struct census *census)
     return victim_index_verify(&census->ftl->gc.index, census->problem);
 }
 
-// Pages go over a superblock in stripes, so its open page says how full each block must be.
+// Pages are written in the fixed order of stripe.h, so the position of a stream's open page says
+// how many pages each of its blocks must have.
 static bool stream_verify(struct census *census, const struct stream *stream)
 {
     const struct nand *nand = &census->ftl->nand;

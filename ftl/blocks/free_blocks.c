@@ -23,11 +23,12 @@ void free_blocks_init(struct free_blocks *pool, struct arena *arena, const struc
             nand->blocks[block].health == BLOCK_FACTORY_BAD;
 }
 
-// Where in the stack the block lies that `choice` asks for. It is the top if none near there fits.
+// The position in the stack of the block that `choice` asks for. It looks only near the top, and
+// gives the top if no block there fits.
 static uint32_t stack_find(const struct heap *stack, struct block_choice choice)
 {
     uint32_t top = stack->count - 1, found = top, latest[STREAMS_MOST];
-    uint64_t seen = 0;
+    uint64_t seen = 0; // a bit for each stream met so far; `latest` has the position of its block
     if (choice.rule == TAKE_LAST_FREED)
         return top;
     if (choice.rule == TAKE_FIRST_FREED)
@@ -80,11 +81,13 @@ static uint32_t die_free_blocks(const struct free_blocks *pool, uint32_t die)
     return count;
 }
 
-// The `width` richest dies are those above `level` and `at_level` of those at it.
+// Picks out the `width` dies with the most free blocks, without sorting: they are all dies with
+// more than `level` free blocks, and `at_level` of those with exactly that many.
 struct cut {
     uint32_t level, at_level;
 };
 
+// Each round lowers the level to the next count of free blocks that some die has.
 static struct cut richest_dies(const struct free_blocks *pool, uint32_t width)
 {
     uint32_t dies = pool->nand->geometry.dies;

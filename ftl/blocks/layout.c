@@ -42,8 +42,9 @@ uint64_t layout_die_bytes(const struct settings *settings)
     return settings->planes_per_die * scale_undo(settings).pages_per_block * settings->page_bytes;
 }
 
-// A handle's survivors never go back into its own reclaim unit, or the room that the host has been
-// told of would shrink by itself.
+// Adds a stream for each handle, and then the streams for their survivors: one for all, or with
+// persistent isolation one each. Survivors never go back into a handle's own reclaim unit, or the
+// room that the host has been told of would shrink without its writing.
 static void handles_add(struct layout *layout)
 {
     const struct settings *settings = layout->settings;
@@ -133,8 +134,9 @@ uint32_t layout_command_pages(const struct layout *layout)
     return (uint32_t)layout->settings->planes_per_die * settings_word_line_pages(layout->settings);
 }
 
-// A stripe of the default drive has 32 units. Smaller steps would not make GC noticeably smoother,
-// and each step costs the emulator about as much as moving several units.
+// A step covers at least 32 units' worth of pages, which is one stripe of the default drive.
+// Smaller steps would not make GC noticeably smoother, and each step costs the emulator about as
+// much as moving several units.
 uint32_t layout_stripe_pages(const struct layout *layout)
 {
     const struct settings *settings = layout->settings;
@@ -149,9 +151,12 @@ uint32_t layout_flush_units(const struct layout *layout)
            (settings->cell == CELL_SLC ? 1 : layout_command_pages(layout));
 }
 
-// One superblock holds any victim's survivors: when they fan out, those that find no free block
-// share an open superblock. Padding can take more, and so can blocks lost during a collection.
-// Isolated survivors cannot share, so they have one of their own.
+// The reserve is the sum of:
+//   - One superblock, which holds any victim's survivors. If they fan out over several streams,
+//     those that find no free block share an open superblock.
+//   - One more if padding can take room too, or if the placement asks for `keeps_full_width`.
+//   - One more if blocks can fail during a collection.
+//   - One more for isolated survivors, which may share with no other stream.
 uint64_t layout_least_reserve(const struct layout *layout)
 {
     return 1U + (layout_padding_units(layout) > 0 || layout->keeps_full_width) +
@@ -166,8 +171,10 @@ uint64_t layout_padding_units(const struct layout *layout)
                : (layout->fan_out - 1) * flush_units;
 }
 
-// While a write waits, fewer blocks are free than the reserve and its own superblock. If the spare
-// also covers every other open superblock, some closed one must hold dead units.
+// While a write waits for a superblock, the free blocks are fewer than the reserve plus that
+// superblock. If the spare space covers those and every other open superblock, then the closed
+// superblocks hold more units than the user has. So one of them holds dead units, and GC gains by
+// collecting it.
 uint64_t layout_least_spare_units(const struct layout *layout)
 {
     const struct settings *settings = layout->settings;
@@ -181,7 +188,8 @@ uint64_t layout_least_spare_units(const struct layout *layout)
     if (settings->power_loss_protection)
         return units;
 
-    // Every collection ends by padding its pages, and must still gain something.
+    // Without protection every collection ends by padding its open pages. So the dead units must be
+    // enough for that padding in every superblock, or the emptiest might still gain nothing.
     uint64_t narrowest = settings->gc_unit == GC_UNIT_BLOCK ? 1 : layout_narrowest_blocks(layout);
     return units + divide_up(settings_blocks(settings), narrowest) * layout->fan_out *
                        (layout_flush_units(layout) - 1);

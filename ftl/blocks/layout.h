@@ -1,11 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The streams that a drive writes, and the room that they need.
+// The layout of a drive: which streams it writes, and how much room they need.
+//
+// A stream is a sequence of superblocks, of which one is open. The mapping adds the streams while
+// the settings are being resolved (see mapping/mapper.h), and they never change afterwards. They
+// are numbered in this order: the placement's own, the idle ones of held-superblocks, wear
+// levelling's, the SLC cache's, those of FDP's handles, those of the active zones, and DFTL's.
+//
+// The survivors of a victim are the units in it that are still valid, which GC must copy.
 #pragma once
 
 #include "ftl/stats/stats.h"
 #include "hw/nand/geometry.h"
 
-// As `survivors_to`: the placement decides for each unit.
+// A value of `survivors_to` that names no stream: the stream is chosen for each survivor.
 enum {
     ASK_PLACEMENT = STREAMS_MOST
 };
@@ -19,50 +26,60 @@ enum stream_use {
 
 struct stream_layout {
     char name[16];
-    uint32_t width_dies;
-    unsigned survivors_to; // the stream that takes the live units of its victims
+    uint32_t width_dies;   // the dies that each of its superblocks spans
+    unsigned survivors_to; // the stream that takes the survivors of its victims, or ASK_PLACEMENT
     enum stream_use use;
 };
 
 struct layout {
     const struct settings *settings;
 
-    // While the streams are being added: those of the state file that the drive is loaded from, or
-    // NULL. A placement that chooses how many streams to have must take its choice from here.
+    // Set only while the streams are being added: the streams of the state file that the drive is
+    // loaded from, or NULL. A placement that chooses its number of streams must take it from here.
     const struct layout *saved;
 
     unsigned stream_count;
     struct stream_layout streams[STREAMS_MOST];
-    unsigned fan_out;        // most streams that one victim's survivors can go to
-    uint32_t host_streams;   // offered to the host
-    uint32_t record_units;   // units that share one of the placement's records; 0 for no records
-    bool oracle;             // the placement needs the workload's write rates
-    bool needs_lives;        // it must be told how long each write will live
-    const char *refusal;     // why the placement cannot run, or NULL
-    bool keeps_full_width;   // a second in reserve keeps a block on each die between narrow victims
-    unsigned placed_streams; // the first so many are the placement's own
-    unsigned held_streams;   // the first so many open their superblocks before anything is written
-    unsigned wear_stream;    // takes what static or Ban's levelling moves; 0 without those
+    unsigned fan_out; // the most streams that one victim's survivors can go to
+    bool overflows;   // more than STREAMS_MOST were asked for, so the drive is refused
+
+    // What the placement declares.
+    uint32_t host_streams; // streams that the host may name in its writes
+    uint32_t record_units; // units that share one of the placement's records; 0 for no records
+    bool oracle;           // it needs the workload's write rates
+    bool needs_lives;      // it must be told how long each write will live
+    const char *refusal;   // why it cannot run, or NULL
+    // It asks for a second superblock in GC's reserve. A narrow victim frees blocks on only some
+    // dies, so with just one, the others run out and GC's next superblock opens too narrow.
+    bool keeps_full_width;
+
+    // Where each kind of stream is.
+    unsigned placed_streams; // streams below this number are the placement's own
+    unsigned held_streams;   // streams below this number open a superblock before the first write
+    unsigned wear_stream;    // takes what static or Ban's wear levelling moves; 0 without those
     unsigned slc_stream;     // its superblocks are the SLC cache; 0 without one
-    uint32_t map_units;      // logical units past the user's, which hold the map
     unsigned first_handle, handle_count;    // the streams of FDP's handles
-    unsigned first_zone, zone_stream_count; // those of the active zones
-    bool uses_first_handle;                 // for writes that name none
-    bool isolates;                          // some streams are STREAM_ISOLATED
-    bool overflows; // more than STREAMS_MOST were asked for, so the drive is refused
+    unsigned first_zone, zone_stream_count; // the streams of the active zones
+
+    uint32_t map_units;     // logical units past the user's, which hold DFTL's map pages
+    bool uses_first_handle; // a write that names no handle goes through the first
+    bool isolates;          // some streams are STREAM_ISOLATED
 };
 
-// Adds a stream whose superblocks span `width` of the dies, and returns its number. Its survivors
-// stay in it until the caller says otherwise. `index` is added to the name, unless it is negative.
+// Adds a stream and returns its number. `width` is the share of the dies that its superblocks span,
+// from 0 to 1. Its survivors go back into the stream itself until the caller sets `survivors_to`.
+// `index` is added to the name, unless it is negative.
 unsigned layout_add(struct layout *layout, const char *name, int index, double width);
 
+// Sends the survivors of every stream added so far to the stream `to`.
 void layout_send_survivors(struct layout *layout, unsigned to);
 
-// After the placement's streams: adds the idle ones that held-superblocks asks for. Nothing is
-// placed in an idle stream. Its superblock only takes space away from the rest.
+// Adds idle streams until the drive has as many streams as held-superblocks asks for. Call it after
+// the placement's streams. Nothing is written to an idle stream: its open superblock only takes
+// spare space away from the others.
 void layout_hold_superblocks(struct layout *layout);
 
-// After the firmware's own streams: those of fdp=on and zoned=on, if the settings ask for them.
+// Adds the streams of fdp=on and zoned=on, if the settings ask for them.
 void layout_add_host_streams(struct layout *layout);
 
 // The bytes that one die adds to a superblock, on the full-size drive if this one is scaled.
@@ -80,22 +97,27 @@ static inline uint32_t layout_stream_blocks(const struct layout *layout, unsigne
     return layout->streams[stream].width_dies * (uint32_t)layout->settings->planes_per_die;
 }
 
+// Whether both have the same streams, by name, width and `survivors_to`.
 bool layout_has_streams_of(const struct layout *layout, const struct layout *other);
 
+// The blocks in a superblock of the widest stream, and of the narrowest.
 uint32_t layout_widest_blocks(const struct layout *layout);
 uint32_t layout_narrowest_blocks(const struct layout *layout);
+
+// The units of data that the host can store.
 uint32_t layout_user_units(const struct layout *layout);
 
 // The units that the host can address. A zoned drive may have more of these than it can hold.
 uint32_t layout_address_units(const struct layout *layout);
 
-// Free blocks of GC's reserve that are kept for isolated survivors, which cannot be diverted.
+// The free blocks of GC's reserve that are kept for isolated survivors. Those cannot be diverted to
+// another stream when blocks run short.
 static inline uint32_t layout_isolation_blocks(const struct layout *layout)
 {
     return layout->isolates ? layout_widest_blocks(layout) : 0;
 }
 
-// The blocks that hold so much data in the SLC cache, rounded up to whole superblocks.
+// The blocks that the SLC cache needs to hold `bytes`, rounded up to whole superblocks.
 uint32_t layout_slc_blocks(const struct layout *layout, uint64_t bytes);
 
 static inline bool layout_is_slc(const struct layout *layout, unsigned stream)
@@ -106,19 +128,21 @@ static inline bool layout_is_slc(const struct layout *layout, unsigned stream)
 // The pages that one die programs with one command: a word line on each plane.
 uint32_t layout_command_pages(const struct layout *layout);
 
-// The units that must be programmed, with padding if need be, to get one unit to NAND. That is a
-// page, or a die's word lines if they have several pages.
+// The units that must be programmed, with padding if need be, to get one unit to NAND. With SLC
+// cells that is one page. Otherwise it is a word line on each plane of a die.
 uint32_t layout_flush_units(const struct layout *layout);
 
-// The pages of each block that GC moves as one stripe: one, or more where that would be very
-// little.
+// The pages of each block that GC moves in one step. It is 1, unless superblocks are so narrow that
+// a step would move very few units.
 uint32_t layout_stripe_pages(const struct layout *layout);
 
-// The least gc-reserve with which GC can always finish a victim.
+// The least gc-reserve, in superblocks, with which GC can always finish a victim.
 uint64_t layout_least_reserve(const struct layout *layout);
 
-// Units that one collection can lose to padding, beyond the page that it fills anyway.
+// The units that one collection can lose to padding. Without power-loss protection, every stream
+// that took survivors is flushed before the erase. One stream's padding still fits in the
+// superblock that is reserved for the survivors, so this counts only that of the others.
 uint64_t layout_padding_units(const struct layout *layout);
 
-// The spare with which GC can always free the superblock that a write waits for.
+// The least spare space with which GC can always free a superblock for a write that waits.
 uint64_t layout_least_spare_units(const struct layout *layout);

@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "ftl/blocks/stripe.h"
 
-// The blocks and the pages of the word lines that the open page's die programs together. Each range
-// leaves out its end.
+// A die's turn: the pages that it programs with one command, which are a word line of each of its
+// blocks. Each range includes its first and leaves out its end.
 struct turn {
-    uint32_t first_block, end_block; // in `blocks`
+    uint32_t first_block, end_block; // indexes into the stripe's `blocks`
     uint32_t first_page, end_page;
 };
 
+// The turn that the open page belongs to.
 static struct turn turn_of(const struct geometry *geometry, const struct stripe *stripe)
 {
     uint32_t die = geometry_die_of(geometry, stripe->page.block);
@@ -34,15 +35,15 @@ static uint32_t turn_pages_before(struct turn turn, const struct stripe *stripe)
 bool stripe_advance_in_word_lines(const struct geometry *geometry, struct stripe *stripe)
 {
     struct turn turn = turn_of(geometry, stripe);
-    if (stripe->cursor + 1 < turn.end_block) {
+    if (stripe->cursor + 1 < turn.end_block) { // the die's next plane
         stripe->cursor++;
-    } else if (stripe->page.page + 1 < turn.end_page) {
+    } else if (stripe->page.page + 1 < turn.end_page) { // the word line's next page
         stripe->cursor = turn.first_block;
         stripe->page.page++;
-    } else if (turn.end_block < stripe->block_count) {
+    } else if (turn.end_block < stripe->block_count) { // the next die
         stripe->cursor = turn.end_block;
         stripe->page.page = turn.first_page;
-    } else {
+    } else { // the next word line
         stripe->cursor = 0;
         stripe->page.page = turn.end_page;
     }

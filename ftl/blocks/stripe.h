@@ -1,22 +1,27 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The order in which the pages of an open superblock are written.
+// The order in which the pages of an open superblock are written. It spreads consecutive pages over
+// the dies, so that they are programmed, and later read, in parallel.
 //
-// A die takes one word line on each of its planes, then the next die does, and when all have had
-// theirs the next word line begins. Within a die the lowest pages of the planes come first, so that
-// data written in order can be read from all planes at once. With one page a word line this is
-// simply each block's first page, then each block's second, and so on.
+// A word line is a row of cells, which holds one page for each bit of a cell. With one page a word
+// line, the order is simply each block's first page, then each block's second, and so on.
+//
+// With several, one die takes a word line on each of its planes, then the next die does, and after
+// the last die the next word line begins. Within a die, the lowest page of each plane comes first,
+// so that data written in order can be read from all planes at once.
 #pragma once
 
 #include "common/inlining.h"
 #include "hw/nand/geometry.h"
 
+// A position in that order. The open page is the one that is being filled.
 struct stripe {
-    uint32_t *blocks; // those of one die stand together
+    uint32_t *blocks; // the superblock's blocks; those of one die stand together
     uint32_t block_count;
-    uint32_t cursor;          // in `blocks`
+    uint32_t cursor;          // an index into `blocks`
     struct page_address page; // the open page, in the block at `cursor`
 };
 
+// The slow path of stripe_advance.
 NOT_INLINE bool stripe_advance_in_word_lines(const struct geometry *geometry,
                                              struct stripe *stripe);
 
@@ -35,10 +40,11 @@ static inline bool stripe_advance(const struct geometry *geometry, struct stripe
 uint32_t stripe_block_pages(const struct geometry *geometry, const struct stripe *stripe,
                             uint32_t index);
 
+// The slow path of stripe_pages_before.
 uint32_t stripe_pages_before_in_word_lines(const struct geometry *geometry,
                                            const struct stripe *stripe);
 
-// The pages of all blocks that do.
+// The pages of the whole superblock that come before the open page.
 static inline uint32_t stripe_pages_before(const struct geometry *geometry,
                                            const struct stripe *stripe)
 {
@@ -47,8 +53,9 @@ static inline uint32_t stripe_pages_before(const struct geometry *geometry,
                : stripe->page.page * stripe->block_count + stripe->cursor;
 }
 
-// A word line is programmed whole. Once a die's has been begun, this gives the pages that it still
-// lacks, the open page among them. It is 0 with one page a word line, or if nothing has been begun.
+// A word line must be programmed whole. If the open page's die has begun its word lines, this gives
+// the pages that they still lack, the open page included. `page_is_begun` says that the open page
+// holds a unit. The result is 0 if nothing has been begun, or with one page a word line.
 uint32_t stripe_word_line_rest(const struct geometry *geometry, const struct stripe *stripe,
                                bool page_is_begun);
 

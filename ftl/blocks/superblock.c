@@ -70,16 +70,17 @@ static struct block_choice block_choice_for(const struct superblocks *set, unsig
                                             bool from_reserve)
 {
     const struct settings *settings = set->nand->settings;
-    // Or the most worn block would stay in reserve, go to whichever stream GC opens most often, and
-    // wear out far ahead of the rest.
+    // Static data goes to the most worn block, which then rests. Otherwise that block would stay in
+    // the reserve, go to whichever stream GC opens most often, and wear out far ahead of the
+    // others.
     if (settings->wear_leveling == WEAR_STATIC && stream == set->layout->wear_stream)
         return (struct block_choice){TAKE_MOST_WORN, stream};
     if (settings->free_block_order == FREE_BLOCKS_QUEUE)
         return (struct block_choice){TAKE_FIRST_FREED, stream};
     if (from_reserve)
         return (struct block_choice){TAKE_OWN, stream};
-    // Without pacing, the block that was freed for the host is the last. With it, GC may since have
-    // freed another, in place of one that a stream's own survivors took.
+    // Without pacing, the block that GC freed for the host is the last one freed. With pacing, GC
+    // may since have freed another, which only replaces one that a stream's own survivors took.
     bool keeps_survivors = set->layout->streams[stream].survivors_to == stream;
     return (struct block_choice){
         keeps_survivors && settings->gc_pacing ? TAKE_SURPLUS : TAKE_LAST_FREED, stream};
@@ -127,6 +128,7 @@ static void close_now(struct superblocks *set, uint32_t id)
         return;
     }
 
+    // gc-unit=block: from here on, each block is a superblock of its own.
     struct superblock whole = set->table[id];
     for (uint32_t block = id, next; block != NO_BLOCK; block = next) {
         next = set->next[block];
@@ -164,6 +166,8 @@ void superblock_close_oldest_cached(struct superblocks *set)
     memmove(full->ids, full->ids + 1, --full->count * sizeof *full->ids);
 }
 
+// Erases a superblock's blocks and frees the good ones. Unless `erases_all`, a good block that was
+// never programmed is freed with no erase.
 static void superblock_dissolve(struct superblocks *set, uint32_t id, bool erases_all,
                                 struct drive_counters *counters)
 {

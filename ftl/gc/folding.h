@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // The rules of the SLC cache: when it may take another superblock, and when one is to be folded.
 //
-// The cache is a stream whose blocks are written at one bit a cell. To fold a superblock is to
-// collect it as a victim, with each survivor going to the stream that the placement chose when the
-// host wrote it. So power cuts, faults and wear need nothing new.
+// The cache is a stream whose blocks are written at one bit a cell, which is fast but holds less.
+// To fold a superblock is to move its data to ordinary blocks. The superblock is simply collected
+// as a victim, and each survivor goes to the stream that the placement chose when the host wrote
+// it. So power cuts, faults and wear need no code of their own.
 //
-// The static part is a number of blocks, and not certain ones. While the cache does not use them
-// they count towards GC's reserve, so that no other stream can take them. The dynamic part is
-// whatever else is free.
+// The cache has a static part, which is always kept for it, and a dynamic part, which it takes from
+// whatever else is free. The static part is a number of blocks, and not a fixed set of them. While
+// the cache does not use them they count towards GC's reserve, so that host writes cannot take
+// them.
 #pragma once
 
 #include "ftl/blocks/superblock.h"
@@ -17,14 +19,15 @@ static inline uint32_t folding_width_blocks(const struct superblocks *set)
     return layout_stream_blocks(set->layout, set->layout->slc_stream);
 }
 
-// Whether the host waits for room in a full cache, and does not pass it by.
+// Whether a write waits for folding when the cache is full. If not, it bypasses the cache.
 static inline bool folding_keeps_up(const struct superblocks *set)
 {
     return set->layout->settings->slc_fold_pace >= 1;
 }
 
-// GC's own reserve must stay whole. A dynamic superblock also leaves room for one of the host's, or
-// GC would have to fold it as soon as the cache was passed by.
+// Whether the cache may open another superblock. GC's own reserve must stay whole. A superblock of
+// the dynamic part must also leave room for an ordinary one, or GC would have to fold it as soon as
+// writes bypassed the cache.
 static inline bool folding_cache_can_grow(const struct superblocks *set)
 {
     uint32_t width = folding_width_blocks(set), unused = superblocks_unused_static_blocks(set);

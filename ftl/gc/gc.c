@@ -7,12 +7,14 @@
 #include <math.h>
 
 enum {
-    // With nothing to do, paced GC looks again this many times while the host fills a superblock.
+    // When paced GC has nothing to do, it looks again this many times while the host fills a
+    // superblock.
     LOOKS_A_SUPERBLOCK = 16,
-    // With fewer superblocks' worth of dead units, freeing one ahead of need would multiply WA.
+    // Paced GC starts no job while the whole drive has fewer dead units than this many superblocks
+    // hold. Freeing a superblock early would then multiply the write amplification.
     PACING_DEAD_SUPERBLOCKS = 2,
-    // Full victims in a row, for each closed superblock, after which a policy is taken to be stuck.
-    // One that draws at random gets there with a chance of e^-64 at most.
+    // A policy counts as stuck once it has chosen a full victim this many times in a row for each
+    // closed superblock. A policy that draws at random gets there with a chance of e^-64 at most.
     FRUITLESS_ROUNDS = 64,
 };
 
@@ -32,6 +34,7 @@ void gc_init(struct gc *gc, struct arena *arena, struct writer *writer, struct p
     uint64_t block_units = nand->geometry.block_units.value;
     uint64_t widest = layout_widest_blocks(layout);
     uint64_t spare_units = nand->geometry.units - layout_user_units(layout);
+    // The blocks of spare space beyond the least that GC needs. The drive can afford to lose these.
     uint64_t slack_blocks =
         (spare_units - layout_least_spare_units(layout)) / block_units - nand->factory_bad_blocks;
     uint64_t failure_units = settings_can_lose_blocks(settings) ? widest * block_units : 0;
@@ -55,7 +58,7 @@ void gc_init(struct gc *gc, struct arena *arena, struct writer *writer, struct p
             widest < nand->geometry.planes.value ? 0 : (uint32_t)min_u64(settings->gc_reserve, 2),
         .widest_blocks = (uint32_t)widest,
         .losable_blocks = (uint32_t)slack_blocks,
-        // The open superblocks are spare space too, but can never be free.
+        // The open superblocks are spare space too, but can never be free, which limits the goal.
         .idle_free_blocks = (uint32_t)min_u64(
             (uint64_t)(settings->gc_background * (double)spare_units / (double)block_units),
             slack_blocks + writer->superblocks->reserve_blocks),
@@ -80,8 +83,8 @@ static bool gc_can_write(const struct gc *gc)
 
 // ---- Choosing victims
 
-// Collecting a full superblock frees nothing, so a write would wait for ever on a policy that chose
-// no other.
+// Asks the victim policy. Collecting a full superblock frees nothing, so a write would wait for
+// ever on a policy that chose only those. Such a policy is failed instead.
 static uint32_t policy_choose(struct gc *gc, struct victim_filter filter)
 {
     const struct superblocks *set = gc->superblocks;
@@ -93,6 +96,7 @@ static uint32_t policy_choose(struct gc *gc, struct victim_filter filter)
     return id;
 }
 
+// Enters a victim in the statistics and on the timeline.
 static void victim_count(struct gc *gc, uint32_t id)
 {
     const struct superblock *victim = &gc->superblocks->table[id];
@@ -111,6 +115,7 @@ uint32_t gc_choose_for_merge(struct gc *gc, struct victim_filter filter)
     return id;
 }
 
+// Raises HANDLE_MOVED for a victim that a handle of FDP filled, unless it has no survivor.
 static SELDOM void handle_tell_of_move(const struct gc *gc, uint32_t id)
 {
     const struct superblocks *set = gc->superblocks;
@@ -131,6 +136,7 @@ static SELDOM void handle_tell_of_move(const struct gc *gc, uint32_t id)
     }
 }
 
+// Adds a victim to the relocator's job, and tells all who want to know.
 static void victim_take(struct gc *gc, uint32_t id)
 {
     victim_count(gc, id);
@@ -144,12 +150,14 @@ static void victim_take(struct gc *gc, uint32_t id)
     relocator_add(&gc->relocator, id);
 }
 
+// Whether room is so short that the survivors of a nearly full victim might not fit.
 static bool room_is_tight(const struct gc *gc)
 {
     return writer_shared_room_units(gc->writer) < gc->safe_room_units;
 }
 
-// Whether the emptiest superblock that passes would give back more than its collection can waste.
+// Whether collecting the emptiest superblock that passes the filter would free more units than
+// padding can waste.
 static bool gc_has_gain(struct gc *gc, struct victim_filter filter)
 {
     struct superblocks *set = gc->superblocks;
@@ -160,8 +168,8 @@ static bool gc_has_gain(struct gc *gc, struct victim_filter filter)
     return id != NO_SUPERBLOCK && superblock_units(set, id) - set->table[id].valid_units > waste;
 }
 
-// Whether the free blocks lie where they are needed: on every die for GC's next superblocks, if
-// those span them all, and on enough dies for one of this width besides.
+// Whether the free blocks are on the dies that need them. Every die must have `die_reserve` in each
+// plane for GC's own superblocks, and `width_dies` dies must have one more for the next superblock.
 static bool free_blocks_are_spread(const struct gc *gc, uint32_t width_dies)
 {
     const struct free_blocks *pool = &gc->superblocks->free;
@@ -169,7 +177,8 @@ static bool free_blocks_are_spread(const struct gc *gc, uint32_t width_dies)
            free_blocks_dies_with(pool, gc->die_reserve + 1) >= width_dies;
 }
 
-// Passes the victims on the plane that lacks blocks most, if any lacks them and that would help.
+// A filter for victims that have a block on the plane with the fewest free blocks. It is NO_FILTER
+// if the free blocks are spread well enough, or if no such victim has anything to gain.
 static struct victim_filter needy_plane_filter(struct gc *gc, uint32_t width_dies)
 {
     if (!gc->frees_unevenly || free_blocks_are_spread(gc, width_dies))
@@ -182,27 +191,28 @@ static struct victim_filter needy_plane_filter(struct gc *gc, uint32_t width_die
 
 // What a new job is for.
 struct goal {
-    struct victim_filter filter; // some superblock passes it
-    uint32_t free_blocks;        // that the drive should have
+    struct victim_filter filter; // limits the victims; at least one superblock must pass it
+    uint32_t free_blocks;        // how many the drive should have
     bool is_optional;  // no write waits for it, so it is not started if nothing is to be gained
     double least_gain; // a victim with a smaller share of dead units is left alone
 };
 
+// Takes a victim, unless it would gain less than the goal asks for.
 static void victim_offer(struct gc *gc, uint32_t id, struct goal goal)
 {
     if (1 - superblock_valid_ratio(gc->superblocks, id) < goal.least_gain)
         return;
     if (gc->settings->wear_leveling == WEAR_STATIC) {
-        uint32_t wear = superblock_wear(gc->superblocks, id) + 1;
+        uint32_t wear = superblock_wear(gc->superblocks, id) + 1; // after the coming erase
         gc->freed_wear = gc->wear_checks ? (uint32_t)max_u64(gc->freed_wear, wear) : wear;
     }
     gc->wear_checks += gc->settings->wear_leveling >= WEAR_STATIC;
     victim_take(gc, id);
 }
 
-// One block keeps only one die busy. So the policy chooses one on each plane that has less than its
-// share of the free blocks wanted, and they are collected side by side. False if no such plane has
-// anything to gain.
+// For gc-unit=block. A victim of one block keeps only one die busy. So the policy chooses a victim
+// on each plane that has less than its share of the free blocks wanted, and they form one job.
+// False if no such plane has anything to gain.
 static bool blocks_offer(struct gc *gc, struct goal goal)
 {
     const struct free_blocks *pool = &gc->superblocks->free;
@@ -225,8 +235,8 @@ static bool blocks_offer(struct gc *gc, struct goal goal)
     return offered > 0;
 }
 
-// Gives the idle relocator the oldest superblock of the SLC cache. False if room is so short that
-// only the emptiest victim is sure to fit.
+// Gives the idle relocator the oldest superblock of the SLC cache to fold. False if room is tight
+// and an ordinary victim has fewer survivors, since that one must then go first.
 static bool fold_start(struct gc *gc)
 {
     struct superblocks *set = gc->superblocks;
@@ -234,7 +244,8 @@ static bool fold_start(struct gc *gc)
         set->table[victim_index_emptiest(&gc->index, NO_FILTER)].valid_units <
             set->table[set->cache.full.ids[0]].valid_units)
         return false;
-    // With gc-unit=block it closes as several superblocks, which are then the only newly closed.
+    // With gc-unit=block it closes as several superblocks. Emptying the list `newly_closed` first
+    // leaves exactly those on it.
     victim_index_catch_up(&gc->index);
     superblock_close_oldest_cached(set);
     for (uint32_t i = 0; i < set->newly_closed.count; i++) {
@@ -244,7 +255,9 @@ static bool fold_start(struct gc *gc)
     return true;
 }
 
-// Gives the idle relocator a job. An optional one may find no victim.
+// Gives the idle relocator a job. Folding comes first, if it frees blocks. When room is tight, the
+// emptiest superblock is taken without asking the policy. An optional goal may find no victim, and
+// the relocator then stays idle.
 static void job_start(struct gc *gc, struct goal goal)
 {
     if (folding_frees_blocks(gc->superblocks) && fold_start(gc))
@@ -263,7 +276,7 @@ static void job_start(struct gc *gc, struct goal goal)
     gc->counters->fallback_victims += is_tight && relocator_is_busy(&gc->relocator);
 }
 
-// The superblock that wear levelling wants moved, now that GC has freed blocks of `freed_wear`.
+// The superblock that wear levelling wants moved after a victim of GC, or NO_SUPERBLOCK.
 static uint32_t wear_victim(struct gc *gc)
 {
     const struct settings *settings = gc->settings;
@@ -275,7 +288,9 @@ static uint32_t wear_victim(struct gc *gc)
     }
     if (settings->wear_leveling != WEAR_STATIC)
         return NO_SUPERBLOCK;
-    // Data that has kept its blocks young comes to rest on the worn ones just freed.
+    // The least worn superblock holds static data, which has kept its blocks from wearing. If the
+    // blocks just freed are more than wear-threshold erases ahead, that data moves onto worn
+    // blocks.
     uint32_t id = victim_index_least_worn(&gc->index);
     return gc->freed_wear > superblock_wear(gc->superblocks, id) + settings->wear_threshold
                ? id
@@ -315,6 +330,7 @@ static bool job_finish(struct gc *gc)
     return true;
 }
 
+// Finishes the job under way, or else starts one and finishes that.
 static bool gc_collect(struct gc *gc, struct victim_filter filter, uint32_t free_blocks)
 {
     if (!relocator_is_busy(&gc->relocator))
@@ -322,7 +338,7 @@ static bool gc_collect(struct gc *gc, struct victim_filter filter, uint32_t free
     return job_finish(gc);
 }
 
-// The same, for a write that waits, which the statistics count apart.
+// The same while a write waits, which the statistics count as forced.
 static bool gc_collect_forced(struct gc *gc, struct victim_filter filter, uint32_t free_blocks)
 {
     uint64_t victims = gc->counters->gc_victims;
@@ -331,9 +347,10 @@ static bool gc_collect_forced(struct gc *gc, struct victim_filter filter, uint32
     return ok;
 }
 
-// Paced GC spends the reserve on its survivors, and gets it back only when its job ends. Meanwhile
-// the host may go on in its open superblocks, as long as the job still fits in the room that is
-// left, and the room after it is no less than the reserve.
+// Whether the host may write to an open superblock though the free blocks are below the reserve.
+// That is normal with pacing, where a job spends the reserve on its survivors and gives it back
+// only at its end. The host may go on as long as the rest of the job fits in the room that is left,
+// and the room after the job is no less than the reserve.
 static bool room_can_be_spared(const struct gc *gc)
 {
     if (!gc->settings->gc_pacing)
@@ -349,14 +366,15 @@ static bool room_can_be_spared(const struct gc *gc)
            room - taken + job.gained_units >= reserve_units;
 }
 
-// Enough free blocks is a matter of safety, and can always be had. Having them on the right dies
-// is a matter of speed: after a few tries the superblock opens narrower than it should.
+// GC must have enough free blocks to be safe, and collecting always gets them. Having them on the
+// right dies only makes the drive faster, so after a few tries the superblock opens narrower than
+// it should.
 NOT_INLINE bool gc_make_room(struct gc *gc, unsigned stream)
 {
     struct superblocks *set = gc->superblocks;
     uint32_t tries = 4 * gc->nand->geometry.planes.value;
     for (;;) {
-        // Where GC shares the stream with the host, collecting is what opens its superblock.
+        // If GC's survivors go to this stream too, a collection may have opened its superblock.
         bool has_room = writer_has_room(gc->writer, stream);
         if (!gc_can_write(gc))
             return false;
@@ -373,15 +391,16 @@ NOT_INLINE bool gc_make_room(struct gc *gc, unsigned stream)
             return false;
     }
     CHECK(writer_open(gc->writer, stream, false));
-    // GC has only until this superblock is full to free the next, so it looks at once. Folding
-    // keeps its own pace, as long as there are blocks to spare.
+    // Paced GC has only until this superblock is full to free the next, so it takes its next step
+    // at once. Folding keeps its own pace instead, as long as there are blocks to spare.
     bool folds = folding_is_due(set) && set->free.count >= set->reserve_blocks + gc->widest_blocks;
     if (gc->settings->gc_pacing && !relocator_is_busy(&gc->relocator) && !folds)
         gc->next_step = 0;
     return true;
 }
 
-// Folding the static part takes room and frees none, so GC has to keep up with it.
+// Folds while a write waits, until the cache may open a superblock or nothing more can be folded.
+// Folding the static part takes ordinary blocks and frees none, so GC must collect alongside it.
 static NOT_INLINE bool cache_await_room(struct gc *gc)
 {
     struct superblocks *set = gc->superblocks;
@@ -433,7 +452,9 @@ bool gc_recover(struct gc *gc)
 
 // ---- Before a request: at FEMU's two thresholds, and when the policy wants
 
-// Spreads the stripes of the new job evenly over the host's next writes.
+// Sets the pace of a new job: its stripes are spread evenly over a budget of host writes. Folding
+// has its own budget, in which slc-fold-pace survivors move for each host unit, unless free blocks
+// are short.
 static void pace_set(struct gc *gc, struct pacing_need need)
 {
     const struct superblocks *set = gc->superblocks;
@@ -457,6 +478,7 @@ static bool policy_wants_gc(struct gc *gc, bool is_idle)
     return gc_has_gain(gc, NO_FILTER) && gc->policy->code->wants_gc(&gc->policy->drive, is_idle);
 }
 
+// Starts a job if the victim policy's `wants_gc` asks for one.
 static void wanted_victim_collect(struct gc *gc)
 {
     if (relocator_is_busy(&gc->relocator) || !policy_wants_gc(gc, false))
@@ -470,8 +492,9 @@ static void wanted_victim_collect(struct gc *gc)
         job_finish(gc);
 }
 
-// FEMU takes this victim just after a request. Taking it just before the next keeps the same order
-// of events, and a power cut in the middle of it then has a request to fail.
+// gc-start: collects one victim, if it gains at least gc-start-gain. FEMU takes this victim just
+// after a request. Taking it just before the next keeps the same order of events, and a power cut
+// during the collection then has a request to fail.
 static void early_victim_collect(struct gc *gc)
 {
     const struct superblocks *set = gc->superblocks;
@@ -503,7 +526,9 @@ NOT_INLINE void gc_collect_to_thresholds(struct gc *gc, bool for_write)
 
 // ---- In step with the host
 
-// A superblock of the static part is folded only once GC has freed a superblock for its survivors.
+// Starts to fold, if that is due. Folding the static part frees nothing, so it starts only when a
+// superblock is free for its survivors. Until then it raises the high watermark, so that GC frees
+// one.
 static bool paced_fold_start(struct gc *gc, struct pacing_need *need)
 {
     const struct superblocks *set = gc->superblocks;
@@ -515,7 +540,8 @@ static bool paced_fold_start(struct gc *gc, struct pacing_need *need)
     return false;
 }
 
-// Starts a job if the free blocks are under the high watermark, or not on the dies that need them.
+// Starts a job if wear levelling or folding wants one, or if the free blocks are below the high
+// watermark or on the wrong dies. Returns whether it did.
 static bool paced_job_start(struct gc *gc)
 {
     struct pacing_need need = pacing_need(gc->writer);
@@ -544,6 +570,7 @@ NOT_INLINE bool gc_take_step(struct gc *gc)
         gc->next_step = now + (widest_units(gc) << GC_PACE_SHIFT) / LOOKS_A_SUPERBLOCK;
         return true;
     }
+    // With a short interval, several stripes may have come due since the last step.
     uint64_t stripes = 1;
     if (now - gc->next_step >= gc->stripe_interval)
         stripes += (now - gc->next_step) / gc->stripe_interval;
@@ -553,6 +580,7 @@ NOT_INLINE bool gc_take_step(struct gc *gc)
 
 // ---- In idle time
 
+// Starts a job of wear levelling, folding or background GC, in that order. False if none is wanted.
 static bool idle_job_start(struct gc *gc)
 {
     if (levelling_start(gc))
@@ -560,7 +588,8 @@ static bool idle_job_start(struct gc *gc)
     const struct superblocks *set = gc->superblocks;
     if (set->cache.full.count > 0 && fold_start(gc))
         return true;
-    // What folding has taken from the static part is made good, whatever the victims gain.
+    // Folding the static part can leave the reserve short. GC then refills it, however little the
+    // victims gain.
     bool owes_blocks = set->cache.static_blocks > 0 && set->free.count < set->reserve_blocks;
     bool is_wanted =
         gc->policy_sets_time ? policy_wants_gc(gc, true) : set->free.count < gc->idle_free_blocks;

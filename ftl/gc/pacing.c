@@ -3,8 +3,8 @@
 
 #include <math.h>
 
-// Victims come whole, so freeing a superblock can take one more of them than the mean. GC runs this
-// much faster than the mean requires.
+// GC runs this much faster than the mean rate requires. Victims come whole, so freeing a superblock
+// can take one more of them than the mean.
 static const double HASTE = 1.25;
 
 static uint64_t widest_units(const struct superblocks *set)
@@ -12,7 +12,8 @@ static uint64_t widest_units(const struct superblocks *set)
     return (uint64_t)layout_widest_blocks(set->layout) * set->nand->geometry.block_units.value;
 }
 
-// The host units after which a stream's superblock is full, if it goes on filling as it has.
+// The host units after which a stream's superblock will be full, at its mean rate since it opened:
+// room * age / used. The ones that are added keep a new superblock from dividing by zero.
 static uint64_t units_until_full(const struct writer *writer, const struct stream *stream)
 {
     const struct superblocks *set = writer->superblocks;
@@ -22,10 +23,12 @@ static uint64_t units_until_full(const struct writer *writer, const struct strea
     return (uint64_t)fmin((double)room * (double)(age + 1) / (double)(used + 1), 0x1p60);
 }
 
-// A superblock is freed during the one superblock's worth of host writes before it is needed. So
-// however many streams there are, half a superblock on average lies free for the sake of pacing.
-// Streams that only GC writes need no foresight, since they may take from the reserve. Nor does
-// the SLC cache, which takes only what is kept for it or can be spared.
+// Looks one superblock's worth of host writes ahead, and asks for a free superblock for each stream
+// that will fill up in that time. However many streams there are, pacing then keeps only half a
+// superblock free on average.
+//
+// Streams that only GC writes are left out, since they may take from the reserve. So is the SLC
+// cache, which takes only what is kept for it or can be spared.
 struct pacing_need pacing_need(const struct writer *writer)
 {
     const struct superblocks *set = writer->superblocks;
@@ -50,6 +53,7 @@ struct pacing_need pacing_need(const struct writer *writer)
     }
 
     struct pacing_need need = {.high_blocks = set->reserve_blocks, .within_units = horizon_units};
+    // The deadline is that of the first stream whose superblock the free blocks do not cover.
     for (unsigned i = 0; i < count; i++) {
         if (i == 0 || need.high_blocks <= set->free.count) {
             need.within_units = due[i].units;
@@ -73,10 +77,15 @@ uint64_t pacing_dead_units(const struct writer *writer)
            min_u64(good, superblocks_live_units(writer->superblocks) + writer_room_units(writer));
 }
 
-// To keep the free space level, the host may write what the job gains while it runs. A job that
-// gains less than an average superblock would, as one for wear levelling may, still gets that long:
-// it is then made up for by the jobs that follow. No job gets more than half of the time that is
-// left, so GC speeds up by degrees as the low watermark nears.
+// The budget, in host units, is
+//
+//   min(gain / (HASTE * max(1, superblocks_short)), within_units / 2)
+//
+// To keep the free space level, the host may write as many units as the job gains. A job that gains
+// less than an average superblock would, as one of wear levelling may, is given that average, and
+// later jobs make up for it. The budget shrinks with the number of superblocks by which the drive
+// is below the high watermark. No job gets more than half of the time to the deadline, so GC speeds
+// up by degrees as the low watermark nears.
 uint64_t pacing_budget_units(const struct relocator *relocator, struct pacing_need need)
 {
     const struct superblocks *set = relocator->superblocks;
@@ -89,8 +98,8 @@ uint64_t pacing_budget_units(const struct relocator *relocator, struct pacing_ne
     return min_u64((uint64_t)(gain / HASTE / fmax(1, superblocks_short)), need.within_units / 2);
 }
 
-// With a share f of the space live, that gain g solves g = 1 - exp(-g / f) (Desnoyers). Newton's
-// method comes down to it from 1.
+// If a share f of the space is live, the gain g solves g = 1 - exp(-g / f), after Desnoyers. g = 0
+// is a root too, so Newton's method starts at 1 and comes down to the other.
 double pacing_uniform_gain(const struct writer *writer)
 {
     const struct superblocks *set = writer->superblocks;

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// How much GC should free ahead of need, and how fast. It only looks at the drive.
+// Pacing: how many blocks GC should free ahead of need, and how fast. These functions only look at
+// the drive, and change nothing.
 //
 // There are two watermarks of free blocks. The low one is the reserve: a write that would take from
-// it waits while GC finishes whole victims. The high one is the reserve, and a superblock more for
-// each stream that is about to fill its own. Between them GC moves a stripe for every so many units
-// that the host writes. Counting the host's units, and not time, keeps WA independent of timing.
+// it waits while GC finishes whole victims. The high one is the reserve plus a superblock for each
+// stream that is about to fill its open one. Between the two, GC moves a stripe for every so many
+// units that the host writes. Counting host units, and not time, keeps write amplification
+// independent of timing.
 #pragma once
 
 #include "ftl/gc/relocator.h"
@@ -17,7 +19,7 @@ struct pacing_need {
 
 struct pacing_need pacing_need(const struct writer *writer);
 
-// Units that hold neither live data nor room: all that GC could ever gain.
+// The units that are neither live nor free: all that GC could ever gain.
 uint64_t pacing_dead_units(const struct writer *writer);
 
 // The host units over which the relocator's new job should be spread.

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "ftl/gc/purge.h"
 
-// A stream that has written nothing keeps its superblock, which may be one of held-superblocks.
+// Closes every superblock outside the zones that has been written to, so that it can be collected.
+// An unwritten one stays open: it holds no data, and may be one that held-superblocks asks for.
 static bool superblocks_close_all(struct relocator *relocator)
 {
     struct superblocks *set = relocator->superblocks;

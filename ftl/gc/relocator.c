@@ -3,15 +3,15 @@
 
 struct victim_block {
     uint32_t block;
-    uint32_t victim;
+    uint32_t victim; // the id of its superblock
 };
 
 struct stripe_page {
     struct page_address at;
-    uint32_t victim;
+    uint32_t victim; // the id of its superblock
     physical_unit first_unit;
-    uint64_t valid; // a bit for each unit
-    struct task *read;
+    uint64_t valid;    // a bit for each slot that holds a survivor
+    struct task *read; // that fetches the page; NULL with timing off
 };
 
 void relocator_init(struct relocator *relocator, struct arena *arena, struct victim_index *index,
@@ -43,8 +43,8 @@ void relocator_add(struct relocator *relocator, uint32_t id)
         relocator->blocks[relocator->block_count++] = (struct victim_block){block, id};
 }
 
-// Isolated survivors take none of it. Their victim's blocks are a gain only if they need no new
-// ones.
+// Isolated survivors take no shared room. Their victim counts as a gain only if they fit in their
+// stream's open superblock. Otherwise its blocks just replace those that the stream will open.
 struct room_change relocator_room_change(const struct relocator *relocator)
 {
     const struct superblocks *set = relocator->superblocks;
@@ -68,6 +68,7 @@ static bool must_stop(const struct relocator *relocator)
     return relocator->writer->power_lost || relocator->writer->out_of_room;
 }
 
+// Opens a superblock of no more than `blocks`, from the reserve if need be.
 static bool stream_open_at_most(struct writer *writer, unsigned stream, uint32_t blocks)
 {
     uint32_t *wanted = &writer->streams[stream].wanted_blocks, full = *wanted;
@@ -77,8 +78,9 @@ static bool stream_open_at_most(struct writer *writer, unsigned stream, uint32_t
     return opened;
 }
 
-// Unless blocks are plentiful, isolated survivors take no more than their victim will give back.
-// The blocks that are kept for them are then there again for the next victim, whichever its handle.
+// Unless there are free blocks beyond the reserve, isolated survivors take no more blocks than
+// their victim will give back. The blocks kept for isolation are then there again for the next
+// victim, whichever handle it belongs to.
 static bool isolated_stream_open(struct relocator *relocator, const struct superblock *victim,
                                  unsigned stream)
 {
@@ -86,8 +88,9 @@ static bool isolated_stream_open(struct relocator *relocator, const struct super
            stream_open_at_most(relocator->writer, stream, victim->block_count);
 }
 
-// If no block is free, any shared stream with room will do: mixing a few units is better than
-// holding back a superblock for each stream all the time.
+// Opens a superblock for the stream. If no block is free, it diverts the survivor to any shared
+// stream that has room. Mixing a few units is better than always holding back a superblock for each
+// stream. As a last resort it takes a block that was kept for isolated survivors.
 static bool shared_stream_find(struct relocator *relocator, unsigned *stream)
 {
     struct writer *writer = relocator->writer;
@@ -107,7 +110,7 @@ static bool shared_stream_find(struct relocator *relocator, unsigned *stream)
     return !writer->out_of_room && stream_open_at_most(writer, *stream, 1);
 }
 
-// The stream wanted, with a new superblock, or another that may take its survivors.
+// For a stream with no room: gives it a new superblock, or changes `*stream` to one that has room.
 static NOT_INLINE bool stream_find_room(struct relocator *relocator,
                                         const struct superblock *victim, unsigned *stream)
 {
@@ -130,13 +133,14 @@ static NOT_INLINE unsigned placement_ask(const struct relocator *relocator, uint
                                placement->code->place_survivor(&placement->drive, unit, &victim));
 }
 
+// The stream that a survivor should go to.
 static inline unsigned survivor_stream(struct relocator *relocator, const struct superblock *victim,
                                        uint32_t id, logical_unit unit)
 {
     struct policy *placement = relocator->placement;
     const struct layout *layout = relocator->superblocks->layout;
     unsigned stream = layout->streams[victim->stream].survivors_to;
-    // The map's own pages are not the placement's; their stream is the last.
+    // DFTL's map pages lie past the user's units, and have the last stream.
     if (unit >= placement->drive.shape.user_units)
         return layout->stream_count - 1;
     if (relocator->is_levelling && !layout_is_isolated(layout, victim->stream))
@@ -147,6 +151,8 @@ static inline unsigned survivor_stream(struct relocator *relocator, const struct
         return superblocks_destination(relocator->superblocks, unit);
     return placement_ask(relocator, id, unit);
 }
+
+// ---- Moving stripes
 
 static inline bool page_move(struct relocator *relocator, const struct stripe_page *page)
 {
@@ -173,8 +179,9 @@ static inline bool page_move(struct relocator *relocator, const struct stripe_pa
     return true;
 }
 
-// Starts to fetch what the move of a page's survivors will touch, and the next pages' owners. It
-// must be inlined: gcc drops a call to a function that does nothing but prefetch.
+// Only for the emulator's speed: brings into the processor's cache what moving this page's
+// survivors will touch, and the owners of the next pages. It must be inlined, since gcc drops a
+// call to a function that does nothing but prefetch.
 static ALWAYS_INLINE void page_prefetch(const struct relocator *relocator,
                                         const struct stripe_page *page)
 {
@@ -190,7 +197,8 @@ static ALWAYS_INLINE void page_prefetch(const struct relocator *relocator,
     }
 }
 
-// The reads of a stripe are admitted together, so that the planes of a die sense together.
+// Makes the read tasks of a stripe. They claim their room together and so become ready together,
+// which lets a die read all its planes with one command.
 static NOT_INLINE INLINE_CALLEES void stripe_read(struct relocator *relocator,
                                                   struct stripe_page *end)
 {
@@ -222,6 +230,8 @@ static inline struct stripe_page *stripe_list(const struct relocator *relocator,
             struct page_address at = {each->block, page};
             physical_unit first = geometry_first_unit(&geometry, at);
             uint64_t valid = bitmap_extract(valid_bits, first, geometry.page_units.value);
+            // Every page is written to the list, and kept only if it has survivors. That avoids a
+            // branch which the processor could not predict.
             *end = (struct stripe_page){at, each->victim, first, valid, NULL};
             end += valid != 0;
         }
@@ -250,6 +260,8 @@ static ALWAYS_INLINE bool stripe_move(struct relocator *relocator)
     return true;
 }
 
+// ---- Erasing
+
 static void erases_issue(struct relocator *relocator, uint32_t id, struct task *fence)
 {
     for (uint32_t block = id; block != NO_BLOCK; block = relocator->superblocks->next[block])
@@ -260,7 +272,8 @@ static void erases_issue(struct relocator *relocator, uint32_t id, struct task *
 bool relocator_erase(struct relocator *relocator, const uint32_t *ids, uint32_t count)
 {
     struct schedule *schedule = relocator->schedule;
-    // A volatile buffer may hold the only successor of a copy that is about to go.
+    // Without power-loss protection, the newer copy of a unit in these superblocks may be only in
+    // an open page. It must reach NAND before the old copy is erased, or a cut would lose both.
     if (relocator->writer->is_volatile)
         writer_flush(relocator->writer, false);
     if (must_stop(relocator))
@@ -293,7 +306,8 @@ bool relocator_run(struct relocator *relocator, uint32_t stripes)
     for (; job_has_survivors(relocator); stripes--) {
         if (stripes == 0)
             return true;
-        // A power cut can bring units back to life in stripes that have been passed.
+        // The rebuild after a power cut can make units valid again in stripes that are already
+        // done, so the job may need a second pass.
         if (relocator->page == geometry->pages_per_block)
             relocator->page = 0;
         if (!stripe_move(relocator))

@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Moves the survivors out of victims, a stripe at a time, and then erases the victims. GC, wear
-// levelling and the folding of the SLC cache all give it their jobs. A job is one superblock, or
-// with gc-unit=block one block from each of several planes, and a stripe is the same page of each
-// of the job's blocks. On a drive whose superblocks are very narrow, it is several pages of each.
+// The relocator moves the survivors out of victims, and then erases the victims. It has one job at
+// a time, which may be for GC, for wear levelling or for folding the SLC cache.
+//
+// A job is one superblock, or with gc-unit=block one block from each of several planes. The caller
+// builds it with relocator_add, and works it off with relocator_run, all at once or a few stripes
+// at a time. A stripe is the same page of each of the job's blocks, so its reads go to different
+// planes in parallel. On a drive whose superblocks are very narrow, it is several pages of each.
 #pragma once
 
 #include "ftl/gc/victim_index.h"
@@ -18,22 +21,22 @@ struct relocator {
     struct schedule *schedule;
     struct drive_counters *counters;
 
-    // Hears of each unit that is moved. May be NULL.
+    // Is called for each unit that is moved, so that DFTL can update its map pages. May be NULL.
     void (*note_move)(void *context, logical_unit unit);
     void *note_context;
     struct task *watcher; // a command that waits for each erase from now on, or NULL
 
-    uint32_t stripe_pages; // of each block, in a stripe
+    uint32_t stripe_pages; // the pages of each block that one stripe covers
 
     // The job under way.
-    uint32_t *victims;
-    uint32_t victim_count; // 0 if there is none
-    uint32_t page;         // of its next stripe
+    uint32_t *victims;     // their ids
+    uint32_t victim_count; // 0 if there is no job
+    uint32_t page;         // the first page of its next stripe
     bool is_levelling;     // its victim was chosen to level wear
 
     struct victim_block *blocks; // of all its victims
     uint32_t block_count;
-    struct stripe_page *stripe; // scratch
+    struct stripe_page *stripe; // scratch: the pages of one stripe that hold survivors
 };
 
 void relocator_init(struct relocator *relocator, struct arena *arena, struct victim_index *index,
@@ -57,7 +60,8 @@ static inline uint64_t relocator_units_left(const struct relocator *relocator)
     return units;
 }
 
-// What the rest of the job does to the room that all survivors share.
+// What the rest of the job will do to writer_shared_room_units: the room that its survivors will
+// take, and the room that erasing its victims will give.
 struct room_change {
     uint64_t taken_units, gained_units;
 };
@@ -68,12 +72,12 @@ static inline uint64_t relocator_job_units(const struct relocator *relocator)
     return (uint64_t)relocator->block_count * relocator->nand->geometry.block_units.value;
 }
 
-// Each of these is false only if the power failed or a page had nowhere to go.
+// These two return false only if the power failed or a page had nowhere to go.
 
 // Moves up to this many stripes. If no survivor is left it erases the victims, which ends the job.
 bool relocator_run(struct relocator *relocator, uint32_t stripes);
 
-// Erases closed superblocks that have no valid unit, whether or not they were a job.
+// Erases closed superblocks that have no valid unit. They need not be the victims of a job.
 bool relocator_erase(struct relocator *relocator, const uint32_t *ids, uint32_t count);
 
 // Why the survivors of a victim of the job under way are moved.

@@ -57,7 +57,8 @@ static void ratio_update(struct victim_index *index, uint32_t id)
     }
 }
 
-// Returns the smallest tree that holds all that pass the filter, with its ratios current.
+// Returns the smallest tree that holds every superblock that passes the filter, with its valid
+// ratios brought up to date.
 static INLINE_CALLEES const struct victim_tree *tree_for(struct victim_index *index,
                                                          struct victim_filter filter)
 {
@@ -111,7 +112,8 @@ uint32_t victim_index_least_worn(struct victim_index *index)
     return victim_tree_least_worn(&index->all);
 }
 
-// With single blocks as victims, a plane's are drawn from among its own blocks, and not from all.
+// For gc-unit=block: draws among one plane's blocks until it hits a closed one. That takes far
+// fewer draws than drawing among all blocks.
 static uint32_t plane_sample(const struct superblocks *set, struct victim_filter filter,
                              struct random *random)
 {
@@ -131,8 +133,8 @@ uint32_t victim_index_sample(struct victim_index *index, struct victim_filter fi
     const struct victim_tree *tree = &index->all;
     victim_index_catch_up(index);
     CHECK(tree->count > 0);
-    // Without pacing the draws stay those of release c49af8a, whose saved drives must go on as they
-    // would have.
+    // Without pacing the slower draw below is kept, since a drive from a state file of version 1
+    // must go on with the same random draws as the program that saved it.
     if (index->planes && filter.plane != ANY && index->set->nand->settings->gc_pacing)
         return plane_sample(index->set, filter, random);
     for (;;) {

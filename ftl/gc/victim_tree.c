@@ -7,15 +7,17 @@
 #define ABSENT INFINITY
 
 enum {
-    LEVELS_UNASKED = 4
+    LEVELS_UNASKED = 4 // the levels that victim_tree_update always writes
 };
 
-// Room for at least twice as many as there are, so that packing is rare.
+// The size of a tree for `count` superblocks: more than twice as many leaves, so that packing is
+// rare.
 static uint32_t size_for(uint32_t count)
 {
     return 4U << floor_log2(max_u64(count, 1));
 }
 
+// Sets a node's value, and recomputes the minima above it as far as they change.
 static NOT_INLINE void nodes_set(double *nodes, uint32_t node, double value)
 {
     for (; node && nodes[node] != value; node /= 2) {
@@ -25,7 +27,7 @@ static NOT_INLINE void nodes_set(double *nodes, uint32_t node, double value)
     }
 }
 
-// Of equal leaves, the leftmost.
+// The position of the least leaf. Of equals, it is the leftmost.
 static uint32_t least_leaf(const double *nodes, uint32_t size)
 {
     uint32_t node = 1;
@@ -118,9 +120,9 @@ void victim_tree_remove(struct victim_tree *tree, uint32_t id)
     tree->count--;
 }
 
-// A ratio nearly always falls, and then each node above it only takes the lesser of two values. How
-// far up that changes anything is a toss-up that the processor would guess wrong, so the lowest
-// levels are written without asking.
+// A valid ratio nearly always falls, and each node above it then only takes the lesser of two
+// values. The processor cannot predict how far up that changes anything, so the lowest levels are
+// written with no branch.
 void victim_tree_update(struct victim_tree *tree, uint32_t id)
 {
     double *nodes = tree->least_ratio, ratio = superblock_valid_ratio(tree->set, id);
@@ -152,8 +154,8 @@ struct search {
     uint32_t best_position;
 };
 
-// The positions [first, first + span) under a node, and a score that none of them can beat: that
-// of the emptiest, were it as old as the oldest.
+// The positions [first, first + span) under a node. `bound` is a score that none of them can beat:
+// that of a superblock as empty as the emptiest of them and as old as the oldest.
 struct subtree {
     uint32_t node, first, span;
     double bound;
@@ -170,10 +172,12 @@ static struct subtree subtree_at(const struct search *search, uint32_t node, uin
     return subtree;
 }
 
+// Branch and bound: goes depth first, and skips each subtree whose bound cannot beat the best so
+// far.
 static void search_run(struct search *search)
 {
     const struct victim_tree *tree = search->tree;
-    struct subtree stack[34];
+    struct subtree stack[34]; // it grows by at most one for each level of the tree
     unsigned depth = 0;
     stack[depth++] = subtree_at(search, 1, 0, tree->size);
     while (depth) {

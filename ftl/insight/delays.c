@@ -7,19 +7,20 @@ enum {
     DIE_CLOCKS = DELAY_OTHER_READS + 1 // the first causes are those that a die can be busy with
 };
 
+// One die's stopwatches.
 struct die_clocks {
     uint64_t ns[DIE_CLOCKS];
-    enum delay_cause running; // it goes on while the die is idle, since nothing waits then
-    uint64_t since_ns;        // the running clock lacks the time from here on
+    enum delay_cause running; // it runs on while the die is idle, which is harmless: nothing waits
+    uint64_t since_ns;        // the running one does not yet include the time from here on
 };
 
 // The note of a read of one page, or of a read command.
 struct note {
-    uint64_t command;  // the number of the command that made the task
-    uint64_t start_ns; // a page joined its die's queue, or a command had been decoded
-    uint64_t known_ns; // `ns` accounts for the time from `start_ns` up to here
-    uint64_t sent_ns;  // a command went to the link; NEVER until then
-    uint64_t ns[DELAY_CAUSES];
+    uint64_t command;          // the number of the command that made the task
+    uint64_t start_ns;         // when a page joined its die's queue, or a command had been decoded
+    uint64_t known_ns;         // `ns` accounts for the time from `start_ns` up to here
+    uint64_t sent_ns;          // when a command went to the link; NEVER until then
+    uint64_t ns[DELAY_CAUSES]; // the time by cause; for a page in the queue, its die's stopwatches
 };
 
 struct waiting_join {
@@ -51,6 +52,7 @@ static enum delay_cause cause_of(const struct nand_operation *operation)
     return operation->kind == OPERATION_PROGRAM ? DELAY_PROGRAMS : DELAY_OTHER_READS;
 }
 
+// Brings a die's stopwatches up to `now_ns`.
 static struct die_clocks *clocks_now(struct delay_meter *meter, uint32_t die, uint64_t now_ns)
 {
     struct die_clocks *clocks = &meter->dies[die];
@@ -93,7 +95,8 @@ void delay_meter_begin(struct delay_meter *meter, const struct task *command, ui
         (struct note){number, command->ready_ns, command->ready_ns, NEVER, {0}};
 }
 
-// An operation that the command waited for has ended. Its story replaces that of any earlier one.
+// An operation that the command waited for has ended. Its split of the time replaces that of any
+// earlier one, so the last to end decides.
 static void command_hear(struct delay_meter *meter, const struct task *command,
                          const struct nand_operation *ended, uint64_t now_ns)
 {
@@ -113,7 +116,8 @@ static void command_hear(struct delay_meter *meter, const struct task *command,
     note->ns[ended->work == WORK_MAP ? DELAY_MAP : cause_of(ended)] = now_ns - note->start_ns;
 }
 
-// Finds the read commands that wait for an operation, themselves or through joins that end with it.
+// Finds the read commands that wait for an operation, either directly or through joins that end
+// when it does.
 static void operation_end(struct delay_meter *meter, const struct nand_operation *operation,
                           uint64_t now_ns)
 {
@@ -142,7 +146,8 @@ void delay_meter_count(struct delay_meter *meter, const struct task *command, ui
     uint64_t arrival_ns = command->command.arrival_ns, sent_ns = min_u64(note->sent_ns, now_ns);
     note->ns[DELAY_CONTROLLER] = note->start_ns - arrival_ns;
     note->ns[DELAY_LINK] = now_ns - sent_ns;
-    // All that a read can wait for besides NAND is room in the buffer for a page of the map.
+    // Any time that is left was spent waiting for the write buffer to take a map page of DFTL's.
+    // That is all that a read can wait for besides NAND.
     note->ns[DELAY_MAP] += sent_ns - note->known_ns;
 
     struct delays *bucket = &meter->buckets[latency_bucket_of(now_ns - arrival_ns)];

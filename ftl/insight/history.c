@@ -2,7 +2,8 @@
 #include "ftl/insight/history.h"
 
 enum {
-    // A sample visits every block, so a large drive must not take one for every few writes.
+    // The first interval is the raw capacity over this. A sample visits every block, so a large
+    // drive must not take one for every few writes.
     FIRST_SAMPLES_A_DRIVE = 4096
 };
 
@@ -19,7 +20,9 @@ static void sample_take(const struct superblock_history *history, struct history
         sample->closed++;
     }
 
-    // The superblocks are cut into equal shares, and the one in the middle of each is listed.
+    // In the order of stream and valid ratio, the superblocks are cut into equal shares, and the
+    // one in the middle of each share is listed. The middle of share i has the rank (2i + 1) *
+    // closed / (2 * shares).
     uint64_t shares = min_u64(sample->closed, HISTORY_SUPERBLOCKS_MOST), passed = 0;
     for (unsigned stream = 0; stream < STREAMS_MOST; stream++) {
         for (unsigned percent = 0; percent < VALID_RATIO_BUCKETS; percent++) {
@@ -44,8 +47,9 @@ void superblock_history_reset(struct superblock_history *history,
     sample_take(history, &history->samples[0]);
 }
 
-// No write is longer than an interval, so sample i is taken just as i intervals have been written.
-// One place always stays free, for the report's sample of the present.
+// `bytes` is never more than an interval, so sample i is taken just as i intervals have been
+// written. When the array fills, every second sample is dropped. That keeps a place free for the
+// report's sample of the present.
 void superblock_history_note_write(struct superblock_history *history, uint32_t bytes)
 {
     history->host_bytes += bytes;
@@ -63,7 +67,7 @@ void superblock_history_note_write(struct superblock_history *history, uint32_t 
 void superblock_history_report(const struct superblock_history *history,
                                struct explanation *explanation)
 {
-    // The present takes the place of a sample that no write has followed.
+    // If no write has followed the last sample, the present takes its place.
     uint64_t count = history->count;
     count -= history->samples[count - 1].host_bytes_written == history->host_bytes;
     memcpy(explanation->history, history->samples, count * sizeof *history->samples);

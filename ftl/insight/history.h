@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The superblocks by valid ratio and stream, at even steps of the host's writes.
+// The history of the superblocks: samples of their streams and valid ratios, taken at even steps of
+// the host's writes. It shows how well a placement separates hot data from cold.
 #pragma once
 
 #include "ftl/blocks/superblock.h"
@@ -9,7 +10,7 @@ struct superblock_history {
     const struct superblocks *superblocks;
     uint64_t host_bytes;     // written since the reset
     uint64_t interval_bytes; // between two samples; it doubles when there is no room for another
-    uint64_t count;
+    uint64_t count;          // of `samples`
     struct history_sample samples[HISTORY_SAMPLES_MOST];
 };
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // The observers that explain=on and timeline=FILE ask for. They only watch: nothing that the drive
-// does depends on them. A drive that has neither setting has no insight, and pays one test of a
-// pointer at each place that would call it.
+// does depends on them. A drive with neither setting has no struct insight, and pays only for one
+// test of a pointer at each place that would call it. watching.c connects them to the drive.
 #pragma once
 
 #include "ftl/insight/delays.h"
@@ -12,7 +12,7 @@
 #include <stdio.h>
 
 struct insight {
-    bool explains; // the next three are in use
+    bool explains; // explain=on: the next three are in use
     struct owners owners;
     struct delay_meter delays;
     struct superblock_history history;

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// WA by owner: charges each copy to the data that was copied.
+// Write amplification by owner: charges each copy that GC makes to the range of addresses, the
+// namespace, the stream and the file that the data belongs to.
 //
-// A logical unit has only one live copy, and it is the one that the host wrote last. So it is
-// enough to remember, for each logical unit, who wrote it last.
+// A logical unit has only one live copy, which holds what the host wrote last. So it is enough to
+// remember the stream and the file of the last write to each logical unit.
 #pragma once
 
 #include "common/arena.h"
@@ -12,20 +13,20 @@
 
 struct owners {
     uint32_t unit_bytes;
-    uint32_t address_units;     // any units past these hold the map, and have no owner
+    uint32_t address_units;     // any units past these hold DFTL's map, and have no owner
     struct divisor range_units; // in each of the OWNER_RANGES
     struct namespace_source namespace_source;
     struct file_source file_source;
 
-    // By logical unit: its file's label in the high bits, and its stream plus one in the low byte.
-    // So memory that has not been touched stands for static data.
+    // By logical unit: the label of its file in the high bits, and its stream plus one in the low
+    // byte. So zero, as in memory that was never touched, stands for static data.
     uint32_t *last_writers;
 
     struct owner_counts ranges[OWNER_RANGES];
     struct owner_counts namespaces[OWNER_NAMESPACES];
     struct owner_counts streams[OWNER_STATIC + 1];
-    struct owner_counts *labels;
-    uint32_t label_count; // no label in use is this high
+    struct owner_counts *labels; // by label
+    uint32_t label_count;        // every label in use is below this
 };
 
 void owners_init(struct owners *owners, struct arena *arena, uint32_t unit_bytes,
@@ -35,6 +36,7 @@ void owners_init(struct owners *owners, struct arena *arena, uint32_t unit_bytes
 void owners_note_write(struct owners *owners, logical_unit unit, uint32_t bytes, unsigned stream,
                        uint32_t label);
 
+// GC, wear levelling or folding has copied a unit.
 void owners_note_copy(struct owners *owners, logical_unit unit);
 
 // Counts afresh. Each unit keeps its owner.

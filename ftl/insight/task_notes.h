@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// A note for each task, kept outside it. A task fills two cache lines exactly, and the drive's
-// speed rests on that, so what only an observer needs lies here.
+// Notes that an observer keeps about tasks, in an array of its own. A task fills exactly two cache
+// lines, and the emulator's speed depends on that, so there is no room for them in the task.
 #pragma once
 
 #include "common/check.h"
@@ -10,12 +10,12 @@
 
 // It starts zeroed, and all its notes are of one size. Release it with free(notes->bytes).
 struct task_notes {
-    char *bytes;
-    size_t count;
+    char *bytes;  // the notes, by the task's number in its pool
+    size_t count; // notes that there is room for
 };
 
-// The note holds what was last written for a task in this memory, so a new task's must be written
-// before it is read. The pointer is good until the next call.
+// Returns a task's note. It still holds whatever was written for an earlier task with the same
+// number, so write it before reading it. The pointer is good until the next call.
 static inline void *task_note(struct task_notes *notes, const struct task *task, size_t note_bytes)
 {
     size_t number = task->ticket % (1U << TASK_NUMBER_BITS);

@@ -70,7 +70,8 @@ void timeline_note_victim(struct timeline *timeline, uint32_t id, enum program_c
     timeline->victims[id] = event_add(timeline, event);
 }
 
-// All the erases of a victim are issued at one moment, while its blocks are still its own.
+// Ties an erase to its victim's event. All the erases of a victim are issued at one moment, while
+// its blocks still belong to it. After the last of them the superblock's id may be used again.
 static void erase_issue(struct timeline *timeline, const struct nand_operation *erase)
 {
     const struct superblocks *set = timeline->superblocks;

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // `timeline=FILE`: what the dies, the channels, GC and the host did in a window of time.
 //
-// The events stay in memory until the drive closes. So writing them costs the run no time, and a
-// warm-up can be forgotten. timeline_file.c turns them into the file.
+// The events stay in memory until the drive closes. So writing the file does not slow the run, and
+// the events of a warm-up can be dropped. timeline_file.c writes the file.
 #pragma once
 
 #include "common/ring.h"
@@ -47,13 +47,13 @@ struct timeline {
     const struct schedule *schedule;
 
     uint64_t start_ns, end_ns; // an event is kept if it starts in this window
-    bool is_full;              // timeline-events was reached, and `end_ns` is when
+    bool is_full;              // timeline-events was reached, and `end_ns` is when that happened
 
-    // An event is named by its position in the ring plus one, and 0 names none. Positions only
-    // grow, so a name from before a restart finds nothing.
+    // Of struct timeline_event. An event's name is its position in the ring plus one, and 0 names
+    // none. Positions only grow, so a name from before a restart finds nothing.
     struct ring_queue events;
-    uint64_t *victims;       // by superblock: the event of its collection, until it is erased
-    struct task_notes notes; // a command's own event, or that of an erase's victim
+    uint64_t *victims;       // by superblock: the name of its victim event, until it is erased
+    struct task_notes notes; // the name of a command's own event, or of an erase's victim's
 };
 
 void timeline_init(struct timeline *timeline, struct arena *arena,
@@ -63,6 +63,7 @@ void timeline_free(struct timeline *timeline);
 // Forgets all events. The settings' window counts from now.
 void timeline_restart(struct timeline *timeline);
 
+// To be told of every stage of every NAND operation.
 void timeline_observe(struct timeline *timeline, struct activity activity);
 
 // GC has chosen a victim. Its event lasts until the last of its blocks has been erased.

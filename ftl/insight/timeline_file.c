@@ -3,8 +3,8 @@
 
 #include <inttypes.h>
 
-// The format is made for programs. Each of our groups of tracks passes for a process, and each die
-// or channel for a thread.
+// The format is made for tracing programs, so each group of tracks poses as a process, and each die
+// or channel as a thread.
 enum group {
     GROUP_HOST = 1,
     GROUP_GC,
@@ -18,7 +18,8 @@ struct printer {
     uint64_t origin_ns;
 };
 
-// The format counts in microseconds. We print integers, since the process may have a decimal comma.
+// The format counts in microseconds. They are printed as two integers, since %f would give a
+// decimal comma in some locales.
 static void time_print(const struct printer *printer, const char *key, uint64_t ns)
 {
     fprintf(printer->file, ",\"%s\":%" PRIu64 ".%03" PRIu64, key, ns / 1000, ns % 1000);
@@ -61,7 +62,8 @@ static const char *work_name(const struct timeline_event *event)
     return (event->nand.kind == OPERATION_READ ? reads : programs)[event->nand.work];
 }
 
-// A thread's number must be its own among all the processes and threads of the file.
+// A thread's number must differ from those of all other threads and all processes, so the dies'
+// start past the last group's, and the channels' follow.
 static void work_print(const struct printer *printer, const struct timeline_event *event)
 {
     const struct dies *dies = &printer->timeline->schedule->dies;
@@ -80,8 +82,9 @@ static void work_print(const struct printer *printer, const struct timeline_even
                 event->nand.block, event->nand.page, event->nand.planes);
 }
 
-// Commands overlap, and so do victims. The format has each as a pair of events that share an id.
-// This prints the start of one, which the caller ends.
+// Commands overlap, and so do victims, so each is given as a pair of events, a begin and an end,
+// that share an id. This prints one of the pair, and leaves its JSON object for the caller to
+// close.
 static void edge_print(const struct printer *printer, const struct timeline_event *event,
                        uint64_t id, bool is_end)
 {

@@ -6,6 +6,6 @@
 
 #include <stdio.h>
 
-// The file's times count from `origin_ns` on the drive's clock. It holds no text of the user's or
-// the guest's, so nothing in it needs escaping.
+// Writes the timeline, with times that count from `origin_ns` on the drive's clock. The file holds
+// no text from the user or the guest, so nothing in it needs escaping.
 void timeline_print(FILE *file, const struct timeline *timeline, uint64_t origin_ns);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Joins the observers of insight.h to a drive, and passes on to them what happens in it.
+// Connects the observers of insight.h to a drive, and passes on to them what happens in it.
 #include "common/claimed_file.h"
 #include "ftl/drive.h"
 #include "ftl/insight/timeline_file.h"
@@ -44,7 +44,7 @@ bool insight_open(struct ftl *ftl, struct problem *problem)
     return true;
 }
 
-// Says so if the file does not cover the window that the user asked for.
+// Tells the user if the file will not cover the window that was asked for.
 static void window_check(const struct ftl *ftl)
 {
     const struct timeline *timeline = &ftl->insight->timeline;

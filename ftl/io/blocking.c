@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Requests for a caller that waits for each before it sends the next.
+// ftl_read, ftl_write and their kin, for a caller that waits for each request before it sends the
+// next.
 #include "common/check.h"
 #include "ftl/ftl.h"
 

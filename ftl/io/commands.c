@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// A command's life in time: its arrival, its way through the controller and the link, and its
-// completion. The passing of time is here too, since background GC fills the gaps between commands.
+// The life of a host command in time: its arrival, its way through the controller and the link, and
+// its completion. Start at ftl_submit, at the end of this file. What a command does to the data is
+// in host.c.
+//
+// The passing of time is here too, since background GC fills the gaps between commands.
 #include "ftl/drive.h"
 
-// A host can have far more outstanding than a drive could hold, as when a trace is played faster
-// than the drive can follow. Past this many tasks, besides those of the buffer's pages, a new
-// command waits outside, which bounds the memory.
+// A host can have far more commands outstanding than a real drive would accept, as when a trace is
+// played faster than the drive can follow. While more than this many tasks exist, besides those for
+// the write buffer's pages, a new command must wait to begin. That bounds the emulator's memory.
 enum {
     TASKS_MOST = 1 << 19
 };
@@ -16,7 +19,8 @@ static void user_tell(const struct ftl *ftl, const struct problem *message)
         ftl->hooks.notify(ftl->hooks.context, message->text);
 }
 
-// Each kind of trouble is told once: a guest that retries would flood the terminal.
+// Tells the user of each kind of trouble only once, or a guest that retries would flood the
+// terminal.
 static void trouble_tell(struct ftl *ftl, enum ftl_status status)
 {
     bool *told = status == FTL_READ_ONLY ? &ftl->told_read_only : &ftl->told_store_failed;
@@ -36,6 +40,7 @@ static void trouble_tell(struct ftl *ftl, enum ftl_status status)
 
 // ---- Completions
 
+// Gives a line of the recording its time of completion, which is now.
 static void line_complete(struct ftl *ftl, uint64_t line)
 {
     struct problem problem;
@@ -44,6 +49,7 @@ static void line_complete(struct ftl *ftl, uint64_t line)
         user_tell(ftl, &problem);
 }
 
+// Enters a command that completes now in the statistics and in the recording.
 static inline void command_account(struct ftl *ftl, const struct task_command *command)
 {
     struct meter *meter = &ftl->meter;
@@ -69,8 +75,8 @@ static inline void command_complete(struct ftl *ftl, const struct task *task,
     completion->status = command->status;
 }
 
-// All that the command waited for inside the drive has happened, but a read's data must still go
-// out. Returns whether the command has completed.
+// Takes a command whose task has become ready to its next stage. If it is a read whose data has
+// still to cross the link, it waits for that, and the result is false. Otherwise it completes.
 static ALWAYS_INLINE bool command_go_on(struct ftl *ftl, struct task *task,
                                         struct ftl_completion *completion)
 {
@@ -103,8 +109,9 @@ void commands_fail(struct ftl *ftl)
 
 // ---- Time
 
-// Background GC keeps no further ahead of NAND than paced GC does, and starts a victim only when
-// NAND is idle. So a host that comes back finds little in its way.
+// Background GC starts a victim only when NAND is idle. It goes on with a victim only while no
+// claim waits for room, so it is no further ahead of NAND than paced GC would be. A host that comes
+// back then finds little in its way.
 static bool idle_work_may_go(const struct ftl *ftl)
 {
     const struct schedule *schedule = &ftl->schedule;
@@ -112,6 +119,8 @@ static bool idle_work_may_go(const struct ftl *ftl)
            (relocator_is_busy(&ftl->gc.relocator) && !admission_has_queue(&schedule->admission));
 }
 
+// With no command outstanding: does a step of background GC if the drive has been idle for gc-idle,
+// and otherwise runs the next event. False if nothing happens by `until_ns`.
 static bool idle_step(struct ftl *ftl, uint64_t until_ns)
 {
     struct schedule *schedule = &ftl->schedule;
@@ -127,8 +136,8 @@ static bool idle_step(struct ftl *ftl, uint64_t until_ns)
     return true;
 }
 
-// Lets some time pass, and keeps a completion for ftl_advance. It goes no further than a command's
-// next stage. False if nothing happens by `until_ns`, which is on the drive's clock.
+// Lets time pass, at most until some command reaches its next stage. A completion is queued for
+// ftl_advance. False if there is nothing more to do by `until_ns`, which is on the drive's clock.
 static NOT_INLINE bool time_step(struct ftl *ftl, uint64_t until_ns)
 {
     if (!meter_outstanding(&ftl->meter))
@@ -169,6 +178,7 @@ bool ftl_advance(struct ftl *ftl, uint64_t until_ns, struct ftl_completion *comp
         *completion = *RING_AT(completions, ftl_completion, completions->head++);
         return true;
     }
+    // This adds the origin without overflow, since `until_ns` may be FTL_PENDING.
     uint64_t drive_ns = min_u64(until_ns, NEVER - ftl->clock_origin_ns) + ftl->clock_origin_ns;
     if (!meter_outstanding(&ftl->meter) || drive_ns < ftl->schedule.now_ns)
         return false;
@@ -233,6 +243,7 @@ static inline enum ftl_status request_run(struct ftl *ftl, const struct ftl_requ
     return status;
 }
 
+// Begins the request's line in the recording, and returns its number, or 0 if it gets no line.
 static uint64_t request_record(struct ftl *ftl, const struct ftl_request *request)
 {
     uint64_t arrival_ns = ftl->latest_arrival_ns - ftl->clock_origin_ns;
@@ -245,7 +256,8 @@ static uint64_t request_record(struct ftl *ftl, const struct ftl_request *reques
     return recorder_add(&ftl->recorder, request, arrival_ns);
 }
 
-// Does the request's work, and fills in what must be remembered of it.
+// Does the request's work, and fills in `command` with what its completion will need. `task` is
+// NULL with timing off.
 static ALWAYS_INLINE void command_begin(struct ftl *ftl, const struct ftl_request *request,
                                         struct task *task, struct task_command *command)
 {
@@ -263,7 +275,8 @@ static ALWAYS_INLINE void command_begin(struct ftl *ftl, const struct ftl_reques
     };
 }
 
-// The controller decodes the command, and then fetches a write's data over the link.
+// Begins a command with timing on. The controller first decodes it, and then fetches a write's data
+// over the link.
 static NOT_INLINE enum ftl_status timed_command_begin(struct ftl *ftl,
                                                       const struct ftl_request *request)
 {
@@ -282,7 +295,9 @@ static NOT_INLINE enum ftl_status timed_command_begin(struct ftl *ftl,
     if (request->kind == FTL_READ && !request->stays_inside && task->command.status == FTL_OK)
         task->command.outbound_bytes = request->length_bytes;
 
-    // On a quiet drive this is the very time, so the caller need not wake for each step before it.
+    // The command cannot complete before its reads have ended and their data has crossed the link.
+    // On a quiet drive that is exactly when it does, so ftl_next_event_ns can spare the caller a
+    // wake-up for each step before it.
     uint64_t soonest_ns =
         schedule->reads_end_ns + soc_link_ns(&ftl->soc, task->command.outbound_bytes);
     if (meter_outstanding(&ftl->meter) == 1 || soonest_ns < ftl->soonest_completion_ns)
@@ -292,8 +307,8 @@ static NOT_INLINE enum ftl_status timed_command_begin(struct ftl *ftl,
     return task->command.status;
 }
 
-// An append is a write at its zone's pointer. A zone that has no room keeps its offset, and
-// refuses.
+// Turns a zone append into a write at the zone's write pointer. If the zone has no room left, the
+// offset stays as it is, and the zone refuses the write.
 static NOT_INLINE struct ftl_request append_place(const struct ftl *ftl, struct ftl_request request)
 {
     const struct zoning *zoning = &ftl->zones.zoning;

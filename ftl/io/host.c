@@ -1,13 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The host's requests: each is cut into units, and each unit goes down to the writer or the reader.
+// What the host's reads, writes, flushes and trims do to the data and the tables.
+//
+// A request is cut into pieces, one for each unit that it touches. For each piece of a write, the
+// mapping chooses a stream and makes room in it, the bytes go into the store, and the writer gives
+// the unit its new place. Each piece of a read is looked up in the map and goes to the reader.
 #include "ftl/drive.h"
 
 // The part of a request that lies in one unit.
 struct piece {
     logical_unit unit;
-    uint32_t start; // in the unit
+    uint32_t start; // the byte in the unit at which it starts
     uint32_t bytes;
-    uint64_t position; // in the request
+    uint64_t position; // the byte in the request at which it starts
 };
 
 static inline struct piece piece_first(const struct ftl *ftl, const struct ftl_request *request)
@@ -22,7 +26,8 @@ static inline struct piece piece_first(const struct ftl *ftl, const struct ftl_r
                           (uint32_t)min_u64(unit_bytes - start, request->length_bytes), 0};
 }
 
-// For any unit but the first. Just past the request's end it has no bytes.
+// The piece in any unit but the request's first. For a unit past the request's end it has no bytes,
+// which ends a loop over the pieces.
 static struct piece piece_at(const struct ftl *ftl, const struct ftl_request *request,
                              logical_unit unit)
 {
@@ -33,6 +38,7 @@ static struct piece piece_at(const struct ftl *ftl, const struct ftl_request *re
                           position};
 }
 
+// Describes a request to the placement. The caller then sets the fields that differ by unit.
 static struct ssdlab_request
 placement_request_make(const struct ftl *ftl, const struct ftl_request *request, struct piece first)
 {
@@ -47,7 +53,8 @@ placement_request_make(const struct ftl *ftl, const struct ftl_request *request,
     };
 }
 
-// Returns what must end before the map entries of a request are at hand, or NULL.
+// Fetches the map entries of a request, which takes time only with DFTL. Returns a task that ends
+// when they are in memory, or NULL if there is nothing to wait for.
 static inline struct task *entries_fetch(struct ftl *ftl, const struct ftl_request *request,
                                          struct piece first, enum map_use use)
 {
@@ -59,7 +66,8 @@ static inline struct task *entries_fetch(struct ftl *ftl, const struct ftl_reque
     return mapper->kind->look_up(mapper, first.unit, (logical_unit)last, use);
 }
 
-// Makes a unit's new bytes: its old ones, with the piece replaced by the host's or by zeros.
+// Puts a unit's new bytes in the store, and gives their handle. They are the unit's old bytes, with
+// the piece replaced by the host's data, or by zeros if the request has no `transfer`.
 static enum ftl_status unit_compose(struct ftl *ftl, const struct ftl_request *request,
                                     struct piece piece, store_handle *handle)
 {
@@ -88,7 +96,8 @@ static enum ftl_status unit_compose(struct ftl *ftl, const struct ftl_request *r
     return store_commit(store, handle) ? FTL_OK : FTL_STORE_FAILED;
 }
 
-// A write of part of a unit needs the rest of it. False if NAND cannot give that.
+// Read-modify-write: a write of part of a unit must first read the rest from NAND, unless the unit
+// is unmapped or still in an open page. False if that read is uncorrectable.
 static bool rest_fetch(struct ftl *ftl, struct unit_write *write, struct task *command)
 {
     physical_unit old = map_get(&ftl->map, write->unit);
@@ -103,6 +112,7 @@ static bool rest_fetch(struct ftl *ftl, struct unit_write *write, struct task *c
     return !failed;
 }
 
+// Writes one piece. `entries` is the task that fetches the request's map entries, or NULL.
 static inline enum ftl_status piece_write(struct ftl *ftl, const struct ftl_request *request,
                                           struct piece piece, struct ssdlab_request *placing,
                                           struct task *entries, struct task *command)
@@ -150,6 +160,7 @@ static inline enum ftl_status pieces_write(struct ftl *ftl, const struct ftl_req
     struct piece piece = piece_first(ftl, request);
     struct ssdlab_request placing = placement_request_make(ftl, request, piece);
     struct task *entries = entries_fetch(ftl, request, piece, MAP_WRITE);
+    // The write of a Copy command waits for the reads that fetch its data.
     if (request->stays_inside && request->tag == ftl->inside_tag)
         entries = schedule_join(&ftl->schedule, entries,
                                 task_find(&ftl->schedule.pool, ftl->inside_reads));
@@ -161,7 +172,8 @@ static inline enum ftl_status pieces_write(struct ftl *ftl, const struct ftl_req
     }
     if (!was_worn_out)
         ftl->endurance_bytes = ftl->wear_bytes_written;
-    // The write is in the buffer once all of its pages have been admitted.
+    // A write is in the buffer once all its pages have their slots. Claims are granted in order, so
+    // a claim of nothing, made now, is granted just then.
     if (command && ftl->writer.buffer.slots)
         admission_claim(&ftl->schedule.admission, command, (struct room){0});
     if (ftl->mapper.kind->settle)
@@ -169,7 +181,8 @@ static inline enum ftl_status pieces_write(struct ftl *ftl, const struct ftl_req
     return ftl->writer.power_lost ? FTL_POWER_LOST : status;
 }
 
-// A write that fails half way still moves its zone's pointer, and heals sectors, as far as it came.
+// The slow path, for a write to a zone or on a drive with spoiled sectors. A write that fails half
+// way still moves the zone's write pointer, and clears the spoiled marks, as far as it came.
 static NOT_INLINE enum ftl_status
 pieces_write_with_marks(struct ftl *ftl, const struct ftl_request *request, struct task *command)
 {
@@ -198,6 +211,7 @@ enum ftl_status host_write_units(struct ftl *ftl, const struct ftl_request *requ
     return pieces_write(ftl, request, command);
 }
 
+// Sends all host data that the streams still hold to NAND, with padding where pages are not full.
 static enum ftl_status host_data_program(struct ftl *ftl)
 {
     bool ok = writer_flush(&ftl->writer, true);
@@ -209,6 +223,8 @@ static enum ftl_status host_data_program(struct ftl *ftl)
 enum ftl_status host_write(struct ftl *ftl, const struct ftl_request *request, struct task *command)
 {
     struct write_buffer *buffer = &ftl->writer.buffer;
+    // A write completes once it is in the buffer. It waits for its programs only if there is no
+    // buffer, or if it has Force Unit Access and the buffer would not survive a power cut.
     bool waits_for_nand = !buffer->slots || (request->force_unit_access && buffer->is_volatile);
     buffer->watcher = waits_for_nand ? command : NULL;
     enum ftl_status status = host_write_units(ftl, request, command);
@@ -232,6 +248,7 @@ enum ftl_status host_flush(struct ftl *ftl, struct task *command)
     return status;
 }
 
+// Copies one piece to the host. An unmapped unit reads as zeros.
 static enum ftl_status piece_deliver(struct ftl *ftl, const struct ftl_request *request,
                                      struct piece piece, physical_unit place)
 {
@@ -246,7 +263,7 @@ static enum ftl_status piece_deliver(struct ftl *ftl, const struct ftl_request *
                : FTL_TRANSFER_FAILED;
 }
 
-// What refuses a read before it has touched NAND, or FTL_OK.
+// Why a read fails before it touches NAND (an offline zone or a spoiled sector), or FTL_OK.
 static NOT_INLINE enum ftl_status read_hindrance(struct ftl *ftl, const struct ftl_request *request)
 {
     ftl->failed_position = 0;
@@ -293,7 +310,9 @@ static ALWAYS_INLINE enum ftl_status pieces_read(struct ftl *ftl, const struct f
     return status;
 }
 
-// Nothing can wait for a command, so a join stands in for the reads that a write may need.
+// A read whose data stays in the drive, for Verify and Copy. A write that follows must wait for its
+// NAND reads, but no task can wait for a command. So a join collects those reads, together with
+// earlier ones of the same tag, and the write waits for the join.
 static NOT_INLINE enum ftl_status
 pieces_read_inside(struct ftl *ftl, const struct ftl_request *request, struct task *command)
 {
@@ -315,7 +334,8 @@ enum ftl_status host_read(struct ftl *ftl, const struct ftl_request *request, st
                                             : pieces_read(ftl, request, command);
 }
 
-// Part of a unit is zeroed where it lies, as if the map kept a mask of deallocated sectors.
+// Trims a piece of a mapped unit. A whole unit is unmapped. A part of one is zeroed where it lies,
+// with no NAND write, as if the map kept a mask of deallocated sectors.
 static enum ftl_status piece_trim(struct ftl *ftl, struct piece piece,
                                   struct ssdlab_request *placing)
 {

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The host's requests that move no data, and what it may ask about handles and zones.
+// The host's requests that manage the drive (FDP's handles, zones, Write Uncorrectable and
+// Sanitize), and its queries about handles and zones.
 #include "ftl/drive.h"
 #include "ftl/gc/purge.h"
 

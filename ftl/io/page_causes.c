@@ -27,7 +27,7 @@ void page_causes_add_part(struct page_causes *causes, uint32_t slot, bool is_new
                           uint32_t start_bytes, uint32_t bytes)
 {
     enum program_cause before = page_causes_get(causes, slot);
-    // A unit that the host has written whole, in this same page, stays all the host's.
+    // If the host has already written the whole unit into this page, all its bytes stay the host's.
     if (!is_new && before == CAUSE_HOST)
         return;
     if (before != CAUSE_READ_MODIFY_WRITE)

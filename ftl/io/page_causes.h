@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Why each unit of an open page is there. A page is counted only when it is programmed, and until
-// then a unit in it can still be overwritten. So the causes wait here, beside the page.
+// Why each unit of an open page is there, for the counters `nand_bytes_by_cause`. A slot is the
+// place of one unit in a page.
 //
-// Nearly every unit is a whole unit of the host's, or a survivor of GC. The first needs no note at
-// all and the second one bit, which keeps this out of the way of the drive's innermost loops.
+// A page is counted only when it is programmed, and until then a unit in it can still be
+// overwritten, which may change its cause. So the causes are kept here, beside the page.
+//
+// Nearly every unit is either a whole unit from the host, which needs no note at all, or a survivor
+// of GC, which needs one bit. Only the others get a struct slot_mark. That keeps the cost out of
+// the drive's innermost loops.
 #pragma once
 
 #include "common/inlining.h"
@@ -14,8 +18,9 @@ enum {
     UNIT_SECTORS_MOST = 512 // in the largest map-unit
 };
 
-// The cause of a unit that is neither. CAUSE_READ_MODIFY_WRITE stands for a unit of which the host
-// wrote a part, and `host_sectors` then has a bit for each sector of that part.
+// The cause of a unit that is neither a whole unit from the host nor a survivor of GC.
+// CAUSE_READ_MODIFY_WRITE stands for a unit of which the host wrote only a part, and `host_sectors`
+// then has a bit for each sector of that part.
 struct slot_mark {
     enum program_cause cause;
     uint64_t host_sectors[UNIT_SECTORS_MOST / 64];
@@ -34,22 +39,23 @@ static inline void page_causes_clear(struct page_causes *causes)
 
 enum program_cause page_causes_get(const struct page_causes *causes, uint32_t slot);
 
-// With CAUSE_READ_MODIFY_WRITE, the unit has none of the host's sectors yet.
+// Sets a slot's cause. With CAUSE_READ_MODIFY_WRITE, no sector counts as the host's yet.
 void page_causes_set(struct page_causes *causes, uint32_t slot, enum program_cause cause);
 
-// The host has written so many bytes of the unit in `slot`, from `start_bytes` on, which is not all
-// of it. `is_new` says that the unit has only now come into this page.
+// Notes that the host has written part of the unit in `slot`: `bytes` from `start_bytes` on.
+// `is_new` says that this write is what brings the unit into the page.
 void page_causes_add_part(struct page_causes *causes, uint32_t slot, bool is_new,
                           uint32_t start_bytes, uint32_t bytes);
 
-// The bytes that the host wrote of such a unit.
+// The bytes that the host wrote of a unit whose cause is CAUSE_READ_MODIFY_WRITE.
 uint32_t page_causes_host_bytes(const struct page_causes *causes, uint32_t slot);
 
+// The slow path of page_causes_count.
 NOT_INLINE void page_causes_count_mixed(const struct page_causes *causes,
                                         const struct geometry *geometry, uint64_t *bytes_by_cause);
 
-// Adds a full page to the counts, of which there is one for each cause. `all_slots` has a bit for
-// each slot of a page.
+// Adds the bytes of a full page to `bytes_by_cause`, which has PROGRAM_CAUSES entries. `all_slots`
+// has a bit for each slot of a page.
 static inline void page_causes_count(const struct page_causes *causes,
                                      const struct geometry *geometry, uint64_t all_slots,
                                      uint64_t *bytes_by_cause)

@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// An overwrite follows a chain of tables, from the map to the block to its superblock, and on a
-// large drive each is a cache miss. Each hint fetches the first link of its own chain, and the
-// next links of two earlier ones.
+// ftl_prefetch, which only speeds up the emulator.
+//
+// An overwrite follows a chain of tables, from the map entry to the old block to its superblock. On
+// a large drive each link misses the processor's cache, and the address of each is known only once
+// the link before it has arrived. So the links are fetched in a pipeline: each call fetches the map
+// entry of its own hint, the block of an earlier hint, and the superblock of a still earlier one.
 #include "ftl/drive.h"
 
+// How many calls after a hint its block and its superblock are fetched.
 enum {
     BLOCK_LAG = FTL_PREFETCH_DISTANCE * 3 / 8,
     SUPERBLOCK_LAG = FTL_PREFETCH_DISTANCE * 3 / 4

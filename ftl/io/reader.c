@@ -14,7 +14,8 @@ void reader_init(struct reader *reader, struct arena *arena, struct nand *nand,
     lru_init(&reader->cache, arena, (uint32_t)(settings->read_cache_bytes / settings->page_bytes));
 }
 
-// With the erase count in it, an erase leaves no entry that could still be hit.
+// The key includes the block's erase count, so an erase outdates the block's entries with no search
+// for them.
 static uint64_t cache_key(const struct nand *nand, struct page_address at)
 {
     return (uint64_t)nand->blocks[at.block].erase_count << 32 |
@@ -26,6 +27,7 @@ static uint32_t sectors_sent(const struct reader *reader, struct wanted_page pag
     return reader->partial ? page.sectors : reader->nand->geometry.page_bytes / SECTOR_BYTES;
 }
 
+// The bytes that count as read for the host: none, unless this is a batch of a Read command.
 static uint64_t host_bytes(const struct read_batch *batch, uint32_t sectors)
 {
     return batch->work == WORK_HOST_READ ? (uint64_t)sectors * SECTOR_BYTES : 0;
@@ -37,8 +39,9 @@ static void nand_read_count(struct reader *reader, const struct read_batch *batc
     reader->counters->nand_bytes_read_for_host += host_bytes(batch, sectors);
 }
 
-// A page that is not programmed yet is in the controller's memory, unless it is to hold survivors
-// that GC has still to read. The host then reads them where they are, without waiting for GC.
+// Reads a page whose program has not ended. Its data is normally in the controller's memory. The
+// exception is a page of survivors that GC has not yet read from their victim: the host then reads
+// the victim's page itself, if it can, instead of waiting for GC.
 static struct task *unprogrammed_page_read(struct reader *reader, const struct read_batch *batch,
                                            struct wanted_page page, struct task *program)
 {
@@ -56,7 +59,7 @@ static struct task *unprogrammed_page_read(struct reader *reader, const struct r
     return read;
 }
 
-// Returns what brings the page, or NULL if it is at hand.
+// Returns a task that ends when the page is in the controller, or NULL if it is there already.
 static struct task *page_read(struct reader *reader, struct read_batch *batch,
                               struct wanted_page page)
 {
@@ -99,6 +102,7 @@ void read_batch_start(struct reader *reader, struct read_batch *batch, enum work
     task_wait_for(&reader->schedule->pool, waiter, needs);
 }
 
+// Reads the oldest `count` pages of the batch, and takes them off it.
 static void batch_read(struct reader *reader, struct read_batch *batch, unsigned count)
 {
     for (unsigned i = 0; i < count; i++)

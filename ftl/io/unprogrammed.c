@@ -17,8 +17,8 @@ void unprogrammed_free(struct unprogrammed *log)
     ring_free(&log->units);
 }
 
-// The log fills only if more than the whole drive is waiting to be admitted. Its oldest writes then
-// count as programmed.
+// The log is full only if more than the whole drive's data is waiting for the write buffer. Its
+// oldest writes are then treated as programmed.
 void unprogrammed_add(struct unprogrammed *log, struct replaced_unit replaced)
 {
     *RING_PUSH(&log->units, replaced_unit) = replaced;

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The host's writes whose programs have not ended, on a drive without power-loss protection.
+// An undo log of the host's writes whose programs have not ended. Only a drive without power-loss
+// protection uses it.
 //
-// The array takes a page's contents at once, though its program may end much later. So that a power
-// cut in between can take those writes back, each keeps here the bytes that it replaced.
+// The array stores a page's contents as soon as the firmware issues the program, though in the
+// drive's time that program may end much later. A power cut in between must lose those writes. So
+// each write keeps here the bytes that it replaced, until its program has ended.
 #pragma once
 
 #include "common/ring.h"
@@ -13,29 +15,30 @@ struct replaced_unit {
     logical_unit unit;
     store_handle handle; // its bytes before the write
     bool held_data;      // false if it was unmapped
-    task_ticket program;
+    task_ticket program; // the program of the page that the write went to
 };
 
 struct unprogrammed {
     struct nand *nand;
     const struct task_pool *tasks;
     struct ring_queue units; // of struct replaced_unit, in the order of the writes
-    uint32_t units_most;
-    uint64_t *is_settled; // scratch: a bit for each logical unit
+    uint32_t units_most;     // the most entries that the store has room for
+    uint64_t *is_settled;    // scratch, by logical unit: a later write to it has been programmed
 };
 
 void unprogrammed_init(struct unprogrammed *log, struct arena *arena, struct nand *nand,
                        const struct task_pool *tasks, uint32_t logical_units);
 void unprogrammed_free(struct unprogrammed *log);
 
-// Takes over the handle.
+// Logs a write, and takes over its handle. It also drops the oldest entries whose programs have
+// ended.
 void unprogrammed_add(struct unprogrammed *log, struct replaced_unit replaced);
 
-// Empties the log. Calls `undo`, from the newest to the oldest, for each write that a cut at this
-// moment loses; `undo` takes over the handle. A write whose program has not ended is not lost if
-// that of a later write to its unit has.
+// Empties the log. It calls `undo` for each write that a power cut at this moment loses, from the
+// newest to the oldest, and `undo` takes over the handle. A write is not undone if its own program
+// has ended, or if that of a later write to the same unit has.
 void unprogrammed_undo(struct unprogrammed *log,
                        void (*undo)(void *context, struct replaced_unit replaced), void *context);
 
-// The handles that the log holds.
+// How many of the store's handles the log holds, for ftl_verify.
 uint64_t unprogrammed_handles(const struct unprogrammed *log);

@@ -7,7 +7,8 @@ void write_buffer_init(struct write_buffer *buffer, struct arena *arena, struct 
                        const struct layout *layout)
 {
     const struct settings *settings = layout->settings;
-    // Survivors in pages that have not been sent hold room too, which the read-ahead cannot use.
+    // GC may read gc-read-ahead stripes ahead of its programs. Survivors in pages that are still
+    // being gathered hold room too, so each stream gets one program command's worth on top of that.
     uint64_t gc_pages =
         settings->gc_read_ahead * layout_widest_blocks(layout) *
             max_u64(layout_stripe_pages(layout), settings_word_line_pages(settings)) +
@@ -34,8 +35,9 @@ void write_buffer_clear(struct write_buffer *buffer)
     admission_reset(&buffer->schedule->admission, (struct room){buffer->slots, buffer->gc_units});
 }
 
-// Sends a stream's full pages before their die's others are there. The open page may have left its
-// needs with them, so what follows waits for those too.
+// Sends a stream's full pages without waiting for the rest of their die's command. The task that
+// goes with them may also hold what the open page waits for, so the gather's next task waits for
+// that one.
 static void gather_send_early(struct write_buffer *buffer, unsigned stream)
 {
     struct gather *gather = &buffer->gathers[stream];
@@ -57,8 +59,9 @@ void write_buffer_add_host_unit(struct write_buffer *buffer, unsigned stream, st
 {
     struct gather *gather = &buffer->gathers[stream];
     uint32_t slots = buffer->slots > 0;
-    // In a small buffer the pages that are being gathered could hold every slot, and none would
-    // ever come free. There are more slots than streams, so sending them is always enough.
+    // In a small buffer, pages that are still being gathered could hold every slot, and none would
+    // ever come free. So they are sent early. That always frees a slot, since there are more slots
+    // than streams, and each stream keeps only its open page.
     if (!gather->page.is_claimed && slots && buffer->held_slots == buffer->slots)
         gathers_send_early(buffer);
     struct task *inputs = write_buffer_inputs(buffer, gather);
@@ -72,7 +75,8 @@ void write_buffer_add_host_unit(struct write_buffer *buffer, unsigned stream, st
     inputs->ready_ns = max_u64(inputs->ready_ns, ready_ns);
 }
 
-// The program that takes this page: that of its word line, or a new one.
+// The program that takes the page at `at`: the one that the gather already has for the same word
+// line, or else a new one.
 static struct task *program_for(struct write_buffer *buffer, struct gather *gather,
                                 struct page_address at, enum work_class work)
 {
@@ -96,7 +100,7 @@ static struct task *program_for(struct write_buffer *buffer, struct gather *gath
     return program;
 }
 
-// What the open page holds passes to its program.
+// The open page's room passes to its program, which gives it back when it ends.
 static inline void page_hand_over(struct gather *gather, struct task *program)
 {
     program->buffer_slots += gather->page.slots;
@@ -124,8 +128,9 @@ void write_buffer_add_failure(struct write_buffer *buffer, unsigned stream, stru
     task_wait_for(&buffer->schedule->pool, write_buffer_inputs(buffer, gather), failing);
 }
 
-// An erase destroys the old copy of each survivor, so it must follow their programs. Without
-// power-loss protection the same holds for the old copies of host data.
+// Makes later work wait for a program. An erase destroys the old copies of survivors, so the next
+// erase waits for their programs. Without power-loss protection that holds for every program, and
+// the next flush also waits for all but GC's.
 static inline void program_add_waiters(struct write_buffer *buffer, struct task *program)
 {
     struct schedule *schedule = buffer->schedule;

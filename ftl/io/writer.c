@@ -39,6 +39,8 @@ void writer_free(struct writer *writer)
     unprogrammed_free(&writer->unprogrammed);
 }
 
+// ---- Opening and closing superblocks
+
 static NOT_INLINE bool stream_advance_to_good(const struct nand *nand, struct stream *stream)
 {
     while (stripe_advance(stream->shape, &stream->stripe))
@@ -97,7 +99,8 @@ bool writer_open(struct writer *writer, unsigned stream, bool from_reserve)
     return id != NO_SUPERBLOCK;
 }
 
-// After a failed program, gives the open page's units a new place.
+// After a failed program, moves the open page to the next good block, in a new superblock if need
+// be, and points the map there. False if there is no such block.
 static SELDOM bool page_redirect(struct writer *writer, struct stream *stream)
 {
     struct superblocks *set = writer->superblocks;
@@ -121,7 +124,8 @@ static SELDOM bool page_redirect(struct writer *writer, struct stream *stream)
     return true;
 }
 
-// Takes the bytes from the copy that a unit of the open page would fall back to.
+// Ends a slot's tie to its fallback, and returns the handle that the fallback still had. The caller
+// must release that handle.
 static store_handle fallback_take(struct writer *writer, struct stream *stream, uint32_t slot)
 {
     physical_unit fallback = stream->fallbacks[slot];
@@ -132,15 +136,17 @@ static store_handle fallback_take(struct writer *writer, struct stream *stream, 
                : ZERO_HANDLE;
 }
 
-// Whether a power cut would lose this unit of the open page. A survivor that GC has only moved is
-// not lost: its old copy is erased only after the new one is programmed.
+// Whether a power cut would lose host data in this slot. A survivor that GC has only moved is not
+// at risk, since its old copy is erased only after the new one is programmed.
 static bool slot_is_at_risk(const struct writer *writer, const struct stream *stream, uint32_t slot)
 {
     return writer->is_volatile && !(stream->borrowed >> slot & 1) &&
            stream->content.owners[slot] < layout_user_units(writer->superblocks->layout);
 }
 
-// The array has the page's units now, so what stood in for them can go, once `program` has ended.
+// The array has taken the open page, so its units no longer need their fallbacks or their
+// deallocation bits. In the drive's time `program` has not ended yet, so the bytes that a host
+// write replaced go to the undo log.
 static NOT_INLINE void page_commit(struct writer *writer, struct stream *stream,
                                    const struct task *program)
 {
@@ -165,7 +171,7 @@ static inline enum work_class page_work(const struct writer *writer, const struc
 {
     if (!stream->has_host_data)
         return WORK_GC;
-    // The map's pages, if it has any, have the last stream.
+    // DFTL's map pages have the last stream.
     return writer->superblocks->layout->map_units && stream->number + 1 == writer->stream_count
                ? WORK_MAP
                : WORK_HOST_WRITE;
@@ -179,7 +185,8 @@ static inline void gathered_send(struct writer *writer, struct stream *stream)
 }
 
 // Adds the page at `at` to those that its die will program together, and sends them if it was the
-// last. Returns its program, or NULL with timing off.
+// last of them. `goes_on` says that the superblock has more pages. Returns the page's program, or
+// NULL with timing off.
 static NOT_INLINE struct task *page_gather(struct writer *writer, struct stream *stream,
                                            struct page_address at, bool goes_on)
 {
@@ -201,6 +208,7 @@ static inline void slot_pad(struct writer *writer, struct stream *stream)
     writer->counters->padding_bytes += writer->nand->geometry.unit_bytes;
 }
 
+// Handles a failed program. True if the page has a new place to try.
 static SELDOM bool page_fail(struct writer *writer, struct stream *stream)
 {
     writer->counters->program_failures++;
@@ -212,7 +220,8 @@ static SELDOM bool page_fail(struct writer *writer, struct stream *stream)
     return has_place;
 }
 
-// Gives the open page to the array, at the next good block if it must.
+// Gives the open page to the array, and tries the next good block after each failure. Every attempt
+// counts as programmed bytes.
 static ALWAYS_INLINE bool page_store(struct writer *writer, struct stream *stream)
 {
     if (writer->out_of_room && writer->nand->blocks[stream->stripe.page.block].health != BLOCK_GOOD)
@@ -227,8 +236,9 @@ static ALWAYS_INLINE bool page_store(struct writer *writer, struct stream *strea
     return false;
 }
 
-// Each block has pages for the overhead beyond its pages-per-block. They fill and wear with it and
-// hold no unit, so all that is left to do is to count them.
+// write-overhead stands for parity and metadata: extra pages in each block, beyond pages-per-block.
+// They fill and wear with the block and hold no unit, so they need only be counted. After n
+// programs, floor(share * n) such pages have been written, and this adds the increase since n - 1.
 static NOT_INLINE void overhead_count(struct writer *writer)
 {
     const struct nand *nand = writer->nand;
@@ -240,7 +250,7 @@ static NOT_INLINE void overhead_count(struct writer *writer)
     writer->counters->nand_bytes_programmed += pages * nand->geometry.page_bytes;
 }
 
-// The open page must be full.
+// Programs the open page, which must be full, and opens the next. False if it has nowhere to go.
 static ALWAYS_INLINE bool page_program(struct writer *writer, struct stream *stream)
 {
     if (!page_store(writer, stream))
@@ -278,6 +288,7 @@ bool writer_program(struct writer *writer, struct stream *stream)
     return page_program(writer, stream);
 }
 
+// Puts a unit in the open page's next slot, and points the map at it.
 static inline void slot_fill(struct writer *writer, struct stream *stream, logical_unit unit,
                              store_handle handle, physical_unit fallback)
 {
@@ -295,6 +306,8 @@ static ALWAYS_INLINE void page_program_if_full(struct writer *writer, struct str
         page_program(writer, stream);
 }
 
+// The stream whose open page holds `place`. The check relies on unsigned wrap-around: a place
+// before the page gives a huge difference.
 static struct stream *stream_buffering(const struct writer *writer, physical_unit place)
 {
     const struct superblocks *set = writer->superblocks;
@@ -311,7 +324,8 @@ store_handle writer_handle(const struct writer *writer, physical_unit place)
     return stream->content.handles[place - stream->first_unit];
 }
 
-// Bytes that GC borrowed go back to their copy in NAND, which a power cut would fall back to.
+// Gives a slot other bytes, and releases its old ones. If those were borrowed, they go back to the
+// fallback instead, which needs them in a power cut.
 static void slot_replace(struct writer *writer, struct stream *stream, uint32_t slot,
                          store_handle handle)
 {
@@ -334,6 +348,8 @@ void writer_replace_handle(struct writer *writer, physical_unit place, store_han
     writer_note_host_data(writer, stream);
 }
 
+// The usual write: the old copy, if there is one, is in NAND and dies. With power-loss protection
+// its bytes are freed at once. Without, it becomes the new slot's fallback and keeps them.
 static inline void unit_append(struct writer *writer, struct stream *stream, physical_unit old,
                                const struct unit_write *write)
 {
@@ -361,8 +377,9 @@ bool writer_overwrites_in_place(const struct writer *writer, unsigned stream, ph
            streams_may_share(writer, stream, stream_buffering(writer, old)->number);
 }
 
-// Takes a unit out of one stream's open page and adds it to another's. The slot that it leaves
-// names no unit, or that record could reach NAND later and pass for the newer.
+// Takes a unit out of one stream's open page and adds it to another's. The slot that it leaves must
+// name no unit: that page might be programmed later than the new one, and after a power cut its
+// outdated copy would then pass for the newer.
 static SELDOM void unit_change_page(struct writer *writer, struct stream *from, struct stream *to,
                                     physical_unit old, const struct unit_write *write)
 {
@@ -375,6 +392,8 @@ static SELDOM void unit_change_page(struct writer *writer, struct stream *from, 
     slot_fill(writer, to, write->unit, write->handle, fallback);
 }
 
+// Records the cause of a slot that the host or the map writes. `part` is NULL for a whole unit of
+// host data.
 static NOT_INLINE void slot_note_part(struct stream *stream, uint32_t slot,
                                       const struct unit_part *part)
 {
@@ -397,7 +416,8 @@ INLINE_CALLEES void writer_put(struct writer *writer, unsigned stream,
 {
     physical_unit old = map_get(writer->map, write->unit);
     struct stream *to = &writer->streams[stream];
-    // The superblock is about to be touched anyway, and if it is closed the block need not be.
+    // Testing the superblock first saves a cache miss: the write touches its entry anyway, and if
+    // it is not open, writer_is_buffered need not read the block's entry.
     const struct superblocks *set = writer->superblocks;
     if (old != NO_UNIT && set->table[superblock_holding(set, old)].state == SUPERBLOCK_OPEN &&
         writer_is_buffered(writer, old)) {
@@ -468,7 +488,8 @@ void writer_discard(struct writer *writer, logical_unit unit)
         return;
     writer_replace_handle(writer, place, ZERO_HANDLE);
     if (writer_is_buffered(writer, place)) {
-        // Its record must not reach NAND, where it could pass for newer than a later write.
+        // The slot must not reach NAND with the unit's name. After a power cut it could pass for
+        // newer than a later write of that unit.
         struct stream *stream = stream_buffering(writer, place);
         nand_release(writer->nand, fallback_take(writer, stream, place - stream->first_unit));
         stream->content.owners[place - stream->first_unit] = NO_UNIT;
@@ -479,6 +500,8 @@ void writer_discard(struct writer *writer, logical_unit unit)
     bitmap_set(writer->map->deallocated, unit);
     writer->map->any_deallocated = true;
 }
+
+// ---- Flushing
 
 static NOT_INLINE bool stream_flush(struct writer *writer, struct stream *stream)
 {
@@ -536,6 +559,8 @@ void writer_pad_to_end(struct writer *writer, unsigned stream, uint64_t ready_ns
     }
 }
 
+// ---- Power cuts
+
 void writer_drop(struct writer *writer)
 {
     for (struct stream *stream = writer->streams; stream < writer->streams + writer->stream_count;
@@ -551,7 +576,7 @@ void writer_drop(struct writer *writer)
     writer->unsent_host_data = 0;
 }
 
-// A unit that has been trimmed since stays so.
+// Takes back one write. A unit that has been trimmed since then stays trimmed.
 static void write_undo(void *context, struct replaced_unit replaced)
 {
     struct writer *writer = context;

@@ -1,26 +1,30 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The demand-paged map. Its pages are a unit each, and lie past the user's logical units, so they
-// are written, read and collected like any other. The entries themselves stay in the page map:
-// this is what they would cost.
+// DFTL, the demand-paged map. The map lies in NAND, cut into map pages, and the controller's memory
+// holds only a cache of them. A miss costs a NAND read, and evicting a changed page costs a write.
+//
+// A map page is the size of a unit. Map pages are logical units past the user's, so they are
+// written, read and collected like any other. The real entries stay in struct map: this file models
+// only what it would cost to keep them in NAND.
 #include "ftl/mapping/mapper.h"
 
-// An entry of the cache has as its value the ticket of what brings the page, shifted over this bit.
+// The value of a cache entry is `ticket << 1 | DIRTY`. The ticket is that of the task which fetches
+// the page. DIRTY is set if the page has changed since it was read.
 enum {
     DIRTY = 1
 };
 
 struct dftl {
-    logical_unit first_unit; // of the map pages
+    logical_unit first_unit; // the logical unit of map page 0
     uint32_t page_count;
-    struct divisor page_entries;
-    unsigned stream;
-    struct lru cache;
+    struct divisor page_entries; // the map entries in one map page
+    unsigned stream;             // that map pages are written to
+    struct lru cache;            // its keys are the numbers of map pages
 
     // Map pages outside the cache whose entries GC has changed, in a ring. Each is rewritten once,
-    // at the end of the request.
+    // at the end of a write request, however many of its entries changed.
     uint32_t *outdated;
     uint32_t outdated_first, outdated_count;
-    uint64_t *is_outdated;
+    uint64_t *is_outdated; // by map page: it is in that ring
 };
 
 static uint32_t entries_a_page(const struct settings *settings)
@@ -46,6 +50,7 @@ static void page_mark_outdated(struct dftl *dftl, uint32_t page)
     dftl->outdated[(dftl->outdated_first + dftl->outdated_count++) % dftl->page_count] = page;
 }
 
+// The relocator has moved a unit, which changes its map entry.
 static void note_move(void *context, logical_unit unit)
 {
     struct dftl *dftl = context;
@@ -85,7 +90,8 @@ static physical_unit page_place(const struct mapper *mapper, uint32_t page)
     return map_get(mapper->map, dftl->first_unit + page);
 }
 
-// A page that was never written is known to be empty.
+// Returns the task that fetches a map page, or NULL. A page that was never written is known to be
+// empty, and needs no read.
 static struct task *page_read(struct mapper *mapper, uint32_t page, enum work_class work)
 {
     physical_unit place = page_place(mapper, page);
@@ -95,7 +101,7 @@ static struct task *page_read(struct mapper *mapper, uint32_t page, enum work_cl
     return reader_fetch(mapper->reader, place, work, NULL, &(bool){false});
 }
 
-// A drive that cannot write lets the page go.
+// Writes a map page, once `needs` has ended. A drive that cannot write any more skips that.
 static void page_write(struct mapper *mapper, uint32_t page, struct task *needs)
 {
     const struct dftl *dftl = mapper->state;
@@ -108,6 +114,7 @@ static void page_write(struct mapper *mapper, uint32_t page, struct task *needs)
                                     .part = &(struct unit_part){.cause = CAUSE_MAP}});
 }
 
+// Brings one map page into the cache. Returns what the request must wait for, or NULL.
 static struct task *page_look_up(struct mapper *mapper, uint32_t page, enum map_use use)
 {
     struct dftl *dftl = mapper->state;
@@ -154,8 +161,9 @@ static bool prepare(struct mapper *mapper, struct ssdlab_request *placing, unsig
     return page_mapper.prepare(mapper, placing, stream);
 }
 
-// These writes may start GC, which outdates more pages. Those wait for the next request: on a
-// tight drive there would be no end to it. No command waits for the reads, so they count as GC's.
+// Rewrites the outdated map pages. These writes may start GC, which outdates more pages. Those wait
+// for the next request, since on a tight drive there would be no end to it. No command waits for
+// the reads, so they count as GC's.
 static void settle(struct mapper *mapper)
 {
     struct dftl *dftl = mapper->state;

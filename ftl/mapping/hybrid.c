@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "ftl/mapping/hybrid.h"
 
-// The sequential logs are the first streams.
+// The streams. The sequential logs come first, and DATA takes the copies of a full merge.
 enum {
     RANDOM_LOG = SEQUENTIAL_LOGS,
     DATA
@@ -87,6 +87,7 @@ static uint32_t stream_offset(const struct hybrid *hybrid, unsigned stream)
            open->filled;
 }
 
+// Where the unit at this offset of a segment lies, or NO_UNIT.
 static physical_unit segment_place(const struct hybrid *hybrid, uint32_t segment, uint32_t offset)
 {
     const struct map *map = hybrid->writer->map;
@@ -99,7 +100,8 @@ static bool can_write(const struct hybrid *hybrid)
     return !hybrid->writer->power_lost && !hybrid->writer->out_of_room;
 }
 
-// The count of logs leaves a superblock free for this. Only a forged state file could have none.
+// Sees that the stream has an open superblock. `logs_most` always leaves one free for this, unless
+// the drive came from a forged state file.
 static bool stream_open(struct hybrid *hybrid, unsigned stream)
 {
     struct writer *writer = hybrid->writer;
@@ -108,8 +110,8 @@ static bool stream_open(struct hybrid *hybrid, unsigned stream)
     return can_write(hybrid);
 }
 
-// Makes the tasks that read this many units for a merge. The first claims their room, and the reads
-// wait for it. The second, which is returned still held, waits for the reads.
+// Starts a batch of reads of `units` units for a merge. The reads wait for a task that claims room
+// for those units. Returns a held task that waits for the reads, or NULL with timing off.
 static struct task *stripe_claim(struct hybrid *hybrid, struct read_batch *batch, uint32_t units)
 {
     struct schedule *schedule = hybrid->writer->schedule;
@@ -125,7 +127,8 @@ static struct task *stripe_claim(struct hybrid *hybrid, struct read_batch *batch
     return arrived;
 }
 
-// Reads the units at these offsets. Returns a task that ends when they have arrived.
+// Reads a segment's units at the offsets [first, end). Returns a task that ends when they have all
+// arrived.
 static struct task *stripe_read(struct hybrid *hybrid, uint32_t segment, uint32_t first,
                                 uint32_t end)
 {
@@ -145,6 +148,8 @@ static struct task *stripe_read(struct hybrid *hybrid, uint32_t segment, uint32_
     return arrived;
 }
 
+// Copies the unit at `place` to the stream's next slot, or pads that slot if the unit is unmapped.
+// Only a unit in NAND can be moved, so an open page that holds it is programmed first.
 static void unit_copy(struct hybrid *hybrid, unsigned stream, physical_unit place,
                       struct task *arrived)
 {
@@ -162,8 +167,8 @@ static void unit_copy(struct hybrid *hybrid, unsigned stream, physical_unit plac
     writer_move(writer, stream, from, place, arrived);
 }
 
-// Copies the rest of a segment into a stream's open superblock, and closes that. A unit with no
-// data is padded, unless none follows it.
+// Copies the rest of a segment into a stream's open superblock, and closes the superblock. An
+// unmapped unit is padded, to keep the later ones at their offsets, unless there is no later one.
 static bool segment_complete(struct hybrid *hybrid, unsigned stream, uint32_t segment)
 {
     struct writer *writer = hybrid->writer;
@@ -214,8 +219,9 @@ static bool full_merge(struct hybrid *hybrid, uint32_t segment)
     return full_merge_finish(hybrid);
 }
 
-// Whether, random logs aside, the segment lies in more than one superblock. Padding does that to a
-// sequential log: it takes the offsets of units that then stay in the old data superblock.
+// Whether the segment lies in more than one superblock, not counting random logs. That happens when
+// a flush pads a sequential log: the padding takes the offsets of some units, which then stay in
+// the old data superblock.
 static bool segment_is_split(const struct hybrid *hybrid, uint32_t segment)
 {
     const struct superblocks *set = hybrid->superblocks;
@@ -251,7 +257,8 @@ static bool log_merge(struct hybrid *hybrid, unsigned log)
     return true;
 }
 
-// Ends the merges that are due, or that a power cut interrupted, and erases what is dead.
+// Finishes a full merge that a power cut interrupted, and merges the sequential logs that have
+// filled.
 static bool merges_finish(struct hybrid *hybrid)
 {
     if (!can_write(hybrid) || (hybrid->merging != NO_SEGMENT && !full_merge_finish(hybrid)))
@@ -263,6 +270,8 @@ static bool merges_finish(struct hybrid *hybrid)
     return true;
 }
 
+// Frees the random log that the victim policy chooses, with a full merge for each segment that has
+// a unit in it.
 static bool random_log_reclaim(struct hybrid *hybrid)
 {
     const struct superblocks *set = hybrid->superblocks;
@@ -302,7 +311,8 @@ static bool log_open(struct hybrid *hybrid, unsigned log)
     return stream_open(hybrid, log);
 }
 
-// The log that holds the segment; or else an unused one; or else the one used longest ago.
+// The sequential log for a segment: the one that already holds it, or else an unused one, or else
+// the one that was written longest ago.
 static unsigned log_for(const struct hybrid *hybrid, uint32_t segment)
 {
     unsigned best = 0;
@@ -325,9 +335,11 @@ static bool prepare(struct mapper *mapper, struct ssdlab_request *placing, unsig
     uint32_t segment = divisor_divide(hybrid->segment_units, unit);
     uint32_t offset = divisor_remainder(hybrid->segment_units, unit);
     *stream = RANDOM_LOG;
+    // A unit that is in an open page is overwritten there, and needs no room.
     if (map_get(writer->map, unit) != NO_UNIT &&
         writer_is_buffered(writer, map_get(writer->map, unit)))
         return true;
+    // This programs the full pages that were kept open, which may fill a log.
     for (unsigned log = 0; log < SEQUENTIAL_LOGS && can_write(hybrid); log++)
         writer_has_room(writer, log);
     if (!merges_finish(hybrid))
@@ -359,6 +371,7 @@ static void serialize(struct mapper *mapper, struct archive *archive)
 {
     struct hybrid *hybrid = mapper->state;
     for (unsigned log = 0; log < SEQUENTIAL_LOGS; log++) {
+        // The one that is added turns NO_SEGMENT into 0.
         hybrid->segments[log] =
             archive_below(archive, hybrid->segments[log] + 1, hybrid->segment_count + 1) - 1;
         archive_u64(archive, &hybrid->used_at[log]);

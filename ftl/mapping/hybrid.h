@@ -1,11 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The hybrid map, after FAST. The logical space is cut into segments of one superblock. A segment
-// has at most one data superblock, with each unit at its own offset; newer units lie in logs.
+// The hybrid map, after the FTL called FAST. It models a drive with too little memory for a page
+// map. The logical space is cut into segments, each the size of a superblock. A segment has at most
+// one data superblock, in which each unit lies at its own offset. Newer copies of units lie in a
+// few log superblocks, and merges turn the logs back into data superblocks.
 //
-// A write at the start of a segment begins a sequential log, which takes the writes that follow on.
-// If it fills, it becomes the data superblock: a switch merge. If it has to give way first, the
-// rest of the segment is copied into it: a partial merge. All other writes share the random logs.
-// To reclaim one, each segment with a unit in it is copied to a new superblock: a full merge.
+// A write at the start of a segment begins a sequential log, which takes the writes that follow on
+// in order. All other writes share the random logs. There are three kinds of merge:
+//   - Switch merge: a sequential log has filled, and simply becomes the data superblock.
+//   - Partial merge: a sequential log must give way before it is full, so the rest of its segment
+//     is copied into it.
+//   - Full merge: to reclaim a random log, each segment that has a unit in it is copied whole to a
+//     new superblock.
 #pragma once
 
 #include "ftl/mapping/mapper.h"
@@ -22,11 +27,11 @@ struct hybrid {
     struct writer *writer;
     struct reader *reader;
     struct drive_counters *counters;
-    struct divisor segment_units;
+    struct divisor segment_units; // the size of a segment
     uint32_t segment_count;
-    uint32_t logs_most; // the rest of the superblocks are for data, and for a merge
+    uint32_t logs_most; // superblocks that may be logs; the rest are for data and for a merge
 
-    uint32_t segments[SEQUENTIAL_LOGS]; // what each sequential log holds, or NO_SEGMENT
-    uint64_t used_at[SEQUENTIAL_LOGS];  // by the write clock
+    uint32_t segments[SEQUENTIAL_LOGS]; // by sequential log: its segment, or NO_SEGMENT
+    uint64_t used_at[SEQUENTIAL_LOGS];  // by sequential log: its last write, by the write clock
     uint32_t merging;                   // the segment of a full merge under way, or NO_SEGMENT
 };

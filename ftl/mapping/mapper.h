@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The mappings, behind one table of calls. All keep their entries in the page map of map.h. A
-// mapping decides where a unit may go, and what it costs to get at an entry.
+// The mapping schemes (page, DFTL, hybrid and zoned), behind one table of calls.
+//
+// All of them keep their entries in the page map of map.h. What a scheme decides is which streams
+// the drive has, where a unit may go, and what it costs to get at a map entry.
 #pragma once
 
 #include "ftl/gc/gc.h"
@@ -13,7 +15,7 @@ enum map_use {
     MAP_TRIM
 };
 
-// The parts of a drive that a mapping works with.
+// A drive's mapping scheme, and the parts of the drive that it works with.
 struct mapper {
     const struct mapper_kind *kind;
     struct map *map;
@@ -25,7 +27,7 @@ struct mapper {
     struct zones *zones;
     struct schedule *schedule;
     struct drive_counters *counters;
-    void *state; // the mapping's own struct, of `state_bytes`
+    void *state; // the scheme's own struct, of `state_bytes`; zero at first
 };
 
 struct mapper_kind {
@@ -34,23 +36,26 @@ struct mapper_kind {
     // Adds all of the drive's streams.
     void (*lay_out)(struct layout *layout);
 
-    // Chooses the stream of a unit of the host's, and sees that it has room. False if the drive
-    // cannot write.
+    // Chooses the stream for the host's unit `placing->unit`, and sees that the stream has room, by
+    // GC or by merges. False if the drive cannot write.
     bool (*prepare)(struct mapper *mapper, struct ssdlab_request *placing, unsigned *stream);
 
-    // Brings the mapping's own tables back to order after a power cut, once the map is rebuilt.
+    // Puts the scheme's own tables in order after a power cut, once the map has been rebuilt.
     void (*recover)(struct mapper *mapper);
 
     // The rest may be NULL.
 
-    // Refuses the settings that it rules out.
+    // Refuses the settings that the scheme cannot work with.
     bool (*check)(const struct settings *settings, struct problem *problem);
+    // Sets up `state`.
     void (*init)(struct mapper *mapper, struct arena *arena);
-    // Brings the entries of these units to hand. Returns what must be waited for, or NULL.
+    // Fetches the map entries of the units from `first` to `last`, inclusive. Returns a task that
+    // ends when they are in memory, or NULL if there is nothing to wait for.
     struct task *(*look_up)(struct mapper *mapper, logical_unit first, logical_unit last,
                             enum map_use use);
-    // Does the work that a write has left behind.
+    // Is called after each write request, for the work that it has left behind.
     void (*settle)(struct mapper *mapper);
+    // Saves or loads `state`.
     void (*serialize)(struct mapper *mapper, struct archive *archive);
 };
 

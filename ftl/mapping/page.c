@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The page map: every entry is in memory, and a unit may lie anywhere. The placement chooses its
-// stream, unless the host has named a handle of FDP, and GC makes the room.
+// The page map: every entry is in memory, and a unit may lie anywhere. The placement policy chooses
+// the unit's stream, unless the host has named a handle of FDP, and GC makes the room. DFTL and the
+// zoned map build on this one.
 #include "ftl/mapping/mapper.h"
 #include "ftl/policy/streams.h"
 
@@ -10,7 +11,8 @@ static void lay_out(struct layout *layout)
     policy_lay_out(layout);
     layout->placed_streams = layout->stream_count;
     layout_hold_superblocks(layout);
-    // Static data that levelling moves must not be mixed with survivors that are about to die.
+    // The static data that wear levelling moves gets a stream of its own, so that it is not mixed
+    // with survivors that are about to die.
     if (settings->wear_leveling >= WEAR_STATIC)
         layout->wear_stream = layout_add(layout, "wear", -1, settings->superblock_width);
     if (settings->slc_cache_bytes) {
@@ -27,7 +29,7 @@ static bool prepare(struct mapper *mapper, struct ssdlab_request *placing, unsig
     struct writer *writer = mapper->writer;
     if (!gc_keep_pace(mapper->gc))
         return false;
-    // A write through a handle passes the SLC cache by, where it would be mixed with other data.
+    // A write through a handle bypasses the SLC cache, where it would be mixed with other data.
     uint32_t handle = placing->host_stream ? placing->host_stream : set->layout->uses_first_handle;
     bool has_handle = set->layout->handle_count && handle;
     placing->holds_data = map_get(mapper->map, placing->unit) != NO_UNIT;
@@ -42,16 +44,18 @@ static bool prepare(struct mapper *mapper, struct ssdlab_request *placing, unsig
         if (*stream == set->layout->slc_stream)
             return true;
     }
+    // The usual case, which needs no GC: the open page has a free slot, and the reserve is whole.
     const struct stream *open = &writer->streams[*stream];
     if (open->superblock != NO_SUPERBLOCK && open->filled < set->nand->geometry.page_units.value &&
         set->free.count >= set->reserve_blocks)
         return true;
-    // Folding may have moved the unit since it was placed.
+    // The map is read again, since folding may have moved the unit in the meantime.
     physical_unit old = map_get(mapper->map, placing->unit);
     return writer_overwrites_in_place(writer, *stream, old) || gc_make_room(mapper->gc, *stream);
 }
 
-// This comes before the host may write: it would take the room that a half-moved victim counts on.
+// GC finishes its job before the host may write again. The host would otherwise take the room that
+// a half-moved victim needs.
 static void recover(struct mapper *mapper)
 {
     gc_recover(mapper->gc);

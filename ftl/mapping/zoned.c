@@ -86,7 +86,7 @@ static void lay_out(struct layout *layout)
     page_mapper.lay_out(layout);
 }
 
-// A zone takes no more blocks than the rest of its capacity needs.
+// A zone's next superblock gets no more blocks than the rest of the zone's capacity needs.
 static bool prepare(struct mapper *mapper, struct ssdlab_request *placing, unsigned *stream)
 {
     const struct zoning *zoning = &mapper->zones->zoning;
@@ -100,6 +100,8 @@ static bool prepare(struct mapper *mapper, struct ssdlab_request *placing, unsig
     struct stream *open = &mapper->writer->streams[*stream];
     uint64_t end_unit =
         (zoning_start(zoning, zone) + zoning->capacity_bytes) / geometry->unit_bytes;
+    // If the unit is mapped, the last write ended inside it. This one continues it in the open
+    // page, and needs no new slot.
     bool goes_on_in_unit = map_get(mapper->map, placing->unit) != NO_UNIT;
     open->wanted_blocks =
         (uint32_t)min_u64(layout_stream_blocks(mapper->superblocks->layout, *stream),

@@ -1,13 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The controller's memory for data on its way to NAND, and the queue of those that wait for it.
+// Admission: the controller's memory for data on its way to NAND, and the queue of tasks that wait
+// for that memory.
 //
 // A page of host data needs a slot of the write buffer, and paced GC needs room for the survivors
-// that it is about to read. A program gives both back when it ends. All claims stand in one queue,
-// in the order in which the firmware made them, and none passes another. That keeps the host and GC
-// in step: whichever is ahead waits for the other.
+// that it is about to read. Each makes a claim, and the program that writes the data gives the room
+// back when it ends. All claims stand in one queue, in the order in which the firmware made them,
+// and none passes another. That keeps the host and GC in step: whichever is ahead waits for the
+// other.
 //
-// The queue cannot stall, provided that no claim asks for more than the pages that are still open
-// when it is made have left: all the rest is held by programs that were issued before it.
+// The queue cannot deadlock, provided that a claim never asks for more than the whole memory less
+// what the pages that have not been sent hold. All the rest is held by programs that were issued
+// earlier, and so will come back.
 #pragma once
 
 #include "common/ring.h"
@@ -19,18 +22,20 @@ struct room {
 };
 
 struct claim {
-    struct task *task;
+    struct task *task; // that waits for the claim to be granted
     struct room total; // of this claim and all before it
 };
 
-// It counts in running totals: a claim is granted once as much has been given as had been claimed
-// with it.
+// Room is counted in running totals, which only grow. A claim is granted once `given` has reached
+// the claim's `total`.
 struct admission {
-    struct room claimed, given;
-    struct room wanted; // the total of the first claim that waits; out of reach if none does
-    struct ring_queue claims;
+    struct room claimed;      // by all claims so far
+    struct room given;        // the whole memory, plus all that has been given back
+    struct room wanted;       // the total of the first claim that waits; UINT64_MAX if none does
+    struct ring_queue claims; // of struct claim: those that wait
 };
 
+// Sets `wanted` after the head of the queue has changed.
 static inline void admission_look_ahead(struct admission *admission)
 {
     admission->wanted = ring_count(&admission->claims) > 0
@@ -57,8 +62,8 @@ static inline bool admission_covers(const struct admission *admission, struct ro
     return total.units <= admission->given.units && total.slots <= admission->given.slots;
 }
 
-// Makes a held task wait until its claim is granted. A claim of nothing waits only for those before
-// it.
+// Claims room, and makes a held task wait until the claim is granted. A claim of nothing just waits
+// for all earlier claims.
 static inline void admission_claim(struct admission *admission, struct task *task, struct room room)
 {
     bool has_queue = admission_has_queue(admission);

@@ -108,6 +108,7 @@ static inline void operation_describe(struct schedule *schedule, struct task *ta
     dies_tell(&schedule->dies, ACTIVITY_ISSUED, operation, schedule->now_ns, schedule->now_ns);
 }
 
+// Puts a program or an erase last in its block's list, where it waits for the one before it.
 static inline void block_append(struct schedule *schedule, struct task *task)
 {
     struct task_list *block = &schedule->blocks[task->operation.block];
@@ -118,8 +119,8 @@ static inline void block_append(struct schedule *schedule, struct task *task)
     block->last = task;
 }
 
-// A block may be erased and written again before any of that has happened, so only what follows its
-// last erase counts.
+// The list may hold programs of this page from before and after an erase, none of which has run
+// yet. Only one that follows the last erase holds the page's present data.
 struct task *schedule_find_program(const struct schedule *schedule, struct page_address at)
 {
     struct task *found = NULL;
@@ -138,8 +139,9 @@ static inline struct task *read_make(struct schedule *schedule, struct page_addr
 {
     struct task *read = task_make(&schedule->pool, TASK_OPERATION);
     operation_describe(schedule, read, OPERATION_READ, at, is_slc, sectors, work);
-    // A scaled block has so few pages that unrelated reads would often want the same one of two
-    // planes, and be sensed together. At full size only those of one superblock do that often.
+    // A die reads its planes with one command if the reads want the same page number. A block of a
+    // scaled drive has so few pages that unrelated reads would often match by chance. At full size
+    // only the reads of one superblock often do, so `group` keeps other reads apart.
     if (schedule->scaled_owners && work != WORK_GC)
         read->operation.group = (uint8_t)random_mix(schedule->scaled_owners[at.block]);
     read->ready_ns = work == WORK_GC ? 0 : schedule->command_ns;
@@ -162,8 +164,8 @@ struct task *schedule_read(struct schedule *schedule, struct page_address at, ui
     return read;
 }
 
-// The firmware may already have issued the erase of that page's block. It cannot be ready, since it
-// waits for `source`, and now it waits for this read as well.
+// The firmware may already have issued the erase of that page's block. The erase cannot be ready
+// yet, since it waits for `source`, so it can still be made to wait for this read too.
 struct task *schedule_read_source(struct schedule *schedule, const struct task *source,
                                   uint32_t sectors)
 {
@@ -200,7 +202,7 @@ void schedule_erase(struct schedule *schedule, uint32_t block, struct task *fenc
     schedule_release(schedule, erase);
 }
 
-// ---- Running them
+// ---- Running tasks
 
 static inline void list_add(struct task_list *list, struct task *task)
 {
@@ -226,6 +228,7 @@ void schedule_ready(struct schedule *schedule, struct task *task)
         list_add(task->kind == TASK_COMMAND ? &schedule->commands : &schedule->joins, task);
 }
 
+// Tells a task's waiters that it has ended, and frees it.
 static inline void task_end(struct schedule *schedule, struct task *task)
 {
     for (unsigned i = 0; i < task->waiter_count; i++)
@@ -253,8 +256,8 @@ static inline void operation_end(struct schedule *schedule, struct task *task)
     task_end(schedule, task);
 }
 
-// The operations of a gather become ready together and are equally old, so a die takes those of its
-// planes as one command.
+// Ends a join or a gather. The operations of a gather become ready together and get the same age,
+// so a die takes those on its planes as one command.
 static inline void join_end(struct schedule *schedule, struct task *task)
 {
     struct nand_operation *program = task->kind == TASK_GATHER ? task->operation.next : NULL;
@@ -292,8 +295,8 @@ void schedule_start(struct schedule *schedule)
     dies_settle(schedule);
 }
 
-// All those of one time at once, so that a die sees together the reads of one command on its
-// planes.
+// Runs all the timers of one moment before any die decides, so that a die sees all of a command's
+// reads on its planes together.
 static NOT_INLINE void timers_run(struct schedule *schedule)
 {
     schedule->now_ns = schedule->timers.next_ns;
@@ -302,8 +305,9 @@ static NOT_INLINE void timers_run(struct schedule *schedule)
     schedule_start(schedule);
 }
 
-// Unpaced GC leaves more tasks than the processor's cache holds. This fetches those that the die's
-// next event will touch, and the events of the other dies pass while they arrive.
+// Only for the emulator's speed. Unpaced GC leaves more tasks than the processor's cache holds.
+// This prefetches those that the die's next event will touch, and they arrive while the events of
+// the other dies run.
 static NOT_INLINE void next_tasks_prefetch(const struct die *die)
 {
     const struct task *task = (const struct task *)die->command;

@@ -1,13 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The drive's clock, and the order in which its tasks may run. It hands an operation to its die
-// when these rules allow:
+// The schedule: the drive's clock, and the rules for when its tasks (see task.h) may run. It is a
+// discrete-event simulation, whose events are a die finishing a step and a timer running out.
 //
-//   - The programs and erases of a block go in the order in which they were issued.
+// An operation goes to its die when all of these allow it:
+//   - The programs and erases of a block run in the order in which they were issued.
 //   - A read waits for the program of its page.
 //   - An erase waits for every read issued before it, and for the programs that make it safe.
-//   - Whatever else its maker told it to wait for.
+//   - Any task waits for whatever its maker added with task_wait_for.
 //
-// Time passes only in schedule_step, so a pointer to a task is good until then.
+// To add work, make tasks, say what they wait for, release them, and then call schedule_start.
+// Tasks end only in schedule_start, schedule_step and schedule_next_command, so a pointer to a task
+// is good until the next of those calls. Keep its ticket for any longer.
 #pragma once
 
 #include "ftl/schedule/admission.h"
@@ -21,14 +24,15 @@ struct task_list {
 };
 
 struct schedule {
-    bool enabled;          // if not, nothing takes time, and no task may be made
+    bool enabled;          // false with timing off: no task may then be made
     uint64_t now_ns;       // the drive's clock
     uint64_t command_ns;   // when the controller has decoded the command that is being run
     uint64_t reads_end_ns; // the earliest at which that command's reads of data could all end
-    uint64_t operations;   // gives each its `order`
+    uint64_t operations;   // counts the releases, and so gives each operation its `order`
     const struct geometry *geometry;
-    const struct nand_block *slc_modes; // the array's blocks; NULL if none can be SLC
-    const uint32_t *scaled_owners;      // each block's superblock; NULL unless the drive is scaled
+    // The array's blocks, for `is_slc`; NULL without an SLC cache.
+    const struct nand_block *slc_modes;
+    const uint32_t *scaled_owners; // each block's superblock; NULL unless the drive is scaled
 
     struct task_pool pool;
     struct admission admission;
@@ -36,15 +40,18 @@ struct schedule {
     struct dies dies;
     struct task_list *blocks; // by block: its programs and erases that have not ended
 
-    // The ready tasks that are no operations.
+    // Ready tasks that need no die: joins and gathers about to end, and commands that wait for
+    // schedule_next_command.
     struct task_list joins, commands;
 
-    // Joins that are held open. The first waits for all that the next erase must follow, and the
-    // second for all that the next flush must.
+    // The fences: joins that stay held, and collect what later work must follow. The first waits
+    // for all that the next erase must follow, and the second for all that the next flush must. See
+    // schedule_close_fence.
     struct task *before_erase, *before_flush;
 };
 
-// The write buffer resets the admission, both at first and after schedule_clear.
+// This leaves the admission without room. The write buffer gives it that, both at first and after
+// schedule_clear.
 void schedule_init(struct schedule *schedule, struct arena *arena, const struct nand *nand,
                    struct drive_counters *counters);
 void schedule_free(struct schedule *schedule);
@@ -52,7 +59,8 @@ void schedule_free(struct schedule *schedule);
 // Discards every task, as a power cut does.
 void schedule_clear(struct schedule *schedule);
 
-// For a task that has no unmet need.
+// Passes on a task that has no unmet need: to the timers if its `ready_ns` has not come, and
+// otherwise to its die or to the list of joins or of commands.
 void schedule_ready(struct schedule *schedule, struct task *task);
 
 // Meets one of a task's needs.
@@ -62,46 +70,51 @@ static inline void schedule_signal(struct schedule *schedule, struct task *task)
         schedule_ready(schedule, task);
 }
 
-// Lets go of a new task. An operation's age counts from here, or from its admission if that is
-// later.
+// Lets go of a held task, which may then become ready. The dies serve older operations first, and
+// an operation's age counts from here, or from when its claim is granted if that is later.
 static inline void schedule_release(struct schedule *schedule, struct task *task)
 {
     task->operation.order = ++schedule->operations;
     schedule_signal(schedule, task);
 }
 
-// A task that ends when both have. Any of the three may be NULL.
+// A task that ends when both of these have ended. Either may be NULL, and the result is NULL if
+// both are.
 struct task *schedule_join(struct schedule *schedule, struct task *one, struct task *other);
 
 // A task that ends when every claim made so far has been granted, or NULL if they all have been.
 struct task *schedule_admitted(struct schedule *schedule);
 
-// Returns one of the two joins that are held open, and puts a new one in its place.
+// Releases a fence and returns it, for the caller to wait for. A new fence takes its place, and
+// itself waits for the old one.
 struct task *schedule_close_fence(struct schedule *schedule, struct task **fence);
 
 // The program of a page, if it has been issued and has not ended.
 struct task *schedule_find_program(const struct schedule *schedule, struct page_address at);
 
-// The read is held.
+// Makes the read of `sectors` of a page. It is returned held.
 struct task *schedule_read(struct schedule *schedule, struct page_address at, uint32_t sectors,
                            enum work_class work);
 
-// A read for the host of the page that `source`, a read of GC's, has yet to fetch. It is held. NULL
-// if that page cannot be read now.
+// Makes a read for the host of the same page that `source`, a read of GC's, has yet to fetch. It is
+// returned held. The result is NULL if `source` is no single read, or if its page was not yet
+// programmed.
 struct task *schedule_read_source(struct schedule *schedule, const struct task *source,
                                   uint32_t sectors);
 
-// Makes a held task the program of one page.
+// Turns a held task into the program of one page. It stays held.
 void schedule_program(struct schedule *schedule, struct task *task, struct page_address at,
                       enum work_class work);
 
-// The erase follows `fence`. `waiter` is a held task that is to wait for it, or NULL.
+// Issues the erase of a block, which waits for `fence`. `waiter` is a held task that is to wait for
+// the erase, or NULL.
 void schedule_erase(struct schedule *schedule, uint32_t block, struct task *fence,
                     struct task *waiter);
 
-// Starts all that the tasks made since the last call allow.
+// Starts whatever can start now, after new tasks have been released. No time passes.
 void schedule_start(struct schedule *schedule);
 
+// The time of the next event, or NEVER.
 static inline uint64_t schedule_next_ns(const struct schedule *schedule)
 {
     return min_u64(events_next_ns(&schedule->dies.events), schedule->timers.next_ns);

@@ -23,7 +23,7 @@ static SELDOM void chunk_add(struct task_pool *pool)
 
 void task_pool_refill(struct task_pool *pool)
 {
-    // With a quarter of the tasks unused, the search passes few for each that it finds.
+    // Keeping a quarter of the tasks unused keeps the search below short.
     if (pool->in_use >= task_pool_size(pool) / 4 * 3)
         chunk_add(pool);
     while (!pool->unused) {
@@ -47,8 +47,9 @@ void task_pool_free(struct task_pool *pool)
     *pool = (struct task_pool){0};
 }
 
-// A task has room for few waiters, which is nearly always enough. When it is not, a join takes the
-// last one's place and passes the news on to both. The join's one unmet need is `needed`.
+// A task has room for only TASK_WAITERS, which is nearly always enough. When it is not, a join
+// takes the last waiter's place, and both that waiter and the new one wait for the join. The join
+// is never released: its one unmet need now stands for `needed`.
 void task_add_relayed_waiter(struct task_pool *pool, struct task *needed, struct task *waiter)
 {
     struct task *relay = task_make(pool, TASK_JOIN);

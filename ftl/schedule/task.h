@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// A task is something that takes the drive's time, or that waits for things which do. The firmware
-// changes its tables at once when a command comes, and leaves tasks behind that say what NAND must
-// do and in what order. A task only ever waits for what was decided before it, so none waits for
-// ever.
+// Tasks: the work that the firmware has decided on, and that the drive's time has yet to cover.
+//
+// When a command comes, the firmware changes its tables at once, and leaves behind tasks that say
+// what NAND must do and in what order. Each task counts the needs that it still waits for. A task
+// only ever waits for what was decided before it, so none can wait for ever.
+//
+// A new task is held: it has one need that stands for its maker. While it is held, the maker can
+// add other needs with task_wait_for. schedule_release then lets it go.
 #pragma once
 
 #include "common/inlining.h"
@@ -15,57 +19,57 @@ enum task_kind {
     TASK_UNUSED,
     TASK_OPERATION, // goes to its die once it is ready, and ends when the die has done it
     TASK_JOIN,      // ends as soon as it is ready, so that one task can stand for many
-    TASK_GATHER,    // a join that holds operations which become ready together, chained from
-                    // `operation.next`
-    TASK_COMMAND,   // of the host: goes back to commands.c once it is ready
+    TASK_GATHER,    // a join that also releases the operations chained from `operation.next`
+    TASK_COMMAND,   // a host command; goes back to io/commands.c once it is ready
 };
 
-// Names a task for longer than a pointer may be kept. It finds nothing once the task has ended.
-// Zero is no task's ticket, and the highest bit is always clear.
+// A ticket names a task for longer than a pointer to it may be kept: task_find gives NULL once the
+// task has ended. Its low TASK_NUMBER_BITS are the task's number in the pool, and the others count
+// how often that memory has been used. No ticket is zero, and the highest bit is always clear.
 typedef uint64_t task_ticket;
 
 enum {
-    TASK_WAITERS = 3,
-    TASK_NUMBER_BITS = 28, // of a ticket; the others count how often that task's memory was used
-    TASK_CHUNK_BITS = 8,
+    TASK_WAITERS = 3, // that a task has room for; see task_add_relayed_waiter
+    TASK_NUMBER_BITS = 28,
+    TASK_CHUNK_BITS = 8, // the pool grows by 256 tasks at a time
     CACHE_LINE_BYTES = 64,
-    CACHED_TASKS = 2048, // so many fit in the processor's cache
+    CACHED_TASKS = 2048, // about this many fit in the processor's cache
 };
 
 // What commands.c must remember of a command until it completes.
 struct task_command {
     uint64_t tag;
     uint64_t arrival_ns;
-    uint64_t outbound_bytes; // still to cross the link
-    uint64_t number;         // among all commands, for the meter
-    uint64_t line;           // its place in the recording plus one, or 0
+    uint64_t outbound_bytes; // a read's data that has still to cross the link
+    uint64_t number;         // from meter_begin
+    uint64_t line;           // from recorder_add, or 0 if it is not recorded
     uint32_t kind;           // enum ftl_request_kind
     uint32_t status;         // enum ftl_status
 };
 
 struct task {
-    _Alignas(CACHE_LINE_BYTES) struct nand_operation
-        operation; // first, so that an operation leads back to its task
+    // It comes first, so that a pointer to an operation is also one to its task.
+    _Alignas(CACHE_LINE_BYTES) struct nand_operation operation;
 
-    // A task is ready when nothing that it needs is unmet and `ready_ns` has come.
+    // A task is ready when it has no unmet need and its `ready_ns` has come.
     uint32_t unmet;
-    uint16_t kind; // enum task_kind
-    uint16_t waiter_count;
+    uint16_t kind;         // enum task_kind
+    uint16_t waiter_count; // of `waiters`
 
     // What a program gives back when it ends: see admission.h.
     uint32_t buffer_slots, gc_units;
 
     uint64_t ready_ns;
     task_ticket ticket;
-    struct task *next; // in the list of unused tasks, or of those that are ready
+    struct task *next; // in the pool's list of unused tasks, or in a list of ready ones
 
-    // Nothing waits for a command, so it can use the same memory.
+    // Nothing waits for a command and it is no operation, so its own fields can share this memory.
     union {
         struct {
-            struct task *waiters[TASK_WAITERS];
-            struct task *next_in_block; // the program or the erase that follows this one there
-            task_ticket source;         // the last read that brings a program's survivors
-            bool follows_program; // a read whose page was not yet programmed when it was issued
+            struct task *waiters[TASK_WAITERS]; // the tasks that need this one to end
+            struct task *next_in_block;         // the next program or erase of the same block
+            task_ticket source;   // of a program: the last read that fetches its survivors
+            bool follows_program; // of a read: its page's program had not ended when it was issued
         };
         struct task_command command;
     };
@@ -73,7 +77,7 @@ struct task {
 
 _Static_assert(sizeof(struct task) == 2 * CACHE_LINE_BYTES, "task_prefetch fetches two lines");
 
-// It may be NULL.
+// Brings a task into the processor's cache. `task` may be NULL.
 static ALWAYS_INLINE void task_prefetch(const struct task *task)
 {
     if (!task)
@@ -82,18 +86,18 @@ static ALWAYS_INLINE void task_prefetch(const struct task *task)
     __builtin_prefetch((const char *)task + CACHE_LINE_BYTES, 1);
 }
 
-// Tasks never move, and their memory is used again. It starts zeroed.
+// The memory of all tasks. It grows in chunks, so a task never moves. A zeroed pool is empty.
 //
-// While few are in use, the last to end is the first to be used again, since it is still in the
-// processor's cache. Unpaced GC can have far more in use than the cache holds, and they end in no
-// order. Those are not listed as they end, but found later in the order of their addresses, which
-// lets the processor fetch them ahead.
+// While few tasks are in use, the last to end is the first to be used again, since it is still in
+// the processor's cache. Unpaced GC can have far more in use than the cache holds, and they end in
+// no useful order. Such tasks are not listed as they end. A later search finds them in the order of
+// their addresses, which lets the processor fetch them ahead.
 struct task_pool {
     struct task **chunks;
     uint32_t chunk_count;
     uint32_t next_chunk; // where the search for unused tasks goes on
     uint32_t in_use;
-    struct task *unused; // a list of some of them
+    struct task *unused; // a list of some of the unused tasks
 };
 
 // Puts at least one task on the list `unused`, which must be empty.
@@ -110,7 +114,7 @@ static inline struct task *task_numbered(const struct task_pool *pool, uint32_t 
     return &pool->chunks[number >> TASK_CHUNK_BITS][number % (1U << TASK_CHUNK_BITS)];
 }
 
-// The new task is held: it has one unmet need, which schedule_release meets.
+// Makes a held task.
 static inline struct task *task_make(struct task_pool *pool, enum task_kind kind)
 {
     if (!pool->unused)
@@ -127,6 +131,7 @@ static inline struct task *task_make(struct task_pool *pool, enum task_kind kind
     return task;
 }
 
+// Frees a task without telling its waiters. Its ticket then finds nothing.
 static inline void task_discard(struct task_pool *pool, struct task *task)
 {
     task->kind = TASK_UNUSED;
@@ -137,7 +142,7 @@ static inline void task_discard(struct task_pool *pool, struct task *task)
     pool->unused = task;
 }
 
-// NULL if it has ended.
+// The task with this ticket, or NULL if it has ended or the ticket is 0.
 static inline struct task *task_find(const struct task_pool *pool, task_ticket ticket)
 {
     struct task *task = ticket ? task_numbered(pool, ticket % (1U << TASK_NUMBER_BITS)) : NULL;
@@ -149,10 +154,12 @@ static inline task_ticket task_ticket_of(const struct task *task)
     return task ? task->ticket : 0;
 }
 
+// The slow path of task_wait_for.
 NOT_INLINE void task_add_relayed_waiter(struct task_pool *pool, struct task *needed,
                                         struct task *waiter);
 
-// `waiter` must not be ready yet. `needed` may be NULL, which stands for nothing to wait for.
+// Makes `waiter` wait for `needed` to end. `waiter` must not be ready yet. If `needed` is NULL
+// there is nothing to wait for, and `waiter` may then be NULL too.
 static inline void task_wait_for(struct task_pool *pool, struct task *waiter, struct task *needed)
 {
     if (!needed)

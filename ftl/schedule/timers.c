@@ -39,7 +39,8 @@ static NOT_INLINE struct task *heap_take(struct timers *timers)
     struct timer last = heap[--timers->heap_count];
     uint32_t at = 0;
     for (uint32_t child = 1; child < timers->heap_count; child = 2 * at + 1) {
-        // One past the end still holds `last`, which stops the descent by itself.
+        // The entry just past the end still holds `last`, so reading it is safe, and choosing it
+        // stops the descent.
         child += heap[child + 1].time_ns < heap[child].time_ns;
         if (heap[child].time_ns >= last.time_ns)
             break;

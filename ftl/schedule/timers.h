@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The tasks that wait only for a time to come. They are those whose command is still in the
-// controller or on the link.
+// Timers: the tasks that wait only for their `ready_ns` to come, mostly because their command is
+// still in the controller or on the link.
 //
-// Each of those stages gives out its times in order, and only the slowest has a long backlog. So a
-// timer that is later than all before it joins a plain queue, and the few others go into a heap.
+// The controller and the link each give out their times in order, and only the slower has a long
+// backlog. So a timer that is no earlier than the last in the queue joins that plain queue, and
+// only the few others need a heap.
 #pragma once
 
 #include "common/ring.h"
@@ -15,7 +16,7 @@ struct timer {
     struct task *task;
 };
 
-// It starts zeroed, but for `next_ns`, which timers_clear sets.
+// To set it up, zero it and call timers_clear.
 struct timers {
     struct ring_queue in_order; // of struct timer
     uint64_t last_ns;           // of the latest to join that queue
@@ -27,8 +28,8 @@ struct timers {
 void timers_clear(struct timers *timers);
 void timers_free(struct timers *timers);
 
-// For the task's `ready_ns`.
+// Adds a timer for the task's `ready_ns`.
 void timers_add(struct timers *timers, struct task *task);
 
-// There must be one.
+// Removes the earliest timer, and returns its task. There must be one.
 struct task *timers_take(struct timers *timers);

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// In a state file: what the firmware has in its memory.
+// The parts of a state file that hold the firmware's memory: clocks, caches, GC's job and the
+// statistics.
 #include "ftl/state/parts.h"
 
-// Far past any run, and far from overflow.
+// A bound for counts from a file: far beyond any run, and far enough from overflow for the drive to
+// go on adding to them.
 #define COUNT_BOUND (1ULL << 58)
 
 static void counts_serialize(struct archive *archive, uint64_t *counts, size_t count)
@@ -17,7 +19,7 @@ static void histogram_serialize(struct archive *archive, struct latency_histogra
     archive_u64(archive, &histogram->max_ns);
 }
 
-// They are counted, so that a file from before a counter was added still loads.
+// The file says how many counters it has, so one from before a counter was added still loads.
 static void counters_serialize(struct archive *archive, struct drive_counters *counters)
 {
 #define ADDRESS(name) &counters->name,
@@ -38,7 +40,8 @@ static void sample_serialize(struct archive *archive, struct meter_sample *each)
     sample->host_bytes_read = archive_below_u64(archive, sample->host_bytes_read, 16 * COUNT_BOUND);
     archive_u64(archive, &sample->nand_bytes_programmed);
     archive_u32(archive, &sample->free_blocks);
-    // Few buckets are in use.
+    // Few buckets are in use, so only those are stored. Each comes after its distance from the end
+    // of the array, and a distance of 0 ends the list.
     uint64_t *const arrays[] = {each->read_counts, each->write_counts};
     for (size_t array = 0; array < COUNT_OF(arrays); array++) {
         for (unsigned bucket = 0; bucket < LATENCY_BUCKETS; bucket++) {
@@ -79,7 +82,7 @@ void state_meter(struct state_body *body)
         sample_serialize(archive, &meter->samples[i]);
 }
 
-// A drive is saved idle, and its clock goes on from there.
+// A drive is saved when it is idle, so one time is enough. A loaded drive's clock goes on from it.
 static void clock_serialize(struct archive *archive, struct ftl *ftl)
 {
     ftl->clock_origin_ns = archive_below_u64(archive, ftl->schedule.now_ns, 16 * COUNT_BOUND);
@@ -88,6 +91,7 @@ static void clock_serialize(struct archive *archive, struct ftl *ftl)
         archive_below_u64(archive, ftl->untimed_units, ftl->superblocks.write_clock + 1);
 }
 
+// The clock, the random generators, and what counts down to the next power cut and random victim.
 void state_clock(struct state_body *body)
 {
     struct archive *archive = body->archive;
@@ -124,6 +128,7 @@ void state_host_area(struct state_body *body)
     archive_sparse(body->archive, body->ftl->host_area, sizeof body->ftl->host_area);
 }
 
+// The relocator's job, which paced GC may have left half done.
 static void job_serialize(struct state_body *body)
 {
     struct archive *archive = body->archive;
@@ -135,7 +140,8 @@ static void job_serialize(struct state_body *body)
         if (!archive->loading)
             continue;
         const struct superblock *victim = &gc->superblocks->table[id];
-        // The bit of each closed superblock's first block is set, until this clears it.
+        // Every block of a superblock has its bit in `placed` by now. Clearing the bit of each
+        // victim catches a file that lists one twice.
         if (victim->state != SUPERBLOCK_CLOSED || !bitmap_test(body->placed, id) ||
             relocator->block_count + victim->block_count > gc->widest_blocks) {
             archive_fail(archive, "it is damaged: GC is collecting what cannot be a victim");

@@ -14,8 +14,9 @@ enum {
 
 static const char magic[16] = "ssdlab state\r\n\032";
 
-// One line of `name=value` a setting. The data's place is the run's own affair: all that a later
-// run must know is whether there is any.
+// Writes a line of `name=value` for each setting that is not local to a run, and returns their
+// length. Of `data` it keeps only whether the drive has any, since each run chooses where to store
+// it.
 static uint32_t settings_write(const struct settings *settings, char *text)
 {
     struct settings kept = *settings;
@@ -31,7 +32,7 @@ static uint32_t settings_write(const struct settings *settings, char *text)
     return (uint32_t)used;
 }
 
-// Returns the version.
+// The magic bytes, the version and the text of the settings, under a checksum. Returns the version.
 static uint32_t settings_serialize(struct archive *archive, char *text, uint32_t length)
 {
     char found[sizeof magic];
@@ -39,7 +40,7 @@ static uint32_t settings_serialize(struct archive *archive, char *text, uint32_t
     memcpy(found, magic, sizeof magic);
     archive_bytes(archive, found, sizeof found);
     if (memcmp(found, magic, sizeof magic) != 0) {
-        archive->failed = false;
+        archive->failed = false; // this cause replaces that of a file too short for the magic
         archive_fail(archive, "it is not a state file");
     }
     archive_u32(archive, &version);
@@ -80,11 +81,13 @@ void state_header_write(struct archive *archive, const struct layout *layout)
     streams_serialize(archive, &streams);
 }
 
-// A plug-in's settings are left out of what the user gave, since this run may have another or none.
+// Enters the file's settings in `source`, and cuts up `text` in doing so. A plug-in's settings are
+// skipped unless `takes_plugin_settings`, since this run may have another plug-in, or none.
 static bool settings_read(char *text, struct settings_source *source, bool takes_plugin_settings,
                           struct problem *problem)
 {
-    // A setting that is newer than the file takes the value under which the drive works as it did.
+    // A setting that is newer than the file gets the value that keeps the drive working as it did.
+    // The file's own lines then override these.
     for (const struct setting *each = settings_table; each < settings_table + settings_count;
          each++)
         CHECK(!each->before ||
@@ -101,12 +104,14 @@ static bool settings_read(char *text, struct settings_source *source, bool takes
                 problem,
                 "it has a setting '%.60s' that this ssdlab does not know; use a newer ssdlab",
                 line);
-        // A file from elsewhere must not name files on this machine.
+        // A state file may come from anyone, so it must not name files on the computer that loads
+        // it.
         if (setting->local || (setting->type == SETTING_DATA && strchr(value, ':')))
             return problem_set(problem, "it is damaged: it sets %s", setting->name);
         if (setting->type == SETTING_LIST && !takes_plugin_settings)
             continue;
-        // Files of version 1 give a few bytes with no unit, which a user may not.
+        // A file of version 1 may give a size as a bare number of bytes, which the parser would
+        // refuse.
         char bytes[32];
         if (setting->type == SETTING_AMOUNT && *value && !value[strspn(value, "0123456789")] &&
             snprintf(bytes, sizeof bytes, "%sB", value) < (int)sizeof bytes)
@@ -149,6 +154,7 @@ static bool header_load(struct archive *archive, struct state_header *header,
         *problem = archive->problem;
         return false;
     }
+    // The text is read twice: alone, for the settings as they were saved, and into the user's.
     memcpy(copy, text, strlen(text) + 1);
     return settings_read(text, &alone, true, problem) &&
            settings_resolve(&alone, &header->settings, problem) &&

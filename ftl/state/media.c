@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// In a state file: NAND, and the tables that outlive a power cut. The map is not stored. It is
-// rebuilt from these, as after a cut.
+// The parts of a state file that hold NAND, and the tables that outlive a power cut. The map is not
+// stored: it is rebuilt from these, as after a cut.
 #include "ftl/state/parts.h"
 
 static bool damaged(struct state_body *body)
@@ -8,12 +8,14 @@ static bool damaged(struct state_body *body)
     return archive_fail(body->archive, "it is damaged: its tables contradict each other");
 }
 
+// A logical unit, stored plus one so that NO_UNIT becomes 0.
 static logical_unit owner_serialize(struct state_body *body, logical_unit owner)
 {
     return archive_below(body->archive, owner + 1, body->ftl->map.units + 1ULL) - 1;
 }
 
-// A flag, and the unit's bytes unless they are zeros. A drive with data=none passes over them.
+// A unit's data: a flag, and then its bytes unless they are all zero. A drive with data=none skips
+// them. Returns the unit's handle.
 static store_handle bytes_serialize(struct state_body *body, store_handle handle)
 {
     struct archive *archive = body->archive;
@@ -56,7 +58,7 @@ static void block_serialize(struct state_body *body, uint32_t number)
     struct nand *nand = &body->ftl->nand;
     struct nand_block *block = &nand->blocks[number];
     bool used = block->erase_count || block->programmed_pages || block->health != BLOCK_GOOD;
-    // The file says which blocks are bad, whatever the seed of this run.
+    // The file says which blocks are bad, so forget those that this run's seed has chosen.
     if (archive->loading && used)
         *block = (struct nand_block){0};
     archive_bool(archive, &used);
@@ -70,6 +72,7 @@ static void block_serialize(struct state_body *body, uint32_t number)
         page_serialize(body, (struct page_address){number, page});
 }
 
+// Works out the array's totals from the blocks that have been loaded.
 static void nand_recount(struct state_body *body)
 {
     struct nand *nand = &body->ftl->nand;
@@ -100,6 +103,7 @@ void state_nand(struct state_body *body)
         nand_recount(body);
 }
 
+// The number of a block in a free list or a superblock. No block may be named twice.
 static uint32_t block_number_serialize(struct state_body *body, uint32_t block)
 {
     block = archive_below(body->archive, block, body->geometry->blocks);
@@ -146,7 +150,8 @@ void state_free_blocks(struct state_body *body)
         free_list_serialize(body, plane);
 }
 
-// Returns the superblock, or NO_SUPERBLOCK where the count of blocks is zero.
+// A superblock, or a count of zero blocks for NO_SUPERBLOCK. When loading, it forms the superblock,
+// which is then open. Returns its id, or NO_SUPERBLOCK.
 static uint32_t superblock_serialize(struct state_body *body, uint32_t id)
 {
     struct archive *archive = body->archive;
@@ -173,7 +178,8 @@ static uint32_t superblock_serialize(struct state_body *body, uint32_t id)
     return id;
 }
 
-// With the gaps between them, which decide what a random draw finds.
+// The closed superblocks, in the order of the victim tree's leaves. The gaps are stored too, since
+// they decide what a random draw finds.
 void state_closed_superblocks(struct state_body *body)
 {
     struct archive *archive = body->archive;
@@ -218,7 +224,7 @@ void state_slc_cache(struct state_body *body)
     archive_sparse(archive, cache->destinations, layout_user_units(set->layout));
 }
 
-// A zone's full superblocks, the latest first. Its open one is left to its stream.
+// A zone's full superblocks, the latest first. Its open superblock is stored with its stream.
 static void chain_serialize(struct state_body *body, struct zone *zone)
 {
     struct superblocks *set = &body->ftl->superblocks;
@@ -289,6 +295,8 @@ static void slot_serialize(struct state_body *body, struct stream *stream, uint3
     bool borrowed = stream->borrowed >> slot & 1;
     archive_bool(archive, &borrowed);
     stream->borrowed |= (uint64_t)borrowed << slot;
+    // A slot can only have borrowed from a fallback that exists, and a fallback must be a copy in
+    // NAND of the slot's own unit.
     if (fallback == NO_UNIT
             ? borrowed
             : !writer->is_volatile || owner == NO_UNIT || writer_is_buffered(writer, fallback) ||
@@ -296,6 +304,7 @@ static void slot_serialize(struct state_body *body, struct stream *stream, uint3
         damaged(body);
 }
 
+// A stream's open superblock, its position in it, and its open page.
 static void stream_serialize(struct state_body *body, unsigned number)
 {
     struct archive *archive = body->archive;
@@ -323,10 +332,10 @@ static void stream_serialize(struct state_body *body, unsigned number)
     archive_bool(archive, &stream->has_host_data);
     if (stream->has_host_data)
         writer_note_host_data(writer, stream);
-    // This flag said that the page held a slot of the write buffer. It now claims one when needed.
+    // The format has a flag here that is always saved as false and is ignored on loading.
     archive_bool(archive, &(bool){false});
     stream->filled = archive_below(archive, stream->filled, body->geometry->page_units.value + 1);
-    // This guess stands only for a file that is too old to give the causes of these units.
+    // A guess at the causes, which the section CAUS replaces if the file has it.
     for (uint32_t slot = 0; archive->loading && slot < stream->filled; slot++)
         page_causes_set(&stream->causes, slot, stream->has_host_data ? CAUSE_HOST : CAUSE_GC);
     for (uint32_t slot = 0; slot < stream->filled; slot++)
@@ -339,7 +348,8 @@ void state_open_superblocks(struct state_body *body)
         stream_serialize(body, stream);
 }
 
-// The rebuild may follow only records in blocks that belong to a superblock.
+// Rebuilds the map. The rebuild assumes that every programmed block is in a superblock, so that is
+// checked first.
 static void map_restore(struct state_body *body)
 {
     struct ftl *ftl = body->ftl;

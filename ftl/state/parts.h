@@ -1,21 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The parts of a drive in a state file. Each function runs in both directions, and a load takes
-// them in the order given here. docs/state-file.md has the formats.
+// The parts of a drive in a state file. state.c has their order, and docs/state-file.md their
+// formats.
 //
-// Released files fix the format of each part at each version. To change one, raise its version in
-// state.c, and go on reading the old one: a file of version 1 holds version 1 of every part.
+// To serialize is to save or to load: one function does both, so that the two cannot drift apart
+// (see common/archive.h). `x = archive_below(archive, x, bound)` writes x when saving. When loading
+// it reads x, and fails the archive unless x is below the bound. A file is untrusted, so every
+// number that is used as an index must pass such a check.
+//
+// Files that users have saved fix the format of each part at each version. To change a format,
+// raise its version in state.c, and go on reading the old one. A file of version 1 holds version 1
+// of every part that it has.
 #pragma once
 
 #include "ftl/drive.h"
 
+// What every part is given.
 struct state_body {
     struct archive *archive;
     struct ftl *ftl;
     const struct geometry *geometry;
     uint32_t version; // of the part under way
-    uint64_t length;  // of the part that is being loaded, from version 2 of the file on
-    uint64_t *placed; // a bit for each block that a list or a superblock has named
-    uint32_t *blocks; // scratch: those of one superblock
+    uint64_t length;  // in bytes, of the part being loaded; not set for a file of version 1
+    uint64_t *placed; // a bit for each block that a free list or a superblock has named
+    uint32_t *blocks; // scratch: the blocks of one superblock
 };
 
 typedef void state_part(struct state_body *body);
@@ -39,12 +46,14 @@ state_part state_pacing;
 state_part state_causes;
 state_part state_spoiled;
 
-// policies.c: the first two follow state_clock, and the others come last.
+// policies.c: the placement's own state and its records, and then for each role the policy's
+// counters and, for a victim policy or a scheduler, its state.
 state_part state_policy;
 state_part state_records;
 state_part state_placement_role;
 state_part state_victim_role;
 state_part state_scheduler_role;
 
-// Whether the policy in that role has anything for its part.
+// Whether the policy in that role has anything for the role's part. A policy with several roles is
+// saved only under the first.
 bool state_has_role(const struct ftl *ftl, enum policy_role role);

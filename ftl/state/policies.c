@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// In a state file: what the policies have learnt and counted.
+// The parts of a state file that hold what the policies have learnt and counted.
 #include "ftl/state/parts.h"
 
 #include <stdio.h>
@@ -24,8 +24,9 @@ bool state_has_role(const struct ftl *ftl, enum policy_role role)
     return policy->code->counters[0] || (role != ROLE_PLACEMENT && policy->code->serialize);
 }
 
-// The victim policy and the scheduler may differ from run to run. What another one saved is passed
-// over, and this one starts afresh. The placement's own state has the section PLCY.
+// The victim policy and the scheduler may differ from run to run. If the part was saved by another
+// policy it is skipped, and this run's policy starts afresh. The placement's state is not here, but
+// in the section PLCY.
 static void role_serialize(struct state_body *body, enum policy_role role)
 {
     struct archive *archive = body->archive;

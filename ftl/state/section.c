@@ -22,8 +22,9 @@ static void seek(struct archive *archive, off_t offset)
         archive_fail(archive, strerror(errno));
 }
 
-// The length is known only once the contents are written, so the checksum takes the frame after
-// them. The archive must stand at the end of the contents, and is left past the checksum.
+// The checksum covers the contents and then the frame, in that order, since the frame's length is
+// known only once the contents are written. The archive must stand at the end of the contents, and
+// is left just past the checksum.
 static void checksum_serialize(struct archive *archive, struct section *section)
 {
     off_t end = section->start + (off_t)section->length;
@@ -33,6 +34,7 @@ static void checksum_serialize(struct archive *archive, struct section *section)
     archive_checksum(archive);
 }
 
+// Reads through a section to verify its checksum, and checks its tag and its version.
 static void section_check(struct archive *archive, const struct section *found, const char tag[4],
                           uint32_t newest)
 {

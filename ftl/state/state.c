@@ -53,8 +53,10 @@ static const struct section_kind {
     char tag[sizeof "NAND"];
     uint32_t version;
     state_part *serialize;
-    bool (*is_present)(struct state_body *body); // NULL: on every drive
-    bool is_optional; // no setting tells whether a file has it, so a load looks at what comes next
+    // Whether this drive has the section. NULL if every drive has.
+    bool (*is_present)(struct state_body *body);
+    // The settings do not tell whether a file has the section, so a load looks at the next tag.
+    bool is_optional;
 } sections[] = {
     {"NAND", 1, state_nand, NULL, false},
     {"FREE", 1, state_free_blocks, NULL, false},
@@ -101,7 +103,7 @@ static void sections_serialize(struct state_body *body)
             sections[i].serialize(body);
         section_end(archive, &section);
     }
-    // Passing over a section would lose it at the next save.
+    // Ignoring a section that is unknown would lose it at the next save.
     if (archive->loading && !archive->failed && fgetc(archive->file) != EOF)
         archive_fail(archive, "it has more sections than this ssdlab knows; use a newer ssdlab");
 }

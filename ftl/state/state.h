@@ -10,5 +10,5 @@
 bool state_load(struct ftl *ftl, struct archive *archive, uint32_t version,
                 struct problem *problem);
 
-// The drive must be idle, and have a target.
+// Saves the drive, which must be idle. Its `state_target` must be open.
 bool state_save(struct ftl *ftl, struct problem *problem);

@@ -10,7 +10,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-// False with EWOULDBLOCK if another drive has it, or has just renamed it.
+// Locks the file, and checks that `path` still names it. False, with errno set to EWOULDBLOCK, if
+// another drive holds the lock or has just renamed the file.
 static bool saving_file_lock(int file, const char *path)
 {
     struct stat held, named;
@@ -62,6 +63,7 @@ void state_target_discard(struct state_target *target)
     target->file = NULL;
 }
 
+// Makes the renaming of a file in this path's folder durable. It may change `path`.
 static void folder_sync(char *path)
 {
     int folder = open(dirname(path), O_RDONLY | O_DIRECTORY | O_CLOEXEC);

@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+// Loads the body of a state file of version 1, as release c49af8a wrote it.
+//
 // This reader is frozen: it describes files that exist, and no later change may alter what it
 // expects. Version 1 has no sections. Its parts follow one another under a single checksum, and it
 // holds a policy's state as a dump of that release's struct, padded with zeros.
@@ -18,7 +20,7 @@ _Static_assert(LATENCY_BUCKETS == 496 && VALID_RATIO_BUCKETS == 101 && LIFETIME_
                    STREAMS_MOST >= 40,
                "version 1 of the parts has these sizes; a change needs a new version of its part");
 
-// The checksum is known good before any of the body is believed.
+// Verifies the checksum of the whole file before any of the body is loaded.
 static void checksum_check(struct archive *archive)
 {
     struct stat status;

@@ -18,7 +18,8 @@ const struct cause_name delay_cause_names[DELAY_CAUSES] = {
     [DELAY_MAP] = {"map", "fetching the map"},
 };
 
-// A kind of file can shrink, when a table that was of no known level turns out to have one.
+// The counts of a kind of file can shrink: a database's table file of unknown level moves to
+// another kind once its level is known. So the differences stop at zero.
 static void owners_subtract(struct owner_counts *owners, const struct owner_counts *earlier,
                             size_t count)
 {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // What explain=on counts, as plain data: whose data GC copies, what reads wait for, and how the
-// superblocks change. The files of ftl/insight/ collect it, and log page DDh carries it.
+// superblocks change. The files of ftl/insight/ collect it, and the host reads it as log page DDh.
 #pragma once
 
 #include "ftl/stats/stats.h"
@@ -8,7 +8,7 @@
 #include <stdbool.h>
 
 enum {
-    OWNER_RANGES = 100,
+    OWNER_RANGES = 100,          // equal ranges of addresses that the drive is cut into
     OWNER_NAMESPACES = 17,       // by NSID; 0 stands for addresses outside every namespace
     OWNER_STATIC = STREAMS_MOST, // in place of a stream, for data from before the drive started
     OWNER_FILE_KINDS_MOST = 64,
@@ -17,8 +17,9 @@ enum {
     HISTORY_SUPERBLOCKS_MOST = 64, // in one sample
 };
 
-// Over all the owners of one table, these add up to host_bytes_written and to gc_bytes_copied less
-// the copies of the map's own pages.
+// An owner is a range of addresses, a namespace, a stream or a kind of file. Its write
+// amplification is 1 + copied_bytes / host_bytes. Over all the owners of one table, these add up to
+// host_bytes_written, and to gc_bytes_copied less the copies of DFTL's map pages.
 struct owner_counts {
     uint64_t host_bytes;   // that the host wrote
     uint64_t copied_bytes; // that GC, wear levelling and folding then moved
@@ -44,18 +45,18 @@ enum delay_cause {
 };
 extern const struct cause_name delay_cause_names[DELAY_CAUSES];
 
-// Some reads, and their time by cause. The parts add up to the sum of their latencies.
+// A group of reads, and their time by cause. The parts add up to the sum of their latencies.
 struct delays {
     uint64_t reads;
     uint64_t ns[DELAY_CAUSES];
 };
 
-// The closed superblocks at one moment. If there are too many to list, they are put in order of
-// stream and valid ratio, and those at even steps stand for all.
+// The closed superblocks at one moment. If there are too many to list, they are sorted by stream
+// and valid ratio, and an evenly spaced sample of them is listed.
 struct history_sample {
     uint64_t host_bytes_written; // so far
-    uint32_t closed;             // superblocks
-    uint32_t listed;             // of them
+    uint32_t closed;             // how many closed superblocks there are
+    uint32_t listed;             // how many of them the two arrays hold
     uint8_t streams[HISTORY_SUPERBLOCKS_MOST];
     uint8_t valid_percents[HISTORY_SUPERBLOCKS_MOST]; // rounded down
 };
@@ -81,7 +82,8 @@ struct explanation {
 // Turns `explanation` into the change since `earlier`, which is of the same drive.
 void explanation_subtract(struct explanation *explanation, const struct explanation *earlier);
 
-// The mean time by cause of the slowest `share` of the reads, or of all if that is 1. A bucket that
-// the share takes only a part of counts with its own means. Returns false if there were no reads.
+// The mean time by cause of the slowest `share` of the reads, or of all if `share` is 1. Where the
+// share ends inside a bucket, its reads from that bucket count at the bucket's means. False if
+// there were no reads.
 bool explanation_mean_delays(const struct explanation *explanation, double share,
                              double mean_ns[DELAY_CAUSES]);

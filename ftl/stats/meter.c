@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-// One sample short of what a snapshot holds, which adds its own end.
+// The meter keeps one sample fewer than a snapshot holds, since a snapshot adds its own end.
 enum {
     SAMPLES_MOST = SERIES_MOST - 1,
     FIRST_INTERVAL_BYTES = 64 << 10
@@ -68,7 +68,7 @@ static uint64_t sample_bytes(const struct meter_sample *sample)
     return sample->sample.host_bytes_written + sample->sample.host_bytes_read;
 }
 
-// Doubles the interval, and keeps the first sample of each.
+// Doubles the interval, and keeps only the first sample in each of the new intervals.
 static void samples_thin(struct meter *meter)
 {
     meter->interval_bytes *= 2;
@@ -94,7 +94,8 @@ void meter_take_sample(struct meter *meter, uint32_t free_blocks)
     meter->next_sample_bytes = (bytes / meter->interval_bytes + 1) * meter->interval_bytes;
 }
 
-// Of the commands between two samples. The bucket's mean over the whole run stands for it.
+// The 99th percentile of the commands between two samples. Samples keep no sums, so each bucket
+// stands for its mean over the whole run.
 static uint32_t interval_p99_us(const struct latency_histogram *whole, const uint64_t *from,
                                 const uint64_t *to)
 {
@@ -133,7 +134,7 @@ void meter_snapshot(const struct meter *meter, uint64_t now_ns, uint32_t free_bl
     struct meter_sample end;
     sample_open(meter, free_blocks, &end);
     sample_close(meter, stats->end_ns, &end);
-    // The end takes the place of a sample that no command has followed.
+    // If no read or write has followed the last sample, the end takes its place.
     uint64_t count = meter->sample_count - meter->open_samples;
     count -= count > 1 && meter->samples[count - 1].sample.commands == end.sample.commands;
     stats->series_count = 0;

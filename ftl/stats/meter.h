@@ -1,41 +1,45 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The drive's counters, histograms and time series, as they are kept while it runs.
+// The meter: the drive's counters, histograms and time series, as they are kept while it runs. The
+// other parts add to `counters` directly. Each command passes meter_begin and then meter_complete.
 #pragma once
 
 #include "common/arena.h"
 #include "ftl/stats/stats.h"
 
-// A sample, with the latency counts as they stood, so that two intervals can later become one.
+// A sample of the time series. It keeps the latency histograms' counts as they stood, so that a
+// percentile can be worked out between any two samples, even after some have been dropped.
 //
-// Its counts are taken as a command arrives, since that is when the drive's tables change. Its time
-// and its latencies are taken later, once as many commands have completed as had then arrived.
+// A sample is opened as a command arrives, since that is when the drive's tables and counters
+// change. It is closed, and gets its time and its latencies, once as many commands have completed
+// as had then arrived.
 struct meter_sample {
-    uint64_t commands_begun; // in the drive's life, when it was taken
+    uint64_t commands_begun; // the meter's `begun` when the sample was opened
     struct series_sample sample;
     uint64_t read_counts[LATENCY_BUCKETS];
     uint64_t write_counts[LATENCY_BUCKETS];
 };
 
 struct meter {
-    uint64_t start_ns;
-    uint64_t begun, completed; // commands, in the drive's life
-    uint64_t begun_at_start;   // the latencies of these belong to an earlier count
+    uint64_t start_ns;         // the time of the last reset
+    uint64_t begun, completed; // commands since the drive was opened
+    uint64_t begun_at_start;   // `begun` at that reset: those commands' latencies are left out
     uint64_t busy_counted_ns;  // while commands are outstanding, busy_ns is counted up to here
     struct drive_counters counters;
     struct latency_histogram read_latency;
     struct latency_histogram write_latency;
-    uint64_t valid_ratios[VALID_RATIO_BUCKETS];
-    uint64_t lifetimes[LIFETIME_CLASSES][LIFETIME_CLASSES];
+    uint64_t valid_ratios[VALID_RATIO_BUCKETS];             // victims, by their valid percentage
+    uint64_t lifetimes[LIFETIME_CLASSES][LIFETIME_CLASSES]; // see struct drive_stats
 
     struct meter_sample *samples;
     uint64_t sample_count;
-    uint64_t open_samples; // the last so many still lack their time
-    uint64_t interval_bytes;
-    uint64_t next_sample_bytes;
+    uint64_t open_samples;      // the last so many samples are still open
+    uint64_t interval_bytes;    // host bytes, read and written, between two samples
+    uint64_t next_sample_bytes; // the next sample is due at this many host bytes
 };
 
 void meter_init(struct meter *meter, struct arena *arena);
 void meter_reset(struct meter *meter, uint64_t now_ns, uint32_t free_blocks);
+// The slow paths of meter_begin and meter_complete.
 void meter_take_sample(struct meter *meter, uint32_t free_blocks);
 void meter_close_samples(struct meter *meter, uint64_t now_ns);
 
@@ -44,7 +48,7 @@ static inline uint64_t meter_outstanding(const struct meter *meter)
     return meter->begun - meter->completed;
 }
 
-// Enters a command that has been counted, and returns its number.
+// Enters a command whose work is already in the counters, and returns its number, from 1.
 static inline uint64_t meter_begin(struct meter *meter, uint64_t now_ns, uint32_t free_blocks)
 {
     if (!meter_outstanding(meter))

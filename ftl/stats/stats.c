@@ -7,9 +7,9 @@
 #include <string.h>
 
 enum {
-    FINEST_SHIFT = 7,
-    STEPS = 16,
-    STEP_BITS = 4
+    FINEST_SHIFT = 7, // the narrowest bucket is 1 << 7 ns wide
+    STEPS = 16,       // buckets to each doubling
+    STEP_BITS = 4     // log2 of STEPS
 };
 
 const struct cause_name program_cause_names[PROGRAM_CAUSES] = {

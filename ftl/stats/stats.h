@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // Everything that a drive counts, as plain data. Log pages and results are made from it.
+//
+// The counters and the gauges are X macros: a list that is expanded once to declare the fields, and
+// again wherever all of them are saved, subtracted or printed.
 #pragma once
 
 #include <stdint.h>
@@ -13,7 +16,7 @@
     X(blocks_erased)                                                                               \
     X(host_bytes_read)                                                                             \
     X(nand_bytes_read)          /* for any reason, without ECC */                                  \
-    X(nand_bytes_read_for_host) /* to serve Read commands: the top of ra */                        \
+    X(nand_bytes_read_for_host) /* to serve Read commands: the numerator of ra */                  \
     X(host_units_written)       /* a unit counts once for each write that touches it */            \
     X(gc_units_moved)                                                                              \
     X(gc_victims)                                                                                  \
@@ -87,7 +90,7 @@ enum program_cause {
     PROGRAM_CAUSES
 };
 
-// A thing that a figure is split by, as scripts and people know it.
+// The name of a cause, for scripts and for people.
 struct cause_name {
     const char *key;   // in JSON and in text pages
     const char *words; // in a sentence
@@ -97,7 +100,7 @@ extern const struct cause_name program_cause_names[PROGRAM_CAUSES];
 #define DRIVE_STATS_FIELD(name) uint64_t name;
 struct drive_counters {
     DRIVE_COUNTERS(DRIVE_STATS_FIELD)
-    // These add up to nand_bytes_programmed, but for what an earlier release counted.
+    // These add up to nand_bytes_programmed, less drive_counters_unknown_bytes.
     uint64_t nand_bytes_by_cause[PROGRAM_CAUSES];
 };
 struct drive_gauges {
@@ -105,8 +108,8 @@ struct drive_gauges {
 };
 #undef DRIVE_STATS_FIELD
 
-// The programmed bytes whose cause is not known. There are some only on a drive whose counters
-// began under a release that kept no causes.
+// The programmed bytes whose cause is not known. There are some only on a drive that was loaded
+// from a state file with no counts by cause.
 uint64_t drive_counters_unknown_bytes(const struct drive_counters *counters);
 
 enum {
@@ -120,9 +123,9 @@ enum {
     POLICY_COUNTER_NAME_BYTES = 32,
 };
 
-// Buckets 0 to 15 are 128 ns wide; from 2,048 ns there are 16 to each doubling. A bucket keeps
-// its sum, so a percentile is the mean of its bucket: exact if the bucket holds one value, and
-// otherwise within 1/16.
+// Buckets 0 to 15 are 128 ns wide. From 2,048 ns on, each doubling of the latency has 16 buckets. A
+// bucket keeps the sum of its latencies, and a percentile is given as the mean of its bucket. That
+// is exact if all in the bucket are equal, and otherwise within 1/16.
 struct latency_histogram {
     uint64_t counts[LATENCY_BUCKETS];
     uint64_t sums_ns[LATENCY_BUCKETS];
@@ -148,8 +151,8 @@ struct stream_stats {
     uint64_t valid_units;    // held now
 };
 
-// The counters as they stood at a moment. The percentiles are of the commands since the sample
-// before.
+// A sample of the time series: the counters as they stood at one moment. The percentiles are of the
+// commands since the previous sample.
 struct series_sample {
     uint64_t time_ns;
     uint64_t commands; // reads and writes
@@ -184,18 +187,21 @@ struct drive_stats {
     uint64_t stream_count;
     struct stream_stats streams[STREAMS_MOST];
 
-    // PLAN's chunks, by the class predicted at a write and the class of the life that followed.
+    // For placement=plan: its chunks of data, by the class of lifetime that it predicted at a
+    // write, and by the class of the lifetime that followed.
     uint64_t lifetimes[LIFETIME_CLASSES][LIFETIME_CLASSES];
 
     uint64_t policy_counter_count;
     struct policy_counter policy_counters[POLICY_COUNTERS_MOST];
 
-    // Evenly spaced in host bytes, read and written, over the whole run: when it is full, every
-    // second sample goes. The first is the run's start and the last is its end.
+    // The time series. Its samples are evenly spaced in host bytes, read and written, over the
+    // whole run: whenever it fills up, every second sample is dropped. The first is the run's start
+    // and the last is its end.
     uint64_t series_count;
     struct series_sample series[SERIES_MOST];
 };
 
 // Turns `stats` into the change since `earlier`, a snapshot of the same drive. Gauges stay as they
-// are. A largest latency that `earlier` already held gives way to the mean of the last bucket.
+// are. If the largest latency dates from before `earlier`, the mean of the highest bucket in use
+// replaces it.
 void drive_stats_subtract(struct drive_stats *stats, const struct drive_stats *earlier);

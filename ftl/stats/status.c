@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// What a drive reports about itself.
+// What a drive reports about itself: its health, its statistics, and the state of its dies, blocks
+// and units.
 #include "ftl/drive.h"
 
 uint64_t ftl_valid_bytes(const struct ftl *ftl, uint64_t offset_bytes, uint64_t length_bytes)
@@ -10,7 +11,7 @@ uint64_t ftl_valid_bytes(const struct ftl *ftl, uint64_t offset_bytes, uint64_t 
     logical_unit end =
         (logical_unit)min_u64(divide_up(offset_bytes + length_bytes, unit_bytes), units);
     bool whole = first == 0 && end == units;
-    // For the whole drive, count the few units of the map's own and take them off the total.
+    // For the whole drive it is quicker to take the total, less the few units of DFTL's map pages.
     uint64_t mapped = 0;
     MAP_FOR_EACH (unit, &ftl->map, whole ? end : first, whole ? ftl->map.units : end)
         mapped++;
@@ -52,6 +53,7 @@ const struct drive_counters *ftl_counters(const struct ftl *ftl)
     return &ftl->meter.counters;
 }
 
+// Fills in the histogram of erase counts.
 static void wear_survey(const struct nand *nand, struct drive_stats *stats)
 {
     const struct nand_block *end = nand->blocks + nand->geometry.blocks;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The state of a drive's dies and blocks, as plain data, for those who want to look at it.
+// The state of a drive's dies and blocks, as plain data, for `ssdlab top` and `ssdlab inspect`.
 #pragma once
 
 #include <stdbool.h>
@@ -22,9 +22,9 @@ struct block_report {
     enum block_use use;
     uint32_t erase_count;
 
-    // The units of a block are of three sorts. A valid one holds live data. An invalid one
-    // has been written, and holds dead data or padding. A free one has not been written since the
-    // erase. A block of the SLC cache has fewer units in all, and a bad block has none.
+    // The units of a block are of three sorts. A valid one holds live data. An invalid one has been
+    // written, and holds dead data or padding. A free one has not been written since the erase. A
+    // block of the SLC cache has fewer units in all, and a retired or factory-bad block has none.
     uint32_t valid_units, invalid_units, free_units;
 
     bool has_superblock; // if not, the rest is zero
@@ -47,14 +47,16 @@ enum {
     SURVEY_WEAR_GROUPS_MOST = 64,
 };
 
-// In each of its tables the last group may have fewer members than the others.
+// A summary whose size does not grow with the drive, since neighbouring dies and blocks are
+// grouped. In each table the last group may have fewer members than the others.
 struct drive_survey {
-    // The time that each group of neighbouring dies has been busy, in sum, since the drive opened.
+    // For each group of neighbouring dies, the sum of their busy times since the drive was opened.
     uint64_t dies, dies_in_group, die_group_count;
     uint64_t die_busy_ns[SURVEY_DIE_GROUPS_MOST];
 
-    // A map of the superblocks. Each cell is a block of the first plane, in which every superblock
-    // of full width has exactly one. A plane of more blocks than cells has only some of them here.
+    // A picture of the superblocks. Each cell shows a block of the first plane, where every
+    // superblock of full width has exactly one. If the plane has more blocks than there are cells,
+    // one in every `blocks_a_cell` is shown.
     uint64_t blocks_a_cell, cell_count;
     struct survey_cell {
         uint8_t use; // enum block_use

@@ -2,7 +2,8 @@
 // What a drive reports of its single dies, blocks and units.
 #include "ftl/drive.h"
 
-// A block that has been erased still names its last superblock, whose number may be in use again.
+// The superblock that a block is in, or NO_SUPERBLOCK. `owners` alone cannot tell: an erased block
+// still names its last superblock, whose id may be in use again.
 static uint32_t block_superblock(const struct superblocks *set, uint32_t block)
 {
     uint32_t id = set->owners[block];

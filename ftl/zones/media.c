@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "ftl/zones/media.h"
 
-// 0 if every one is held.
+// A zone stream that no zone holds, or 0 if there is none. Stream 0 is never a zone stream.
 static unsigned free_stream(const struct zones *zones)
 {
     const struct layout *layout = zones->writer->superblocks->layout;
@@ -72,7 +72,8 @@ void zone_unmap(struct zones *zones, uint32_t index)
         writer_discard(writer, unit);
 }
 
-// Returns what the erases follow: the firmware's own work on the zone, and the reads before them.
+// Returns a task for the zone's erases to wait for. It ends once the firmware has had its own time
+// for the reset, and all that any erase must follow has ended.
 static struct task *erases_fence(struct zones *zones, uint32_t index, struct task *command)
 {
     struct schedule *schedule = zones->writer->schedule;

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// What the drive keeps of each zone. The table lies in the system area, and outlives a power cut.
+// What the drive keeps for each zone. The table outlives a power cut.
+//
+// A zone's data lies in a chain of superblocks (see `earlier` in struct superblocks). While the
+// zone is active, that is open or closed, it holds one of the writer's streams.
 #pragma once
 
 #include "common/zoning.h"
@@ -10,19 +13,19 @@
 
 struct zone {
     uint64_t written_bytes; // the write pointer, from the zone's start
-    uint64_t written_at; // by the write clock; the open zone that has waited longest closes first
-    uint32_t superblock; // the latest of its chain, while it holds no stream
-    uint8_t state;       // enum zone_state
-    uint8_t stream;      // 0 unless it holds one, as each active zone does
+    uint64_t written_at;    // by the write clock: when it was last written
+    uint32_t superblock;    // the latest of its chain; in use only while it holds no stream
+    uint8_t state;          // enum zone_state
+    uint8_t stream;         // the stream that it holds while it is active, or else 0
     bool has_extension;
 };
 
 struct zones {
-    struct zoning zoning;
+    struct zoning zoning; // the sizes and the number of the zones
     struct writer *writer;
-    struct zone *table;
+    struct zone *table;                          // by zone
     uint8_t (*extensions)[ZONE_EXTENSION_BYTES]; // by zone
-    uint32_t holders[STREAMS_MOST];              // by stream: its zone, or NO_ZONE
+    uint32_t holders[STREAMS_MOST];              // by stream: the zone that holds it, or NO_ZONE
     bool are_read_only;                          // the drive has worn out
 };
 

@@ -27,8 +27,8 @@ static bool tail_is_sound(const struct zones *zones, const struct zone *zone, lo
            writer->streams[zone->stream].filled;
 }
 
-// Its chain holds as many live units as it has written, and each of those lies there. `marks` says
-// which zone each superblock seen so far belongs to.
+// Checks that each unit below the write pointer lies in the zone's own chain, and that the zone and
+// the chain hold no other. `marks` has, for each superblock seen so far, its zone plus one.
 static bool units_are_sound(const struct zones *zones, uint32_t index, uint32_t *marks)
 {
     const struct zone *zone = &zones->table[index];

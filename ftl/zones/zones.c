@@ -16,8 +16,9 @@ void zones_init(struct zones *zones, struct arena *arena, struct writer *writer)
         zones->table[i].superblock = NO_SUPERBLOCK;
 }
 
-// Sees that an empty or closed zone may open, and closes an implicitly open one if it must. Nothing
-// changes if the answer is no.
+// Gets what an empty or closed zone needs in order to open: a stream, and a place among the open
+// zones. At the limit of open zones it closes the implicitly open zone that was written longest
+// ago. Nothing changes if it refuses.
 static enum ftl_status resources_claim(struct zones *zones, uint32_t index)
 {
     struct zone *idlest = NULL;
