@@ -16,8 +16,8 @@
 
 #include "common/problem.h"
 #include "common/settings.h"
-#include "ftl/handle_event.h"
 #include "ftl/insight/sources.h"
+#include "ftl/io/handle_event.h"
 #include "ftl/stats/explanation.h"
 #include "ftl/stats/survey.h"
 

@@ -14,8 +14,8 @@
 
 #include "ftl/blocks/stripe.h"
 #include "ftl/blocks/superblock.h"
-#include "ftl/handle_event.h"
 #include "ftl/insight/owners.h"
+#include "ftl/io/handle_event.h"
 #include "ftl/io/page_causes.h"
 #include "ftl/io/unprogrammed.h"
 #include "ftl/io/write_buffer.h"
@@ -175,6 +175,8 @@ void writer_drop(struct writer *writer);
 // ended. Each such unit gets its earlier bytes again, at the place where it now lies. On an idle
 // drive this only empties the log of such writes.
 void writer_undo_unprogrammed(struct writer *writer);
+
+// The next three are in writer_room.c.
 
 // The units that a stream can still write to its open superblock, leaving out those that a flush
 // would pad.

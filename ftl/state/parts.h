@@ -57,3 +57,6 @@ state_part state_scheduler_role;
 // Whether the policy in that role has anything for the role's part. A policy with several roles is
 // saved only under the first.
 bool state_has_role(const struct ftl *ftl, enum policy_role role);
+
+// version1.c: loads the whole body of a file of version 1.
+state_part state_version1_load;

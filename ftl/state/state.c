@@ -2,8 +2,8 @@
 // The body of a state file: which sections it has, and in what order.
 #include "ftl/state/state.h"
 
+#include "ftl/state/parts.h"
 #include "ftl/state/section.h"
-#include "ftl/state/version1.h"
 
 #include <stdlib.h>
 

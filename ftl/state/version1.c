@@ -4,7 +4,7 @@
 // This reader is frozen: it describes files that exist, and no later change may alter what it
 // expects. Version 1 has no sections. Its parts follow one another under a single checksum, and it
 // holds a policy's state as a dump of that release's struct, padded with zeros.
-#include "ftl/state/version1.h"
+#include "ftl/state/parts.h"
 
 #include <errno.h>
 #include <stdlib.h>

@@ -53,6 +53,8 @@ const struct drive_counters *ftl_counters(const struct ftl *ftl)
     return &ftl->meter.counters;
 }
 
+// ---- Statistics
+
 // Fills in the histogram of erase counts.
 static void wear_survey(const struct nand *nand, struct drive_stats *stats)
 {
@@ -126,4 +128,141 @@ void ftl_stats_reset(struct ftl *ftl, uint64_t now_ns)
         struct stream *stream = &ftl->writer.streams[i];
         stream->host_units = stream->gc_units = stream->victims = stream->survivor_units = 0;
     }
+}
+
+// ---- Single dies, blocks and units
+
+// The superblock that a block is in, or NO_SUPERBLOCK. `owners` alone cannot tell: an erased block
+// still names its last superblock, whose id may be in use again.
+static uint32_t block_superblock(const struct superblocks *set, uint32_t block)
+{
+    uint32_t id = set->owners[block];
+    if (id >= set->nand->geometry.blocks || set->table[id].state == SUPERBLOCK_UNUSED)
+        return NO_SUPERBLOCK;
+    for (uint32_t member = id; member != NO_BLOCK; member = set->next[member])
+        if (member == block)
+            return id;
+    return NO_SUPERBLOCK;
+}
+
+static enum block_use block_use_of(const struct ftl *ftl, uint32_t block, uint32_t superblock)
+{
+    const struct relocator *relocator = &ftl->gc.relocator;
+    unsigned health = ftl->nand.blocks[block].health;
+    if (superblock == NO_SUPERBLOCK)
+        return health == BLOCK_GOOD          ? BLOCK_USE_FREE
+               : health == BLOCK_FACTORY_BAD ? BLOCK_USE_FACTORY_BAD
+                                             : BLOCK_USE_RETIRED;
+    for (uint32_t i = 0; i < relocator->victim_count; i++)
+        if (relocator->victims[i] == superblock)
+            return BLOCK_USE_VICTIM;
+    return ftl->superblocks.table[superblock].state == SUPERBLOCK_OPEN ? BLOCK_USE_OPEN
+                                                                       : BLOCK_USE_CLOSED;
+}
+
+// The units of an open page count as written, since the map already points to them.
+static void units_count(const struct ftl *ftl, uint32_t block, struct block_report *report)
+{
+    const struct geometry *geometry = &ftl->nand.geometry;
+    const struct stream *stream = &ftl->writer.streams[report->stream];
+    uint32_t written = ftl->nand.blocks[block].programmed_pages * geometry->page_units.value;
+    if (stream->superblock == report->superblock && stream->stripe.page.block == block)
+        written += stream->filled;
+    for (uint32_t i = 0; i < written; i += 64)
+        report->valid_units += count_bits(bitmap_extract(ftl->superblocks.valid,
+                                                         block * geometry->block_units.value + i,
+                                                         (unsigned)min_u64(written - i, 64)));
+    report->invalid_units = written - report->valid_units;
+    report->free_units = stream->shape->pages_per_block * geometry->page_units.value - written;
+}
+
+struct block_report ftl_block(const struct ftl *ftl, uint32_t block)
+{
+    const struct geometry *geometry = &ftl->nand.geometry;
+    const struct superblocks *set = &ftl->superblocks;
+    uint32_t id = block_superblock(set, block), die = geometry_die_of(geometry, block);
+    struct block_report report = {
+        .channel = die % geometry->channels,
+        .die = die,
+        .plane = geometry_plane_of(geometry, block) % geometry->planes_per_die,
+        .use = block_use_of(ftl, block, id),
+        .erase_count = ftl->nand.blocks[block].erase_count,
+        .has_superblock = id != NO_SUPERBLOCK,
+    };
+    if (report.use == BLOCK_USE_FREE)
+        report.free_units = geometry->block_units.value;
+    if (!report.has_superblock)
+        return report;
+    report.superblock = id;
+    report.stream = set->table[id].stream;
+    report.superblock_valid_percent = superblock_valid_percent(set, id);
+    units_count(ftl, block, &report);
+    return report;
+}
+
+bool ftl_next_mapped(const struct ftl *ftl, uint64_t offset_bytes, struct unit_report *report)
+{
+    const struct geometry *geometry = &ftl->nand.geometry;
+    logical_unit end = layout_address_units(&ftl->layout);
+    logical_unit unit = map_next_mapped(&ftl->map, offset_bytes / geometry->unit_bytes, end);
+    if (unit == end)
+        return false;
+    physical_unit place = map_get(&ftl->map, unit);
+    struct page_address at = geometry_page_of(geometry, place);
+    *report = (struct unit_report){
+        .offset_bytes = (uint64_t)unit * geometry->unit_bytes,
+        .block = at.block,
+        .page = at.page,
+        .slot = place - geometry_first_unit(geometry, at),
+        .is_buffered = writer_is_buffered(&ftl->writer, place),
+    };
+    return true;
+}
+
+static void dies_survey(const struct ftl *ftl, struct drive_survey *survey)
+{
+    const struct dies *dies = &ftl->schedule.dies;
+    survey->dies = dies->count;
+    survey->dies_in_group = divide_up(dies->count, SURVEY_DIE_GROUPS_MOST);
+    survey->die_group_count = divide_up(dies->count, survey->dies_in_group);
+    for (uint32_t die = 0; die < dies->count; die++)
+        survey->die_busy_ns[die / survey->dies_in_group] +=
+            dies_busy_ns_of(dies, die, ftl->schedule.now_ns);
+}
+
+static void cells_survey(const struct ftl *ftl, struct drive_survey *survey)
+{
+    const struct geometry *geometry = &ftl->nand.geometry;
+    survey->blocks_a_cell = divide_up(geometry->blocks_per_plane, SURVEY_CELLS_MOST);
+    for (uint64_t row = 0; row < geometry->blocks_per_plane; row += survey->blocks_a_cell) {
+        struct block_report block = ftl_block(ftl, (uint32_t)row * geometry->planes.value);
+        survey->cells[survey->cell_count++] = (struct survey_cell){
+            (uint8_t)block.use, (uint8_t)block.stream, (uint8_t)block.superblock_valid_percent};
+    }
+}
+
+static void wear_groups_survey(const struct nand *nand, struct drive_survey *survey)
+{
+    survey->blocks_in_group = divide_up(nand->geometry.blocks, SURVEY_WEAR_GROUPS_MOST);
+    for (uint64_t first = 0; first < nand->geometry.blocks; first += survey->blocks_in_group) {
+        struct wear_group *group = &survey->wear[survey->wear_group_count++];
+        uint64_t end = min_u64(first + survey->blocks_in_group, nand->geometry.blocks);
+        for (const struct nand_block *block = nand->blocks + first; block < nand->blocks + end;
+             block++) {
+            if (block->health == BLOCK_FACTORY_BAD)
+                continue;
+            group->least =
+                group->blocks++ ? min_u64(group->least, block->erase_count) : block->erase_count;
+            group->most = max_u64(group->most, block->erase_count);
+            group->total += block->erase_count;
+        }
+    }
+}
+
+void ftl_survey(const struct ftl *ftl, struct drive_survey *survey)
+{
+    memset(survey, 0, sizeof *survey);
+    dies_survey(ftl, survey);
+    cells_survey(ftl, survey);
+    wear_groups_survey(&ftl->nand, survey);
 }
