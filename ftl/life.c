@@ -60,6 +60,8 @@ static void mapper_make(struct ftl *ftl)
     const struct mapper_kind *kind = mapper_kind_of(&ftl->settings);
     ftl->mapper = (struct mapper){
         .kind = kind,
+        .layout = &ftl->layout,
+        .geometry = &ftl->nand.geometry,
         .map = &ftl->map,
         .superblocks = &ftl->superblocks,
         .writer = &ftl->writer,

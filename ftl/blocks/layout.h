@@ -97,6 +97,18 @@ static inline uint32_t layout_stream_blocks(const struct layout *layout, unsigne
     return layout->streams[stream].width_dies * (uint32_t)layout->settings->planes_per_die;
 }
 
+// The stream of a handle of FDP, which counts from 1. A number past the last wraps around.
+static inline unsigned layout_handle_stream(const struct layout *layout, uint32_t handle)
+{
+    return layout->first_handle + (handle - 1) % layout->handle_count;
+}
+
+// The stream of DFTL's map pages. Only for a drive that has `map_units`.
+static inline unsigned layout_map_stream(const struct layout *layout)
+{
+    return layout->stream_count - 1;
+}
+
 // Whether both have the same streams, by name, width and `survivors_to`.
 bool layout_has_streams_of(const struct layout *layout, const struct layout *other);
 

@@ -98,7 +98,7 @@ uint32_t superblock_open(struct superblocks *set, unsigned stream, uint32_t most
     return superblock_form(set, stream, blocks, count);
 }
 
-static uint32_t block_valid_units(const struct superblocks *set, uint32_t block)
+uint32_t superblocks_block_valid_units(const struct superblocks *set, uint32_t block)
 {
     uint32_t units = set->nand->geometry.block_units.value, count = 0;
     for (uint32_t i = 0; i < units; i += 64)
@@ -135,7 +135,7 @@ static void close_now(struct superblocks *set, uint32_t id)
         set->next[block] = NO_BLOCK;
         set->owners[block] = block;
         whole.block_count = 1;
-        whole.valid_units = block_valid_units(set, block);
+        whole.valid_units = superblocks_block_valid_units(set, block);
         whole.ratio_is_stale = set->table[block].ratio_is_stale;
         set->table[block] = whole;
         closed_add(set, block);

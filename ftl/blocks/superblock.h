@@ -125,6 +125,9 @@ void superblock_release_zoned(struct superblocks *set, uint32_t id,
 // The valid units of the whole drive.
 uint64_t superblocks_live_units(const struct superblocks *set);
 
+// Counts the valid units of one block, from the bitmap.
+uint32_t superblocks_block_valid_units(const struct superblocks *set, uint32_t block);
+
 bool superblock_has_plane(const struct superblocks *set, uint32_t id, uint32_t plane);
 
 // The highest erase count among its blocks.

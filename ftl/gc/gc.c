@@ -28,7 +28,7 @@ void gc_init(struct gc *gc, struct arena *arena, struct writer *writer, struct p
              uint64_t *valid_ratios)
 {
     struct policy *placement = policies->roles[ROLE_PLACEMENT];
-    const struct layout *layout = writer->superblocks->layout;
+    const struct layout *layout = writer->layout;
     const struct settings *settings = layout->settings;
     const struct nand *nand = writer->nand;
     uint64_t block_units = nand->geometry.block_units.value;
@@ -40,6 +40,7 @@ void gc_init(struct gc *gc, struct arena *arena, struct writer *writer, struct p
     uint64_t failure_units = settings_can_lose_blocks(settings) ? widest * block_units : 0;
     *gc = (struct gc){
         .settings = settings,
+        .layout = layout,
         .nand = nand,
         .superblocks = writer->superblocks,
         .writer = writer,
@@ -128,7 +129,7 @@ static SELDOM void handle_tell_of_move(const struct gc *gc, uint32_t id)
                 continue;
             watcher->tell(watcher->context,
                           (struct handle_event){
-                              HANDLE_MOVED, set->table[id].stream - set->layout->first_handle,
+                              HANDLE_MOVED, set->table[id].stream - gc->layout->first_handle,
                               (uint64_t)gc->nand->owners[place] * geometry->unit_bytes,
                               (uint64_t)set->table[id].valid_units * geometry->unit_bytes});
             return;
@@ -141,7 +142,7 @@ static void victim_take(struct gc *gc, uint32_t id)
 {
     victim_count(gc, id);
     if (gc->writer->handle_watcher.tell &&
-        gc->superblocks->layout->streams[gc->superblocks->table[id].stream].use == STREAM_HANDLE)
+        gc->layout->streams[gc->superblocks->table[id].stream].use == STREAM_HANDLE)
         handle_tell_of_move(gc, id);
     if (gc->placement->code->note_victim) {
         struct ssdlab_superblock victim = policy_describe_superblock(gc->superblocks, id);
@@ -163,7 +164,7 @@ static bool gc_has_gain(struct gc *gc, struct victim_filter filter)
     struct superblocks *set = gc->superblocks;
     uint32_t id = victim_index_emptiest(&gc->index, filter);
     uint64_t waste = gc->writer->is_volatile
-                         ? (uint64_t)set->layout->stream_count * layout_flush_units(set->layout)
+                         ? (uint64_t)gc->layout->stream_count * layout_flush_units(gc->layout)
                          : 0;
     return id != NO_SUPERBLOCK && superblock_units(set, id) - set->table[id].valid_units > waste;
 }
@@ -359,9 +360,8 @@ static bool room_can_be_spared(const struct gc *gc)
     struct room_change job = relocator_room_change(&gc->relocator);
     uint64_t room = writer_shared_room_units(gc->writer);
     uint64_t taken = job.taken_units + gc->slack_units;
-    uint64_t reserve_units =
-        (uint64_t)(set->reserve_blocks - layout_isolation_blocks(set->layout)) *
-        gc->nand->geometry.block_units.value;
+    uint64_t reserve_units = (uint64_t)(set->reserve_blocks - layout_isolation_blocks(gc->layout)) *
+                             gc->nand->geometry.block_units.value;
     return room >= taken + (gc->safe_room_units - widest_units(gc)) &&
            room - taken + job.gained_units >= reserve_units;
 }
@@ -384,7 +384,7 @@ NOT_INLINE bool gc_make_room(struct gc *gc, unsigned stream)
         if (has_room && (enough || room_can_be_spared(gc)))
             return true;
         struct victim_filter filter =
-            needy_plane_filter(gc, enough ? set->layout->streams[stream].width_dies : 0);
+            needy_plane_filter(gc, enough ? gc->layout->streams[stream].width_dies : 0);
         if (enough && (filter.plane == ANY || tries-- == 0))
             break;
         if (!gc_collect_forced(gc, filter, needed))
@@ -419,7 +419,7 @@ static NOT_INLINE bool cache_await_room(struct gc *gc)
 bool gc_offer_to_cache(struct gc *gc, logical_unit unit, unsigned *stream)
 {
     struct superblocks *set = gc->superblocks;
-    unsigned slc = set->layout->slc_stream;
+    unsigned slc = gc->layout->slc_stream;
     if (!writer_has_room(gc->writer, slc)) {
         if (!gc_can_write(gc))
             return false;
@@ -461,7 +461,7 @@ static void pace_set(struct gc *gc, struct pacing_need need)
     const struct relocator *relocator = &gc->relocator;
     unsigned stream = set->table[relocator->victims[0]].stream;
     uint64_t budget_units = pacing_budget_units(relocator, need);
-    if (layout_is_slc(set->layout, stream) && gc->settings->slc_fold_pace > 0) {
+    if (layout_is_slc(gc->layout, stream) && gc->settings->slc_fold_pace > 0) {
         uint64_t at_pace = (uint64_t)fmin(
             (double)relocator_units_left(relocator) / gc->settings->slc_fold_pace, 0x1p40);
         budget_units =

@@ -22,6 +22,7 @@ enum {
 
 struct gc {
     const struct settings *settings;
+    const struct layout *layout;
     const struct nand *nand;
     struct superblocks *superblocks;
     struct writer *writer;
@@ -106,7 +107,7 @@ bool gc_recover(struct gc *gc);
 
 static inline bool gc_uses_idle_time(const struct gc *gc)
 {
-    return gc->idle_free_blocks > 0 || gc->policy_sets_time || gc->superblocks->layout->slc_stream;
+    return gc->idle_free_blocks > 0 || gc->policy_sets_time || gc->layout->slc_stream;
 }
 
 // Does a little folding or background GC: one stripe, or one victim with gc-pacing=off. False if

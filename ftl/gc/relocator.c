@@ -17,9 +17,10 @@ struct stripe_page {
 void relocator_init(struct relocator *relocator, struct arena *arena, struct victim_index *index,
                     struct writer *writer, struct policy *placement)
 {
-    uint32_t widest = layout_widest_blocks(writer->superblocks->layout);
-    uint32_t stripe_pages = layout_stripe_pages(writer->superblocks->layout);
+    uint32_t widest = layout_widest_blocks(writer->layout);
+    uint32_t stripe_pages = layout_stripe_pages(writer->layout);
     *relocator = (struct relocator){
+        .layout = writer->layout,
         .nand = writer->nand,
         .superblocks = writer->superblocks,
         .index = index,
@@ -52,10 +53,11 @@ struct room_change relocator_room_change(const struct relocator *relocator)
     struct room_change change = {0};
     for (uint32_t i = 0; i < relocator->victim_count; i++) {
         const struct superblock *victim = &set->table[relocator->victims[i]];
-        if (!layout_is_isolated(set->layout, victim->stream))
+        if (!layout_is_isolated(relocator->layout, victim->stream))
             change.taken_units += victim->valid_units;
         else if (writer_stream_room_units(
-                     writer, &writer->streams[set->layout->streams[victim->stream].survivors_to]) <
+                     writer,
+                     &writer->streams[relocator->layout->streams[victim->stream].survivors_to]) <
                  relocator_units_left(relocator))
             continue;
         change.gained_units += superblock_units(set, relocator->victims[i]);
@@ -94,7 +96,7 @@ static bool isolated_stream_open(struct relocator *relocator, const struct super
 static bool shared_stream_find(struct relocator *relocator, unsigned *stream)
 {
     struct writer *writer = relocator->writer;
-    const struct layout *layout = relocator->superblocks->layout;
+    const struct layout *layout = relocator->layout;
     uint32_t free = relocator->superblocks->free.count;
     uint32_t unkept = free - (uint32_t)min_u64(free, layout_isolation_blocks(layout));
     if (stream_open_at_most(writer, *stream, layout->isolates ? unkept : UINT32_MAX))
@@ -116,7 +118,7 @@ static NOT_INLINE bool stream_find_room(struct relocator *relocator,
 {
     if (relocator->writer->out_of_room)
         return false;
-    bool found = relocator->superblocks->layout->streams[*stream].use == STREAM_ISOLATED
+    bool found = relocator->layout->streams[*stream].use == STREAM_ISOLATED
                      ? isolated_stream_open(relocator, victim, *stream)
                      : shared_stream_find(relocator, stream);
     // Nothing but lost blocks can leave a survivor without a place.
@@ -138,11 +140,11 @@ static inline unsigned survivor_stream(struct relocator *relocator, const struct
                                        uint32_t id, logical_unit unit)
 {
     struct policy *placement = relocator->placement;
-    const struct layout *layout = relocator->superblocks->layout;
+    const struct layout *layout = relocator->layout;
     unsigned stream = layout->streams[victim->stream].survivors_to;
-    // DFTL's map pages lie past the user's units, and have the last stream.
+    // DFTL's map pages lie past the user's units, and are not the placement's to place.
     if (unit >= placement->drive.shape.user_units)
-        return layout->stream_count - 1;
+        return layout_map_stream(layout);
     if (relocator->is_levelling && !layout_is_isolated(layout, victim->stream))
         return layout->wear_stream;
     if (stream != ASK_PLACEMENT)
@@ -283,8 +285,8 @@ bool relocator_erase(struct relocator *relocator, const uint32_t *ids, uint32_t 
     for (uint32_t i = 0; i < count; i++) {
         if (fence)
             erases_issue(relocator, ids[i], fence);
-        relocator->counters->folded_victims += layout_is_slc(
-            relocator->superblocks->layout, relocator->superblocks->table[ids[i]].stream);
+        relocator->counters->folded_victims +=
+            layout_is_slc(relocator->layout, relocator->superblocks->table[ids[i]].stream);
         victim_index_remove(relocator->index, ids[i]);
         superblock_erase(relocator->superblocks, ids[i], relocator->counters);
     }

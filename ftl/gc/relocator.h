@@ -13,6 +13,7 @@
 #include "ftl/policy/policy.h"
 
 struct relocator {
+    const struct layout *layout;
     struct nand *nand;
     struct superblocks *superblocks;
     struct victim_index *index;
@@ -84,7 +85,7 @@ bool relocator_erase(struct relocator *relocator, const uint32_t *ids, uint32_t 
 static inline enum program_cause relocator_cause(const struct relocator *relocator,
                                                  const struct superblock *victim)
 {
-    if (layout_is_slc(relocator->superblocks->layout, victim->stream))
+    if (layout_is_slc(relocator->layout, victim->stream))
         return CAUSE_FOLDING;
     return relocator->is_levelling ? CAUSE_WEAR_LEVELING : CAUSE_GC;
 }

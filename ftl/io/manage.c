@@ -7,7 +7,7 @@
 static enum ftl_status handle_update(struct ftl *ftl, uint32_t host_stream)
 {
     CHECK(ftl->layout.handle_count > 0 && host_stream > 0);
-    unsigned stream = ftl->layout.first_handle + (host_stream - 1) % ftl->layout.handle_count;
+    unsigned stream = layout_handle_stream(&ftl->layout, host_stream);
     ftl->meter.counters.handle_updates++;
     if (writer_used_units(&ftl->writer, stream) > 0)
         writer_close(&ftl->writer, stream);

@@ -7,6 +7,7 @@ void writer_init(struct writer *writer, struct arena *arena, struct superblocks 
     const struct layout *layout = superblocks->layout;
     const struct settings *settings = layout->settings;
     *writer = (struct writer){
+        .layout = layout,
         .nand = superblocks->nand,
         .superblocks = superblocks,
         .map = map,
@@ -67,7 +68,7 @@ static NOT_INLINE void stream_close(struct writer *writer, struct stream *stream
 
 static NOT_INLINE void stream_close_full(struct writer *writer, struct stream *stream)
 {
-    const struct layout *layout = writer->superblocks->layout;
+    const struct layout *layout = writer->layout;
     const struct handle_watcher *watcher = &writer->handle_watcher;
     stream_close(writer, stream);
     if (watcher->tell && layout->streams[stream->number].use == STREAM_HANDLE)
@@ -141,7 +142,7 @@ static store_handle fallback_take(struct writer *writer, struct stream *stream, 
 static bool slot_is_at_risk(const struct writer *writer, const struct stream *stream, uint32_t slot)
 {
     return writer->is_volatile && !(stream->borrowed >> slot & 1) &&
-           stream->content.owners[slot] < layout_user_units(writer->superblocks->layout);
+           stream->content.owners[slot] < layout_user_units(writer->layout);
 }
 
 // The array has taken the open page, so its units no longer need their fallbacks or their
@@ -171,10 +172,8 @@ static inline enum work_class page_work(const struct writer *writer, const struc
 {
     if (!stream->has_host_data)
         return WORK_GC;
-    // DFTL's map pages have the last stream.
-    return writer->superblocks->layout->map_units && stream->number + 1 == writer->stream_count
-               ? WORK_MAP
-               : WORK_HOST_WRITE;
+    bool is_map = writer->layout->map_units && stream->number == layout_map_stream(writer->layout);
+    return is_map ? WORK_MAP : WORK_HOST_WRITE;
 }
 
 static inline void gathered_send(struct writer *writer, struct stream *stream)
@@ -197,6 +196,13 @@ static NOT_INLINE struct task *page_gather(struct writer *writer, struct stream 
     if (!goes_on || !stripe_programs_together(stream->shape, at, stream->stripe.page))
         gathered_send(writer, stream);
     return program;
+}
+
+static inline void page_clear(struct stream *stream)
+{
+    stream->filled = 0;
+    page_causes_clear(&stream->causes);
+    stream->has_host_data = false;
 }
 
 static inline void slot_pad(struct writer *writer, struct stream *stream)
@@ -271,9 +277,7 @@ static ALWAYS_INLINE bool page_program(struct writer *writer, struct stream *str
     }
     if (writer->is_volatile || writer->map->any_deallocated)
         page_commit(writer, stream, program);
-    stream->filled = 0;
-    page_causes_clear(&stream->causes);
-    stream->has_host_data = false;
+    page_clear(stream);
     if (!goes_on)
         stream_close_full(writer, stream);
     if (writer->programs_to_cut && --writer->programs_to_cut == 0)
@@ -366,7 +370,7 @@ static inline void unit_append(struct writer *writer, struct stream *stream, phy
 
 static bool streams_may_share(const struct writer *writer, unsigned one, unsigned other)
 {
-    const struct stream_layout *streams = writer->superblocks->layout->streams;
+    const struct stream_layout *streams = writer->layout->streams;
     return one == other ||
            (streams[one].use == STREAM_SHARED && streams[other].use == STREAM_SHARED);
 }
@@ -537,9 +541,7 @@ bool writer_close(struct writer *writer, unsigned stream)
 void writer_abandon(struct writer *writer, unsigned stream)
 {
     struct stream *each = &writer->streams[stream];
-    each->filled = 0;
-    page_causes_clear(&each->causes);
-    each->has_host_data = false;
+    page_clear(each);
     gathered_send(writer, each);
     write_buffer_drop_page(&writer->buffer, stream);
     if (each->superblock != NO_SUPERBLOCK)
@@ -569,9 +571,7 @@ void writer_drop(struct writer *writer)
             writer->counters->lost_units += slot_is_at_risk(writer, stream, i);
             slot_replace(writer, stream, i, ZERO_HANDLE);
         }
-        stream->filled = 0;
-        page_causes_clear(&stream->causes);
-        stream->has_host_data = false;
+        page_clear(stream);
     }
     writer->unsent_host_data = 0;
 }

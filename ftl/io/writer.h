@@ -47,6 +47,7 @@ struct stream {
 };
 
 struct writer {
+    const struct layout *layout;
     struct nand *nand;
     struct superblocks *superblocks;
     struct map *map;

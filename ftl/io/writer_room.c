@@ -22,14 +22,14 @@ uint64_t writer_room_units(const struct writer *writer)
     uint64_t units =
         (uint64_t)writer->superblocks->free.count * writer->nand->geometry.block_units.value;
     for (unsigned i = 0; i < writer->stream_count; i++)
-        if (!layout_is_slc(writer->superblocks->layout, i))
+        if (!layout_is_slc(writer->layout, i))
             units += writer_stream_room_units(writer, &writer->streams[i]);
     return units;
 }
 
 uint64_t writer_shared_room_units(const struct writer *writer)
 {
-    const struct layout *layout = writer->superblocks->layout;
+    const struct layout *layout = writer->layout;
     uint64_t all = writer_room_units(writer);
     uint64_t kept =
         (uint64_t)layout_isolation_blocks(layout) * writer->nand->geometry.block_units.value;

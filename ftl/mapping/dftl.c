@@ -66,14 +66,14 @@ static void note_move(void *context, logical_unit unit)
 
 static void init(struct mapper *mapper, struct arena *arena)
 {
-    const struct layout *layout = mapper->superblocks->layout;
+    const struct layout *layout = mapper->layout;
     const struct settings *settings = layout->settings;
     struct dftl *dftl = mapper->state;
     *dftl = (struct dftl){
         .first_unit = layout_user_units(layout),
         .page_count = layout->map_units,
         .page_entries = divisor_make(entries_a_page(settings)),
-        .stream = layout->stream_count - 1,
+        .stream = layout_map_stream(layout),
         .outdated = ARENA_NEW(arena, uint32_t, layout->map_units),
         .is_outdated = ARENA_NEW(arena, uint64_t, bitmap_words(layout->map_units)),
     };
@@ -97,7 +97,7 @@ static struct task *page_read(struct mapper *mapper, uint32_t page, enum work_cl
     physical_unit place = page_place(mapper, page);
     if (place == NO_UNIT)
         return NULL;
-    mapper->counters->map_bytes_read += mapper->superblocks->nand->geometry.unit_bytes;
+    mapper->counters->map_bytes_read += mapper->geometry->unit_bytes;
     return reader_fetch(mapper->reader, place, work, NULL, &(bool){false});
 }
 
@@ -107,7 +107,7 @@ static void page_write(struct mapper *mapper, uint32_t page, struct task *needs)
     const struct dftl *dftl = mapper->state;
     if (!gc_make_room(mapper->gc, dftl->stream))
         return;
-    mapper->counters->map_bytes_written += mapper->superblocks->nand->geometry.unit_bytes;
+    mapper->counters->map_bytes_written += mapper->geometry->unit_bytes;
     writer_put(mapper->writer, dftl->stream,
                &(struct unit_write){.unit = dftl->first_unit + page,
                                     .needs = needs,

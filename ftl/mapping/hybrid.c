@@ -54,20 +54,23 @@ static void init(struct mapper *mapper, struct arena *arena)
     (void)arena;
     struct hybrid *hybrid = mapper->state;
     const struct superblocks *set = mapper->superblocks;
-    uint32_t width = layout_widest_blocks(set->layout);
-    uint32_t segment_units = width * set->nand->geometry.block_units.value;
+    uint32_t width = layout_widest_blocks(mapper->layout);
+    uint32_t segment_units = width * mapper->geometry->block_units.value;
     *hybrid = (struct hybrid){
+        .geometry = mapper->geometry,
+        .map = mapper->map,
+        .schedule = mapper->schedule,
         .gc = mapper->gc,
         .superblocks = mapper->superblocks,
         .writer = mapper->writer,
         .reader = mapper->reader,
         .counters = mapper->counters,
         .segment_units = divisor_make(segment_units),
-        .segment_count = (uint32_t)divide_up(layout_user_units(set->layout), segment_units),
+        .segment_count = (uint32_t)divide_up(layout_user_units(mapper->layout), segment_units),
         .merging = NO_SEGMENT,
     };
     hybrid->logs_most =
-        (set->nand->geometry.blocks - set->reserve_blocks) / width - hybrid->segment_count;
+        (mapper->geometry->blocks - set->reserve_blocks) / width - hybrid->segment_count;
     for (unsigned log = 0; log < SEQUENTIAL_LOGS; log++)
         hybrid->segments[log] = NO_SEGMENT;
 }
@@ -80,17 +83,13 @@ static bool stream_is_open(const struct hybrid *hybrid, unsigned stream)
 // The offset in its open superblock at which a stream's next unit will lie.
 static uint32_t stream_offset(const struct hybrid *hybrid, unsigned stream)
 {
-    const struct writer *writer = hybrid->writer;
-    const struct stream *open = &writer->streams[stream];
-    return stripe_pages_before(&writer->nand->geometry, &open->stripe) *
-               writer->nand->geometry.page_units.value +
-           open->filled;
+    return (uint32_t)writer_used_units(hybrid->writer, stream);
 }
 
 // Where the unit at this offset of a segment lies, or NO_UNIT.
 static physical_unit segment_place(const struct hybrid *hybrid, uint32_t segment, uint32_t offset)
 {
-    const struct map *map = hybrid->writer->map;
+    const struct map *map = hybrid->map;
     uint64_t unit = (uint64_t)segment * hybrid->segment_units.value + offset;
     return unit < map->units ? map_get(map, (logical_unit)unit) : NO_UNIT;
 }
@@ -114,7 +113,7 @@ static bool stream_open(struct hybrid *hybrid, unsigned stream)
 // for those units. Returns a held task that waits for the reads, or NULL with timing off.
 static struct task *stripe_claim(struct hybrid *hybrid, struct read_batch *batch, uint32_t units)
 {
-    struct schedule *schedule = hybrid->writer->schedule;
+    struct schedule *schedule = hybrid->schedule;
     struct task *admitted = NULL, *arrived = NULL;
     if (schedule->enabled) {
         admitted = task_make(&schedule->pool, TASK_JOIN);
@@ -140,11 +139,11 @@ static struct task *stripe_read(struct hybrid *hybrid, uint32_t segment, uint32_
     for (uint32_t offset = first; offset < end; offset++) {
         physical_unit place = segment_place(hybrid, segment, offset);
         if (place != NO_UNIT)
-            reader_add(hybrid->reader, &batch, place, hybrid->writer->nand->geometry.unit_bytes, 0);
+            reader_add(hybrid->reader, &batch, place, hybrid->geometry->unit_bytes, 0);
     }
     reader_finish(hybrid->reader, &batch);
     if (arrived)
-        schedule_release(hybrid->writer->schedule, arrived);
+        schedule_release(hybrid->schedule, arrived);
     return arrived;
 }
 
@@ -158,9 +157,9 @@ static void unit_copy(struct hybrid *hybrid, unsigned stream, physical_unit plac
         writer_skip(writer, stream);
         return;
     }
-    uint32_t from = superblock_holding(writer->superblocks, place);
+    uint32_t from = superblock_holding(hybrid->superblocks, place);
     if (writer_is_buffered(writer, place))
-        writer_program(writer, &writer->streams[writer->superblocks->table[from].stream]);
+        writer_program(writer, &writer->streams[hybrid->superblocks->table[from].stream]);
     if (!can_write(hybrid) || !writer_has_room(writer, stream))
         return;
     writer_explain_move(writer, stream, place, CAUSE_GC);
@@ -172,7 +171,7 @@ static void unit_copy(struct hybrid *hybrid, unsigned stream, physical_unit plac
 static bool segment_complete(struct hybrid *hybrid, unsigned stream, uint32_t segment)
 {
     struct writer *writer = hybrid->writer;
-    uint32_t stripe_units = hybrid->segment_units.value / writer->nand->geometry.pages_per_block;
+    uint32_t stripe_units = hybrid->segment_units.value / hybrid->geometry->pages_per_block;
     uint32_t end = hybrid->segment_units.value, read_end = 0;
     while (end > 0 && segment_place(hybrid, segment, end - 1) == NO_UNIT)
         end--;
@@ -277,7 +276,7 @@ static bool random_log_reclaim(struct hybrid *hybrid)
     const struct superblocks *set = hybrid->superblocks;
     uint32_t id = gc_choose_for_merge(hybrid->gc, (struct victim_filter){ANY, RANDOM_LOG});
     const struct superblock *log = &set->table[id];
-    uint32_t block_units = set->nand->geometry.block_units.value;
+    uint32_t block_units = hybrid->geometry->block_units.value;
     for (uint32_t block = id, left = log->valid_units; left > 0; block = set->next[block]) {
         for (physical_unit place = block * block_units;
              left > 0 && place < (block + 1) * block_units; place++) {
@@ -336,8 +335,8 @@ static bool prepare(struct mapper *mapper, struct ssdlab_request *placing, unsig
     uint32_t offset = divisor_remainder(hybrid->segment_units, unit);
     *stream = RANDOM_LOG;
     // A unit that is in an open page is overwritten there, and needs no room.
-    if (map_get(writer->map, unit) != NO_UNIT &&
-        writer_is_buffered(writer, map_get(writer->map, unit)))
+    if (map_get(hybrid->map, unit) != NO_UNIT &&
+        writer_is_buffered(writer, map_get(hybrid->map, unit)))
         return true;
     // This programs the full pages that were kept open, which may fill a log.
     for (unsigned log = 0; log < SEQUENTIAL_LOGS && can_write(hybrid); log++)
@@ -354,7 +353,7 @@ static bool prepare(struct mapper *mapper, struct ssdlab_request *placing, unsig
     }
     if (hybrid->segments[log] == segment && stream_is_open(hybrid, log) &&
         stream_offset(hybrid, log) == offset) {
-        hybrid->used_at[log] = writer->superblocks->write_clock;
+        hybrid->used_at[log] = hybrid->superblocks->write_clock;
         *stream = log;
         return true;
     }

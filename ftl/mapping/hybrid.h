@@ -22,11 +22,15 @@ enum {
 #define NO_SEGMENT UINT32_MAX
 
 struct hybrid {
+    const struct geometry *geometry;
+    const struct map *map;
+    struct schedule *schedule;
     struct gc *gc;
     struct superblocks *superblocks;
     struct writer *writer;
     struct reader *reader;
     struct drive_counters *counters;
+
     struct divisor segment_units; // the size of a segment
     uint32_t segment_count;
     uint32_t logs_most; // superblocks that may be logs; the rest are for data and for a merge

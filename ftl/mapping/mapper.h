@@ -18,6 +18,8 @@ enum map_use {
 // A drive's mapping scheme, and the parts of the drive that it works with.
 struct mapper {
     const struct mapper_kind *kind;
+    const struct layout *layout;
+    const struct geometry *geometry;
     struct map *map;
     struct superblocks *superblocks;
     struct writer *writer;

@@ -25,28 +25,29 @@ static void lay_out(struct layout *layout)
 
 static bool prepare(struct mapper *mapper, struct ssdlab_request *placing, unsigned *stream)
 {
+    const struct layout *layout = mapper->layout;
     const struct superblocks *set = mapper->superblocks;
     struct writer *writer = mapper->writer;
     if (!gc_keep_pace(mapper->gc))
         return false;
     // A write through a handle bypasses the SLC cache, where it would be mixed with other data.
-    uint32_t handle = placing->host_stream ? placing->host_stream : set->layout->uses_first_handle;
-    bool has_handle = set->layout->handle_count && handle;
+    uint32_t handle = placing->host_stream ? placing->host_stream : layout->uses_first_handle;
+    bool has_handle = layout->handle_count && handle;
     placing->holds_data = map_get(mapper->map, placing->unit) != NO_UNIT;
     struct policy *placement = mapper->placement;
     *stream = has_handle
-                  ? set->layout->first_handle + (handle - 1) % set->layout->handle_count
+                  ? layout_handle_stream(layout, handle)
                   : policy_check_stream(placement, "place_write",
                                         placement->code->place_write(&placement->drive, placing));
-    if (set->layout->slc_stream && !has_handle) {
+    if (layout->slc_stream && !has_handle) {
         if (!gc_offer_to_cache(mapper->gc, placing->unit, stream))
             return false;
-        if (*stream == set->layout->slc_stream)
+        if (*stream == layout->slc_stream)
             return true;
     }
     // The usual case, which needs no GC: the open page has a free slot, and the reserve is whole.
     const struct stream *open = &writer->streams[*stream];
-    if (open->superblock != NO_SUPERBLOCK && open->filled < set->nand->geometry.page_units.value &&
+    if (open->superblock != NO_SUPERBLOCK && open->filled < mapper->geometry->page_units.value &&
         set->free.count >= set->reserve_blocks)
         return true;
     // The map is read again, since folding may have moved the unit in the meantime.

@@ -90,7 +90,7 @@ static void lay_out(struct layout *layout)
 static bool prepare(struct mapper *mapper, struct ssdlab_request *placing, unsigned *stream)
 {
     const struct zoning *zoning = &mapper->zones->zoning;
-    const struct geometry *geometry = &mapper->superblocks->nand->geometry;
+    const struct geometry *geometry = mapper->geometry;
     if (placing->offset_bytes < zoning->conventional_bytes)
         return page_mapper.prepare(mapper, placing, stream);
     if (!gc_keep_pace(mapper->gc))
@@ -104,7 +104,7 @@ static bool prepare(struct mapper *mapper, struct ssdlab_request *placing, unsig
     // page, and needs no new slot.
     bool goes_on_in_unit = map_get(mapper->map, placing->unit) != NO_UNIT;
     open->wanted_blocks =
-        (uint32_t)min_u64(layout_stream_blocks(mapper->superblocks->layout, *stream),
+        (uint32_t)min_u64(layout_stream_blocks(mapper->layout, *stream),
                           divide_up(end_unit - placing->unit - goes_on_in_unit + open->filled,
                                     geometry->block_units.value));
     return goes_on_in_unit || gc_make_room(mapper->gc, *stream);

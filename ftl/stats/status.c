@@ -168,10 +168,7 @@ static void units_count(const struct ftl *ftl, uint32_t block, struct block_repo
     uint32_t written = ftl->nand.blocks[block].programmed_pages * geometry->page_units.value;
     if (stream->superblock == report->superblock && stream->stripe.page.block == block)
         written += stream->filled;
-    for (uint32_t i = 0; i < written; i += 64)
-        report->valid_units += count_bits(bitmap_extract(ftl->superblocks.valid,
-                                                         block * geometry->block_units.value + i,
-                                                         (unsigned)min_u64(written - i, 64)));
+    report->valid_units = superblocks_block_valid_units(&ftl->superblocks, block);
     report->invalid_units = written - report->valid_units;
     report->free_units = stream->shape->pages_per_block * geometry->page_units.value - written;
 }

@@ -4,7 +4,7 @@
 // A zone stream that no zone holds, or 0 if there is none. Stream 0 is never a zone stream.
 static unsigned free_stream(const struct zones *zones)
 {
-    const struct layout *layout = zones->writer->superblocks->layout;
+    const struct layout *layout = zones->layout;
     for (unsigned i = 0; i < layout->zone_stream_count; i++)
         if (zones->holders[layout->first_zone + i] == NO_ZONE)
             return layout->first_zone + i;
@@ -26,7 +26,7 @@ void zone_take_stream(struct zones *zones, uint32_t index)
 
 static void stream_give_back(struct zones *zones, struct zone *zone)
 {
-    uint32_t *latest = &zones->writer->superblocks->latest[zone->stream];
+    uint32_t *latest = &zones->superblocks->latest[zone->stream];
     zone->superblock = *latest;
     *latest = NO_SUPERBLOCK;
     zones->holders[zone->stream] = NO_ZONE;
@@ -46,7 +46,7 @@ void zone_pad(struct zones *zones, uint32_t index, struct task *command)
     struct writer *writer = zones->writer;
     unsigned stream = zones->table[index].stream;
     if (command)
-        command->ready_ns += multiply_rounded(1, writer->nand->settings->zone_ns);
+        command->ready_ns += multiply_rounded(1, zones->settings->zone_ns);
     if (!stream)
         return;
     writer->buffer.watcher = command;
@@ -58,15 +58,14 @@ void zone_pad(struct zones *zones, uint32_t index, struct task *command)
 
 static uint32_t written_units(const struct zones *zones, uint32_t index)
 {
-    return (uint32_t)divide_up(zones->table[index].written_bytes,
-                               zones->writer->nand->geometry.unit_bytes);
+    return (uint32_t)divide_up(zones->table[index].written_bytes, zones->nand->geometry.unit_bytes);
 }
 
 void zone_unmap(struct zones *zones, uint32_t index)
 {
     struct writer *writer = zones->writer;
     logical_unit first =
-        (logical_unit)(zoning_start(&zones->zoning, index) / writer->nand->geometry.unit_bytes);
+        (logical_unit)(zoning_start(&zones->zoning, index) / zones->nand->geometry.unit_bytes);
     logical_unit end = first + written_units(zones, index);
     MAP_FOR_EACH (unit, writer->map, first, end)
         writer_discard(writer, unit);
@@ -76,8 +75,8 @@ void zone_unmap(struct zones *zones, uint32_t index)
 // for the reset, and all that any erase must follow has ended.
 static struct task *erases_fence(struct zones *zones, uint32_t index, struct task *command)
 {
-    struct schedule *schedule = zones->writer->schedule;
-    const struct settings *settings = zones->writer->nand->settings;
+    struct schedule *schedule = zones->schedule;
+    const struct settings *settings = zones->settings;
     struct task *fence = task_make(&schedule->pool, TASK_JOIN);
     fence->ready_ns = command->ready_ns + multiply_rounded(1, settings->zone_ns) +
                       multiply_rounded(written_units(zones, index), settings->zone_unmap_ns);
@@ -90,7 +89,7 @@ static struct task *erases_fence(struct zones *zones, uint32_t index, struct tas
 void zone_erase(struct zones *zones, uint32_t index, struct task *command)
 {
     struct writer *writer = zones->writer;
-    struct superblocks *set = writer->superblocks;
+    struct superblocks *set = zones->superblocks;
     struct zone *zone = &zones->table[index];
     zone_unmap(zones, index);
     if (zone->stream) {
@@ -100,11 +99,11 @@ void zone_erase(struct zones *zones, uint32_t index, struct task *command)
     struct task *fence = command ? erases_fence(zones, index, command) : NULL;
     for (uint32_t id = zone->superblock; id != NO_SUPERBLOCK; id = set->earlier[id]) {
         for (uint32_t block = id; fence && block != NO_BLOCK; block = set->next[block]) {
-            const struct nand_block *state = &writer->nand->blocks[block];
+            const struct nand_block *state = &zones->nand->blocks[block];
             if (state->health == BLOCK_GOOD && state->programmed_pages > 0)
-                schedule_erase(writer->schedule, block, fence, command);
+                schedule_erase(zones->schedule, block, fence, command);
         }
-        superblock_release_zoned(set, id, writer->counters);
+        superblock_release_zoned(set, id, zones->counters);
     }
     zone->superblock = NO_SUPERBLOCK;
 }

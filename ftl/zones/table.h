@@ -22,7 +22,14 @@ struct zone {
 
 struct zones {
     struct zoning zoning; // the sizes and the number of the zones
+    const struct layout *layout;
+    const struct settings *settings;
+    const struct nand *nand;
+    struct superblocks *superblocks;
     struct writer *writer;
+    struct schedule *schedule;
+    struct drive_counters *counters;
+
     struct zone *table;                          // by zone
     uint8_t (*extensions)[ZONE_EXTENSION_BYTES]; // by zone
     uint32_t holders[STREAMS_MOST];              // by stream: the zone that holds it, or NO_ZONE
@@ -32,5 +39,5 @@ struct zones {
 // The latest superblock of a zone's chain, or NO_SUPERBLOCK.
 static inline uint32_t zones_latest_superblock(const struct zones *zones, const struct zone *zone)
 {
-    return zone->stream ? zones->writer->superblocks->latest[zone->stream] : zone->superblock;
+    return zone->stream ? zones->superblocks->latest[zone->stream] : zone->superblock;
 }

@@ -32,7 +32,7 @@ static bool tail_is_sound(const struct zones *zones, const struct zone *zone, lo
 static bool units_are_sound(const struct zones *zones, uint32_t index, uint32_t *marks)
 {
     const struct zone *zone = &zones->table[index];
-    const struct superblocks *set = zones->writer->superblocks;
+    const struct superblocks *set = zones->superblocks;
     const struct map *map = zones->writer->map;
     uint64_t unit_bytes = set->nand->geometry.unit_bytes, held = 0;
     logical_unit first = (logical_unit)(zoning_start(&zones->zoning, index) / unit_bytes);
@@ -53,7 +53,7 @@ static bool units_are_sound(const struct zones *zones, uint32_t index, uint32_t 
 
 bool zones_verify(const struct zones *zones, struct problem *problem)
 {
-    const struct superblocks *set = zones->writer->superblocks;
+    const struct superblocks *set = zones->superblocks;
     if (zones->zoning.count == 0)
         return true;
     uint32_t *marks = calloc(set->nand->geometry.blocks, sizeof *marks);

@@ -5,7 +5,16 @@
 
 void zones_init(struct zones *zones, struct arena *arena, struct writer *writer)
 {
-    *zones = (struct zones){.zoning = zoning_of(writer->nand->settings), .writer = writer};
+    *zones = (struct zones){
+        .zoning = zoning_of(writer->layout->settings),
+        .layout = writer->layout,
+        .settings = writer->layout->settings,
+        .nand = writer->nand,
+        .superblocks = writer->superblocks,
+        .writer = writer,
+        .schedule = writer->schedule,
+        .counters = writer->counters,
+    };
     for (unsigned stream = 0; stream < STREAMS_MOST; stream++)
         zones->holders[stream] = NO_ZONE;
     if (zones->zoning.count == 0)
@@ -32,7 +41,7 @@ static enum ftl_status resources_claim(struct zones *zones, uint32_t index)
             (!idlest || each->written_at < idlest->written_at))
             idlest = each;
     }
-    bool must_close = open >= zones->writer->nand->settings->zones_open;
+    bool must_close = open >= zones->settings->zones_open;
     bool is_empty = zones->table[index].state == ZONE_EMPTY;
     if (is_empty && !zone_stream_is_free(zones))
         return FTL_ZONES_TOO_MANY_ACTIVE;
@@ -72,7 +81,7 @@ void zones_end_write(struct zones *zones, uint64_t offset_bytes, uint64_t writte
     uint32_t index = zoning_zone_at(&zones->zoning, offset_bytes);
     struct zone *zone = &zones->table[index];
     zone->written_bytes += written_bytes;
-    zone->written_at = zones->writer->superblocks->write_clock;
+    zone->written_at = zones->superblocks->write_clock;
     if (zone->written_bytes == zones->zoning.capacity_bytes) {
         zone->state = ZONE_FULL;
         zone_seal(zones, index);
@@ -114,7 +123,7 @@ static enum ftl_status zone_finish(struct zones *zones, uint32_t index, struct t
     if (zone->state == ZONE_FULL)
         return FTL_OK;
     zone->state = ZONE_FULL;
-    zones->writer->counters->zone_finishes++;
+    zones->counters->zone_finishes++;
     zone_pad(zones, index, command);
     return FTL_OK;
 }
@@ -123,7 +132,7 @@ static enum ftl_status zone_reset(struct zones *zones, uint32_t index, struct ta
 {
     if (zones->table[index].state == ZONE_EMPTY)
         return FTL_OK;
-    zones->writer->counters->zone_resets++;
+    zones->counters->zone_resets++;
     zone_erase(zones, index, command);
     zones->table[index] = (struct zone){.state = ZONE_EMPTY, .superblock = NO_SUPERBLOCK};
     return FTL_OK;
