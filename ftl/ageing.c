@@ -90,13 +90,13 @@ bool drive_age(struct ftl *ftl, struct problem *problem)
 
     ftl->schedule.enabled = false;
     // The drive is to start as after a long rest, with its SLC cache empty.
-    ftl->superblocks.cache.is_passed_by = true;
+    ftl->superblocks.cache.is_bypassed = true;
     bool ok = range_fill(&ageing, 0, filled_units) && zones_fill(&ageing, filled_zones);
     ftl->wear_bytes_written = ftl->endurance_bytes = 0; // these leave out prefill
     ok = ok && overwrite(&ageing, filled_units, writes);
     // Without this flush, the run would be charged for programming what ageing left in the buffer.
     writer_flush(&ftl->writer, false);
-    ftl->superblocks.cache.is_passed_by = false;
+    ftl->superblocks.cache.is_bypassed = false;
     ftl->schedule.enabled = settings->timing;
     return ok;
 }

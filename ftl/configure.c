@@ -294,7 +294,10 @@ static double least_spare(struct settings_source source)
     unsigned fails = 0, works = SPARE_STEPS * 99 / 100;
     for (unsigned tried = works / 2; works - fails > 1; tried = (fails + works) / 2) {
         text_give(&source, "spare", quantity_format_real((double)tried / SPARE_STEPS));
-        *(new_drive_works(&source, &settings) ? &works : &fails) = tried;
+        if (new_drive_works(&source, &settings))
+            works = tried;
+        else
+            fails = tried;
     }
     return works < SPARE_STEPS * 99 / 100 ? (double)works / SPARE_STEPS : 0;
 }

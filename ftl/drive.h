@@ -99,7 +99,7 @@ static inline uint64_t drive_policy_time_ns(const struct ftl *ftl, uint64_t ns)
 }
 
 // Why the drive cannot write, or FTL_OK.
-static inline enum ftl_status drive_write_hindrance(const struct ftl *ftl)
+static inline enum ftl_status drive_write_refusal(const struct ftl *ftl)
 {
     if (ftl->writer.power_lost)
         return FTL_POWER_LOST;

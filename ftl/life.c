@@ -109,6 +109,7 @@ static bool parts_make(struct ftl *ftl, struct problem *problem)
 {
     const struct settings *settings = &ftl->settings;
     struct arena *arena = &ftl->arena;
+    // Huge pages pay if most of the tables will be written, or if they are small anyway.
     arena->dense =
         settings->prefill >= 0.5 || settings_raw_bytes(settings) / settings->unit_bytes <= 1 << 20;
     if (!memory_check(ftl, problem) || !nand_open(&ftl->nand, arena, settings, problem))

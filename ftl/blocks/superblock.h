@@ -53,7 +53,7 @@ struct slc_cache {
     uint32_t most_blocks;        // that it may grow to, if they are free
     struct superblock_list full; // the oldest first
     uint8_t *destinations;       // by logical unit: the stream that the placement chose for it
-    bool is_passed_by;           // it has overflowed, so writes bypass it until the drive is idle
+    bool is_bypassed;            // it has overflowed, so writes bypass it until the drive is idle
 };
 
 struct superblocks {

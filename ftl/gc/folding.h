@@ -48,5 +48,5 @@ static inline bool folding_frees_blocks(const struct superblocks *set)
 static inline bool folding_is_due(const struct superblocks *set)
 {
     return set->cache.full.count > 0 && set->layout->settings->slc_fold_pace > 0 &&
-           (folding_keeps_up(set) ? !folding_cache_can_grow(set) : set->cache.is_passed_by);
+           (folding_keeps_up(set) ? !folding_cache_can_grow(set) : set->cache.is_bypassed);
 }

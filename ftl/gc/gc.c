@@ -15,7 +15,7 @@ enum {
     PACING_DEAD_SUPERBLOCKS = 2,
     // A policy counts as stuck once it has chosen a full victim this many times in a row for each
     // closed superblock. A policy that draws at random gets there with a chance of e^-64 at most.
-    FRUITLESS_ROUNDS = 64,
+    STUCK_ROUNDS = 64,
 };
 
 // The least count of free blocks that is above this share of all blocks; 0 for a share of 0.
@@ -48,7 +48,7 @@ void gc_init(struct gc *gc, struct arena *arena, struct writer *writer, struct p
         .counters = writer->counters,
         .valid_ratios = valid_ratios,
         .policy = policies->roles[ROLE_VICTIMS],
-        .policy_sets_time = policies->roles[ROLE_VICTIMS]->code->wants_gc,
+        .policy_starts_gc = policies->roles[ROLE_VICTIMS]->code->wants_gc,
         .next_step = settings->gc_pacing ? 0 : NEVER,
         .victims_to_ban = settings->wear_interval,
         .start_below_blocks = blocks_above(nand, settings->gc_start),
@@ -66,8 +66,8 @@ void gc_init(struct gc *gc, struct arena *arena, struct writer *writer, struct p
         .safe_room_units = widest * block_units + layout_padding_units(layout) + failure_units,
         .slack_units = (layout->stream_count + 1ULL) * layout_flush_units(layout),
     };
-    gc->looks_at_requests =
-        gc->start_below_blocks || gc->force_below_blocks || gc->policy_sets_time;
+    gc->checks_each_request =
+        gc->start_below_blocks || gc->force_below_blocks || gc->policy_starts_gc;
     victim_index_init(&gc->index, arena, writer->superblocks);
     relocator_init(&gc->relocator, arena, &gc->index, writer, placement);
 }
@@ -91,8 +91,8 @@ static uint32_t policy_choose(struct gc *gc, struct victim_filter filter)
     const struct superblocks *set = gc->superblocks;
     uint32_t id = policy_choose_victim(gc->policy, filter);
     bool is_full = set->table[id].valid_units == superblock_units(set, id);
-    gc->fruitless_choices = is_full ? gc->fruitless_choices + 1 : 0;
-    if (gc->fruitless_choices > (uint64_t)FRUITLESS_ROUNDS * set->closed_count)
+    gc->full_victims_in_a_row = is_full ? gc->full_victims_in_a_row + 1 : 0;
+    if (gc->full_victims_in_a_row > (uint64_t)STUCK_ROUNDS * set->closed_count)
         policy_fail(gc->policy, "choose_victim returns only full superblocks, which frees no room");
     return id;
 }
@@ -117,7 +117,7 @@ uint32_t gc_choose_for_merge(struct gc *gc, struct victim_filter filter)
 }
 
 // Raises HANDLE_MOVED for a victim that a handle of FDP filled, unless it has no survivor.
-static SELDOM void handle_tell_of_move(const struct gc *gc, uint32_t id)
+static SELDOM void handle_report_move(const struct gc *gc, uint32_t id)
 {
     const struct superblocks *set = gc->superblocks;
     const struct geometry *geometry = &gc->nand->geometry;
@@ -143,7 +143,7 @@ static void victim_take(struct gc *gc, uint32_t id)
     victim_count(gc, id);
     if (gc->writer->handle_watcher.tell &&
         gc->layout->streams[gc->superblocks->table[id].stream].use == STREAM_HANDLE)
-        handle_tell_of_move(gc, id);
+        handle_report_move(gc, id);
     if (gc->placement->code->note_victim) {
         struct ssdlab_superblock victim = policy_describe_superblock(gc->superblocks, id);
         gc->placement->code->note_victim(&gc->placement->drive, &victim);
@@ -207,6 +207,7 @@ static void victim_offer(struct gc *gc, uint32_t id, struct goal goal)
         uint32_t wear = superblock_wear(gc->superblocks, id) + 1; // after the coming erase
         gc->freed_wear = gc->wear_checks ? (uint32_t)max_u64(gc->freed_wear, wear) : wear;
     }
+    // Both static and Ban's wear levelling act after a victim.
     gc->wear_checks += gc->settings->wear_leveling >= WEAR_STATIC;
     victim_take(gc, id);
 }
@@ -423,12 +424,12 @@ bool gc_offer_to_cache(struct gc *gc, logical_unit unit, unsigned *stream)
     if (!writer_has_room(gc->writer, slc)) {
         if (!gc_can_write(gc))
             return false;
-        if (set->cache.is_passed_by)
+        if (set->cache.is_bypassed)
             return true;
         if (folding_keeps_up(set) && !cache_await_room(gc))
             return false;
         if (!folding_cache_can_grow(set)) {
-            set->cache.is_passed_by = !folding_keeps_up(set);
+            set->cache.is_bypassed = !folding_keeps_up(set);
             return true;
         }
         CHECK(writer_open(gc->writer, slc, true));
@@ -513,7 +514,7 @@ static void early_victim_collect(struct gc *gc)
 NOT_INLINE void gc_collect_to_thresholds(struct gc *gc, bool for_write)
 {
     const struct superblocks *set = gc->superblocks;
-    if (gc->policy_sets_time && gc_can_write(gc))
+    if (gc->policy_starts_gc && gc_can_write(gc))
         wanted_victim_collect(gc);
     if (set->free.count < gc->start_below_blocks && gc_can_write(gc))
         early_victim_collect(gc);
@@ -547,7 +548,7 @@ static bool paced_job_start(struct gc *gc)
     struct pacing_need need = pacing_need(gc->writer);
     if (!levelling_start(gc) && !paced_fold_start(gc, &need)) {
         bool enough = gc->superblocks->free.count >= need.high_blocks;
-        if (gc->policy_sets_time || (enough && (!need.width_dies || !gc->frees_unevenly)) ||
+        if (gc->policy_starts_gc || (enough && (!need.width_dies || !gc->frees_unevenly)) ||
             pacing_dead_units(gc->writer) < PACING_DEAD_SUPERBLOCKS * widest_units(gc))
             return false;
         struct victim_filter filter = needy_plane_filter(gc, enough ? need.width_dies : 0);
@@ -592,21 +593,21 @@ static bool idle_job_start(struct gc *gc)
     // victims gain.
     bool owes_blocks = set->cache.static_blocks > 0 && set->free.count < set->reserve_blocks;
     bool is_wanted =
-        gc->policy_sets_time ? policy_wants_gc(gc, true) : set->free.count < gc->idle_free_blocks;
+        gc->policy_starts_gc ? policy_wants_gc(gc, true) : set->free.count < gc->idle_free_blocks;
     if (!owes_blocks && !is_wanted)
         return false;
     double least_gain = isnan(gc->settings->gc_background_gain) ? pacing_uniform_gain(gc->writer)
                                                                 : gc->settings->gc_background_gain;
     job_start(gc, (struct goal){needy_plane_filter(gc, 0),
                                 owes_blocks ? set->reserve_blocks : gc->idle_free_blocks, true,
-                                owes_blocks || gc->policy_sets_time ? 0 : least_gain});
+                                owes_blocks || gc->policy_starts_gc ? 0 : least_gain});
     gc->counters->background_victims += gc->relocator.victim_count;
     return relocator_is_busy(&gc->relocator);
 }
 
 bool gc_work_while_idle(struct gc *gc)
 {
-    gc->superblocks->cache.is_passed_by = false;
+    gc->superblocks->cache.is_bypassed = false;
     if (!gc_can_write(gc))
         return false;
     if (!relocator_is_busy(&gc->relocator)) {

@@ -31,8 +31,8 @@ struct gc {
     uint64_t *valid_ratios;    // the meter's histogram of victims, of VALID_RATIO_BUCKETS
     struct timeline *timeline; // is told of each victim; NULL without timeline=FILE
 
-    struct policy *policy;      // chooses the victims
-    uint64_t fruitless_choices; // how often in a row the policy has chosen a full superblock
+    struct policy *policy;          // chooses the victims
+    uint64_t full_victims_in_a_row; // how often in a row the policy has chosen a full superblock
     struct victim_index index;
     struct relocator relocator;
     struct random random; // for the victim policy and for Ban's wear levelling
@@ -49,8 +49,8 @@ struct gc {
 
     // With fewer free blocks than these, gc-start and gc-force act. Each is 0 if it is turned off.
     uint32_t start_below_blocks, force_below_blocks;
-    bool policy_sets_time;  // the victim policy has `wants_gc`, and decides when GC runs early
-    bool looks_at_requests; // any of these three is on, so GC must look before each request
+    bool policy_starts_gc;    // the victim policy has `wants_gc`, and decides when GC runs early
+    bool checks_each_request; // any of these three is on, so GC must look before each request
 
     bool frees_unevenly;     // a victim may have no block on some dies
     uint32_t die_reserve;    // free blocks to keep on each die, so that GC can write at full width
@@ -98,7 +98,7 @@ void gc_collect_to_thresholds(struct gc *gc, bool for_write);
 // and trim. The power may fail meanwhile, or the drive turn read-only.
 static inline void gc_meet_thresholds(struct gc *gc, bool for_write)
 {
-    if (gc->looks_at_requests)
+    if (gc->checks_each_request)
         gc_collect_to_thresholds(gc, for_write);
 }
 
@@ -107,7 +107,7 @@ bool gc_recover(struct gc *gc);
 
 static inline bool gc_uses_idle_time(const struct gc *gc)
 {
-    return gc->idle_free_blocks > 0 || gc->policy_sets_time || gc->layout->slc_stream;
+    return gc->idle_free_blocks > 0 || gc->policy_starts_gc || gc->layout->slc_stream;
 }
 
 // Does a little folding or background GC: one stripe, or one victim with gc-pacing=off. False if

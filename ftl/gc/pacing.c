@@ -5,7 +5,7 @@
 
 // GC runs this much faster than the mean rate requires. Victims come whole, so freeing a superblock
 // can take one more of them than the mean.
-static const double HASTE = 1.25;
+static const double PACE_MARGIN = 1.25;
 
 static uint64_t widest_units(const struct superblocks *set)
 {
@@ -13,7 +13,7 @@ static uint64_t widest_units(const struct superblocks *set)
 }
 
 // The host units after which a stream's superblock will be full, at its mean rate since it opened:
-// room * age / used. The ones that are added keep a new superblock from dividing by zero.
+// room * age / used. Adding 1 to each avoids a division by zero for a new superblock.
 static uint64_t units_until_full(const struct writer *writer, const struct stream *stream)
 {
     const struct superblocks *set = writer->superblocks;
@@ -79,7 +79,7 @@ uint64_t pacing_dead_units(const struct writer *writer)
 
 // The budget, in host units, is
 //
-//   min(gain / (HASTE * max(1, superblocks_short)), within_units / 2)
+//   min(gain / (PACE_MARGIN * max(1, superblocks_short)), within_units / 2)
 //
 // To keep the free space level, the host may write as many units as the job gains. A job that gains
 // less than an average superblock would, as one of wear levelling may, is given that average, and
@@ -95,7 +95,8 @@ uint64_t pacing_budget_units(const struct relocator *relocator, struct pacing_ne
                            (double)relocator->nand->geometry.units);
     double superblocks_short =
         ((double)need.high_blocks - set->free.count) / layout_widest_blocks(set->layout);
-    return min_u64((uint64_t)(gain / HASTE / fmax(1, superblocks_short)), need.within_units / 2);
+    return min_u64((uint64_t)(gain / PACE_MARGIN / fmax(1, superblocks_short)),
+                   need.within_units / 2);
 }
 
 // If a share f of the space is live, the gain g solves g = 1 - exp(-g / f), after Desnoyers. g = 0

@@ -53,11 +53,10 @@ struct room_change relocator_room_change(const struct relocator *relocator)
     struct room_change change = {0};
     for (uint32_t i = 0; i < relocator->victim_count; i++) {
         const struct superblock *victim = &set->table[relocator->victims[i]];
+        unsigned to = relocator->layout->streams[victim->stream].survivors_to;
         if (!layout_is_isolated(relocator->layout, victim->stream))
             change.taken_units += victim->valid_units;
-        else if (writer_stream_room_units(
-                     writer,
-                     &writer->streams[relocator->layout->streams[victim->stream].survivors_to]) <
+        else if (writer_stream_room_units(writer, &writer->streams[to]) <
                  relocator_units_left(relocator))
             continue;
         change.gained_units += superblock_units(set, relocator->victims[i]);
@@ -162,15 +161,15 @@ static inline bool page_move(struct relocator *relocator, const struct stripe_pa
     uint32_t id = page->victim;
     const struct superblock *victim = &relocator->superblocks->table[id];
     enum program_cause cause = relocator_cause(relocator, victim);
-    bool must_explain = cause != CAUSE_GC || writer->owners;
+    bool needs_accounting = cause != CAUSE_GC || writer->owners;
     for (uint64_t valid = page->valid; valid; valid &= valid - 1) {
         physical_unit from = page->first_unit + (uint32_t)__builtin_ctzll(valid);
         logical_unit unit = relocator->nand->owners[from];
         unsigned stream = survivor_stream(relocator, victim, id, unit);
         if (!writer_has_room(writer, stream) && !stream_find_room(relocator, victim, &stream))
             return false;
-        if (must_explain)
-            writer_explain_move(writer, stream, from, cause);
+        if (needs_accounting)
+            writer_account_move(writer, stream, from, cause);
         writer_move(writer, stream, id, from, page->read);
         writer->streams[victim->stream].survivor_units++;
         if (relocator->note_move)

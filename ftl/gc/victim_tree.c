@@ -7,7 +7,7 @@
 #define ABSENT INFINITY
 
 enum {
-    LEVELS_UNASKED = 4 // the levels that victim_tree_update always writes
+    BRANCHLESS_LEVELS = 4 // the levels that victim_tree_update always writes
 };
 
 // The size of a tree for `count` superblocks: more than twice as many leaves, so that packing is
@@ -132,8 +132,8 @@ void victim_tree_update(struct victim_tree *tree, uint32_t id)
         return;
     }
     // Past the root this writes node 0, which is not used.
-#pragma GCC unroll LEVELS_UNASKED
-    for (unsigned level = 0; level < LEVELS_UNASKED; level++, node /= 2)
+#pragma GCC unroll BRANCHLESS_LEVELS
+    for (unsigned level = 0; level < BRANCHLESS_LEVELS; level++, node /= 2)
         nodes[node] = nodes[node] < ratio ? nodes[node] : ratio;
     for (; node && nodes[node] > ratio; node /= 2)
         nodes[node] = ratio;

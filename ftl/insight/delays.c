@@ -97,8 +97,8 @@ void delay_meter_begin(struct delay_meter *meter, const struct task *command, ui
 
 // An operation that the command waited for has ended. Its split of the time replaces that of any
 // earlier one, so the last to end decides.
-static void command_hear(struct delay_meter *meter, const struct task *command,
-                         const struct nand_operation *ended, uint64_t now_ns)
+static void command_note_operation(struct delay_meter *meter, const struct task *command,
+                                   const struct nand_operation *ended, uint64_t now_ns)
 {
     struct note page = ended->work == WORK_HOST_READ ? *note_of(meter, ended) : (struct note){0};
     struct note *note = note_of(meter, command);
@@ -130,7 +130,7 @@ static void operation_end(struct delay_meter *meter, const struct nand_operation
             if (waiter->kind == TASK_JOIN && waiter->unmet == 1)
                 RING_PUSH(joins, waiting_join)->task = waiter;
             else if (waiter->kind == TASK_COMMAND && waiter->command.kind == FTL_READ)
-                command_hear(meter, waiter, operation, now_ns);
+                command_note_operation(meter, waiter, operation, now_ns);
         }
     }
 }

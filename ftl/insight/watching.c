@@ -6,7 +6,7 @@
 
 #include <errno.h>
 
-static void activity_hear(void *context, struct activity activity)
+static void activity_observe(void *context, struct activity activity)
 {
     struct insight *insight = context;
     if (insight->explains)
@@ -38,7 +38,7 @@ bool insight_open(struct ftl *ftl, struct problem *problem)
     }
     if (arena->failed)
         return problem_set(problem, "out of memory for the tables of explain and timeline");
-    ftl->schedule.dies.observe = activity_hear;
+    ftl->schedule.dies.observe = activity_observe;
     ftl->schedule.dies.observer_context = insight;
     insight_reset(ftl);
     return true;

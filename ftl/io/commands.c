@@ -13,7 +13,7 @@ enum {
     TASKS_MOST = 1 << 19
 };
 
-static void user_tell(const struct ftl *ftl, const struct problem *message)
+static void user_notify(const struct ftl *ftl, const struct problem *message)
 {
     if (ftl->hooks.notify)
         ftl->hooks.notify(ftl->hooks.context, message->text);
@@ -21,7 +21,7 @@ static void user_tell(const struct ftl *ftl, const struct problem *message)
 
 // Tells the user of each kind of trouble only once, or a guest that retries would flood the
 // terminal.
-static void trouble_tell(struct ftl *ftl, enum ftl_status status)
+static void trouble_notify(struct ftl *ftl, enum ftl_status status)
 {
     bool *told = status == FTL_READ_ONLY ? &ftl->told_read_only : &ftl->told_store_failed;
     if ((status != FTL_READ_ONLY && status != FTL_STORE_FAILED) || *told)
@@ -34,7 +34,7 @@ static void trouble_tell(struct ftl *ftl, enum ftl_status status)
                     ftl->nand.lost_blocks);
     else
         problem_set(&message, "a command failed: %s", store_problem(ftl->nand.store));
-    user_tell(ftl, &message);
+    user_notify(ftl, &message);
     *told = true;
 }
 
@@ -46,7 +46,7 @@ static void line_complete(struct ftl *ftl, uint64_t line)
     struct problem problem;
     if (!recorder_complete(&ftl->recorder, line, ftl->schedule.now_ns - ftl->clock_origin_ns,
                            &problem))
-        user_tell(ftl, &problem);
+        user_notify(ftl, &problem);
 }
 
 // Enters a command that completes now in the statistics and in the recording.
@@ -77,8 +77,8 @@ static inline void command_complete(struct ftl *ftl, const struct task *task,
 
 // Takes a command whose task has become ready to its next stage. If it is a read whose data has
 // still to cross the link, it waits for that, and the result is false. Otherwise it completes.
-static ALWAYS_INLINE bool command_go_on(struct ftl *ftl, struct task *task,
-                                        struct ftl_completion *completion)
+static ALWAYS_INLINE bool command_advance(struct ftl *ftl, struct task *task,
+                                          struct ftl_completion *completion)
 {
     struct schedule *schedule = &ftl->schedule;
     if (task->command.outbound_bytes) {
@@ -144,7 +144,7 @@ static NOT_INLINE bool time_step(struct ftl *ftl, uint64_t until_ns)
         return idle_step(ftl, until_ns);
     struct task *task = schedule_next_command(&ftl->schedule, until_ns);
     struct ftl_completion completion;
-    if (task && command_go_on(ftl, task, &completion))
+    if (task && command_advance(ftl, task, &completion))
         *RING_PUSH(&ftl->completions, ftl_completion) = completion;
     return task;
 }
@@ -183,7 +183,7 @@ bool ftl_advance(struct ftl *ftl, uint64_t until_ns, struct ftl_completion *comp
     if (!meter_outstanding(&ftl->meter) || drive_ns < ftl->schedule.now_ns)
         return false;
     for (struct task *task; (task = schedule_next_command(&ftl->schedule, drive_ns));)
-        if (command_go_on(ftl, task, completion))
+        if (command_advance(ftl, task, completion))
             return true;
     return false;
 }
@@ -202,7 +202,7 @@ uint64_t ftl_next_event_ns(const struct ftl *ftl)
 
 // Runs the next event, or the next stage of a command, with no background GC. False if there is
 // none.
-static bool work_off(struct ftl *ftl)
+static bool work_step(struct ftl *ftl)
 {
     if (!ftl->schedule.commands.first)
         return schedule_step(&ftl->schedule, NEVER);
@@ -213,7 +213,7 @@ uint64_t ftl_settle(struct ftl *ftl)
 {
     write_buffer_drain(&ftl->writer.buffer);
     schedule_start(&ftl->schedule);
-    while (work_off(ftl))
+    while (work_step(ftl))
         continue;
     CHECK(!meter_outstanding(&ftl->meter));
     writer_undo_unprogrammed(&ftl->writer);
@@ -264,7 +264,7 @@ static ALWAYS_INLINE void command_begin(struct ftl *ftl, const struct ftl_reques
     enum ftl_status status = request_run(ftl, request, task);
     drive_note_wear(ftl);
     if (status != FTL_OK)
-        trouble_tell(ftl, status);
+        trouble_notify(ftl, status);
     *command = (struct task_command){
         .tag = request->tag,
         .arrival_ns = ftl->latest_arrival_ns,
@@ -281,7 +281,7 @@ static NOT_INLINE enum ftl_status timed_command_begin(struct ftl *ftl,
                                                       const struct ftl_request *request)
 {
     struct schedule *schedule = &ftl->schedule;
-    while (schedule->pool.in_use > TASKS_MOST + 2 * ftl->writer.buffer.slots && work_off(ftl))
+    while (schedule->pool.in_use > TASKS_MOST + 2 * ftl->writer.buffer.slots && work_step(ftl))
         continue;
     struct task *task = task_make(&schedule->pool, TASK_COMMAND);
     task->ready_ns = schedule->command_ns =

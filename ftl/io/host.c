@@ -129,7 +129,7 @@ static inline enum ftl_status piece_write(struct ftl *ftl, const struct ftl_requ
     if (ftl->hooks.foresee)
         placing->life_units = ftl->hooks.foresee(ftl->hooks.foresight, piece.unit, false);
     if (!ftl->mapper.kind->prepare(&ftl->mapper, placing, &stream))
-        return drive_write_hindrance(ftl);
+        return drive_write_refusal(ftl);
     struct unit_part part;
     if (piece.bytes < unit_bytes) {
         part = (struct unit_part){CAUSE_HOST, piece.start, piece.bytes};
@@ -149,7 +149,7 @@ static inline enum ftl_status piece_write(struct ftl *ftl, const struct ftl_requ
     ftl->wear_bytes_written += piece.bytes;
     counters->host_units_written++;
     counters->host_bytes_written += piece.bytes;
-    return drive_write_hindrance(ftl);
+    return drive_write_refusal(ftl);
 }
 
 static inline enum ftl_status pieces_write(struct ftl *ftl, const struct ftl_request *request,
@@ -165,7 +165,7 @@ static inline enum ftl_status pieces_write(struct ftl *ftl, const struct ftl_req
         entries = schedule_join(&ftl->schedule, entries,
                                 task_find(&ftl->schedule.pool, ftl->inside_reads));
     task_wait_for(&ftl->schedule.pool, command, entries);
-    enum ftl_status status = drive_write_hindrance(ftl);
+    enum ftl_status status = drive_write_refusal(ftl);
     for (; piece.bytes && status == FTL_OK; piece = piece_at(ftl, request, piece.unit + 1)) {
         ftl->failed_position = piece.position;
         status = piece_write(ftl, request, piece, &placing, entries, command);
@@ -184,7 +184,7 @@ static inline enum ftl_status pieces_write(struct ftl *ftl, const struct ftl_req
 // The slow path, for a write to a zone or on a drive with spoiled sectors. A write that fails half
 // way still moves the zone's write pointer, and clears the spoiled marks, as far as it came.
 static NOT_INLINE enum ftl_status
-pieces_write_with_marks(struct ftl *ftl, const struct ftl_request *request, struct task *command)
+pieces_write_checked(struct ftl *ftl, const struct ftl_request *request, struct task *command)
 {
     bool is_zoned = zones_cover(&ftl->zones, request->offset_bytes);
     uint64_t before = ftl->meter.counters.host_bytes_written;
@@ -207,7 +207,7 @@ enum ftl_status host_write_units(struct ftl *ftl, const struct ftl_request *requ
                                  struct task *command)
 {
     if (ftl->spoiled.marks || zones_cover(&ftl->zones, request->offset_bytes))
-        return pieces_write_with_marks(ftl, request, command);
+        return pieces_write_checked(ftl, request, command);
     return pieces_write(ftl, request, command);
 }
 
@@ -264,7 +264,7 @@ static enum ftl_status piece_deliver(struct ftl *ftl, const struct ftl_request *
 }
 
 // Why a read fails before it touches NAND (an offline zone or a spoiled sector), or FTL_OK.
-static NOT_INLINE enum ftl_status read_hindrance(struct ftl *ftl, const struct ftl_request *request)
+static NOT_INLINE enum ftl_status read_refusal(struct ftl *ftl, const struct ftl_request *request)
 {
     ftl->failed_position = 0;
     if (zones_cover(&ftl->zones, request->offset_bytes) &&
@@ -288,7 +288,7 @@ static ALWAYS_INLINE enum ftl_status pieces_read(struct ftl *ftl, const struct f
                      entries_fetch(ftl, request, piece, MAP_READ), command);
     enum ftl_status status = ftl->writer.power_lost ? FTL_POWER_LOST : FTL_OK;
     if (status == FTL_OK && (ftl->spoiled.marks || ftl->zones.are_read_only))
-        status = read_hindrance(ftl, request);
+        status = read_refusal(ftl, request);
     for (; piece.bytes && status == FTL_OK; piece = piece_at(ftl, request, piece.unit + 1)) {
         physical_unit place = map_get(&ftl->map, piece.unit);
         if (place == NO_UNIT)
@@ -359,12 +359,12 @@ static enum ftl_status piece_trim(struct ftl *ftl, struct piece piece,
 enum ftl_status host_trim(struct ftl *ftl, const struct ftl_request *request, struct task *command)
 {
     if (zones_cover(&ftl->zones, request->offset_bytes))
-        return drive_write_hindrance(ftl);
+        return drive_write_refusal(ftl);
     gc_meet_thresholds(&ftl->gc, false);
     struct piece piece = piece_first(ftl, request);
     struct ssdlab_request placing = placement_request_make(ftl, request, piece);
     task_wait_for(&ftl->schedule.pool, command, entries_fetch(ftl, request, piece, MAP_TRIM));
-    enum ftl_status status = drive_write_hindrance(ftl);
+    enum ftl_status status = drive_write_refusal(ftl);
     MAP_FOR_EACH (unit, &ftl->map, piece.unit, piece.unit + placing.unit_count) {
         if (status != FTL_OK)
             break;

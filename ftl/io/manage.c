@@ -11,7 +11,7 @@ static enum ftl_status handle_update(struct ftl *ftl, uint32_t host_stream)
     ftl->meter.counters.handle_updates++;
     if (writer_used_units(&ftl->writer, stream) > 0)
         writer_close(&ftl->writer, stream);
-    return drive_write_hindrance(ftl);
+    return drive_write_refusal(ftl);
 }
 
 static enum ftl_status zone_act(struct ftl *ftl, const struct ftl_request *request,
@@ -33,8 +33,8 @@ enum ftl_status host_manage(struct ftl *ftl, const struct ftl_request *request,
 {
     if (request->kind >= FTL_ZONE_OPEN && request->kind <= FTL_ZONE_DESCRIBE)
         return zone_act(ftl, request, command);
-    if (drive_write_hindrance(ftl) != FTL_OK)
-        return drive_write_hindrance(ftl);
+    if (drive_write_refusal(ftl) != FTL_OK)
+        return drive_write_refusal(ftl);
     if (request->kind == FTL_HANDLE_UPDATE)
         return handle_update(ftl, request->stream);
     if (request->kind == FTL_SPOIL) {
@@ -44,7 +44,7 @@ enum ftl_status host_manage(struct ftl *ftl, const struct ftl_request *request,
     }
     CHECK(request->kind == FTL_PURGE && ftl->settings.mapping != MAPPING_HYBRID);
     purge_run(&ftl->gc.relocator, command);
-    return drive_write_hindrance(ftl);
+    return drive_write_refusal(ftl);
 }
 
 uint64_t ftl_reclaim_unit_bytes(const struct ftl *ftl)

@@ -184,16 +184,16 @@ static inline void gathered_send(struct writer *writer, struct stream *stream)
 }
 
 // Adds the page at `at` to those that its die will program together, and sends them if it was the
-// last of them. `goes_on` says that the superblock has more pages. Returns the page's program, or
-// NULL with timing off.
+// last of them. `has_next_page` says that the superblock has more pages. Returns the page's
+// program, or NULL with timing off.
 static NOT_INLINE struct task *page_gather(struct writer *writer, struct stream *stream,
-                                           struct page_address at, bool goes_on)
+                                           struct page_address at, bool has_next_page)
 {
     struct task *program = NULL;
     if (writer->schedule->enabled)
         program =
             write_buffer_add_page(&writer->buffer, stream->number, at, page_work(writer, stream));
-    if (!goes_on || !stripe_programs_together(stream->shape, at, stream->stripe.page))
+    if (!has_next_page || !stripe_programs_together(stream->shape, at, stream->stripe.page))
         gathered_send(writer, stream);
     return program;
 }
@@ -265,10 +265,10 @@ static ALWAYS_INLINE bool page_program(struct writer *writer, struct stream *str
         overhead_count(writer);
 
     struct page_address at = stream->stripe.page;
-    bool goes_on = stream_advance(writer->nand, stream);
+    bool has_next_page = stream_advance(writer->nand, stream);
     struct task *program = NULL;
     if (writer->gathers) {
-        program = page_gather(writer, stream, at, goes_on);
+        program = page_gather(writer, stream, at, has_next_page);
     } else {
         writer->unsent_host_data &= ~(1ULL << stream->number);
         if (writer->schedule->enabled)
@@ -278,7 +278,7 @@ static ALWAYS_INLINE bool page_program(struct writer *writer, struct stream *str
     if (writer->is_volatile || writer->map->any_deallocated)
         page_commit(writer, stream, program);
     page_clear(stream);
-    if (!goes_on)
+    if (!has_next_page)
         stream_close_full(writer, stream);
     if (writer->programs_to_cut && --writer->programs_to_cut == 0)
         writer->power_lost = true;
@@ -449,7 +449,7 @@ INLINE_CALLEES void writer_put(struct writer *writer, unsigned stream,
         page_program_if_full(writer, to);
 }
 
-void writer_explain_move(struct writer *writer, unsigned stream, physical_unit from,
+void writer_account_move(struct writer *writer, unsigned stream, physical_unit from,
                          enum program_cause cause)
 {
     struct stream *to = &writer->streams[stream];

@@ -134,7 +134,7 @@ void writer_move(struct writer *writer, unsigned stream, uint32_t from_superbloc
 
 // Records why the next writer_move copies this unit, and charges the copy to the unit's owner. It
 // may be left out if the cause is CAUSE_GC and `owners` is NULL.
-NOT_INLINE void writer_explain_move(struct writer *writer, unsigned stream, physical_unit from,
+NOT_INLINE void writer_account_move(struct writer *writer, unsigned stream, physical_unit from,
                                     enum program_cause cause);
 
 // Fills the next slot of a stream that has room with padding.

@@ -89,9 +89,8 @@ static uint32_t stream_offset(const struct hybrid *hybrid, unsigned stream)
 // Where the unit at this offset of a segment lies, or NO_UNIT.
 static physical_unit segment_place(const struct hybrid *hybrid, uint32_t segment, uint32_t offset)
 {
-    const struct map *map = hybrid->map;
     uint64_t unit = (uint64_t)segment * hybrid->segment_units.value + offset;
-    return unit < map->units ? map_get(map, (logical_unit)unit) : NO_UNIT;
+    return unit < hybrid->map->units ? map_get(hybrid->map, (logical_unit)unit) : NO_UNIT;
 }
 
 static bool can_write(const struct hybrid *hybrid)
@@ -162,7 +161,7 @@ static void unit_copy(struct hybrid *hybrid, unsigned stream, physical_unit plac
         writer_program(writer, &writer->streams[hybrid->superblocks->table[from].stream]);
     if (!can_write(hybrid) || !writer_has_room(writer, stream))
         return;
-    writer_explain_move(writer, stream, place, CAUSE_GC);
+    writer_account_move(writer, stream, place, CAUSE_GC);
     writer_move(writer, stream, from, place, arrived);
 }
 
@@ -370,7 +369,7 @@ static void serialize(struct mapper *mapper, struct archive *archive)
 {
     struct hybrid *hybrid = mapper->state;
     for (unsigned log = 0; log < SEQUENTIAL_LOGS; log++) {
-        // The one that is added turns NO_SEGMENT into 0.
+        // A segment is stored plus one, so that NO_SEGMENT becomes 0.
         hybrid->segments[log] =
             archive_below(archive, hybrid->segments[log] + 1, hybrid->segment_count + 1) - 1;
         archive_u64(archive, &hybrid->used_at[log]);

@@ -30,7 +30,7 @@ static bool prepare(struct mapper *mapper, struct ssdlab_request *placing, unsig
     struct writer *writer = mapper->writer;
     if (!gc_keep_pace(mapper->gc))
         return false;
-    // A write through a handle bypasses the SLC cache, where it would be mixed with other data.
+    // Handles count from 1 here, and 0 is none.
     uint32_t handle = placing->host_stream ? placing->host_stream : layout->uses_first_handle;
     bool has_handle = layout->handle_count && handle;
     placing->holds_data = map_get(mapper->map, placing->unit) != NO_UNIT;
@@ -39,6 +39,7 @@ static bool prepare(struct mapper *mapper, struct ssdlab_request *placing, unsig
                   ? layout_handle_stream(layout, handle)
                   : policy_check_stream(placement, "place_write",
                                         placement->code->place_write(&placement->drive, placing));
+    // A write through a handle bypasses the SLC cache, where it would be mixed with other data.
     if (layout->slc_stream && !has_handle) {
         if (!gc_offer_to_cache(mapper->gc, placing->unit, stream))
             return false;

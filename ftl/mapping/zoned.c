@@ -102,12 +102,12 @@ static bool prepare(struct mapper *mapper, struct ssdlab_request *placing, unsig
         (zoning_start(zoning, zone) + zoning->capacity_bytes) / geometry->unit_bytes;
     // If the unit is mapped, the last write ended inside it. This one continues it in the open
     // page, and needs no new slot.
-    bool goes_on_in_unit = map_get(mapper->map, placing->unit) != NO_UNIT;
+    bool continues_unit = map_get(mapper->map, placing->unit) != NO_UNIT;
     open->wanted_blocks =
         (uint32_t)min_u64(layout_stream_blocks(mapper->layout, *stream),
-                          divide_up(end_unit - placing->unit - goes_on_in_unit + open->filled,
+                          divide_up(end_unit - placing->unit - continues_unit + open->filled,
                                     geometry->block_units.value));
-    return goes_on_in_unit || gc_make_room(mapper->gc, *stream);
+    return continues_unit || gc_make_room(mapper->gc, *stream);
 }
 
 static void recover(struct mapper *mapper)

@@ -10,7 +10,7 @@
 //
 // To add work, make tasks, say what they wait for, release them, and then call schedule_start.
 // Tasks end only in schedule_start, schedule_step and schedule_next_command, so a pointer to a task
-// is good until the next of those calls. Keep its ticket for any longer.
+// is good until the next of those calls. To keep it longer, use its ticket.
 #pragma once
 
 #include "ftl/schedule/admission.h"

@@ -91,7 +91,8 @@ static void clock_serialize(struct archive *archive, struct ftl *ftl)
         archive_below_u64(archive, ftl->untimed_units, ftl->superblocks.write_clock + 1);
 }
 
-// The clock, the random generators, and what counts down to the next power cut and random victim.
+// The clock, the random generators, and the countdowns to the next power cut and to the next victim
+// of Ban's wear levelling.
 void state_clock(struct state_body *body)
 {
     struct archive *archive = body->archive;

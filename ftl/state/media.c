@@ -211,7 +211,7 @@ void state_slc_cache(struct state_body *body)
     struct archive *archive = body->archive;
     struct superblocks *set = &body->ftl->superblocks;
     struct slc_cache *cache = &set->cache;
-    archive_bool(archive, &cache->is_passed_by);
+    archive_bool(archive, &cache->is_bypassed);
     uint32_t count = archive_below(archive, cache->full.count, body->geometry->blocks + 1);
     for (uint32_t i = 0; i < count && !archive->failed; i++) {
         uint32_t id =
@@ -297,10 +297,11 @@ static void slot_serialize(struct state_body *body, struct stream *stream, uint3
     stream->borrowed |= (uint64_t)borrowed << slot;
     // A slot can only have borrowed from a fallback that exists, and a fallback must be a copy in
     // NAND of the slot's own unit.
-    if (fallback == NO_UNIT
-            ? borrowed
-            : !writer->is_volatile || owner == NO_UNIT || writer_is_buffered(writer, fallback) ||
-                  writer->nand->owners[fallback] != owner)
+    bool is_sound = !borrowed;
+    if (fallback != NO_UNIT)
+        is_sound = writer->is_volatile && owner != NO_UNIT &&
+                   !writer_is_buffered(writer, fallback) && writer->nand->owners[fallback] == owner;
+    if (!is_sound)
         damaged(body);
 }
 

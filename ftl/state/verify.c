@@ -30,6 +30,7 @@ static logical_unit owner_at(const struct ftl *ftl, const struct stream *stream,
 {
     if (!writer_is_buffered(&ftl->writer, place))
         return ftl->nand.owners[place];
+    // A place before the open page wraps around to a huge difference.
     bool in_open_page =
         stream->superblock != NO_SUPERBLOCK && place - stream->first_unit < stream->filled;
     return in_open_page ? stream->content.owners[place - stream->first_unit] : NO_UNIT;

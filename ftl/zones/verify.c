@@ -17,6 +17,7 @@ static bool state_is_sound(const struct zones *zones, const struct zone *zone)
 }
 
 // A write may end inside a unit, and the next must then find that unit in the zone's open page.
+// The comparison relies on unsigned wrap-around for a place before that page.
 static bool tail_is_sound(const struct zones *zones, const struct zone *zone, logical_unit end)
 {
     const struct writer *writer = zones->writer;
@@ -51,6 +52,17 @@ static bool units_are_sound(const struct zones *zones, uint32_t index, uint32_t 
            tail_is_sound(zones, zone, end);
 }
 
+// A superblock is in a zone's chain exactly if a zone's stream wrote it, and GC must never see such
+// a superblock as closed.
+static bool superblock_is_sound(const struct zones *zones, const struct superblock *superblock,
+                                bool is_in_zone)
+{
+    if (superblock->state == SUPERBLOCK_UNUSED)
+        return true;
+    bool has_zone_stream = zones->layout->streams[superblock->stream].use == STREAM_ZONE;
+    return has_zone_stream == is_in_zone && !(is_in_zone && superblock->state == SUPERBLOCK_CLOSED);
+}
+
 bool zones_verify(const struct zones *zones, struct problem *problem)
 {
     const struct superblocks *set = zones->superblocks;
@@ -64,11 +76,8 @@ bool zones_verify(const struct zones *zones, struct problem *problem)
         ok = (state_is_sound(zones, &zones->table[i]) && units_are_sound(zones, i, marks)) ||
              problem_set(problem, "zone %u disagrees with its write pointer or its blocks", i);
     for (uint32_t id = 0; ok && id < set->nand->geometry.blocks; id++)
-        ok =
-            set->table[id].state == SUPERBLOCK_UNUSED ||
-            ((set->layout->streams[set->table[id].stream].use == STREAM_ZONE) == (marks[id] != 0) &&
-             (set->table[id].state != SUPERBLOCK_CLOSED || !marks[id])) ||
-            problem_set(problem, "superblock %u and the zones disagree on whose it is", id);
+        ok = superblock_is_sound(zones, &set->table[id], marks[id] != 0) ||
+             problem_set(problem, "superblock %u and the zones disagree on whose it is", id);
     free(marks);
     return ok;
 }

@@ -294,7 +294,7 @@ static void operation_end(struct audit *audit, const struct nand_operation *oper
     command->earliest_ns = max_u64(command->earliest_ns, now_ns + command->link_ns);
 }
 
-static void activity_hear(void *context, struct activity activity)
+static void activity_observe(void *context, struct activity activity)
 {
     struct audit *audit = context;
     audit->tally.suspends += activity.kind == ACTIVITY_SUSPEND;
@@ -364,7 +364,7 @@ struct audit *audit_open(struct ftl *ftl, const char *label)
                nand_is_programmed(
                    &ftl->nand, (struct page_address){block, audit->blocks[block].programmed_pages}))
             audit->blocks[block].programmed_pages++;
-    ftl->schedule.dies.observe = activity_hear;
+    ftl->schedule.dies.observe = activity_observe;
     ftl->schedule.dies.observer_context = audit;
     return audit;
 }
