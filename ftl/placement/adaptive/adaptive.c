@@ -1,7 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The adaptive placement's work for each unit: keep its record, count it in the life tables, and
-// look up its route. Where several units share a record, it tells the story of the first of them,
-// and the others are taken to be like it.
+// The adaptive placement measures how long data lives, and from that plans which data shares a
+// stream and when each superblock is collected. Read state.h first, for the words. The parts are:
+//
+//   history, compact   each unit's record of its past, which gives its class
+//   life               how fast the units of each class die, at each age
+//   cost               from that, the cost of each possible wait, and the best one
+//   cluster, streams   which data shares a stream, and which stream it gets
+//   plan               runs the three steps above now and then, and writes the routes
+//   victims            the choice of victims, which also reveals the price of space
+//   run, change        corrections for sequential writers, and for a workload that changes
+//
+// This file has the work for each unit: update its record, count it in the life tables, and look up
+// its route. Where several units share a record, the first of them owns it. Only the owner's writes
+// update the record, and the other units borrow it.
 #include "ftl/placement/adaptive/change.h"
 #include "ftl/placement/adaptive/compact.h"
 #include "ftl/placement/adaptive/layout.h"
@@ -11,6 +22,7 @@
 #include "ftl/placement/adaptive/serialize.h"
 #include "ftl/placement/adaptive/victims.h"
 
+// Does the periodic work that is due at this host write: a census step, a tick, a plan.
 static void clock_advance(struct ssdlab_drive *drive)
 {
     struct adaptive *state = drive->state;
@@ -22,7 +34,7 @@ static void clock_advance(struct ssdlab_drive *drive)
     state->now++;
     state->ticked_at = clock;
     if (!adaptive_has_first_rules(drive))
-        change_look(&state->watch, state->now);
+        change_check(&state->watch, state->now);
     if (plan_is_due(drive))
         plan_make(drive);
 }
@@ -32,9 +44,9 @@ static bool unit_owns_record(const struct ssdlab_drive *drive, uint32_t unit)
     return ssdlab_record_index(drive, unit) * drive->record_units == unit;
 }
 
-// The past that a unit borrows from the owner of its record. An owner that has outlived its usual
-// life is known to be colder than its record says.
-static uint32_t past_borrow(const struct adaptive *state, uint32_t record)
+// The history that a unit borrows from the owner of its record. An owner that has outlived its
+// usual life is colder than its record says, so its age so far is counted as one more life.
+static uint32_t history_borrow(const struct adaptive *state, uint32_t record)
 {
     if (history_kind(record) == KIND_NONE)
         return record;
@@ -42,6 +54,7 @@ static uint32_t past_borrow(const struct adaptive *state, uint32_t record)
     return age > class_life_ticks(history_class(record)) ? history_end_life(record, age) : record;
 }
 
+// The stream that a route leads to, or that stream's stand-in while the stand-in is still open.
 static inline unsigned route_follow(const struct ssdlab_drive *drive, unsigned class,
                                     unsigned route)
 {
@@ -64,7 +77,7 @@ static uint32_t life_renew(struct ssdlab_drive *drive, uint32_t unit, enum kind 
     else if (unit_owns_record(drive, unit))
         life = *record = history_begin_life(life_end(state, *record), kind, state->now);
     else
-        return history_begin_life(past_borrow(state, *record), kind, state->now);
+        return history_begin_life(history_borrow(state, *record), kind, state->now);
     state->tables[history_class(life)].births += COUNT_ONE;
     return life;
 }
@@ -82,9 +95,10 @@ static unsigned place_write(struct ssdlab_drive *drive, const struct ssdlab_requ
     return stream;
 }
 
-// For a survivor whose own record was lost or never kept: it is at least as old as its superblock.
-static uint32_t life_reckon(struct ssdlab_drive *drive, uint32_t record,
-                            const struct ssdlab_superblock *victim)
+// Estimates the record of a survivor that borrows its record, or whose own was lost in a power cut.
+// Its data is at least as old as the time since the victim closed.
+static uint32_t record_estimate(struct ssdlab_drive *drive, uint32_t record,
+                                const struct ssdlab_superblock *victim)
 {
     const struct adaptive *state = drive->state;
     uint64_t ticks = (ssdlab_write_clock(drive) - victim->closed_at) / adaptive_tick_units(drive);
@@ -103,9 +117,9 @@ static unsigned place_survivor(struct ssdlab_drive *drive, uint32_t unit,
     if (adaptive_is_compact(drive))
         life = compact_load(drive, unit);
     else if (!unit_owns_record(drive, unit))
-        life = life_reckon(drive, life, victim);
+        life = record_estimate(drive, life, victim);
     else if (history_kind(life) == KIND_NONE)
-        life = *record = life_reckon(drive, life, victim);
+        life = *record = record_estimate(drive, life, victim);
     unsigned class = history_class(life), age = rung_of(history_age(life, state->now));
     state->tables[class].rows[age].moves += COUNT_ONE;
     unsigned stream = route_follow(drive, class, age);

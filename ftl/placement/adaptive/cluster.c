@@ -4,14 +4,16 @@
 #include <math.h>
 #include <stdlib.h>
 
-// The share of an open superblock that is idle: half on average, and what dies in it meanwhile.
+// The share of an open superblock that holds nothing live: the unwritten half, on average, and what
+// dies in the written half meanwhile.
 #define OPEN_SHARE 0.6
 
-// Data that dies together empties whole superblocks, which life tables cannot see, but not with
-// survivors among it. This many copies are charged for a unit that has nothing else around it.
+// Data that dies together empties whole superblocks, unless survivors are mixed into it. Life
+// tables cannot see that, so each such unit is charged this many copies, times the share of
+// survivors in its cluster.
 #define MIXING_COST 3.0
 
-// A narrow stream leaves dies idle, so each of its units is charged as this part of a copy.
+// A narrow stream leaves dies idle, so each of its units is charged this fraction of a copy.
 #define NARROW_COST 0.25
 
 void clustering_add(struct clustering *set, unsigned group, const struct outlook *outlook,
@@ -26,7 +28,11 @@ void clustering_add(struct clustering *set, unsigned group, const struct outlook
         set->clusters[group].joint_units += units * joint_share;
 }
 
-// A superblock cannot be collected before it is full, so a slow stream has a long wait.
+// The cost of giving a cluster a stream with superblocks of this size: that of its data at the best
+// wait, plus that of the open superblock's unused space. Sets `wait` to that best wait.
+//
+// A superblock cannot be collected before it is full, so its average unit waits at least half of
+// the time that it takes to fill.
 static double stream_cost(const struct clustering *set, const struct cluster *cluster,
                           double superblock_units, unsigned *wait)
 {
@@ -38,13 +44,15 @@ static double stream_cost(const struct clustering *set, const struct cluster *cl
            set->price * OPEN_SHARE * superblock_units * set->span_ticks;
 }
 
+// Chooses between a wide and a narrow stream, and sets the cluster's `cost`, `wait` and
+// `is_narrow`.
 static void cluster_weigh(const struct clustering *set, struct cluster *cluster)
 {
     double cost = stream_cost(set, cluster, set->wide_units, &cluster->wait);
     cluster->is_narrow = false;
     if (set->narrow_units > 0) {
         unsigned wait;
-        // A run comes in a burst, and needs all the dies.
+        // A run comes in a burst and needs all the dies, so its units are charged one more copy.
         double slowness = NARROW_COST * cluster_units(cluster) + cluster->units[FROM_RUN];
         double narrow_cost = stream_cost(set, cluster, set->narrow_units, &wait) + slowness;
         if (narrow_cost < cost) {
@@ -67,7 +75,7 @@ static void cluster_join(const struct clustering *set, struct cluster *into,
     cluster_weigh(set, into);
 }
 
-// By cluster: what joining two would add to the cost.
+// For each pair of clusters: what joining them would add to the cost. A negative loss is a saving.
 struct losses {
     float of[GROUPS][GROUPS];
 };
@@ -85,7 +93,8 @@ static void losses_update(const struct clustering *set, struct losses *losses, u
     }
 }
 
-// False if no two should be joined.
+// Joins the pair with the least loss. Returns false, and joins none, if that would raise the cost
+// and there are enough streams.
 static bool cheapest_pair_join(struct clustering *set, struct losses *losses)
 {
     unsigned kept = set->list[0], gone = set->list[1], gone_at = 1;
@@ -108,6 +117,7 @@ static bool cheapest_pair_join(struct clustering *set, struct losses *losses)
     return true;
 }
 
+// An insertion sort, which puts the cluster with the most units first.
 static void list_sort(struct clustering *set)
 {
     for (unsigned i = 1; i < set->count; i++) {
@@ -140,7 +150,8 @@ void clustering_finish(struct clustering *set)
             set->owners[group] = (uint8_t)clustering_nearest(set, group);
 }
 
-// By wait; the source breaks a tie.
+// The distance is in rungs of wait, less the share of the cluster that comes from the group's
+// source. That share is at most 1, so it only breaks ties.
 unsigned clustering_nearest(const struct clustering *set, unsigned group)
 {
     unsigned nearest = set->list[0];

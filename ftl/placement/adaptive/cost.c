@@ -21,35 +21,51 @@ void cost_model_init(struct cost_model *model, double price, unsigned least_wait
         }
 }
 
+// Interpolates linearly between the values of two rungs.
 static double value_at(const double values[RUNGS + 1], struct ladder_point point)
 {
     return values[point.rung] + point.part * (values[point.rung + 1] - values[point.rung]);
 }
 
-// Fills in who is alive, and as the cost the dead space alone.
+// Fills in `alive`, and starts each `cost` as that of the dead space alone. `points` are the ages
+// that the data reaches after each wait.
+//
+// If the cumulative hazard rises by x during a rung, the share e^-x of the units survives it, and
+// the mean number alive during the rung is that at its end times (e^x - 1) / x.
 static void outlook_start(struct outlook *outlook, const struct ladder_point points[RUNGS],
-                          const double risks[RUNGS + 1], double price)
+                          const double cumulative_hazards[RUNGS + 1], double price)
 {
-    double alive = 1, dead_ticks = 0, risk_before = value_at(risks, points[0]);
+    double alive = 1, dead_ticks = 0, cumulative_before = value_at(cumulative_hazards, points[0]);
     outlook->alive[0] = 1;
     outlook->cost[0] = 0;
     for (unsigned wait = 1; wait < RUNGS; wait++) {
-        double risk = value_at(risks, points[wait]), x = risk - risk_before;
+        double cumulative = value_at(cumulative_hazards, points[wait]),
+               x = cumulative - cumulative_before;
         // (e^x - 1) / x, by its series: libm's exp differs from host to host.
         double growth = 1 + x * (1 / 2.0 + x * (1 / 6.0 + x * (1 / 24.0)));
         double kept = alive * (1 / (1 + x * growth));
         dead_ticks += (1 - kept * growth) * rung_width_ticks(wait - 1);
         alive = kept > ALIVE_LEAST ? kept : ALIVE_LEAST;
-        risk_before = risk;
+        cumulative_before = cumulative;
         outlook->alive[wait] = alive;
         outlook->cost[wait] = price * dead_ticks;
     }
 }
 
-// A survivor's future lies between that of its rung and that of the next. After a short wait the
-// first is the very one sought, which makes an equation.
-static double future_solve(const struct cost_model *model, const struct outlook *outlook,
-                           unsigned age, const double futures[RUNGS + 1], unsigned *best_wait)
+// Returns V(age), and sets the wait that achieves it. `future_costs` holds V of the greater ages.
+//
+// V(age + wait) is interpolated between two rungs. After a short wait the lower rung is `age`
+// itself, so V(age) is on both sides of the equation. With D the cost of the dead space, S the
+// share alive and p the point's `part`:
+//
+//   V = D + S x (1 + (1 - p) x V + p x V_next)
+//   V = (D + S + S x p x V_next) / (1 - S x (1 - p))
+//
+// On the last rung V_next is V too, which leaves V = (D + S) / (1 - S). D only grows with the wait,
+// so the search stops once D alone reaches the best cost so far.
+static double future_cost_solve(const struct cost_model *model, const struct outlook *outlook,
+                                unsigned age, const double future_costs[RUNGS + 1],
+                                unsigned *best_wait)
 {
     double least = INFINITY;
     *best_wait = RUNGS - 1;
@@ -59,9 +75,10 @@ static double future_solve(const struct cost_model *model, const struct outlook 
         if (age == RUNGS - 1)
             cost /= 1 - alive;
         else if (point.rung == age)
-            cost = (cost + alive * point.part * futures[age + 1]) / (1 - alive * (1 - point.part));
+            cost = (cost + alive * point.part * future_costs[age + 1]) /
+                   (1 - alive * (1 - point.part));
         else
-            cost += alive * value_at(futures, point);
+            cost += alive * value_at(future_costs, point);
         if (cost < least) {
             least = cost;
             *best_wait = wait;
@@ -73,18 +90,20 @@ static double future_solve(const struct cost_model *model, const struct outlook 
 void cost_solve(const struct cost_model *model, const double hazards[RUNGS],
                 struct outlook outlooks[RUNGS], unsigned best_waits[RUNGS])
 {
-    double risks[RUNGS + 1] = {0}, futures[RUNGS + 1] = {0};
+    // The cumulative hazard H at the start of each rung. S(a, t) = e^-(H(a + t) - H(a)).
+    double cumulative_hazards[RUNGS + 1] = {0}, future_costs[RUNGS + 1] = {0};
     for (unsigned age = 0; age < RUNGS; age++)
-        risks[age + 1] = risks[age] + hazards[age] * rung_width_ticks(age);
+        cumulative_hazards[age + 1] =
+            cumulative_hazards[age] + hazards[age] * rung_width_ticks(age);
 
     for (unsigned age = RUNGS; age-- > 0;) {
         struct outlook *outlook = &outlooks[age];
-        outlook_start(outlook, model->sums[age], risks, model->price);
-        futures[age] = future_solve(model, outlook, age, futures, &best_waits[age]);
-        futures[RUNGS] = futures[RUNGS - 1];
+        outlook_start(outlook, model->sums[age], cumulative_hazards, model->price);
+        future_costs[age] = future_cost_solve(model, outlook, age, future_costs, &best_waits[age]);
+        future_costs[RUNGS] = future_costs[RUNGS - 1];
         for (unsigned wait = 0; wait < RUNGS; wait++)
             outlook->cost[wait] +=
-                outlook->alive[wait] * (1 + value_at(futures, model->sums[age][wait]));
+                outlook->alive[wait] * (1 + value_at(future_costs, model->sums[age][wait]));
     }
 }
 
@@ -109,15 +128,18 @@ double outlook_patience(const struct outlook *outlook, unsigned wait, double pri
 {
     const double *alive = outlook->alive, *cost = outlook->cost;
     double dead = alive[0] - alive[wait];
-    // No noise in the tables may make a superblock due that has hardly a dead unit.
+    // Start from a floor, so that noise in the tables cannot make a superblock due that has hardly
+    // a dead unit.
     double most = cost_random_patience(1.0 / LIFE_MOST_TICKS, price) / 2;
     for (unsigned later = wait + 1; later < RUNGS; later++) {
         double ticks = rung_ticks(later) - rung_ticks(wait);
-        // The space of those that are dead already is the superblock's own to count.
+        // Leave out the space of the units that are dead already. break_even_price in victims.c
+        // counts that from the superblock's own figures.
         double saved = cost[wait] - cost[later] + price * dead * ticks;
         double rate = saved / (alive[wait] * ticks);
-        // For the next rung take the rate of the moment. The mean over the rung would make older
-        // superblocks seem riper, as their rungs are wider.
+        // For the next rung, take the instantaneous rate: also leave out the space of the units
+        // that die during the rung, and divide by the mean number alive. The plain mean over the
+        // rung would make older superblocks seem due sooner, as their rungs are wider.
         if (later == wait + 1) {
             double mean = life_mean_alive(alive[wait], alive[later]);
             rate = (saved + price * (alive[wait] - mean) * ticks) / (mean * ticks);
@@ -128,7 +150,8 @@ double outlook_patience(const struct outlook *outlook, unsigned wait, double pri
     return most;
 }
 
-// A death saves the copy that was due, and the copies and dead space that would have followed.
+// A death saves the copy that was due, and the future cost V that would have followed it. So
+// patience = hazard x (1 + V). For cold data, V is about sqrt(2 x price / hazard).
 double cost_random_patience(double hazard, double price)
 {
     return hazard + sqrt(2 * price * hazard);

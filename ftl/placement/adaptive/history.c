@@ -2,21 +2,24 @@
 #include "ftl/placement/adaptive/history.h"
 
 enum {
-    LIVES_AVERAGED = 6,
-    // In LEVEL_STEPS. Random lives are often far below their mean and never far above it, so a
-    // short one is believed only so far.
+    LIVES_AVERAGED = 6, // the level is the plain mean of this many lives, and then a moving average
+    // The rest are differences between a life and the level, in LEVEL_STEPS: 32 is a factor of 4.
+    //
+    // Random lives are often far below their mean and never far above it. So a life counts as at
+    // most this much shorter than the level.
     FALL_MOST = 40,
-    // A life this much longer is no chance: the lives before it then count as one.
+    // A life more than this much longer is not chance: the lives before it then count as one.
     RISE_MOST = 56,
     // After a change of the workload, a life this much longer replaces the lives before it. One
     // this much shorter makes them count as one.
     DOUBTED_BY = 32,
+    // The bounds of the trends.
     SHORTER_BY = 32,
     LONGER_BY = 24,
     SAME_WITHIN = 2,
 };
 
-// Straight lines between the powers of two.
+// About LEVEL_STEPS x log2(ticks + 1), interpolated linearly between the powers of two.
 static int level_of(uint32_t ticks)
 {
     uint64_t value = min_u64(ticks, AGE_MOST_TICKS) + 1;
@@ -38,6 +41,8 @@ int history_surprise(uint32_t record, uint32_t life_ticks)
     return level_of(life_ticks) - (int)history_level(record);
 }
 
+// level += (level of the new life - level) / lives. Counting fewer `earlier` lives gives the new
+// one more weight.
 static uint32_t life_add(uint32_t record, uint32_t life_ticks, bool doubts)
 {
     int earlier = (int)history_lives(record), level = (int)history_level(record);
@@ -52,7 +57,7 @@ static uint32_t life_add(uint32_t record, uint32_t life_ticks, bool doubts)
     if (earlier && change < -FALL_MOST)
         change = -FALL_MOST;
     int lives = earlier < LIVES_AVERAGED ? earlier + 1 : LIVES_AVERAGED;
-    level += (2 * change + (change < 0 ? -lives : lives)) / (2 * lives); // to the nearest
+    level += (2 * change + (change < 0 ? -lives : lives)) / (2 * lives); // rounded to the nearest
     return (uint32_t)level << LEVEL_SHIFT | (uint32_t)trend << TREND_SHIFT |
            (uint32_t)lives << LIVES_SHIFT;
 }

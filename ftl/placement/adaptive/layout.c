@@ -23,6 +23,7 @@ static void streams_add(struct ssdlab_layout *layout, int wide, int narrow)
     ssdlab_send_survivors(layout, SSDLAB_ASK_POLICY);
 }
 
+// `trial` is a copy, so the real layout is left as it is.
 static bool streams_fit(struct ssdlab_layout trial, int wide, int narrow)
 {
     streams_add(&trial, wide, narrow);
@@ -34,6 +35,8 @@ static double width_dies(const struct ssdlab_layout *layout, double width)
     return fmax(1, round(width * layout->shape.dies));
 }
 
+// Whether to lay out narrow streams: they must really be narrower, GC must collect whole
+// superblocks, and the spare must be small.
 static bool narrow_streams_pay(const struct ssdlab_layout *layout)
 {
     double wide_dies = width_dies(layout, layout->shape.width);
@@ -42,6 +45,7 @@ static bool narrow_streams_pay(const struct ssdlab_layout *layout)
            layout->shape.spare_units <= NARROW_SPARE_MOST * wide_dies * layout->shape.die_units;
 }
 
+// Adds a wide and a narrow stream in turn, for as long as either fits.
 static void streams_choose(struct ssdlab_layout *layout)
 {
     int wide = 1, narrow = 0, narrow_most = narrow_streams_pay(layout) ? NARROW_MOST : 0;
@@ -54,6 +58,7 @@ static void streams_choose(struct ssdlab_layout *layout)
     streams_add(layout, wide, narrow);
 }
 
+// The number of the saved drive's streams whose names start with `prefix`, kept within the bounds.
 static int streams_named(const struct ssdlab_layout *layout, const char *prefix, int least,
                          int most)
 {

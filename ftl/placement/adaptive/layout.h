@@ -4,6 +4,6 @@
 
 #include <ssdlab/policy.h>
 
-// Adds as many streams as the spare space has room for. The planner uses those that pay, and the
-// others cost nothing.
+// Adds as many streams as the spare has room for, or those that a saved drive has. The planner uses
+// the streams that pay. The others hold no block, and so cost nothing.
 void adaptive_lay_out(struct ssdlab_layout *layout);

@@ -7,11 +7,13 @@
 #include <math.h>
 
 enum {
-    // The census meets few units this young, but births and deaths say how many there were.
+    // The census meets too few units on the first rungs. There, the number alive is worked out from
+    // the births and deaths instead.
     YOUNG_RUNGS = 10,
-    // Deaths a tick; higher ones would drown the rest in rounding.
+    // In deaths per tick. Higher hazards would drown the rest in rounding.
     HAZARD_MOST = 8,
-    // Younger units are within a tick of each other by chance.
+    // Units no older than this are often born within a tick of each other by mere chance, so their
+    // deaths do not count as joint.
     JOINT_AGE_LEAST_TICKS = 8,
 };
 
@@ -23,6 +25,8 @@ uint32_t life_end(struct adaptive *state, uint32_t record)
     uint64_t *last_dead = &state->last_dead[history_kind(record)];
     uint32_t age = history_age(record, state->now);
     table->rows[rung_of(age)].deaths += COUNT_ONE;
+    // A death is joint if this unit and the last of its kind to die were born within a tick of each
+    // other. With unsigned wrap-around, `a + 1 - b <= 2` tests |a - b| <= 1.
     if (age > JOINT_AGE_LEAST_TICKS && age + 1 - history_age((uint32_t)*last_dead, state->now) <= 2)
         table->joint_deaths += COUNT_ONE;
     *last_dead = record;
@@ -31,6 +35,7 @@ uint32_t life_end(struct adaptive *state, uint32_t record)
                                                           : history_end_life(record, age);
 }
 
+// The histories that the census must visit: one for each full record, or for each compact code.
 static uint32_t history_count(const struct ssdlab_drive *drive)
 {
     return adaptive_is_compact(drive) ? drive->shape.user_units : drive->record_count;
@@ -41,8 +46,9 @@ static uint64_t census_lines(const struct ssdlab_drive *drive)
     return divide_up(history_count(drive), CENSUS_RECORDS);
 }
 
-// Steps of the golden ratio cover the records evenly over any stretch of time, and keep in step
-// with no writer.
+// Step n visits the line that lies frac(n / golden ratio) of the way through the records; the
+// constant is 2^64 / golden ratio. That covers the records evenly over any stretch of time, and
+// does not fall into step with a sequential writer.
 static uint64_t census_first_record(const struct ssdlab_drive *drive, uint64_t step)
 {
     return ((step * 0x9e3779b97f4a7c15 >> 32) * census_lines(drive) >> 32) * CENSUS_RECORDS;
@@ -77,7 +83,8 @@ void life_take_census(struct ssdlab_drive *drive)
         if (history_kind(*record) == KIND_NONE)
             continue;
         uint32_t age = history_age(*record, now);
-        // Or the clock would come round, and the oldest data pass for new.
+        // Cap the age. Otherwise the 16-bit time would wrap around, and the oldest data would pass
+        // for new.
         if (age > AGE_MOST_TICKS)
             *record = history_begin_life(*record, history_kind(*record), now - AGE_MOST_TICKS);
         sighting_count(state, *record, age);
@@ -104,7 +111,7 @@ double life_joint_share(const struct life_table *table)
     return count_load(table->joint_deaths) / deaths;
 }
 
-// Simpson's rule.
+// Simpson's rule. The value halfway through an exponential decay is sqrt(start x end).
 double life_mean_alive(double start, double end)
 {
     return (start + 4 * sqrt(start * end) + end) / 6;
@@ -122,7 +129,8 @@ void life_hazards(const struct life_table *table, unsigned class, double sightin
             alive = start - deaths;
             lived_ticks = life_mean_alive(start, alive) * rung_width_ticks(rung);
         }
-        // The guess counts as one more life.
+        // Count one imaginary life of the guessed length, so that a rung with few observations
+        // falls back on the guess.
         double hazard = (deaths + 1) / (lived_ticks + life_guess_ticks(class, rung));
         hazards[rung] = (hazard < HAZARD_MOST ? hazard : HAZARD_MOST) + 1.0 / LIFE_MOST_TICKS;
     }

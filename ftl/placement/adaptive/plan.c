@@ -9,32 +9,36 @@
 
 enum {
     PLANS_A_DRIVE_WRITE = 8,
-    // A plan takes as long as a few thousand writes, so a small drive plans less often; but not at
-    // first, when it has the most to learn.
+    // A plan takes as long as a few thousand writes, so plans are at least this many host units
+    // apart, even on a small drive. That bound grows from zero by one step for each plan, because
+    // the policy has the most to learn at first.
     INTERVAL_LEAST_UNITS = 32768,
     INTERVAL_STEP_UNITS = 512,
+    // The life tables remember about this many drive writes.
     MEMORY_DRIVE_WRITES = 3,
-    CHANGING_MEMORY_PART =
-        4, // while the workload changes, the memory is this part of a drive write
+    // While the workload changes, they remember one drive write divided by this.
+    CHANGING_MEMORY_PART = 4,
 };
 
-// Prices, in copies saved by a unit of spare space in a drive write.
+// The first price and its bounds, in copies saved by a unit of spare space in a drive write.
 #define PRICE_FIRST 8.0
 #define PRICE_LEAST 0.5
 #define PRICE_MOST 8192.0
 
-// Times the waits of those that own a record. Chance alone gives up to 1.1 or so.
+// The ratio at which borrowing_misleads gives up. Chance alone gives up to 1.1 or so.
 #define BORROWED_WAITS_MOST 1.25
 
+// The working memory of one plan.
 struct plan {
     const struct ssdlab_drive *drive;
     struct adaptive *state;
     struct stream_pool pool;
     struct cost_model model;
     struct clustering clustering;
-    uint8_t groups[CLASSES][ROUTES];
+    uint8_t groups[CLASSES][ROUTES]; // the group of each route
 };
 
+// The host units from one plan to the next.
 static uint64_t interval_units(const struct ssdlab_drive *drive)
 {
     const struct adaptive *state = drive->state;
@@ -53,8 +57,13 @@ static double clamp(double value, double least, double most)
     return value < least ? least : value > most ? most : value;
 }
 
-// GC takes victims until there is room, so those that it takes show what space is worth. The price
-// moves part of the way there, in ratio, since it also steers the choice of victims.
+// GC takes victims until there is room, so their mean break-even price shows what space is worth.
+// The price also steers the choice of victims, so it moves only part of the way:
+//
+//   price *= (seen / price)^(1/4)
+//
+// The ratio is first limited to between 1/4 and 4. The exponent is 1/2 if plans are half a drive
+// write or more apart.
 static void price_update(const struct ssdlab_drive *drive)
 {
     struct adaptive *state = drive->state;
@@ -93,7 +102,8 @@ static bool table_is_idle(const struct life_table *table)
     return flow == 0;
 }
 
-// Sorts the routes of a class into groups, and adds what takes them to the clustering.
+// Finds the group of each route of a class, and adds the units that take the route to the
+// clustering.
 static void class_plan(struct plan *plan, unsigned class)
 {
     const struct life_table *table = &plan->state->tables[class];
@@ -101,7 +111,8 @@ static void class_plan(struct plan *plan, unsigned class)
     struct outlook outlooks[RUNGS];
     unsigned waits[RUNGS];
     if (table_is_idle(table)) {
-        // The best wait for lives of random length that are long against it.
+        // Nothing takes these routes now, so a guess will do. For cold data that dies at random,
+        // the best wait is about sqrt(2 x life / price).
         for (unsigned age = 0; age < RUNGS; age++)
             waits[age] =
                 rung_of((uint64_t)sqrt(2 * life_guess_ticks(class, age) / plan->model.price));
@@ -111,8 +122,9 @@ static void class_plan(struct plan *plan, unsigned class)
     }
 
     enum source host_source = class_kind(class) == KIND_SCATTER ? FROM_SCATTER : FROM_RUN;
-    // Compact records take a unit's age from its stream, which works best if the host's writes and
-    // the survivors have different ones. So they are kept apart, as data that dies together is.
+    // Compact records estimate a unit's age from its stream, which works best if host writes and
+    // survivors have different streams. Counting all deaths as joint makes clustering keep them
+    // apart.
     double joint_share = adaptive_is_compact(plan->drive) ? 1 : life_joint_share(table);
     for (unsigned route = 0; route < ROUTES; route++) {
         bool is_host = route == HOST_ROUTE;
@@ -124,8 +136,10 @@ static void class_plan(struct plan *plan, unsigned class)
     }
 }
 
-// Units that borrow a record fall into the classes of those that own one as long as neighbours are
-// alike. If they are not, hot ones pass for cold, and the waits planned for them come out too long.
+// Whether shared records give wrong classes. If neighbours are alike, the units that borrow a
+// record are written as often as its owner, so each class has writes = births x sharing units. If
+// they are not, hot units pass for cold, and the waits planned for them are too long. So this
+// compares the sum of the waits over all writes with the sum that the owners' writes predict.
 static bool borrowing_misleads(const struct plan *plan)
 {
     double all_ticks = 0, owners_ticks = 0;
@@ -148,6 +162,8 @@ static void routes_write(const struct plan *plan)
                                                << route % 8 * 8;
 }
 
+// Scales every count by memory / (memory + interval), so that it decays by about a factor of e over
+// the length of the memory.
 static void tables_fade(const struct ssdlab_drive *drive)
 {
     struct adaptive *state = drive->state;
@@ -168,7 +184,7 @@ void plan_make(struct ssdlab_drive *drive)
         class_plan(&plan, class);
     clustering_finish(&plan.clustering);
     if (plan.clustering.count == 0 || borrowing_misleads(&plan))
-        streams_keep_plain(&plan.pool);
+        streams_fall_back(&plan.pool);
     else
         streams_follow(&plan.pool, &plan.clustering);
     routes_write(&plan);

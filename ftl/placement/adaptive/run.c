@@ -4,24 +4,28 @@
 #include "common/check.h"
 
 enum {
-    RUN_UNITS_LEAST = 4,
-    // The mean units of a request from which on a run is of this kind. They tell writers apart.
+    RUN_UNITS_LEAST = 4, // a shorter run counts as scattered writes
+    // A run is of KIND_MEDIUM or KIND_BULK if its mean request has at least this many units. The
+    // size of the requests helps to tell writers apart.
     MEDIUM_UNITS = 4,
     BULK_UNITS = 32,
     // A request is split only between streams whose waits are more rungs apart than this.
     SPLIT_RUNGS = 2,
-    // A run must have filled this part of a superblock to get a lane, and loses it once others
-    // have filled this many without it.
+    // A run must have written 1 / LANE_LEAST_PART of a superblock to get a lane. It loses the lane
+    // once the host has written LANE_IDLE_SUPERBLOCKS since the run's last request.
     LANE_LEAST_PART = 4,
     LANE_IDLE_SUPERBLOCKS = 4,
 };
 
-// A request that is not aligned starts in the unit in which the last one ended.
+// Whether a request starts at the run's next unit, or at the one before: a request that is not
+// aligned starts in the unit in which the last one ended. The subtraction is unsigned, so a later
+// start wraps around to a huge number and fails the test.
 static bool run_goes_on(const struct run *run, uint32_t first_unit)
 {
     return run->next_unit - first_unit <= 1 && run->requests;
 }
 
+// Moves a run from its trial slot to that of the followed run that has been idle longest.
 static struct run *run_promote(struct runs *runs, struct run *on_trial)
 {
     struct run *idlest = runs->all;
@@ -33,6 +37,8 @@ static struct run *run_promote(struct runs *runs, struct run *on_trial)
     return idlest;
 }
 
+// Adds a request to the run that it continues, or starts a run on trial, and makes that run
+// current.
 static void request_enter(struct runs *runs, const struct ssdlab_request *request, uint64_t clock)
 {
     uint64_t next_unit = (uint64_t)request->first_unit + request->unit_count;
@@ -73,7 +79,8 @@ enum kind run_kind(const struct run *run)
     return run->units < BULK_UNITS * run->requests ? KIND_MEDIUM : KIND_BULK;
 }
 
-// Only if another run has written to its stream since its own last request.
+// Gives a long run a free lane if it has a rival: another run that has written to the same stream
+// since this run's previous request. On the way, it frees the lanes of idle runs.
 static void lane_seek(struct ssdlab_drive *drive, struct run *run)
 {
     struct runs *runs = &((struct adaptive *)drive->state)->runs;
@@ -98,6 +105,8 @@ unsigned run_steer(struct ssdlab_drive *drive, struct run *run,
     struct adaptive_stream *streams = ((struct adaptive *)drive->state)->streams;
     unsigned count = drive->stream_count;
     bool is_first = request->unit == request->first_unit;
+    // With unsigned wrap-around, `a + SPLIT_RUNGS - b <= 2 * SPLIT_RUNGS` tests |a - b| <=
+    // SPLIT_RUNGS.
     if (!is_first && run->units >= RUN_UNITS_LEAST && run->stream - 1 < count &&
         streams[run->stream - 1].wait + SPLIT_RUNGS - streams[planned].wait <= 2 * SPLIT_RUNGS)
         planned = (unsigned)run->stream - 1;
@@ -110,6 +119,8 @@ unsigned run_steer(struct ssdlab_drive *drive, struct run *run,
     return (unsigned)run->lane - 1;
 }
 
+// A run counts if its last overwrite was in the superblock, and its last request came within one
+// superblock's worth of host writes. Its rate is the mean since it started.
 double runs_overwrite_rate(const struct ssdlab_drive *drive,
                            const struct ssdlab_superblock *superblock)
 {

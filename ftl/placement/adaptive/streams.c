@@ -6,13 +6,14 @@
 #include <math.h>
 #include <stdlib.h>
 
+// There is one lane for every so many wide streams, and at most one for every so many superblocks
+// of spare. The lanes are the last of the wide streams.
 enum {
     WIDE_STREAMS_A_LANE = 4,
     SPARE_SUPERBLOCKS_A_LANE = 16
 };
 
-// What a stream that holds data gains in fit for each rung by which its wait is nearer to a
-// cluster's than two. Having taken all of the cluster's data gains 1.
+// The weight of a rung of wait in stream_fit.
 #define FIT_A_RUNG 0.15
 
 struct stream_pool stream_pool_make(struct ssdlab_drive *drive)
@@ -28,8 +29,12 @@ struct stream_pool stream_pool_make(struct ssdlab_drive *drive)
     return pool;
 }
 
-// A stream's closed superblocks are judged by its latest plan, so it should go on taking the data
-// that it took, or the like. An empty stream suits anything.
+// How well a stream suits the cluster `id`. A stream's closed superblocks are judged by its latest
+// plan, so it should go on taking the data that it took, or similar data:
+//
+//   fit = the share of the cluster's data that already went to this stream
+//         + FIT_A_RUNG x (2 - the rungs between their waits)     unless the stream is empty
+//         - RUNGS                                                if it has the wrong width
 static double stream_fit(const struct stream_pool *pool, const struct clustering *set, unsigned id,
                          unsigned stream)
 {
@@ -45,6 +50,7 @@ static double stream_fit(const struct stream_pool *pool, const struct clustering
     return cluster->is_narrow == (stream >= pool->wide_count) ? fit : fit - RUNGS;
 }
 
+// The stream that fits best, of those that have no bit in `taken`.
 static unsigned stream_choose(const struct stream_pool *pool, const struct clustering *set,
                               unsigned id, uint64_t taken)
 {
@@ -60,7 +66,8 @@ static unsigned stream_choose(const struct stream_pool *pool, const struct clust
     return best;
 }
 
-// An open superblock that nothing is sent to would hold its space for ever.
+// Whether a stream has an open superblock that nothing is sent to any more. That would hold its
+// space for ever, so the callers make the stream a stand-in for one that is `used`.
 static bool stream_is_abandoned(const struct stream_pool *pool, uint64_t used, unsigned stream)
 {
     const struct adaptive *state = pool->drive->state;
@@ -81,7 +88,7 @@ void streams_follow(const struct stream_pool *pool, const struct clustering *set
     struct adaptive *state = pool->drive->state;
     unsigned streams[GROUPS] = {0}; // by cluster
     uint64_t used = 0;
-    // The busiest chooses first, so it is never left with a narrow stream.
+    // The busiest cluster chooses first, so it is never forced to take a narrow stream.
     for (const uint8_t *id = set->list; id < set->list + set->count; id++) {
         streams[*id] = stream_choose(pool, set, *id, used | pool->lanes);
         stream_plan(&state->streams[streams[*id]], &set->clusters[*id], set->price);
@@ -100,7 +107,7 @@ void streams_follow(const struct stream_pool *pool, const struct clustering *set
     state->runs.lanes = pool->lanes;
 }
 
-void streams_keep_plain(const struct stream_pool *pool)
+void streams_fall_back(const struct stream_pool *pool)
 {
     struct adaptive *state = pool->drive->state;
     unsigned gc_stream = pool->count > 1;

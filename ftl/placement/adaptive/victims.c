@@ -1,6 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Each superblock has a price of spare space at which collecting it now and waiting come out even.
-// The victim is the one with the lowest, which gives space the same worth in every stream.
+// Putting off a superblock's collection by one tick costs price x dead units, and saves patience x
+// live units (cost.h). The two are equal at its break-even price:
+//
+//   break-even price = patience x live units / dead units
+//
+// The victim is the superblock with the lowest. That gives spare space the same worth in every
+// stream, which is when write amplification is least.
 #include "ftl/placement/adaptive/victims.h"
 
 #include "ftl/placement/adaptive/cost.h"
@@ -17,30 +22,38 @@ enum {
     SCANNED = 32,    // others, in turn, with adaptive-rules=1
 };
 
-// The vote on the price of a victim that needs no copy. One that is all copies has 1 more.
+// In the mean of the victims' prices, each has the weight EMPTY_WEIGHT + its valid ratio.
 #define EMPTY_WEIGHT 0.01
 
 struct candidate {
-    double price;
-    uint32_t id;
+    double price; // its break-even price
+    uint32_t id;  // of the superblock
 };
 
+// The best candidates of one choice.
 struct shortlist {
     const struct ssdlab_drive *drive;
-    uint32_t padding_units; // a victim must have more dead units than this
-    unsigned count;
-    struct candidate best[RUNNERS_UP + 1]; // lowest first
+    uint32_t padding_units;                // a victim must have more dead units than this
+    unsigned count;                        // of candidates in `best`
+    struct candidate best[RUNNERS_UP + 1]; // the lowest price first
 };
 
-// From the superblock alone: its units are taken to go on dying as they have.
+// The patience that a superblock's own losses suggest. Its units are taken to go on dying at the
+// rate at which they have died over these ticks: hazard = deaths / ticks spent alive.
 static double patience_guess(const struct adaptive *state, double valid_ratio, uint64_t ticks)
 {
     double hazard = (1 - valid_ratio) / life_mean_alive(1, valid_ratio) / ((double)ticks + 0.5);
     return cost_random_patience(hazard, rate_load(state->price));
 }
 
-// The plan knows what is to come, but only for the stream as a whole, and lags when the workload
-// changes. So it has three quarters of the say, in ratio; or half, if it rests on shared records.
+// Blends two estimates. The plan knows how lives will go on, but only for the stream as a whole,
+// and it lags when the workload changes. The superblock's own losses are current, but say only what
+// has happened so far. The blend is a weighted geometric mean:
+//
+//   patience = planned^(3/4) x own^(1/4)
+//
+// The weights are 1/2 each if units share records, since the plan is then less sure. The age is
+// that of the superblock's average unit, which was written halfway between its opening and closing.
 static double superblock_patience(const struct ssdlab_drive *drive,
                                   const struct ssdlab_superblock *superblock)
 {
@@ -67,9 +80,11 @@ static double break_even_price(const struct shortlist *list,
     return superblock_patience(list->drive, superblock) * alive / dead;
 }
 
-// A run that is overwriting the superblock will soon have done GC's work for it.
-static struct candidate candidate_review(const struct ssdlab_drive *drive,
-                                         struct candidate candidate)
+// Raises the price of a superblock that runs are overwriting, since they will soon have done GC's
+// work. Each unit that they overwrite saves a copy, so waiting breaks even at their rate / dead
+// units.
+static struct candidate candidate_allow_for_runs(const struct ssdlab_drive *drive,
+                                                 struct candidate candidate)
 {
     struct ssdlab_superblock superblock = ssdlab_superblock(drive, candidate.id);
     uint32_t alive = superblock.valid_units, dead = superblock.units - alive;
@@ -77,6 +92,7 @@ static struct candidate candidate_review(const struct ssdlab_drive *drive,
     return (struct candidate){price > candidate.price ? price : candidate.price, candidate.id};
 }
 
+// Inserts a superblock in order of price, unless it is too dear for the list or is there already.
 static void shortlist_add(struct shortlist *list, const struct ssdlab_superblock *superblock)
 {
     double price = break_even_price(list, superblock);
@@ -93,7 +109,8 @@ static void shortlist_add(struct shortlist *list, const struct ssdlab_superblock
     list->best[at] = (struct candidate){price, superblock->id};
 }
 
-// Takes any number, such as that of a runner-up that has gone.
+// Adds the superblock if it is closed. `id` may be any number, such as that of a runner-up that has
+// since been collected.
 static void shortlist_offer(struct shortlist *list, uint64_t id)
 {
     struct ssdlab_superblock superblock =
@@ -102,9 +119,9 @@ static void shortlist_offer(struct shortlist *list, uint64_t id)
         shortlist_add(list, &superblock);
 }
 
-// Superblocks that closed at about one time are alike. So a scan in that order meets all the good
-// victims at once, more than the runners-up can hold, and then none for a long while: least of all
-// among static data. A random sample has its share of them every time.
+// Superblocks that closed at about the same time are alike. So a scan in order of closing meets all
+// the good victims at once, more than the runners-up can hold, and then none for a long while,
+// above all in static data. A random sample has its share of good victims every time.
 static void others_sample(struct shortlist *list)
 {
     for (unsigned seen = 0, draws = 0; seen < SAMPLED && draws < DRAWS_MOST; draws++) {
@@ -137,13 +154,14 @@ static void shortlist_fill(struct shortlist *list, struct adaptive *state)
         others_sample(list);
 }
 
-// Returns the best that beats `best` and may be collected, or else `best`.
+// Returns the cheapest candidate that beats `best` and may be collected, or else `best`. It keeps
+// the other good candidates as the runners-up for the next choice.
 static struct candidate rivals_search(struct shortlist *list, struct candidate best)
 {
     struct adaptive *state = list->drive->state;
     shortlist_fill(list, state);
     for (unsigned i = 0; i < list->count && list->best[i].price < best.price; i++) {
-        struct candidate rival = candidate_review(list->drive, list->best[i]);
+        struct candidate rival = candidate_allow_for_runs(list->drive, list->best[i]);
         if (rival.price < best.price && ssdlab_may_collect(list->drive, rival.id))
             best = rival;
     }
@@ -160,7 +178,7 @@ uint32_t adaptive_choose_victim(struct ssdlab_drive *drive)
     struct ssdlab_superblock emptiest = ssdlab_superblock(drive, ssdlab_emptiest(drive));
     struct candidate best = {break_even_price(&list, &emptiest), emptiest.id};
     if (best.price > 0)
-        best = rivals_search(&list, candidate_review(drive, best));
+        best = rivals_search(&list, candidate_allow_for_runs(drive, best));
     if (best.price < INFINITY) {
         struct ssdlab_superblock victim = ssdlab_superblock(drive, best.id);
         double weight = (double)victim.valid_units / victim.units + EMPTY_WEIGHT;
