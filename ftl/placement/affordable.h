@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// For a placement that takes as many streams as the drive can afford.
+// Helpers for a placement that takes as many streams as the drive's spare can afford.
 #pragma once
 
 #include <ssdlab/policy.h>
 #include <string.h>
 
+// A placement's function that adds `count` streams to an empty layout.
 typedef void stream_adder(struct ssdlab_layout *layout, unsigned count);
 
-// The streams of a saved drive whose names start with `prefix`.
+// The number of the saved drive's streams whose names start with `prefix`.
 static inline unsigned saved_stream_count(const struct ssdlab_layout *layout, const char *prefix)
 {
     unsigned count = 0;
@@ -16,8 +17,9 @@ static inline unsigned saved_stream_count(const struct ssdlab_layout *layout, co
     return count;
 }
 
-// The largest count from `least` to `most` with which the streams of `add` fit; or the count that a
-// saved drive has. All but one of the streams must have names that start with `prefix`.
+// The largest count from `least` to `most` with which the streams of `add` fit. For a saved drive
+// it is instead the count that the drive has, and `add` must then give all but one of its streams
+// names that start with `prefix`.
 static inline unsigned affordable_stream_count(const struct ssdlab_layout *layout,
                                                stream_adder *add, const char *prefix,
                                                unsigned least, unsigned most)

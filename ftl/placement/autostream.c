@@ -1,11 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// AutoStream's SFR: sequentiality, frequency, recency. A chunk's record is the decay period of its
-// last write in the high half, and its count in the low.
+// AutoStream's SFR algorithm, named for sequentiality, frequency and recency.
+//
+// A write that starts where the last one ended goes to the same stream (sequentiality). Any other
+// goes to stream floor(log2(count)), where count is the number of such writes to its chunk
+// (frequency). The count halves in each period of `autostream-decay` host bytes (recency).
+//
+// A chunk's record holds the period of its last write in the high 16 bits, and its count in the
+// low.
 #include "common/arithmetic.h"
 
 #include <ssdlab/policy.h>
 
-// The places of its settings in the list at the end of this file.
+// Indices into `settings`, in the order of the list at the end of this file.
 enum {
     STREAMS,
     DECAY_BYTES
@@ -17,8 +23,8 @@ enum {
 };
 
 struct state {
-    uint64_t last_end_bytes;
-    uint64_t last_stream;
+    uint64_t last_end_bytes; // the offset at which the last write ended
+    uint64_t last_stream;    // the stream that it took, before the limit of `streams`
 };
 
 static void lay_out(struct ssdlab_layout *layout)
@@ -28,6 +34,8 @@ static void lay_out(struct ssdlab_layout *layout)
         ssdlab_add_stream(layout, "level", stream);
 }
 
+// Halves the chunk's count for each period since its last write, adds this write, and returns the
+// count.
 static uint32_t chunk_count_write(struct ssdlab_drive *drive, uint32_t unit)
 {
     uint32_t *record = ssdlab_record(drive, unit);

@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Dynamic data clustering. A unit's region is the stream that holds it, so there are no records.
+// Dynamic data clustering (DAC). Data lies in regions from cold to hot. An overwrite moves a unit
+// one region hotter, and surviving GC moves it one colder. A unit's region is the stream that holds
+// it, so the policy needs no records.
 #include "common/arithmetic.h"
 
 #include <ssdlab/policy.h>
 
 enum {
-    REGIONS = 6
-}; // 0 is the coldest
+    REGIONS = 6 // region 0 is the coldest
+};
 
 static void lay_out(struct ssdlab_layout *layout)
 {
@@ -20,7 +22,7 @@ static unsigned place_write(struct ssdlab_drive *drive, const struct ssdlab_requ
 {
     if (!request->holds_data)
         return 0;
-    // What wear levelling has moved counts as coldest.
+    // Data in one of the firmware's own streams, such as that of wear levelling, counts as coldest.
     unsigned region = ssdlab_stream_of(drive, request->unit);
     return region < REGIONS ? (unsigned)min_u64(region + 1, REGIONS - 1) : 1;
 }

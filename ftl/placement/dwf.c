@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The double write frontier.
+// The double write frontier (DWF). Data that has survived GC is likely to be cold, so it gets a
+// stream apart from the host's new writes.
 #include <ssdlab/policy.h>
 
 enum {

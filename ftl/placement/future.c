@@ -3,8 +3,8 @@
 // gain on a trace. It is a heuristic and not a proven bound: a cleverer use of the same knowledge,
 // or even a policy without it, may do better.
 //
-// Each unit joins the open superblock whose data dies nearest to its own time. A unit's record is
-// the low 32 bits of that time, by the write clock.
+// Each unit joins the open superblock whose data dies nearest to its own time of death. A unit's
+// record is the low 32 bits of that time, by the write clock.
 #include "common/arithmetic.h"
 #include "ftl/placement/affordable.h"
 
@@ -13,9 +13,11 @@
 enum {
     STREAMS_LEAST = 2,
     STREAMS_MOST = 32,
-    // A unit opens a superblock if it would die this far from the data of every open one: the time
-    // in which the host writes so many superblocks, and this part of its own life. Both were chosen
-    // by trying a few values.
+    // A unit opens a new superblock if its death is far from that of the data in every open one:
+    //
+    //   distance > APART_SUPERBLOCKS x units in a superblock + its life / APART_LIFE_PART
+    //
+    // Both numbers were chosen by trying a few values.
     APART_SUPERBLOCKS = 8,
     APART_LIFE_PART = 32,
     LASTING = 0,             // the stream of data that does not die within the run
@@ -24,21 +26,21 @@ enum {
 
 // What lies in the open superblock of a stream.
 struct filling {
-    uint64_t units;
-    uint64_t death_sum; // by the write clock
+    uint64_t units;     // placed there so far
+    uint64_t death_sum; // the sum of their times of death, by the write clock
 };
 
-// What was found when a closed superblock's survivors were last looked at.
+// A cache of when a closed superblock's survivors will die, since listing them is slow.
 struct forecast {
-    uint64_t closed_at; // tells it from an earlier superblock of the same number
-    uint64_t valid_units;
-    uint64_t death; // their mean time of death
+    uint64_t closed_at;   // tells it from an earlier superblock of the same number
+    uint64_t valid_units; // when this was worked out; it is stale once that changes
+    uint64_t death;       // their mean time of death, by the write clock
 };
 
 struct future {
-    struct forecast *forecasts; // by superblock
-    uint32_t *units;            // room to list those of one superblock
-    struct filling fillings[STREAMS_MOST];
+    struct forecast *forecasts;            // by superblock
+    uint32_t *units;                       // room to list the live units of one superblock
+    struct filling fillings[STREAMS_MOST]; // by stream
 };
 
 static void streams_add(struct ssdlab_layout *layout, unsigned count)
@@ -73,14 +75,15 @@ static void serialize(struct ssdlab_drive *drive, struct ssdlab_archive *archive
     ssdlab_keep(archive, state->forecasts, drive->shape.superblock_ids * sizeof *state->forecasts);
 }
 
-// A time of death that has passed was lost in a power cut, or lay past the horizon. The difference
-// then wraps around, and the data counts as lasting.
+// The host units until a unit dies. A record that is in the past was lost in a power cut, or stands
+// for an endless life. The 32-bit difference then wraps around, and the data counts as lasting.
 static uint64_t life_left(const struct ssdlab_drive *drive, uint32_t unit)
 {
     return min_u64((uint32_t)(drive->records[unit] - (uint32_t)ssdlab_write_clock(drive)),
                    HORIZON_UNITS);
 }
 
+// Chooses the stream for a unit with this much life left, and counts the unit in its filling.
 static unsigned stream_for(struct ssdlab_drive *drive, uint64_t life)
 {
     struct future *state = drive->state;
@@ -126,8 +129,8 @@ static unsigned place_survivor(struct ssdlab_drive *drive, uint32_t unit,
     return stream_for(drive, life_left(drive, unit));
 }
 
-// The mean life that a superblock's survivors have left. A copy buys no more than a write of the
-// capacity does, so longer lives count as that.
+// The mean life that a superblock's survivors have left, plus one. A life counts as at most one
+// drive write, so that lasting data does not outweigh everything else.
 static double survivors_life(struct ssdlab_drive *drive, const struct ssdlab_superblock *superblock)
 {
     struct future *state = drive->state;
@@ -145,7 +148,8 @@ static double survivors_life(struct ssdlab_drive *drive, const struct ssdlab_sup
     return (double)(forecast->death - min_u64(forecast->death, now)) + 1;
 }
 
-// Cost-benefit, with the true life of the survivors in place of a guess from their age.
+// Cost-benefit, with the true life of the survivors in place of a guess from their age: score =
+// dead units / live units x the survivors' remaining life.
 static uint32_t choose_victim(struct ssdlab_drive *drive)
 {
     uint32_t best = ssdlab_emptiest(drive), id;

@@ -1,13 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The hot/cold write frontier. Survivors stay in their class. With the oracle, a unit's record is
-// its class.
+// The hot/cold write frontier (HCWF). The hottest `hot-share` of the units go to one stream and the
+// rest to another, and survivors stay in their stream.
+//
+// With temperatures=online, a unit is hot if its heat (temperature.h) is above a threshold. With
+// temperatures=oracle, `learn` sets each unit's record to HOT or COLD before the run.
 #include "common/random.h"
 #include "ftl/placement/temperature.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-// The places of its settings in the list at the end of this file.
+// Indices into `settings`, in the order of the list at the end of this file.
 enum {
     HOT_SHARE = TEMPERATURE_SETTING_COUNT,
     FALSE_POSITIVES,
@@ -20,7 +23,7 @@ enum {
     COLD
 };
 enum {
-    WRITES_A_SAMPLE = 8
+    WRITES_A_SAMPLE = 8 // host units between two adjustments of the threshold
 };
 
 struct state {
@@ -34,7 +37,8 @@ static void lay_out(struct ssdlab_layout *layout)
     ssdlab_add_stream(layout, "cold", -1);
 }
 
-// Looks at one record at random and nudges the threshold, which comes to rest at the quantile.
+// Samples one record at random. The threshold rises by 1 - hot-share if the record is above it, and
+// else falls by hot-share. The two balance when the share `hot-share` of the records is above it.
 static void threshold_follow(struct ssdlab_drive *drive)
 {
     struct state *state = drive->state;
@@ -50,18 +54,21 @@ static unsigned place_write(struct ssdlab_drive *drive, const struct ssdlab_requ
         return drive->records[request->unit] == HOT ? HOT : COLD;
     if (ssdlab_write_clock(drive) % WRITES_A_SAMPLE == 0)
         threshold_follow(drive);
-    // Before this write counts, or the unit would look hotter than the records that were sampled.
+    // Take the heat before counting this write, or the unit would look hotter than the sampled
+    // records.
     uint32_t heat = temperature_heat(drive, *ssdlab_record(drive, request->unit));
     temperature_count_write(drive, request->unit);
     return heat > state->threshold ? HOT : COLD;
 }
 
+// Marks the hottest units, with as many mistakes as the two settings of false answers ask for.
 static bool learn(struct ssdlab_drive *drive, const float *write_rates)
 {
     struct rate_bin *bins = temperature_rank(write_rates, drive->shape.user_units);
     if (!bins)
         return false;
-    // All above `edge` are hot, and the first `left` in it.
+    // Find the cut: all units in the bins above `edge` are hot, and so are the first `left` in that
+    // bin.
     uint64_t left = (uint64_t)llround(drive->settings[HOT_SHARE] * drive->shape.user_units);
     uint32_t edge = RATE_BINS - 1;
     for (; edge > 0 && bins[edge].units <= left; edge--)

@@ -1,18 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Partitions by update frequency, the hottest first. They share the blocks on demand, and survivors
-// stay in their partition. With the oracle, a unit's record is its partition.
+// Partitions by update frequency, with partition 0 the hottest. Each is a stream, which takes
+// blocks as it needs them, and survivors stay in their partition.
+//
+// With temperatures=online, a write's partition follows from its heat (temperature.h). With
+// temperatures=oracle, `learn` sets each unit's record to its partition before the run.
 #include "ftl/placement/temperature.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-// The places of its settings in the list at the end of this file.
+// Indices into `settings`, in the order of the list at the end of this file.
 enum {
     PARTITIONS = TEMPERATURE_SETTING_COUNT,
     PARTITION_RATIO
 };
 
-// The bands span at least this much heat, so that a drive just filled is not cut up by noise.
+// The bands together span at least LEAST_SPAN of heat, four doublings, so that the units of a drive
+// that has just been filled are not split up by noise.
 enum {
     LEAST_SPAN = 4 * HEAT_STEPS,
     PARTITIONS_MOST = 32
@@ -20,9 +24,9 @@ enum {
 
 struct state {
     uint64_t hottest;     // the highest heat of this drive write and the one before
-    uint64_t hottest_now; // of this one alone
-    uint64_t next_turn;   // by the write clock
-    uint64_t band;        // the heat that partition-ratio stands for
+    uint64_t hottest_now; // the highest heat of this drive write alone
+    uint64_t next_turn;   // by the write clock: when this drive write ends
+    uint64_t band;        // the width in heat that partition-ratio stands for; 0 until needed
 };
 
 static void lay_out(struct ssdlab_layout *layout)
@@ -32,7 +36,9 @@ static void lay_out(struct ssdlab_layout *layout)
         ssdlab_add_stream(layout, "partition", partition);
 }
 
-// Bands of equal ratio, from a count of one upwards.
+// The band of a heat, with 0 the coldest. Heat is a logarithm, so bands of equal width are equal
+// ratios of write counts. The width is set by partition-ratio, or else is such that the partitions
+// span the heats lately seen. The result may exceed the number of partitions.
 static uint64_t band_of(struct ssdlab_drive *drive, uint64_t heat)
 {
     struct state *state = drive->state;
@@ -55,18 +61,18 @@ static unsigned place_write(struct ssdlab_drive *drive, const struct ssdlab_requ
     uint64_t coldest = drive->stream_count - 1;
     if (temperature_is_known(drive))
         return (unsigned)min_u64(drive->records[request->unit], coldest);
-    return (
-        unsigned)(coldest -
-                  min_u64(band_of(drive, temperature_count_write(drive, request->unit)), coldest));
+    uint64_t band = band_of(drive, temperature_count_write(drive, request->unit));
+    return (unsigned)(coldest - min_u64(band, coldest));
 }
 
+// A division of the oracle's write rates into partitions.
 struct cuts {
     unsigned count;
     float tops[PARTITIONS_MOST + 1]; // the highest rate of each partition
 };
 
-// The greedy cut: a partition takes the hottest rate left, and all within `ratio` of it. It stops
-// at one partition more than a drive can have.
+// The greedy cut: a partition takes the hottest rate left, and all within `ratio` of it. `rates`
+// must be sorted from the highest down. It stops at one partition more than a drive can have.
 static struct cuts cuts_at(const float *rates, uint32_t count, double ratio)
 {
     struct cuts cuts = {0};
@@ -76,6 +82,7 @@ static struct cuts cuts_at(const float *rates, uint32_t count, double ratio)
     return cuts;
 }
 
+// The lowest ratio whose cut needs no more than `partitions`, found by bisecting its logarithm.
 static double lowest_ratio_for(const float *rates, uint32_t count, unsigned partitions)
 {
     double low = 1, high = 1e80;

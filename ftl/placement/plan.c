@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// PLAN: a write goes to the superblock of its predicted lifetime, a full-width one if it is large
-// and a narrow one if it is small.
+// PLAN, by Zhang et al. (HotStorage 2023). A write goes to the stream of its predicted lifetime
+// (plan_predictor.h): a full-width stream if the request is large, and a narrow one if it is small.
+// All survivors go to one stream. docs/policies.md has the choices that the paper leaves open.
 #include "common/arithmetic.h"
 #include "ftl/placement/plan_predictor.h"
 
-// The places of its settings in the list at the end of this file.
+// Indices into `settings`, in the order of the list at the end of this file.
 enum {
     SMALL_WIDTH,
     HAS_PREDICTOR,
@@ -14,12 +15,13 @@ enum {
 };
 
 enum {
-    CHUNK_PAGES = 32,
-    LARGE_PAGES = 8,
-    RECENT_CHUNKS = 32
+    CHUNK_PAGES = 32,  // pages that share one record of the predictor
+    LARGE_PAGES = 8,   // a request that spans this many pages is large
+    RECENT_CHUNKS = 32 // see chunk_is_recent
 };
 
-// A pair of streams for each class follows these, wide then narrow.
+// The streams. The default ones take data that has no prediction. From FIRST_CLASS on, each
+// lifetime class has a wide stream and then a narrow one.
 enum {
     GC,
     WIDE_DEFAULT,
@@ -28,11 +30,11 @@ enum {
 };
 
 struct state {
-    uint64_t stream; // of the request under way
-    uint64_t now;    // in the predictor's steps
-    uint64_t swept_at;
-    uint64_t next_recent;
-    uint64_t recent[RECENT_CHUNKS]; // chunks, plus one
+    uint64_t stream;                // of the request under way
+    uint64_t now;                   // in sixteenths of a tick
+    uint64_t swept_at;              // the value of `now` at the last predictor_sweep
+    uint64_t next_recent;           // counts up, so that the slots of `recent` are reused in turn
+    uint64_t recent[RECENT_CHUNKS]; // chunk numbers plus one; 0 is an empty slot
 };
 
 static void lay_out(struct ssdlab_layout *layout)
@@ -54,6 +56,7 @@ static void lay_out(struct ssdlab_layout *layout)
         layout->record_units = CHUNK_PAGES * layout->shape.page_bytes / layout->shape.unit_bytes;
 }
 
+// Updates `now`: from the drive's clock if plan-tick is set, or else from the host's writes.
 static void clock_advance(struct ssdlab_drive *drive, const struct ssdlab_request *request)
 {
     struct state *state = drive->state;
@@ -71,8 +74,8 @@ static void clock_advance(struct ssdlab_drive *drive, const struct ssdlab_reques
     state->now = now;
 }
 
-// A run of writes through a chunk is one life, not many short ones, so writes to the chunks
-// touched last do not count.
+// Whether the chunk is among those touched last; if not, it becomes one of them. A run of writes
+// through a chunk is one life and not many short ones, so writes to a recent chunk do not count.
 static bool chunk_is_recent(struct state *state, uint64_t chunk)
 {
     bool found = false;
@@ -83,13 +86,14 @@ static bool chunk_is_recent(struct state *state, uint64_t chunk)
     return found;
 }
 
+// Counts, for the results, the class that was predicted against that of the life which ends now.
 static void prediction_score(struct ssdlab_drive *drive, uint32_t record, uint64_t now)
 {
     if (predictor_holds_data(record) && predictor_class(record) != NO_LIFETIME_CLASS)
         drive->lifetimes[predictor_class(record)][lifetime_class(predictor_age(record, now))]++;
 }
 
-// Returns the chunk's class.
+// Tells the predictor of a write, and returns the chunk's lifetime class.
 static unsigned chunk_write(struct ssdlab_drive *drive, const struct ssdlab_request *request)
 {
     struct state *state = drive->state;
@@ -103,6 +107,7 @@ static unsigned chunk_write(struct ssdlab_drive *drive, const struct ssdlab_requ
     return predictor_class(*record);
 }
 
+// The first test follows from the second, and spares most small requests its divisions.
 static bool request_is_large(const struct ssdlab_request *request, uint64_t page_bytes)
 {
     return request->length_bytes > (LARGE_PAGES - 2) * page_bytes &&
@@ -110,7 +115,8 @@ static bool request_is_large(const struct ssdlab_request *request, uint64_t page
                LARGE_PAGES;
 }
 
-// Every chunk that a request touches learns from it, and the first decides for all.
+// Every chunk that a request touches is updated, and the first one's class decides the stream of
+// the whole request.
 static unsigned place_write(struct ssdlab_drive *drive, const struct ssdlab_request *request)
 {
     struct state *state = drive->state;

@@ -3,7 +3,7 @@
 // of its own. So a file system groups its data by death time just by where it puts it.
 #include <ssdlab/policy.h>
 
-// The places of its settings in the list at the end of this file.
+// Indices into `settings`, in the order of the list at the end of this file.
 enum {
     STREAMS
 };

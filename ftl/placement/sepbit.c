@@ -1,26 +1,31 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// SepBIT. Time is the write clock, and a unit's record is the low 32 bits of it at its last write.
+// SepBIT separates data by its inferred block invalidation time: when it will probably die. A host
+// write is expected to live as long as the version that it replaces, and a survivor to live the
+// longer, the older it is. Both are measured against a threshold L.
+//
+// Time is the write clock, and a unit's record is the low 32 bits of the clock at its last write.
 #include "common/arithmetic.h"
 
 #include <ssdlab/policy.h>
 
+// The streams.
 enum {
-    HOST_SHORT,
-    HOST_LONG,
-    GC_SHORT,
-    GC_YOUNG,
-    GC_MIDDLE,
-    GC_OLD,
+    HOST_SHORT, // overwrites of data that lived less than L, and less than the live units
+    HOST_LONG,  // all other host writes
+    GC_SHORT,   // survivors of HOST_SHORT
+    GC_YOUNG,   // other survivors, younger than 4 L
+    GC_MIDDLE,  // younger than 16 L
+    GC_OLD,     // the rest
     CLASSES
 };
 enum {
-    VICTIMS_A_MEAN = 16
+    VICTIMS_A_MEAN = 16 // L is renewed after this many victims of HOST_SHORT
 };
 
 struct state {
     uint64_t threshold; // L: the mean life of a HOST_SHORT superblock; 0 stands for infinite
-    uint64_t victims;   // towards the next mean
-    uint64_t life_sum;
+    uint64_t victims;   // of HOST_SHORT, since L was last renewed
+    uint64_t life_sum;  // the sum of their lives, from opening to collection
 };
 
 static void lay_out(struct ssdlab_layout *layout)

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+// The simplest placement, which separates nothing: all data goes to one stream.
 #include <ssdlab/policy.h>
 
 static void lay_out(struct ssdlab_layout *layout)

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+// Multi-stream: the host names each write's stream, with NVMe's Streams directive. Stream 0 takes
+// the writes that name none, and survivors stay in their stream.
 #include <ssdlab/policy.h>
 
-// The places of its settings in the list at the end of this file.
+// Indices into `settings`, in the order of the list at the end of this file.
 enum {
     STREAMS
 };
@@ -14,7 +16,7 @@ static void lay_out(struct ssdlab_layout *layout)
         ssdlab_add_stream(layout, "stream", stream);
 }
 
-// Streams past the last share the others, in turn.
+// If the host names a stream past the last, the numbers wrap around to 1.
 static unsigned place_write(struct ssdlab_drive *drive, const struct ssdlab_request *request)
 {
     return request->host_stream ? 1 + (request->host_stream - 1) % (drive->stream_count - 1) : 0;

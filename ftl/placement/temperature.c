@@ -4,7 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-// A record holds the epoch of its last write above a count in 64ths of a write.
+// A record holds the epoch of its last write in the high 12 bits, and a count in 64ths of a write
+// in the low 20. An epoch is half a drive write. The count is faded only when it is looked at.
 enum {
     COUNT_BITS = 20,
     COUNT_MOST = (1 << COUNT_BITS) - 1,
@@ -28,6 +29,7 @@ static uint32_t epoch_now(const struct ssdlab_drive *drive)
     return (uint32_t)(ssdlab_write_clock(drive) * EPOCHS_A_DRIVE_WRITE / drive->shape.user_units);
 }
 
+// The record's count, faded to this epoch: count x 2^(-epochs since its last write / 8).
 static uint64_t count_at(uint32_t record, uint32_t epoch)
 {
     // 65536 x 2^(-i/8). In integers, so that every host agrees.
@@ -38,14 +40,14 @@ static uint64_t count_at(uint32_t record, uint32_t epoch)
            min_u64(16 + epochs / EPOCHS_A_HALVING, 63);
 }
 
-// What one write adds: less in a chunk, so that the count stays about that of a unit. The index is
-// a quick way to divide by the units in a chunk.
+// What one write adds to a count: ONE_WRITE / the units in a chunk, so that a chunk's count stays
+// about that of one unit. ssdlab_record_index is a quick way to do that division.
 static uint32_t write_weight(const struct ssdlab_drive *drive)
 {
     return (uint32_t)max_u64(1, ssdlab_record_index(drive, ONE_WRITE));
 }
 
-// Straight lines between the powers of two.
+// About HEAT_STEPS x log2(value), interpolated linearly between the powers of two.
 static uint32_t log2_steps(uint64_t value)
 {
     unsigned whole = floor_log2(value);
@@ -72,7 +74,8 @@ uint32_t temperature_count_write(struct ssdlab_drive *drive, uint32_t unit)
     return heat_of(drive, count);
 }
 
-// Positive floats sort as their bits do.
+// Positive floats sort as their bits do, so the bin is the exponent and the top 12 bits of the
+// mantissa.
 uint32_t temperature_bin(float rate)
 {
     uint32_t bits;

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// How hot a unit is, for partitions and hotcold: counted as writes come, or known beforehand.
+// How often each unit is written, for the placements `partitions` and `hotcold`. That is either
+// counted as the writes come (temperatures=online), or told to the policy before the run
+// (temperatures=oracle).
 #pragma once
 
 #include "common/arithmetic.h"
@@ -23,11 +25,11 @@ static inline bool temperature_is_known(const struct ssdlab_drive *drive)
     return drive->settings[TEMPERATURES_ARE_KNOWN] != 0;
 }
 
-// Sets up the records for either kind.
+// Asks for the records of either mode: one for each unit with the oracle, or else for each chunk.
 void temperature_lay_out(struct ssdlab_layout *layout);
 
-// Online. A record is a write count that halves every four drive writes. Its heat is the base-2
-// logarithm of the count a unit, in steps of 1/HEAT_STEPS, and 0 for a count of one or less.
+// Online. A record is a write count that halves every four drive writes. Its heat is HEAT_STEPS x
+// log2(count for each unit of the chunk), or 0 if that count is one or less.
 enum {
     HEAT_STEPS = 256
 };
@@ -36,18 +38,20 @@ uint32_t temperature_heat(const struct ssdlab_drive *drive, uint32_t record);
 // Counts a write, and returns the heat that results.
 uint32_t temperature_count_write(struct ssdlab_drive *drive, uint32_t unit);
 
-// Oracle. The write rates, ranked in bins so narrow that whole numbers up to 4,096 have one each.
-// A higher bin is hotter, and bin 0 is for units that are never written.
+// Oracle. The write rates are sorted by counting them in bins, which are so narrow that whole
+// numbers up to 4,096 have one each. A higher bin is hotter, and bin 0 is for units that are never
+// written.
 enum {
     RATE_BINS = 1 << 20
 };
 
 struct rate_bin {
-    uint32_t units;
-    float highest;
+    uint32_t units; // whose rate falls in this bin
+    float highest;  // of their rates
 };
 
 uint32_t temperature_bin(float rate);
 
-// RATE_BINS of them, for the caller to free. NULL if there is no memory.
+// Counts the units into an array of RATE_BINS bins, which the caller frees. NULL if there is no
+// memory.
 struct rate_bin *temperature_rank(const float *rates, uint32_t units);

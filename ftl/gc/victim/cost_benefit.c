@@ -1,15 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+// Cost-benefit: collecting a superblock of valid ratio u frees 1 - u and copies u. That gain is
+// weighted by the superblock's age, because old data is likely to be cold: waiting would free
+// little more of it, while a young superblock is still losing units quickly.
 #include <ssdlab/policy.h>
 
 #include <math.h>
 
-// The places of its settings in the list at the end of this file.
+// Indices into `settings`, in the order of the list at the end of this file.
 enum {
     AGE_EXPONENT
 };
 
-// The age counts from one. At zero, a superblock just closed would score no more than a full one,
-// and GC could go round the full ones for ever.
+// The age counts from one. With an age of zero, a superblock that has just closed would score no
+// more than a wholly valid one, and GC could go round the wholly valid ones for ever.
 static double score(const void *context, double valid_ratio, uint64_t age)
 {
     double exponent = *(const double *)context;

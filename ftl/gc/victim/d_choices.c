@@ -1,16 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+// d-choices: the emptiest of d superblocks drawn at random. With d = 1 it is `random`, and it nears
+// `greedy` as d grows.
 #include <ssdlab/policy.h>
 
-// The places of its settings in the list at the end of this file.
+// Indices into `settings`, in the order of the list at the end of this file.
 enum {
     CHOICES
 };
 
-// Full superblocks are drawn too. Collecting one now and then is what levels the wear.
+// Wholly valid superblocks are drawn too. Collecting one now and then is what levels the wear.
 static uint32_t choose_victim(struct ssdlab_drive *drive)
 {
     uint32_t best = SSDLAB_NONE;
-    double best_ratio = 2;
+    double best_ratio = 2; // above any real ratio
     for (uint64_t i = 0; i < (uint64_t)drive->settings[CHOICES]; i++) {
         struct ssdlab_superblock drawn = ssdlab_superblock(drive, ssdlab_sample(drive));
         double ratio = (double)drawn.valid_units / drawn.units;

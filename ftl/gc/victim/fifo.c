@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+// First in, first out: the drive is one circular log, whatever its superblocks hold.
 #include <ssdlab/policy.h>
 
-// When all score the same, the first closed wins.
+// All superblocks score the same, and ssdlab_best gives a tie to the one that closed first.
 static double score(const void *context, double valid_ratio, uint64_t age)
 {
     (void)context;

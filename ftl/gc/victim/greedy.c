@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+// Greedy: the victim that needs the fewest copies for the space that it frees.
 #include <ssdlab/policy.h>
 
-// By ratio, not by count: the count would always pick a narrow superblock.
+// It goes by the ratio of valid units, since their count would favour narrow superblocks.
 static uint32_t choose_victim(struct ssdlab_drive *drive)
 {
     return ssdlab_emptiest(drive);

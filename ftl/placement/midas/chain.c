@@ -4,11 +4,12 @@
 #include <math.h>
 
 enum {
-    HOT_SIZE_MOST = 29,
+    HOT_SIZE_MOST = 29, // in superblocks
     SEARCH_ROUNDS = 5,
 };
 
-// The hot group is taken as measured if it has more survivors than this, or fewer writes.
+// The hot group is taken as measured, and is neither modelled nor resized, if its victims' valid
+// ratio is above the first of these, or its share of the writes is below the second.
 #define HOT_VALID_MOST 0.1
 #define HOT_WRITES_LEAST 0.15
 
@@ -17,7 +18,8 @@ static bool hot_is_as_measured(const struct chain_drive *drive)
     return drive->hot_valid > HOT_VALID_MOST || drive->hot_writes < HOT_WRITES_LEAST;
 }
 
-// e^x - 1, by a short series and repeated squaring. libm's exp differs from host to host.
+// e^x - 1. libm's exp differs from host to host, so this sums a short series for x / 1024, and
+// doubles the argument ten times with e^2y - 1 = (e^y - 1) x (e^y - 1 + 2).
 static double growth(double x)
 {
     double small = x / 1024, value = small * (1 + small / 2 * (1 + small / 3));
@@ -26,8 +28,13 @@ static double growth(double x)
     return value;
 }
 
-// Desnoyers' WA for a hot and a cold part that share one log, with `room` units for each live one.
-// The factor k turns that of FIFO into that of greedy GC.
+// Desnoyers' WA for a hot and a cold part that share one log, with `room` units of space for each
+// live unit. With r a part's share of the writes and f its share of the data, it solves by
+// bisection
+//
+//   A = 1 + sum over both parts of r / (e^(k x room / A x r / f) - 1)
+//
+// and returns A / k. The factor k turns the WA of FIFO into that of greedy GC.
 static double last_group_wa(double room, struct heat_split split, double superblock_units)
 {
     double k = 1 + 1 / (2 * superblock_units), low = 1, high = 1e4;
@@ -36,12 +43,17 @@ static double last_group_wa(double room, struct heat_split split, double superbl
         double wa = sqrt(low * high), turn = k * room / wa;
         double needed = 1 + cold / growth(turn * cold / (1 - split.hot_space)) +
                         (hot > 0 ? hot / growth(turn * hot / split.hot_space) : 0);
-        *(needed > wa ? &low : &high) = wa;
+        if (needed > wa)
+            low = wa;
+        else
+            high = wa;
     }
     return fmax(1, low / k);
 }
 
-// The age up to which writes fit into the hot group, if it takes just those that die by then.
+// How long data stays in a hot group of `size` superblocks, if the group takes exactly the writes
+// that die within that time. It solves age x (share of writes dead by that age) = its units, by
+// bisection.
 static double hot_age(const struct chain_drive *drive, uint32_t size)
 {
     double low = 0, high = drive->survival->epoch_units;
@@ -49,12 +61,19 @@ static double hot_age(const struct chain_drive *drive, uint32_t size)
         double age = (low + high) / 2;
         bool fits =
             age * (1 - survival_alive(drive->survival, age)) < size * drive->superblock_units;
-        *(fits ? &low : &high) = age;
+        if (fits)
+            low = age;
+        else
+            high = age;
     }
     return low;
 }
 
-// Follows one host write down the chain. `flow` is the share of it that enters a group.
+// Follows the host's writes down the chain. `flow` is the share of them that enters a group, and
+// `age` is how old they are then. A group is a queue, so data stays in it for its size / flow, with
+// the open superblock counted as half. Each survivor is a copy, so
+//
+//   WA = 1 + the flows out of the sized groups + the flow into the last x (its own WA - 1)
 void chain_predict(const struct chain_drive *drive, struct chain *chain)
 {
     const struct survival *survival = drive->survival;
@@ -80,6 +99,7 @@ void chain_predict(const struct chain_drive *drive, struct chain *chain)
         copies += flow;
         rest -= chain->sizes[group];
     }
+    // The last group holds all the live data that the earlier groups do not.
     double live = drive->live_units - (survival_held(survival, age) - hot_held);
     if (age >= survival->epoch_units || live <= 0 || rest * drive->superblock_units <= live)
         return;
@@ -104,7 +124,8 @@ static void size_search(const struct chain_drive *drive, struct chain chain, uns
     }
 }
 
-// Groups are split off the last one for as long as that pays. Then each size is tuned in turn.
+// Each round tunes the size of each group in turn, and splits new groups off the last one for as
+// long as that lowers the WA.
 struct chain chain_search(const struct chain_drive *drive)
 {
     struct chain best = {.groups = 2, .sizes = {drive->hot_size}};

@@ -14,11 +14,11 @@ enum {
 
 // What the model must know of the drive.
 struct chain_drive {
-    const struct survival *survival;
+    const struct survival *survival; // how long writes live
     double superblock_units;
     double live_units;
     uint32_t superblocks; // that the groups may share
-    unsigned groups_most;
+    unsigned groups_most; // the longest chain that the drive has streams for
     // The hot group as it was measured: its superblocks, its share of the writes, and the valid
     // ratio of its victims.
     uint32_t hot_size;
@@ -26,14 +26,15 @@ struct chain_drive {
 };
 
 struct chain {
-    unsigned groups;
+    unsigned groups;                   // how many, with the hot group and the last
     uint32_t sizes[CHAIN_GROUPS_MOST]; // in superblocks, with the open one; the last has the rest
     double valid_ratios[CHAIN_GROUPS_MOST]; // of each group's victims, as predicted
-    double wa;                              // as predicted; infinite if the sizes cannot work
+    double wa; // the predicted write amplification; infinite if the sizes cannot work
 };
 
-// Fills in the last size, the valid ratios and the WA.
+// From `groups` and the sizes of all but the last, fills in the last size, the valid ratios and the
+// WA.
 void chain_predict(const struct chain_drive *drive, struct chain *chain);
 
-// The best chain that the search finds.
+// The chain with the lowest predicted WA that a greedy search finds.
 struct chain chain_search(const struct chain_drive *drive);

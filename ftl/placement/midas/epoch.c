@@ -6,16 +6,16 @@
 
 // These figures are those of the authors' simulator.
 enum {
-    SETTLING_DRIVE_WRITES = 2, // before the first epoch
-    EPOCH_DRIVE_WRITES = 4,    // of the raw capacity
-    DOUBLINGS_MOST = 8,
-    RESERVED_SUPERBLOCKS = 4,
-    VICTIMS_IN_A_ROW_MOST = 25, // with more, a group is too small to free anything
+    SETTLING_DRIVE_WRITES = 2,  // before the first epoch
+    EPOCH_DRIVE_WRITES = 4,     // the first epoch's length, in writes of the raw capacity
+    DOUBLINGS_MOST = 8,         // of that length
+    RESERVED_SUPERBLOCKS = 4,   // that the model does not share out among the groups
+    VICTIMS_IN_A_ROW_MOST = 25, // with no host write between; more mean that a group frees nothing
 };
 #define CHECK_EPOCH_SHARE 0.3 // between two checks of the predictions
 #define VALID_ERROR_MOST 0.1  // by which a group's valid ratio may exceed its prediction
-// With more survivors than this in the hot group, the filter has not settled, and no chain is
-// planned. A hot group of a single superblock may have more.
+// If the hot group's victims have a higher valid ratio than this, the filter has not settled, and
+// no chain is planned. A hot group of a single superblock is allowed more.
 #define HOT_VALID_UNSETTLED 0.18
 #define SINGLE_HOT_VALID_UNSETTLED 0.3
 
@@ -38,7 +38,7 @@ static double tally_valid_ratio(const struct victim_tally *tally)
     return tally->units ? (double)tally->valid_units / (double)tally->units : 0;
 }
 
-// Joins the groups from `first` on into a loose last group.
+// Gives up the sizes of the groups from `first` on, and joins them into a loose last group.
 static void chain_cut(struct ssdlab_drive *drive, unsigned first)
 {
     struct midas *state = drive->state;
@@ -48,6 +48,7 @@ static void chain_cut(struct ssdlab_drive *drive, unsigned first)
     drive->counters[CHAINS_CUT]++;
 }
 
+// Cuts the chain at the first group whose victims were much fuller than predicted.
 static void predictions_check(struct ssdlab_drive *drive)
 {
     struct midas *state = drive->state;
@@ -61,8 +62,9 @@ static void predictions_check(struct ssdlab_drive *drive)
     state->checked_at = state->clock;
 }
 
-// A group that was sized before keeps its youngest superblocks, and the rest go to the last group.
-// So does all that a new group's stream holds, except for the two that the host writes to.
+// Sets a group's size, without moving any data. A group that was sized before keeps its `size`
+// youngest superblocks, and moving `since` hands the older ones to the last group. A new group
+// starts empty in the same way, except for the hot group, which keeps its youngest superblocks too.
 static void group_resize(struct ssdlab_drive *drive, unsigned index, uint64_t size)
 {
     struct midas *state = drive->state;
@@ -70,6 +72,7 @@ static void group_resize(struct ssdlab_drive *drive, unsigned index, uint64_t si
     if (index >= midas_sized_groups(state))
         group->since = index == HOT ? 0 : ssdlab_write_clock(drive) + 1;
     uint64_t held = 0;
+    // The first pass counts the group's superblocks, and the second drops the oldest.
     for (int pass = 0; pass < 2; pass++) {
         uint32_t id;
         for (uint64_t cursor = 0; (id = ssdlab_next_closed(drive, &cursor)) != SSDLAB_NONE;) {
@@ -99,7 +102,8 @@ static void chain_apply(struct ssdlab_drive *drive, const struct chain *chain)
     drive->counters[CHAINS_APPLIED]++;
 }
 
-// Returns whether the next epoch should be twice as long.
+// Searches for a chain with the epoch's measurements, and applies it if it promises a WA no higher
+// than that of the epoch's last quarter. Returns whether the next epoch should be twice as long.
 static bool chain_plan(struct ssdlab_drive *drive)
 {
     struct midas *state = drive->state;
@@ -149,7 +153,8 @@ static bool epoch_is_under_way(const struct ssdlab_drive *drive)
            (uint64_t)SETTLING_DRIVE_WRITES * drive->shape.user_units;
 }
 
-// NULL for a unit outside the sample.
+// Counts the end of a sampled unit's life, and returns its stamp. NULL for a unit outside the
+// sample.
 static struct interval_stamp *life_end(struct ssdlab_drive *drive, uint32_t unit)
 {
     struct midas *state = drive->state;

@@ -34,9 +34,11 @@ void intervals_end_life(struct intervals *intervals, struct interval_stamp *stam
     *stamp = (struct interval_stamp){.has_died = true};
 }
 
-// A long life is less likely to fit into the epoch, so it counts for more. The few hottest units
-// take much of the traffic, and a sample may hit or miss them. But the total is known, so the
-// shares are summed from the longest life down, and the shortest lives take whatever is left.
+// A long life is less likely to fit into the epoch, so it is weighted by 1 + life / epoch.
+//
+// The few hottest units take much of the traffic, and a sample may hit or miss them. But all shares
+// must add up to 1. So they are summed from the longest life down, and the shortest lives take
+// whatever is left.
 void survival_estimate(struct survival *survival, const struct intervals *intervals,
                        uint64_t outliving, uint64_t stride, uint64_t epoch_units)
 {

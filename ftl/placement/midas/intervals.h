@@ -25,25 +25,27 @@ struct interval_stamp {
 // Counts the end of the unit's life, if it began in this epoch. `now` is since the epoch began.
 void intervals_end_life(struct intervals *intervals, struct interval_stamp *stamp, uint64_t now);
 
-// What the planner reads. Each array has a value for the start of each bin, and one for the end.
+// The survival function that the model reads. Each array has a value for the age at which each bin
+// starts, and one for the end of the last.
 struct survival {
-    double alive[INTERVAL_BINS + 1]; // the share of the writes that live at least so long
-    double held[INTERVAL_BINS + 1];  // its integral: the live units that are younger than that
-    double epoch_units;
+    double alive[INTERVAL_BINS + 1]; // the share of the writes that live at least to that age
+    double held[INTERVAL_BINS + 1];  // its integral: the live units that are younger than that age
+    double epoch_units;              // the length of the epoch that was measured
 };
 
-// `outliving` is the number of sampled units that were written once and never died. One unit in
-// `stride` was sampled.
+// Works out the survival function from an epoch's counts. `outliving` is the number of sampled
+// units that were written once in the epoch and never died. One unit in `stride` was sampled.
 void survival_estimate(struct survival *survival, const struct intervals *intervals,
                        uint64_t outliving, uint64_t stride, uint64_t epoch_units);
 
+// `alive` and `held` at any age, interpolated linearly.
 double survival_alive(const struct survival *survival, double age);
 double survival_held(const struct survival *survival, double age);
 
-// The writes that outlive an age, as a hot and a cold part. Those that die in under 0.7 of their
-// mean life are hot.
+// Splits the writes that outlive an age into a hot and a cold part. A write is hot if its life is
+// under 0.7 of the mean life of those writes.
 struct heat_split {
-    double hot_writes; // their share of those writes
-    double hot_space;  // and of the units that those are written to
+    double hot_writes; // the hot part's share of the writes
+    double hot_space;  // its share of the space that they occupy
 };
 struct heat_split survival_split(const struct survival *survival, double age);

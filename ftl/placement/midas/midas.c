@@ -1,13 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // MiDAS, by Oh et al. (FAST 2024). A filter sends hot writes to a group of their own. All other
-// data moves down a chain of groups as it survives GC, and a model sizes those groups after each
-// epoch. This file has the filter and the choices for each unit and victim.
+// data moves down a chain of groups as it survives GC, and a model sizes those groups. Group n is
+// written through stream n.
+//
+//   midas.c       the hot filter, and the choices for each unit and victim
+//   intervals.h   measures how long writes live
+//   chain.h       the model that predicts a chain's WA, and the search for the best chain
+//   epoch.h       when a chain is planned, applied and given up
 #include "ftl/placement/affordable.h"
 #include "ftl/placement/midas/epoch.h"
 
 #include <math.h>
 
-// A unit's record is two bits of heat. It is hot when they are at their highest.
+// Each unit has a two-bit counter, its heat. A write is hot if it leaves the heat at HEAT_MOST.
 enum {
     HEAT_BITS = 2,
     HEAT_MOST = 3,
@@ -55,14 +60,17 @@ static int heat_add(struct ssdlab_drive *drive, uint32_t unit, int change)
     return heat;
 }
 
+// The longest life that counts as short. It is one drive write until it has been measured.
 static uint64_t hot_age(const struct ssdlab_drive *drive)
 {
     const struct midas *state = drive->state;
     return state->hot_age ? state->hot_age : drive->shape.user_units;
 }
 
-// A life is hot if it is shorter than a superblock's stay in the hot group. The threshold moves
-// half of the way to the mean stay, once in each such time, and at most by a half.
+// A life is short if it is within a superblock's stay in the hot group. Once in each such time, the
+// threshold follows the mean stay of the hot group's victims:
+//
+//   hot_age = (hot_age + min(mean stay, 2 x hot_age)) / 2
 static void threshold_follow(struct ssdlab_drive *drive)
 {
     struct midas *state = drive->state;
@@ -75,7 +83,9 @@ static void threshold_follow(struct ssdlab_drive *drive)
     state->age_sum = state->age_count = 0;
 }
 
-// An overwrite warms a unit if it ends a short life. The age of a later group's data is not known.
+// What an overwrite adds to a unit's heat, judged by where its old version lies. In the hot group
+// the life was short, which adds 1. In the first group the superblock's age tells: 1 for a short
+// life, and -1 for a long one. The age of a later group's data is not known, so that gives 0.
 static int heat_change(const struct ssdlab_drive *drive, uint32_t unit)
 {
     const struct midas *state = drive->state;
@@ -112,8 +122,9 @@ static void note_trim(struct ssdlab_drive *drive, const struct ssdlab_request *r
 
 // ---- GC
 
-// The stream that follows a victim's. A stream past the end of the chain may have been left with an
-// open superblock, which is filled first so that it does not hold its space for ever.
+// The stream for a victim's survivors: the next in the chain, up to the last. A stream past the end
+// of the chain may have been left with an open superblock. That is filled before the last stream's,
+// so that it does not hold its space for ever.
 static unsigned next_stream(const struct ssdlab_drive *drive,
                             const struct ssdlab_superblock *victim)
 {
@@ -132,7 +143,8 @@ static unsigned next_stream(const struct ssdlab_drive *drive,
     return last;
 }
 
-// A unit that survives was not as hot as it seemed, least of all in the hot group.
+// A unit that survives was not as hot as it seemed. It loses 2 of its heat in the hot group, and 1
+// in the first group.
 static unsigned place_survivor(struct ssdlab_drive *drive, uint32_t unit,
                                const struct ssdlab_superblock *victim)
 {
