@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// What a policy may ask of the drive. <ssdlab/policy.h> has the contracts. Any number may come
-// from a plug-in, so each is checked before it is used as an index.
+// The functions that a policy may call on the drive. <ssdlab/policy.h> has their contracts. Any
+// number may come from a plug-in, so each is checked before it is used as an index.
 #include "ftl/policy/policy.h"
 
+// The drive is the first member of its struct policy.
 static const struct policy *policy_of(const struct ssdlab_drive *drive)
 {
     return (const struct policy *)drive;
@@ -44,6 +45,7 @@ static uint64_t free_units(const struct ssdlab_drive *drive)
            set->nand->geometry.block_units.value;
 }
 
+// At worst every stream has one unit waiting, and pads the rest of what a flush must program.
 static uint32_t padding_units(const struct ssdlab_drive *drive)
 {
     const struct layout *layout = set_of(drive)->layout;
@@ -85,7 +87,9 @@ static uint32_t stream_of(const struct ssdlab_drive *drive, uint32_t unit)
     return place == NO_UNIT ? SSDLAB_NONE : superblocks_stream_of(set_of(drive), unit, place);
 }
 
-// A superblock fills a page of each block at a time, and is taken to have done so evenly.
+// A superblock fills the same page of all its blocks before the next. So about (the unit's offset
+// in its block x the blocks) units were written before it. The superblock is taken to have filled
+// at a steady rate, which turns that share of its units into a share of the time that it was open.
 static uint64_t placed_at(const struct ssdlab_drive *drive, uint32_t unit)
 {
     const struct superblocks *set = set_of(drive);
@@ -146,6 +150,8 @@ static uint32_t erase_count(const struct ssdlab_drive *drive, uint32_t id)
     return exists ? superblock_wear(set_of(drive), id) : 0;
 }
 
+// A superblock's number is that of its first block, and `next` links the others. Owners beyond the
+// host's units are pages of the map.
 static uint32_t list_units(const struct ssdlab_drive *drive, uint32_t id, uint32_t *units)
 {
     const struct superblocks *set = set_of(drive);

@@ -25,7 +25,8 @@ bool policy_adopt_plugin(struct settings_source *source, struct problem *problem
                         strcmp(policy_name_in_role(given, role), "auto") != 0;
         if (!policy_has_role(policy, role))
             continue;
-        // The other roles of a placement are of no use without it.
+        // If the user chose another placement, the plug-in takes no role at all: a placement's
+        // victim policy and scheduler work only with that placement.
         if (is_given && role == ROLE_PLACEMENT && strcmp(given->placement, policy->name) != 0)
             break;
         if (!is_given && !settings_source_set(source, LAYER_OPTION, setting, policy->name, problem))
@@ -34,6 +35,8 @@ bool policy_adopt_plugin(struct settings_source *source, struct problem *problem
     return true;
 }
 
+// Reports that a role's policy does not exist, and returns false. `is_saved` means that the name
+// came from a state file. Otherwise it is probably mistyped, so the message lists the choices.
 static bool name_refuse(const struct settings *settings, enum policy_role role, bool is_saved,
                         struct problem *problem)
 {

@@ -4,8 +4,8 @@
 
 #include "common/settings.h"
 
-// Loads the plug-in that the source names, if any, and gives its policy each role that it can fill
-// and that no option has given to another.
+// Loads the plug-in that the `plugin` setting names, if any. Its policy takes each role that it can
+// fill, unless an option has named another policy for that role. False, with a problem, on failure.
 bool policy_adopt_plugin(struct settings_source *source, struct problem *problem);
 
 // Resolves gc=auto and the plug-in's settings, and checks that the three policies exist and work

@@ -17,6 +17,7 @@ _Static_assert((int)SSDLAB_READ == OPERATION_READ && (int)SSDLAB_PROGRAM == OPER
                    (int)SSDLAB_FOR_MAP == WORK_MAP,
                "the header and the dies agree");
 
+// Returns the drive's instance of `code`, which is made when its first role needs it.
 static struct policy *policy_add(struct policies *policies, struct arena *arena,
                                  const struct layout *layout, const struct ssdlab_policy *code)
 {
@@ -54,7 +55,8 @@ void policies_init(struct policies *policies, struct arena *arena, const struct 
     drive->records = ARENA_NEW(arena, uint32_t, drive->record_count);
 }
 
-// What the oracle was taught cannot be learnt again, so it is taken to lie in NAND.
+// An oracle is a placement that was told the write rates before the run. It could not learn them
+// again after a power cut, so its state is taken to lie in NAND.
 static bool policy_is_oracle(const struct policy *policy)
 {
     return policy->code->lay_out && policy->world->superblocks->layout->oracle;
@@ -84,7 +86,7 @@ void policies_forget(struct policies *policies)
         each->allocated_bytes = 0;
         each->has_started = false;
         memset(each->drive.state, 0, each->code->state_bytes);
-        // Writing only where there is something keeps untouched memory untouched.
+        // Writing a zero over a zero would make the host back a page that was never used.
         for (uint32_t i = 0; i < each->drive.record_count; i++)
             if (each->drive.records[i])
                 each->drive.records[i] = 0;

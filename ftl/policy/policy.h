@@ -1,8 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The firmware's side of <ssdlab/policy.h>: the policies of one drive, and how it asks them.
+// The firmware's side of <ssdlab/policy.h>: the policies of one drive, and how the firmware calls
+// them. The other files of this folder are:
+//
+//   table.h     which policies exist
+//   choice.h    which of them the user's settings choose
+//   streams.h   the streams that the placement lays out
+//   calls.c     the functions that a policy calls
 //
 // A policy may be a user's plug-in, so every answer is checked. A wrong one stops the drive's
-// writes, and the run then fails with a message that names it.
+// writes, and the run then fails with a message that names the policy.
 #pragma once
 
 #include "common/archive.h"
@@ -10,7 +16,7 @@
 #include "ftl/io/writer.h"
 #include "ftl/policy/table.h"
 
-// What the policies of a drive may look at.
+// The parts of the drive that its policies may look at. The pointers are borrowed from the FTL.
 struct policy_world {
     const struct settings *settings;
     struct superblocks *superblocks;
@@ -18,43 +24,48 @@ struct policy_world {
     struct writer *writer;
     struct victim_index *index;
     struct random *random;
-    uint64_t (*lifetimes)[LIFETIME_CLASSES]; // the meter's
-    uint64_t (*now_ns)(const void *clock);
-    const void *clock;
+    uint64_t (*lifetimes)[LIFETIME_CLASSES]; // the meter's table of predicted and actual classes
+    uint64_t (*now_ns)(const void *clock);   // reads the drive's time
+    const void *clock;                       // the argument of `now_ns`
     struct problem failure; // the first wrong answer; its text is empty while there is none
 };
 
+// One policy, running on one drive.
 struct policy {
-    struct ssdlab_drive drive; // first, so that the calls can get from it to the rest
-    const struct ssdlab_policy *code;
+    struct ssdlab_drive drive; // what the policy sees; first, so that calls.c can cast it back
+    const struct ssdlab_policy *code; // its functions
     struct policy_world *world;
     struct victim_filter filter; // what GC needs of the victim that is being chosen
-    struct arena arena;          // what it has allocated
-    uint64_t allocated_bytes;
-    bool has_started; // since the last power cut
+    struct arena arena;          // holds the memory from ssdlab_allocate
+    uint64_t allocated_bytes;    // the sum of that memory
+    bool has_started;            // its `start` has been called since the last power cut
 };
 
 struct policies {
     struct policy_world world;
-    struct policy *roles[POLICY_ROLES]; // a policy with several roles stands here several times
-    struct policy each[POLICY_ROLES];   // `count` different ones, the placement first
+    // By role: points into `each`; a policy may have several roles.
+    struct policy *roles[POLICY_ROLES];
+    struct policy each[POLICY_ROLES]; // `count` different ones, the placement first
     unsigned count;
 };
 
-// calls.c
+// These two are defined in calls.c.
 extern const struct ssdlab_calls policy_calls;
 struct ssdlab_superblock policy_describe_superblock(const struct superblocks *set, uint32_t id);
 
-// Makes the policies that the settings name. `world` must be filled in, though the parts that it
-// points to need only be ready for policies_start.
+// Makes the policies that the settings name, with their state and records in `arena`. Fill in
+// `world` first. The parts that it points to need not be ready until policies_start.
 void policies_init(struct policies *policies, struct arena *arena, const struct layout *layout);
+// Calls the `start` of each policy that has not started yet.
 void policies_start(struct policies *policies);
+// Frees what the policies took with ssdlab_allocate.
 void policies_free(struct policies *policies);
 
-// What a power cut does to them. policies_start must follow, once the map is whole again.
+// A power cut: clears the policies' state, records and memory, unless the policy is an oracle.
+// policies_start must follow, once the map has been rebuilt.
 void policies_forget(struct policies *policies);
 
-// Fills in the policies' memory and their counters.
+// Adds the policies' use of memory, and their counters, to `stats`.
 void policies_report(const struct policies *policies, struct drive_stats *stats);
 void policies_reset_counters(struct policies *policies);
 
@@ -63,10 +74,10 @@ static inline bool policies_have_failed(const struct policies *policies)
     return policies->world.failure.text[0];
 }
 
-// Passes the policy's own state to the archive, as that version of it.
+// Saves or loads the policy's state, in the format of that `state_version`.
 void policy_serialize(struct policy *policy, struct archive *archive, uint32_t version);
 
-// The version that the policy writes.
+// The `state_version` that the policy saves, which is at least 1.
 uint32_t policy_state_version(const struct policy *policy);
 
 // Reports a wrong answer, and stops the drive's writes.
@@ -85,8 +96,9 @@ static inline unsigned policy_check_stream(struct policy *placement, const char 
     return 0;
 }
 
-// The policy's choice among the closed superblocks that pass the filter. There must be one.
+// The policy's choice among the closed superblocks that pass the filter, of which there must be
+// one. After a wrong answer it reports the failure and returns the emptiest.
 uint32_t policy_choose_victim(struct policy *policy, struct victim_filter filter);
 
-// For struct dies; `policy` is the scheduler.
+// The `rank` function of struct dies. `policy` is the struct policy of the scheduler.
 uint64_t policy_rank(void *policy, const struct nand_operation *operation);

@@ -19,6 +19,7 @@ static uint64_t block_units(const struct settings *settings)
     return settings->pages_per_block * settings->page_bytes / settings->unit_bytes;
 }
 
+// The spare, less the blocks that are bad from the factory.
 static uint64_t good_spare_units(const struct settings *settings)
 {
     uint64_t spare = (settings_raw_bytes(settings) - settings->user_bytes) / settings->unit_bytes;
@@ -39,7 +40,7 @@ struct ssdlab_shape policy_shape(const struct settings *settings)
     };
 }
 
-// ---- Taking over what the placement asked for
+// ---- Checking and adopting the placement's layout
 
 static const char *stream_fault(const struct ssdlab_layout *asked,
                                 const struct ssdlab_stream_layout *stream)
@@ -100,7 +101,8 @@ static void layout_adopt(struct layout *layout, const struct ssdlab_layout *aske
 
 // ---- How many streams a drive can afford
 
-// The superblocks that the firmware needs for streams of its own, and the units of its map.
+// The spare that the firmware needs for itself: a superblock for wear levelling; two for the SLC
+// cache, with the blocks of its static part; and for DFTL a superblock and the map's own pages.
 static uint64_t firmware_units(const struct layout *trial, uint64_t superblock_units)
 {
     const struct settings *settings = trial->settings;
@@ -115,7 +117,13 @@ static uint64_t firmware_units(const struct layout *trial, uint64_t superblock_u
                      settings->unit_bytes);
 }
 
-// Streams may claim two thirds of what two superblocks leave. The rest is for blocks that wear out.
+// Implements ssdlab_layout_fits. With U the least spare that the streams need, and S a superblock,
+// the spare must hold
+//
+//   max(3/2 x U + 2 x S, U + the reserve) + the streams of FDP and zones + the firmware's needs
+//
+// So the streams claim at most two thirds of what is left. The last third is for blocks that wear
+// out.
 static bool layout_fits(const struct ssdlab_layout *asked)
 {
     const struct settings *settings = asked->firmware;
@@ -153,8 +161,8 @@ void policy_lay_out(struct layout *layout)
                                   .firmware = settings};
     for (unsigned i = 0; layout->saved && i < layout->saved->stream_count; i++)
         ssdlab_add_stream(&saved, layout->saved->streams[i].name, -1);
-    // A state file of version 1 has its streams worked out from its own settings, whatever they
-    // name.
+    // `code` may be NULL: the streams of a state file of version 1 are worked out from the file's
+    // own settings, which may name any placement.
     if (code) {
         plugin_values_for(code, settings, asked.settings);
         code->lay_out(&asked);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Which policies there are: those that are built in, and that of a drive's plug-in.
+// Which policies exist: those that are built in, and those of plug-ins.
 #pragma once
 
 #include "common/settings.h"
@@ -18,8 +18,8 @@ extern const char *const policy_role_settings[POLICY_ROLES];
 
 bool policy_has_role(const struct ssdlab_policy *policy, enum policy_role role);
 
-// The policies that can fill a role, from index 0; then NULL. Those of the plug-ins that this
-// process has loaded come last.
+// Lists the policies that can fill a role: count `index` up from 0 until the result is NULL. The
+// built-in ones come first, then those of the plug-ins that this process has loaded.
 const struct ssdlab_policy *policy_listed(enum policy_role role, size_t index);
 
 bool policy_is_built_in(const char *name);
@@ -27,5 +27,5 @@ bool policy_is_built_in(const char *name);
 // The policy that the settings name for a role; NULL if this drive has none of that name.
 const struct ssdlab_policy *policy_in_role(const struct settings *settings, enum policy_role role);
 
-// The name that they give for it.
+// The name that the settings give for a role, whether or not such a policy exists.
 const char *policy_name_in_role(const struct settings *settings, enum policy_role role);

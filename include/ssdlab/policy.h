@@ -1,6 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// All that a policy knows of ssdlab. A plug-in is one C file that includes this header, and the
-// built-in policies are written against it too. docs/adding-a-policy.md is the guide.
+// The interface between ssdlab and its policies. A plug-in is one C file that includes this header,
+// and the built-in policies are written against it too. docs/adding-a-policy.md is the guide.
+//
+// A policy fills in a struct ssdlab_policy (at the end of this file) with the functions that the
+// firmware calls. It can have three roles: a placement chooses the stream of each write, a victim
+// policy chooses what garbage collection (GC) collects, and a scheduler orders the work of each
+// die.
 //
 // The words used here:
 //
@@ -18,7 +23,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-// It rises with any change to this file that a compiled plug-in would notice.
+// This number rises with any change to this file that a compiled plug-in would notice.
 #define SSDLAB_POLICY_VERSION 1
 
 enum {
@@ -44,8 +49,9 @@ enum ssdlab_setting_type {
     SSDLAB_SWITCH, // 1 for on and 0 for off
 };
 
-// A row with a name alone borrows one of the drive's own settings, such as "streams" or "seed". A
-// setting that takes one of several words then has the word's place in its list, from 0.
+// One row of a policy's list of settings. A row with a name alone borrows one of the drive's own
+// settings, such as "streams" or "seed". If that setting takes one of several words, its value is
+// the index of the chosen word, from 0.
 struct ssdlab_setting {
     const char *name; // of lower-case letters, digits and '-'
     const char *help; // a sentence for --help
@@ -54,7 +60,7 @@ struct ssdlab_setting {
     double least, most; // other values are refused; a `most` of 0 stands for 2^53
 };
 
-// What never changes in a drive's life.
+// The drive's dimensions, which never change in its life.
 struct ssdlab_shape {
     uint32_t user_units;     // units that the host can write, numbered from 0
     uint32_t spare_units;    // units of NAND beyond those
@@ -74,8 +80,9 @@ struct ssdlab_stream_layout {
     unsigned survivors_to; // the stream that takes the survivors of its victims
 };
 
-// The firmware works out from this how much spare the drive needs. It may ask several times, for
-// drives that are never built, so lay_out must do nothing but fill it in.
+// The streams that a placement asks for in its lay_out function. The firmware works out from them
+// how much spare the drive needs. It may call lay_out several times, for drives that are never
+// built, so lay_out must do nothing but fill in this struct.
 struct ssdlab_layout {
     // The firmware gives these.
     struct ssdlab_shape shape;
@@ -89,7 +96,7 @@ struct ssdlab_layout {
     // The placement fills in these, which start at zero.
     unsigned stream_count;
     struct ssdlab_stream_layout streams[SSDLAB_STREAMS_MOST];
-    unsigned fan_out;       // most streams that one victim's survivors go to; 0 works it out
+    unsigned fan_out;       // most streams that one victim's survivors go to; 0 for automatic
     uint32_t record_units;  // units that share one of the `records`; 0 for no records
     uint32_t host_streams;  // streams that the host may name, with NVMe's Streams directive
     bool keeps_full_width;  // hold one more superblock free, so that wide ones find every die
@@ -130,8 +137,8 @@ static inline void ssdlab_send_survivors(struct ssdlab_layout *layout, unsigned 
         layout->streams[i].survivors_to = to;
 }
 
-// Whether the drive can well afford the streams so far: their open superblocks take no more than
-// two thirds of the spare that the firmware leaves. The rest is for blocks that wear out.
+// Whether the drive can afford the streams added so far: their open superblocks take no more than
+// two thirds of the spare that the firmware leaves. The last third is for blocks that wear out.
 static inline bool ssdlab_layout_fits(const struct ssdlab_layout *layout)
 {
     return layout->fits(layout);
@@ -141,10 +148,10 @@ static inline bool ssdlab_layout_fits(const struct ssdlab_layout *layout)
 
 // A write or a trim of the host's, at one of its units. The units of a request come in order.
 struct ssdlab_request {
-    uint32_t unit;         // the one in question
+    uint32_t unit;         // the unit that this call is about
     uint32_t first_unit;   // of the request
     uint32_t unit_count;   // of the request
-    uint32_t host_stream;  // what the host named, from 1; 0 for none
+    uint32_t host_stream;  // the stream that the host named, from 1; 0 for none
     uint64_t offset_bytes; // of the request
     uint64_t length_bytes; // of the request
     uint64_t time_ns;      // as ssdlab_now_ns gave it when the request arrived
@@ -166,7 +173,7 @@ struct ssdlab_superblock {
     // The firmware adds streams of its own after the placement's: for wear levelling, the SLC
     // cache, the map and FDP's handles. So this may be `stream_count` or more.
     unsigned stream;
-    uint32_t units;       // that it has room for
+    uint32_t units;       // its capacity
     uint32_t valid_units; // that hold live data
     uint64_t opened_at;   // by the write clock
     uint64_t closed_at;   // by the write clock; meaningless while it is open
@@ -176,7 +183,7 @@ struct ssdlab_stream {
     uint32_t superblock_units; // in one of its superblocks
     uint32_t held_units;       // in all of its superblocks, open and closed
     uint32_t valid_units;      // of those, the ones that hold live data
-    bool is_open;              // it has an open superblock
+    bool is_open;              // the stream has an open superblock
 };
 
 enum ssdlab_operation_kind {
@@ -185,10 +192,11 @@ enum ssdlab_operation_kind {
     SSDLAB_ERASE
 };
 
+// Whose work an operation is.
 enum ssdlab_work {
     SSDLAB_FOR_HOST_READ,
-    SSDLAB_FOR_HOST_WRITE, // with the read that completes a write smaller than a unit
-    SSDLAB_FOR_GC,         // with wear levelling and every erase
+    SSDLAB_FOR_HOST_WRITE, // includes the read that completes a write smaller than a unit
+    SSDLAB_FOR_GC,         // includes wear levelling and every erase
     SSDLAB_FOR_MAP,        // the pages of a map that lives in NAND
 };
 
@@ -197,22 +205,24 @@ struct ssdlab_operation {
     uint64_t order; // its place among all operations; a lower one was issued earlier
     enum ssdlab_operation_kind kind;
     enum ssdlab_work work;
-    uint32_t die, block, page;
-    bool is_awaited; // it is a read that a command of the host's is waiting for
+    uint32_t die, block, page; // `block` is numbered within the drive, and `page` within the block
+    bool is_awaited;           // it is a read that a host command is waiting for
 };
 
-// A higher score is a better victim. `age` is the write clock's advance since the superblock
-// closed.
+// Rates a superblock for ssdlab_best: a higher score is a better victim. `valid_ratio` is
+// valid_units / units, and `age` is how far the write clock has moved since the superblock closed.
 typedef double ssdlab_score(const void *context, double valid_ratio, uint64_t age);
 
-// A state file, which the same calls write and read.
+// A state file that is being saved or loaded. The same calls do both, so a policy needs only one
+// `serialize` function.
 struct ssdlab_archive {
     uint32_t version; // the `state_version` that the file has
-    void (*pass)(struct ssdlab_archive *archive, void *bytes, size_t count);
-    void *firmware; // not for the policy
+    void (*pass)(struct ssdlab_archive *archive, void *bytes, size_t count); // see ssdlab_keep
+    void *firmware;                                                          // not for the policy
 };
 
-// Each saves what it is given, or loads it. The order of the calls is the format.
+// When saving, these two copy the given memory to the file; when loading, they fill it from the
+// file. The order of the calls is the format.
 static inline void ssdlab_keep(struct ssdlab_archive *archive, void *bytes, size_t count)
 {
     archive->pass(archive, bytes, count);
@@ -225,22 +235,23 @@ static inline void ssdlab_keep_u64(struct ssdlab_archive *archive, uint64_t *val
 
 // ---- The drive, as one policy sees it
 
+// The first argument of a policy's functions. The firmware owns it.
 struct ssdlab_drive {
     struct ssdlab_shape shape;
     unsigned stream_count;                   // that the placement laid out
     double settings[SSDLAB_SETTINGS_MOST];   // in the order of the policy's list
     uint64_t counters[SSDLAB_COUNTERS_MOST]; // likewise; the policy only ever adds to them
 
-    // Both start as zeros, and are zeros again after a power cut. They may come from a state file,
-    // which is untrusted: no value in them may make the policy index out of bounds or loop for
-    // ever.
-    void *state;       // `state_bytes` of the policy's own
-    uint32_t *records; // four bytes for each `record_units`; the firmware saves them
-    uint32_t record_count;
-    uint32_t record_units;
+    // `state` and `records` start as zeros, and are zeros again after a power cut. They may come
+    // from a state file, which is untrusted: no value in them may make the policy index out of
+    // bounds or loop for ever.
+    void *state;           // `state_bytes` of the policy's own
+    uint32_t *records;     // four bytes for each `record_units`; the firmware saves them
+    uint32_t record_count; // elements in `records`
+    uint32_t record_units; // units that share one record, as lay_out asked
 
-    // A placement that predicts lifetimes may count them here, by the class that it predicted and
-    // the class that followed. Results then give its accuracy.
+    // A placement that predicts lifetimes may count them here, as lifetimes[predicted][actual],
+    // both being classes of lifetime. Results then give its accuracy.
     uint64_t (*lifetimes)[SSDLAB_LIFETIME_CLASSES];
 
     // The functions below use these.
@@ -249,6 +260,7 @@ struct ssdlab_drive {
     const struct ssdlab_calls *calls;
 };
 
+// The firmware's functions. Call them through the wrappers below, which give their contracts.
 struct ssdlab_calls {
     void *(*allocate)(struct ssdlab_drive *drive, size_t count, size_t element_bytes);
     uint64_t (*now_ns)(const struct ssdlab_drive *drive);
@@ -283,7 +295,7 @@ static inline uint64_t ssdlab_now_ns(const struct ssdlab_drive *drive)
     return drive->calls->now_ns(drive);
 }
 
-// Which record a unit has. This is unit / record_units, done by a multiplication for speed.
+// The index of a unit's record. This is unit / record_units, done by a multiplication for speed.
 static inline uint32_t ssdlab_record_index(const struct ssdlab_drive *drive, uint32_t unit)
 {
     __extension__ typedef unsigned __int128 wide;
@@ -295,20 +307,21 @@ static inline uint32_t *ssdlab_record(const struct ssdlab_drive *drive, uint32_t
     return &drive->records[ssdlab_record_index(drive, unit)];
 }
 
-// Zeroed memory, which results count as the policy's. It is the firmware's to free: it lasts until
-// the drive is closed or loses power. Never NULL; the program ends if the host has too little.
+// Returns zeroed memory, which results count as the policy's. Do not free it: the firmware does so
+// when the drive is closed or loses power. Never NULL; the program ends if the host runs out of
+// memory.
 static inline void *ssdlab_allocate(struct ssdlab_drive *drive, size_t count, size_t element_bytes)
 {
     return drive->calls->allocate(drive, count, element_bytes);
 }
 
-// A number from 0 to bound - 1, from the run's `seed`.
+// A random number from 0 to bound - 1. The run's `seed` decides the sequence.
 static inline uint64_t ssdlab_random_below(const struct ssdlab_drive *drive, uint64_t bound)
 {
     return drive->calls->random_below(drive, bound);
 }
 
-// Units that hold data.
+// The number of units that hold live data.
 static inline uint64_t ssdlab_live_units(const struct ssdlab_drive *drive)
 {
     return drive->calls->live_units(drive);
@@ -327,20 +340,23 @@ static inline uint32_t ssdlab_padding_units(const struct ssdlab_drive *drive)
     return drive->calls->padding_units(drive);
 }
 
-// All zeros for a stream that does not exist.
+// Describes a stream. All zeros for a stream that does not exist.
 static inline struct ssdlab_stream ssdlab_stream(const struct ssdlab_drive *drive, unsigned stream)
 {
     return drive->calls->stream(drive, stream);
 }
 
-// Where a unit's data lies, or SSDLAB_NONE if it has none. While a unit is being placed, these
-// three still speak of its earlier version.
+// The next three functions say where a unit's data lies. While a unit is being placed, they still
+// describe its earlier version.
+//
+// The superblock that holds the unit, or SSDLAB_NONE if the unit has no data.
 static inline uint32_t ssdlab_superblock_of(const struct ssdlab_drive *drive, uint32_t unit)
 {
     return drive->calls->superblock_of(drive, unit);
 }
 
-// For data in the SLC cache, this is the stream that the placement chose for it.
+// The stream that holds the unit, or SSDLAB_NONE. For data in the SLC cache, this is the stream
+// that the placement chose for it.
 static inline uint32_t ssdlab_stream_of(const struct ssdlab_drive *drive, uint32_t unit)
 {
     return drive->calls->stream_of(drive, unit);
@@ -353,7 +369,7 @@ static inline uint64_t ssdlab_placed_at(const struct ssdlab_drive *drive, uint32
     return drive->calls->placed_at(drive, unit);
 }
 
-// Any number may be asked for. The state is SSDLAB_UNUSED if no superblock has it.
+// Describes a superblock. Any `id` is allowed: the state is SSDLAB_UNUSED if no superblock has it.
 static inline struct ssdlab_superblock ssdlab_superblock(const struct ssdlab_drive *drive,
                                                          uint32_t id)
 {
@@ -374,13 +390,15 @@ static inline uint32_t ssdlab_list_units(const struct ssdlab_drive *drive, uint3
     return drive->calls->list_units(drive, id, units);
 }
 
+// The number of superblocks in the state SSDLAB_CLOSED.
 static inline uint32_t ssdlab_closed_count(const struct ssdlab_drive *drive)
 {
     return drive->calls->closed_count(drive);
 }
 
-// Walks the closed superblocks, the first closed first. Start with a cursor of 0. It gives
-// SSDLAB_NONE after the last. A cursor may be kept, but may then skip or repeat some.
+// Walks the closed superblocks in the order in which they closed. Start with a cursor of 0. Returns
+// SSDLAB_NONE after the last. A cursor may be kept while the drive does other work, but the walk
+// may then skip or repeat some superblocks.
 static inline uint32_t ssdlab_next_closed(const struct ssdlab_drive *drive, uint64_t *cursor)
 {
     return drive->calls->next_closed(drive, cursor);
@@ -394,23 +412,24 @@ static inline bool ssdlab_may_collect(const struct ssdlab_drive *drive, uint32_t
 }
 
 // The three searches below look only at superblocks that may be collected, and need no scan. Inside
-// choose_victim there is always one. Of equals, the first closed wins.
+// choose_victim there is always at least one. A tie goes to the superblock that closed first.
 
-// The one with the lowest share of valid units.
+// The superblock with the lowest share of valid units.
 static inline uint32_t ssdlab_emptiest(const struct ssdlab_drive *drive)
 {
     return drive->calls->emptiest(drive);
 }
 
-// The one with the highest score in a stream, or in all if `stream` is SSDLAB_NONE. The score must
-// not rise with the valid ratio, nor fall with the age. SSDLAB_NONE if the stream has none.
+// The superblock with the highest score in a stream, or in all streams if `stream` is SSDLAB_NONE.
+// The score must not rise with the valid ratio, nor fall with the age, because the search relies on
+// that to skip superblocks. Returns SSDLAB_NONE if the stream has no candidate.
 static inline uint32_t ssdlab_best(const struct ssdlab_drive *drive, uint32_t stream,
                                    ssdlab_score *score, const void *context)
 {
     return drive->calls->best(drive, stream, score, context);
 }
 
-// One at random, each as likely as the next.
+// A superblock drawn uniformly at random.
 static inline uint32_t ssdlab_sample(const struct ssdlab_drive *drive)
 {
     return drive->calls->sample(drive);
@@ -429,7 +448,7 @@ struct ssdlab_policy {
 
     // -- State. All of it is optional.
 
-    size_t state_bytes;
+    size_t state_bytes; // the size of the drive's `state`
     // Called before anything else, and again after each power cut. The place to allocate memory.
     void (*start)(struct ssdlab_drive *drive);
     // Passes all that the policy has learnt to ssdlab_keep, except the records and any pointers. A
@@ -438,25 +457,28 @@ struct ssdlab_policy {
     void (*serialize)(struct ssdlab_drive *drive, struct ssdlab_archive *archive);
     uint32_t state_version;
 
-    // -- A placement has the first two. Each place_ function returns a stream that it laid out.
+    // -- A placement must have the first two. Each place_ function returns a stream that lay_out
+    // added.
 
     void (*lay_out)(struct ssdlab_layout *layout);
+    // Called for each unit that the host writes.
     unsigned (*place_write)(struct ssdlab_drive *drive, const struct ssdlab_request *request);
-    // Needed if a stream's survivors go to SSDLAB_ASK_POLICY.
+    // Called for each unit that GC moves out of a stream whose survivors go to SSDLAB_ASK_POLICY.
     unsigned (*place_survivor)(struct ssdlab_drive *drive, uint32_t unit,
                                const struct ssdlab_superblock *victim);
     // A unit that holds data is about to be trimmed.
     void (*note_trim)(struct ssdlab_drive *drive, const struct ssdlab_request *request);
     // GC is about to collect this superblock, whoever chose it.
     void (*note_victim)(struct ssdlab_drive *drive, const struct ssdlab_superblock *victim);
-    // With `needs_write_rates`: hears how often each unit will be written, on any scale. The state
-    // and the records then outlive power cuts. It returns false if it is out of memory.
+    // With `needs_write_rates`: is told how often each unit will be written, on any scale. The
+    // state and the records then outlive power cuts. Returns false if it runs out of memory.
     bool (*learn)(struct ssdlab_drive *drive, const float *write_rates);
 
-    // -- A victim policy has the first.
+    // -- A victim policy must have choose_victim.
 
-    // Returns a superblock that may be collected. That may be a full one, but not every time. When
-    // room is so short that only the emptiest is sure to fit, GC takes it without asking.
+    // Returns a superblock that may be collected. It may be wholly valid, but not every time, or GC
+    // would free nothing. When room is so short that only the emptiest superblock's survivors are
+    // sure to fit, GC takes that one without asking.
     uint32_t (*choose_victim)(struct ssdlab_drive *drive);
     // Decides when GC runs, in place of gc-pacing's watermark and gc-background. It is asked before
     // each request of the host's, and again and again while the drive is idle, whenever GC has no
@@ -464,10 +486,11 @@ struct ssdlab_policy {
     // victim. GC still runs unasked when a write would otherwise have no room.
     bool (*wants_gc)(struct ssdlab_drive *drive, bool is_idle);
 
-    // -- A scheduler has this.
+    // -- A scheduler must have rank.
 
-    // Called as an operation becomes ready. A die takes the lowest rank first, and of equals the
-    // one that was ready first. Reads that have read-priority pass the others, and are not ranked.
+    // Called as an operation becomes ready. A die takes the lowest rank first, and a tie goes to
+    // the operation that was ready first. Reads that have read-priority pass the others, and are
+    // not ranked.
     uint64_t (*rank)(struct ssdlab_drive *drive, const struct ssdlab_operation *operation);
 };
 
