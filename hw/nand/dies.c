@@ -8,8 +8,8 @@
 enum {
     // A die looks this far down a queue for operations on its other planes.
     PLANE_SEARCH_OPERATIONS = 32,
-    // Once reads have passed it as often as they may, a program or an erase runs undisturbed for as
-    // long as this many reads take to sense.
+    // Once reads have passed it read-priority-limit times, a program or an erase is shielded: it
+    // runs undisturbed for as long as this many reads take to sense.
     SHIELD_READS = 4,
     SHIELD_LEAST_NS = 1000,
 };
@@ -31,7 +31,8 @@ void dies_set_times(struct dies *dies, const struct settings *settings)
         dies->sense_ns[page] = multiply_rounded((uint64_t)voltages[settings->cell][page] * pages,
                                                 settings->read_ns / ((1U << pages) - 1));
     dies->shield_ns = max_u64(multiply_rounded(SHIELD_READS, settings->read_ns), SHIELD_LEAST_NS);
-    // The pages of the overhead are spread evenly over the programs.
+    // write-overhead stands for pages of parity and metadata. Their time is spread evenly over the
+    // programs.
     dies->program_ns = (uint64_t)llround(settings->program_ns * (1 + settings->write_overhead));
     dies->slc_program_ns =
         (uint64_t)llround(settings->slc_program_ns * (1 + settings->write_overhead));
@@ -144,7 +145,8 @@ static inline void queue_append(struct operation_queue *queue, struct nand_opera
     queue->end = &operation->next;
 }
 
-// An operation as a rule belongs either at the end or near the front, so the search is short.
+// Inserts an operation by its rank, after those of equal rank. As a rule it belongs either at the
+// end or near the front, so the search is short.
 static NOT_INLINE void queue_insert(const struct dies *dies, struct operation_queue *queue,
                                     struct nand_operation *operation)
 {
@@ -162,6 +164,7 @@ static NOT_INLINE void queue_insert(const struct dies *dies, struct operation_qu
     *link = operation;
 }
 
+// Unlinks and returns the operation that `link` points to.
 static inline struct nand_operation *queue_take(struct operation_queue *queue,
                                                 struct nand_operation **link)
 {
@@ -195,7 +198,8 @@ void dies_add(struct dies *dies, struct nand_operation *operation, uint64_t now_
         die_ask_to_decide(dies, die);
 }
 
-// Moves to the command the operations of its queue that its other planes can do at the same time.
+// Makes a multi-plane command: moves from the queue to the die's command the operations that its
+// other planes can do at the same time.
 static NOT_INLINE void command_add_planes(struct die *die, struct operation_queue *queue)
 {
     struct nand_operation *command = die->command, *last = command, **link = &queue->first;
@@ -230,7 +234,8 @@ static inline uint64_t program_length_ns(const struct dies *dies,
     return program->is_slc ? dies->slc_program_ns : program->size * dies->program_ns;
 }
 
-// Starts or resumes the programming or the erasing, with `length_ns` of it to do.
+// Starts or resumes the programming or the erasing, with `length_ns` of it to do. If reads have
+// passed it too often, the first part becomes a shielded stretch of its own.
 static inline void stretch_begin(struct dies *dies, struct die *die, uint64_t start_ns,
                                  uint64_t length_ns)
 {
@@ -253,6 +258,7 @@ static NOT_INLINE void stretch_resume(struct dies *dies, struct die *die, uint64
     stretch_begin(dies, die, now_ns, length_ns);
 }
 
+// Occupies the die's channel for `length_ns`, and returns when the transfer ends.
 static inline uint64_t transfer_end_ns(struct dies *dies, struct die *die, uint64_t now_ns,
                                        uint64_t length_ns)
 {
@@ -286,9 +292,10 @@ static inline bool channel_is_free(const struct channel *channel, uint64_t now_n
     return channel->free_ns <= now_ns && channel->awaiting == 0;
 }
 
-// A die that is `continuing` goes to the front: were pages of several dies to take turns, each
-// command would end only when the last did. It must have asked by the time that the channel is
-// given away, which is why that event is a late one.
+// Queues a die for its channel. A die that is `continuing`, with a further page of the same
+// command, goes to the front: if the pages of several dies took turns, each command would end only
+// when the last did. Such a die asks at the very instant at which the channel comes free, so the
+// event that gives the channel away is EVENT_LATE, to come after that.
 static NOT_INLINE void channel_await(struct dies *dies, struct die *die, bool continuing)
 {
     struct channel *channel = die->channel;
@@ -308,7 +315,9 @@ static NOT_INLINE void channel_await(struct dies *dies, struct die *die, bool co
         channel->last[urgent] = die;
 }
 
-// The channel has come free. `woken` is the die whose event said so.
+// Gives the channel, which has come free, to the next die that waits. `woken` is the die whose
+// event announced that, and need not be the one served. If dies still wait, one of them gets an
+// event for the end of this transfer.
 static NOT_INLINE void channel_give(struct dies *dies, const struct die *woken, uint64_t now_ns)
 {
     struct channel *channel = woken->channel;
@@ -384,6 +393,8 @@ static inline bool read_may_pass(const struct dies *dies, struct die *die)
     return true;
 }
 
+// Gives a free die its next work: a priority read, else the suspended command, else the first of
+// its other operations. With none of those, the die falls idle.
 static inline void die_choose(struct dies *dies, struct die *die, uint64_t now_ns)
 {
     struct operation_queue *queue = &die->others;
@@ -405,7 +416,9 @@ static inline void die_choose(struct dies *dies, struct die *die, uint64_t now_n
     command_start(dies, die, queue, now_ns);
 }
 
-// A read waits. A program whose last page is still crossing the channel is suspended as that ends.
+// Suspends the program or erase under way if a priority read waits, unless the work is shielded or
+// nearly done. It stops at the end of the current pulse. A program whose last page is still
+// crossing the channel is suspended when that transfer ends.
 static NOT_INLINE void die_consider_suspending(struct dies *dies, struct die *die, uint64_t now_ns)
 {
     if (die->phase != DIE_CHANGING_CELLS || !die->priority_reads.first || die->is_shielded ||
@@ -488,7 +501,7 @@ struct nand_operation *dies_step(struct dies *dies, struct die *die, uint64_t no
         channel_give(dies, die, now_ns);
     } else if (die->phase == DIE_LOADING) {
         loading_ask(dies, die, true, now_ns);
-    } else {
+    } else { // DIE_SUSPENDING
         die->suspended = command_end(die);
     }
     return NULL;

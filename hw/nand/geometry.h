@@ -18,12 +18,14 @@ typedef uint32_t physical_unit; // a place in the array
 #define NO_BLOCK UINT32_MAX
 
 enum {
-    SECTOR_BYTES = 512,
-    PAGE_UNITS_MOST = 64,
-    DIE_PLANES_MOST = 8,
-    WORD_LINE_PAGES_MOST = 4
+    SECTOR_BYTES = 512,      // the smallest part of a page that a read can send
+    PAGE_UNITS_MOST = 64,    // units in a page
+    DIE_PLANES_MOST = 8,     // planes in a die
+    WORD_LINE_PAGES_MOST = 4 // a word line is the pages that share the same cells: four with QLC
 };
 
+// Counts are for the whole array unless their names say otherwise. A struct divisor is a count, in
+// `value`, that is prepared for fast division.
 struct geometry {
     uint32_t channels;
     uint32_t dies;
@@ -31,14 +33,14 @@ struct geometry {
     uint32_t blocks_per_plane;
     uint32_t blocks;
     uint32_t pages_per_block;
-    uint32_t units;
+    uint32_t units; // raw: with the spare
     uint32_t page_bytes;
     uint32_t unit_bytes;
     struct divisor planes;
     struct divisor die_planes;      // the same as planes_per_die
-    struct divisor word_line_pages; // a block's last word line may have fewer
-    struct divisor page_units;
-    struct divisor block_units;
+    struct divisor word_line_pages; // pages in a word line; a block's last word line may have fewer
+    struct divisor page_units;      // units in a page
+    struct divisor block_units;     // units in a block
 };
 
 static inline struct geometry geometry_make(const struct settings *settings)
@@ -72,6 +74,7 @@ static inline uint32_t geometry_block_of(const struct geometry *geometry, physic
     return divisor_divide(geometry->block_units, unit);
 }
 
+// The plane's number in the whole array, not in its die.
 static inline uint32_t geometry_plane_of(const struct geometry *geometry, uint32_t block)
 {
     return divisor_remainder(geometry->planes, block);
@@ -90,6 +93,7 @@ static inline struct page_address geometry_page_of(const struct geometry *geomet
     return (struct page_address){block, divisor_divide(geometry->page_units, unit_in_block)};
 }
 
+// The page's number in the whole array.
 static inline uint32_t geometry_page_number(const struct geometry *geometry, struct page_address at)
 {
     return at.block * geometry->pages_per_block + at.page;

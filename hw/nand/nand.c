@@ -19,8 +19,9 @@ static void bad_blocks_mark(struct nand *nand)
     }
 }
 
-// Without power-loss protection, each unit on its way to NAND has the bytes that it replaced kept
-// aside. Handles are 32 bits wide, which bounds the very largest drives.
+// Without power-loss protection, a power cut brings back the old version of each unit that has not
+// reached NAND, so its bytes are kept aside until then. Handles are 32 bits wide, which bounds the
+// very largest drives.
 uint32_t nand_units_aside_most(const struct nand *nand)
 {
     const struct settings *settings = nand->settings;

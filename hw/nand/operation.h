@@ -14,8 +14,8 @@ enum operation_kind {
 // Whose work an operation is.
 enum work_class {
     WORK_HOST_READ,
-    WORK_HOST_WRITE, // with the read that completes a write smaller than a unit
-    WORK_GC,         // with merges, wear levelling and every erase
+    WORK_HOST_WRITE, // includes the read that completes a write smaller than a unit
+    WORK_GC,         // includes merges, wear levelling and every erase
     WORK_MAP,        // the pages of a map that lives in NAND
 };
 
@@ -30,7 +30,7 @@ struct nand_operation {
     uint8_t group; // only operations of one group can be the planes of one command
     uint8_t kind;  // enum operation_kind
     bool is_slc;   // of a block of the SLC cache
-    bool
-        is_awaited; // a read that a command waits for, of data, of the map or of the rest of a unit
-    uint8_t work;   // enum work_class
+    // It is a read that a host command waits for: of data, of the map, or of the rest of a unit.
+    bool is_awaited;
+    uint8_t work; // enum work_class
 };

@@ -22,30 +22,32 @@ enum {
     HEADROOM_BYTES = 128 << 20, // left to the host, and to QEMU
 };
 
-// Fills the place of handle 0, and tells a file that we may overwrite from one of the user's.
+// The start of a data file, in the unused place of handle 0. A file that has other contents is the
+// user's, and is never overwritten.
 static const char file_mark[] = "ssdlab scratch data\n";
 
 struct store {
     struct arena arena;
-    struct problem problem;
+    struct problem problem; // the latest failure
     uint32_t unit_bytes;
-    uint64_t limit_bytes;
-    int file;         // -1 for memory
-    uint8_t **chunks; // memory: NULL until first needed
+    uint64_t limit_bytes; // data-limit
+    int file;             // -1 for memory
+    uint8_t **chunks;     // memory: mappings of CHUNK_BYTES, each NULL until first needed
     size_t chunk_count;
-    struct divisor chunk_units;
-    uint64_t unasked_bytes; // growth left before the next look at the host's memory
+    struct divisor chunk_units; // units in a chunk
+    uint64_t unasked_bytes;     // growth left before the next look at the host's memory
 
-    store_handle next_fresh;
-    store_handle *released; // a stack
+    store_handle next_fresh; // the lowest handle that has never been used
+    store_handle *released;  // a stack of handles to use again
     uint32_t released_count;
-    uint32_t warm_count; // at the top of the stack: their room has not gone back yet
+    uint32_t warm_count; // handles at the top of the stack whose room has not gone back to the host
 
-    uint8_t *zeros;
+    uint8_t *zeros;  // a unit of zeros
     uint8_t *staged; // file: the unit on its way out
     uint8_t *loaded; // file: the unit last read
 };
 
+// Locks the file and empties it, provided that it is empty already or starts with our mark.
 static bool file_claim(int file, const char *path, struct problem *problem)
 {
     struct stat status;
@@ -129,6 +131,8 @@ static off_t file_offset_of(const struct store *store, store_handle handle)
     return (off_t)handle * store->unit_bytes;
 }
 
+// Maps the memory for a handle if need be. False if the host is short of memory: asking first gives
+// an error message, where running out would get the process killed.
 static bool memory_provide(struct store *store, store_handle handle)
 {
     if (store->unasked_bytes < store->unit_bytes) {
@@ -145,7 +149,7 @@ static bool memory_provide(struct store *store, store_handle handle)
         mmap(NULL, CHUNK_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (start == MAP_FAILED)
         return false;
-    // The kernel would fill the holes that dead units leave in a huge page.
+    // With huge pages, the kernel would fill in the holes that released units leave.
     madvise(start, CHUNK_BYTES, MADV_NOHUGEPAGE);
     *chunk = start;
     return true;
@@ -214,7 +218,8 @@ const uint8_t *store_bytes(struct store *store, store_handle handle)
     return NULL;
 }
 
-// Only whole pages of the host can go back. The rest of a unit's room waits for the next unit.
+// Returns a released unit's memory or disk space to the host. Only whole pages of the host's memory
+// can go back, and any rest stays until the handle is used again.
 static void room_give_back(struct store *store, store_handle handle)
 {
     if (store->file >= 0) {
@@ -236,6 +241,7 @@ void store_release(struct store *store, store_handle handle)
         return;
     CHECK(handle < store->next_fresh && store_units_held(store) > 0);
     store->released[store->released_count++] = handle;
+    // With too many warm handles, the one that was released longest ago gives its room back.
     if ((uint64_t)++store->warm_count * store->unit_bytes > WARM_BYTES)
         room_give_back(store, store->released[store->released_count - store->warm_count--]);
 }

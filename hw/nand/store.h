@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The bytes of the units, in memory or in a sparse file, behind handles. A unit of zeros takes no
-// room, and a released one gives its room back.
+// The bytes of the units, in memory or in a sparse file. Each stored unit is known by a handle,
+// which has nothing to do with its place in NAND, so GC moves handles and never bytes. A unit of
+// zeros takes no room, and a released unit gives its room back to the host.
 #pragma once
 
 #include "common/arena.h"
@@ -8,12 +9,13 @@
 
 typedef uint32_t store_handle;
 enum {
-    ZERO_HANDLE = 0
+    ZERO_HANDLE = 0 // stands for a unit of zeros, and needs no release
 };
 
 struct store;
 
-// For `data=ram` or `data=file`. At most `most_units` handles are in use at once.
+// Opens a store for `data=ram` or `data=file`; NULL, with a problem, on failure. The caller must
+// keep at most `most_units` handles in use at once.
 struct store *store_open(const struct settings *settings, uint32_t most_units,
                          struct problem *problem);
 void store_close(struct store *store);
@@ -24,10 +26,13 @@ void store_close(struct store *store);
 uint8_t *store_stage(struct store *store);
 bool store_commit(struct store *store, store_handle *handle);
 
-// Good until the next call of store_bytes or store_release. NULL if the file cannot be read.
+// A unit's bytes, which are valid until the next store_bytes or store_release. NULL if the file
+// cannot be read.
 const uint8_t *store_bytes(struct store *store, store_handle handle);
 
 void store_release(struct store *store, store_handle handle);
 
+// The number of handles in use.
 uint32_t store_units_held(const struct store *store);
+// Why the last call that failed did so.
 const char *store_problem(const struct store *store);
