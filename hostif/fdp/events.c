@@ -3,31 +3,36 @@
 
 #include "common/check.h"
 #include "ftl/ftl.h"
-#include "hostif/fdp/handles.h"
 #include "hostif/logs/vendor_format.h"
 
 enum {
-    FIRST_CONTROLLER_TYPE = 0x80,
+    FIRST_CONTROLLER_TYPE = 0x80, // types below this are the host's doing
     MILLISECOND_NS = 1000000,
-    // The fields of Media Reallocated, within an event's own bytes.
+    // The offsets of the fields of Media Reallocated, within an event's type-specific bytes.
     MOVED_FLAGS = 0,
     MOVED_BLOCKS = 2,
     MOVED_LBA = 4,
 };
 
-// A reclaim unit has no time limit, and a reset changes no handle, so those two never happen.
-static const uint8_t types[] = {NVME_FDP_EVENT_RUNFW,   NVME_FDP_EVENT_RUTLE,
-                                NVME_FDP_EVENT_RESET,   NVME_FDP_EVENT_PID,
-                                NVME_FDP_EVENT_REALLOC, NVME_FDP_EVENT_MODIFY};
+// The types of event, in the order of their bits in `wanted_events`.
+static const uint8_t types[] = {
+    NVME_FDP_EVENT_RUNFW,   // the host left a reclaim unit that was not fully written
+    NVME_FDP_EVENT_RUTLE,   // a reclaim unit's time limit passed; never, since there is none
+    NVME_FDP_EVENT_RESET,   // a reset changed the handles; never here
+    NVME_FDP_EVENT_PID,     // a write gave an invalid placement identifier
+    NVME_FDP_EVENT_REALLOC, // Media Reallocated: GC moved a handle's data
+    NVME_FDP_EVENT_MODIFY,  // the controller moved a handle on to another reclaim unit
+};
 
-// Its bit in `wanted_events`; 0 if there is no such type.
+// A type's bit in `wanted_events`; 0 if there is no such type.
 static uint8_t type_bit(uint8_t type)
 {
     const uint8_t *found = memchr(types, type, sizeof(types));
     return found != NULL ? (uint8_t)(1U << (found - types)) : 0;
 }
 
-// A full log loses its oldest. The time is that since the power came on.
+// Logs an event if the host wants it. A full log loses its oldest event. The time stamp counts from
+// the start of the run.
 static void event_add(struct subsystem *subsystem, struct nvme_fdp_event event, uint64_t now_ns)
 {
     struct nvme_fdp_events_log *log = &subsystem->fdp.logs[event.type < FIRST_CONTROLLER_TYPE];
@@ -36,7 +41,7 @@ static void event_add(struct subsystem *subsystem, struct nvme_fdp_event event, 
         return;
     if (count == FDP_EVENTS_KEPT)
         memmove(log->events, log->events + 1, --count * sizeof(event));
-    event.flags |= NVME_FDP_EVENT_F_LV;
+    event.flags |= NVME_FDP_EVENT_F_LV; // its location, the handle, is valid
     vendor_format_put(event.ts.timestamp, sizeof(event.ts.timestamp),
                       (now_ns - subsystem->started_ns) / MILLISECOND_NS);
     log->events[count] = event;
@@ -55,6 +60,8 @@ void fdp_events_note_command(struct command *command, uint8_t type, uint16_t ide
               command->arrival_ns);
 }
 
+// Fills in a Media Reallocated event. Its flags say which fields are valid: the NSID (NSIDV), the
+// placement identifier (PIV) and the LBA (LBAV).
 static void move_describe(const struct subsystem *subsystem, struct handle_event told,
                           struct nvme_fdp_event *event)
 {
@@ -74,7 +81,8 @@ static void move_describe(const struct subsystem *subsystem, struct handle_event
                       (told.offset_bytes - ns->start_bytes) >> shift);
 }
 
-// The specification tells of moves only where they can mix one handle's data with another's.
+// The FTL calls this. The specification reports GC's moves only where they can mix one handle's
+// data with another's, which persistent isolation rules out.
 static void handle_event_hear(void *context, struct handle_event told)
 {
     struct subsystem *subsystem = context;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The Copy command. The data is read from NAND and written again, and does not cross the link.
+// The Copy command, which gathers several ranges of a namespace and writes them to one place. The
+// data is read from NAND and written again, and does not cross the link.
 #pragma once
 
 #include "hostif/core/command.h"

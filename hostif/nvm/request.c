@@ -4,8 +4,8 @@
 #include "hostif/core/power.h"
 
 enum {
-    FUA_BIT = 30
-}; // of dword 12
+    FUA_BIT = 30 // of dword 12
+};
 
 void request_locate_error(struct command *command, uint64_t position)
 {
@@ -24,7 +24,7 @@ uint16_t request_submit(struct command *command, enum ftl_request_kind kind,
     command->subsystem->unaligned_writes +=
         kind == FTL_WRITE && request.offset_bytes % command->subsystem->settings->unit_bytes != 0;
     command->requests += result.completion_ns == FTL_PENDING;
-    if (result.status != FTL_OK && kind <= FTL_WRITE)
+    if (result.status != FTL_OK && kind <= FTL_WRITE) // a read or a write
         request_locate_error(command, ftl_failed_position(command->subsystem->ftl));
     switch (result.status) {
     case FTL_OK:
@@ -87,8 +87,8 @@ uint16_t request_decode(struct command *command, struct ftl_request *request)
 {
     const struct submission *entry = &command->entry;
 
-    return request_make(command, dwords_join(entry->cdw10, entry->cdw11),
-                        bits(entry->cdw12, 15, 0) + 1, request);
+    return request_make(command, submission_start_lba(entry), bits(entry->cdw12, 15, 0) + 1,
+                        request);
 }
 
 uint16_t request_decode_with_data(struct command *command, ftl_transfer *copy,

@@ -7,14 +7,15 @@
 
 enum {
     SEQUENTIAL_WRITE_REQUIRED = 2, // the only type of zone
-    READS_CROSS_ZONES = 1,         // of OZCS
-    EXTENSION_STEP_BYTES = 64,     // what ZDES counts in
-    TOO_MANY_TO_LIST = 0xffff,
+    READS_CROSS_ZONES = 1,         // a bit of Optional Zoned Command Support (OZCS)
+    EXTENSION_STEP_BYTES = 64,     // the unit of Zone Descriptor Extension Size (ZDES)
+    TOO_MANY_TO_LIST = 0xffff,     // as the count of changed zones
 };
 
+// NVMe's two numbers for each state of a zone.
 static const struct {
     uint8_t code;   // in a descriptor
-    uint8_t filter; // in the command
+    uint8_t filter; // in a command that asks only for the zones in that state
 } states[] = {
     [ZONE_EMPTY] = {NVME_ZNS_ZS_EMPTY, NVME_ZNS_ZRAS_REPORT_EMPTY},
     [ZONE_IMPLICITLY_OPEN] = {NVME_ZNS_ZS_IMPL_OPEN, NVME_ZNS_ZRAS_REPORT_IMPL_OPENED},
@@ -25,6 +26,9 @@ static const struct {
     [ZONE_OFFLINE] = {NVME_ZNS_ZS_OFFLINE, NVME_ZNS_ZRAS_REPORT_OFFLINE},
 };
 
+// Writes a zone's descriptor: its type, state, attributes, capacity, starting LBA and write
+// pointer. An extended report adds the descriptor extension, a few bytes that the host has stored
+// with the zone.
 static void zone_describe(const struct command *command, uint32_t index, bool is_extended,
                           uint8_t *to)
 {
@@ -47,8 +51,9 @@ static void zone_describe(const struct command *command, uint32_t index, bool is
         memcpy(to + sizeof(descriptor), zone.extension, ZONE_EXTENSION_BYTES);
 }
 
-// A partial report counts only the zones that fit in its buffer, and any other counts all that
-// match.
+// Dword 13 has the kind of report in bits 7:0, the filter in bits 15:8, and Partial Report in bit
+// 16. A partial report's header counts only the zones that fit in its buffer, and any other's
+// counts all that match.
 static void report_fill(const struct command *command, uint32_t first, uint8_t *report,
                         uint64_t bytes)
 {
@@ -83,7 +88,7 @@ uint16_t report_zones(struct command *command)
         bits(entry->cdw13, 15, 8) > NVME_ZNS_ZRAS_REPORT_OFFLINE ||
         asked_bytes > TRANSFER_MAX_BYTES)
         return STATUS_INVALID_FIELD;
-    uint16_t status = request_make(command, dwords_join(entry->cdw10, entry->cdw11), 1, &request);
+    uint16_t status = request_make(command, submission_start_lba(entry), 1, &request);
     if (status != STATUS_OK)
         return status;
     uint8_t *report = calloc(1, bytes);
@@ -101,6 +106,7 @@ void report_identify(const struct subsystem *subsystem, struct nvme_zns_id_ns *d
     const struct settings *settings = subsystem->settings;
     uint64_t active = min_u64(settings->zones_active, subsystem->zoning.count);
     data->ozcs = htole16(READS_CROSS_ZONES);
+    // The most active zones and the most open ones, 0's based.
     data->mar = htole32((uint32_t)active - 1);
     data->mor = htole32((uint32_t)min_u64(settings->zones_open, active) - 1);
     for (unsigned format = 0; format < LBA_FORMATS; format++) {

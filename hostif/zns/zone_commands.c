@@ -11,6 +11,8 @@ static bool starts_a_zone(const struct command *command, const struct ftl_reques
            0;
 }
 
+// Zone Append names only the start of a zone. The data goes to the write pointer, wherever that is,
+// and the result tells the host the LBA.
 uint16_t zone_append(struct command *command)
 {
     const struct subsystem *subsystem = command->subsystem;
@@ -22,39 +24,48 @@ uint16_t zone_append(struct command *command)
         return STATUS_INVALID_FIELD;
     struct ftl_zone zone =
         ftl_zone(subsystem->ftl, zoning_zone_at(&subsystem->zoning, request.offset_bytes));
-    uint64_t lba = command->error_lba +=
-        zone.written_bytes >> lba_format_shift(command->ns->format);
+    uint64_t lba = submission_start_lba(&command->entry) +
+                   (zone.written_bytes >> lba_format_shift(command->ns->format));
+    command->error_lba = lba;
     request.is_append = true;
     status = request_submit(command, FTL_WRITE, request);
     command->result = status == STATUS_OK ? lba : 0;
     return status;
 }
 
-// The write pointer must move, and the pages behind it be programmed, so here it is a true write.
+// In a zone the write pointer must move, and the pages behind it must be programmed. So zeros are
+// really written here, where a conventional namespace would deallocate.
+static uint16_t zeros_write(struct command *command, struct ftl_request request)
+{
+    request.stays_inside = true;
+    return request_submit(command, FTL_WRITE, request);
+}
+
 uint16_t zone_write_zeroes(struct command *command)
 {
     struct ftl_request request;
     uint16_t status = request_decode(command, &request);
-    request.stays_inside = true;
-    return status == STATUS_OK ? request_submit(command, FTL_WRITE, request) : status;
+    return status == STATUS_OK ? zeros_write(command, request) : status;
 }
 
+// The blocks are written first, to move the write pointer, and then marked as unreadable.
 uint16_t zone_write_uncorrectable(struct command *command)
 {
     struct ftl_request request;
-    uint16_t status = zone_write_zeroes(command);
+    uint16_t status = request_decode(command, &request);
     if (status == STATUS_OK)
-        status = request_decode(command, &request);
+        status = zeros_write(command, request);
     return status == STATUS_OK ? request_submit(command, FTL_SPOIL, request) : status;
 }
 
 #define STATE(name) (1U << ZONE_##name)
 #define OPEN_STATES (STATE(IMPLICITLY_OPEN) | STATE(EXPLICITLY_OPEN))
 
+// The actions of Zone Management Send.
 static const struct action {
-    uint8_t code;
+    uint8_t code; // the Zone Send Action (ZSA)
     enum ftl_request_kind kind;
-    unsigned states; // of the zones that Select All applies it to; 0 if it may not be given
+    unsigned states; // a bit for each state that Select All applies to; 0 if it is not allowed
 } actions[] = {
     {NVME_ZNS_ZSA_CLOSE, FTL_ZONE_CLOSE, OPEN_STATES},
     {NVME_ZNS_ZSA_FINISH, FTL_ZONE_FINISH, OPEN_STATES | STATE(CLOSED)},
@@ -91,9 +102,8 @@ static uint16_t all_zones_act(struct command *command, const struct action *acti
 
 static uint16_t one_zone_act(struct command *command, const struct action *action)
 {
-    const struct submission *entry = &command->entry;
     struct ftl_request request;
-    uint16_t status = request_make(command, dwords_join(entry->cdw10, entry->cdw11), 1, &request);
+    uint16_t status = request_make(command, submission_start_lba(&command->entry), 1, &request);
     if (status != STATUS_OK)
         return status;
     if (!starts_a_zone(command, &request))
@@ -109,10 +119,14 @@ static uint16_t one_zone_act(struct command *command, const struct action *actio
 
 uint16_t zone_manage(struct command *command)
 {
-    uint32_t dword = command->entry.cdw13;
-    // Bit 9 asks for a random write area, which no zone here has.
+    uint32_t code = bits(command->entry.cdw13, 7, 0);
+    bool select_all = bit(command->entry.cdw13, 8);
+    bool wants_random_write_area = bit(command->entry.cdw13, 9); // which no zone here has
+
+    if (wants_random_write_area)
+        return STATUS_INVALID_FIELD;
     for (const struct action *action = actions; action < actions + COUNT_OF(actions); action++)
-        if (action->code == bits(dword, 7, 0) && !bit(dword, 9))
-            return bit(dword, 8) ? all_zones_act(command, action) : one_zone_act(command, action);
+        if (action->code == code)
+            return select_all ? all_zones_act(command, action) : one_zone_act(command, action);
     return STATUS_INVALID_FIELD;
 }

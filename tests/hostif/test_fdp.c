@@ -9,8 +9,8 @@
 
 enum {
     UNIT_BLOCKS = 512, // in a reclaim unit
-    STATUS_FDP_DISABLED = 0x29,
-    STATUS_INVALID_HANDLE_LIST = 0x2a,
+    CODE_FDP_DISABLED = 0x29,
+    CODE_INVALID_HANDLE_LIST = 0x2a,
     HOST_EVENTS = 1 << 8,
 };
 
@@ -161,16 +161,16 @@ TEST(new_namespaces_get_the_handles_that_they_list_and_keep_them)
 
     assert_int_equal(fdp_switch(driver, false), NVME_SC_CMD_SEQ_ERROR);
     assert_ok(namespace_delete(driver, NVME_NSID_ALL) | fdp_switch(driver, false));
-    assert_int_equal(log_read(driver, NVME_LOG_LID_FDP_STATS), STATUS_FDP_DISABLED);
+    assert_int_equal(log_read(driver, NVME_LOG_LID_FDP_STATS), CODE_FDP_DISABLED);
     assert_ok(fdp_switch(driver, true));
     assert_int_equal(create_with(driver, (const uint16_t[]){1, 1}, 2).status,
-                     STATUS_INVALID_HANDLE_LIST);
+                     CODE_INVALID_HANDLE_LIST);
     assert_int_equal(create_with(driver, (const uint16_t[]){3}, 1).status,
-                     STATUS_INVALID_HANDLE_LIST);
+                     CODE_INVALID_HANDLE_LIST);
     assert_int_equal(create_with(driver, (const uint16_t[]){2, 0}, 2).result, 1);
     assert_int_equal(create_with(driver, (const uint16_t[]){0}, 0).result, 2);
     assert_int_equal(create_with(driver, (const uint16_t[]){1}, 1).status,
-                     STATUS_INVALID_HANDLE_LIST);
+                     CODE_INVALID_HANDLE_LIST);
     assert_ok(namespace_attach(driver, 1, true));
 
     fake_host_replace_controller(&driver->host, 0);
