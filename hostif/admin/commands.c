@@ -10,7 +10,7 @@
 #include "hostif/core/power.h"
 #include "hostif/logs/log_pages.h"
 
-// The result is 0 if the command was aborted.
+// Abort. Bit 0 of the result is clear if the command was aborted.
 static uint16_t abort_run(struct command *command)
 {
     uint16_t sq_id = (uint16_t)bits(command->entry.cdw10, 15, 0);

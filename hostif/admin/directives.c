@@ -5,7 +5,7 @@
 #include "common/check.h"
 #include "hostif/fdp/handles.h"
 
-// The specification's, which libnvme does not name.
+// Codes of the specification that libnvme does not name.
 enum {
     STREAM_ALLOCATION_FAILED = 0x7f,
     DIRECTIVE_PLACEMENT = 2,
@@ -37,7 +37,8 @@ static uint16_t placement_switch(struct command *command)
     return STATUS_OK;
 }
 
-// A drive has either Streams or Data Placement.
+// Enable Directive. Dword 12 has the directive's type in bits 15:8, and whether to enable it in bit
+// 0. A drive has either Streams or Data Placement, never both.
 static uint16_t directive_switch(struct command *command)
 {
     struct subsystem *subsystem = command->subsystem;
@@ -85,6 +86,7 @@ uint16_t directives_send(struct command *command)
     return STATUS_OK;
 }
 
+// Sends the answer to a Directive Receive, whose dword 10 has the length of its buffer in dwords.
 static uint16_t directive_reply(struct command *command, const void *data, size_t bytes)
 {
     uint64_t asked_bytes = ((uint64_t)command->entry.cdw10 + 1) * sizeof(uint32_t);
@@ -124,21 +126,24 @@ static uint16_t streams_parameters(struct command *command)
     uint32_t nsid = command->entry.nsid;
     uint16_t ids[STREAMS_MAX];
     struct nvme_streams_directive_params data = {
-        .msl = htole16((uint16_t)streams->count),
+        .msl = htole16((uint16_t)streams->count), // Max Streams Limit
+        // Streams available: those that are shared.
         .nssa = htole16((uint16_t)streams_owned(streams, 0)),
-        .nsso = htole16((uint16_t)streams_list(streams, 0, ids)),
+        .nsso = htole16((uint16_t)streams_list(streams, 0, ids)), // streams open among those
     };
 
     if (command->ns != NULL) {
         uint64_t block_bytes = 1U << lba_format_shift(command->ns->format);
         data.sws = htole32((uint32_t)divide_up(subsystem->settings->page_bytes, block_bytes));
         data.sgs = htole16((uint16_t)min_u64(superblock_pages(subsystem), UINT16_MAX));
+        // The streams allocated to this namespace, and those that it has open.
         data.nsa = htole16((uint16_t)streams_owned(streams, nsid));
         data.nso = htole16((uint16_t)streams_list(streams, nsid, ids));
     }
     return directive_reply(command, &data, sizeof(data));
 }
 
+// Get Status: the number of open streams, and then their identifiers.
 static uint16_t streams_status(struct command *command)
 {
     uint32_t nsid = command->ns != NULL ? command->entry.nsid : 0;
@@ -150,6 +155,7 @@ static uint16_t streams_status(struct command *command)
     return directive_reply(command, data, sizeof(data));
 }
 
+// Allocate Resources: sets streams aside for one namespace. The result is how many it got.
 static uint16_t streams_set_aside(struct command *command)
 {
     struct streams *streams = &command->subsystem->streams;
@@ -184,8 +190,8 @@ uint16_t directives_receive(struct command *command)
 
 uint16_t directives_route_write(struct command *command, uint32_t *stream)
 {
-    uint32_t type = bits(command->entry.cdw12, 23, 20);
-    uint16_t id = (uint16_t)bits(command->entry.cdw13, 31, 16);
+    uint32_t type = bits(command->entry.cdw12, 23, 20);         // the directive's type (DTYPE)
+    uint16_t id = (uint16_t)bits(command->entry.cdw13, 31, 16); // its value (DSPEC)
 
     *stream = handles_route_plain(command);
     // While no directive is enabled, the specification has both fields ignored.

@@ -1,5 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Directive Send and Directive Receive, for the directives Identify, Streams and Data Placement.
+// Directives: ways for the host to tell the drive how to place a write's data. A write gives a
+// directive's type, and a value for it.
+//
+//   Identify         lists the other directives, and enables or disables them
+//   Streams          the value is a stream identifier (streams.h)
+//   Data Placement   the value is a placement identifier of FDP (fdp/handles.h)
+//
+// The admin commands Directive Send and Directive Receive manage them. In both, dword 11 has the
+// operation in bits 7:0, the directive's type in bits 15:8, and a value in bits 31:16.
 #pragma once
 
 #include "hostif/core/command.h"

@@ -11,13 +11,14 @@
 #include <math.h>
 
 enum {
+    // What Get Features answers when it is asked for a feature's capabilities.
     CAPABILITY_SAVEABLE = 1 << 0,
     CAPABILITY_PER_NAMESPACE = 1 << 1,
     CAPABILITY_CHANGEABLE = 1 << 2,
-    ALL_SENSORS = 0xf,
-    WORKLOAD_HINTS = 3,
+    ALL_SENSORS = 0xf,  // as the sensor of a temperature threshold
+    WORKLOAD_HINTS = 3, // the number of hints that the specification defines
     EVENTS_OFFERED = NVME_FEAT_AE_SMART_MASK | NVME_FEATURE_AENCFG_NOTICE_NAMESPACE_ATTRIBUTES,
-    // These are ours; OCP has C0h to CFh.
+    // Our vendor-specific features. The OCP specification uses C0h to CFh.
     FEATURE_PARTIAL_READS = 0xd0,
     FEATURE_READ_TIME = 0xd1,
     FEATURE_PROGRAM_TIME = 0xd2,
@@ -52,7 +53,8 @@ static uint16_t arbitration_get(struct command *command, bool initial)
     return answer(command, values(command, initial)->arbitration);
 }
 
-// The weights are kept, though round-robin has no use for them.
+// Bits 2:0 are the burst, and bits 31:8 the weights of three priorities. The weights are kept,
+// though round-robin has no use for them.
 static uint16_t arbitration_set(struct command *command, uint32_t value)
 {
     command->controller->features.arbitration = value & 0xffffff07;
@@ -64,6 +66,7 @@ static uint16_t power_get(struct command *command, bool initial)
     return answer(command, values(command, initial)->power_management);
 }
 
+// The only power state (PS) is 0. The workload hint (WH) is stored, and has no effect.
 static uint16_t power_set(struct command *command, uint32_t value)
 {
     if (NVME_GET(value, FEAT_PWRMGMT_PS) != 0 || NVME_GET(value, FEAT_PWRMGMT_WH) >= WORKLOAD_HINTS)
@@ -72,7 +75,8 @@ static uint16_t power_set(struct command *command, uint32_t value)
     return STATUS_OK;
 }
 
-// The composite temperature is the only one.
+// TMPSEL selects a sensor, of which only the composite temperature, 0, exists. THSEL selects the
+// threshold: 0 for over, and 1 for under.
 static uint16_t temperature_get(struct command *command, bool initial)
 {
     uint32_t kind = NVME_GET(command->entry.cdw11, FEAT_TT_THSEL);
@@ -101,7 +105,8 @@ static uint16_t recovery_get(struct command *command, bool initial)
     return answer(command, values(command, initial)->recovery_time_limits[command->entry.nsid - 1]);
 }
 
-// Any time limit is met, because a failed read is never retried.
+// Error Recovery. Any time limit is met, because a failed read is never retried. DULBE would make
+// reads of deallocated blocks fail, which the drive does not offer.
 static uint16_t recovery_set(struct command *command, uint32_t value)
 {
     if (command->ns == NULL && command->entry.nsid != NVME_NSID_ALL)
@@ -126,6 +131,8 @@ static uint16_t write_cache_set(struct command *command, uint32_t value)
     return bit(value, 0) ? STATUS_OK : io_flush(command);
 }
 
+// Number of Queues: completion queues in bits 31:16 and submission queues in bits 15:0, both 0's
+// based.
 static uint16_t queue_count_get(struct command *command, bool initial)
 {
     uint32_t most = (uint32_t)command->subsystem->settings->io_queues - 1;
@@ -160,6 +167,7 @@ static uint16_t events_get(struct command *command, bool initial)
     return answer(command, values(command, initial)->event_configuration);
 }
 
+// Asynchronous Event Configuration. With zones, the host may also ask to hear of their changes.
 static uint16_t events_set(struct command *command, uint32_t value)
 {
     if (value &
@@ -169,8 +177,8 @@ static uint16_t events_set(struct command *command, uint32_t value)
     return STATUS_OK;
 }
 
-// A reset leaves our own features alone: the driver may reset unasked, in the middle of an
-// experiment.
+// The vendor-specific features live in the FTL, and a controller reset leaves them alone: the
+// driver may reset unasked, in the middle of an experiment.
 static struct ftl_tuning tuning(const struct command *command, bool initial)
 {
     const struct subsystem *subsystem = command->subsystem;
@@ -195,6 +203,7 @@ static uint16_t partial_reads_set(struct command *command, uint32_t value)
     return STATUS_OK;
 }
 
+// The field of `times` that the command's feature stands for.
 static double *nand_time(const struct command *command, struct ftl_tuning *times)
 {
     uint32_t id = bits(command->entry.cdw10, 7, 0);
@@ -222,7 +231,8 @@ static uint16_t nand_time_set(struct command *command, uint32_t value)
     return STATUS_OK;
 }
 
-// The controller offers one combination of command sets, which has all that the drive has.
+// I/O Command Set Profile. The controller offers one combination of command sets, number 0, which
+// has all that the drive has.
 static uint16_t profile_get(struct command *command, bool initial)
 {
     (void)initial;
@@ -268,6 +278,7 @@ static const struct feature_type feature_types[FEATURE_IDS] = {
     [FEATURE_ERASE_TIME] = {.get = nand_time_get, nand_time_set},
 };
 
+// A feature's row in the common table, or else in the transport's.
 static const struct feature_type *type_of(const struct subsystem *subsystem, size_t id)
 {
     return feature_types[id].get ? &feature_types[id] : &subsystem->transport->features[id];
@@ -305,6 +316,7 @@ static uint16_t feature_find(const struct command *command, const struct feature
 
 uint16_t features_get(struct command *command)
 {
+    // The current, default or saved value, or the capabilities.
     uint32_t select = bits(command->entry.cdw10, 10, 8);
     const struct feature_type *type;
     uint16_t status = feature_find(command, &type);

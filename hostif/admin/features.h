@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Get Features and Set Features. Only FDP's two are saved.
+// Get Features and Set Features, with which the host reads and changes the controller's settings.
+// Dword 10 has the feature's identifier in bits 7:0, and dword 11 has the value to set. Only FDP's
+// two features are saved in a state file.
 #pragma once
 
 #include "hostif/core/command.h"
@@ -17,9 +19,10 @@ typedef uint16_t feature_setter(struct command *command, uint32_t value);
 struct feature_type {
     feature_getter *get;
     feature_setter *set;
-    bool per_namespace;
-    bool is_saved;                                      // whether or not the host asks for that
-    bool (*offered)(const struct subsystem *subsystem); // NULL: by every drive
+    bool per_namespace; // it has a value for each namespace
+    bool is_saved;      // it is saved, whether or not the host asks for that
+    // Whether this drive has it; NULL for always.
+    bool (*offered)(const struct subsystem *subsystem);
 };
 
 // What a controller reset does to the features that every transport has.
@@ -28,6 +31,6 @@ void features_reset(struct controller *controller);
 command_handler features_get;
 command_handler features_set;
 
-// The log page that lists them. `log` starts zeroed.
+// The Feature Identifiers Supported and Effects log page. `log` starts zeroed.
 void features_effects_log(const struct subsystem *subsystem,
                           struct nvme_fid_supported_effects_log *log);

@@ -21,7 +21,9 @@ static bool is_formatted(const struct command *command, uint32_t index)
            controller_namespace(command->controller, index + 1) != NULL;
 }
 
-// With or without a secure erase, no command can reach the old data afterwards.
+// Format NVM empties one namespace or all, and may change their block size. Dword 10 has the LBA
+// format, the type of protection information, and the kind of secure erase. With or without a
+// secure erase, no command can reach the old data afterwards.
 uint16_t format_run(struct command *command)
 {
     struct subsystem *subsystem = command->subsystem;

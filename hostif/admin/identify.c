@@ -13,12 +13,12 @@
 
 enum {
     UUID_BYTES = 16,
-    ONE_FIRMWARE_SLOT = 1 << 1,
-    SGL_ANY_ALIGNMENT = 1,
-    COPY_FORMAT_0 = 1,
+    ONE_FIRMWARE_SLOT = 1 << 1, // the number of slots, in bits 3:1 of FRMW
+    SGL_ANY_ALIGNMENT = 1,      // SGLs are supported, at any alignment
+    COPY_FORMAT_0 = 1,          // the only format of Copy's ranges
     NAMESPACE_IS_READY = 1,
-    POWER_CENTIWATTS = 2500, // required, and not modelled
-    RESUME_US = 1000,        // from power to ready, and
+    POWER_CENTIWATTS = 2500, // required by the specification, and not modelled
+    RESUME_US = 1000,        // the time from power-on to ready
     SHUTDOWN_US = 1000000,   // the time to allow for a shutdown
 };
 
@@ -48,6 +48,8 @@ static void uuid_make(const struct subsystem *subsystem, uint32_t nsid, uint8_t 
     uuid[8] = (uuid[8] & 0x3f) | 0x80; // RFC 4122's variant
 }
 
+// The PCI vendor and subsystem vendor, the serial number, the model, the firmware revision, and the
+// subsystem's NVMe Qualified Name (NQN).
 static void controller_names(const struct subsystem *subsystem, struct nvme_id_ctrl *data)
 {
     char serial[sizeof(data->sn) + 1];
@@ -73,21 +75,25 @@ static void controller_admin_set(const struct subsystem *subsystem, struct nvme_
     data->rtd3r = htole32(RESUME_US);
     data->rtd3e = htole32(SHUTDOWN_US);
     data->cntrltype = NVME_CTRL_CNTRLTYPE_IO;
+    // Multi-path I/O: whether there may be several controllers.
     data->cmic = subsystem->transport->is_shared ? NVME_CTRL_CMIC_MULTI_CTRL : 0;
+    // The optional asynchronous events: a namespace has changed, or a zone.
     data->oaes = htole32(NVME_CTRL_OAES_NA | (subsystem->settings->zoned ? NVME_CTRL_OAES_ZD : 0));
+    // The controller's attributes.
     data->ctratt = htole32(NVME_CTRL_CTRATT_ENDURANCE_GROUPS |
                            (subsystem->settings->fdp ? NVME_CTRL_CTRATT_FDPS : 0));
+    // Sanitize offers Block Erase.
     data->sanicap = htole32(sanitize_offered(subsystem) ? NVME_CTRL_SANICAP_BES : 0);
     data->endgidmax = htole16(ENDURANCE_GROUP);
-    data->oacs = htole16(subsystem->claims.optional_admin);
-    data->acl = ABORTS_MAX - 1;
-    data->aerl = EVENT_REQUESTS_MAX - 1;
-    data->frmw = ONE_FIRMWARE_SLOT | NVME_CTRL_FRMW_1ST_RO;
-    data->lpa = NVME_CTRL_LPA_CMD_EFFECTS | NVME_CTRL_LPA_EXTENDED;
-    data->elpe = ERROR_LOG_ENTRIES - 1;
+    data->oacs = htole16(subsystem->claims.optional_admin); // optional admin commands
+    data->acl = ABORTS_MAX - 1;                             // limit on outstanding Aborts
+    data->aerl = EVENT_REQUESTS_MAX - 1;                    // limit on outstanding event requests
+    data->frmw = ONE_FIRMWARE_SLOT | NVME_CTRL_FRMW_1ST_RO; // the slot is read-only
+    data->lpa = NVME_CTRL_LPA_CMD_EFFECTS | NVME_CTRL_LPA_EXTENDED; // log page attributes
+    data->elpe = ERROR_LOG_ENTRIES - 1;                             // entries in the error log
     data->wctemp = htole16(TEMPERATURE_WARNING_KELVINS);
     data->cctemp = htole16(TEMPERATURE_CRITICAL_KELVINS);
-    data->psd[0].mp = htole16(POWER_CENTIWATTS);
+    data->psd[0].mp = htole16(POWER_CENTIWATTS); // the most power in power state 0
 }
 
 static void controller_nvm_set(const struct subsystem *subsystem, struct nvme_id_ctrl *data)
@@ -96,28 +102,32 @@ static void controller_nvm_set(const struct subsystem *subsystem, struct nvme_id
 
     const struct zoning *zoning = &subsystem->zoning;
     uint64_t free_bytes = zoning->conventional_bytes + zoning->count * zoning->capacity_bytes;
-    le128_put(data->tnvmcap, free_bytes);
+    le128_put(data->tnvmcap, free_bytes); // total capacity
     for (unsigned i = 0; i < NAMESPACES_MAX; i++)
         free_bytes -= subsystem_capacity_bytes(subsystem, &subsystem->namespaces[i]);
-    le128_put(data->unvmcap, free_bytes);
-    data->ocfs = htole16(COPY_FORMAT_0);
-    data->sqes = SUBMISSION_SHIFT << 4 | SUBMISSION_SHIFT;
+    le128_put(data->unvmcap, free_bytes);                  // capacity that no namespace has
+    data->ocfs = htole16(COPY_FORMAT_0);                   // formats of Copy
+    data->sqes = SUBMISSION_SHIFT << 4 | SUBMISSION_SHIFT; // largest and smallest size of an entry
     data->cqes = COMPLETION_SHIFT << 4 | COMPLETION_SHIFT;
-    data->nn = htole32(NAMESPACES_MAX);
+    data->nn = htole32(NAMESPACES_MAX); // the highest NSID
     data->oncs = htole16(subsystem->claims.optional_io | NVME_CTRL_ONCS_SAVE_FEATURES);
+    // The volatile write cache, if there is one. Flush accepts the NSID of all namespaces.
     data->vwc = NVME_CTRL_VWC_FLUSH | (settings->power_loss_protection ? 0 : NVME_CTRL_VWC_PRESENT);
-    // Commands run one at a time, so no write is ever seen half done while the power is on.
+    // The atomic write unit. Commands run one at a time, so no write is ever seen half done while
+    // the power is on.
     data->awun = htole16(UINT16_MAX);
     data->sgls = htole32(SGL_ANY_ALIGNMENT | NVME_CTRL_SGLS_OVERSIZE);
 }
 
+// The fields that are the same for every namespace.
 static void namespace_capabilities(struct nvme_id_ns *data)
 {
-    data->nsfeat = NVME_NS_FEAT_IO_OPT;
-    data->nlbaf = LBA_FORMATS - 1;
+    data->nsfeat = NVME_NS_FEAT_IO_OPT; // the preferred sizes of I/O are given
+    data->nlbaf = LBA_FORMATS - 1;      // the number of LBA formats
+    // Deallocated blocks read as zeros, and Write Zeroes can deallocate.
     data->dlfeat = NVME_NS_DLFEAT_RB_ALL_0S | NVME_NS_DLFEAT_WRITE_ZEROES;
     for (unsigned format = 0; format < LBA_FORMATS; format++)
-        data->lbaf[format].ds = (uint8_t)lba_format_shift(format);
+        data->lbaf[format].ds = (uint8_t)lba_format_shift(format); // log2 of the block size
 }
 
 static void namespace_describe(const struct subsystem *subsystem, const struct nvm_namespace *ns,
@@ -128,32 +138,36 @@ static void namespace_describe(const struct subsystem *subsystem, const struct n
     // The write buffer packs units into pages, so the unit is all that a host need align to.
     uint64_t unit_blocks = divide_up(subsystem->settings->unit_bytes, 1U << shift);
 
-    data->nsze = data->ncap = htole64(blocks);
-    data->nuse = htole64(subsystem_used_blocks(subsystem, ns));
+    data->nsze = data->ncap = htole64(blocks);                              // size and capacity
+    data->nuse = htole64(subsystem_used_blocks(subsystem, ns));             // blocks in use
     data->nmic = subsystem->transport->is_shared ? NVME_NS_NMIC_SHARED : 0;
-    data->flbas = (uint8_t)ns->format;
+    data->flbas = (uint8_t)ns->format;                                      // the LBA format in use
     data->endgid = htole16(ENDURANCE_GROUP);
     data->nsattr = ftl_health(subsystem->ftl).read_only ? NVME_NS_NSATTR_WRITE_PROTECTED : 0;
     le128_put(data->nvmcap, subsystem_capacity_bytes(subsystem, ns));
+    // Copy's limits: the blocks in one source range, the blocks in all, and the number of ranges.
     data->mssrl = htole16((uint16_t)(COPY_MAX_BYTES >> shift));
     data->mcl = htole32(COPY_MAX_BYTES >> shift);
     data->msrc = COPY_RANGES_MAX - 1;
+    // The preferred granularity and alignment of writes, their optimal size, and then the
+    // granularity and alignment of deallocation.
     data->npwg = data->npwa = data->nows = htole16((uint16_t)(unit_blocks - 1));
     data->npdg = data->npda = data->npwg;
 }
 
-// ---- The structures, by their number CNS
+// ---- The structures that CNS selects
 
-// What a structure is asked about.
+// The fields of an Identify command, decoded.
 struct question {
     const struct subsystem *subsystem;
-    const struct controller *controller; // that is asked
+    const struct controller *controller; // the one that received the command
     uint32_t nsid;
-    const struct nvm_namespace *ns; // NULL if there is none that this structure can tell of
-    uint32_t set;                   // the command set
-    uint32_t first_id;              // for a list of controllers or of endurance groups
+    const struct nvm_namespace *ns; // NULL if the NSID names none that this structure covers
+    uint32_t set;                   // the command set (CSI)
+    uint32_t first_id;              // where a list of controllers or of endurance groups starts
 };
 
+// Fills in one structure, which starts zeroed, and returns a status.
 typedef uint16_t identify_builder(const struct question *question, union identify_data *data);
 
 // A namespace that could exist and does not is described by zeros.
@@ -172,7 +186,8 @@ static uint16_t identify_namespace(const struct question *question, union identi
     return STATUS_OK;
 }
 
-// What the NVM command set has to add is all about protection information, and so zeros.
+// A namespace's data that is specific to a command set. For the NVM command set that is all about
+// protection information, and so is zeros.
 static uint16_t identify_namespace_of_set(const struct question *question,
                                           union identify_data *data)
 {
@@ -184,6 +199,7 @@ static uint16_t identify_namespace_of_set(const struct question *question,
     return question->ns == NULL || question->ns->is_zoned ? STATUS_OK : STATUS_INVALID_FIELD;
 }
 
+// A namespace's data that is independent of the command set.
 static uint16_t identify_independent(const struct question *question, union identify_data *data)
 {
     if (question->ns == NULL)
@@ -196,6 +212,7 @@ static uint16_t identify_independent(const struct question *question, union iden
     return STATUS_OK;
 }
 
+// A namespace's identifiers, as a list of descriptors: its UUID, and its command set.
 static uint16_t identify_descriptors(const struct question *question, union identify_data *data)
 {
     const struct nvme_ns_id_desc uuid = {.nidt = NVME_NIDT_UUID, .nidl = UUID_BYTES};
@@ -254,6 +271,8 @@ static uint16_t identify_groups(const struct question *question, union identify_
     return STATUS_OK;
 }
 
+// The combinations of I/O command sets that a controller supports. Here `first_id` names the
+// controller, and FFFFh stands for the one that is asked.
 static uint16_t identify_sets(const struct question *question, union identify_data *data)
 {
     data->sets.iocsc[0] = htole64(1U << NVME_CSI_NVM |
@@ -267,7 +286,7 @@ static uint16_t identify_sets(const struct question *question, union identify_da
 static const struct structure {
     identify_builder *build; // NULL for a list of namespaces
     uint8_t cns;
-    bool sees_inactive; // it also tells of namespaces that are not attached
+    bool sees_inactive; // it also covers namespaces that are not attached
     bool is_of_set;     // it depends on the command set that the command names
 } structures[] = {
     {identify_namespace, .cns = NVME_IDENTIFY_CNS_NS},
@@ -298,6 +317,7 @@ static const struct nvm_namespace *namespace_seen(const struct structure *struct
                                     : controller_namespace(controller, nsid);
 }
 
+// Lists the NSIDs above the one that the command gives.
 static uint16_t namespaces_list(const struct structure *structure, const struct question *question,
                                 struct nvme_ns_list *list)
 {

@@ -4,7 +4,8 @@
 #include "hostif/fdp/handles.h"
 #include "hostif/nvm/request.h"
 
-// What the host says of a new namespace. It begins as Identify's structure does.
+// The buffer of a command that creates a namespace. It begins as Identify Namespace does, and with
+// FDP it also lists the reclaim unit handles that the namespace is to use.
 union wish {
     struct nvme_id_ns ns;
     struct {
@@ -27,7 +28,8 @@ void namespaces_note_change(struct command *command, struct nvm_namespace *ns)
     }
 }
 
-// A conventional namespace is one run of addresses, so it takes the first gap that holds it.
+// A conventional namespace is one run of addresses, so it takes the first gap that holds it. Its
+// start moves past each namespace that it overlaps, and the search then begins again.
 static bool gap_find(const struct subsystem *subsystem, struct nvm_namespace *ns)
 {
     uint64_t bytes = subsystem_capacity_bytes(subsystem, ns);
@@ -43,7 +45,8 @@ static bool gap_find(const struct subsystem *subsystem, struct nvm_namespace *ns
     return ns->start_bytes + bytes <= subsystem->zoning.conventional_bytes;
 }
 
-// The limits on open and active zones are the drive's, so only one namespace can have them.
+// Places a zoned namespace. The limits on open and active zones are the whole drive's, so there can
+// be only one such namespace.
 static uint16_t zones_find(const struct subsystem *subsystem, struct nvm_namespace *ns)
 {
     const struct zoning *zoning = &subsystem->zoning;
@@ -56,6 +59,8 @@ static uint16_t zones_find(const struct subsystem *subsystem, struct nvm_namespa
                : REFUSED_SPECIFIC(NVME_SC_NS_INSUFFICIENT_CAP);
 }
 
+// Checks the size (NSZE), capacity (NCAP), LBA format (FLBAS) and data protection (DPS) that the
+// host asks for, and finds the namespace a place.
 static uint16_t wish_decode(const struct subsystem *subsystem, const union wish *wish,
                             struct nvm_namespace *ns)
 {
@@ -79,7 +84,8 @@ static uint16_t wish_decode(const struct subsystem *subsystem, const union wish 
                : STATUS_OK;
 }
 
-// It starts empty even where prefill, or a run of `sim`, had left data outside any namespace.
+// A new namespace starts empty, even where prefill, or a run of `sim`, had left data outside any
+// namespace. The result is its NSID.
 static uint16_t namespace_create(struct command *command)
 {
     struct subsystem *subsystem = command->subsystem;
@@ -136,7 +142,7 @@ uint16_t namespaces_manage(struct command *command)
     return status;
 }
 
-// It must name controllers that exist, in rising order.
+// The list must name controllers that exist, in rising order.
 static bool controller_list_is_sound(const struct subsystem *subsystem,
                                      const struct nvme_ctrl_list *list)
 {

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Namespace Management and Namespace Attachment.
+// The commands that change namespaces: Namespace Management creates and deletes them, Namespace
+// Attachment makes them visible to hosts, and Format NVM empties them.
 #pragma once
 
 #include "hostif/core/command.h"

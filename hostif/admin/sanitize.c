@@ -10,7 +10,8 @@ bool sanitize_offered(const struct subsystem *subsystem)
     return subsystem->settings->mapping != MAPPING_HYBRID;
 }
 
-// It covers all of the drive's addresses, whether or not a namespace has them.
+// Deallocates all of the drive's addresses, whether or not a namespace has them, and then has the
+// FTL erase the blocks.
 static uint16_t drive_erase(struct command *command)
 {
     const struct zoning *zoning = &command->subsystem->zoning;
@@ -36,6 +37,7 @@ uint16_t sanitize_run(struct command *command)
         return action == NVME_SANITIZE_SANACT_EXIT_FAILURE ? STATUS_OK : STATUS_INVALID_FIELD;
     if (ftl_health(subsystem->ftl).read_only)
         return REFUSED_SPECIFIC(NVME_SC_READ_ONLY);
+    // The requests get a tag of their own, so that the command does not wait for them.
     struct command background = *command;
     background.tag = INFLIGHT_SANITIZE_TAG;
     uint16_t status = drive_erase(&background);
@@ -60,7 +62,8 @@ void sanitize_end_request(struct subsystem *subsystem)
         events_raise(&controller->events, EVENT_SANITIZE, 0);
 }
 
-// The drive does not know how far its dies have come, nor how long they will take.
+// The drive does not know how far its dies have come, nor how long they will take. So the progress
+// (SPROG) is zero until the end, and each estimated time is FFFFFFFFh, which means none.
 void sanitize_log(const struct subsystem *subsystem, struct nvme_sanitize_log_page *log)
 {
     const struct sanitize *sanitize = &subsystem->sanitize;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The Sanitize command, with Block Erase. It completes at once, and the erases go on behind it.
-// Until they end, every command that would touch data is refused.
+// The Sanitize command, which destroys all data beyond recovery. The drive offers its action Block
+// Erase. The command completes at once, and the erases go on in the background. Until they end,
+// every command that would touch data is refused.
 #pragma once
 
 #include "hostif/core/command.h"
@@ -9,8 +10,8 @@ bool sanitize_offered(const struct subsystem *subsystem);
 
 command_handler sanitize_run;
 
-// One of its requests to the FTL has completed.
+// Call this when a request with INFLIGHT_SANITIZE_TAG has completed.
 void sanitize_end_request(struct subsystem *subsystem);
 
-// `log` starts zeroed.
+// The Sanitize Status log page. `log` starts zeroed.
 void sanitize_log(const struct subsystem *subsystem, struct nvme_sanitize_log_page *log);

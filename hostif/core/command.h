@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // One command while it runs. A handler decodes it, does all of its work, and returns its status.
-// The command completes once the FTL has completed each request that the handler made.
+// The command completes later, once the FTL has completed each request that the handler made. A
+// struct command lasts only as long as its handler; inflight.h keeps what is needed after that.
 #pragma once
 
 #include "hostif/core/controller.h"
@@ -8,22 +9,24 @@
 struct command {
     struct subsystem *subsystem;
     struct controller *controller; // of the host that sent it
-    struct submission entry;
-    uint16_t sq_id;
-    uint64_t arrival_ns;
-    uint64_t tag;             // for its requests to the FTL
-    struct nvm_namespace *ns; // the one that NSID names, if it names an active one
+    struct submission entry;       // as the host wrote it
+    uint16_t sq_id;           // the submission queue that it came from; ADMIN_QUEUE or an I/O queue
+    uint64_t arrival_ns;      // when it was fetched
+    uint64_t tag;             // marks its requests to the FTL, so that their completions find it
+    struct nvm_namespace *ns; // the namespace that its NSID names; NULL unless that is active
 
-    // The handler's to change.
-    uint32_t requests;  // that the FTL has yet to complete
+    // The handler may change these.
+    uint32_t requests;  // how many of its requests the FTL has yet to complete
     uint64_t result;    // dwords 0 and 1 of the completion
-    uint64_t error_lba; // for the error log
+    uint64_t error_lba; // the LBA that the error log gives if the command fails
 };
 
+// Runs a command and returns its NVMe status.
 typedef uint16_t command_handler(struct command *command);
 
-// Opens the command's buffer as one of `bytes`, and returns a status. The next two calls then copy
-// pieces from it and to it. Their context is the command, and they suit the FTL's requests.
+// Checks the command's data pointer as that of a host buffer of `bytes`, and returns a status.
+// After that, command_data_in copies pieces from the buffer, and command_data_out to it. They take
+// the command as their context, so they can serve as the `transfer` of a request to the FTL.
 uint16_t command_data_begin(struct command *command, uint64_t bytes);
 ftl_transfer command_data_in, command_data_out;
 

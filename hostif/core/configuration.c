@@ -6,10 +6,12 @@
 #include "hostif/core/power.h"
 
 enum {
-    READY_WITH_MEDIA = 1, // of CAP.CRMS: the controller is ready only when its namespaces are
-    CONFIGURATION_BITS = 0x00fffff1, // those that are not reserved
+    READY_WITH_MEDIA = 1, // a ready mode: the controller is ready only when its namespaces are
+    CONFIGURATION_BITS = 0x00fffff1, // the bits of CC that are not reserved
 };
 
+// The fields of CAP that all transports share: queues must be contiguous (CQR), how long enabling
+// may take (TO), the command sets (CSS), and the ready modes (CRMS).
 static const uint64_t capabilities =
     1 << NVME_CAP_CQR_SHIFT | READY_TIMEOUT_HALF_SECONDS << NVME_CAP_TO_SHIFT |
     (uint64_t)(NVME_CAP_CSS_NVM | NVME_CAP_CSS_CSI) << NVME_CAP_CSS_SHIFT |
@@ -23,8 +25,8 @@ static bool any_is_running(const struct subsystem *subsystem)
     return false;
 }
 
-// The specification's controller reset. All hosts share the streams, so those outlast the reset
-// of one host's controller while another runs.
+// What the specification calls a controller reset. All hosts share the Streams directive, so it is
+// reset only when no other host's controller is running.
 static void disable(struct controller *controller)
 {
     controller->is_ready = controller->is_refused = controller->is_shutting_down = false;
@@ -43,6 +45,8 @@ void configuration_reset(struct controller *controller)
     disable(controller);
 }
 
+// Checks the host's choice of memory page size (MPS), command sets (CSS) and arbitration (AMS), of
+// which only round-robin is offered.
 static void enable(struct controller *controller)
 {
     uint32_t configuration = controller->configuration;
@@ -76,6 +80,7 @@ void configuration_write(struct controller *controller, uint32_t value, uint64_t
     }
 }
 
+// The value of CSTS.
 static uint32_t status_read(const struct controller *controller)
 {
     const struct subsystem *subsystem = controller->subsystem;

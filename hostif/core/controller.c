@@ -2,7 +2,7 @@
 #include "hostif/core/controller.h"
 
 enum {
-    BURST_UNLIMITED = 7
+    BURST_UNLIMITED = 7 // as the exponent of the burst
 };
 
 uint32_t controller_burst(const struct controller *controller)
@@ -50,6 +50,8 @@ void controller_drop_commands(struct controller *controller, uint16_t sq_id)
         ;
 }
 
+// Removes a waiting Asynchronous Event Request, and reserves room for its completion. These are the
+// only admin commands that can be aborted.
 static bool event_request_take(struct controller *controller, uint16_t command_id)
 {
     if (!controller->transport->admin_room_reserve(controller->context))

@@ -24,12 +24,14 @@ static uint16_t nsid_check(enum nsid_rule rule, const struct command *command)
 
 static uint16_t command_check(const struct command_type *type, const struct command *command)
 {
+    // FUSE: the command is half of an atomic pair.
     uint32_t fused = bits(command->entry.flags, 1, 0);
     enum pointer_type pointer = submission_pointer_type(&command->entry);
     bool admin = command->sq_id == ADMIN_QUEUE;
     const struct transport *transport = command->controller->transport;
 
-    // With no namespace there is no command set either, so it is the NSID that is wrong.
+    // A zoned command to an inactive namespace. With no namespace there is no command set either,
+    // so it is the NSID that is wrong, and not the opcode.
     if (!admin && command->ns == NULL && zoned_commands[command->entry.opcode].handler &&
         !type->handler && command->subsystem->zoning.count > 0)
         return command_refuse_nsid(command);
@@ -37,7 +39,8 @@ static uint16_t command_check(const struct command_type *type, const struct comm
         return REFUSED(NVME_SC_INVALID_OPCODE);
     if (fused != 0 || !bit(admin ? transport->admin_pointers : transport->io_pointers, pointer))
         return STATUS_INVALID_FIELD;
-    // The admin queue outlives a cut, so that the guest can ask what happened.
+    // Admin commands that change no data still work after a power cut, so that the guest can ask
+    // what happened.
     if (command->controller->power_off && (!admin || (type->effects & CHANGES_BLOCKS)))
         return STATUS_POWER_LOST;
     if (command->subsystem->sanitize.requests > 0 &&
@@ -46,6 +49,7 @@ static uint16_t command_check(const struct command_type *type, const struct comm
     return nsid_check(type->nsid, command);
 }
 
+// The table in which to look up the command's opcode.
 static const struct command_type *set_of(const struct command *command)
 {
     if (command->sq_id == ADMIN_QUEUE)
@@ -64,7 +68,7 @@ struct completion dispatch_run(struct command *command)
     if (status == STATUS_OK)
         status = type->handler(command);
     if (status != STATUS_OK && status != STATUS_HELD) {
-        status |= NVME_SC_MORE;
+        status |= NVME_SC_MORE; // tells the host that the error log says more
         error_log_add(&command->subsystem->errors, (struct error){command->sq_id, entry->id, status,
                                                                   entry->nsid, command->error_lba});
     }

@@ -4,8 +4,9 @@
 
 #include "hostif/core/command.h"
 
-// Runs a command that has just been fetched, and returns its completion. Logs it if it failed.
+// Runs a command that has just been fetched, and returns its completion, which is not yet posted. A
+// command that fails is entered in the error log.
 struct completion dispatch_run(struct command *command);
 
-// Fills in the subsystem's `claims`.
+// Fills in the subsystem's `claims` from the tables of commands.
 void dispatch_publish(struct subsystem *subsystem);

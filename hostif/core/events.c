@@ -9,6 +9,8 @@ enum {
     NOTICE_ZONES_CHANGED = 0xef
 };
 
+// What the completion's dword 0 says for each event: its type in bits 2:0, further information in
+// bits 15:8, and the log page to read in bits 23:16.
 static const struct {
     uint8_t type, information, log_page;
 } codes[EVENT_TYPES] = {
@@ -54,7 +56,7 @@ void events_note_log_read(struct events *events, uint8_t log_id)
     }
 }
 
-// EVENT_TYPES when none is.
+// The first type that has an event pending and is not masked, or EVENT_TYPES.
 static unsigned first_reportable(const struct events *events)
 {
     unsigned type = 0;

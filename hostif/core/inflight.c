@@ -78,7 +78,8 @@ static bool precedes(const struct completion *a, const struct completion *b)
     return a->due_ns != b->due_ns ? a->due_ns < b->due_ns : a->order < b->order;
 }
 
-// Puts `completion` in the heap, whose one vacant place is `hole`.
+// Puts `completion` in the heap, whose one vacant place is `hole`. The hole moves up or down until
+// the completion fits there.
 static void heap_fill(struct inflight *inflight, uint32_t hole, struct completion completion)
 {
     struct completion *heap = inflight->heap;
@@ -98,6 +99,7 @@ static void heap_fill(struct inflight *inflight, uint32_t hole, struct completio
     heap[hole] = completion;
 }
 
+// Takes a command off the counts of those in flight, and passes its completion through.
 static struct completion count_out(struct inflight *inflight, struct completion completion)
 {
     inflight->count--;
@@ -165,9 +167,9 @@ bool inflight_take_due(struct inflight *inflight, uint64_t now_ns, struct comple
 
 #define NOT_FOUND UINT32_MAX
 
-// Finds a command of this controller and submission queue: any, or with `command_id` only the
-// abortable one of that identifier. An index past the heap's end stands for a place among the
-// waiting.
+// Finds a command of this controller and submission queue. With a `command_id` it must be that
+// command, and abortable. Returns an index into the heap, or heap_count plus a place in `waiting`,
+// or NOT_FOUND.
 static uint32_t command_find(const struct inflight *inflight, uint8_t controller_id, uint16_t sq_id,
                              const uint16_t *command_id)
 {
@@ -209,7 +211,7 @@ bool inflight_take_from(struct inflight *inflight, uint8_t controller_id, uint16
     return command_take(inflight, command_find(inflight, controller_id, sq_id, NULL), completion);
 }
 
-// The host chooses `sq_id` here, and to it INFLIGHT_ANY_QUEUE is a queue that does not exist.
+// `sq_id` comes from the host's Abort command, so it must not be taken for the wildcard.
 bool inflight_take_abortable(struct inflight *inflight, uint8_t controller_id, uint16_t sq_id,
                              uint16_t command_id, struct completion *completion)
 {

@@ -10,6 +10,7 @@ void power_cycle(struct subsystem *subsystem, uint64_t now_ns)
     subsystem->unaligned_writes = 0;
 }
 
+// Completes all of the controller's I/O commands in flight with `status`.
 static void commands_fail(struct controller *controller, uint16_t status, uint64_t now_ns)
 {
     for (unsigned sq_id = 1; sq_id < QUEUE_IDS; sq_id++)

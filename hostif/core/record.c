@@ -4,7 +4,7 @@
 #include <inttypes.h>
 
 enum {
-    RECORD_VERSION = 2, // the first had no `struct additions`
+    RECORD_VERSION = 2, // version 1 has no `struct additions`
 };
 
 struct record {
@@ -15,8 +15,8 @@ struct record {
     __le64 media_errors;
     __le64 errors_logged;
     __le64 verifies;
-    uint8_t formats[NAMESPACES_MAX];
-    __le32 instance; // plus one; 0 in a file from before it was kept
+    uint8_t formats[NAMESPACES_MAX]; // each namespace's LBA format
+    __le32 instance;                 // plus one; 0 in a file from before it was kept
     __le32 unused;
 };
 _Static_assert(sizeof(struct record) == 80, "a stored layout");
@@ -28,7 +28,7 @@ enum namespace_flag {
     PLACEMENT_ENABLED = 8,
 };
 
-// It follows `struct record`.
+// What version 2 stores after `struct record`.
 struct additions {
     struct kept_namespace {
         __le64 start_bytes;
@@ -66,6 +66,7 @@ static bool formats_load(struct subsystem *subsystem, const struct record *recor
     return true;
 }
 
+// Whether a namespace lies within the addresses of its kind, and is aligned.
 static bool place_is_sound(const struct subsystem *subsystem, const struct nvm_namespace *ns)
 {
     const struct zoning *zoning = &subsystem->zoning;
@@ -78,7 +79,7 @@ static bool place_is_sound(const struct subsystem *subsystem, const struct nvm_n
            ns->bytes <= zoning->conventional_bytes - ns->start_bytes;
 }
 
-// It is compared with the namespaces before it, which have been found sound.
+// Checks a loaded namespace. It must not overlap the namespaces before it, which have been checked.
 static bool namespace_is_sound(const struct subsystem *subsystem, const struct nvm_namespace *ns)
 {
     if (ns->bytes == 0)

@@ -12,8 +12,9 @@
 #include "hostif/zns/report.h"
 
 enum {
-    // Once fetched, commands of one kind are served in order. So only a bound on the commands in
-    // flight lets arbitration keep one deep queue from delaying the others without limit.
+    // The bound on I/O commands in flight. Once fetched, commands of one kind are served in order.
+    // Without a bound, one deep queue could delay the others without limit, and arbitration would
+    // have no effect.
     IO_SLOTS_LEAST = 256,
     IO_SLOTS_PER_DIE = 4,
 };
@@ -146,7 +147,8 @@ uint64_t service_next_ns(const struct subsystem *subsystem)
 {
     uint64_t next_ns = inflight_next_ns(&subsystem->inflight);
 
-    // Nobody waits for the requests of commands that were aborted, or dropped by a reset.
+    // The FTL's next event matters only if something waits for it. Nothing waits for the requests
+    // of commands that were aborted, or dropped by a reset.
     if (inflight_awaits_requests(&subsystem->inflight) || subsystem->shutdown_flushes ||
         subsystem->sanitize.requests)
         next_ns = min_u64(next_ns, ftl_next_event_ns(subsystem->ftl));

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// What a transport calls to have its commands served. The drive has no thread and no clock: it runs
-// only inside these calls, and each is told the time, which must never go backwards.
+// The entry to hostif/core: what a transport calls to have its commands served. The drive has no
+// thread and no clock. It runs only inside these calls, and each is told the time, which must never
+// go backwards.
 //
 // Whenever something has happened, a transport does the following, in this order:
 //   1. service_advance, so that the drive does its own work up to now;
@@ -26,14 +27,15 @@ bool service_attach(struct subsystem *subsystem, struct controller *controller, 
 // Takes a controller away. Its commands in flight never complete.
 void service_detach(struct controller *controller);
 
-// Whether the drive can take one more command from a queue of this number.
+// Whether the drive can take one more command from this submission queue.
 static inline bool service_has_slot(const struct subsystem *subsystem, uint16_t sq_id)
 {
     return sq_id == ADMIN_QUEUE ? inflight_has_admin_slot(&subsystem->inflight)
                                 : inflight_has_io_slot(&subsystem->inflight);
 }
 
-// Runs a command. Its data has moved when this returns, and it completes in a later call.
+// Runs a command, for which there must be a slot. Its data has moved when this returns, and it
+// completes in a later call.
 void service_run(struct controller *controller, uint16_t sq_id, const struct submission *entry,
                  uint64_t now_ns);
 
@@ -43,7 +45,7 @@ void service_advance(struct subsystem *subsystem, uint64_t now_ns);
 // Completes the commands whose time has come, and counts how late that is.
 void service_post_due(struct subsystem *subsystem, uint64_t now_ns);
 
-// Raises the events that the drive's health calls for, and completes the requests for events.
+// Raises the asynchronous events that the drive's health calls for, and reports those that it can.
 void service_watch(struct controller *controller, uint64_t now_ns);
 
 // No command completes before this time. It is UINT64_MAX when nothing is outstanding.

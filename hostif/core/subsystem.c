@@ -72,6 +72,8 @@ struct nvm_namespace *subsystem_allocated(struct subsystem *subsystem, uint32_t 
 uint32_t subsystem_nsid_at(const struct subsystem *subsystem, uint64_t offset_bytes)
 {
     for (uint32_t i = 0; i < NAMESPACES_MAX; i++)
+        // For an address below the namespace, the unsigned difference wraps around and fails the
+        // test.
         if (offset_bytes - subsystem->namespaces[i].start_bytes < subsystem->namespaces[i].bytes)
             return i + 1;
     return 0;

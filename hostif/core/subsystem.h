@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The drive as commands see it, whatever carries them: the FTL, its namespaces, the commands
-// in flight, and all else that its controllers share.
+// The NVM subsystem, which is NVMe's word for the whole drive: the FTL, its namespaces, the
+// commands in flight, and all else that its controllers share, whatever the transport.
 #pragma once
 
 #include "common/zoning.h"
@@ -16,30 +16,32 @@ struct transport;
 
 enum {
     NAMESPACES_MAX = 16,
-    LBA_FORMATS = 2,
-    ENDURANCE_GROUP = 1, // the only one
+    LBA_FORMATS = 2,     // sizes of logical block on offer
+    ENDURANCE_GROUP = 1, // the number of the only one: NAND whose wear is managed as a whole
     CONTROLLERS_MAX = 16,
-    HANDLES_MAX = 32,
-    FDP_EVENTS_KEPT = 63, // of each kind, as many as their page holds
+    HANDLES_MAX = 32,     // FDP's reclaim unit handles
+    FDP_EVENTS_KEPT = 63, // in each of FDP's two event logs: as many as a page holds
 };
 
-// A slice of the FTL's addresses. It starts at a map unit, and shares none with another.
+// A namespace is a slice of the FTL's addresses. It starts at a map unit, and shares no unit with
+// another namespace.
 struct nvm_namespace {
-    uint64_t start_bytes;
-    uint64_t bytes;      // 0 if there is no such namespace
-    unsigned format;     // 0: 512-byte blocks; 1: 4096
-    uint32_t generation; // how often its NSID has been used before, which goes into its UUID
-    bool is_attached;
-    bool is_zoned; // at most one is
-    bool streams_enabled;
+    uint64_t start_bytes; // its first address in the FTL
+    uint64_t bytes;       // 0 if there is no such namespace
+    unsigned format;      // 0: 512-byte blocks; 1: 4096
+    uint32_t generation;  // how often its NSID has been used before, which goes into its UUID
+    bool is_attached;     // hosts can use it; a new namespace starts detached
+    bool is_zoned;        // at most one namespace is
+    bool streams_enabled; // the host has enabled the Streams directive for it
 
     // FDP: the reclaim unit handle that each of its placement handles stands for.
     uint8_t handles[HANDLES_MAX];
-    uint8_t handle_count;
-    bool host_chose_handles;
-    bool placement_enabled;
+    uint8_t handle_count;    // 0 without FDP
+    bool host_chose_handles; // the host listed them; if not, the controller chose one
+    bool placement_enabled;  // the Data Placement directive is enabled, so writes may name a handle
 };
 
+// log2 of the bytes in a logical block of this format.
 static inline unsigned lba_format_shift(unsigned format)
 {
     return format == 0 ? 9 : 12;
@@ -53,47 +55,50 @@ static inline uint64_t namespace_blocks(const struct nvm_namespace *ns)
 // What SMART counts and the FTL does not.
 struct lifetime {
     uint64_t power_cycles;
-    uint64_t unsafe_shutdowns;
-    uint64_t powered_ns; // in earlier runs
-    uint64_t media_errors;
-    uint64_t verifies; // which the FTL counts as reads, and SMART must not
+    uint64_t unsafe_shutdowns; // losses of power with no shutdown announced
+    uint64_t powered_ns;       // the time powered in earlier runs
+    uint64_t media_errors;     // commands that failed on data that could not be corrected
+    uint64_t verifies;         // Verify commands, which the FTL counts as reads and SMART must not
 };
 
-// What the tables of commands say of themselves.
+// What the drive tells the host of the commands that it supports. dispatch_publish derives it from
+// the tables of commands.
 struct claims {
-    struct nvme_cmd_effects_log effects, zoned_effects;
-    uint16_t optional_admin; // bits of Identify's OACS
-    uint16_t optional_io;    // and of its ONCS
+    struct nvme_cmd_effects_log effects, zoned_effects; // the log page, for each I/O command set
+    uint16_t optional_admin; // Identify's Optional Admin Command Support (OACS)
+    uint16_t optional_io;    // Identify's Optional NVM Command Support (ONCS)
 };
 
+// The state of Flexible Data Placement.
 struct fdp {
     bool is_enabled;
     uint8_t wanted_events[HANDLES_MAX]; // by reclaim unit handle: a bit for each type
-    // Those of the controller's doing, and those of the host's; the oldest first. Of this run
-    // alone.
+    // The events of this run, oldest first: [0] has those that the controller caused, and [1] those
+    // that the host caused.
     struct nvme_fdp_events_log logs[2];
-    uint64_t now_ns; // for the events that the FTL tells of
+    uint64_t now_ns; // the time of the last service_advance, to stamp the FTL's events with
 };
 
+// The latest Sanitize operation.
 struct sanitize {
-    uint32_t requests;      // that the FTL has yet to complete
-    uint32_t status;        // as the log page gives it once there are none
-    uint32_t command;       // dword 10 of the one that started it
-    uint64_t written_bytes; // by the host until then
-    uint8_t controller_id;  // that is to be told of its end
+    uint32_t requests; // that the FTL has yet to complete; it is in progress while there are any
+    uint32_t status;   // its outcome, as the log page gives it when it has ended
+    uint32_t command;  // dword 10 of the command that started it
+    uint64_t written_bytes; // the host's total then, which shows whether it has written since
+    uint8_t controller_id;  // the controller that gets an event when it ends
 };
 
 struct subsystem {
     struct ftl *ftl;
     const struct settings *settings; // the FTL's
-    unsigned instance;               // which makes the serial number and the UUIDs
-    unsigned own_instance; // the one that is saved; it differs if another drive had taken it
-    uint64_t started_ns;
+    unsigned instance;     // the drive's number in its machine, for its serial number and UUIDs
+    unsigned own_instance; // the number that is saved; it differs while the drive borrows another
+    uint64_t started_ns;   // when this run began
 
     const struct transport *transport;
     struct controller *controllers[CONTROLLERS_MAX]; // by number; NULL where there is none
     struct inflight inflight;
-    const struct command *running; // whose handler is at work, or NULL
+    const struct command *running; // the command whose handler is at work, or NULL
     struct lateness lateness;
     // The transport sets these. `warn` shows the user one line, and is given `warn_context`.
     void (*warn)(void *context, const char *message);
@@ -103,16 +108,17 @@ struct subsystem {
     struct claims claims;
     struct lifetime lifetime;
     struct error_log errors;
-    struct streams streams;
-    struct zoning zoning;
+    struct streams streams; // of the Streams directive
+    struct zoning zoning;   // how the FTL's addresses divide into a conventional part and zones
     struct fdp fdp;
     struct sanitize sanitize;
     uint64_t unaligned_writes; // that did not start at a map unit, since the power came on
     uint64_t counter_reads;    // times that the host has read log page D0h
-    uint32_t shutdown_flushes; // that the FTL has yet to complete
-    bool shutdown_owed;        // enabled, and not since shut down
+    uint32_t shutdown_flushes; // requests of shutdowns that the FTL has yet to complete
+    bool shutdown_owed; // enabled and not since shut down, so a loss of power would be unsafe
 };
 
+// Sets up a new drive's subsystem, with the namespaces that the settings ask for.
 void subsystem_init(struct subsystem *subsystem, struct ftl *ftl, unsigned instance,
                     uint64_t now_ns);
 
@@ -121,21 +127,23 @@ static inline uint64_t subsystem_powered_ns(const struct subsystem *subsystem, u
     return subsystem->lifetime.powered_ns + (now_ns - subsystem->started_ns);
 }
 
-// A namespace's NUSE. With several namespaces it takes time in proportion to its size.
+// A namespace's utilization (NUSE): its logical blocks that hold data. With several namespaces this
+// takes time in proportion to the namespace's size.
 uint64_t subsystem_used_blocks(const struct subsystem *subsystem, const struct nvm_namespace *ns);
 
-// The capacity that a namespace takes. A zoned one has more addresses than that.
+// The part of the drive's capacity that a namespace takes. A zoned namespace has more addresses
+// than that, if its zones cannot be written to their ends.
 uint64_t subsystem_capacity_bytes(const struct subsystem *subsystem,
                                   const struct nvm_namespace *ns);
 
-// The zones of a zoned namespace, which always begins at the drive's first.
+// The number of zones in a zoned namespace, which always begins at the drive's first zone.
 static inline uint32_t subsystem_zone_count(const struct subsystem *subsystem,
                                             const struct nvm_namespace *ns)
 {
     return (uint32_t)(ns->bytes / subsystem->zoning.zone_bytes);
 }
 
-// The controller with this number, which may be any; or NULL.
+// The controller with this number, or NULL. Any `id` is safe.
 static inline struct controller *subsystem_controller(const struct subsystem *subsystem,
                                                       uint32_t id)
 {
@@ -151,7 +159,7 @@ static inline bool nsid_is_valid(uint32_t nsid)
 // NULL unless `nsid` names a namespace that exists, whether or not it is attached.
 struct nvm_namespace *subsystem_allocated(struct subsystem *subsystem, uint32_t nsid);
 
-// The NSID of the namespace that holds an address of the FTL's, or 0.
+// The NSID of the namespace that holds this address of the FTL, or 0.
 uint32_t subsystem_nsid_at(const struct subsystem *subsystem, uint64_t offset_bytes);
 
 // Whether `nsid` is that of the namespace at `index`, or stands for all.

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// What the controller needs from the transport that carries its commands: PCIe or TCP. Commands
-// reach their data and their completion queue only through this table, so none knows which it is.
+// What the controller needs from its transport, PCIe or TCP. Commands reach their data and their
+// completion queue only through this table, so no handler knows which transport it has.
 #pragma once
 
 #include "hostif/core/inflight.h"
@@ -20,8 +20,9 @@ struct transport {
     // Gives the host a command's completion. The transport has kept room for it since the fetch.
     void (*complete)(void *context, const struct completion *completion, uint64_t now_ns);
 
-    // A request for an event may wait for ever, so it gives that room back. It must get room again
-    // before it completes, and the second call returns false if there is none yet.
+    // An Asynchronous Event Request may wait for ever, so it gives that room back with the first
+    // call. It must get room again with the second before it completes. That returns false if there
+    // is none yet.
     void (*admin_room_release)(void *context);
     bool (*admin_room_reserve)(void *context);
 
@@ -29,6 +30,7 @@ struct transport {
     bool (*enable)(void *context, uint32_t configuration);
     // The controller has been reset, and the commands that were in flight will never complete.
     void (*reset)(void *context);
+    // Whether the host has created any I/O queue.
     bool (*has_io_queues)(void *context);
     // Fills in the fields of Identify Controller that depend on the transport.
     void (*identify)(void *context, struct nvme_id_ctrl *data);
@@ -36,7 +38,7 @@ struct transport {
     // The admin commands and the features that only this transport has, by opcode and identifier.
     const struct command_type *admin_commands;
     const struct feature_type *features;
-    uint64_t capabilities;  // its own fields of the register CAP
+    uint64_t capabilities;  // the transport's fields of the register CAP
     uint8_t admin_pointers; // a bit for each enum pointer_type that an admin command may use
     uint8_t io_pointers;    // and likewise for an I/O command
     bool is_shared;         // several hosts may each have a controller

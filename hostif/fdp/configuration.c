@@ -12,7 +12,8 @@ uint16_t fdp_feature_get(struct command *command, bool initial)
     return STATUS_OK;
 }
 
-// It changes only while the drive has no namespace, since each gets its handles when it is made.
+// FDP can be switched only while the drive has no namespace, since a namespace gets its handles
+// when it is created.
 uint16_t fdp_feature_set(struct command *command, uint32_t value)
 {
     struct subsystem *subsystem = command->subsystem;
@@ -40,13 +41,14 @@ static size_t configurations_build(const struct subsystem *subsystem, uint8_t *p
     const struct nvme_fdp_config_log header = {.size = htole32((uint32_t)(sizeof(header) + bytes))};
     const struct nvme_fdp_config_desc descriptor = {
         .size = htole16((uint16_t)bytes),
-        .fdpa = 1 << NVME_FDP_CONFIG_FDPA_VALID_SHIFT | !settings->power_loss_protection
-                                                            << NVME_FDP_CONFIG_FDPA_FDPVWC_SHIFT,
-        .nrg = htole32(1),
-        .nruh = htole16((uint16_t)settings->fdp_handles),
-        .maxpids = htole16((uint16_t)(settings->fdp_handles - 1)),
-        .nnss = htole32(NAMESPACES_MAX),
-        .runs = htole64(ftl_reclaim_unit_bytes(subsystem->ftl)),
+        // The attributes: the configuration is valid, and whether there is a volatile write cache.
+        .fdpa = (1 << NVME_FDP_CONFIG_FDPA_VALID_SHIFT) |
+                (!settings->power_loss_protection << NVME_FDP_CONFIG_FDPA_FDPVWC_SHIFT),
+        .nrg = htole32(1),                                         // reclaim groups
+        .nruh = htole16((uint16_t)settings->fdp_handles),          // reclaim unit handles
+        .maxpids = htole16((uint16_t)(settings->fdp_handles - 1)), // placement identifiers
+        .nnss = htole32(NAMESPACES_MAX),                           // namespaces
+        .runs = htole64(ftl_reclaim_unit_bytes(subsystem->ftl)),   // a reclaim unit's size
     };
     memcpy(page, &header, sizeof(header));
     memcpy(page + sizeof(header), &descriptor, sizeof(descriptor));
@@ -66,7 +68,8 @@ static size_t usage_build(const struct subsystem *subsystem, uint8_t *page)
     return sizeof(header) + count * sizeof(struct nvme_fdp_ruhu_desc);
 }
 
-// The counters of page D0h, so that the two always agree.
+// The bytes that the host has written, those written to NAND, and those erased. They are the
+// counters of page D0h, so that the two pages always agree.
 static size_t statistics_build(const struct subsystem *subsystem, uint8_t *page)
 {
     const struct settings *settings = subsystem->settings;

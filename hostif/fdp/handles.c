@@ -5,7 +5,7 @@
 #include "hostif/nvm/request.h"
 
 enum {
-    NO_OPERATION = 0,
+    NO_OPERATION = 0, // as the operation of an I/O Management command
     CHOSEN_BY_HOST = 1,
     CHOSEN_BY_CONTROLLER = 2,
 };
@@ -25,8 +25,9 @@ uint32_t handles_route(struct command *command, uint16_t identifier)
     return ns->handles[0] + 1U;
 }
 
-// The FTL itself takes stream 0 for the drive's first handle, so a recording shows that none was
-// named.
+// Stream 0 leaves the choice to the FTL. If the settings send such a write to the namespace's first
+// handle, that handle must be named here, unless it is the drive's handle 0. The FTL takes stream 0
+// for that one by itself, and a recording then shows that the write named none.
 uint32_t handles_route_plain(const struct command *command)
 {
     const struct nvm_namespace *ns = command->ns;
@@ -45,7 +46,8 @@ uint8_t handles_usage(const struct subsystem *subsystem, unsigned handle)
     return 0;
 }
 
-// All namespaces without a list share one handle, and no list may name that one.
+// All namespaces without a list share one handle, which no list may name. It is the handle that the
+// controller has chosen before, or else the lowest that is unused.
 static uint16_t handle_choose(const struct subsystem *subsystem, struct nvm_namespace *ns)
 {
     for (unsigned handle = (unsigned)subsystem->settings->fdp_handles; handle-- > 0;) {
@@ -94,6 +96,7 @@ uint16_t handles_report(struct command *command)
         const struct nvme_fdp_ruh_status_desc descriptor = {
             .pid = htole16((uint16_t)i),
             .ruhid = htole16(ns->handles[i]),
+            // The logical blocks that can still be written to its reclaim unit.
             .ruamw = htole64(ftl_handle_room_bytes(command->subsystem->ftl, ns->handles[i]) >>
                              lba_format_shift(ns->format)),
         };

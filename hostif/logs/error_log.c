@@ -4,7 +4,7 @@
 #include <string.h>
 
 enum {
-    LOCATION_UNKNOWN = 0xffff
+    LOCATION_UNKNOWN = 0xffff // as the place in the command of the field that was wrong
 };
 
 void error_log_add(struct error_log *log, struct error error)
@@ -17,7 +17,7 @@ void error_log_add(struct error_log *log, struct error error)
         .error_count = htole64(log->count),
         .sqid = htole16(error.sq_id),
         .cmdid = htole16(error.command_id),
-        .status_field = htole16((uint16_t)(error.status << 1)),
+        .status_field = htole16((uint16_t)(error.status << 1)), // bit 0 is for the phase tag
         .parm_error_location = htole16(LOCATION_UNKNOWN),
         .lba = htole64(error.lba),
         .nsid = htole32(error.nsid),

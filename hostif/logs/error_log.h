@@ -13,8 +13,8 @@ struct error {
     uint16_t sq_id;
     uint16_t command_id;
     uint16_t status;
-    uint32_t nsid;
-    uint64_t lba;
+    uint32_t nsid; // the namespace that the command named
+    uint64_t lba;  // the first logical block that failed, where that applies
 };
 
 struct error_log {

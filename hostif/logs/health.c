@@ -5,14 +5,16 @@
 #include "common/check.h"
 
 enum {
-    SPARE_THRESHOLD_PERCENT = 10,
-    SMART_DATA_UNIT_BYTES = 512 * 1000,
+    SPARE_THRESHOLD_PERCENT = 10,       // less spare than this raises a warning
+    SMART_DATA_UNIT_BYTES = 512 * 1000, // SMART counts data in thousands of sectors
     ENDURANCE_DATA_UNIT_BYTES = 1000 * 1000 * 1000,
+    // The warnings that concern the NAND.
     ENDURANCE_WARNINGS = NVME_EG_CRITICAL_WARNING_SPARE | NVME_EG_CRITICAL_WARNING_DEGRADED |
                          NVME_EG_CRITICAL_WARNING_READ_ONLY,
 };
 #define MINUTE_NS UINT64_C(60000000000)
 
+// The asynchronous event that each critical warning raises.
 static const struct {
     uint8_t warning;
     uint8_t event;
@@ -88,6 +90,7 @@ void health_smart_log(const struct controller *controller, uint64_t now_ns,
     le128_put(log->num_err_log_entries, subsystem->errors.count);
 }
 
+// Fills a 16-byte count with billions of bytes, rounded up.
 static void billions_put(uint8_t field[16], unsigned __int128 bytes)
 {
     le128_put(field,

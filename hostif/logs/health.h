@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The drive's health in the specification's terms: critical warnings, and the SMART and
-// Endurance Group log pages.
+// The drive's health in the specification's terms: its critical warnings, the SMART log page
+// (Self-Monitoring, Analysis and Reporting Technology), and the Endurance Group log page, which
+// gives much the same for the NAND alone.
 #pragma once
 
 #include "hostif/core/controller.h"

@@ -27,9 +27,10 @@ static void changed_list_build(const struct controller *controller, struct nvme_
             list->ns[count++] = htole32(i + 1);
 }
 
-// The settings as they are now. The guest is told that a file is in use, but not where it is. It is
-// not told at all of a setting that only watches, such as `record`. Reading another value would
-// take the guest another number of instructions, and a run on the virtual clock would then differ.
+// Page DEh: the settings as they are now. The guest is told that a file is in use, but not its
+// path. A setting that only observes the run, such as `record`, is shown with its default. Reading
+// another value would take the guest a different number of instructions, and so would change a run
+// on the virtual clock.
 static size_t settings_build(const struct subsystem *subsystem, bool is_for_guest, uint8_t *page)
 {
     struct settings settings = ftl_tuned_settings(subsystem->ftl);
@@ -56,7 +57,8 @@ size_t log_pages_build_vendor(const struct subsystem *subsystem, uint8_t id, uin
     return vendor_log_build(id, subsystem->ftl, &subsystem->lateness, now_ns, page);
 }
 
-// Any page but the list of them. Those that a command can vary are built in their plainest form.
+// Builds any page but the list of supported ones. A page that has options in the command is built
+// in its default form, for page_apply_options to change.
 static size_t page_build(const struct controller *controller, uint8_t id, uint64_t now_ns,
                          union log_page *page)
 {
@@ -73,7 +75,7 @@ static size_t page_build(const struct controller *controller, uint8_t id, uint64
         health_smart_log(controller, now_ns, &page->smart);
         return sizeof(page->smart);
     case NVME_LOG_LID_FW_SLOT:
-        page->firmware.afi = 1;
+        page->firmware.afi = 1; // the active firmware is in slot 1
         ascii_put(page->firmware.frs[0], sizeof(page->firmware.frs[0]), SSDLAB_VERSION);
         return sizeof(page->firmware);
     case NVME_LOG_LID_CHANGED_NS:
@@ -88,8 +90,8 @@ static size_t page_build(const struct controller *controller, uint8_t id, uint64
     case NVME_LOG_LID_FID_SUPPORTED_EFFECTS:
         features_effects_log(subsystem, &page->features);
         return sizeof(page->features);
-    case NVME_LOG_LID_MI_CMD_SUPPORTED_EFFECTS: // there is no management interface, so it lists
-                                                // nothing
+    case NVME_LOG_LID_MI_CMD_SUPPORTED_EFFECTS:
+        // The drive has no management interface, so the page lists nothing.
         return sizeof(struct nvme_mi_cmd_supported_effects_log);
     case NVME_LOG_LID_SANITIZE:
         sanitize_log(subsystem, &page->sanitize);
@@ -115,8 +117,10 @@ size_t log_pages_build(const struct controller *controller, uint8_t id, uint64_t
     return sizeof(list);
 }
 
-// All pages but that of the zones describe the whole drive. The specification's must refuse to be
-// asked about one namespace; the vendor's need not, and are easier to reach for it.
+// Checks what the command asks about: a namespace, or an endurance group in bits 31:16 of dword 11.
+// Every page but the Changed Zone List describes the whole drive. The specification's pages must
+// then refuse the NSID of one namespace. The vendor's pages accept it, which makes them easier to
+// read through a namespace's device.
 static uint16_t scope_check(const struct command *command, uint8_t id)
 {
     uint32_t nsid = command->entry.nsid;
@@ -136,8 +140,9 @@ static uint16_t scope_check(const struct command *command, uint8_t id)
     return id >= FIRST_VENDOR_PAGE ? STATUS_OK : STATUS_INVALID_FIELD;
 }
 
-// Gives a page the form that the command's other fields ask for. Returns a status.
-static uint16_t page_vary(const struct command *command, uint8_t id, union log_page *page)
+// Gives a page the form that the command's other fields ask for: the host's FDP events or the
+// controller's, the changed zones of its namespace, or the effects of its command set.
+static void page_apply_options(const struct command *command, uint8_t id, union log_page *page)
 {
     const struct subsystem *subsystem = command->subsystem;
     uint32_t set =
@@ -147,15 +152,15 @@ static uint16_t page_vary(const struct command *command, uint8_t id, union log_p
     if (id == NVME_LOG_LID_ZNS_CHANGED_ZONES)
         report_changes(command->controller, command->ns, &page->zones);
     if (id != NVME_LOG_LID_CMD_EFFECTS || set == NVME_CSI_NVM)
-        return STATUS_OK;
+        return;
     page->effects = subsystem->claims.zoned_effects;
     // A set that the drive lacks has no commands. That is no error: nvme-cli asks every drive that
     // can name sets for the zoned one, and prints nothing if it is refused.
     if (set != NVME_CSI_ZNS || subsystem->zoning.count == 0)
         memset(page->effects.iocs, 0, sizeof(page->effects.iocs));
-    return STATUS_OK;
 }
 
+// The host has read the page, so its events and its list of changes are cleared.
 static void page_acknowledge(struct command *command, uint8_t id)
 {
     events_note_log_read(&command->controller->events, id);
@@ -168,9 +173,10 @@ uint16_t log_pages_get(struct command *command)
 {
     const struct submission *entry = &command->entry;
     uint8_t id = (uint8_t)bits(entry->cdw10, 7, 0);
-    bool retain_event = bit(entry->cdw10, 15);
+    bool retain_event = bit(entry->cdw10, 15); // the read is not to acknowledge the page
+    // The length is 0's based, and its halves lie in two dwords.
     uint64_t dwords = (uint64_t)(bits(entry->cdw11, 15, 0) << 16 | bits(entry->cdw10, 31, 16)) + 1;
-    uint64_t offset = dwords_join(entry->cdw12, entry->cdw13);
+    uint64_t offset = dwords_join(entry->cdw12, entry->cdw13); // in bytes
     union log_page page;
     size_t length = id == VENDOR_PAGE_SETTINGS_TEXT
                         ? settings_build(command->subsystem, true, page.bytes)
@@ -182,11 +188,11 @@ uint16_t log_pages_get(struct command *command)
     if (offset % sizeof(uint32_t) != 0 || offset > length || bit(entry->cdw14, 23))
         return STATUS_INVALID_FIELD;
     uint16_t status = scope_check(command, id);
-    if (status == STATUS_OK)
-        status = page_vary(command, id, &page);
-    if (status == STATUS_OK)
-        status = command_send_fitted(command, dwords * sizeof(uint32_t), page.bytes + offset,
-                                     length - offset);
+    if (status != STATUS_OK)
+        return status;
+    page_apply_options(command, id, &page);
+    status = command_send_fitted(command, dwords * sizeof(uint32_t), page.bytes + offset,
+                                 length - offset);
     if (status == STATUS_OK && !retain_event)
         page_acknowledge(command, id);
     command->subsystem->counter_reads += status == STATUS_OK && id == VENDOR_PAGE_COUNTERS;

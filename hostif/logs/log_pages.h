@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Get Log Page. A page is built whole, then cut by offset and length.
+// The Get Log Page command. Log pages are the drive's reports, each known by a one-byte identifier.
+// A page is built whole, then cut to the offset and length that the host asks for. Pages from C0h
+// on are vendor-specific; docs/log-pages.md describes ours.
 #pragma once
 
 #include "hostif/core/command.h"
 
+// Room for any page.
 union log_page {
     uint8_t bytes[VENDOR_EXPLANATION_MAX_BYTES];
     struct nvme_error_log_page errors[ERROR_LOG_ENTRIES];
@@ -18,7 +21,7 @@ union log_page {
     struct nvme_zns_changed_zone_log zones;
 };
 
-// Returns the page's length, or 0 when there is no such page.
+// Builds a page and returns its length, or 0 when there is no such page.
 size_t log_pages_build(const struct controller *controller, uint8_t id, uint64_t now_ns,
                        union log_page *page);
 

@@ -6,6 +6,7 @@
 #include "common/arithmetic.h"
 #include "hostif/logs/vendor_format.h"
 
+// The offsets of the fields, in bytes.
 enum {
     MEDIA_BYTES_WRITTEN = 0,
     MEDIA_BYTES_READ = 16,
@@ -19,8 +20,8 @@ enum {
     PERCENT_FREE_BLOCKS = 120,
     CAPACITOR_HEALTH = 128,
     UNALIGNED_WRITES = 136,
-    TOTAL_NUSE = 152,
-    PROTECTION_STARTS = 160,
+    TOTAL_NUSE = 152,        // logical blocks in use, in all namespaces
+    PROTECTION_STARTS = 160, // times that power-loss protection has had to act
     ENDURANCE_ESTIMATE = 176,
     VERSION = 494,
     GUID = 496,
@@ -33,7 +34,7 @@ enum {
 const uint8_t ocp_log_guid[16] = {0xc5, 0xaf, 0x10, 0x28, 0xea, 0xbf, 0xf2, 0xa4,
                                   0x9c, 0x4f, 0x6f, 0x7c, 0xc9, 0x14, 0xd5, 0xaf};
 
-// The share is not of all blocks, but of the room that holds no live data.
+// The free blocks, as a percentage of the good NAND that holds no live data.
 static uint64_t percent_free(const struct drive_gauges *gauges)
 {
     uint64_t block_bytes = gauges->raw_bytes / gauges->blocks;

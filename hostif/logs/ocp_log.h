@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Log page C0h: the extended SMART of the OCP datacenter SSD specification.
+// Log page C0h: the extended SMART of the Open Compute Project's (OCP) specification for datacenter
+// SSDs. It gives the bytes written to NAND, from which tools work out a real drive's write
+// amplification.
 #pragma once
 
 #include "hostif/core/subsystem.h"
@@ -8,7 +10,7 @@ enum {
     OCP_LOG_BYTES = 512
 };
 
-// The page ends with this.
+// The identifier that ends the page, by which tools recognise it.
 extern const uint8_t ocp_log_guid[16];
 
 // The page starts zeroed. Returns its length.

@@ -24,13 +24,13 @@ _Static_assert(16 + offsetof(struct drive_counters, nand_bytes_by_cause) <= CAUS
                "the first 512 bytes of D0h are full: a new counter must follow them");
 _Static_assert(HEADER_BYTES + sizeof(struct drive_gauges) <= ERASE_HISTOGRAM_OFFSET, "D2h is full");
 
-// A walk over a page's fields, which copies each in one direction. When it writes the page, it
-// only reads the fields.
+// A walk over a page's fields in order. The same walk encodes a page or decodes it, so the two
+// cannot disagree. An encoding walk only reads the snapshot.
 struct walk {
-    const uint8_t *from;
-    uint8_t *to;
-    size_t offset;
-    size_t room;
+    const uint8_t *from; // the page to decode, or NULL
+    uint8_t *to;         // the page to encode, or NULL
+    size_t offset;       // of the next field
+    size_t room;         // the size of the page's buffer
 };
 
 void vendor_format_put(uint8_t *at, size_t bytes, uint64_t value)
@@ -47,6 +47,7 @@ static uint64_t get(const uint8_t *at, size_t bytes)
     return value;
 }
 
+// Steps over a field, and returns its offset.
 static size_t advance(struct walk *walk, size_t bytes)
 {
     walk->offset += bytes;
@@ -176,8 +177,9 @@ static void walk_series(struct walk *walk, struct drive_stats *stats)
     }
 }
 
-// A page with no counters ends before them, as that of the first release did. The zeros past its
-// end read as none.
+// The table of predicted lifetimes, then the policies' own counters. With no counters the page ends
+// after the table, as it does on a drive of the first release. The zeros past its end then read as
+// a count of none.
 static void walk_policies(struct walk *walk, struct drive_stats *stats)
 {
     for (size_t i = 0; i < LIFETIME_CLASSES; i++)

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The layout of the binary pages from D0h. One description serves both to write and to read them.
+// The layout of our binary log pages, from D0h on. One description serves both the drive, which
+// writes them, and the `ssdlab` command, which reads them. Each page starts with a header of 8
+// bytes: "SSDL", a 16-bit version and a 16-bit length. All numbers are little-endian.
 #pragma once
 
 #include <stdbool.h>
@@ -33,11 +35,11 @@ enum vendor_page {
     VENDOR_PAGE_WRITE_LATENCY_HIGH,
     VENDOR_PAGE_PREDICTOR,
     VENDOR_PAGE_SERIES,
-    VENDOR_PAGE_DIES, // the first release had none from here on
+    VENDOR_PAGE_DIES, // drives of the first release lack this page and the binary ones after it
     VENDOR_PAGE_SUPERBLOCKS,
     VENDOR_PAGE_WEAR,
     VENDOR_PAGE_EXPLANATION,
-    VENDOR_PAGE_BINARY_END,
+    VENDOR_PAGE_BINARY_END, // not a page: one past the last binary one
     VENDOR_PAGE_SETTINGS_TEXT = 0xde,
     VENDOR_PAGE_COUNTERS_TEXT = 0xdf,
 };
@@ -57,15 +59,16 @@ static inline size_t vendor_page_room(uint8_t id)
     return id == VENDOR_PAGE_EXPLANATION ? VENDOR_EXPLANATION_MAX_BYTES : VENDOR_LOG_MAX_BYTES;
 }
 
-// `id` is that of a binary page, here and below. The page starts zeroed. Returns its length.
+// Writes the binary page `id` from a snapshot, and returns its length. The page starts zeroed.
 size_t vendor_format_encode(uint8_t id, const struct snapshot *snapshot, uint8_t *page);
 
-// Checks the page's header and fills its part of the snapshot. The values are not checked.
+// Checks the header of the binary page `id`, and fills in that page's part of the snapshot. The
+// values are not checked.
 bool vendor_format_decode(uint8_t id, const uint8_t *page, struct snapshot *snapshot,
                           struct problem *problem);
 
 // Stores the low `bytes` bytes of `value`, least significant first.
 void vendor_format_put(uint8_t *at, size_t bytes, uint64_t value);
 
-// top / bottom x 1000, to the nearest; 0 if `bottom` is.
+// top / bottom x 1000, rounded to the nearest; 0 if `bottom` is 0.
 uint64_t vendor_format_thousandths(uint64_t top, uint64_t bottom);

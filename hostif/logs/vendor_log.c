@@ -11,8 +11,8 @@
 #include "ftl/ftl.h"
 #include "hostif/logs/vendor_format.h"
 
-// Six settings hold a path or a list, and all must fit in a page. Longer ones are cut here, or
-// sooner if they must be.
+// Several settings hold a path or a list, and all settings must fit in one page. Values are cut to
+// this length, which is halved until they fit.
 enum {
     LONGEST_VALUE_BYTES = 640
 };
@@ -62,6 +62,7 @@ static size_t build_counters_text(const struct drive_stats *stats, char *page)
     return VENDOR_LOG_MAX_BYTES;
 }
 
+// The length of the list of settings, if each value is cut to `longest` bytes.
 static size_t listed_bytes(const struct settings *settings, size_t longest)
 {
     size_t bytes = 0;

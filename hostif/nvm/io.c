@@ -43,7 +43,7 @@ uint16_t io_verify(struct command *command)
 struct comparison {
     struct command *command;
     bool differs;
-    uint64_t position; // of the first byte that does
+    uint64_t position; // of the first byte that differs
 };
 
 // A difference does not stop the read, so Compare takes the same time whatever it finds.
@@ -92,7 +92,8 @@ uint16_t io_write(struct command *command)
     return request_submit(command, FTL_WRITE, request);
 }
 
-// Deallocated blocks read as zeros, so the specification lets this deallocate even without DEAC.
+// Deallocated blocks read as zeros, so the specification lets this deallocate even if the command's
+// Deallocate bit (DEAC) is clear.
 uint16_t io_write_zeroes(struct command *command)
 {
     struct ftl_request request;
@@ -108,13 +109,16 @@ uint16_t io_write_uncorrectable(struct command *command)
     return status == STATUS_OK ? request_submit(command, FTL_SPOIL, request) : status;
 }
 
+// Unlike in other commands, this count of blocks is not 0's based.
 static uint16_t range_decode(struct command *command, const struct nvme_dsm_range *range,
                              struct ftl_request *request)
 {
     return request_make(command, le64toh(range->slba), le32toh(range->nlb), request);
 }
 
-// Every range is checked before any is touched. The attributes other than Deallocate are hints.
+// Dword 10 has the number of ranges, and dword 11 the attributes, of which all but Deallocate (AD)
+// are hints. The first pass checks every range, so that a bad one fails the command before any is
+// touched.
 uint16_t io_dataset_management(struct command *command)
 {
     uint32_t count = bits(command->entry.cdw10, 7, 0) + 1;

@@ -20,13 +20,15 @@ static bool is_io_queue_id(const struct command *command, uint32_t id)
     return id != ADMIN_QUEUE && id <= command->subsystem->settings->io_queues;
 }
 
+// The host states the size of the I/O queues' entries in CC, and only the standard sizes work.
 static bool entry_sizes_are_valid(const struct controller *controller)
 {
     return NVME_CC_IOSQES(controller->configuration) == SUBMISSION_SHIFT &&
            NVME_CC_IOCQES(controller->configuration) == COMPLETION_SHIFT;
 }
 
-// The fields that the two Create commands share.
+// Decodes what the two Create commands share. The first data pointer is the ring's address. Dword
+// 10 has the queue's number in bits 15:0, and its size, 0's based, in bits 31:16.
 static uint16_t ring_decode(const struct command *command, struct ring *ring)
 {
     const struct pci_transport *transport = transport_of(command);
@@ -95,7 +97,8 @@ static uint16_t delete_completion(struct command *command)
     return STATUS_OK;
 }
 
-// Commands that were never fetched get no completion: this one's stands for theirs.
+// Commands that were never fetched get no completion. The specification lets the completion of the
+// Delete stand for theirs.
 static uint16_t delete_submission(struct command *command)
 {
     struct pci_transport *transport = transport_of(command);
@@ -108,6 +111,7 @@ static uint16_t delete_submission(struct command *command)
     return STATUS_OK;
 }
 
+// Doorbell Buffer Config: the two data pointers are the pages of struct shadow.
 static uint16_t shadow_doorbells(struct command *command)
 {
     struct pci_transport *transport = transport_of(command);
@@ -141,6 +145,7 @@ static uint16_t coalescing_set(struct command *command, uint32_t value)
     return STATUS_OK;
 }
 
+// Interrupt Vector Configuration: IV is the vector, and CD disables coalescing for it.
 static uint16_t vector_get(struct command *command, bool initial)
 {
     uint32_t vector = NVME_GET(command->entry.cdw11, FEAT_ICFG_IV);

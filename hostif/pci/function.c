@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The host's way in. Each call changes what it must, then lets the controller catch up: fetch and
-// run commands, post events, interrupt, and set the timer.
+// The entry points for the machine. Each call changes what it must, then lets the controller catch
+// up: fetch and run commands, post events, interrupt, and set the timer.
 #include "hostif/pci/function.h"
 
 #include <stdlib.h>
@@ -17,12 +17,12 @@ struct pci_function {
     struct subsystem subsystem;
     struct controller controller;
     struct pci_transport transport;
-    uint64_t timer_ns; // as the host last heard
-    uint16_t burst_queue;
-    uint32_t burst_left; // commands that burst_queue may still send in its turn
-    bool busy;           // inside a call, whose DMA may come back as another
-    bool reset_wanted;
-    bool cut_wanted; // before that reset
+    uint64_t timer_ns;    // the deadline that the machine was last given
+    uint16_t burst_queue; // the I/O submission queue whose turn it is
+    uint32_t burst_left;  // commands that burst_queue may still send in its turn
+    bool busy;            // inside a call, whose DMA to our own registers could call us again
+    bool reset_wanted;    // a reset has been asked for, and waits for pci_function_catch_up
+    bool cut_wanted;      // the power is to be cut before that reset
 };
 
 static uint64_t clock_now(const struct pci_function *function)
@@ -72,7 +72,8 @@ static bool command_run_next(struct pci_function *function, uint16_t sq_id, uint
     return true;
 }
 
-// Round-robin. A turn outlasts this call if the slots run out, since they come free one by one.
+// Serves the I/O queues round-robin, a burst of commands from each. If the slots run out, the turn
+// is resumed in a later call, since slots come free one by one.
 static void io_queues_serve(struct pci_function *function, uint64_t now_ns)
 {
     struct pci_transport *transport = &function->transport;
@@ -107,6 +108,7 @@ static void function_reset(struct pci_function *function, uint64_t now_ns)
     registers_reset(&function->controller);
 }
 
+// Repeats if a reset was asked for meanwhile, from inside the controller's own DMA.
 static void pci_function_catch_up(struct pci_function *function, uint64_t now_ns)
 {
     struct pci_transport *transport = &function->transport;
@@ -157,6 +159,7 @@ uint64_t pci_function_read(struct pci_function *function, uint64_t offset, unsig
     return value;
 }
 
+// A bad doorbell write has no command to fail, so it is logged and raises an asynchronous event.
 static void doorbell_write(struct pci_function *function, uint32_t index, uint32_t value)
 {
     struct pci_transport *transport = &function->transport;
@@ -229,6 +232,7 @@ bool pci_function_poll(struct pci_function *function, bool ask_to_ring)
 
     if (!pci_function_enter(function))
         return false;
+    // `left &= left - 1` clears the lowest bit.
     for (uint64_t left = queues_shadowed(queues); left != 0; left &= left - 1) {
         uint16_t sq_id = (uint16_t)(__builtin_ctzll(left) + 1);
         uint32_t tail = queues->submission[sq_id].ring.tail;
@@ -306,7 +310,7 @@ bool pci_function_write_origin(struct pci_function *function, uint64_t position,
                                struct write_origin *origin)
 {
     const struct command *command = function->subsystem.running;
-    if (command == NULL || command->sq_id == 0 ||
+    if (command == NULL || command->sq_id == ADMIN_QUEUE ||
         (command->entry.opcode != nvme_cmd_write && command->entry.opcode != nvme_zns_cmd_append))
         return false;
     *origin =

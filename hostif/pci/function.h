@@ -1,6 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The drive as a PCI function: an NVMe 2.0 controller in front of one FTL, as the machine that
-// holds it sees it. That machine, QEMU or a test, is called its host here.
+// The drive as a PCI function: an NVMe 2.0 controller in front of one FTL. This is the interface
+// for the machine that holds it, which is QEMU or a test. The guest is the software on that
+// machine, and so what NVMe calls the host.
+//
+// The guest reaches the controller's registers through a window of memory, BAR 0. It puts commands
+// in queues in its own memory, and writes to a doorbell register to say so. The controller reads
+// and writes the guest's memory by DMA, and interrupts it with an MSI-X message or with the older
+// INTx pin.
 //
 // The controller has no thread. It runs only inside the calls below, which the host must not make
 // from two threads at once. Commands are fetched and run inside the doorbell write and completed
@@ -18,10 +24,10 @@ struct ftl;
 struct problem;
 
 enum {
-    // Registers and doorbells fill this much from the start of BAR 0. The MSI-X table is the
-    // host's, and lies outside it.
+    // Registers and doorbells fill this much from the start of BAR 0. The machine provides the
+    // MSI-X table, which lies outside this range.
     PCI_FUNCTION_BAR_BYTES = 0x2000,
-    // One for the admin queue and one for each I/O queue.
+    // Interrupt vectors: one for the admin queue and one for each I/O queue.
     PCI_FUNCTION_VECTORS = 65,
 };
 
@@ -46,9 +52,9 @@ struct pci_machine {
     void (*warn)(void *context, const char *message);
 };
 
-// `ftl` must outlive the controller; `host` need not. `instance` tells the drives of
-// one machine apart (0, 1, ...) and makes the serial number and the other identifiers unique.
-// Of the host's calls only now_ns is made from here.
+// `ftl` must outlive the function; `machine` is copied. `instance` tells the drives of one machine
+// apart (0, 1, ...) and makes the serial number and the other identifiers unique. Of the machine's
+// calls only now_ns is made from here. NULL, with a problem, on failure.
 struct pci_function *pci_function_create(struct ftl *ftl, unsigned instance,
                                          const struct pci_machine *host, struct problem *problem);
 
@@ -69,14 +75,16 @@ void pci_function_timer_expired(struct pci_function *function);
 // The commands that have been fetched and whose completions have not been posted.
 uint32_t pci_function_outstanding(const struct pci_function *function);
 
-// For a host that hears of doorbells without their values, or does not wait for them. Bit n - 1 is
-// set if I/O submission queue n has a shadow doorbell; for a write to that queue's register,
-// pci_function_poll() may stand in. Any call can change the set.
+// These are for a machine that hears of a doorbell write without its value, or that polls instead
+// of waiting for one. The first returns the I/O submission queues that have a shadow doorbell
+// (queues.h), with bit n - 1 for queue n. A call of pci_function_poll() may stand in for a write to
+// such a queue's doorbell, whose offset in BAR 0 the second gives. Any call can change the set.
 uint64_t pci_function_shadowed_queues(const struct pci_function *function);
 uint64_t pci_function_doorbell_offset(unsigned sq_id);
 
 // Runs the new commands of those queues, and returns whether there were any. The guest stops
-// ringing while it is polled, so the last call before the host waits must have `ask_to_ring`.
+// writing to doorbells while it is polled, so the last call before the machine waits must have
+// `ask_to_ring` set.
 bool pci_function_poll(struct pci_function *function, bool ask_to_ring);
 
 // Whether the guest has enabled MSI-X; it starts off. Repeating the current value is harmless.
@@ -109,10 +117,11 @@ size_t pci_function_read_log(const struct pci_function *function, uint8_t id, vo
 // and the end of a measurement.
 uint64_t pci_function_counter_reads(const struct pci_function *function);
 
+// Where a byte of a write comes from.
 struct write_origin {
     uint64_t address;               // in the guest's memory
     uint64_t namespace_start_bytes; // of the command's namespace, among the FTL's addresses
-    uint16_t sq_id, command_id;
+    uint16_t sq_id, command_id;     // of the write command
 };
 
 // For the FTL's file source, which is called while a write runs: where the byte at `position` in

@@ -5,7 +5,7 @@
 #include "hostif/core/protocol.h"
 
 enum {
-    COALESCING_TICK_NS = 100 * 1000
+    COALESCING_TICK_NS = 100 * 1000 // the unit of the coalescing time
 };
 
 void interrupts_reset(struct interrupts *interrupts)

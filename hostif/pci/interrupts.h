@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Tells the guest of completions: MSI-X messages or the INTx pin, batched and coalesced.
+// Interrupts tell the guest that completions have been posted. With MSI-X, each vector sends its
+// own message. Otherwise there is one pin, INTx, which stays asserted until the guest has taken
+// every announced completion. The guest may turn on coalescing: an interrupt then waits until
+// several completions have gathered, or until some time has passed.
 #pragma once
 
 #include "hostif/pci/function.h"
@@ -8,18 +11,18 @@ struct interrupt_vector {
     uint32_t unconsumed;  // entries in its completion queues that the guest has not taken
     uint32_t unannounced; // entries posted since its last interrupt
     uint64_t deadline_ns; // for announcing those
-    bool raised;          // announced, and not yet all taken: what holds the pin up
-    bool uncoalesced;     // Interrupt Vector Configuration's Coalescing Disable
+    bool raised; // it has announced entries that are not all taken, which keeps the pin asserted
+    bool uncoalesced; // the guest has disabled coalescing for it
 };
 
 struct interrupts {
     const struct pci_machine *host;
-    bool msix;
-    bool pin;            // as the host last heard
-    uint32_t mask;       // INTMS and INTMC
-    uint16_t coalescing; // the Interrupt Coalescing feature's value
-    unsigned raised_count;
-    unsigned waiting_count;
+    bool msix;              // the guest has enabled MSI-X
+    bool pin;               // the level that the machine was last given
+    uint32_t mask;          // set by the register INTMS and cleared by INTMC; bit 0 masks the pin
+    uint16_t coalescing;    // the Interrupt Coalescing feature's value
+    unsigned raised_count;  // vectors that are `raised`
+    unsigned waiting_count; // vectors in `waiting`
     uint8_t waiting[PCI_FUNCTION_VECTORS]; // the vectors with unannounced entries
     struct interrupt_vector vectors[PCI_FUNCTION_VECTORS];
 };

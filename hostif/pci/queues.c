@@ -9,6 +9,7 @@ _Static_assert(IO_QUEUES == 64, "the backlog has a bit for each");
 _Static_assert((int)QUEUE_IDS == (int)PCI_FUNCTION_VECTORS, "each queue can have its own vector");
 _Static_assert(DOORBELL_BASE + QUEUE_IDS * DOORBELL_PAIR_BYTES <= PCI_FUNCTION_BAR_BYTES, "");
 
+// The number of entries from the index `from` forward to `to`.
 static uint32_t ring_distance(const struct ring *ring, uint32_t from, uint32_t to)
 {
     return to >= from ? to - from : to + ring->entries - from;
@@ -65,6 +66,7 @@ static void backlog_update(struct queues *queues, uint16_t sq_id)
     queues->backlog = waiting ? queues->backlog | mask : queues->backlog & ~mask;
 }
 
+// These two give a doorbell's index. Each queue number has a pair, the submission queue's first.
 static uint32_t submission_doorbell(uint32_t id)
 {
     return 2 * id;
@@ -111,7 +113,8 @@ bool queues_shadow(struct queues *queues, uint64_t doorbells, uint64_t event_ind
     };
     bool reached = true;
 
-    // Pages in use may hold a head that is newer than ours.
+    // If these pages are in use already, they may hold a head that is newer than ours, and must not
+    // be overwritten.
     if (queues->shadow.active && queues->shadow.doorbells == doorbells &&
         queues->shadow.event_indexes == event_indexes)
         return true;
@@ -201,7 +204,8 @@ static bool is_shadowed(const struct queues *queues, uint32_t id)
     return queues->shadow.active && id != ADMIN_QUEUE;
 }
 
-// Moves a doorbell to its shadow's value. False when it cannot go there.
+// Reads a doorbell's shadow into `value`, and moves the queue's end there. False if the value is
+// not valid, or the page cannot be read.
 static bool shadow_take(struct queues *queues, uint32_t index, uint32_t *value)
 {
     queues->failed |= !dword_load(queues, queues->shadow.doorbells, index, value);
@@ -209,8 +213,9 @@ static bool shadow_take(struct queues *queues, uint32_t index, uint32_t *value)
     return !queues->failed && doorbell_move(queues, index, *value);
 }
 
-// Also asks the guest to ring at its next move. It may move just before it sees that, so look
-// again until it has not. A doorbell only moves forward, within its ring, so this ends.
+// Does as shadow_take, and also sets the event index, so that the guest rings at its next move. The
+// guest may move just before it sees the new index, so this reads again until the value stays the
+// same. A doorbell only moves forward, within its ring, so the loop ends.
 static bool shadow_watch(struct queues *queues, uint32_t index)
 {
     uint32_t asked = UINT32_MAX, value;
@@ -225,8 +230,9 @@ static bool shadow_watch(struct queues *queues, uint32_t index)
     return false;
 }
 
-// Whether the dormant pages hold nothing but I/O queues' tails, `rung` among them. We never leave
-// an event index behind its tail, so only the guest can have made them so.
+// Whether the guest has cleared the dormant pages and gone on using them. They then hold only tails
+// of I/O queues, with the value `rung` at `index`, and every event index is zero. The controller
+// never leaves an event index behind its tail, so only the guest can have made them so.
 static bool shadow_is_fresh(const struct queues *queues, uint32_t index, uint32_t rung)
 {
     const struct pci_machine *host = queues->host;
@@ -244,11 +250,12 @@ static bool shadow_is_fresh(const struct queues *queues, uint32_t index, uint32_
     return rung != 0 && le32toh(values[index]) == rung;
 }
 
-// After a reset, older Linux drivers (6.1's among them) clear their pages and go on using them.
-// They send Doorbell Buffer Config only once the commands that the reset interrupted have
-// completed, and until then ring once for each queue: later commands would never be seen, and the
-// drive would be given up. Such a guest is known at its first I/O doorbell, by its pages and its
-// unmoved admin queue.
+// A workaround for older Linux drivers, 6.1's among them. After a reset they clear their shadow
+// pages and go on using them. They send Doorbell Buffer Config again only once the commands that
+// the reset interrupted have completed, and until then ring only once for each queue. Later
+// commands would never be seen, and Linux would give the drive up. So at the first I/O doorbell
+// after a reset, the pages become active again if they look freshly used and the admin queue has
+// not moved.
 static void shadow_wake(struct queues *queues, uint32_t index, uint32_t rung)
 {
     struct shadow *shadow = &queues->shadow;
@@ -258,9 +265,10 @@ static void shadow_wake(struct queues *queues, uint32_t index, uint32_t rung)
                      shadow_is_fresh(queues, index, rung);
 }
 
-// A new command must always be rung, for its arrival time to be true. A new head need not be,
-// unless it lowers the pin or a command waits for the room: that saves the guest an exit for each
-// interrupt.
+// Handles a doorbell write. The guest is always asked to ring for its next command, so that the
+// command's time of arrival is true. It is asked to ring for a completion queue's head only if that
+// may lower the pin, or a command waits for the room. That saves the guest an exit from the VM for
+// each interrupt.
 static bool doorbell_take(struct queues *queues, uint32_t index, uint32_t value)
 {
     uint32_t id = index / 2;
@@ -312,6 +320,7 @@ static bool completion_has_room(struct queues *queues, uint16_t id)
     return !completion_is_full(&queues->completion[id]);
 }
 
+// Takes the first candidate at or after `turn`, wrapping around, whose completion queue has room.
 uint16_t queues_arbitrate(struct queues *queues)
 {
     for (uint64_t candidates = queues->backlog; candidates != 0;) {

@@ -1,6 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // The submission and completion queues in the guest's memory, and the arbitration among them.
 //
+// Each queue is a ring. The guest adds commands at a submission queue's tail, and takes completions
+// from a completion queue's head. It tells the controller of each move by writing the new index to
+// the queue's doorbell register, which is called ringing. The controller moves the other two ends.
+// The guest recognises a new completion by its phase tag, a bit that flips on each pass round the
+// ring.
+//
 // A command is fetched only once an entry of its completion queue is reserved for it. So a
 // completion never waits for room, and a guest that neglects one queue holds up no other.
 #pragma once
@@ -9,35 +15,39 @@
 #include "hostif/core/protocol.h"
 #include "hostif/pci/interrupts.h"
 
+// A ring is empty when head == tail, so one entry always stays unused.
 struct ring {
-    uint64_t address;
+    uint64_t address; // in the guest's memory
     uint32_t entries; // 0 when the queue does not exist
-    uint32_t head;
-    uint32_t tail;
+    uint32_t head;    // the next entry to take
+    uint32_t tail;    // the next entry to fill
 };
 
 struct submission_queue {
     struct ring ring;
-    uint16_t cq_id;
+    uint16_t cq_id; // the completion queue that its commands complete in
 };
 
 struct completion_queue {
     struct ring ring;
     uint32_t reserved; // entries promised to commands in flight
-    uint16_t vector;
-    uint16_t users; // submission queues that complete here
+    uint16_t vector;   // the interrupt vector
+    uint16_t users;    // submission queues that complete here
     bool interrupts_enabled;
-    bool phase;
+    bool phase; // the phase tag of the entries of this pass
 };
 
-// Doorbell Buffer Config's two pages, each laid out as the doorbell registers are. The guest writes
-// a doorbell's value to the first, and to the register only if it passes the index in the second.
+// Shadow doorbells. A write to a register is slow in a VM, because it leaves the guest. So with
+// Doorbell Buffer Config the guest gives the controller two pages of its memory, each laid out as
+// the doorbell registers are. The guest writes each doorbell's value to the first page. It writes
+// to the register as well only if the value passes the event index that the controller has put in
+// the second.
 struct shadow {
     bool active;
     bool dormant;           // active before the last reset, and perhaps still in the guest's use
     uint64_t admin_address; // of the admin submission queue, when the pages were given
-    uint64_t doorbells;
-    uint64_t event_indexes;
+    uint64_t doorbells;     // the address of the first page
+    uint64_t event_indexes; // the address of the second
 };
 
 struct queues {
@@ -46,7 +56,7 @@ struct queues {
     struct shadow shadow;
     bool failed;      // a queue could not be reached, which is fatal to the controller
     uint64_t present; // bit n - 1: I/O submission queue n exists
-    uint64_t backlog; // and has commands to fetch
+    uint64_t backlog; // likewise: the queue has commands to fetch
     unsigned turn;    // the bit of `backlog` where arbitration resumes
     struct submission_queue submission[QUEUE_IDS];
     struct completion_queue completion[QUEUE_IDS];
@@ -82,8 +92,8 @@ enum doorbell_outcome queues_ring_doorbell(struct queues *queues, uint32_t index
 // Bit n - 1: I/O submission queue n has a shadow doorbell.
 uint64_t queues_shadowed(const struct queues *queues);
 
-// Takes such a queue's tail from its shadow without asking the guest to ring at its next move, as
-// queues_ring_doorbell() does. A bad value is left for that call to find.
+// Reads the tail of such a queue from its shadow doorbell. Unlike queues_ring_doorbell(), this does
+// not ask the guest to ring at its next move, and it leaves a bad value for that call to report.
 void queues_glance(struct queues *queues, uint16_t sq_id);
 
 // The I/O submission queue whose turn it is, among those that queues_fetch() would serve; then the
@@ -94,7 +104,8 @@ uint16_t queues_arbitrate(struct queues *queues);
 // command, no entry, or the queues have failed.
 bool queues_fetch(struct queues *queues, uint16_t sq_id, struct submission *submission);
 
-// For an admin command that is held: gives its entry back, and later tries for another.
+// For an Asynchronous Event Request, which may wait for ever: the first call gives its reserved
+// entry back, and the second tries to reserve another.
 void queues_release_admin_entry(struct queues *queues);
 bool queues_reserve_admin_entry(struct queues *queues);
 

@@ -5,7 +5,7 @@
 #include "hostif/pci/transport.h"
 
 enum {
-    ADMIN_ATTRIBUTE_BITS = 0x0fff0fff
+    ADMIN_ATTRIBUTE_BITS = 0x0fff0fff // the bits of AQA that are not reserved
 };
 
 void registers_reset(struct controller *controller)
@@ -25,9 +25,10 @@ uint32_t registers_read(const struct controller *controller, uint64_t offset)
     case NVME_REG_INTMS:
     case NVME_REG_INTMC:
         return transport->interrupts.mask;
-    case NVME_REG_CSTS:
-        return configuration_read(controller, offset) | transport->queues.failed
-                                                            << NVME_CSTS_CFS_SHIFT;
+    case NVME_REG_CSTS: {
+        uint32_t fatal = transport->queues.failed << NVME_CSTS_CFS_SHIFT;
+        return configuration_read(controller, offset) | fatal;
+    }
     case NVME_REG_AQA:
         return transport->admin_attributes;
     case NVME_REG_ASQ:
@@ -60,8 +61,9 @@ void registers_write(struct controller *controller, uint64_t offset, uint32_t va
         break;
     case NVME_REG_ASQ:
     case NVME_REG_ACQ:
-        transport->admin_addresses[(offset - NVME_REG_ASQ) / 4] = value >> MEMORY_PAGE_SHIFT
-                                                                               << MEMORY_PAGE_SHIFT;
+        // The address is that of a page, so its low bits are reserved.
+        transport->admin_addresses[(offset - NVME_REG_ASQ) / 4] =
+            value & ~((1U << MEMORY_PAGE_SHIFT) - 1);
         break;
     case NVME_REG_ASQ + 4:
     case NVME_REG_ACQ + 4:

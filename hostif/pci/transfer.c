@@ -47,8 +47,9 @@ static uint16_t prp_append_page(struct transfer *transfer, uint64_t address, uin
     return STATUS_OK;
 }
 
-// Only the first list may start inside a page. Each later one therefore adds data, and a chain
-// that leads back to itself still ends.
+// Reads a chain of PRP lists. A list ends with its memory page, and if more entries are needed, its
+// last one points to the next list. Only the first list may start inside a page. Each later one
+// therefore adds data, so even a chain that leads back to itself ends.
 static uint16_t prp_read_lists(struct transfer *transfer, uint64_t list, uint32_t total_bytes)
 {
     const struct pci_machine *host = transfer->host;
@@ -96,9 +97,10 @@ struct sgl_descriptor {
 
 // Where the reading of an SGL has got to.
 struct sgl_walk {
-    uint32_t total_bytes;
-    uint32_t descriptors;
-    bool linked; // `link` is still to be followed
+    uint32_t total_bytes; // that the command needs
+    uint32_t descriptors; // read so far
+    bool linked;          // `link` is still to be followed
+    // Points to the next array of descriptors, which NVMe calls a segment.
     struct sgl_descriptor link;
 };
 
@@ -107,7 +109,8 @@ static struct sgl_descriptor sgl_decode(uint64_t low, uint64_t high)
     return (struct sgl_descriptor){low, (uint32_t)high, (uint8_t)(high >> 56)};
 }
 
-// `link_refusal` is the status for a segment descriptor in this place; STATUS_OK if it may be one.
+// Takes one descriptor: a piece of data, or a link to the next array. A link is allowed only in
+// some places, so `link_refusal` is the status to return for one: STATUS_OK where it is allowed.
 static uint16_t sgl_take(struct transfer *transfer, struct sgl_walk *walk,
                          struct sgl_descriptor descriptor, uint16_t link_refusal)
 {
@@ -128,6 +131,8 @@ static uint16_t sgl_take(struct transfer *transfer, struct sgl_walk *walk,
     return STATUS_OK;
 }
 
+// Reads the array that `walk->link` points to. Only its last descriptor may be a further link, and
+// not even that one if this is the last segment.
 static uint16_t sgl_follow_link(struct transfer *transfer, struct sgl_walk *walk)
 {
     const struct pci_machine *host = transfer->host;

@@ -1,5 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// A command's data buffer in the guest's memory.
+// A command's data buffer in the guest's memory, where it is scattered. The command's data pointer
+// describes it in one of two ways, and both are turned into one list of segments:
+//
+//   PRPs     a list of memory pages. Only the first may be entered at an offset. The command holds
+//            the first entry, and either the second or the address of a list of the rest.
+//   an SGL   a list of descriptors, each with any address and length. The command holds the first
+//            descriptor, which may point to an array of further ones.
 //
 // The data pointer is read once, whole, before any data moves. So a malformed one fails a command
 // that has done nothing yet, and a guest that rewrites it meanwhile gains nothing.
@@ -13,6 +19,7 @@ enum {
     TRANSFER_MAX_SEGMENTS = TRANSFER_MAX_BYTES / 512
 };
 
+// A piece of the buffer that is contiguous in the guest's memory.
 struct transfer_segment {
     uint64_t address;
     uint32_t start; // offset in the buffer

@@ -63,7 +63,7 @@ static bool enable(void *context, uint32_t configuration)
     return true;
 }
 
-// It spares the admin queue's registers, as the specification says.
+// A controller reset keeps AQA, ASQ and ACQ, as the specification says.
 static void reset(void *context)
 {
     struct pci_transport *transport = context;
@@ -97,8 +97,9 @@ const struct transport pci_transport_calls = {
     .identify = identify,
     .admin_commands = pci_admin_commands,
     .features = pci_features,
-    .capabilities = (QUEUE_ENTRIES_MAX - 1) | (uint64_t)(MEMORY_PAGE_SIZES - 1)
-                                                  << NVME_CAP_MPSMAX_SHIFT,
+    // The largest queue (MQES, in the low bits) and the largest memory page, both 0's based.
+    .capabilities =
+        (QUEUE_ENTRIES_MAX - 1) | ((uint64_t)(MEMORY_PAGE_SIZES - 1) << NVME_CAP_MPSMAX_SHIFT),
     .admin_pointers = 1 << POINTER_PRP,
     .io_pointers = 1 << POINTER_PRP | 1 << POINTER_SGL | 1 << POINTER_SGL_WITH_METADATA_SGL,
 };

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// PCIe as a transport: queues in the guest's memory, data pointers and interrupts, put together. It
-// knows nothing of what the commands do.
+// PCIe as a transport (core/transport.h): it puts together the queues in the guest's memory, the
+// data pointers and the interrupts. It also has the admin commands and the features that only PCIe
+// has, which are those that manage queues and interrupts.
 #pragma once
 
 #include "hostif/core/transport.h"
@@ -13,10 +14,10 @@ struct pci_transport {
     struct interrupts interrupts;
     struct transfer transfer;    // of the one command that is running
     uint32_t admin_attributes;   // the register AQA
-    uint32_t admin_addresses[4]; // ASQ and ACQ, by dwords
+    uint32_t admin_addresses[4]; // the registers ASQ and ACQ, each low dword first
 };
 
 extern const struct transport pci_transport_calls;
 
-// Keeps `host`.
+// `transport` starts zeroed, and `machine` must outlive it.
 void pci_transport_init(struct pci_transport *transport, const struct pci_machine *host);

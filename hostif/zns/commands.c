@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The Zoned Namespace command set. The FTL holds each write to the rules of its zone, so most of
-// the NVM command set serves as it is.
+// The Zoned Namespace (ZNS) command set. A zoned namespace is divided into zones. Each must be
+// written in order, at its write pointer, and be reset before it is written again. The FTL holds
+// each write to those rules, so most handlers of the NVM command set serve as they are.
 #include "hostif/core/command_set.h"
 #include "hostif/nvm/copy.h"
 #include "hostif/nvm/io.h"

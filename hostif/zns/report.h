@@ -1,13 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// What the drive tells of its zones: their reports, their Identify data, and their changes.
+// What the drive tells the host about its zones.
 #pragma once
 
 #include "hostif/core/command.h"
 
-command_handler report_zones; // Zone Management Receive
+// Zone Management Receive: describes the zones from the one that holds the starting LBA.
+command_handler report_zones;
 
-// Each structure starts zeroed.
+// The zoned command set's Identify Namespace. `data` starts zeroed.
 void report_identify(const struct subsystem *subsystem, struct nvme_zns_id_ns *data);
+
+// The Changed Zone List log page. `log` starts zeroed.
 void report_changes(const struct controller *controller, const struct nvm_namespace *ns,
                     struct nvme_zns_changed_zone_log *log);
 
