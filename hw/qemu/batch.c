@@ -12,9 +12,11 @@ enum {
     SILENCE_NS = 300 * 1000,
     // QEMU does not announce that a CPU has halted, so a hold looks this often.
     LOOK_INTERVAL_NS = 100 * 1000,
-    // A guest that sends one command at a time then has under one in a thousand held.
+    // The limit of `backoff`. A guest that sends one command at a time then has under one in a
+    // thousand held.
     MOST_SKIPS = 1023,
-    // The guest's queue may have grown deeper, which only shows if it is left to fill it.
+    // `depth` is measured again after this many batches. The guest's queue may have grown deeper,
+    // which shows only if the guest is left to fill it.
     BATCHES_BETWEEN_PROBES = 64,
 };
 

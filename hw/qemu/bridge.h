@@ -1,7 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // All that QEMU knows of the drive: one table of calls, which it finds in libssdlab.so at run time.
-// No setting and no structure of the firmware is compiled into QEMU, so a change to the firmware
+// No setting and no structure of the firmware is compiled into QEMU. So a change to the firmware
 // needs no new QEMU, and no QEMU can hold old firmware.
+//
+//   bridge/      the library's side of this table
+//   device.c     QEMU's PCI device, which calls it
+//   engine.h     the lock, clock, timer and interrupts around those calls
+//   worker.h     the drive's own thread, and batch.h its batching of completions
+//   dma.h        access to the guest's RAM
+//   port.h       a second device, through which the guest and the drives report to `ssdlab vm`
 #pragma once
 
 #include <stdbool.h>
@@ -19,7 +26,8 @@ enum {
 
 struct bridge_drive;
 
-// As struct pci_machine of hostif/pci/function.h, which has the contracts.
+// What the drive needs from QEMU. The first seven calls are those of struct pci_machine in
+// hostif/pci/machine.h, which has their contracts.
 struct bridge_host {
     void *context;
     bool (*dma_read)(void *context, uint64_t address, void *to, size_t bytes);
@@ -31,17 +39,18 @@ struct bridge_host {
     void (*warn)(void *context, const char *message);
     // Called now and then while `start` prefills, ages or loads the drive.
     void (*progress)(void *context, uint64_t done_bytes, uint64_t total_bytes);
-    // Called from `start`: loading took the drive this long, so its clock must run as far ahead.
+    // Called from `start`: loading an image took this much of the drive's time, so the drive's
+    // clock must run that far ahead of the VM's.
     void (*lead_clock)(void *context, uint64_t lead_ns);
 };
 
-// After a call that returns false, `problem` says why.
+// The library's calls. After one of them has returned false, `problem` says why.
 struct bridge {
-    unsigned version;
+    unsigned version; // BRIDGE_VERSION, as the library was built
     uint16_t pci_vendor;
     uint16_t pci_subsystem_vendor;
-    uint32_t register_bytes;
-    uint32_t vectors;
+    uint32_t register_bytes; // the size of BAR 0
+    uint32_t vectors;        // for MSI-X
 
     // The name and the help of each property, from index 0. False past the last.
     bool (*property)(size_t index, const char **name, const char **help);
@@ -55,7 +64,8 @@ struct bridge {
     bool (*stop)(struct bridge_drive *drive);
     void (*free)(struct bridge_drive *drive);
 
-    // Both texts last until the next call. A running drive gives its effective settings.
+    // A property's value, and the reason for the last failure. Each text lasts until the next call.
+    // A running drive gives its effective settings.
     const char *(*get)(struct bridge_drive *drive, const char *name);
     const char *(*problem)(const struct bridge_drive *drive);
 
@@ -73,7 +83,7 @@ struct bridge {
     void (*interrupt_power)(struct bridge_drive *drive);
     size_t (*read_log)(struct bridge_drive *drive, uint8_t id, void *to, size_t capacity);
 
-    // It grows each time that `ssdlab vm` should get a PORT_MARK of hw/qemu/port_protocol.h.
+    // A count that grows each time that `ssdlab vm` should be sent a PORT_MARK (port_protocol.h).
     uint64_t (*marks)(const struct bridge_drive *drive);
 };
 

@@ -24,30 +24,31 @@ OBJECT_DECLARE_SIMPLE_TYPE(Ssdlab, SSDLAB)
 
 enum {
     PCI_DEVICE_SSDLAB = 0x5344,
-    PCI_INTERFACE_NVME = 2,
+    PCI_INTERFACE_NVME = 2, // the programming interface in PCI's class code
     MSIX_BAR = 4,
-    EXPRESS_CAPABILITY_OFFSET = 0x80,
+    EXPRESS_CAPABILITY_OFFSET = 0x80, // in PCI configuration space
     POWER_CAPABILITY_OFFSET = 0x60,
-    COUNTERS_INTERVAL_MS = 400, // of the host's time
+    COUNTERS_INTERVAL_MS = 400, // between two PORT_COUNTERS frames, by the host's clock
 };
 
 struct Ssdlab {
     PCIDevice parent;
-    MemoryRegion registers;
+    MemoryRegion registers; // BAR 0
     struct engine engine;
     struct bridge_drive *drive; // NULL if the library could not be loaded
-    bool running;
+    bool running;               // the drive has been started, and not yet stopped
     Error *migration_blocker;
     Notifier exit_listener;
 
     SsdlabPort *port; // NULL except under `ssdlab vm`
     unsigned number;  // among the drives of this VM, from 0
     Notifier port_listener;
-    int64_t next_counters_ms;
-    uint64_t marks; // the bridge's, when the last was sent
+    int64_t next_counters_ms; // when the next PORT_COUNTERS frame is due
+    uint64_t marks;           // the bridge's count of marks when the last PORT_MARK was sent
 };
 
-// Set once, with the class.
+// Set once, in class_init. If the library cannot be loaded, `bridge` is NULL and `bridge_problem`
+// says why.
 static const struct bridge *bridge;
 static char *bridge_problem;
 
@@ -83,6 +84,7 @@ static void host_progress(void *context, uint64_t done_bytes, uint64_t total_byt
 
 // What `ssdlab vm` hears of the drive.
 
+// Sends the first `count` log pages from PORT_FIRST_PAGE, in one frame.
 static void send_pages(Ssdlab *ssd, enum port_kind kind, unsigned count)
 {
     if (!ssd->port)
@@ -126,6 +128,8 @@ static void write_register(void *opaque, hwaddr offset, uint64_t value, unsigned
     if (!ssd->running)
         return;
     engine_write(&ssd->engine, offset, value, bytes);
+    // Only an admin command can read the counters, so look for a mark after the admin queue's
+    // doorbell.
     if (offset == bridge->doorbell_offset(0))
         send_mark_if_due(ssd);
 }
@@ -382,7 +386,7 @@ static void instance_init(Object *object)
     engine_init(&ssd->engine, PCI_DEVICE(ssd), &ssd->registers);
     if (bridge)
         ssd->drive = bridge->create();
-    else
+    else                                    // or QEMU's error would blame the first property
         error_report("%s", bridge_problem); // or the first property would be blamed
 }
 

@@ -122,8 +122,9 @@ static void change_ioeventfds(struct engine *engine, uint64_t before, uint64_t a
     memory_region_transaction_commit();
 }
 
-// A message is a write to an address of the guest's choice. Anywhere but at an interrupt controller
-// it could call this function again, or unplug it. One that is masked only sets its pending bit.
+// An MSI-X message is a write to an address of the guest's choice. Anywhere but at an interrupt
+// controller, that write could call this device again, or unplug it, so it is dropped. A masked
+// vector is safe, since it only sets its pending bit.
 static void send_message(PCIDevice *pci, unsigned vector)
 {
     if (msix_is_masked(pci, vector) ||
@@ -158,11 +159,14 @@ void engine_leave(struct engine *engine)
     for (unsigned word = 0; word < ENGINE_VECTOR_WORDS; word++)
         for (uint64_t left = after.messages[word]; left != 0; left &= left - 1)
             send_message(engine->pci, word * WORD_BITS + ctz64(left));
-    // Last: under -icount, setting it while the guest still seems idle skips to its deadline.
+    // The timer comes last. Under -icount, setting it while the guest still seems idle would skip
+    // the clock to its deadline.
     if (after.timer)
         set_timer(engine, deadline_ns);
 }
 
+// A register write in SERVICE_BATCH. If completions are being held and this write fills the guest's
+// queue, they are posted at once.
 static void write_in_batch(struct engine *engine, uint64_t offset, uint64_t value, unsigned bytes)
 {
     uint64_t now_ns = engine_now_ns(engine);

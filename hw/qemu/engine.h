@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // Runs the drive inside QEMU: its clock, its timer, its interrupts, and which thread does the work.
 //
-// One lock guards the drive. QEMU's global lock comes before it, and is never taken while it is
-// held: so DMA reaches only RAM, and interrupts are noted under the lock and sent after it.
+// One lock guards the drive. QEMU's global lock may be held when that is taken, but is never taken
+// while it is held, or two threads could deadlock. So DMA reaches only RAM, and whatever needs the
+// global lock, such as an interrupt, is noted as a signal and sent after the drive's lock is
+// released.
 #pragma once
 
 #include "qemu/event_notifier.h"
@@ -13,30 +15,32 @@
 #include "hw/qemu/bridge.h"
 #include "hw/qemu/compat.h"
 
+// Which thread serves the queues. docs/performance.md compares them.
 enum engine_service {
     SERVICE_AUTO,
     // Commands run in the doorbell write and complete from a timer of QEMU's. Nothing depends on
-    // the host's speed, so this is the only choice under -icount.
+    // the host's speed, so this is the only choice on the virtual clock, QEMU's -icount.
     SERVICE_INLINE,
-    // They complete from the drive's own thread, which is more punctual.
+    // Commands complete from the drive's own thread, which is more punctual than that timer.
     SERVICE_THREAD,
     // The same, in the batches of batch.h. The choice under TCG.
     SERVICE_BATCH,
-    // The thread also fetches and runs them, from queues that have shadow doorbells. The choice
-    // under KVM, where such a doorbell then never leaves the kernel.
+    // The thread also fetches and runs the commands of queues that have shadow doorbells. This is
+    // the choice under KVM, where the host's kernel turns such a doorbell write into a wake-up on
+    // an eventfd, with no exit to QEMU.
     SERVICE_IOEVENTFD,
 };
 
 enum {
-    ENGINE_VECTOR_WORDS = 2
+    ENGINE_VECTOR_WORDS = 2 // 64-bit words, for a bit for each interrupt vector
 };
 
 // What the drive has asked for that needs the global lock.
 struct engine_signals {
-    uint64_t messages[ENGINE_VECTOR_WORDS]; // a bit for each vector
-    uint64_t ioeventfds;                    // bit n - 1: queue n's doorbell is one
-    bool pin;
-    bool timer; // of SERVICE_INLINE must be set again
+    uint64_t messages[ENGINE_VECTOR_WORDS]; // MSI-X messages to send: a bit for each vector
+    uint64_t ioeventfds; // bit n - 1: the doorbell of queue n should signal `wake`
+    bool pin;            // the level of the INTx pin
+    bool timer;          // the timer of SERVICE_INLINE must be set again
 };
 
 struct engine {
@@ -46,27 +50,31 @@ struct engine {
     const struct bridge *bridge;
     struct bridge_drive *drive;
     enum engine_service service;
-    uint64_t clock_lead_ns; // of the drive's clock over the VM's
+    uint64_t clock_lead_ns; // how far the drive's clock is ahead of the VM's
     QEMUTimer *timer;       // for SERVICE_INLINE
-    EventNotifier wake;     // for the others
+    EventNotifier wake;     // wakes the drive's thread, in the other services
     VMChangeStateEntry *state_listener;
 
-    QemuMutex turnstile; // held while waiting for `lock`, so that a busy thread cannot keep it
-    QemuMutex lock;      // guards the drive and all that follows
-    struct engine_signals wanted;
-    struct engine_signals sent;
-    uint64_t deadline_ns; // of the drive's timer
-    uint64_t awaited_ns;  // the deadline that the thread knows of while it waits, and else 0
-    bool nudged;          // there is an earlier one. The thread also reads this without the lock
-    bool asleep;
-    bool paused;
-    bool stopped;
+    // Held while waiting for `lock`. A thread that releases `lock` and wants it back at once must
+    // queue here, and so cannot starve the others.
+    QemuMutex turnstile;
+    QemuMutex lock;               // guards the drive and all that follows
+    struct engine_signals wanted; // what the drive has asked for
+    struct engine_signals sent;   // what QEMU was last given
+    uint64_t deadline_ns;         // of the drive's timer
+    uint64_t awaited_ns; // the deadline that the thread knows of while it waits, and else 0
+    // The thread must stop waiting: the deadline has moved earlier, or `paused` or `stopped` has
+    // changed. The thread also reads this without the lock.
+    bool nudged;
+    bool asleep;  // the thread is blocked on `wake`, and not spinning
+    bool paused;  // the VM is not running
+    bool stopped; // engine_stop has been called
     struct batch batch;
 };
 
-// Unless it says otherwise, each call needs the global lock.
+// Each call needs QEMU's global lock, unless its comment says otherwise.
 
-// Once for the object's life, around all the others.
+// Call each once in the object's life: the first before all other calls, and the second after them.
 void engine_init(struct engine *engine, PCIDevice *pci, MemoryRegion *registers);
 void engine_finalize(struct engine *engine);
 
@@ -74,26 +82,30 @@ void engine_finalize(struct engine *engine);
 bool engine_set_service(struct engine *engine, const char *name, Error **errp);
 const char *engine_service_name(const struct engine *engine);
 
-// Settles the service, and fills in `host` but for warn and progress. Its context is `engine`.
+// Resolves SERVICE_AUTO, and fills in all of `host` but `warn` and `progress`. The host's context
+// is `engine`.
 bool engine_prepare(struct engine *engine, struct bridge_host *host, Error **errp);
 
-// For a drive that was started with that host.
+// Starts to serve a drive that has been started with that `host`.
 void engine_start(struct engine *engine, const struct bridge *bridge, struct bridge_drive *drive);
 
 // After this the engine never touches the drive. It does not need the global lock.
 void engine_stop(struct engine *engine);
 
-// For a stopped engine whose function is about to go.
+// Undoes what a stopped engine has registered with QEMU, before its PCI function is removed.
 void engine_detach(struct engine *engine);
 
-// Put these around every call of a running drive. Leaving sends the interrupts that are due.
+// Put these around every call to a running drive. Entering takes the drive's lock. Leaving releases
+// it, and sends the signals that are due.
 void engine_enter(struct engine *engine);
 void engine_leave(struct engine *engine);
 
 // A register write by the guest, with those two around it.
 void engine_write(struct engine *engine, uint64_t offset, uint64_t value, unsigned bytes);
 
-// For worker.c, without the global lock. The last needs the drive's.
+// For worker.c; these do not need the global lock. engine_unlock releases the drive's lock without
+// sending signals. engine_has_signals says whether there are any to send, and needs the drive's
+// lock.
 uint64_t engine_now_ns(const struct engine *engine);
 void engine_unlock(struct engine *engine);
 bool engine_has_signals(struct engine *engine);

@@ -15,8 +15,9 @@
 void skip_idle_time(void) __asm__("__real_icount_start_warp_timer");
 void skip_idle_time_once_counted(void) __asm__("__wrap_icount_start_warp_timer");
 
-// The caller has the global lock, so a processor that is idle stays so. One that is still counting
-// wakes the main loop when it has done.
+// The caller has the global lock, so a processor that is idle stays so. A processor whose budget of
+// instructions is not zero has yet to add them to the clock. It wakes the main loop when it has
+// done, so the skip is only put off.
 void skip_idle_time_once_counted(void)
 {
     if (!all_cpu_threads_idle())

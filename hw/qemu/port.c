@@ -13,9 +13,9 @@ struct SsdlabPort {
     MemoryRegion registers;
     MemoryRegion buffer;
     NotifierList listeners;
-    uint32_t fd;
-    uint32_t ask_fd; // 0 if there is none
-    uint32_t boots;  // a reset leaves it, which is how the guest tells its boots apart
+    uint32_t fd;     // the pipe that frames are written to
+    uint32_t ask_fd; // the pipe on which `ssdlab vm` asks for PORT_LIVE; 0 if there is none
+    uint32_t boots;  // PORT_BOOT frames so far; a reset keeps it, so the guest can count its boots
 };
 
 void ssdlab_port_send(SsdlabPort *port, unsigned drive, enum port_kind kind, const void *payload,

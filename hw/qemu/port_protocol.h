@@ -19,8 +19,8 @@ enum {
     PORT_REGISTER_DOORBELL = 0, // write a frame's header
     PORT_REGISTER_BOOTS = 4,    // read the number of PORT_BOOT frames so far
 
-    // PORT_PAGES holds this many log pages from this one, each padded with zeros. One is longer
-    // than the others.
+    // A frame of pages holds PORT_PAGE_COUNT log pages, from PORT_FIRST_PAGE on. Each is padded
+    // with zeros to PORT_PAGE_BYTES, except for PORT_LONG_PAGE, which has more room.
     PORT_FIRST_PAGE = 0xd0,
     PORT_PAGE_COUNT = 16,
     PORT_PAGE_BYTES = 4096,
@@ -34,16 +34,16 @@ enum {
 // A frame is a header and its payload. Numbers are little-endian.
 enum port_kind {
     // From the guest.
-    PORT_BOOT,      // init runs: the kernel's release
-    PORT_HEARTBEAT, // so does the kernel
-    PORT_FAILURE,   // init cannot go on: the reason
-    PORT_START,     // the command is about to start
-    PORT_STDOUT,    // its output
+    PORT_BOOT,      // init has started; the payload is the kernel's release
+    PORT_HEARTBEAT, // the guest's kernel is still alive
+    PORT_FAILURE,   // init cannot go on; the payload is the reason
+    PORT_START,     // the user's command is about to start
+    PORT_STDOUT,    // the command's output
     PORT_STDERR,
-    PORT_EXIT,      // it has ended and its writes are synced: one byte, the status
+    PORT_EXIT,      // the command has ended and its writes are synced; one byte of status
     PORT_FILE_DATA, // a piece of the next file of --get
     PORT_FILE_END,  // that file is complete; or, if there is a payload, why it is not
-    PORT_POWER_CUT, // the guest asks for one
+    PORT_POWER_CUT, // the guest asks for a power cut
     PORT_GUEST_KINDS,
 
     // From a drive, whose number is in the header. The guest cannot send these.
@@ -64,8 +64,8 @@ static inline uint32_t port_page_offset(unsigned id)
            (id > PORT_LONG_PAGE ? PORT_LONG_PAGE_BYTES - PORT_PAGE_BYTES : 0);
 }
 
-// A header has the drive in its highest four bits, then four of the kind, then the payload's
-// length.
+// A header is 32 bits: the drive in bits 31:28, the kind in bits 27:24, and the payload's length in
+// the rest.
 static inline uint32_t port_header(enum port_kind kind, uint32_t payload_bytes)
 {
     return (uint32_t)kind << 24 | payload_bytes;

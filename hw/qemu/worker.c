@@ -13,9 +13,10 @@
 #define NEVER BRIDGE_NO_TIMER
 
 enum {
-    // A sleep ends early by about as much as sleeps overrun, and the rest is spun. This bounds it.
+    // A sleep may overrun its end. So the thread asks to wake early, by twice the mean overrun but
+    // no more than this, and spins for the rest.
     LONGEST_SPIN_NS = 50 * 1000,
-    OVERRUN_WEIGHT = 8, // of the past in their running mean
+    OVERRUN_WEIGHT = 8, // each new overrun is one part in this many of their moving average
     // The queues are watched for at most this long after the last command or completion.
     LONGEST_POLL_NS = 100 * 1000,
     POLL_INTERVAL_NS = 500,
@@ -23,13 +24,13 @@ enum {
 
 struct worker {
     struct engine *engine;
-    bool may_spin; // there is another core for the guest
-    uint64_t overrun_ns;
-    uint64_t active_ns; // when it last fetched or completed a command
-    uint64_t poll_ns;   // how long after that it polls
+    bool may_spin;       // there is another core for the guest
+    uint64_t overrun_ns; // the moving average of how late its sleeps end
+    uint64_t active_ns;  // when it last fetched or completed a command
+    uint64_t poll_ns;    // how long after that it polls
 };
 
-// Each of these waits is called with the drive's lock, and gives it up meanwhile.
+// Each of these waits is called with the drive's lock held, and releases it while it waits.
 
 static void wait_begin(struct engine *engine, bool asleep)
 {
@@ -71,7 +72,9 @@ static void sleep_until(struct worker *worker, uint64_t end_ns)
     wait_end(engine);
 }
 
-// Polling goes on for as long as it would have caught the last command, and dies away otherwise.
+// Polls the shadow doorbells, and returns whether there were commands. If they came within
+// LONGEST_POLL_NS of the last activity, polling pays, and goes on for that long. If not, the time
+// to poll halves.
 static bool fetch_commands(struct worker *worker, bool before_sleep)
 {
     struct engine *engine = worker->engine;
@@ -104,6 +107,7 @@ static uint64_t complete_commands(struct worker *worker)
     return 0;
 }
 
+// The global lock must be taken before the drive's, so the drive's is released first.
 static void send_signals(struct engine *engine)
 {
     engine_unlock(engine);
@@ -122,6 +126,8 @@ static uint64_t spin_margin_ns(const struct worker *worker)
     return MIN(2 * worker->overrun_ns, LONGEST_SPIN_NS);
 }
 
+// Spins if a completion is nearly due, or while polling pays. Otherwise it asks the guest to ring
+// again, and sleeps, unless that last look has found more to do.
 static void wait_for_work(struct worker *worker)
 {
     struct engine *engine = worker->engine;

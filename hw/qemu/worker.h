@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The drive's thread on the real clock. It sleeps without limit while the drive is idle, and takes
-// the global lock only to send an interrupt.
+// The drive's own thread, for runs on the real clock. It posts completions when they are due, and
+// with SERVICE_IOEVENTFD also fetches commands. It sleeps for as long as the drive is idle, and
+// takes the global lock only to send signals.
 #pragma once
 
 struct engine;
 
-// The thread ends by itself once the engine has stopped, and keeps the device's object until then.
-// Nobody waits for it, since whoever stops the engine holds the lock that it may be waiting for.
+// The thread ends by itself once the engine has stopped, and holds a reference to the device until
+// then. Nobody joins it, since whoever stops the engine may hold the global lock that the thread is
+// waiting for.
 void worker_start(struct engine *engine);

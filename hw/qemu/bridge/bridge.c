@@ -16,7 +16,7 @@ _Static_assert(BRIDGE_NO_TIMER == PCI_FUNCTION_NO_TIMER,
                "the bridge passes deadlines on unchanged");
 
 struct bridge_drive {
-    struct settings_source source;
+    struct settings_source source;  // the settings that the properties have given
     char *image_path, *kernel_path; // or NULL
     struct guest_files *files;      // NULL unless the drive follows the guest's files
     struct bridge_host host;
@@ -24,12 +24,12 @@ struct bridge_drive {
     struct pci_function *function;
     struct setting_text value; // what `get` last returned
     struct problem problem;
-    struct bridge_drive *next_running;
+    struct bridge_drive *next_running; // in the list `running_drives`
 };
 
 static struct bridge_drive *running_drives;
 
-// Properties besides the settings.
+// The properties that are not settings: a name, and its help.
 static const char *const extra_properties[][2] = {
     {"config", "An INI file of settings, which other properties override."},
     {"image", "A raw disk image that is written to the drive before the VM starts."},
@@ -58,7 +58,7 @@ static struct bridge_drive *drive_create(void)
     return drive;
 }
 
-// The place of a property that is a path and no setting, or NULL.
+// Where the drive keeps a property that is a path and not a setting; NULL for any other name.
 static char **path_property(struct bridge_drive *drive, const char *name)
 {
     if (strcmp(name, "image") == 0)
@@ -80,10 +80,9 @@ static bool drive_set(struct bridge_drive *drive, const char *name, const char *
 
 static const char *drive_get(struct bridge_drive *drive, const char *name)
 {
-    if (strcmp(name, "image") == 0 && drive->image_path)
-        return drive->image_path;
-    if (strcmp(name, "guest-kernel") == 0 && drive->kernel_path)
-        return drive->kernel_path;
+    char **path = path_property(drive, name);
+    if (path && *path)
+        return *path;
     const struct setting *setting = setting_find(name, &drive->problem);
     if (!setting)
         return "";
@@ -130,7 +129,8 @@ static bool open_firmware(struct bridge_drive *drive)
     return true;
 }
 
-// Linux refuses a drive that has the identifiers of another.
+// The lowest number from `instance` on that no running drive has. The number makes a drive's
+// identifiers, and Linux refuses a drive whose identifiers are those of another.
 static unsigned first_free_instance(unsigned instance)
 {
     for (const struct bridge_drive *other = running_drives; other;) {
@@ -154,7 +154,8 @@ static void join_running_drives(struct bridge_drive *drive)
     running_drives = drive;
 }
 
-// The rest of an explanation needs no kernel, so the run goes on without one.
+// With explain=on, starts to attribute writes to the guest's files. The rest of an explanation does
+// not need that, so a failure is only a warning.
 static void follow_files(struct bridge_drive *drive, const struct pci_machine *calls)
 {
     const struct settings *settings = ftl_settings(drive->ftl);

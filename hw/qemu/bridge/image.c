@@ -22,6 +22,7 @@ struct image {
     uint64_t bytes;
 };
 
+// Refuses the common formats that are not raw, which it knows by their first bytes.
 static bool check_format(const struct image *image, struct problem *problem)
 {
     static const char *const containers[][2] = {
@@ -41,6 +42,7 @@ static bool check_format(const struct image *image, struct problem *problem)
     return true;
 }
 
+// The image must fit in the first namespace, and the drive must keep data.
 static bool check_drive(const struct image *image, const struct settings *settings,
                         struct problem *problem)
 {

@@ -13,21 +13,21 @@
 
 enum {
     LEVELS = 8, // RocksDB has seven unless it is told otherwise; any deeper count as the last
-    RECENT_FILES = 1 << 16,
+    RECENT_FILES = 1 << 16, // the size of each cache of labels
 };
 
 enum kind {
-    KIND_STATIC = FILE_LABEL_STATIC,
+    KIND_STATIC = FILE_LABEL_STATIC, // data from before the run
     KIND_UNKNOWN,
     KIND_BARE_DRIVE,
     KIND_JOURNAL,
     KIND_METADATA,
-    KIND_NAMELESS,
-    KIND_OTHER_FILES,
-    KIND_LOG,
-    KIND_TABLE,
-    KIND_FIRST_LEVEL,
-    KIND_FIRST_BY_NAME = KIND_FIRST_LEVEL + LEVELS,
+    KIND_NAMELESS,    // a file whose name the kernel no longer has
+    KIND_OTHER_FILES, // a file whose pattern of name found no kind left
+    KIND_LOG,         // a database's write-ahead log
+    KIND_TABLE,       // a database's table whose level is not known
+    KIND_FIRST_LEVEL, // the tables of each level, from 0
+    KIND_FIRST_BY_NAME = KIND_FIRST_LEVEL + LEVELS, // the kinds that kind_of_pattern adds
 };
 
 struct table_label {
@@ -95,6 +95,8 @@ static uint64_t table_key(uint64_t folder, uint64_t number)
     return random_mix(folder) + number;
 }
 
+// The label of a table, whose file is named by its number. A new table gets a new label, while any
+// are left.
 static uint32_t table_label(struct file_kinds *kinds, const struct page_owner *owner)
 {
     uint64_t key = table_key(owner->folder, strtoull(owner->name, NULL, 10));
@@ -124,6 +126,7 @@ static void level_hear(void *context, uint64_t table_number, uint64_t level)
         table->kind = (uint8_t)(KIND_FIRST_LEVEL + min_u64(level, LEVELS - 1));
 }
 
+// Adds a page to the MANIFEST that it belongs to. A new MANIFEST replaces the least recently used.
 static void manifest_follow(struct file_kinds *kinds, const struct page_owner *owner,
                             const uint8_t *page)
 {
@@ -193,10 +196,12 @@ static uint32_t file_label(struct file_kinds *kinds, const struct page_owner *ow
 
 // ---- File systems
 
-// The journal of ext4 has blocks of its own, which start with a mark, and copies of metadata. A
-// copy comes from the kernel's own memory if the original is being changed meanwhile. XFS keeps
-// both its log and its metadata in the kernel's memory, and starts each write to its log with a
-// mark.
+// Whether a page that is not a file's is being written to the file system's journal.
+//
+// The journal of ext4 has blocks of its own, which start with a magic number, and copies of
+// metadata. A copy comes from the kernel's own memory if the original is being changed meanwhile.
+// XFS keeps both its log and its metadata in the kernel's memory, and starts each write to its log
+// with a magic number.
 static bool is_journal(struct file_kinds *kinds, enum page_sort sort, const uint8_t *start)
 {
     static const uint8_t ext4_mark[] = {0xc0, 0x3b, 0x39, 0x98},

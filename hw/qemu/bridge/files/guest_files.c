@@ -12,7 +12,7 @@ struct guest_files {
     struct arena arena;
     struct guest_kernel kernel;
     struct file_kinds kinds;
-    bool has_searched, has_kernel; // it is looked for at the first write, by when it has booted
+    bool has_searched, has_kernel; // the kernel is sought at the first write, when it has booted
 };
 
 static bool kernel_is_found(struct guest_files *files)
@@ -28,8 +28,9 @@ static bool kernel_is_found(struct guest_files *files)
     return files->has_kernel;
 }
 
-// A unit that is larger than a page belongs to the owner of its first. Every page is looked at all
-// the same, since it may be of a manifest or a journal.
+// The FTL calls this for each unit of a write. A unit that is larger than a page of memory gets the
+// label of its first page. The other pages are examined all the same, since they may be part of a
+// MANIFEST or a journal.
 static uint32_t piece_label(void *context, uint64_t offset_bytes, uint64_t position, uint32_t bytes)
 {
     struct guest_files *files = context;

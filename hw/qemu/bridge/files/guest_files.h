@@ -2,8 +2,14 @@
 // Tells a drive with explain=on which of the guest's files each write belongs to.
 //
 // The guest takes no part in this. A program in it that reported its files would take its time and
-// its memory, and so change the very writes that it is to explain. The drive reads the kernel's own
-// records instead, and a run on the virtual clock is the same to the byte with this and without.
+// its memory, and so change the very writes that it is to explain. Instead the drive reads the
+// kernel's own data structures, so a run on the virtual clock is the same, to the byte, with this
+// and without. The steps are:
+//
+//   kernel_layout.h   where the fields lie in the kernel's structures
+//   guest_memory.h    reading the kernel's memory by its own addresses
+//   page_owner.h      from the page that a write comes from to its file
+//   file_kinds.h      from the file to a label for the FTL
 #pragma once
 
 #include "ftl/ftl.h"

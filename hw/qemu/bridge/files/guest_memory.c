@@ -12,15 +12,16 @@
 #define KERNEL_IMAGE_START 0xffffffff80000000ULL
 // RAM lies below this address and from it on, with a hole for devices just below it.
 #define HIGH_MEMORY_START (1ULL << 32)
-#define ENTRY_ADDRESS_BITS 0x000ffffffffff000ULL
+#define ENTRY_ADDRESS_BITS 0x000ffffffffff000ULL // the physical address in a page table entry
 
 enum {
     PAGE_SHIFT = 12,
-    LEVEL_BITS = 9,
+    LEVEL_BITS = 9, // bits of an address that index one page table
     ENTRY_IS_PRESENT = 1 << 0,
     ENTRY_IS_HUGE_PAGE = 1 << 7,
 };
 
+// Walks the page tables, as the processor would.
 static bool address_translate(const struct guest_memory *memory, uint64_t address,
                               uint64_t *physical)
 {
@@ -78,6 +79,7 @@ static uint64_t note_value(const char *note, const char *name, int base)
     return line ? strtoull(line + strlen(start), NULL, base) : 0;
 }
 
+// If this physical page holds the note, fills in `memory` from it and returns true.
 static bool note_try(struct guest_memory *memory, uint64_t page)
 {
     static const char first_words[] = "OSRELEASE=";

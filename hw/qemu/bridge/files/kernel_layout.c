@@ -57,8 +57,8 @@ static const struct {
     FIELD(file, f_mapping),
 };
 
-// Also looks inside the unions and structures that have no name of their own, as C does. It finds
-// the first field of the name, and gives -1 if there is none.
+// The offset in bytes of the first field of this name in the type `id`, or -1 if there is none. As
+// C does, it also looks inside members that are anonymous unions or structures.
 // NOLINTNEXTLINE(misc-no-recursion): NESTING_MOST bounds it
 static int64_t field_offset(const struct btf *types, int id, const char *name, unsigned depth)
 {

@@ -12,7 +12,7 @@ enum {
     BLOCK_BYTES = 32 << 10,
     // A fragment starts with four bytes of checksum, two of length and one of type.
     HEADER_BYTES = 7,
-    FRAGMENT_WHOLE = 1,
+    FRAGMENT_WHOLE = 1, // the types 2 and 3 are a record's first and middle fragments
     FRAGMENT_LAST = 4,
 
     TAG_IS_IGNORABLE = 1 << 13, // a field with this bit in its tag is one string
@@ -49,7 +49,7 @@ struct cursor {
     const uint8_t *at, *end;
 };
 
-// Seven bits a byte, from the lowest. The high bit says that more follow.
+// Reads a varint: seven bits in each byte, from the lowest. The high bit says that more follow.
 static uint64_t number_take(struct cursor *cursor)
 {
     uint64_t number = 0;
@@ -94,8 +94,9 @@ static void record_read(struct cursor cursor, manifest_listener *tell, void *con
     }
 }
 
-// Goes over the fragments of the next record, and returns where it ends, or 0 if it is not whole
-// yet. With `joined`, it also copies them there, one after the other.
+// Steps over the fragments of the next record, and returns where it ends, or 0 if it is not whole
+// yet. It sets `joined_bytes` to the record's length. Unless `joined` is NULL, it copies the record
+// there.
 static size_t record_walk(const struct manifest *manifest, uint8_t *joined, size_t *joined_bytes)
 {
     *joined_bytes = 0;

@@ -10,8 +10,8 @@
 enum {
     PAGE_IS_TAIL = 1,      // in a page's compound_head
     PAGE_IS_ANONYMOUS = 1, // in a folio's mapping: it is a program's own memory
-    TAG_BITS = 12,         // of a command's identifier; Linux counts its uses in the others
-    BIO_SPLITS_MOST = 8,
+    TAG_BITS = 12,         // the low bits of a command's identifier, which index Linux's requests
+    BIO_SPLITS_MOST = 8,   // the longest chain of split requests that is followed
     SECTOR_BYTES = 512,
     BTRFS_TREES_INODE = 1,
 };
@@ -26,8 +26,8 @@ static unsigned inode_type(const struct guest_kernel *kernel, uint64_t inode)
     return guest_u32(&kernel->memory, inode, kernel->layout.inode_i_mode) & S_IFMT;
 }
 
-// A page that is not of the page cache has other things where a mapping would be. So the inode
-// counts only if it points back to the mapping.
+// The inode of a mapping, or 0. A page that is not in the page cache has other things where its
+// mapping would be, so the inode counts only if it points back to the mapping.
 static uint64_t mapping_inode(const struct guest_kernel *kernel, uint64_t mapping)
 {
     uint64_t inode = field(kernel, mapping, kernel->layout.address_space_host);
@@ -49,7 +49,8 @@ static bool inode_is_of_btrfs(const struct guest_kernel *kernel, uint64_t inode)
     return field(kernel, file_system, kernel->layout.super_block_s_magic) == BTRFS_SUPER_MAGIC;
 }
 
-// btrfs may span several devices, and names none as its own.
+// Whether the inode is of a file system that has no device, such as tmpfs. btrfs may span several
+// devices, and so names none as its own either.
 static bool inode_is_in_memory(const struct guest_kernel *kernel, uint64_t inode)
 {
     return !inode_device(kernel, inode) && !inode_is_of_btrfs(kernel, inode);
@@ -63,8 +64,9 @@ static bool inode_is_file(const struct guest_kernel *kernel, uint64_t inode)
              inode_is_of_btrfs(kernel, inode));
 }
 
-// Several pages may form one folio, whose record is that of its first page. The others have that
-// record's address, or in newer kernels a mask that gives it. A mask has all its high bits set.
+// Several pages may form one folio, whose record is that of its first page. Each of the others
+// holds that record's address, or in newer kernels a mask that gives it. A mask has all its high
+// bits set.
 static uint64_t page_folio(const struct guest_kernel *kernel, uint64_t page)
 {
     uint64_t head = field(kernel, page, kernel->layout.page_compound_head);
@@ -117,8 +119,10 @@ static void file_describe(const struct guest_kernel *kernel, uint64_t inode,
     owner->name[is_read ? length : 0] = '\0';
 }
 
-// A file system holds the device that it is mounted on, and so does mkfs. ext4 keeps its metadata
-// in that device's page cache, and writes it from there to its journal first.
+// Sorts a page of a block device's own page cache. If nobody holds the device, as a mounted file
+// system or mkfs does, a program is writing to the bare drive. ext4 keeps its metadata in this
+// cache, and writes it to its journal first. So a page that is going anywhere but to its own offset
+// is going to the journal.
 static enum page_sort device_page_sort(const struct guest_kernel *kernel, uint64_t device,
                                        uint64_t in_device_bytes, uint64_t in_namespace_bytes)
 {

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Whose page a write comes from, by the records of the guest's Linux.
+// Finds the owner of the page of memory that a write comes from, by following pointers in the
+// guest's Linux.
 //
 // A file system writes straight out of the page cache, and the kernel's record of each page there
-// leads to its file. That is so on every file system, and it is true at the very moment of the
-// write, however soon the file is then deleted.
+// leads to its file: page, folio, mapping, inode, and from there the directory entry with the name.
+// That is so on every file system, and it holds at the very moment of the write, however soon the
+// file is then deleted.
 #pragma once
 
 #include <limits.h>
@@ -20,8 +22,8 @@ struct guest_kernel {
 
 enum page_sort {
     PAGE_OF_FILE,        // a regular file's data
-    PAGE_OF_FILE_SYSTEM, // a directory's, or the file system's own, on its way to its place
-    PAGE_OF_JOURNAL,     // the same, but on its way to another place than its own
+    PAGE_OF_FILE_SYSTEM, // a directory or other metadata, being written to its own place
+    PAGE_OF_JOURNAL,     // metadata being written elsewhere, which is to the journal
     PAGE_OF_KERNEL,      // the kernel's own memory, outside the page cache
     PAGE_OF_BARE_DRIVE,  // written to the device itself, or directly to a file that was not found
 };
@@ -29,15 +31,16 @@ enum page_sort {
 struct page_owner {
     enum page_sort sort;
 
-    // The rest is of a file.
+    // The rest describe a file, and so are for PAGE_OF_FILE.
     uint64_t identity;       // made from its inode's number and generation
     uint64_t folder;         // the number of its directory's inode
     char name[NAME_MAX + 1]; // empty if the kernel has dropped it from its cache of names
-    uint64_t file_bytes;
-    bool is_cached;        // the page is of the page cache, and not of a direct write
-    uint64_t offset_bytes; // of such a page in its file
+    uint64_t file_bytes;     // the file's size
+    bool is_cached;          // the page is of the page cache, and not of a direct write
+    uint64_t offset_bytes;   // of such a page in its file
 };
 
-// The byte at `origin` goes to `offset_bytes` on the drive.
+// Describes the owner of the byte at `origin`, which is being written to `offset_bytes` on the
+// drive.
 void page_owner_find(struct guest_kernel *kernel, struct write_origin origin, uint64_t offset_bytes,
                      struct page_owner *owner);
