@@ -2,7 +2,6 @@
 // The admin commands that every transport has.
 #include "hostif/admin/directives.h"
 #include "hostif/admin/features.h"
-#include "hostif/admin/format.h"
 #include "hostif/admin/identify.h"
 #include "hostif/admin/namespaces.h"
 #include "hostif/admin/sanitize.h"

@@ -138,10 +138,10 @@ static void namespace_describe(const struct subsystem *subsystem, const struct n
     // The write buffer packs units into pages, so the unit is all that a host need align to.
     uint64_t unit_blocks = divide_up(subsystem->settings->unit_bytes, 1U << shift);
 
-    data->nsze = data->ncap = htole64(blocks);                              // size and capacity
-    data->nuse = htole64(subsystem_used_blocks(subsystem, ns));             // blocks in use
+    data->nsze = data->ncap = htole64(blocks);                  // size and capacity
+    data->nuse = htole64(subsystem_used_blocks(subsystem, ns)); // blocks in use
     data->nmic = subsystem->transport->is_shared ? NVME_NS_NMIC_SHARED : 0;
-    data->flbas = (uint8_t)ns->format;                                      // the LBA format in use
+    data->flbas = (uint8_t)ns->format; // the LBA format in use
     data->endgid = htole16(ENDURANCE_GROUP);
     data->nsattr = ftl_health(subsystem->ftl).read_only ? NVME_NS_NSATTR_WRITE_PROTECTED : 0;
     le128_put(data->nvmcap, subsystem_capacity_bytes(subsystem, ns));

@@ -16,7 +16,8 @@ union wish {
     } handles;
 };
 
-void namespaces_note_change(struct command *command, struct nvm_namespace *ns)
+// Enters a namespace in the Changed Namespace List, and tells the guest if it has asked for that.
+static void namespaces_note_change(struct command *command, struct nvm_namespace *ns)
 {
     for (unsigned id = 0; id < CONTROLLERS_MAX; id++) {
         struct controller *controller = command->subsystem->controllers[id];
@@ -27,6 +28,8 @@ void namespaces_note_change(struct command *command, struct nvm_namespace *ns)
             events_raise(&controller->events, EVENT_NAMESPACES, 0);
     }
 }
+
+// ---- Namespace Management
 
 // A conventional namespace is one run of addresses, so it takes the first gap that holds it. Its
 // start moves past each namespace that it overlaps, and the search then begins again.
@@ -142,6 +145,8 @@ uint16_t namespaces_manage(struct command *command)
     return status;
 }
 
+// ---- Namespace Attachment
+
 // The list must name controllers that exist, in rising order.
 static bool controller_list_is_sound(const struct subsystem *subsystem,
                                      const struct nvme_ctrl_list *list)
@@ -177,5 +182,53 @@ uint16_t namespaces_attach(struct command *command)
         return REFUSED_SPECIFIC(NVME_SC_IOCS_NOT_ENABLED);
     ns->is_attached = attach;
     namespaces_note_change(command, ns);
+    return STATUS_OK;
+}
+
+// ---- Format NVM
+
+static void format_change(struct command *command, uint32_t index, unsigned format)
+{
+    struct subsystem *subsystem = command->subsystem;
+
+    streams_close_all(&subsystem->streams, index + 1);
+    if (subsystem->namespaces[index].format == format)
+        return;
+    subsystem->namespaces[index].format = format;
+    namespaces_note_change(command, &subsystem->namespaces[index]);
+}
+
+static bool is_formatted(const struct command *command, uint32_t index)
+{
+    return nsid_covers(command->entry.nsid, index) &&
+           controller_namespace(command->controller, index + 1) != NULL;
+}
+
+// Format NVM empties one namespace or all, and may change their block size. Dword 10 has the LBA
+// format, the type of protection information, and the kind of secure erase. With or without a
+// secure erase, no command can reach the old data afterwards.
+uint16_t format_run(struct command *command)
+{
+    struct subsystem *subsystem = command->subsystem;
+    uint32_t format = bits(command->entry.cdw10, 3, 0);
+    uint32_t protection = bits(command->entry.cdw10, 7, 5);
+    uint32_t erase = bits(command->entry.cdw10, 11, 9);
+
+    if (format >= LBA_FORMATS || protection != 0)
+        return REFUSED_SPECIFIC(NVME_SC_INVALID_FORMAT);
+    if (erase > NVME_FORMAT_SES_USER_DATA_ERASE)
+        return STATUS_INVALID_FIELD;
+    for (uint32_t i = 0; i < NAMESPACES_MAX; i++)
+        if (is_formatted(command, i) &&
+            subsystem->namespaces[i].bytes >> lba_format_shift(format) == 0)
+            return REFUSED_SPECIFIC(NVME_SC_INVALID_FORMAT);
+    for (uint32_t i = 0; i < NAMESPACES_MAX; i++) {
+        if (!is_formatted(command, i))
+            continue;
+        uint16_t status = request_erase_namespace(command, &subsystem->namespaces[i]);
+        if (status != STATUS_OK)
+            return status;
+        format_change(command, i, format);
+    }
     return STATUS_OK;
 }

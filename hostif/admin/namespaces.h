@@ -7,6 +7,4 @@
 
 command_handler namespaces_manage;
 command_handler namespaces_attach;
-
-// Enters a namespace in the Changed Namespace List, and tells the guest if it has asked for that.
-void namespaces_note_change(struct command *command, struct nvm_namespace *ns);
+command_handler format_run;

@@ -5,7 +5,7 @@
 // several completions have gathered, or until some time has passed.
 #pragma once
 
-#include "hostif/pci/function.h"
+#include "hostif/pci/machine.h"
 
 struct interrupt_vector {
     uint32_t unconsumed;  // entries in its completion queues that the guest has not taken

@@ -12,7 +12,7 @@
 #pragma once
 
 #include "hostif/core/protocol.h"
-#include "hostif/pci/function.h"
+#include "hostif/pci/machine.h"
 
 // Enough for the largest transfer in 512-byte pieces. Also the most descriptors in an SGL.
 enum {
