@@ -37,7 +37,7 @@ const struct command_type admin_commands[OPCODES] = {
                                    .offered = directives_offered},
     [nvme_admin_directive_recv] = {directives_receive, .nsid = NSID_ONE_OR_ALL,
                                    .offered = directives_offered},
-    [nvme_admin_format_nvm] = {format_run, .nsid = NSID_ONE_OR_ALL,
+    [nvme_admin_format_nvm] = {namespaces_format, .nsid = NSID_ONE_OR_ALL,
                                .effects = CHANGES_FORMAT | ALONE_IN_NAMESPACE,
                                .optional = NVME_CTRL_OACS_FORMAT},
     [nvme_admin_ns_mgmt] = {namespaces_manage, .nsid = NSID_HANDLER_DECIDES,

@@ -156,7 +156,7 @@ static uint16_t streams_status(struct command *command)
 }
 
 // Allocate Resources: sets streams aside for one namespace. The result is how many it got.
-static uint16_t streams_set_aside(struct command *command)
+static uint16_t streams_allocate_resources(struct command *command)
 {
     struct streams *streams = &command->subsystem->streams;
     uint32_t wanted = bits(command->entry.cdw12, 15, 0);
@@ -182,7 +182,7 @@ uint16_t directives_receive(struct command *command)
     case OPERATION(STREAMS, RECEIVE_STREAMS_DOPER_STATUS):
         return disabled ? STATUS_INVALID_FIELD : streams_status(command);
     case OPERATION(STREAMS, RECEIVE_STREAMS_DOPER_RESOURCE):
-        return streams_set_aside(command);
+        return streams_allocate_resources(command);
     default:
         return STATUS_INVALID_FIELD;
     }

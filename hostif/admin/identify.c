@@ -158,7 +158,7 @@ static void namespace_describe(const struct subsystem *subsystem, const struct n
 // ---- The structures that CNS selects
 
 // The fields of an Identify command, decoded.
-struct question {
+struct identify_query {
     const struct subsystem *subsystem;
     const struct controller *controller; // the one that received the command
     uint32_t nsid;
@@ -168,117 +168,116 @@ struct question {
 };
 
 // Fills in one structure, which starts zeroed, and returns a status.
-typedef uint16_t identify_builder(const struct question *question, union identify_data *data);
+typedef uint16_t identify_builder(const struct identify_query *query, union identify_data *data);
 
 // A namespace that could exist and does not is described by zeros.
-static uint16_t absence_answer(const struct question *question)
+static uint16_t absence_answer(const struct identify_query *query)
 {
-    return nsid_is_valid(question->nsid) ? STATUS_OK : STATUS_INVALID_NAMESPACE;
+    return nsid_is_valid(query->nsid) ? STATUS_OK : STATUS_INVALID_NAMESPACE;
 }
 
-static uint16_t identify_namespace(const struct question *question, union identify_data *data)
+static uint16_t identify_namespace(const struct identify_query *query, union identify_data *data)
 {
-    if (question->ns == NULL && question->nsid != NVME_NSID_ALL)
-        return absence_answer(question);
-    if (question->ns != NULL)
-        namespace_describe(question->subsystem, question->ns, &data->ns);
+    if (query->ns == NULL && query->nsid != NVME_NSID_ALL)
+        return absence_answer(query);
+    if (query->ns != NULL)
+        namespace_describe(query->subsystem, query->ns, &data->ns);
     namespace_capabilities(&data->ns);
     return STATUS_OK;
 }
 
 // A namespace's data that is specific to a command set. For the NVM command set that is all about
 // protection information, and so is zeros.
-static uint16_t identify_namespace_of_set(const struct question *question,
+static uint16_t identify_namespace_of_set(const struct identify_query *query,
                                           union identify_data *data)
 {
-    if (question->ns == NULL && question->nsid != NVME_NSID_ALL)
-        return absence_answer(question);
-    if (question->set != NVME_CSI_ZNS)
+    if (query->ns == NULL && query->nsid != NVME_NSID_ALL)
+        return absence_answer(query);
+    if (query->set != NVME_CSI_ZNS)
         return STATUS_OK;
-    report_identify(question->subsystem, &data->zoned);
-    return question->ns == NULL || question->ns->is_zoned ? STATUS_OK : STATUS_INVALID_FIELD;
+    report_identify(query->subsystem, &data->zoned);
+    return query->ns == NULL || query->ns->is_zoned ? STATUS_OK : STATUS_INVALID_FIELD;
 }
 
 // A namespace's data that is independent of the command set.
-static uint16_t identify_independent(const struct question *question, union identify_data *data)
+static uint16_t identify_independent(const struct identify_query *query, union identify_data *data)
 {
-    if (question->ns == NULL)
-        return question->nsid == NVME_NSID_ALL ? STATUS_OK : absence_answer(question);
+    if (query->ns == NULL)
+        return query->nsid == NVME_NSID_ALL ? STATUS_OK : absence_answer(query);
     data->independent.nsattr =
-        ftl_health(question->subsystem->ftl).read_only ? NVME_NS_NSATTR_WRITE_PROTECTED : 0;
-    data->independent.nmic = question->subsystem->transport->is_shared ? NVME_NS_NMIC_SHARED : 0;
+        ftl_health(query->subsystem->ftl).read_only ? NVME_NS_NSATTR_WRITE_PROTECTED : 0;
+    data->independent.nmic = query->subsystem->transport->is_shared ? NVME_NS_NMIC_SHARED : 0;
     data->independent.endgid = htole16(ENDURANCE_GROUP);
     data->independent.nstat = NAMESPACE_IS_READY;
     return STATUS_OK;
 }
 
 // A namespace's identifiers, as a list of descriptors: its UUID, and its command set.
-static uint16_t identify_descriptors(const struct question *question, union identify_data *data)
+static uint16_t identify_descriptors(const struct identify_query *query, union identify_data *data)
 {
     const struct nvme_ns_id_desc uuid = {.nidt = NVME_NIDT_UUID, .nidl = UUID_BYTES};
     const struct nvme_ns_id_desc set = {.nidt = NVME_NIDT_CSI, .nidl = 1};
-    if (question->ns == NULL)
-        return nsid_is_valid(question->nsid) ? STATUS_INVALID_FIELD : STATUS_INVALID_NAMESPACE;
+    if (query->ns == NULL)
+        return nsid_is_valid(query->nsid) ? STATUS_INVALID_FIELD : STATUS_INVALID_NAMESPACE;
     uint8_t *end = mempcpy(data->bytes, &uuid, sizeof(uuid));
-    uuid_make(question->subsystem, question->nsid, end);
+    uuid_make(query->subsystem, query->nsid, end);
     end = mempcpy(end + UUID_BYTES, &set, sizeof(set));
-    *end = question->ns->is_zoned ? NVME_CSI_ZNS : NVME_CSI_NVM;
+    *end = query->ns->is_zoned ? NVME_CSI_ZNS : NVME_CSI_NVM;
     return STATUS_OK;
 }
 
-static uint16_t identify_controller(const struct question *question, union identify_data *data)
+static uint16_t identify_controller(const struct identify_query *query, union identify_data *data)
 {
-    controller_names(question->subsystem, &data->controller);
-    controller_admin_set(question->subsystem, &data->controller);
-    controller_nvm_set(question->subsystem, &data->controller);
-    data->controller.cntlid = htole16(question->controller->id);
-    question->controller->transport->identify(question->controller->context, &data->controller);
+    controller_names(query->subsystem, &data->controller);
+    controller_admin_set(query->subsystem, &data->controller);
+    controller_nvm_set(query->subsystem, &data->controller);
+    data->controller.cntlid = htole16(query->controller->id);
+    query->controller->transport->identify(query->controller->context, &data->controller);
     return STATUS_OK;
 }
 
 // For both command sets, all zeros says that MDTS is the only limit.
-static uint16_t identify_controller_of_set(const struct question *question,
+static uint16_t identify_controller_of_set(const struct identify_query *query,
                                            union identify_data *data)
 {
-    (void)question;
+    (void)query;
     (void)data;
     return STATUS_OK;
 }
 
-static uint16_t identify_controllers(const struct question *question, union identify_data *data)
+static uint16_t identify_controllers(const struct identify_query *query, union identify_data *data)
 {
     uint16_t count = 0;
-    for (uint32_t id = question->first_id; id < CONTROLLERS_MAX; id++)
-        if (subsystem_controller(question->subsystem, id) != NULL)
+    for (uint32_t id = query->first_id; id < CONTROLLERS_MAX; id++)
+        if (subsystem_controller(query->subsystem, id) != NULL)
             data->controllers.identifier[count++] = htole16((uint16_t)id);
     data->controllers.num = htole16(count);
     return STATUS_OK;
 }
 
-static uint16_t identify_attached_controllers(const struct question *question,
+static uint16_t identify_attached_controllers(const struct identify_query *query,
                                               union identify_data *data)
 {
-    if (question->ns != NULL && question->ns->is_attached)
-        return identify_controllers(question, data);
-    return question->nsid == NVME_NSID_ALL ? STATUS_INVALID_FIELD : absence_answer(question);
+    if (query->ns != NULL && query->ns->is_attached)
+        return identify_controllers(query, data);
+    return query->nsid == NVME_NSID_ALL ? STATUS_INVALID_FIELD : absence_answer(query);
 }
 
-static uint16_t identify_groups(const struct question *question, union identify_data *data)
+static uint16_t identify_groups(const struct identify_query *query, union identify_data *data)
 {
-    data->groups.num = htole16(question->first_id <= ENDURANCE_GROUP);
-    data->groups.identifier[0] =
-        htole16(question->first_id <= ENDURANCE_GROUP ? ENDURANCE_GROUP : 0);
+    data->groups.num = htole16(query->first_id <= ENDURANCE_GROUP);
+    data->groups.identifier[0] = htole16(query->first_id <= ENDURANCE_GROUP ? ENDURANCE_GROUP : 0);
     return STATUS_OK;
 }
 
 // The combinations of I/O command sets that a controller supports. Here `first_id` names the
 // controller, and FFFFh stands for the one that is asked.
-static uint16_t identify_sets(const struct question *question, union identify_data *data)
+static uint16_t identify_sets(const struct identify_query *query, union identify_data *data)
 {
-    data->sets.iocsc[0] = htole64(1U << NVME_CSI_NVM |
-                                  (unsigned)question->subsystem->settings->zoned << NVME_CSI_ZNS);
-    return subsystem_controller(question->subsystem, question->first_id) != NULL ||
-                   question->first_id == UINT16_MAX
+    data->sets.iocsc[0] =
+        htole64(1U << NVME_CSI_NVM | (unsigned)query->subsystem->settings->zoned << NVME_CSI_ZNS);
+    return subsystem_controller(query->subsystem, query->first_id) != NULL ||
+                   query->first_id == UINT16_MAX
                ? STATUS_OK
                : STATUS_INVALID_FIELD;
 }
@@ -318,16 +317,15 @@ static const struct nvm_namespace *namespace_seen(const struct structure *struct
 }
 
 // Lists the NSIDs above the one that the command gives.
-static uint16_t namespaces_list(const struct structure *structure, const struct question *question,
-                                struct nvme_ns_list *list)
+static uint16_t namespaces_list(const struct structure *structure,
+                                const struct identify_query *query, struct nvme_ns_list *list)
 {
     unsigned count = 0;
-    if (question->nsid >= NVME_NSID_ALL - 1)
+    if (query->nsid >= NVME_NSID_ALL - 1)
         return STATUS_INVALID_NAMESPACE;
-    for (uint32_t nsid = question->nsid + 1; nsid <= NAMESPACES_MAX; nsid++) {
-        const struct nvm_namespace *ns = namespace_seen(structure, question->controller, nsid);
-        if (ns != NULL &&
-            (!structure->is_of_set || ns->is_zoned == (question->set == NVME_CSI_ZNS)))
+    for (uint32_t nsid = query->nsid + 1; nsid <= NAMESPACES_MAX; nsid++) {
+        const struct nvm_namespace *ns = namespace_seen(structure, query->controller, nsid);
+        if (ns != NULL && (!structure->is_of_set || ns->is_zoned == (query->set == NVME_CSI_ZNS)))
             list->ns[count++] = htole32(nsid);
     }
     return STATUS_OK;
@@ -340,7 +338,7 @@ static uint16_t identify_build(const struct command *command, union identify_dat
     while (structure->cns != bits(entry->cdw10, 7, 0))
         if (++structure == structures + COUNT_OF(structures))
             return STATUS_INVALID_FIELD;
-    const struct question question = {
+    const struct identify_query query = {
         .subsystem = command->subsystem,
         .controller = command->controller,
         .nsid = entry->nsid,
@@ -349,11 +347,11 @@ static uint16_t identify_build(const struct command *command, union identify_dat
         .first_id = structure->build == identify_groups ? bits(entry->cdw11, 15, 0)
                                                         : bits(entry->cdw10, 31, 16),
     };
-    if (structure->is_of_set && question.set != NVME_CSI_NVM &&
-        (question.set != NVME_CSI_ZNS || !command->subsystem->settings->zoned))
+    if (structure->is_of_set && query.set != NVME_CSI_NVM &&
+        (query.set != NVME_CSI_ZNS || !command->subsystem->settings->zoned))
         return STATUS_INVALID_FIELD;
-    return structure->build != NULL ? structure->build(&question, data)
-                                    : namespaces_list(structure, &question, &data->list);
+    return structure->build != NULL ? structure->build(&query, data)
+                                    : namespaces_list(structure, &query, &data->list);
 }
 
 uint16_t identify_run(struct command *command)

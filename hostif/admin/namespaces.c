@@ -6,7 +6,7 @@
 
 // The buffer of a command that creates a namespace. It begins as Identify Namespace does, and with
 // FDP it also lists the reclaim unit handles that the namespace is to use.
-union wish {
+union namespace_spec {
     struct nvme_id_ns ns;
     struct {
         uint8_t before[392];
@@ -64,14 +64,14 @@ static uint16_t zones_find(const struct subsystem *subsystem, struct nvm_namespa
 
 // Checks the size (NSZE), capacity (NCAP), LBA format (FLBAS) and data protection (DPS) that the
 // host asks for, and finds the namespace a place.
-static uint16_t wish_decode(const struct subsystem *subsystem, const union wish *wish,
+static uint16_t spec_decode(const struct subsystem *subsystem, const union namespace_spec *spec,
                             struct nvm_namespace *ns)
 {
-    uint64_t blocks = le64toh(wish->ns.nsze), capacity = le64toh(wish->ns.ncap);
-    ns->format = wish->ns.flbas & ~NVME_NS_FLBAS_META_EXT;
-    if (ns->format >= LBA_FORMATS || wish->ns.dps != 0)
+    uint64_t blocks = le64toh(spec->ns.nsze), capacity = le64toh(spec->ns.ncap);
+    ns->format = spec->ns.flbas & ~NVME_NS_FLBAS_META_EXT;
+    if (ns->format >= LBA_FORMATS || spec->ns.dps != 0)
         return REFUSED_SPECIFIC(NVME_SC_INVALID_FORMAT);
-    if (blocks == 0 || capacity > blocks || le16toh(wish->ns.endgid) > ENDURANCE_GROUP)
+    if (blocks == 0 || capacity > blocks || le16toh(spec->ns.endgid) > ENDURANCE_GROUP)
         return STATUS_INVALID_FIELD;
     if (capacity < blocks)
         return REFUSED_SPECIFIC(NVME_SC_THIN_PROV_NOT_SUPP);
@@ -83,7 +83,7 @@ static uint16_t wish_decode(const struct subsystem *subsystem, const union wish 
     if (!gap_find(subsystem, ns))
         return REFUSED_SPECIFIC(NVME_SC_NS_INSUFFICIENT_CAP);
     return subsystem->fdp.is_enabled
-               ? handles_assign(subsystem, ns, wish->handles.list, le16toh(wish->handles.count))
+               ? handles_assign(subsystem, ns, spec->handles.list, le16toh(spec->handles.count))
                : STATUS_OK;
 }
 
@@ -94,16 +94,16 @@ static uint16_t namespace_create(struct command *command)
     struct subsystem *subsystem = command->subsystem;
     uint32_t set = bits(command->entry.cdw11, 31, 24), nsid = 1;
     struct nvm_namespace ns = {.is_zoned = set == NVME_CSI_ZNS};
-    union wish wish;
+    union namespace_spec spec;
     if (ns.is_zoned ? subsystem->zoning.count == 0 : set != NVME_CSI_NVM)
         return REFUSED_SPECIFIC(NVME_SC_IOCS_NOT_SUPPORTED);
     while (subsystem_allocated(subsystem, nsid) != NULL)
         nsid++;
     if (!nsid_is_valid(nsid))
         return REFUSED_SPECIFIC(NVME_SC_NS_ID_UNAVAILABLE);
-    uint16_t status = command_receive(command, &wish, sizeof(wish));
+    uint16_t status = command_receive(command, &spec, sizeof(spec));
     if (status == STATUS_OK)
-        status = wish_decode(subsystem, &wish, &ns);
+        status = spec_decode(subsystem, &spec, &ns);
     if (status == STATUS_OK && ftl_valid_bytes(subsystem->ftl, ns.start_bytes, ns.bytes) > 0)
         status = request_erase_namespace(command, &ns);
     if (status != STATUS_OK)
@@ -198,7 +198,7 @@ static void format_change(struct command *command, uint32_t index, unsigned form
     namespaces_note_change(command, &subsystem->namespaces[index]);
 }
 
-static bool is_formatted(const struct command *command, uint32_t index)
+static bool format_applies_to(const struct command *command, uint32_t index)
 {
     return nsid_covers(command->entry.nsid, index) &&
            controller_namespace(command->controller, index + 1) != NULL;
@@ -207,7 +207,7 @@ static bool is_formatted(const struct command *command, uint32_t index)
 // Format NVM empties one namespace or all, and may change their block size. Dword 10 has the LBA
 // format, the type of protection information, and the kind of secure erase. With or without a
 // secure erase, no command can reach the old data afterwards.
-uint16_t format_run(struct command *command)
+uint16_t namespaces_format(struct command *command)
 {
     struct subsystem *subsystem = command->subsystem;
     uint32_t format = bits(command->entry.cdw10, 3, 0);
@@ -219,11 +219,11 @@ uint16_t format_run(struct command *command)
     if (erase > NVME_FORMAT_SES_USER_DATA_ERASE)
         return STATUS_INVALID_FIELD;
     for (uint32_t i = 0; i < NAMESPACES_MAX; i++)
-        if (is_formatted(command, i) &&
+        if (format_applies_to(command, i) &&
             subsystem->namespaces[i].bytes >> lba_format_shift(format) == 0)
             return REFUSED_SPECIFIC(NVME_SC_INVALID_FORMAT);
     for (uint32_t i = 0; i < NAMESPACES_MAX; i++) {
-        if (!is_formatted(command, i))
+        if (!format_applies_to(command, i))
             continue;
         uint16_t status = request_erase_namespace(command, &subsystem->namespaces[i]);
         if (status != STATUS_OK)

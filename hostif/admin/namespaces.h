@@ -7,4 +7,4 @@
 
 command_handler namespaces_manage;
 command_handler namespaces_attach;
-command_handler format_run;
+command_handler namespaces_format;

@@ -30,7 +30,7 @@ enum namespace_flag {
 
 // What version 2 stores after `struct record`.
 struct additions {
-    struct kept_namespace {
+    struct saved_namespace {
         __le64 start_bytes;
         __le64 bytes;
         __le32 generation;
@@ -108,19 +108,19 @@ static bool additions_load(struct subsystem *subsystem, struct problem *problem)
     subsystem->fdp.is_enabled = additions.fdp_is_enabled && subsystem->settings->fdp;
     memcpy(subsystem->fdp.wanted_events, additions.wanted_events, HANDLES_MAX);
     for (unsigned i = 0; i < NAMESPACES_MAX; i++) {
-        const struct kept_namespace *kept = &additions.namespaces[i];
+        const struct saved_namespace *saved = &additions.namespaces[i];
         struct nvm_namespace *ns = &subsystem->namespaces[i];
         *ns = (struct nvm_namespace){
-            .start_bytes = le64toh(kept->start_bytes),
-            .bytes = le64toh(kept->bytes),
-            .generation = le32toh(kept->generation),
-            .is_attached = kept->flags & IS_ATTACHED,
-            .is_zoned = kept->flags & IS_ZONED,
-            .handle_count = kept->handle_count,
-            .host_chose_handles = kept->flags & HOST_CHOSE_HANDLES,
-            .placement_enabled = kept->flags & PLACEMENT_ENABLED,
+            .start_bytes = le64toh(saved->start_bytes),
+            .bytes = le64toh(saved->bytes),
+            .generation = le32toh(saved->generation),
+            .is_attached = saved->flags & IS_ATTACHED,
+            .is_zoned = saved->flags & IS_ZONED,
+            .handle_count = saved->handle_count,
+            .host_chose_handles = saved->flags & HOST_CHOSE_HANDLES,
+            .placement_enabled = saved->flags & PLACEMENT_ENABLED,
         };
-        memcpy(ns->handles, kept->handles, HANDLES_MAX);
+        memcpy(ns->handles, saved->handles, HANDLES_MAX);
         if (!namespace_is_sound(subsystem, ns))
             return problem_set(
                 problem,
@@ -140,7 +140,7 @@ static void additions_store(const struct subsystem *subsystem)
     memcpy(additions.wanted_events, subsystem->fdp.wanted_events, HANDLES_MAX);
     for (unsigned i = 0; i < NAMESPACES_MAX; i++) {
         const struct nvm_namespace *ns = &subsystem->namespaces[i];
-        additions.namespaces[i] = (struct kept_namespace){
+        additions.namespaces[i] = (struct saved_namespace){
             .start_bytes = htole64(ns->start_bytes),
             .bytes = htole64(ns->bytes),
             .generation = htole32(ns->generation),

@@ -62,36 +62,36 @@ void fdp_events_note_command(struct command *command, uint8_t type, uint16_t ide
 
 // Fills in a Media Reallocated event. Its flags say which fields are valid: the NSID (NSIDV), the
 // placement identifier (PIV) and the LBA (LBAV).
-static void move_describe(const struct subsystem *subsystem, struct handle_event told,
+static void move_describe(const struct subsystem *subsystem, struct handle_event notice,
                           struct nvme_fdp_event *event)
 {
-    uint32_t nsid = subsystem_nsid_at(subsystem, told.offset_bytes);
+    uint32_t nsid = subsystem_nsid_at(subsystem, notice.offset_bytes);
     if (nsid == 0)
         return;
     const struct nvm_namespace *ns = &subsystem->namespaces[nsid - 1];
-    const uint8_t *listed = memchr(ns->handles, (int)told.handle, ns->handle_count);
+    const uint8_t *listed = memchr(ns->handles, (int)notice.handle, ns->handle_count);
     unsigned shift = lba_format_shift(ns->format);
     event->flags = NVME_FDP_EVENT_F_NSIDV | (listed != NULL ? NVME_FDP_EVENT_F_PIV : 0);
     event->nsid = htole32(nsid);
     event->pid = htole16(listed != NULL ? (uint16_t)(listed - ns->handles) : 0);
     event->type_specific[MOVED_FLAGS] = NVME_FDP_EVENT_REALLOC_F_LBAV;
     vendor_format_put(event->type_specific + MOVED_BLOCKS, sizeof(uint16_t),
-                      min_u64(told.moved_bytes >> shift, UINT16_MAX));
+                      min_u64(notice.moved_bytes >> shift, UINT16_MAX));
     vendor_format_put(event->type_specific + MOVED_LBA, sizeof(uint64_t),
-                      (told.offset_bytes - ns->start_bytes) >> shift);
+                      (notice.offset_bytes - ns->start_bytes) >> shift);
 }
 
 // The FTL calls this. The specification reports GC's moves only where they can mix one handle's
 // data with another's, which persistent isolation rules out.
-static void handle_event_hear(void *context, struct handle_event told)
+static void handle_event_hear(void *context, struct handle_event notice)
 {
     struct subsystem *subsystem = context;
-    struct nvme_fdp_event event = {.type = NVME_FDP_EVENT_MODIFY, .ruhid = (uint8_t)told.handle};
-    if (told.kind == HANDLE_MOVED) {
+    struct nvme_fdp_event event = {.type = NVME_FDP_EVENT_MODIFY, .ruhid = (uint8_t)notice.handle};
+    if (notice.kind == HANDLE_MOVED) {
         if (subsystem->settings->fdp_isolation == ISOLATION_PERSISTENT)
             return;
         event.type = NVME_FDP_EVENT_REALLOC;
-        move_describe(subsystem, told, &event);
+        move_describe(subsystem, notice, &event);
     }
     event_add(subsystem, event, subsystem->fdp.now_ns);
 }

@@ -13,7 +13,7 @@
 #include "hostif/pci/transport.h"
 
 struct pci_function {
-    struct pci_machine host;
+    struct pci_machine machine;
     struct subsystem subsystem;
     struct controller controller;
     struct pci_transport transport;
@@ -27,11 +27,11 @@ struct pci_function {
 
 static uint64_t clock_now(const struct pci_function *function)
 {
-    return function->host.now_ns(function->host.context);
+    return function->machine.now_ns(function->machine.context);
 }
 
 struct pci_function *pci_function_create(struct ftl *ftl, unsigned instance,
-                                         const struct pci_machine *host, struct problem *problem)
+                                         const struct pci_machine *machine, struct problem *problem)
 {
     struct pci_function *function = calloc(1, sizeof(*function));
 
@@ -39,16 +39,16 @@ struct pci_function *pci_function_create(struct ftl *ftl, unsigned instance,
         problem_set(problem, "out of memory for the NVMe controller");
         return NULL;
     }
-    function->host = *host;
+    function->machine = *machine;
     function->timer_ns = PCI_FUNCTION_NO_TIMER;
     if (!service_open(&function->subsystem, ftl, &pci_transport_calls, instance,
                       clock_now(function), problem)) {
         free(function);
         return NULL;
     }
-    function->subsystem.warn = host->warn;
-    function->subsystem.warn_context = host->context;
-    pci_transport_init(&function->transport, &function->host);
+    function->subsystem.warn = machine->warn;
+    function->subsystem.warn_context = machine->context;
+    pci_transport_init(&function->transport, &function->machine);
     service_attach(&function->subsystem, &function->controller, &function->transport);
     return function;
 }
@@ -126,7 +126,7 @@ static void pci_function_catch_up(struct pci_function *function, uint64_t now_ns
     deadline_ns = min_u64(deadline_ns, service_next_ns(&function->subsystem));
     if (deadline_ns != function->timer_ns) {
         function->timer_ns = deadline_ns;
-        function->host.set_timer(function->host.context, deadline_ns);
+        function->machine.set_timer(function->machine.context, deadline_ns);
     }
 }
 
@@ -240,7 +240,7 @@ bool pci_function_poll(struct pci_function *function, bool ask_to_ring)
         if (ask_to_ring)
             doorbell_write(function, sq_id * DOORBELL_PAIR_BYTES / sizeof(uint32_t), tail);
         else
-            queues_glance(queues, sq_id);
+            queues_poll_tail(queues, sq_id);
         moved |= queues->submission[sq_id].ring.tail != tail;
     }
     pci_function_leave(function, clock_now(function));

@@ -8,9 +8,9 @@
 // and writes the guest's memory by DMA, and interrupts it with an MSI-X message or with the older
 // INTx pin.
 //
-// The controller has no thread. It runs only inside the calls below, which the host must not make
-// from two threads at once. Commands are fetched and run inside the doorbell write and completed
-// from the timer, so a run on a virtual clock repeats exactly.
+// The controller has no thread. It runs only inside the calls below, which the machine must not
+// make from two threads at once. Commands are fetched and run inside the doorbell write and
+// completed from the timer, so a run on a virtual clock repeats exactly.
 #pragma once
 
 #include <stdbool.h>
@@ -28,10 +28,11 @@ struct problem;
 // apart (0, 1, ...) and makes the serial number and the other identifiers unique. Of the machine's
 // calls only now_ns is made from here. NULL, with a problem, on failure.
 struct pci_function *pci_function_create(struct ftl *ftl, unsigned instance,
-                                         const struct pci_machine *host, struct problem *problem);
+                                         const struct pci_machine *machine,
+                                         struct problem *problem);
 
 // Leaves the controller's lasting state with the FTL, so call it before the FTL is saved. Makes no
-// host call but now_ns: the host cancels its own timer. Accepts NULL.
+// machine call but now_ns: the machine cancels its own timer. Accepts NULL.
 void pci_function_destroy(struct pci_function *function);
 
 // An access of `bytes` (1, 2, 4 or 8) at `offset` in BAR 0. Any values are safe. A write that

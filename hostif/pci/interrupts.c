@@ -11,7 +11,7 @@ enum {
 void interrupts_reset(struct interrupts *interrupts)
 {
     *interrupts = (struct interrupts){
-        .host = interrupts->host,
+        .machine = interrupts->machine,
         .msix = interrupts->msix,
         .pin = interrupts->pin,
     };
@@ -60,7 +60,7 @@ static void vector_announce(struct interrupts *interrupts, unsigned vector)
         return;
     vector_set_raised(interrupts, state, true);
     if (interrupts->msix)
-        interrupts->host->send_message(interrupts->host->context, vector);
+        interrupts->machine->send_message(interrupts->machine->context, vector);
 }
 
 uint64_t interrupts_deliver(struct interrupts *interrupts, uint64_t now_ns)
@@ -84,7 +84,7 @@ uint64_t interrupts_deliver(struct interrupts *interrupts, uint64_t now_ns)
     bool pin = !interrupts->msix && interrupts->raised_count > 0 && !bit(interrupts->mask, 0);
     if (pin != interrupts->pin) {
         interrupts->pin = pin;
-        interrupts->host->set_pin(interrupts->host->context, pin);
+        interrupts->machine->set_pin(interrupts->machine->context, pin);
     }
     return next_ns;
 }

@@ -16,7 +16,7 @@ struct interrupt_vector {
 };
 
 struct interrupts {
-    const struct pci_machine *host;
+    const struct pci_machine *machine;
     bool msix;              // the guest has enabled MSI-X
     bool pin;               // the level that the machine was last given
     uint32_t mask;          // set by the register INTMS and cleared by INTMC; bit 0 masks the pin
@@ -27,7 +27,7 @@ struct interrupts {
     struct interrupt_vector vectors[PCI_FUNCTION_VECTORS];
 };
 
-// A controller reset: forgets all but the host, whether MSI-X is on, and the pin's level.
+// A controller reset: forgets all but the machine, whether MSI-X is on, and the pin's level.
 void interrupts_reset(struct interrupts *interrupts);
 
 // An entry has been posted. Admin completions are `urgent`, and never coalesced.
@@ -38,5 +38,5 @@ void interrupts_note_posted(struct interrupts *interrupts, unsigned vector, bool
 void interrupts_note_consumed(struct interrupts *interrupts, unsigned vector, uint32_t entries);
 
 // Sends what is due, at most one message a vector, and sets the pin. This is the only call that
-// reaches the host. Returns when it should next be called, or PCI_FUNCTION_NO_TIMER.
+// reaches the machine. Returns when it should next be called, or PCI_FUNCTION_NO_TIMER.
 uint64_t interrupts_deliver(struct interrupts *interrupts, uint64_t now_ns);

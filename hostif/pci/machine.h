@@ -17,13 +17,13 @@ enum {
 
 #define PCI_FUNCTION_NO_TIMER UINT64_MAX
 
-// What the controller needs from its host. Every call is required and is given `context`.
+// What the controller needs from its machine. Every call is required and is given `context`.
 struct pci_machine {
     void *context;
     // Copy from and to the guest's memory. False when any of the range cannot be reached.
     bool (*dma_read)(void *context, uint64_t address, void *to, size_t bytes);
     bool (*dma_write)(void *context, uint64_t address, const void *from, size_t bytes);
-    // Send one MSI-X message; masking is the host's. Called only while MSI-X is on.
+    // Send one MSI-X message; masking is the machine's. Called only while MSI-X is on.
     void (*send_message)(void *context, unsigned vector);
     // Drive the INTx pin. Called only on a change; the pin is low while MSI-X is on.
     void (*set_pin)(void *context, bool asserted);

@@ -31,8 +31,8 @@ void queues_reset(struct queues *queues)
 
     shadow.dormant |= shadow.active;
     shadow.active = false;
-    *queues =
-        (struct queues){.host = queues->host, .interrupts = queues->interrupts, .shadow = shadow};
+    *queues = (struct queues){
+        .machine = queues->machine, .interrupts = queues->interrupts, .shadow = shadow};
 }
 
 bool queues_has_submission(const struct queues *queues, uint32_t id)
@@ -81,15 +81,15 @@ static bool dword_store(const struct queues *queues, uint64_t page, uint32_t ind
 {
     const __le32 stored = htole32(value);
 
-    return queues->host->dma_write(queues->host->context, page + index * sizeof(stored), &stored,
-                                   sizeof(stored));
+    return queues->machine->dma_write(queues->machine->context, page + index * sizeof(stored),
+                                      &stored, sizeof(stored));
 }
 
 static bool dword_load(const struct queues *queues, uint64_t page, uint32_t index, uint32_t *value)
 {
     __le32 stored = 0;
-    bool reached = queues->host->dma_read(queues->host->context, page + index * sizeof(stored),
-                                          &stored, sizeof(stored));
+    bool reached = queues->machine->dma_read(
+        queues->machine->context, page + index * sizeof(stored), &stored, sizeof(stored));
 
     *value = le32toh(stored);
     return reached;
@@ -235,12 +235,12 @@ static bool shadow_watch(struct queues *queues, uint32_t index)
 // never leaves an event index behind its tail, so only the guest can have made them so.
 static bool shadow_is_fresh(const struct queues *queues, uint32_t index, uint32_t rung)
 {
-    const struct pci_machine *host = queues->host;
+    const struct pci_machine *machine = queues->machine;
     __le32 values[2 * QUEUE_IDS], event_indexes[2 * QUEUE_IDS];
 
-    if (!host->dma_read(host->context, queues->shadow.doorbells, values, sizeof(values)) ||
-        !host->dma_read(host->context, queues->shadow.event_indexes, event_indexes,
-                        sizeof(event_indexes)))
+    if (!machine->dma_read(machine->context, queues->shadow.doorbells, values, sizeof(values)) ||
+        !machine->dma_read(machine->context, queues->shadow.event_indexes, event_indexes,
+                           sizeof(event_indexes)))
         return false;
     for (uint32_t i = 0; i < COUNT_OF(values); i++) {
         bool is_io_tail = i / 2 != ADMIN_QUEUE && i == submission_doorbell(i / 2);
@@ -301,7 +301,7 @@ uint64_t queues_shadowed(const struct queues *queues)
     return queues->shadow.active ? queues->present : 0;
 }
 
-void queues_glance(struct queues *queues, uint16_t sq_id)
+void queues_poll_tail(struct queues *queues, uint16_t sq_id)
 {
     uint32_t tail;
 
@@ -338,14 +338,14 @@ uint16_t queues_arbitrate(struct queues *queues)
 
 bool queues_fetch(struct queues *queues, uint16_t sq_id, struct submission *submission)
 {
-    const struct pci_machine *host = queues->host;
+    const struct pci_machine *machine = queues->machine;
     struct submission_queue *queue = &queues->submission[sq_id];
     struct ring *ring = &queue->ring;
 
     if (queues->failed || ring_used(ring) == 0 || !completion_has_room(queues, queue->cq_id))
         return false;
     uint64_t address = ring->address + ((uint64_t)ring->head << SUBMISSION_SHIFT);
-    if (!host->dma_read(host->context, address, submission, sizeof(*submission))) {
+    if (!machine->dma_read(machine->context, address, submission, sizeof(*submission))) {
         queues->failed = true;
         return false;
     }
@@ -371,16 +371,16 @@ bool queues_reserve_admin_entry(struct queues *queues)
 }
 
 // A guest may be polling on another CPU, and must not see the phase tag before the rest.
-static bool entry_write(const struct pci_machine *host, uint64_t address,
+static bool entry_write(const struct pci_machine *machine, uint64_t address,
                         const struct completion_entry *entry)
 {
     const size_t last = offsetof(struct completion_entry, command_id);
 
-    if (!host->dma_write(host->context, address, entry, last))
+    if (!machine->dma_write(machine->context, address, entry, last))
         return false;
     atomic_thread_fence(memory_order_release);
-    return host->dma_write(host->context, address + last, (const uint8_t *)entry + last,
-                           sizeof(*entry) - last);
+    return machine->dma_write(machine->context, address + last, (const uint8_t *)entry + last,
+                              sizeof(*entry) - last);
 }
 
 void queues_post(struct queues *queues, const struct completion *completion, uint64_t now_ns)
@@ -401,7 +401,7 @@ void queues_post(struct queues *queues, const struct completion *completion, uin
     queue->reserved--;
     if (!queues->interrupts->msix && is_shadowed(queues, source->cq_id))
         shadow_watch(queues, completion_doorbell(source->cq_id));
-    if (queues->failed || !entry_write(queues->host, address, &entry)) {
+    if (queues->failed || !entry_write(queues->machine, address, &entry)) {
         queues->failed = true;
         return;
     }

@@ -51,7 +51,7 @@ struct shadow {
 };
 
 struct queues {
-    const struct pci_machine *host;
+    const struct pci_machine *machine;
     struct interrupts *interrupts;
     struct shadow shadow;
     bool failed;      // a queue could not be reached, which is fatal to the controller
@@ -94,7 +94,7 @@ uint64_t queues_shadowed(const struct queues *queues);
 
 // Reads the tail of such a queue from its shadow doorbell. Unlike queues_ring_doorbell(), this does
 // not ask the guest to ring at its next move, and it leaves a bad value for that call to report.
-void queues_glance(struct queues *queues, uint16_t sq_id);
+void queues_poll_tail(struct queues *queues, uint16_t sq_id);
 
 // The I/O submission queue whose turn it is, among those that queues_fetch() would serve; then the
 // turn passes on. ADMIN_QUEUE when there is none.

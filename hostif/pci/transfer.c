@@ -52,7 +52,7 @@ static uint16_t prp_append_page(struct transfer *transfer, uint64_t address, uin
 // therefore adds data, so even a chain that leads back to itself ends.
 static uint16_t prp_read_lists(struct transfer *transfer, uint64_t list, uint32_t total_bytes)
 {
-    const struct pci_machine *host = transfer->host;
+    const struct pci_machine *machine = transfer->machine;
     __le64 entries[TRANSFER_MAX_BYTES >> MEMORY_PAGE_SHIFT];
 
     if (list % PRP_ENTRY_BYTES != 0)
@@ -62,7 +62,7 @@ static uint16_t prp_read_lists(struct transfer *transfer, uint64_t list, uint32_
         uint32_t count = smaller(pages, bytes_to_page_end(transfer, list) / PRP_ENTRY_BYTES);
         bool chained = count < pages;
 
-        if (!host->dma_read(host->context, list, entries, (size_t)count * PRP_ENTRY_BYTES))
+        if (!machine->dma_read(machine->context, list, entries, (size_t)count * PRP_ENTRY_BYTES))
             return STATUS_TRANSFER_ERROR;
         for (uint32_t i = 0; i < count - chained; i++) {
             uint16_t status = prp_append_page(transfer, le64toh(entries[i]), total_bytes);
@@ -135,7 +135,7 @@ static uint16_t sgl_take(struct transfer *transfer, struct sgl_walk *walk,
 // not even that one if this is the last segment.
 static uint16_t sgl_follow_link(struct transfer *transfer, struct sgl_walk *walk)
 {
-    const struct pci_machine *host = transfer->host;
+    const struct pci_machine *machine = transfer->machine;
     const struct sgl_descriptor segment = walk->link;
     uint32_t count = segment.bytes / SGL_DESCRIPTOR_BYTES;
     uint16_t link_at_end =
@@ -150,8 +150,9 @@ static uint16_t sgl_follow_link(struct transfer *transfer, struct sgl_walk *walk
     for (uint32_t i = 0; i < count && status == STATUS_OK; i++) {
         const __le64 *raw = batch[i % SGL_BATCH];
         if (i % SGL_BATCH == 0 &&
-            !host->dma_read(host->context, segment.address + (uint64_t)i * SGL_DESCRIPTOR_BYTES,
-                            batch, (size_t)smaller(count - i, SGL_BATCH) * SGL_DESCRIPTOR_BYTES))
+            !machine->dma_read(machine->context,
+                               segment.address + (uint64_t)i * SGL_DESCRIPTOR_BYTES, batch,
+                               (size_t)smaller(count - i, SGL_BATCH) * SGL_DESCRIPTOR_BYTES))
             return STATUS_TRANSFER_ERROR;
         status = sgl_take(transfer, walk, sgl_decode(le64toh(raw[0]), le64toh(raw[1])),
                           i + 1 == count ? link_at_end : REFUSED(NVME_SC_SGL_INVALID_COUNT));
@@ -203,12 +204,12 @@ uint64_t transfer_address(struct transfer *transfer, uint32_t offset)
 
 bool transfer_read(struct transfer *transfer, uint32_t offset, void *to, uint32_t bytes)
 {
-    const struct pci_machine *host = transfer->host;
+    const struct pci_machine *machine = transfer->machine;
 
     for (uint32_t done = 0, piece; done < bytes; done += piece) {
         piece = bytes - done;
         uint64_t address = transfer_locate(transfer, offset + done, &piece);
-        if (!host->dma_read(host->context, address, (uint8_t *)to + done, piece))
+        if (!machine->dma_read(machine->context, address, (uint8_t *)to + done, piece))
             return false;
     }
     return true;
@@ -216,12 +217,12 @@ bool transfer_read(struct transfer *transfer, uint32_t offset, void *to, uint32_
 
 bool transfer_write(struct transfer *transfer, uint32_t offset, const void *from, uint32_t bytes)
 {
-    const struct pci_machine *host = transfer->host;
+    const struct pci_machine *machine = transfer->machine;
 
     for (uint32_t done = 0, piece; done < bytes; done += piece) {
         piece = bytes - done;
         uint64_t address = transfer_locate(transfer, offset + done, &piece);
-        if (!host->dma_write(host->context, address, (const uint8_t *)from + done, piece))
+        if (!machine->dma_write(machine->context, address, (const uint8_t *)from + done, piece))
             return false;
     }
     return true;

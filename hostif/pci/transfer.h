@@ -27,7 +27,7 @@ struct transfer_segment {
 };
 
 struct transfer {
-    const struct pci_machine *host;
+    const struct pci_machine *machine;
     uint32_t page_bytes; // the memory page size that the guest chose
     uint32_t bytes;      // described so far
     uint32_t count;      // of segments; neighbours in the guest's memory are merged

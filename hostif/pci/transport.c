@@ -4,9 +4,10 @@
 #include "hostif/admin/features.h"
 #include "hostif/core/command_set.h"
 
-void pci_transport_init(struct pci_transport *transport, const struct pci_machine *host)
+void pci_transport_init(struct pci_transport *transport, const struct pci_machine *machine)
 {
-    transport->queues.host = transport->interrupts.host = transport->transfer.host = host;
+    transport->queues.machine = transport->interrupts.machine = transport->transfer.machine =
+        machine;
     transport->queues.interrupts = &transport->interrupts;
 }
 

@@ -20,4 +20,4 @@ struct pci_transport {
 extern const struct transport pci_transport_calls;
 
 // `transport` starts zeroed, and `machine` must outlive it.
-void pci_transport_init(struct pci_transport *transport, const struct pci_machine *host);
+void pci_transport_init(struct pci_transport *transport, const struct pci_machine *machine);

@@ -8,7 +8,7 @@
 
 struct guest_files {
     struct pci_function *function;
-    struct pci_machine host;
+    struct pci_machine machine;
     struct arena arena;
     struct guest_kernel kernel;
     struct file_kinds kinds;
@@ -22,9 +22,10 @@ static bool kernel_is_found(struct guest_files *files)
     files->has_searched = true;
     files->has_kernel = guest_memory_find_kernel(&files->kernel.memory);
     if (!files->has_kernel)
-        files->host.warn(files->host.context,
-                         "explain: no kinds of file will be known, since the guest's memory has no "
-                         "vmcoreinfo of Linux");
+        files->machine.warn(
+            files->machine.context,
+            "explain: no kinds of file will be known, since the guest's memory has no "
+            "vmcoreinfo of Linux");
     return files->has_kernel;
 }
 
@@ -43,7 +44,8 @@ static uint32_t piece_label(void *context, uint64_t offset_bytes, uint64_t posit
             !kernel_is_found(files))
             break;
         in_page = origin.address % GUEST_PAGE_BYTES;
-        if (!files->host.dma_read(files->host.context, origin.address - in_page, page, sizeof page))
+        if (!files->machine.dma_read(files->machine.context, origin.address - in_page, page,
+                                     sizeof page))
             break;
         page_owner_find(&files->kernel, origin, offset_bytes + done, &owner);
         uint32_t own = file_kinds_label(&files->kinds, &owner, page, in_page, position + done == 0);
@@ -60,13 +62,13 @@ static const char *label_name(const void *context, uint32_t label)
 
 struct guest_files *guest_files_follow(const char *kernel_path, struct ftl *ftl,
                                        struct pci_function *function,
-                                       const struct pci_machine *host, struct problem *problem)
+                                       const struct pci_machine *machine, struct problem *problem)
 {
     struct guest_files *files = check_memory(calloc(1, sizeof *files));
     files->function = function;
-    files->host = *host;
+    files->machine = *machine;
     files->kernel.memory =
-        (struct guest_memory){.dma_read = host->dma_read, .context = host->context};
+        (struct guest_memory){.dma_read = machine->dma_read, .context = machine->context};
     file_kinds_init(&files->kinds, &files->arena);
     bool ok = files->arena.failed ? problem_set(problem, "out of memory")
                                   : kernel_layout_read(&files->kernel.layout, kernel_path, problem);

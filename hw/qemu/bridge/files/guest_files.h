@@ -21,7 +21,7 @@ struct guest_files;
 // after the drive has been closed. NULL if the kernel cannot be followed.
 struct guest_files *guest_files_follow(const char *kernel_path, struct ftl *ftl,
                                        struct pci_function *function,
-                                       const struct pci_machine *host, struct problem *problem);
+                                       const struct pci_machine *machine, struct problem *problem);
 
 // Accepts NULL.
 void guest_files_free(struct guest_files *files);
