@@ -4,7 +4,7 @@
 
 #include "common/settings.h"
 #include "tools/calibrate/measurements.h"
-#include "tools/vm/words.h"
+#include "tools/cli/words.h"
 
 enum unknown_number {
     // Quantities, which may take any value in their range.

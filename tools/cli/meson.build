@@ -8,4 +8,5 @@ tool_sources += files(
   'processors.c',
   'progress.c',
   'terminal.c',
+  'words.c',
 )

@@ -6,7 +6,7 @@
 #include <stdbool.h>
 #include <sys/types.h>
 
-#include "tools/vm/words.h"
+#include "tools/cli/words.h"
 
 enum {
     CHILDREN_TICKS_A_SECOND = 4,

@@ -3,8 +3,8 @@
 // made from it, so one read from a file serves as well as a fresh one.
 #pragma once
 
+#include "tools/cli/words.h"
 #include "tools/result/json.h"
-#include "tools/vm/words.h"
 
 enum {
     COMPARISON_FORMAT = 1,

@@ -5,7 +5,7 @@
 #include <stddef.h>
 
 #include "common/problem.h"
-#include "tools/vm/words.h"
+#include "tools/cli/words.h"
 
 struct fingerprint {
     char text[33]; // 128 bits in hexadecimal

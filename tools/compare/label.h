@@ -2,7 +2,7 @@
 // UTF-8 text that must fit a place.
 #pragma once
 
-#include "tools/vm/words.h"
+#include "tools/cli/words.h"
 
 // In characters.
 int label_length(const char *text);

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "tools/cli/command.h"
-#include "tools/vm/words.h"
+#include "tools/cli/words.h"
 
 enum list_syntax {
     LIST_PLAIN,      // a,b; the commas of zones:90/10,10/90 stay in it

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "tools/cli/arguments.h"
-#include "tools/vm/words.h"
+#include "tools/cli/words.h"
 
 struct machine {
     bool on_real_clock;

@@ -2,9 +2,9 @@
 // Runs fio on the target, and reads its report.
 #pragma once
 
+#include "tools/cli/words.h"
 #include "tools/replay/target.h"
 #include "tools/result/json.h"
-#include "tools/vm/words.h"
 
 // Starts a command line with the options that all jobs share. Each `seed` gives other offsets.
 struct words fio_words(const struct target *target, unsigned seed);

@@ -2,8 +2,8 @@
 // The loads that `ssdlab measure` puts on a drive, in order, and the rows that each gives.
 #pragma once
 
+#include "tools/cli/words.h"
 #include "tools/replay/target.h"
-#include "tools/vm/words.h"
 
 struct procedure {
     const struct target *target;

@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "tools/vm/words.h"
+#include "tools/cli/words.h"
 
 enum {
     CHART_MOST_CURVES = 8, // as many as there are colours that everyone can tell apart

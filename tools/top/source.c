@@ -9,9 +9,9 @@
 #include <unistd.h>
 
 #include "common/check.h"
+#include "tools/cli/words.h"
 #include "tools/log/device.h"
 #include "tools/log/live.h"
-#include "tools/vm/words.h"
 
 enum {
     RUNS_MOST = 32

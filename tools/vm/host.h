@@ -6,8 +6,8 @@
 #include <stdint.h>
 
 #include "common/problem.h"
+#include "tools/cli/words.h"
 #include "tools/vm/request.h"
-#include "tools/vm/words.h"
 
 struct vm_files {
     char qemu[PATH_MAX];

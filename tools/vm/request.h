@@ -3,7 +3,7 @@
 #pragma once
 
 #include "tools/cli/arguments.h"
-#include "tools/vm/words.h"
+#include "tools/cli/words.h"
 #include "tools/workload/workload.h"
 
 // Which system the VM runs.

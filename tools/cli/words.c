@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "tools/vm/words.h"
+#include "tools/cli/words.h"
 
 #include <stdarg.h>
 #include <stdlib.h>
