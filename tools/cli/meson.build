@@ -7,6 +7,7 @@ tool_sources += files(
   'output_file.c',
   'processors.c',
   'progress.c',
+  'signals.c',
   'terminal.c',
   'words.c',
 )

@@ -6,13 +6,13 @@
 
 #include "tools/cli/output_file.h"
 #include "tools/cli/processors.h"
+#include "tools/cli/signals.h"
 #include "tools/compare/csv.h"
 #include "tools/compare/launcher.h"
 #include "tools/compare/pool.h"
 #include "tools/compare/record_once.h"
 #include "tools/compare/results_folder.h"
 #include "tools/compare/table.h"
-#include "tools/vm/signals.h"
 
 enum {
     MOST_AT_ONCE = 512

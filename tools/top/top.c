@@ -9,13 +9,13 @@
 #include "common/check.h"
 #include "tools/cli/arguments.h"
 #include "tools/cli/clock.h"
+#include "tools/cli/signals.h"
 #include "tools/cli/terminal.h"
 #include "tools/compare/columns.h"
 #include "tools/result/figure.h"
 #include "tools/result/result.h"
 #include "tools/top/screen.h"
 #include "tools/top/source.h"
-#include "tools/vm/signals.h"
 
 enum {
     // A change of the terminal's size that comes just before a wait is seen after at most this

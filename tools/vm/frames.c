@@ -7,8 +7,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "tools/cli/signals.h"
 #include "tools/cli/terminal.h"
-#include "tools/vm/signals.h"
 
 _Static_assert(PORT_BUFFER_BYTES <= PORT_PAGES_BYTES, "the pages make the longest frame");
 

@@ -16,8 +16,8 @@
 #include "common/arithmetic.h"
 #include "common/check.h"
 #include "tools/cli/clock.h"
+#include "tools/cli/signals.h"
 #include "tools/vm/qemu_line.h"
-#include "tools/vm/signals.h"
 
 enum {
     TICK_MS = 100,

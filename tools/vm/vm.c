@@ -6,12 +6,12 @@
 #include <unistd.h>
 
 #include "common/check.h"
+#include "tools/cli/signals.h"
 #include "tools/result/explanation.h"
 #include "tools/result/result.h"
 #include "tools/vm/initramfs.h"
 #include "tools/vm/qemu_line.h"
 #include "tools/vm/session.h"
-#include "tools/vm/signals.h"
 
 // As timeout(1) has them, apart from the statuses that commands usually give.
 enum {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "tools/vm/signals.h"
+#include "tools/cli/signals.h"
 
 #include <errno.h>
 #include <poll.h>
