@@ -4,7 +4,7 @@
 #include "tests/fuzz/fuzz.h"
 
 #include "hostif/logs/vendor_log.h"
-#include "tools/log/page_set.h"
+#include "tools/log/pages.h"
 #include "tools/result/result.h"
 
 static void pages_make(struct page_set *pages)

@@ -11,7 +11,7 @@
 #include <poll.h>
 #include <sys/types.h>
 
-#include "tools/log/page_set.h"
+#include "tools/log/pages.h"
 
 enum {
     LIVE_WATCHERS_MOST = 8,

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "hostif/logs/vendor_format.h"
+#include "hw/qemu/port_protocol.h"
 
 // Fetches log page `id` into a zeroed buffer of its vendor_page_room(); a shorter page leaves the
 // rest.
@@ -17,3 +18,12 @@ bool pages_read_snapshot(struct snapshot *snapshot, page_reader *reader, void *c
 // reads it works harder with explain=on than without, so it is read only on request.
 bool pages_read_explanation(struct snapshot *snapshot, page_reader *reader, void *context,
                             struct problem *problem);
+
+// All the vendor's log pages of one drive at one moment, as QEMU sends them to `ssdlab vm`.
+struct page_set {
+    uint8_t bytes[PORT_PAGES_BYTES];
+};
+
+// Decodes a whole set into a snapshot, the explanation included.
+bool page_set_read(const struct page_set *pages, struct snapshot *snapshot,
+                   struct problem *problem);

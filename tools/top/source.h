@@ -3,7 +3,7 @@
 // process of `ssdlab vm` or `ssdlab serve` runs.
 #pragma once
 
-#include "tools/log/page_set.h"
+#include "tools/log/pages.h"
 
 struct top_source {
     char device[300]; // its path; empty for a process's drive

@@ -7,7 +7,7 @@
 #include "tools/cli/output_file.h"
 #include "tools/cli/progress.h"
 #include "tools/log/live.h"
-#include "tools/log/page_set.h"
+#include "tools/log/pages.h"
 #include "tools/vm/request.h"
 
 enum run_phase {
