@@ -1,5 +1,6 @@
 tool_sources += files(
   'arguments.c',
+  'child.c',
   'command.c',
   'csv_text.c',
   'help.c',

@@ -4,10 +4,10 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
 #include <unistd.h>
 
 #include "common/check.h"
+#include "tools/cli/child.h"
 
 void children_begin(struct children *children)
 {
@@ -46,7 +46,7 @@ pid_t children_start(const struct children *children, const struct words *words,
     if (child != 0)
         return child;
     signal(SIGTERM, SIG_DFL);
-    if (prctl(PR_SET_PDEATHSIG, SIGTERM) != 0 || getppid() != parent)
+    if (!child_die_with(parent, SIGTERM))
         _exit(EXIT_FAILURE);
     children_end(children);
     if (dup2(errors, STDERR_FILENO) >= 0 && dup2(output, STDOUT_FILENO) >= 0 &&

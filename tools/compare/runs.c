@@ -9,6 +9,7 @@
 
 #include "common/check.h"
 #include "ftl/ftl.h"
+#include "tools/cli/child.h"
 #include "tools/compare/machine.h"
 #include "tools/sim/fio_file.h"
 
@@ -227,8 +228,8 @@ bool runs_plan(struct runs *runs, const struct sweep *sweep, bool records_once,
         .items = calloc(sweep->row_count * sweep->seed_count, sizeof(struct run)),
     };
     CHECK(runs->items);
-    if (!realpath("/proc/self/exe", runs->executable))
-        return problem_set(problem, "cannot find this program's file: %s", strerror(errno));
+    if (!child_find_own_program(runs->executable, problem))
+        return false;
     for (size_t row = 0; row < sweep->row_count; row++) {
         struct row_plan plan = {0};
         bool ok = plan_row(runs, row, &plan, problem) && add_runs(runs, row, &plan, problem);

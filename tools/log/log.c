@@ -2,13 +2,13 @@
 // `ssdlab log`: a result from the log pages of a drive that this machine sees.
 #include <errno.h>
 #include <signal.h>
-#include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "tools/cli/arguments.h"
+#include "tools/cli/child.h"
 #include "tools/cli/output_file.h"
 #include "tools/log/device.h"
 #include "tools/result/result.h"
@@ -35,16 +35,11 @@ static bool run_program(char *const words[], bool divert_output, int *status,
     sigaction(SIGINT, &(struct sigaction){.sa_handler = outlive_signal, .sa_flags = SA_RESTART},
               &earlier);
     signal(SIGCHLD, SIG_DFL);
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    if (divert_output)
-        posix_spawn_file_actions_adddup2(&actions, STDERR_FILENO, STDOUT_FILENO);
-    pid_t child;
+    struct child_streams streams = {.input = CHILD_INHERITS,
+                                    .output = divert_output ? STDERR_FILENO : CHILD_INHERITS,
+                                    .errors = CHILD_INHERITS};
     int outcome = 0;
-    int error = posix_spawnp(&child, words[0], &actions, NULL, words, environ);
-    if (!error && waitpid(child, &outcome, 0) < 0)
-        error = errno;
-    posix_spawn_file_actions_destroy(&actions);
+    int error = child_run(words, streams, &outcome);
     sigaction(SIGINT, &earlier, NULL);
 
     if (error) {

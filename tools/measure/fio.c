@@ -6,9 +6,10 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
+#include "tools/cli/child.h"
 
 enum {
     EXIT_NOT_FOUND = 127
@@ -45,8 +46,8 @@ static _Noreturn void become_fio(const struct target *target, const struct words
                                  pid_t parent)
 {
     // Once the parent has gone, nothing holds fio to the procedure.
-    if (prctl(PR_SET_PDEATHSIG, SIGKILL) == 0 && getppid() == parent &&
-        fcntl(target->descriptor, F_SETFD, 0) == 0 && dup2(output, STDOUT_FILENO) >= 0)
+    if (child_die_with(parent, SIGKILL) && fcntl(target->descriptor, F_SETFD, 0) == 0 &&
+        dup2(output, STDOUT_FILENO) >= 0)
         execvp(words->items[0], words->items);
     _exit(EXIT_NOT_FOUND);
 }

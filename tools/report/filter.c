@@ -3,15 +3,14 @@
 
 #include <errno.h>
 #include <signal.h>
-#include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include "common/check.h"
+#include "tools/cli/child.h"
 
 enum {
     STREAMS = 3 // the program's standard input, output and error, each a file in memory
@@ -40,19 +39,16 @@ static struct bytes read_all(FILE *stream)
 static bool run_on(const struct filter *filter, FILE *streams[STREAMS], struct problem *problem)
 {
     const char *name = filter->words[0];
-    posix_spawn_file_actions_t actions;
-    CHECK(posix_spawn_file_actions_init(&actions) == 0);
-    for (int i = 0; i < STREAMS; i++)
-        CHECK(posix_spawn_file_actions_adddup2(&actions, fileno(streams[i]), i) == 0);
+    struct child_streams descriptors = {fileno(streams[STDIN_FILENO]),
+                                        fileno(streams[STDOUT_FILENO]),
+                                        fileno(streams[STDERR_FILENO])};
     signal(SIGCHLD, SIG_DFL);
-    pid_t child;
-    int error = posix_spawnp(&child, name, &actions, NULL, filter->words, environ);
-    posix_spawn_file_actions_destroy(&actions);
+    int status = 0;
+    int error = child_run(filter->words, descriptors, &status);
     if (error)
         return problem_set(problem, "cannot run %s, which %s: %s. On Debian: apt install %s", name,
                            filter->purpose, strerror(error), filter->package);
-    int status;
-    if (waitpid(child, &status, 0) == child && status == 0)
+    if (status == 0)
         return true;
     struct bytes complaint = read_all(streams[STDERR_FILENO]);
     problem_set(problem, "%s failed: %s", name, complaint.start);

@@ -4,16 +4,15 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
-#include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "common/check.h"
+#include "tools/cli/child.h"
+#include "tools/cli/clock.h"
 
 static bool find_file(char path[PATH_MAX], const char *folder, const char *name,
                       struct problem *problem)
@@ -32,8 +31,8 @@ static bool find_home(char home[PATH_MAX], struct problem *problem)
     // From build/tools, and from the bin folder of a prefix.
     static const char *const places[] = {"../vm", "../lib/ssdlab/vm"};
     char executable[PATH_MAX];
-    if (!realpath("/proc/self/exe", executable))
-        return problem_set(problem, "cannot find this program's file: %s", strerror(errno));
+    if (!child_find_own_program(executable, problem))
+        return false;
     const char *folder = dirname(executable);
     for (size_t i = 0; i < COUNT_OF(places); i++) {
         char path[PATH_MAX];
@@ -63,15 +62,12 @@ static bool ask_for_path(char *const words[], char path[PATH_MAX])
     int ends[2];
     if (pipe2(ends, O_CLOEXEC) != 0)
         return false;
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-    posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
-    pid_t child;
-    int status = posix_spawn(&child, words[0], &actions, NULL, words, environ);
-    posix_spawn_file_actions_destroy(&actions);
+    struct child_streams streams = {
+        .input = CHILD_DEV_NULL, .output = ends[1], .errors = CHILD_INHERITS};
+    int status = 0;
+    // One path fits in the pipe, so it can be read after the program has ended.
+    bool ok = child_run(words, streams, &status) == 0 && status == 0;
     close(ends[1]);
-    bool ok = status == 0 && waitpid(child, &status, 0) == child && status == 0;
     ssize_t length = ok ? read(ends[0], path, PATH_MAX) : 0;
     close(ends[0]);
     if (length > 0)
@@ -153,13 +149,12 @@ static struct instant read_both_clocks(void)
     struct instant best = {0};
     uint64_t least_ticks = UINT64_MAX;
     for (int i = 0; i < 16; i++) {
-        struct timespec now;
         uint64_t before = __builtin_ia32_rdtsc();
-        clock_gettime(CLOCK_MONOTONIC, &now);
+        uint64_t now_ns = clock_now_ns();
         uint64_t ticks = __builtin_ia32_rdtsc() - before;
         if (ticks < least_ticks) {
             least_ticks = ticks;
-            best = (struct instant){now.tv_sec * 1000000000ULL + now.tv_nsec, before + ticks / 2};
+            best = (struct instant){now_ns, before + ticks / 2};
         }
     }
     return best;

@@ -7,7 +7,6 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <termios.h>
@@ -15,6 +14,7 @@
 
 #include "common/arithmetic.h"
 #include "common/check.h"
+#include "tools/cli/child.h"
 #include "tools/cli/clock.h"
 #include "tools/cli/signals.h"
 #include "tools/vm/qemu_line.h"
@@ -58,8 +58,7 @@ struct watch {
 static _Noreturn void become_qemu(const struct words *line, const struct vm_request *request,
                                   const int ends[STREAMS], int ask_end, pid_t parent)
 {
-    prctl(PR_SET_PDEATHSIG, SIGTERM);
-    if (getppid() != parent)
+    if (!child_die_with(parent, SIGTERM))
         _exit(EXIT_FAILURE);
     int error_stream = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0);
     dup2(ends[STREAM_MESSAGES], STDERR_FILENO);
