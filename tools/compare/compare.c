@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/check.h"
 #include "tools/cli/output_file.h"
 #include "tools/cli/processors.h"
 #include "tools/cli/signals.h"
@@ -41,7 +42,7 @@ static bool check_exclusive(const struct arguments *arguments, struct problem *p
         {"launcher", "merge"},
         {"launcher", "record-once"},
     };
-    for (size_t i = 0; i < sizeof pairs / sizeof *pairs; i++)
+    for (size_t i = 0; i < COUNT_OF(pairs); i++)
         if (arguments_has(arguments, pairs[i][0]) && arguments_has(arguments, pairs[i][1]))
             return problem_set(problem, "give --%s or --%s, not both", pairs[i][0], pairs[i][1]);
     if (arguments_has(arguments, "launcher-arg") && !arguments_has(arguments, "launcher"))

@@ -103,7 +103,8 @@ static bool read_machine(struct vm_request *request, const struct arguments *arg
 static bool read_command(struct vm_request *request, const struct arguments *arguments,
                          struct problem *problem)
 {
-    char *const *program = request->workload.name ? request->workload.command : arguments->program;
+    char *const *program =
+        request->workload.name ? request->workload.command.items : arguments->program;
     for (const char *const *package = request->workload.packages; *package; package++)
         words_add(&request->packages, "%s", *package);
     if (program) {

@@ -4,7 +4,6 @@
 
 #include <inttypes.h>
 #include <math.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -325,19 +324,6 @@ static bool read_sizes(struct sizing *sizing, const struct settings *settings,
            read_page_cache(sizing, problem);
 }
 
-__attribute__((format(printf, 2, 3))) static void add_word(struct workload *workload,
-                                                           const char *format, ...)
-{
-    char **words = reallocarray(workload->command, workload->command_words + 2, sizeof *words);
-    CHECK(words);
-    va_list values;
-    va_start(values, format);
-    CHECK(vasprintf(&words[workload->command_words++], format, values) >= 0);
-    va_end(values);
-    words[workload->command_words] = NULL;
-    workload->command = words;
-}
-
 // 0 for a run phase of a fixed length.
 static int most_rounds(const struct sizing *sizing)
 {
@@ -352,46 +338,46 @@ static const char *discard_of(const struct sizing *sizing)
 }
 
 // Linux gives a partition no write streams, so with FDP the file system goes without one.
-static void add_environment(struct workload *workload, const struct sizing *sizing)
+static void add_environment(struct words *command, const struct sizing *sizing)
 {
     const struct settings *settings = sizing->settings;
     if (sizing->fs_bytes == 0 ||
         !(settings->zoned || settings->fdp || arguments_has(sizing->arguments, "stack-wa")))
         return;
-    add_word(workload, "env");
-    add_word(workload, "STACK_WA=on");
-    add_word(workload, "LAYOUT=%s",
-             settings->zoned ? "zones"
-             : settings->fdp ? "start"
-                             : "partition");
+    words_add(command, "env");
+    words_add(command, "STACK_WA=on");
+    words_add(command, "LAYOUT=%s",
+              settings->zoned ? "zones"
+              : settings->fdp ? "start"
+                              : "partition");
 }
 
 // In the order that vm-images/workloads/run takes.
-static void make_command(struct workload *workload, const struct sizing *sizing, uint64_t seed)
+static void make_command(struct words *command, const struct sizing *sizing, uint64_t seed)
 {
     bool has_fs = sizing->fs_bytes > 0;
-    add_environment(workload, sizing);
-    add_word(workload, "/usr/local/share/ssdlab/workloads/run");
-    add_word(workload, "%s", has_fs ? arguments_text(sizing->arguments, "fs") : "none");
-    add_word(workload, "%s", discard_of(sizing));
-    add_word(workload, "%" PRIu64, sizing->fs_bytes);
-    add_word(workload, "%" PRIu64, sizing->memory_limit_bytes);
-    add_word(workload, "%d", most_rounds(sizing));
+    add_environment(command, sizing);
+    words_add(command, "/usr/local/share/ssdlab/workloads/run");
+    words_add(command, "%s", has_fs ? arguments_text(sizing->arguments, "fs") : "none");
+    words_add(command, "%s", discard_of(sizing));
+    words_add(command, "%" PRIu64, sizing->fs_bytes);
+    words_add(command, "%" PRIu64, sizing->memory_limit_bytes);
+    words_add(command, "%d", most_rounds(sizing));
     // Only rounds show progress. Any other run is then the same to the byte with --quiet and
     // without.
     bool is_quiet = arguments_has(sizing->arguments, "quiet") || most_rounds(sizing) == 0;
-    add_word(workload, "%s", is_quiet ? "quiet" : "progress");
-    add_word(workload, "%s", sizing->kind->driver);
-    add_word(workload, "%s", sizing->kind->name);
-    add_word(workload, "%" PRIu64, has_fs ? sizing->dataset_bytes : sizing->drive_bytes);
+    words_add(command, "%s", is_quiet ? "quiet" : "progress");
+    words_add(command, "%s", sizing->kind->driver);
+    words_add(command, "%s", sizing->kind->name);
+    words_add(command, "%" PRIu64, has_fs ? sizing->dataset_bytes : sizing->drive_bytes);
     // YCSB's operationcount has the length in it already.
-    add_word(workload, "%s",
-             quantity_format_real(sizing->kind->parameters == PARAMETERS_YCSB ? 1 : sizing->length)
-                 .text);
-    add_word(workload, "%" PRIu64, max_u64(sizing->threads, 1));
-    add_word(workload, "%" PRIu64, seed);
+    words_add(command, "%s",
+              quantity_format_real(sizing->kind->parameters == PARAMETERS_YCSB ? 1 : sizing->length)
+                  .text);
+    words_add(command, "%" PRIu64, max_u64(sizing->threads, 1));
+    words_add(command, "%" PRIu64, seed);
     json_object_object_foreach(sizing->parameters, name, value)
-        add_word(workload, "%s=%s", name, json_object_get_string(value));
+        words_add(command, "%s=%s", name, json_object_get_string(value));
 }
 
 static void describe(struct json_object *description, const struct sizing *sizing)
@@ -447,7 +433,7 @@ bool workload_read(struct workload *workload, const struct arguments *arguments,
     if (ok) {
         workload->name = kind->name;
         workload->packages = kind->packages ? kind->packages : no_packages;
-        make_command(workload, &sizing, settings->seed);
+        make_command(&workload->command, &sizing, settings->seed);
         describe(workload->description, &sizing);
     }
     json_object_put(sizing.parameters);
@@ -456,8 +442,6 @@ bool workload_read(struct workload *workload, const struct arguments *arguments,
 
 void workload_free(struct workload *workload)
 {
-    for (size_t i = 0; i < workload->command_words; i++)
-        free(workload->command[i]);
-    free(workload->command);
+    words_free(&workload->command);
     json_object_put(workload->description);
 }

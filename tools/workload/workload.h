@@ -6,6 +6,7 @@
 #include <stdio.h>
 
 #include "tools/cli/arguments.h"
+#include "tools/cli/words.h"
 #include "tools/result/json.h"
 
 // Rows for the table of `vm`.
@@ -45,8 +46,7 @@ enum {
 
 struct workload {
     const char *name;            // NULL if none was asked for, and then the rest is empty
-    char **command;              // for the guest; ends with NULL
-    size_t command_words;        // without that
+    struct words command;        // what the guest runs
     const char *const *packages; // that the usual guest lacks; ends with NULL
     struct json_object *description;
 };

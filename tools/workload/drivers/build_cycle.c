@@ -120,7 +120,7 @@ static void run_stage(struct tree *tree, unsigned kind, void (*step)(struct tree
                       uint64_t stride)
 {
     for (uint64_t source = 0; source < tree->count; source += stride) {
-        uint64_t start_ns = harness_now_ns();
+        uint64_t start_ns = clock_now_ns();
         step(tree, source);
         client_count(tree->client, kind, start_ns);
     }

@@ -91,7 +91,7 @@ static uint64_t object_write(struct client *client, enum kind kind, uint64_t ind
                  (uint32_t)(bytes / (uint64_t)cache->block_bytes - 1),
         .cdw13 = (uint32_t)kind << 16,
     };
-    uint64_t start_ns = harness_now_ns();
+    uint64_t start_ns = clock_now_ns();
     int status = ioctl(cache->drive, NVME_IOCTL_IO_CMD, &command);
     if (status < 0)
         fail_with_errno("cannot write to " DRIVE);

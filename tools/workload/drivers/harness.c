@@ -11,7 +11,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "common/arithmetic.h"
@@ -52,13 +51,6 @@ uint64_t task_scale(const struct task *task, double count)
     return (uint64_t)fmax(1, round(count * task->length));
 }
 
-uint64_t harness_now_ns(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * SECOND_NS + (uint64_t)now.tv_nsec;
-}
-
 void *harness_allocate(size_t count, size_t bytes)
 {
     void *memory = calloc(count ? count : 1, bytes);
@@ -96,7 +88,7 @@ uint64_t client_part(const struct client *client, uint64_t total)
 
 void client_count(struct client *client, unsigned kind, uint64_t start_ns)
 {
-    latency_record(&client->latencies[kind], harness_now_ns() - start_ns);
+    latency_record(&client->latencies[kind], clock_now_ns() - start_ns);
 }
 
 static void merge(struct latency_histogram *sum, const struct latency_histogram *part)
@@ -160,7 +152,7 @@ void task_run(const struct task *task, const char *const kinds[], void (*work)(s
     struct thread *threads = harness_allocate(task->threads, sizeof *threads);
     struct random seeds =
         random_make(task->seed + (task->round << 54), task->is_load ? "load" : "run");
-    uint64_t start_ns = harness_now_ns();
+    uint64_t start_ns = clock_now_ns();
     for (uint64_t i = 0; i < task->threads; i++) {
         threads[i].work = work;
         threads[i].client = (struct client){.task = task,
@@ -174,6 +166,6 @@ void task_run(const struct task *task, const char *const kinds[], void (*work)(s
     }
     for (uint64_t i = 0; i < task->threads; i++)
         pthread_join(threads[i].id, NULL);
-    print_report(threads, task->threads, kinds, harness_now_ns() - start_ns);
+    print_report(threads, task->threads, kinds, clock_now_ns() - start_ns);
     free(threads);
 }

@@ -8,6 +8,7 @@
 
 #include "common/random.h"
 #include "ftl/stats/stats.h"
+#include "tools/cli/clock.h"
 
 enum {
     HARNESS_MOST_KINDS = 8
@@ -48,8 +49,6 @@ uint64_t client_part(const struct client *client, uint64_t total);
 
 // Counts an operation that began at `start_ns` and has just ended.
 void client_count(struct client *client, unsigned kind, uint64_t start_ns);
-
-uint64_t harness_now_ns(void);
 
 // Zeroed; never NULL.
 void *harness_allocate(size_t count, size_t bytes);

@@ -122,7 +122,7 @@ static void work(struct client *client)
     enum operation operation = task->is_load ? INSERT : experiment->run_operation;
     uint64_t count = task->is_load ? database->keys : task_scale(task, (double)database->keys);
     for (uint64_t done = 0; done < count; done++) {
-        uint64_t start_ns = harness_now_ns();
+        uint64_t start_ns = clock_now_ns();
         if (done % OPERATIONS_A_TRANSACTION == 0)
             kv_begin(database->store);
         operate(database, operation, choose_key(client, database, done));

@@ -147,7 +147,7 @@ static void operate(struct shelf *shelf, enum operation operation)
         file->content.tag = random_next(random);
         file->content.bytes = mix->is_mail ? append_bytes : draw_file_bytes(mix, random);
     }
-    uint64_t start_ns = harness_now_ns();
+    uint64_t start_ns = clock_now_ns();
     if (operation == CREATE)
         file_create(path, file->content, mix->is_mail);
     if (operation == READ || operation == READ_AND_APPEND)
@@ -167,7 +167,7 @@ static void work(struct client *client)
     fill_shelf(&shelf);
     if (client->task->is_load) {
         for (uint64_t i = 0; i < shelf.existing; i++) {
-            uint64_t start_ns = harness_now_ns();
+            uint64_t start_ns = clock_now_ns();
             file_create(path_of(&shelf, &shelf.files[i]), shelf.files[i].content, false);
             client_count(client, CREATE, start_ns);
         }

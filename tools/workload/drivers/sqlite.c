@@ -58,7 +58,7 @@ static void load(struct client *client)
 {
     struct table *table = client->context;
     for (uint64_t first = 0; first < table->rows; first += ROWS_A_LOAD) {
-        uint64_t start_ns = harness_now_ns();
+        uint64_t start_ns = clock_now_ns();
         sql_execute(table->database, "BEGIN");
         for (uint64_t row = first; row < min_u64(first + ROWS_A_LOAD, table->rows); row++)
             write_row(table, INSERT, row);
@@ -81,7 +81,7 @@ static void run(struct client *client)
     uint64_t operations = task_scale(client->task, (double)table->rows / ROWS_FOR_EACH_OPERATION);
     for (uint64_t done = 0; done < operations; done++) {
         unsigned kind = random_below(&client->random, 4) == 0 ? SELECT : UPDATE;
-        uint64_t start_ns = harness_now_ns();
+        uint64_t start_ns = clock_now_ns();
         sql_execute(table->database, "BEGIN");
         for (unsigned i = 0; i < ROWS_A_TRANSACTION; i++) {
             uint64_t row = choose_row(table, &client->random);

@@ -38,7 +38,7 @@ static void load(struct client *client)
     struct terminal terminal = terminal_open(client);
     tpcc_create_tables(terminal.server, terminal.size);
     for (; terminal.warehouse <= terminal.size.warehouses; terminal.warehouse++) {
-        uint64_t start_ns = harness_now_ns();
+        uint64_t start_ns = clock_now_ns();
         tpcc_load_warehouse(&terminal);
         client_count(client, 0, start_ns);
     }
@@ -61,7 +61,7 @@ static void run(struct client *client)
     uint64_t total = task_scale(client->task, (double)customers / CUSTOMERS_A_TRANSACTION);
     for (uint64_t left = client_part(client, total); left > 0; left--) {
         unsigned kind = choose_kind(&client->random);
-        uint64_t start_ns = harness_now_ns();
+        uint64_t start_ns = clock_now_ns();
         mix[kind].run(&terminal);
         client_count(client, kind, start_ns);
     }

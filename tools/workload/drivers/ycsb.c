@@ -171,7 +171,7 @@ static void operate(struct session *session, struct client *client)
         operation == YCSB_INSERT
             ? 0
             : chooser_record(&session->chooser, *session->benchmark->present, session->random);
-    uint64_t start_ns = harness_now_ns();
+    uint64_t start_ns = clock_now_ns();
     if (operation == YCSB_READ || operation == YCSB_READ_MODIFY_WRITE)
         read_record(session, number);
     if (operation == YCSB_UPDATE || operation == YCSB_READ_MODIFY_WRITE)
@@ -194,7 +194,7 @@ static bool await_turn(const struct client *client, const struct ycsb_spec *spec
         clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &due, NULL);
     }
     return spec->most_seconds == 0 ||
-           harness_now_ns() - client->start_ns < spec->most_seconds * SECOND_NS;
+           clock_now_ns() - client->start_ns < spec->most_seconds * SECOND_NS;
 }
 
 static void work(struct client *client)
@@ -209,7 +209,7 @@ static void work(struct client *client)
     session.chooser.sequence_step = spec->threads;
     if (client->task->is_load) {
         for (uint64_t number = client->index; number < spec->records; number += spec->threads) {
-            uint64_t start_ns = harness_now_ns();
+            uint64_t start_ns = clock_now_ns();
             insert(&session, number);
             client_count(client, YCSB_INSERT, start_ns);
         }
