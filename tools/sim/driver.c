@@ -15,6 +15,7 @@ enum {
 
 struct driver {
     struct ftl *ftl;
+    struct zoning zoning;
     struct source *source;
     struct run_plan plan;
     struct progress *progress;
@@ -214,8 +215,8 @@ static NOT_INLINE void send_next_to_zones(struct driver *driver, size_t index, u
 {
     struct lane_state *lane = &driver->lanes.states[index];
     struct request request;
-    enum zone_step step =
-        zone_host_adjust(driver->ftl, &driver->source->lanes[index].zones, lane->next, &request);
+    enum zone_step step = zone_host_adjust(
+        driver->ftl, &driver->zoning, &driver->source->lanes[index].zones, lane->next, &request);
     if (step == ZONE_STEP_BLOCKED) {
         problem_set(driver->problem,
                     "a job can write to none of its zones, because other jobs hold all that may "
@@ -308,6 +309,7 @@ bool driver_run(struct ftl *ftl, struct source *source, const struct run_plan *p
 {
     struct driver driver = {
         .ftl = ftl,
+        .zoning = zoning_of(ftl_settings(ftl)),
         .source = source,
         .plan = *plan,
         .progress = progress,

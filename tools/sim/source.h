@@ -17,7 +17,8 @@ enum request_kind {
     REQUEST_WRITE,
     REQUEST_TRIM,
     REQUEST_FLUSH,
-    // Only a recording has these. They are in the order of `enum trace_command`.
+    // These come from a recording, or from the rules of a zoned drive. The commands to zones are
+    // last, so that one comparison finds them.
     REQUEST_APPEND,
     REQUEST_HANDLE_UPDATE,
     REQUEST_ZONE_OPEN,

@@ -18,15 +18,13 @@
 // A mean latency that no NAND operation explains, but only a queue that keeps growing.
 #define OVERLOAD_LATENCY_NS 100e6
 
-_Static_assert(REQUEST_ZONE_DESCRIBE - REQUEST_APPEND == TRACE_COMMANDS - 1 - TRACE_APPEND,
-               "each command of a recording has a kind of request, in the same order");
-
 struct trace_source {
     struct source source;
     struct lane lane;
     struct playback playback;
     struct fit fit;
     const struct settings *settings;
+    struct zoning zoning;
     uint64_t origin_ns;
     bool is_full_by_default;
 };
@@ -116,17 +114,36 @@ static struct source *open_trace(const struct arguments *arguments, struct setti
         close_trace(&trace->source);
         return NULL;
     }
+    trace->zoning = zoning_of(settings);
     plan_lane(trace, arguments_has(arguments, "depth"), depth);
     return &trace->source;
+}
+
+static enum request_kind request_kind_of(const struct trace_request *request)
+{
+    static const uint8_t by_kind[TRACE_KINDS] = {
+        [TRACE_READ] = REQUEST_READ,
+        [TRACE_WRITE] = REQUEST_WRITE,
+        [TRACE_TRIM] = REQUEST_TRIM,
+        [TRACE_FLUSH] = REQUEST_FLUSH,
+    };
+    static const uint8_t by_command[] = {
+        [TRACE_APPEND] = REQUEST_APPEND,
+        [TRACE_HANDLE_UPDATE] = REQUEST_HANDLE_UPDATE,
+        [TRACE_ZONE_OPEN] = REQUEST_ZONE_OPEN,
+        [TRACE_ZONE_CLOSE] = REQUEST_ZONE_CLOSE,
+        [TRACE_ZONE_FINISH] = REQUEST_ZONE_FINISH,
+        [TRACE_ZONE_RESET] = REQUEST_ZONE_RESET,
+        [TRACE_ZONE_OFFLINE] = REQUEST_ZONE_OFFLINE,
+        [TRACE_ZONE_DESCRIBE] = REQUEST_ZONE_DESCRIBE,
+    };
+    _Static_assert(COUNT_OF(by_command) == TRACE_COMMANDS, "each command has a kind of request");
+    return request->command == TRACE_PLAIN ? by_kind[request->kind] : by_command[request->command];
 }
 
 static ssize_t fill(struct source *source, size_t lane, struct request *requests, size_t room,
                     struct problem *problem)
 {
-    static const uint8_t kinds[TRACE_KINDS] = {[TRACE_READ] = REQUEST_READ,
-                                               [TRACE_WRITE] = REQUEST_WRITE,
-                                               [TRACE_TRIM] = REQUEST_TRIM,
-                                               [TRACE_FLUSH] = REQUEST_FLUSH};
     (void)lane;
     struct trace_source *trace = (struct trace_source *)source;
     for (size_t count = 0; count < room;) {
@@ -143,10 +160,10 @@ static ssize_t fill(struct source *source, size_t lane, struct request *requests
             .length_bytes = next.length_bytes,
             .earliest_ns = trace->origin_ns + next.arrival_ns,
             .stream = (uint16_t)next.stream,
-            .kind = next.command ? REQUEST_APPEND + next.command - TRACE_APPEND : kinds[next.kind],
+            .kind = request_kind_of(&next),
             .force_unit_access = next.force_unit_access,
         };
-        if (trace->settings->zoned && !zone_host_check(trace->settings, &requests[count], problem))
+        if (trace->settings->zoned && !zone_host_check(&trace->zoning, &requests[count], problem))
             return -1;
         count++;
     }

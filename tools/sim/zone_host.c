@@ -5,7 +5,6 @@
 
 #include "common/check.h"
 #include "common/random.h"
-#include "common/zoning.h"
 
 static bool has_zone(const struct zone_rules *rules, uint32_t zone)
 {
@@ -79,25 +78,26 @@ static enum zone_step read_adjust(const struct ftl *ftl, const struct zone_rules
     return ZONE_STEP_SEND;
 }
 
-enum zone_step zone_host_adjust(const struct ftl *ftl, const struct zone_rules *rules,
-                                const struct request *wanted, struct request *sent)
+enum zone_step zone_host_adjust(const struct ftl *ftl, const struct zoning *zoning,
+                                const struct zone_rules *rules, const struct request *wanted,
+                                struct request *sent)
 {
-    struct zoning zoning = zoning_of(ftl_settings(ftl));
-    CHECK(zoning.capacity_bytes > 0);
+    CHECK(zoning->capacity_bytes > 0);
     *sent = *wanted;
     if (wanted->kind == REQUEST_FLUSH)
         return ZONE_STEP_SEND;
-    return (wanted->kind == REQUEST_READ ? read_adjust : write_adjust)(ftl, rules, &zoning, sent);
+    return (wanted->kind == REQUEST_READ ? read_adjust : write_adjust)(ftl, rules, zoning, sent);
 }
 
-bool zone_host_check(const struct settings *settings, const struct request *request,
+bool zone_host_check(const struct zoning *zoning, const struct request *request,
                      struct problem *problem)
 {
-    struct zoning zoning = zoning_of(settings);
     uint64_t first = request->offset_bytes, end = first + request->length_bytes;
     bool needs_zone = request->kind == REQUEST_APPEND || request->kind >= REQUEST_ZONE_OPEN;
-    if (needs_zone ? first >= zoning.conventional_bytes && first < zoning_address_bytes(&zoning)
-                   : first >= zoning.conventional_bytes || end <= zoning.conventional_bytes)
+    bool starts_in_zones = first >= zoning->conventional_bytes;
+    // Any other request may go to either part of the drive, but not across the border between them.
+    if (needs_zone ? starts_in_zones && first < zoning_address_bytes(zoning)
+                   : starts_in_zones || end <= zoning->conventional_bytes)
         return true;
     return problem_set(problem,
                        "the request at byte %" PRIu64 " does not fit this drive's zones: give the "

@@ -4,6 +4,7 @@
 // A read goes where there is data.
 #pragma once
 
+#include "common/zoning.h"
 #include "ftl/ftl.h"
 #include "tools/sim/source.h"
 
@@ -16,11 +17,12 @@ enum zone_step {
 };
 
 // It changes nothing, so it can be asked again.
-enum zone_step zone_host_adjust(const struct ftl *ftl, const struct zone_rules *rules,
-                                const struct request *wanted, struct request *sent);
+enum zone_step zone_host_adjust(const struct ftl *ftl, const struct zoning *zoning,
+                                const struct zone_rules *rules, const struct request *wanted,
+                                struct request *sent);
 
 // For a request of a trace: false, with the reason, if this drive cannot be asked it at all.
-bool zone_host_check(const struct settings *settings, const struct request *request,
+bool zone_host_check(const struct zoning *zoning, const struct request *request,
                      struct problem *problem);
 
 // Explains one of the statuses with which a zone refuses a request. Returns false.
