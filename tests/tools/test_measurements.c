@@ -98,8 +98,8 @@ TEST(a_step_solves_what_the_errors_tell_and_leaves_the_rest_at_its_own_value)
     assert_within("x", step.changes[0], 2, 1e-9);
     assert_within("y", step.changes[1], 1, 1e-9);
     assert_within("z", step.changes[2], -4, 1e-9);
-    assert_within("the doubt of x", step.doubts[0], M_SQRT1_2, 1e-9);
-    assert_within("the doubt of z", step.doubts[2], 0.5, 1e-9);
+    assert_within("the doubt of x", step.standard_errors[0], M_SQRT1_2, 1e-9);
+    assert_within("the doubt of z", step.standard_errors[2], 0.5, 1e-9);
     assert_true(step.cost < 1e-9);
 
     // The errors hold x and y with a curvature of 2, and z's own value holds it with one of 4.

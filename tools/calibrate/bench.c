@@ -177,8 +177,8 @@ static void run_make(struct bench_run *run)
 
 struct batch {
     struct bench *bench;
-    atomic_size_t next; // in the bench's runs
-    pthread_t shower;   // the one thread that shows progress
+    atomic_size_t next;        // in the bench's runs
+    pthread_t progress_thread; // the one thread that shows progress
 };
 
 static void *batch_work(void *context)
@@ -186,7 +186,7 @@ static void *batch_work(void *context)
     struct batch *batch = context;
     struct bench *bench = batch->bench;
     for (size_t i; (i = atomic_fetch_add(&batch->next, 1)) < bench->run_count;) {
-        if (pthread_equal(pthread_self(), batch->shower))
+        if (pthread_equal(pthread_self(), batch->progress_thread))
             progress_show(&bench->progress, 0, "%s; simulation %zu", bench->activity.text, i + 1);
         run_make(bench->runs[i]);
     }

@@ -22,28 +22,30 @@ _Static_assert((int)QUANTITIES <= SQUARES_MOST_QUANTITIES, "");
 
 // ---- Costs
 
-void judge_predict(const struct judge *judge, struct prediction *predictions, size_t count)
+void objective_predict(const struct objective *objective, struct prediction *predictions,
+                       size_t count)
 {
-    bench_predict(judge->bench, predictions, count, judge->precision, judge->kinds);
+    bench_predict(objective->bench, predictions, count, objective->precision, objective->kinds);
 }
 
-static bool judge_uses(const struct judge *judge, size_t row)
+static bool objective_uses(const struct objective *objective, size_t row)
 {
-    return judge->bench->question->kinds[row] & judge->kinds;
+    return objective->bench->question->kinds[row] & objective->kinds;
 }
 
-static size_t row_count(const struct judge *judge)
+static size_t row_count(const struct objective *objective)
 {
-    return judge->bench->question->table->count;
+    return objective->bench->question->table->count;
 }
 
 // Near the drive's limit, a percent less speed can double the latency of a mix. So a large error in
 // one counts ever less, or that row alone would steer the search.
-static double error_of(const struct judge *judge, const struct prediction *prediction, size_t index)
+static double error_of(const struct objective *objective, const struct prediction *prediction,
+                       size_t index)
 {
-    const struct question *question = judge->bench->question;
+    const struct question *question = objective->bench->question;
     const struct measurement *row = &question->table->rows[index];
-    if (!judge_uses(judge, index))
+    if (!objective_uses(objective, index))
         return 0;
     double error = log(prediction->smooth[index] / row->value) / metrics[row->metric].noise;
     if (question->kinds[index] != ROWS_MIXED || fabs(error) <= LARGE_ERROR)
@@ -51,49 +53,49 @@ static double error_of(const struct judge *judge, const struct prediction *predi
     return copysign(LARGE_ERROR + log1p(fabs(error) - LARGE_ERROR), error);
 }
 
-static double errors_cost(const struct judge *judge, const struct prediction *prediction)
+static double errors_cost(const struct objective *objective, const struct prediction *prediction)
 {
     double cost = 0;
-    for (size_t row = 0; row < row_count(judge); row++)
-        cost += pow(error_of(judge, prediction, row), 2);
+    for (size_t row = 0; row < row_count(objective); row++)
+        cost += pow(error_of(objective, prediction, row), 2);
     return cost;
 }
 
-static double offset_of(const struct judge *judge, const struct guess *guess, size_t number)
+static double offset_of(const struct objective *objective, const struct guess *guess, size_t number)
 {
-    const struct question *question = judge->bench->question;
+    const struct question *question = objective->bench->question;
     double value = guess->values[number];
     return question->is_open[number] && value > 0 ? log(value / question->usual.values[number]) : 0;
 }
 
-static double names_cost(const struct judge *judge, const struct guess *guess)
+static double names_cost(const struct objective *objective, const struct guess *guess)
 {
     double cost = 0;
     for (size_t number = QUANTITIES; number < UNKNOWNS; number++)
-        if (unknowns[number].names && judge->bench->question->is_open[number] &&
+        if (unknowns[number].names && objective->bench->question->is_open[number] &&
             guess->values[number] > 0)
             cost += UNUSUAL_NAME_COST + guess->values[number] - 1;
     return cost;
 }
 
-double judge_cost(const struct judge *judge, const struct prediction *prediction)
+double objective_cost(const struct objective *objective, const struct prediction *prediction)
 {
     if (prediction->failure)
         return INFINITY;
-    double cost = pow(judge->weight, 2) * errors_cost(judge, prediction) +
-                  names_cost(judge, &prediction->guess);
+    double cost = pow(objective->weight, 2) * errors_cost(objective, prediction) +
+                  names_cost(objective, &prediction->guess);
     for (size_t number = 0; number < QUANTITIES; number++)
-        cost += pow(offset_of(judge, &prediction->guess, number) / unknowns[number].spread, 2);
+        cost += pow(offset_of(objective, &prediction->guess, number) / unknowns[number].spread, 2);
     return cost;
 }
 
-void judge_weigh(struct judge *judge, const struct prediction *prediction)
+void objective_reweigh(struct objective *objective, const struct prediction *prediction)
 {
-    const struct question *question = judge->bench->question;
+    const struct question *question = objective->bench->question;
     int spare_rows = 0;
     unsigned felt = 0; // a bit for each quantity
-    for (size_t row = 0; row < row_count(judge); row++) {
-        if (!judge_uses(judge, row))
+    for (size_t row = 0; row < row_count(objective); row++) {
+        if (!objective_uses(objective, row))
             continue;
         spare_rows++;
         unsigned features = question_load_features(question, question->table->rows[row].load);
@@ -103,8 +105,8 @@ void judge_weigh(struct judge *judge, const struct prediction *prediction)
     }
     spare_rows -= __builtin_popcount(felt);
     if (spare_rows >= LEAST_SPARE_ROWS && !prediction->failure)
-        judge->weight =
-            fmin(fmax(sqrt(spare_rows / errors_cost(judge, prediction)), 1), MOST_WEIGHT);
+        objective->weight =
+            fmin(fmax(sqrt(spare_rows / errors_cost(objective, prediction)), 1), MOST_WEIGHT);
 }
 
 bool is_clear_gain(double cost_before, double cost_after)
@@ -116,49 +118,52 @@ bool is_clear_gain(double cost_before, double cost_after)
 
 // The steps go up and down by turns. Throughput is the least of several limits, and a step in one
 // direction alone would never show a limit that is about to be reached.
-static void slopes_measure(const struct judge *judge, struct fit *fit)
+static void slopes_measure(const struct objective *objective, struct fit *fit)
 {
     struct prediction *trials = check_memory(calloc(QUANTITIES, sizeof *trials));
     double step = fit->slope_rounds++ % 2 ? -SLOPE_STEP : SLOPE_STEP;
     for (size_t number = 0; number < QUANTITIES; number++) {
         trials[number].guess = fit->at.guess;
-        if (judge->bench->question->is_open[number])
+        if (objective->bench->question->is_open[number])
             trials[number].guess.values[number] *= exp(step);
     }
-    judge_predict(judge, trials, QUANTITIES);
+    objective_predict(objective, trials, QUANTITIES);
     for (size_t number = 0; number < QUANTITIES; number++)
-        for (size_t row = 0; !trials[number].failure && row < row_count(judge); row++)
+        for (size_t row = 0; !trials[number].failure && row < row_count(objective); row++)
             fit->slopes[row][number] =
-                (error_of(judge, &trials[number], row) - error_of(judge, &fit->at, row)) / step;
+                (error_of(objective, &trials[number], row) - error_of(objective, &fit->at, row)) /
+                step;
     free(trials);
 }
 
 // To weigh the rows more is to give what is usual a wider spread.
-static struct squares_step damped_step(const struct judge *judge, const struct fit *fit,
+static struct squares_step damped_step(const struct objective *objective, const struct fit *fit,
                                        const struct prediction *from, double damping)
 {
     double slopes[MEASUREMENTS_MOST][SQUARES_MOST_QUANTITIES];
-    struct squares squares = {
-        .errors = row_count(judge), .quantities = QUANTITIES, .slopes = slopes, .damping = damping};
+    struct squares squares = {.errors = row_count(objective),
+                              .quantities = QUANTITIES,
+                              .slopes = slopes,
+                              .damping = damping};
     double errors[MEASUREMENTS_MOST], offsets[QUANTITIES];
     for (size_t row = 0; row < squares.errors; row++) {
-        errors[row] = error_of(judge, from, row);
+        errors[row] = error_of(objective, from, row);
         for (size_t number = 0; number < QUANTITIES; number++)
-            slopes[row][number] = judge_uses(judge, row) ? fit->slopes[row][number] : 0;
+            slopes[row][number] = objective_uses(objective, row) ? fit->slopes[row][number] : 0;
     }
     for (size_t number = 0; number < QUANTITIES; number++) {
-        squares.spreads[number] = unknowns[number].spread * judge->weight;
-        offsets[number] = offset_of(judge, &from->guess, number);
+        squares.spreads[number] = unknowns[number].spread * objective->weight;
+        offsets[number] = offset_of(objective, &from->guess, number);
     }
     struct squares_step step = squares_solve(&squares, errors, offsets);
-    step.cost = step.cost * pow(judge->weight, 2) + names_cost(judge, &from->guess);
+    step.cost = step.cost * pow(objective->weight, 2) + names_cost(objective, &from->guess);
     return step;
 }
 
-struct squares_step fit_best_step(const struct judge *judge, const struct fit *fit,
+struct squares_step fit_best_step(const struct objective *objective, const struct fit *fit,
                                   const struct prediction *from)
 {
-    return damped_step(judge, fit, from, 0);
+    return damped_step(objective, fit, from, 0);
 }
 
 static double length_of(const struct squares_step *step)
@@ -169,12 +174,12 @@ static double length_of(const struct squares_step *step)
     return length;
 }
 
-static struct squares_step step_within(const struct judge *judge, const struct fit *fit,
+static struct squares_step step_within(const struct objective *objective, const struct fit *fit,
                                        double longest)
 {
-    struct squares_step step = fit_best_step(judge, fit, &fit->at);
+    struct squares_step step = fit_best_step(objective, fit, &fit->at);
     for (int power = -4; length_of(&step) > longest; power++)
-        step = damped_step(judge, fit, &fit->at, exp2(power));
+        step = damped_step(objective, fit, &fit->at, exp2(power));
     return step;
 }
 
@@ -189,15 +194,16 @@ static struct guess guess_moved(struct guess guess, const struct squares_step *s
 }
 
 // A step that loses is tried again, shorter.
-void fit_take_steps(const struct judge *judge, struct fit *fit)
+void fit_take_steps(const struct objective *objective, struct fit *fit)
 {
     struct prediction *trial = check_memory(malloc(sizeof *trial));
     double longest = LONGEST_STEP;
     for (unsigned steps = 0; steps < MOST_STEPS && !fit->at.failure; steps++) {
-        struct squares_step step = step_within(judge, fit, longest);
+        struct squares_step step = step_within(objective, fit, longest);
         trial->guess = guess_moved(fit->at.guess, &step);
-        judge_predict(judge, trial, 1);
-        double before = judge_cost(judge, &fit->at), after = judge_cost(judge, trial);
+        objective_predict(objective, trial, 1);
+        double before = objective_cost(objective, &fit->at),
+               after = objective_cost(objective, trial);
         if (after < before)
             fit->at = *trial;
         else
@@ -208,11 +214,11 @@ void fit_take_steps(const struct judge *judge, struct fit *fit)
     free(trial);
 }
 
-void fit_descend(const struct judge *judge, struct fit *fit, unsigned rounds)
+void fit_descend(const struct objective *objective, struct fit *fit, unsigned rounds)
 {
-    judge_predict(judge, &fit->at, 1);
+    objective_predict(objective, &fit->at, 1);
     for (; rounds > 0 && !fit->at.failure; rounds--) {
-        slopes_measure(judge, fit);
-        fit_take_steps(judge, fit);
+        slopes_measure(objective, fit);
+        fit_take_steps(objective, fit);
     }
 }

@@ -14,7 +14,7 @@
 #define UNUSUAL_NAME_COST 3.0
 
 // How guesses are judged. Costs can be compared only while this stays the same.
-struct judge {
+struct objective {
     struct bench *bench;
     unsigned kinds; // of the rows that count
     enum precision precision;
@@ -27,23 +27,24 @@ struct fit {
     unsigned slope_rounds;
 };
 
-void judge_predict(const struct judge *judge, struct prediction *predictions, size_t count);
+void objective_predict(const struct objective *objective, struct prediction *predictions,
+                       size_t count);
 
 // INFINITY if the drive could not be simulated.
-double judge_cost(const struct judge *judge, const struct prediction *prediction);
+double objective_cost(const struct objective *objective, const struct prediction *prediction);
 
 // Raises the weight if the rows agree with this drive more closely than their noise would allow.
-void judge_weigh(struct judge *judge, const struct prediction *prediction);
+void objective_reweigh(struct objective *objective, const struct prediction *prediction);
 
 // A smaller gain may be the noise of the simulations.
 bool is_clear_gain(double cost_before, double cost_after);
 
 // The step that the fit's slopes call best from `from`, which may be of another geometry.
-struct squares_step fit_best_step(const struct judge *judge, const struct fit *fit,
+struct squares_step fit_best_step(const struct objective *objective, const struct fit *fit,
                                   const struct prediction *from);
 
 // Takes a few steps with the slopes as they are, while they gain.
-void fit_take_steps(const struct judge *judge, struct fit *fit);
+void fit_take_steps(const struct objective *objective, struct fit *fit);
 
 // Measures the slopes and takes steps, so many times.
-void fit_descend(const struct judge *judge, struct fit *fit, unsigned rounds);
+void fit_descend(const struct objective *objective, struct fit *fit, unsigned rounds);

@@ -61,7 +61,7 @@ struct squares_step squares_solve(const struct squares *squares, const double *e
     for (size_t i = 0; i < size; i++) {
         for (size_t j = 0; j < size; j++)
             step.changes[i] -= curvature[i][j] * gradient[j];
-        step.doubts[i] = sqrt(curvature[i][i]);
+        step.standard_errors[i] = sqrt(curvature[i][i]);
     }
     step.cost = cost_after(squares, errors, offsets, step.changes);
     return step;

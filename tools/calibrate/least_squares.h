@@ -2,7 +2,7 @@
 // The best step for quantities whose effect on some errors is known, taking that effect as linear.
 //
 // Each quantity is also drawn towards a value of its own. So there is a single best step even where
-// the errors are too few to tell the quantities apart.
+// the errors are too few to show_activity the quantities apart.
 #pragma once
 
 #include <stddef.h>
@@ -24,9 +24,9 @@ struct squares {
 
 struct squares_step {
     double changes[SQUARES_MOST_QUANTITIES];
-    double cost;                            // the sum of squares after the step
-    double doubts[SQUARES_MOST_QUANTITIES]; // how far each could move for a cost of 1, the others
-                                            // following
+    double cost;                                     // the sum of squares after the step
+    double standard_errors[SQUARES_MOST_QUANTITIES]; // how far each could move for a cost of 1, the
+                                                     // others following
 };
 
 // `offsets` says how far each quantity now lies from its own value.

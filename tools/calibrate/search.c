@@ -8,7 +8,7 @@
 
 // A quantity is determined if the table pins it to within this, and a choice if every other costs
 // this much more.
-static const double MOST_DOUBT = 0.25, LEAST_LEAD = 4;
+static const double MOST_STANDARD_ERROR = 0.25, LEAST_LEAD = 4;
 // A geometry that costs this much more than twice the best will not catch up.
 static const double HOPELESS_LAG = 20;
 // One more quantity would gain about so much by chance alone (Akaike).
@@ -22,7 +22,7 @@ enum {
 };
 
 struct search {
-    struct judge judge;
+    struct objective objective;
     const struct question *question;
     struct fit fits[GUESS_STARTS]; // after each heat the best comes first
     size_t fit_count;
@@ -33,7 +33,7 @@ struct search {
 
 static double cost_of(const struct search *search, const struct fit *fit)
 {
-    return judge_cost(&search->judge, &fit->at);
+    return objective_cost(&search->objective, &fit->at);
 }
 
 static bool is_hopeless(double cost, double best_cost)
@@ -41,9 +41,9 @@ static bool is_hopeless(double cost, double best_cost)
     return cost > 2 * best_cost + HOPELESS_LAG;
 }
 
-static void tell(const struct search *search, const char *activity)
+static void show_activity(const struct search *search, const char *activity)
 {
-    problem_set(&search->judge.bench->activity, "%s", activity);
+    problem_set(&search->objective.bench->activity, "%s", activity);
 }
 
 // ---- The heats
@@ -65,14 +65,15 @@ static void starts_list(struct search *search)
 
 // The geometries that are left descend for some rounds, and the best go on. Of two that cost the
 // same, the earlier start stays ahead.
-static void heat_run(struct search *search, unsigned kinds, unsigned rounds, size_t winners)
+static void elimination_run(struct search *search, unsigned kinds, unsigned rounds, size_t winners)
 {
     struct fit *fits = search->fits;
-    search->judge = (struct judge){search->judge.bench, kinds, PRECISION_ROUGH, .weight = 1};
-    problem_set(&search->judge.bench->activity, "Fitting the times of %zu geometries",
+    search->objective =
+        (struct objective){search->objective.bench, kinds, PRECISION_ROUGH, .weight = 1};
+    problem_set(&search->objective.bench->activity, "Fitting the times of %zu geometries",
                 search->fit_count);
     for (size_t i = 0; i < search->fit_count; i++) {
-        fit_descend(&search->judge, &fits[i], rounds);
+        fit_descend(&search->objective, &fits[i], rounds);
         search->followed = fits[i];
         size_t place = i;
         for (; place > 0 && cost_of(search, &search->followed) < cost_of(search, &fits[place - 1]);
@@ -107,20 +108,20 @@ static void planes_vary(struct search *search)
 
 static bool is_policy(enum unknown_number choice)
 {
-    return unknowns[choice].told_by & FEATURE_SKEW;
+    return unknowns[choice].revealed_by & FEATURE_SKEW;
 }
 
 // Predicts the best guess's neighbours: in the policies while skewed rows count, and otherwise in
-// the other choices. `hopes` gets the cost that the slopes say each could reach, less what they say
-// of the best guess itself.
-static size_t neighbours_predict(struct search *search, double *hopes)
+// the other choices. `cost_changes` gets the cost that the slopes say each could reach, less what
+// they say of the best guess itself.
+static size_t neighbours_predict(struct search *search, double *cost_changes)
 {
     const struct fit *best = search->fits;
     enum unknown_number choices[MOST_NEIGHBOURS];
     size_t count = 0;
     for (enum unknown_number choice = QUANTITIES; choice < UNKNOWNS; choice++) {
         if (!search->question->is_open[choice] ||
-            is_policy(choice) != (bool)(search->judge.kinds & ROWS_SKEWED))
+            is_policy(choice) != (bool)(search->objective.kinds & ROWS_SKEWED))
             continue;
         search->rival_costs[choice] = INFINITY;
         struct guess guess;
@@ -131,13 +132,14 @@ static size_t neighbours_predict(struct search *search, double *hopes)
             choices[count++] = choice;
         }
     }
-    judge_predict(&search->judge, search->neighbours, count);
-    double own_hope = fit_best_step(&search->judge, best, &best->at).cost;
+    objective_predict(&search->objective, search->neighbours, count);
+    double own_cost = fit_best_step(&search->objective, best, &best->at).cost;
     for (size_t i = 0; i < count; i++) {
         const struct prediction *each = &search->neighbours[i];
-        hopes[i] =
-            each->failure ? INFINITY : fit_best_step(&search->judge, best, each).cost - own_hope;
-        search->rival_costs[choices[i]] = fmin(search->rival_costs[choices[i]], hopes[i]);
+        cost_changes[i] = each->failure
+                              ? INFINITY
+                              : fit_best_step(&search->objective, best, each).cost - own_cost;
+        search->rival_costs[choices[i]] = fmin(search->rival_costs[choices[i]], cost_changes[i]);
     }
     return count;
 }
@@ -148,18 +150,18 @@ static bool choice_change(struct search *search)
     struct fit *best = search->fits, *followed = &search->followed;
     if (best->at.failure)
         return false;
-    double hopes[MOST_NEIGHBOURS], cost = cost_of(search, best);
-    size_t count = neighbours_predict(search, hopes);
+    double cost_changes[MOST_NEIGHBOURS], cost = cost_of(search, best);
+    size_t count = neighbours_predict(search, cost_changes);
     for (unsigned tries = 0; count > 0 && tries < FOLLOWED_NEIGHBOURS; tries++) {
         size_t first = 0;
         for (size_t i = 1; i < count; i++)
-            first = hopes[i] < hopes[first] ? i : first;
-        if (!is_clear_gain(cost, cost + hopes[first]))
+            first = cost_changes[i] < cost_changes[first] ? i : first;
+        if (!is_clear_gain(cost, cost + cost_changes[first]))
             break;
-        hopes[first] = INFINITY;
+        cost_changes[first] = INFINITY;
         *followed = *best;
         followed->at = search->neighbours[first];
-        fit_take_steps(&search->judge, followed);
+        fit_take_steps(&search->objective, followed);
         if (is_clear_gain(cost, cost_of(search, followed))) {
             *best = *followed;
             return true;
@@ -173,26 +175,26 @@ static bool choice_change(struct search *search)
 // The rough model has small errors of its own, but its slopes are good for the fine one.
 static void refine(struct search *search)
 {
-    search->judge.precision = PRECISION_FINE;
-    judge_predict(&search->judge, &search->fits->at, 1);
-    fit_take_steps(&search->judge, search->fits);
-    judge_weigh(&search->judge, &search->fits->at);
+    search->objective.precision = PRECISION_FINE;
+    objective_predict(&search->objective, &search->fits->at, 1);
+    fit_take_steps(&search->objective, search->fits);
+    objective_reweigh(&search->objective, &search->fits->at);
 }
 
 // Skewed rows take long, so all that they decide is the policies. Those come before the mixes,
-// whose latencies depend on them. Only the fine model can tell them apart, and the weight must come
-// from the rows that a wrong policy does not spoil.
+// whose latencies depend on them. Only the fine model can show_activity them apart, and the weight
+// must come from the rows that a wrong policy does not spoil.
 static void policies_settle(struct search *search)
 {
     if (!search->question->is_open[PLACEMENT] && !search->question->is_open[GC])
         return;
-    tell(search, "Trying other policies");
-    search->judge.kinds |= ROWS_SKEWED;
-    fit_descend(&search->judge, search->fits, 1);
-    search->judge.kinds &= ~(unsigned)ROWS_SKEWED;
+    show_activity(search, "Trying other policies");
+    search->objective.kinds |= ROWS_SKEWED;
+    fit_descend(&search->objective, search->fits, 1);
+    search->objective.kinds &= ~(unsigned)ROWS_SKEWED;
     refine(search);
-    search->judge.kinds |= ROWS_SKEWED;
-    judge_predict(&search->judge, &search->fits->at, 1);
+    search->objective.kinds |= ROWS_SKEWED;
+    objective_predict(&search->objective, &search->fits->at, 1);
     for (unsigned moves = 0; moves < MOST_MOVES && choice_change(search);)
         moves++;
     for (size_t i = 1; i < search->fit_count; i++)
@@ -203,22 +205,22 @@ static void policies_settle(struct search *search)
 
 static void geometry_choose(struct search *search)
 {
-    heat_run(search, EVEN_ROWS, 1, 1);
-    tell(search, "Trying other geometries");
-    fit_descend(&search->judge, search->fits, 1);
+    elimination_run(search, EVEN_ROWS, 1, 1);
+    show_activity(search, "Trying other geometries");
+    fit_descend(&search->objective, search->fits, 1);
 }
 
 static void choices_settle(struct search *search)
 {
     for (unsigned moves = 0; moves < MOST_MOVES && choice_change(search); moves++)
-        fit_descend(&search->judge, search->fits, 1);
+        fit_descend(&search->objective, search->fits, 1);
 }
 
 // Either t-finish or the geometry can explain a tail of reads among writes, and no small step leads
 // from one answer to the other. So a second search has no t-finish, and the better is kept.
 static void mixes_fit(struct search *search)
 {
-    heat_run(search, EVEN_ROWS, 1, 2);
+    elimination_run(search, EVEN_ROWS, 1, 2);
     struct search *rival = check_memory(malloc(sizeof *rival));
     *rival = *search;
     geometry_choose(search);
@@ -233,12 +235,12 @@ static void mixes_fit(struct search *search)
     if (has_rival)
         choices_settle(rival);
 
-    tell(search, "Refining on a larger model");
+    show_activity(search, "Refining on a larger model");
     refine(search);
     if (has_rival) {
         refine(rival);
-        search->judge.weight = rival->judge.weight =
-            fmax(search->judge.weight, rival->judge.weight);
+        search->objective.weight = rival->objective.weight =
+            fmax(search->objective.weight, rival->objective.weight);
         if (cost_of(rival, rival->fits) < cost_of(search, search->fits) + QUANTITY_COST)
             *search = *rival;
     }
@@ -247,12 +249,12 @@ static void mixes_fit(struct search *search)
 
 static void find_determined(const struct search *search, struct answer *answer)
 {
-    struct squares_step step = fit_best_step(&search->judge, search->fits, &search->fits->at);
+    struct squares_step step = fit_best_step(&search->objective, search->fits, &search->fits->at);
     for (size_t number = 0; number < UNKNOWNS; number++)
         answer->is_determined[number] =
             search->question->is_open[number] &&
             (number < QUANTITIES
-                 ? step.doubts[number] < MOST_DOUBT
+                 ? step.standard_errors[number] < MOST_STANDARD_ERROR
                  : search->rival_costs[number] >
                        LEAST_LEAD + (unknowns[number].names ? UNUSUAL_NAME_COST : 0));
 }
@@ -260,11 +262,11 @@ static void find_determined(const struct search *search, struct answer *answer)
 bool search_run(struct bench *bench, struct answer *answer, struct problem *problem)
 {
     struct search *search = check_memory(calloc(1, sizeof *search));
-    search->judge.bench = bench;
+    search->objective.bench = bench;
     search->question = bench->question;
     starts_list(search);
-    heat_run(search, ROWS_READS, 2, 4);
-    heat_run(search, ROWS_READS | ROWS_WRITES, 2, 2);
+    elimination_run(search, ROWS_READS, 2, 4);
+    elimination_run(search, ROWS_READS | ROWS_WRITES, 2, 2);
     policies_settle(search);
     planes_vary(search);
     mixes_fit(search);
@@ -272,7 +274,7 @@ bool search_run(struct bench *bench, struct answer *answer, struct problem *prob
     const struct problem *failure = search->fits->at.failure;
     if (!failure) {
         find_determined(search, answer);
-        tell(search, "Predicting the checks");
+        show_activity(search, "Predicting the checks");
         answer->prediction.guess = search->fits->at.guess;
         bench_predict(bench, &answer->prediction, 1, PRECISION_FINE, ROWS_ALL);
     }

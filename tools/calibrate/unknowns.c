@@ -67,7 +67,7 @@ bool question_asks_for(const struct question *question, enum unknown_number numb
     if (number == OVER_PROVISIONING && is_given(question, "spare"))
         return false;
     return !is_given(question, unknowns[number].name) &&
-           (unknowns[number].told_by != FEATURE_CACHE || has_cache(question));
+           (unknowns[number].revealed_by != FEATURE_CACHE || has_cache(question));
 }
 
 unsigned question_load_features(const struct question *question, const struct load *load)
@@ -116,7 +116,7 @@ double guess_block_word_lines(const struct question *question, const struct gues
 
 // ---- Its settings
 
-// Three digits are more than any table can tell.
+// Three digits are more than any table can show_activity.
 static double rounded(double value)
 {
     char text[32];
@@ -258,7 +258,7 @@ static void programs_set(const struct question *question, struct guess *guess)
 }
 
 // The link and the controller are taken to be barely fast enough. A setting that limits nothing
-// has no slope, and the search could never tell that it should.
+// has no slope, and the search could never show_activity that it should.
 static void start_find(struct question *question)
 {
     struct peaks peaks = peaks_of(question->table);
@@ -275,7 +275,7 @@ static void start_find(struct question *question)
     programs_set(question, start);
 }
 
-// Moves a count on to the next that is larger, if there is one and the table may tell it.
+// Moves a count on to the next that is larger, if there is one and the table may show_activity it.
 static void count_raise(const struct question *question, struct guess *guess,
                         enum unknown_number number)
 {
@@ -314,7 +314,8 @@ static enum row_kind kind_of(const struct question *question, const struct measu
                                        : ROWS_READS;
 }
 
-// Skewed rows can be set apart only if others are there to tell the spare and the program time.
+// Skewed rows can be set apart only if others are there to show_activity the spare and the program
+// time.
 static void kinds_set(struct question *question)
 {
     const struct measurements *table = question->table;
@@ -362,7 +363,7 @@ bool question_init(struct question *question, const struct measurements *table,
         return false;
     for (enum unknown_number number = 0; number < UNKNOWNS; number++) {
         question->usual.values[number] = unknowns[number].usual;
-        unsigned needed = unknowns[number].affects | unknowns[number].told_by;
+        unsigned needed = unknowns[number].affects | unknowns[number].revealed_by;
         for (const struct measurement *row = table->rows; row < table->rows + table->count; row++) {
             unsigned features = question_load_features(question, row->load) |
                                 (row->metric >= METRIC_READ_MEAN ? FEATURE_LATENCY : 0);

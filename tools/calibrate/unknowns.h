@@ -46,8 +46,9 @@ enum feature {
 
 struct unknown {
     const char *name;
-    unsigned affects; // the features without which a load runs the same whatever its value
-    unsigned told_by; // more features, without which the table cannot tell it from other settings
+    unsigned affects;     // the features without which a load runs the same whatever its value
+    unsigned revealed_by; // more features, without which the table cannot show_activity it from
+                          // other settings
 
     // A quantity is expected to lie within a factor e^spread of what is usual.
     double usual, spread, least, most;
@@ -78,7 +79,7 @@ struct question {
     const struct measurements *table;
     struct settings_source given; // these are kept as they are
     uint64_t user_bytes;
-    bool is_open[UNKNOWNS]; // it was not given, and some row that is fitted may tell it
+    bool is_open[UNKNOWNS]; // it was not given, and some row that is fitted may show_activity it
     enum row_kind kinds[MEASUREMENTS_MOST];
     struct guess usual; // what is expected before any row has been looked at
     struct guess start; // a rough first answer, from simple bounds
@@ -87,7 +88,7 @@ struct question {
 bool question_init(struct question *question, const struct measurements *table,
                    const struct settings_source *given, struct problem *problem);
 
-// Whether the setting is the calibration's to choose, even if the table cannot tell it.
+// Whether the setting is the calibration's to choose, even if the table cannot show_activity it.
 bool question_asks_for(const struct question *question, enum unknown_number number);
 
 unsigned question_load_features(const struct question *question, const struct load *load);

@@ -282,7 +282,7 @@ static int conclude(struct job *job)
     return status;
 }
 
-static int carry_out(struct job *job)
+static int run_steps(struct job *job)
 {
     if (!prepare(job))
         return command_refuse(job->arguments, &job->problem);
@@ -307,7 +307,7 @@ static int carry_out(struct job *job)
 static int run_compare(const struct arguments *arguments)
 {
     struct job job = {.arguments = arguments, .folder = arguments_text(arguments, "results")};
-    int status = carry_out(&job);
+    int status = run_steps(&job);
     runs_free(&job.runs);
     sweep_free(&job.sweep);
     words_free(&job.columns);

@@ -106,7 +106,7 @@ static bool check_rounds(const struct steady *steady, size_t rounds, struct prob
     return true;
 }
 
-static bool stands_still(const struct steady *steady, struct problem *why)
+static bool is_constant(const struct steady *steady, struct problem *why)
 {
     const struct steady_round *last = &steady->rounds[steady->count - 1];
     double least = INFINITY, most = 0;
@@ -164,8 +164,8 @@ static double settled_margin(const struct steady *steady, struct problem *why)
 {
     if (!check_rounds(steady, COMPARED_ROUNDS, why) || !has_no_trend(steady, why))
         return NAN;
-    return stands_still(steady, why) ? steady->rounds[steady->count - 1].margin
-                                     : wandering_margin(steady);
+    return is_constant(steady, why) ? steady->rounds[steady->count - 1].margin
+                                    : wandering_margin(steady);
 }
 
 bool steady_has_settled(const struct steady *steady, struct problem *why)

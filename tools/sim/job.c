@@ -35,8 +35,8 @@ struct job {
     uint64_t backlog_reads_left;
     enum request_kind last_kind; // of the latest request that was no flush
     bool has_just_flushed;
-    bool must_drain;        // the next request waits for the earlier ones
-    uint64_t thought_count; // `sent_count` at the last pause
+    bool must_drain;         // the next request waits for the earlier ones
+    uint64_t count_at_pause; // `sent_count` at the last pause
 
     struct random pace_random;
     uint64_t paced_bytes[JOB_DIRECTIONS];
@@ -172,9 +172,9 @@ static void keep_pace(struct job *job, struct request *request)
 
 static void think(struct job *job, struct request *request)
 {
-    if (job->sent_count < job->thought_count + job->spec.pace.think_requests)
+    if (job->sent_count < job->count_at_pause + job->spec.pace.think_requests)
         return;
-    job->thought_count = job->sent_count;
+    job->count_at_pause = job->sent_count;
     request->waits_for_earlier = true;
     request->pause_us = job->spec.pace.think_us;
 }

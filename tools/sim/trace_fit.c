@@ -47,7 +47,7 @@ static bool has_geometry(const struct settings_source *given)
     return has_size(given) || is_given(given, "profile");
 }
 
-bool fit_prepare(struct settings_source *given, uint64_t *unit_bytes, struct problem *problem)
+bool trace_fit_prepare(struct settings_source *given, uint64_t *unit_bytes, struct problem *problem)
 {
     if (is_given(given, "scale") && given->values.scale < 1)
         return problem_set(problem, "--fit and --scale would each choose the size: give one");
@@ -112,8 +112,8 @@ static bool try_rows(const struct settings_source *given, uint64_t rows, uint64_
            ftl_configure(&sized, settings, problem);
 }
 
-bool fit_configure(struct fit *fit, struct settings_source *given, uint64_t units,
-                   struct settings *settings, struct problem *problem)
+bool trace_fit_configure(struct trace_fit *fit, struct settings_source *given, uint64_t units,
+                         struct settings *settings, struct problem *problem)
 {
     if (has_size(given))
         return ftl_configure(given, settings, problem) && check_size(settings, units, problem);

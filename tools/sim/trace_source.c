@@ -22,7 +22,7 @@ struct trace_source {
     struct source source;
     struct lane lane;
     struct playback playback;
-    struct fit fit;
+    struct trace_fit fit;
     const struct settings *settings;
     struct zoning zoning;
     uint64_t origin_ns;
@@ -38,9 +38,9 @@ static bool configure(struct trace_source *trace, const struct arguments *argume
     if (playback->fits) {
         uint64_t unit_bytes = 0;
         trace->fit.verb = playback_fit_verb(playback);
-        return fit_prepare(given, &unit_bytes, problem) &&
+        return trace_fit_prepare(given, &unit_bytes, problem) &&
                playback_survey(playback, path, arguments, unit_bytes, true, problem) &&
-               fit_configure(&trace->fit, given, playback->packing.pages, settings, problem);
+               trace_fit_configure(&trace->fit, given, playback->packing.pages, settings, problem);
     }
     return ftl_configure(given, settings, problem) &&
            playback_survey(playback, path, arguments, settings->unit_bytes,

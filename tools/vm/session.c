@@ -27,7 +27,7 @@ enum {
     // The heartbeat starts only with init, which takes a busy host a while.
     BOOT_SILENCE_MS = 120000,
     // A signal this soon after the first is not the user insisting: `timeout` sends two.
-    ECHO_MS = 1000,
+    DUPLICATE_SIGNAL_MS = 1000,
     // A full pipe would make the guest's serial port follow the host's speed.
     PIPE_BYTES = 1 << 20,
 };
@@ -52,7 +52,7 @@ struct watch {
     // No wait counts for more than a tick, so that a suspended run is not a hung one.
     uint64_t silent_ms;
     bool stopping; // QEMU has been told to leave, and `session` says why
-    int user_signals_heeded;
+    int user_signals_seen;
 };
 
 static _Noreturn void become_qemu(const struct words *line, const struct vm_request *request,
@@ -133,7 +133,7 @@ static void stop(struct watch *watch, enum session_ending ending, const struct p
     kill(watch->qemu, SIGTERM);
 }
 
-static void heed_signals(struct watch *watch)
+static void stop_if_signalled(struct watch *watch)
 {
     struct problem problem;
     int number = signals_first();
@@ -149,18 +149,18 @@ static void heed_signals(struct watch *watch)
     }
 }
 
-static void insist(struct watch *watch)
+static void kill_if_overdue(struct watch *watch)
 {
     const struct vm_request *request = watch->request;
     if (watch->silent_ms > GRACE_MS && !has_files_to_finish(request))
         kill(watch->qemu, SIGKILL);
-    if (watch->silent_ms <= ECHO_MS)
-        watch->user_signals_heeded = signals_from_user();
-    else if (signals_from_user() > watch->user_signals_heeded)
+    if (watch->silent_ms <= DUPLICATE_SIGNAL_MS)
+        watch->user_signals_seen = signals_from_user();
+    else if (signals_from_user() > watch->user_signals_seen)
         kill(watch->qemu, SIGKILL);
 }
 
-static void heed_silence(struct watch *watch)
+static void stop_if_hung(struct watch *watch)
 {
     const struct vm_request *request = watch->request;
     enum run_phase phase = watch->session->frames.phase;
@@ -212,7 +212,7 @@ static void take_frames(struct watch *watch, const char *bytes, size_t count)
         watch->silent_ms = 0;
     if (ok)
         return;
-    heed_signals(watch);
+    stop_if_signalled(watch);
     if (frames->output_closed && !watch->stopping)
         watch->session->signal = SIGPIPE;
     stop(watch, frames->output_closed ? SESSION_SIGNALLED : SESSION_FAILED, &problem);
@@ -278,15 +278,15 @@ static int watch_qemu(struct watch *watch)
     for (bool is_alive = true; is_alive;) {
         struct frames *frames = &watch->session->frames;
         await_input(watch);
-        heed_signals(watch);
+        stop_if_signalled(watch);
         if (live_server_hear(&frames->live,
                              frames->phase == PHASE_PREPARING ? 0 : frames->drive_count))
             send(watch->ask, "", 1, MSG_DONTWAIT | MSG_NOSIGNAL);
         is_alive = read_streams(watch);
         if (watch->stopping)
-            insist(watch);
+            kill_if_overdue(watch);
         else
-            heed_silence(watch);
+            stop_if_hung(watch);
     }
     int status = 0;
     while (waitpid(watch->qemu, &status, 0) < 0 && errno == EINTR)
