@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Zeroed arrays that live and die together. A large one takes memory only where it is written, so
-// a drive's tables cost what is in use.
+// An arena owns zeroed arrays that are all freed together. A large array takes memory only where it
+// is written, so a drive's tables cost only as much as is in use. An arena starts zeroed.
 #pragma once
 
 #include <stdbool.h>
@@ -12,6 +12,8 @@ struct arena {
     bool failed;                // an allocation returned NULL; test it once, after the last
 };
 
+// Returns a zeroed array that lasts until arena_free(). On failure it returns NULL and sets
+// `failed`.
 void *arena_allocate(struct arena *arena, size_t count, size_t element_bytes);
 void arena_free(struct arena *arena);
 

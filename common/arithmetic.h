@@ -14,7 +14,7 @@ static inline uint64_t max_u64(uint64_t a, uint64_t b)
     return a > b ? a : b;
 }
 
-// Both give UINT64_MAX for a result that is larger.
+// These two give UINT64_MAX where the result would overflow.
 static inline uint64_t add_saturating(uint64_t a, uint64_t b)
 {
     return a + b < a ? UINT64_MAX : a + b;
@@ -31,14 +31,16 @@ static inline uint64_t divide_up(uint64_t dividend, uint64_t divisor)
     return dividend / divisor + (dividend % divisor != 0);
 }
 
-// To the nearest whole number, which must be under 2^63. The factor is not negative.
+// count * factor, rounded to the nearest whole number. The factor must not be negative, and the
+// result must be under 2^63.
 static inline uint64_t multiply_rounded(uint64_t count, double factor)
 {
     // NOLINTNEXTLINE(bugprone-incorrect-roundings): it is right for what is not negative
     return (uint64_t)(int64_t)((double)(int64_t)count * factor + 0.5);
 }
 
-// Most words that are counted have one bit or none, and not every x86-64 can count in hardware.
+// The number of bits that are set. Most words counted here are 0 or 1, and the short cut for those
+// matters because the baseline x86-64 has no instruction for this.
 static inline unsigned count_bits(uint64_t word)
 {
     return word <= 1 ? (unsigned)word : (unsigned)__builtin_popcountll(word);
@@ -50,10 +52,11 @@ static inline unsigned floor_log2(uint64_t value)
     return 63U - (unsigned)__builtin_clzll(value);
 }
 
-// Division by a number known at start-up, as one multiplication: geometry need not be powers of
-// two, and a division for each unit would show.
+// Divides 32-bit numbers by a value that is known at start-up, with one multiplication. A drive's
+// geometry need not be in powers of two, and a real division for each unit would slow the
+// simulator. The quotient is reciprocal * (dividend + 1) / 2^64, rounded down.
 struct divisor {
-    uint64_t reciprocal;
+    uint64_t reciprocal; // (2^64 - 1) / value, rounded down
     uint32_t value;
 };
 

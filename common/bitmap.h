@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+// How many words hold so many bits.
 static inline uint64_t bitmap_words(uint64_t bits)
 {
     return (bits + 63) / 64;
@@ -25,7 +26,7 @@ static inline void bitmap_clear(uint64_t *words, uint64_t bit)
     words[bit / 64] &= ~(1ULL << bit % 64);
 }
 
-// `count` bits, at most 64, from `first` on.
+// Returns `count` bits, at most 64, from bit `first` on. Bit `first` becomes the lowest.
 static inline uint64_t bitmap_extract(const uint64_t *words, uint64_t first, unsigned count)
 {
     if (count == 1)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// A file that one drive writes. It is locked from the drive's start, so that a second drive cannot
-// write it too, and it keeps what it holds until it is emptied.
+// An output file that belongs to one drive. The drive locks it at start-up, so that a second drive
+// cannot write it too. Opening keeps the old contents; emptying the file is a separate step.
 #pragma once
 
 #include "common/problem.h"

@@ -5,10 +5,11 @@
 #include <stdint.h>
 
 struct heap {
-    uint64_t *keys;
+    uint64_t *keys; // keys[0] is the least, and the children of keys[i] are at 2i + 1 and 2i + 2
     uint32_t count;
 };
 
+// The array must have room for one more key.
 static inline void heap_push(struct heap *heap, uint64_t key)
 {
     uint32_t at = heap->count++;
@@ -17,7 +18,7 @@ static inline void heap_push(struct heap *heap, uint64_t key)
     heap->keys[at] = key;
 }
 
-// The heap must not be empty.
+// Removes and returns the least key. The heap must not be empty.
 static inline uint64_t heap_pop(struct heap *heap)
 {
     uint64_t *keys = heap->keys;
@@ -25,7 +26,8 @@ static inline uint64_t heap_pop(struct heap *heap)
     uint64_t last = keys[--heap->count];
     uint32_t at = 0;
     for (uint32_t child = 1; child < heap->count; child = 2 * at + 1) {
-        // One past the end holds `last`, which stops the descent by itself.
+        // keys[child + 1] may be just past the heap's end. That place still holds `last`, and if it
+        // is chosen the test below ends the loop, so no test of bounds is needed.
         child += keys[child + 1] < keys[child];
         if (keys[child] >= last)
             break;
@@ -36,7 +38,8 @@ static inline uint64_t heap_pop(struct heap *heap)
     return least;
 }
 
-// Looks at every leaf. The heap must not be empty.
+// Removes and returns the greatest key. It scans every leaf, so it takes linear time. The heap must
+// not be empty.
 static inline uint64_t heap_pop_most(struct heap *heap)
 {
     uint64_t *keys = heap->keys;

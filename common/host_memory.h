@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Linux grants memory that it does not have, and kills a process that then uses it. Asking first
-// turns that into an error.
+// How much memory the host has left. Linux grants allocations that it cannot back, and later kills
+// the process that uses them. Asking before a large allocation turns that into an error message.
 #pragma once
 
 #include <stdint.h>

@@ -9,18 +9,19 @@
 
 #include <ssdlab/policy.h>
 
-// Loads the file, or finds it loaded, and checks what it declares. It stays for the life of the
-// process. NULL if it is not a plug-in that this ssdlab can run.
+// Loads the file, unless it is loaded already, and checks what it declares. A plug-in is never
+// unloaded. Returns NULL with a problem if this ssdlab cannot run it.
 const struct ssdlab_policy *plugin_load(const char *path, struct problem *problem);
 
 // The policies of the plug-ins that have been loaded, from index 0; then NULL.
 const struct ssdlab_policy *plugin_loaded(size_t index);
 
-// The same for the settings that they declare, as rows for help and for parsing. Such a row has no
-// place in struct settings: its value lies in the text of `plugin-settings`.
+// The settings that those plug-ins declare, from index 0; then NULL. They look like rows of the
+// settings table, for help and for parsing, but have no field in struct settings: their values are
+// kept in the text of the setting `plugin-settings`.
 const struct setting *plugin_setting(size_t index);
 
-// As setting_find, but among those too.
+// As setting_find, but it also searches the plug-ins' settings.
 const struct setting *plugin_find_any_setting(const char *name, struct problem *problem);
 
 // Calls `visit` for each item of a list such as "window=4:bits=2", until one returns false.
@@ -32,6 +33,7 @@ bool plugin_values_visit(const char *list, plugin_value_visitor *visit, void *co
 // setting's initial one.
 bool plugin_values_resolve(struct settings *settings, const char *saved, struct problem *problem);
 
-// The values of the settings that a policy lists, its own and those that it borrows, in its order.
+// Fills `values` with the settings that a policy lists, in the order of that list. Each is either
+// the policy's own setting or one of the drive's.
 void plugin_values_for(const struct ssdlab_policy *policy, const struct settings *settings,
                        double values[SSDLAB_SETTINGS_MOST]);

@@ -7,9 +7,10 @@
 
 #include <stdint.h>
 
-// "3x", a multiple of the user capacity, or a size. One of the two is zero.
+// An amount of I/O, written either as a multiple of the user capacity ("3x") or as a size. At most
+// one of the two fields is above zero.
 struct amount {
-    double drives;
+    double drives; // multiples of the user capacity
     uint64_t bytes;
 };
 
@@ -21,9 +22,10 @@ bool quantity_parse_share(const char *text, double *share,
                           struct problem *problem); // .25, 25%, 1/4
 bool quantity_parse_amount(const char *text, struct amount *amount, struct problem *problem);
 
-// Saturates at UINT64_MAX.
+// The amount on a drive of this capacity. It saturates at UINT64_MAX.
 uint64_t amount_bytes(struct amount amount, uint64_t user_bytes);
 
+// A short string that is returned by value, so that a call's `.text` can be passed to printf.
 struct quantity_text {
     char text[40];
 };

@@ -16,7 +16,8 @@ static inline uint64_t random_mix(uint64_t value)
     return value ^ (value >> 31);
 }
 
-// Each user of one seed names its purpose, so that none repeats or disturbs another's sequence.
+// Makes a generator from the run's seed and a name for its use. Each name gives a separate
+// sequence, so drawing more numbers for one purpose changes nothing for the others.
 static inline struct random random_make(uint64_t seed, const char *purpose)
 {
     uint64_t state = random_mix(seed + 1);

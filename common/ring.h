@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// A first-in, first-out queue of elements of one size, which grows as it must.
+// A first-in, first-out queue of elements of one size, which grows when it is full. It starts
+// zeroed.
+//
+// Elements are found by position, from `head` up to but not including `tail`. Positions only grow,
+// so an element keeps its position while it is in the queue. To remove the oldest, add 1 to `head`.
 #pragma once
 
 #include "common/inlining.h"
@@ -11,7 +15,7 @@
 struct ring_queue {
     void *elements;
     uint64_t capacity;   // zero, or a power of two
-    uint64_t head, tail; // both only grow, so a position names an element for as long as it is in
+    uint64_t head, tail; // the positions of the oldest element, and of the next to be pushed
 };
 
 SELDOM void ring_grow(struct ring_queue *ring, size_t element_bytes);
@@ -28,6 +32,7 @@ static inline void *ring_at(const struct ring_queue *ring, uint64_t position, si
     return (char *)ring->elements + (position & (ring->capacity - 1)) * element_bytes;
 }
 
+// Adds an element at the tail, and returns it for the caller to fill in.
 static inline void *ring_push(struct ring_queue *ring, size_t element_bytes)
 {
     if (ring_count(ring) == ring->capacity)

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // The setting `scale`, which makes a small drive that behaves as a large one does.
 //
-// WA depends on how many superblocks there are, and speed on the dies and their times. So those
-// stay, and the blocks shrink. An erase shrinks with its block, so that it keeps its share of a
-// die's time.
+// WA depends on the number of superblocks, and speed on the number of dies and their times. So
+// scaling keeps those, and makes the blocks smaller. The erase time shrinks with the block, so that
+// erases keep their share of a die's time.
 #include "common/settings.h"
 
 #include "common/arithmetic.h"
@@ -16,13 +16,15 @@ static const double IDLE_SUPERBLOCKS = 2.5;
 
 enum {
     LEAST_SUPERBLOCKS = 4,
-    // With one, a victim would be a single stripe, which GC cannot pace. A drive that writes
-    // survivors and new data to one stream would then be up to a quarter too slow.
+    // In a block. With one word line a victim would be a single stripe, which GC cannot pace. A
+    // drive that writes survivors and new data to one stream would then be up to a quarter too
+    // slow.
     LEAST_WORD_LINES = 2,
 };
 
-// Only the superblocks that hold data are made fewer. Otherwise the idle ones would take a growing
-// share of the spare, and WA would rise.
+// Cuts the number of superblocks to `share` of what it was, not counting the idle ones, and adjusts
+// the spare so that the others stay equally full. If the spare stayed as it was, the idle
+// superblocks would take a growing part of it, and WA would rise.
 static void superblocks_reduce(struct settings *settings, double share)
 {
     double before = (double)settings->blocks_per_plane;
@@ -35,7 +37,8 @@ static void superblocks_reduce(struct settings *settings, double share)
     settings->over_provisioning = settings->spare / (1 - settings->spare);
 }
 
-// A size of 0 stands for none, and stays so.
+// Multiplies a size by `share`, in whole steps and to at least one step. A size of 0 means none,
+// and stays 0.
 static void size_scale(uint64_t *bytes, double share, uint64_t step_bytes)
 {
     if (*bytes > step_bytes)
@@ -67,7 +70,7 @@ void scale_apply(struct settings *settings)
             memcpy(&settings->full_size[row], (char *)settings + settings_table[row].offset,
                    sizeof *settings->full_size);
 
-    // Past the least block there must be fewer of them.
+    // Shrink the blocks by whole word lines. Once they can shrink no further, take fewer of them.
     uint64_t step = min_u64(settings_word_line_pages(settings), settings->pages_per_block);
     double pages = (double)settings->pages_per_block * settings->scale;
     uint64_t least_pages = min_u64(LEAST_WORD_LINES * step, settings->pages_per_block);

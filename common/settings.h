@@ -207,8 +207,9 @@ struct settings {
     double erase_failures;
     double read_failures;
 
-    // On a scaled drive the fields above are those of the small drive, and these keep the bytes of
-    // each that `scales` as it was at full size, by its row of the table.
+    // On a scaled drive the fields above describe the small drive. For each setting that `scales`,
+    // `full_size` keeps the value that it had at full size, as raw bytes, indexed by its row of the
+    // table.
     bool is_scaled;
     uint64_t full_size[SETTINGS_MOST];
 };
@@ -229,18 +230,19 @@ enum setting_type {
     SETTING_LIST,   // text: NAME=VALUE items between colons, of which the last of a name counts
 };
 
+// One row of the settings table.
 struct setting {
     const char *name;
-    const char *group;
-    size_t offset; // in struct settings
+    const char *group; // the heading under which help lists it
+    size_t offset;     // in struct settings
     enum setting_type type;
-    bool fixed;          // a drive loaded from a state file keeps it
+    bool fixed;          // a drive that is loaded from a state file cannot change it
     bool local;          // of this run alone: not kept in a state file
     bool only_watches;   // it changes nothing that the drive does, and the guest is not told of it
     bool scales;         // `scale` may change it; it is a 64-bit number
-    bool of_plugin;      // it is no row of the table, and has no `offset`; see common/plugin.h
+    bool of_plugin;      // a plug-in declared it, so it has no `offset`; see common/plugin.h
     const char *initial; // the default, as text; "auto" if the drive works it out
-    const char *before;  // what a drive from before this setting existed had; NULL if all have it
+    const char *before;  // the value to assume if an older drive lacks the setting, or NULL
     double least, most;  // the range of a number
     const char *const *choices; // ends with NULL
     const char *help;           // one sentence or two, without the range or the default
@@ -249,7 +251,8 @@ struct setting {
 extern const struct setting settings_table[];
 extern const size_t settings_count;
 
-// Letter case does not matter, and '_' stands for '-'. The problem suggests a near name.
+// Finds a row by name, or returns NULL with a problem that suggests a similar name. Letter case
+// does not matter, and '_' stands for '-'.
 const struct setting *setting_find(const char *name, struct problem *problem);
 
 bool setting_has_name(const struct setting *setting, const char *typed);
@@ -258,8 +261,8 @@ struct setting_text {
     char text[SETTING_TEXT_BYTES];
 };
 
-// The value, as text that gives the same value again. Feeding every setting of a resolved drive
-// back as options gives the same drive, so on a scaled drive it is the value at full size.
+// The value, as text that parses back to the same value. Giving all of a resolved drive's settings
+// back as options must make the same drive, so a scaled drive reports its values at full size.
 struct setting_text setting_format(const struct setting *setting, const struct settings *settings);
 
 // What the setting takes, for help and errors: "1 to 64", "on or off".
@@ -277,6 +280,7 @@ bool setting_parse_number(const struct setting *setting, const char *text, doubl
                           struct problem *problem);
 struct setting_text setting_format_number(const struct setting *setting, double number);
 
+// A named set of values, such as those of a real drive.
 struct profile {
     const char *name;
     const char *help;
@@ -286,13 +290,14 @@ struct profile {
 extern const struct profile profiles_table[];
 extern const size_t profiles_count;
 
-// Later layers win, in whatever order they were given.
+// Where a setting's value came from. A layer that is later in this list overrides an earlier one,
+// in whatever order the values were given.
 enum settings_layer {
     LAYER_DEFAULT,
-    LAYER_STATE,
+    LAYER_STATE, // the settings saved in a state file; `sim` puts its own defaults here too
     LAYER_PROFILE,
-    LAYER_FILE,
-    LAYER_OPTION
+    LAYER_FILE,  // an INI file
+    LAYER_OPTION // the command line, or a property of QEMU's device
 };
 
 // What the user gave. It starts zeroed, owns no memory and may be copied.
@@ -308,7 +313,8 @@ bool settings_source_set(struct settings_source *source, enum settings_layer lay
 
 enum settings_layer settings_source_layer(const struct settings_source *source, const char *name);
 
-// Adds the profile and the defaults, checks the geometry and works out the capacity.
+// Makes the final settings from what the user gave: adds the profile and the defaults, checks the
+// geometry, works out the capacity and applies `scale`.
 bool settings_resolve(const struct settings_source *source, struct settings *settings,
                       struct problem *problem);
 
@@ -338,8 +344,9 @@ static inline uint64_t settings_raw_bytes(const struct settings *settings)
     return settings_blocks(settings) * settings->pages_per_block * settings->page_bytes;
 }
 
-// The user capacity with so many blocks in a plane. It is whole units, and whole logical blocks of
-// either size, since the host may format for the other.
+// The user capacity that the drive would have with so many blocks in each plane: the raw capacity
+// times (1 - spare). It is rounded down to a multiple of both the unit and 4096 bytes, since the
+// host may format the drive for logical blocks of either 512 or 4096 bytes.
 static inline uint64_t settings_capacity_bytes(const struct settings *settings,
                                                uint64_t blocks_per_plane)
 {
@@ -351,7 +358,8 @@ static inline uint64_t settings_capacity_bytes(const struct settings *settings,
     return (uint64_t)fmin(bytes / (double)step + 1e-5, 0x1p60 / (double)step) * step;
 }
 
-// A cell holds one bit of each page of its word line.
+// The pages that share a word line. A cell holds one bit of each, so this is 1 for SLC and 4 for
+// QLC.
 static inline uint32_t settings_word_line_pages(const struct settings *settings)
 {
     return settings->cell + 1;
@@ -364,8 +372,9 @@ static inline uint32_t settings_slc_block_pages(const struct settings *settings)
            settings_word_line_pages(settings);
 }
 
-// By the specification, a write that names no handle of FDP uses the first. Here it does unless the
-// firmware has been given something else to do with it: a placement, or an SLC cache.
+// Whether a write that names no FDP handle goes to the first handle, as the NVMe specification has
+// it. It does not if the user has chosen a placement policy or an SLC cache, which then takes such
+// writes.
 static inline bool settings_use_first_handle(const struct settings *settings)
 {
     return settings->fdp && !settings->slc_cache_bytes &&

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// From what the user gave to one consistent set of values.
+// Turns what the user gave, in its layers, into one consistent set of values.
 #include "common/settings.h"
 
 #include "common/arithmetic.h"
@@ -24,7 +24,8 @@ static const struct setting *known_setting(const char *name)
     return setting;
 }
 
-// The last item of a name counts, so the items of a lower layer go in front.
+// Adds items to `plugin-settings`. Where a name appears twice the last item wins, so items from a
+// lower layer go in front of those already there.
 static bool list_extend(struct settings_source *source, enum settings_layer layer,
                         const char *items, struct problem *problem)
 {
@@ -131,7 +132,8 @@ static bool page_resolve(struct settings *settings, struct problem *problem)
     return true;
 }
 
-// `spare` and `over-provisioning` say the same thing. The later layer wins; in one they must agree.
+// `spare` and `over-provisioning` give the same quantity: spare = OP / (1 + OP). The one from the
+// higher layer wins. If both come from the same layer, they must agree.
 static bool spare_resolve(struct settings_source *source, struct problem *problem)
 {
     struct settings *settings = &source->values;
@@ -153,6 +155,7 @@ static bool spare_resolve(struct settings_source *source, struct problem *proble
     return true;
 }
 
+// The fewest blocks in a plane that give at least this capacity, by binary search.
 static uint64_t blocks_per_plane_for(const struct settings *settings, uint64_t user_bytes)
 {
     uint64_t low = 1, high = UINT32_MAX;
@@ -185,8 +188,9 @@ static bool limits_check(const struct settings *settings, struct problem *proble
     return true;
 }
 
-// A file that holds every setting has both `size` and `blocks-per-plane`. An option that changes
-// the geometry or the spare then changes the size.
+// Whether the geometry or the spare comes from a higher layer than `size`. A file that holds every
+// setting has both `size` and `blocks-per-plane`. If an option then changes the geometry, the size
+// should follow, and its disagreement with `blocks-per-plane` is no error.
 static bool size_is_overtaken(const struct settings_source *source)
 {
     static const char *const inputs[] = {"channels",        "dies-per-channel", "planes-per-die",
@@ -198,7 +202,8 @@ static bool size_is_overtaken(const struct settings_source *source)
     return false;
 }
 
-// `size` and `blocks-per-plane` say the same thing too.
+// `size` and `blocks-per-plane` also give the same quantity, and the one from the higher layer
+// wins.
 static bool size_resolve(struct settings_source *source, struct problem *problem)
 {
     struct settings *settings = &source->values;

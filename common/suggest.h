@@ -7,9 +7,10 @@
 struct suggestion {
     const char *typed; // set this and leave the rest zero
     const char *best;  // the nearest name offered, or NULL if none was near
-    unsigned distance;
+    unsigned distance; // how far `best` is from `typed`
 };
 
+// Call this with each valid name. It keeps the nearest.
 void suggestion_offer(struct suggestion *suggestion, const char *name);
 
 // Says that `subject` does not know the name typed, and that it takes `names`. Returns false.

@@ -8,11 +8,13 @@
 #include "common/settings.h"
 
 struct zoning {
-    uint64_t conventional_bytes; // on a drive without zones, its whole size
-    uint64_t zone_bytes, capacity_bytes;
-    uint64_t count;
+    uint64_t conventional_bytes;         // on a drive without zones, its whole size
+    uint64_t zone_bytes, capacity_bytes; // of one zone
+    uint64_t count;                      // of zones
 };
 
+// Each zone takes a whole number of NAND blocks, and there are as many zones as the capacity beyond
+// the conventional part has blocks for. This divides, so keep the result where speed matters.
 static inline struct zoning zoning_of(const struct settings *settings)
 {
     if (!settings->zoned)

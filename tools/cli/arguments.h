@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// A command line, parsed against a command's table.
+// A command line, parsed against a command's table of options.
 //
 // Options are --name=value, --name value, -x value and --flag, in any order with the operands.
 // Names are never abbreviated, so that a new option cannot break a script.
@@ -18,6 +18,7 @@ enum argument_kind {
     ARGUMENT_CONFIG,  // --config
 };
 
+// One option as the user gave it.
 struct argument {
     enum argument_kind kind;
     const char *name;
@@ -29,7 +30,7 @@ struct arguments {
     const struct command *command;
     struct argument *given; // in the order typed
     int given_count;
-    char **operands;
+    char **operands; // the words that are not options
     int operand_count;
     char **others; // with `forwards_others`: the unknown options, each as typed, in one word
     int other_count;

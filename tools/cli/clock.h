@@ -5,7 +5,8 @@
 #include <stdint.h>
 #include <time.h>
 
-// It never runs backwards, and starts anywhere.
+// The monotonic clock. It never runs backwards, and only differences between readings mean
+// anything.
 static inline uint64_t clock_now_ns(void)
 {
     struct timespec now;

@@ -13,13 +13,15 @@
 
 #include "common/problem.h"
 
-// EXIT_SUCCESS and EXIT_FAILURE are the others.
+// The exit status for a wrong command line. The others are EXIT_SUCCESS and EXIT_FAILURE.
 enum {
     EXIT_USAGE = 2
 };
 
 struct arguments;
 
+// One option of a command. `ssdlab compare` reads these rows too: it accepts an option more than
+// once only if its help says "may be repeated".
 struct command_option {
     const char *name;     // "json" for --json
     char letter;          // 'o' for -o, or 0
@@ -68,7 +70,7 @@ extern const struct command_option command_config_option;
 // What stands after "--name=" in help: the choices, or a word such as FILE. NULL for a flag.
 const char *command_option_placeholder(const struct command_option *option);
 
-// Whether the placeholder speaks of a FILE.
+// Whether the placeholder contains the word FILE.
 bool command_option_takes_file(const struct command_option *option);
 
 // Parses the words after the command's name and runs it, or prints its --help.

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// What `vm` and `serve` share: each runs a drive under a workload that nobody knows beforehand.
+// Configures the drive of `vm` and `serve`. Their requests come from a live host, so nothing about
+// the workload can be known beforehand.
 #pragma once
 
 #include "ftl/ftl.h"

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Files that a command writes. One appears whole or not at all: a failed or interrupted run leaves
-// an earlier file of that name as it was. "-" is standard output. A device, a pipe or the like is
-// written in place, and a symbolic link is followed.
+// Files that a command writes. A file appears whole or not at all: it is written under a temporary
+// name and then renamed, so a failed or interrupted run leaves an earlier file of that name as it
+// was.
+//
+// "-" is standard output. A character device or a pipe is written in place, a block device is
+// refused, and a symbolic link is followed.
 #pragma once
 
 #include <stdbool.h>
@@ -16,14 +19,15 @@ struct output_file {
     char *temporary;  // where it is until then
 };
 
-// Whether `path` is "-". NULL is allowed, and is not.
+// Whether `path` is "-". It may be NULL.
 bool output_file_is_stdout(const char *path);
 
 // Whether `path` could be written now. Call it before a long run. It leaves nothing behind, and
 // succeeds for NULL, so that it can be given an option that is absent.
 bool output_file_check(const char *path, struct problem *problem);
 
-// Whether each commit would replace the last. It would not on a pipe or a terminal.
+// Whether writing `path` again would replace what was written before. On a pipe or a terminal it
+// would add to it instead.
 bool output_file_is_replaced(const char *path);
 
 // Fails if `path` and `input` are one file, so that a slip cannot replace a command's own input.

@@ -12,7 +12,8 @@
 
 enum {
     MOST_EXPONENT = 10,
-    // Each band of ranks is this much narrower than the ranks before it, so 2^64 need under 3,000.
+    // A band of Zipf ranks is a 64th as wide as all the ranks before it, so even 2^64 ranks need
+    // fewer than 3,000 bands.
     ZIPF_BAND_DIVISOR = 64,
     MOST_BANDS = 3072,
     FIO_MOST_ZETA_TERMS = 10000000,
@@ -166,6 +167,8 @@ static bool are_coprime(uint64_t a, uint64_t b)
     return a == 1;
 }
 
+// Cuts the ranks into bands, and chooses the stride that maps ranks to blocks. A stride near the
+// golden ratio of the region spreads the popular ranks evenly over it.
 static void build_zipf(struct distribution *distribution)
 {
     uint64_t blocks = distribution->blocks;
@@ -220,6 +223,7 @@ void distribution_free(struct distribution *distribution)
     free(distribution);
 }
 
+// Picks a band with a chance in proportion to its weight, by binary search.
 static const struct band *draw_band(const struct distribution *distribution, struct random *random)
 {
     double weight = random_fraction(random) * distribution->total_weight;
@@ -229,8 +233,9 @@ static const struct band *draw_band(const struct distribution *distribution, str
     return band;
 }
 
-// Draws as if each band were as likely throughout as at its start, and rejects the excess. That is
-// exact, and seldom needs pow().
+// Rejection sampling. It draws as if every rank in a band were as likely as the band's first, and
+// then keeps the rank with a chance of its true weight over that one. The result is exact, and
+// since bands are nearly flat it seldom needs pow().
 static uint64_t draw_zipf_rank(const struct distribution *distribution, struct random *random)
 {
     for (;;) {
@@ -274,8 +279,8 @@ static double hashed_cumulative(const struct distribution *distribution, uint64_
     return 1 - (1 - pow(share, 1 - distribution->exponent)) / gray->eta;
 }
 
-// Unless the number of blocks is a power of two, this leaves some of them without a rank. That
-// shrinks the footprint, and WA shows it.
+// fio's hash from a rank to a block. Unless the number of blocks is a power of two, some blocks get
+// no rank and are never used. That shrinks the footprint and changes WA, so it is copied here.
 static uint64_t hashed_block(const struct distribution *distribution, uint64_t rank)
 {
     return (rank * FIO_HASH_MULTIPLIER + distribution->shift) % distribution->blocks;

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Random choice among a region's blocks. A block here is a step of the requests' alignment.
+// Draws the addresses of random requests: uniform, skewed by zones, Zipf or Pareto.
+//
+// The words here are fio's. A block is one of the aligned places in a region at which a request can
+// start, and not a NAND block. A zone is a part of the region that gets a given share of the
+// requests. A rank is a block's place in order of popularity, from 0.
 #pragma once
 
 #include "common/problem.h"
@@ -15,7 +19,7 @@ enum distribution_kind {
     DISTRIBUTION_FIO_PARETO, // likewise
 };
 
-// fio hashes the ranks of these onto the blocks.
+// Whether ranks are turned into blocks by fio's hash.
 static inline bool distribution_is_hashed(enum distribution_kind kind)
 {
     return kind == DISTRIBUTION_FIO_ZIPF || kind == DISTRIBUTION_FIO_PARETO;
@@ -46,14 +50,16 @@ bool distribution_parse_exponent(const char *text, struct distribution_spec *spe
 
 struct distribution;
 
-// `shift` is any number; a Zipf's popular blocks are rotated by it.
+// Makes a distribution over so many blocks, or returns NULL with a problem. `shift` may be any
+// number; under Zipf or Pareto it moves the popular blocks round the region.
 struct distribution *distribution_create(const struct distribution_spec *spec, uint64_t blocks,
                                          uint64_t shift, struct problem *problem);
 void distribution_free(struct distribution *distribution);
 
 uint64_t distribution_draw(const struct distribution *distribution, struct random *random);
 
-// Tells of every block that can be drawn, and its probability. A block may come more than once.
+// distribution_visit calls this with every block that can be drawn, and its probability. A block
+// may come more than once, and its probabilities then add up.
 typedef void distribution_visitor(void *context, uint64_t block, double probability);
 void distribution_visit(const struct distribution *distribution, distribution_visitor *visitor,
                         void *context);

@@ -25,10 +25,10 @@ struct driver {
     uint64_t outstanding; // requests that the drive has yet to complete
 
     struct run_outcome outcome;
-    uint64_t milestone_bytes; // where the warm-up ends, and then the run
+    uint64_t milestone_bytes; // the `outcome.bytes` at which the warm-up or the current round ends
     bool round_is_early;      // it began before the last lanes did, and so does not count
-    uint64_t timeless_requests;
-    uint64_t last_batch_ns;
+    uint64_t timeless_requests; // fetched since the clock last moved
+    uint64_t last_batch_ns;     // when requests were last fetched
     bool stopped;
     bool failed;
 };
@@ -44,6 +44,7 @@ static void fail(struct driver *driver)
     driver->failed = driver->stopped = true;
 }
 
+// How much of the run is done, for the line of progress; 0 if that cannot be known.
 static double share_done(const struct driver *driver, uint64_t now_ns)
 {
     uint64_t total = add_saturating(driver->plan.warmup_bytes, driver->plan.run_bytes);
@@ -77,7 +78,8 @@ static void show_progress(const struct driver *driver, uint64_t now_ns)
                   quantity_describe_size(driver->outcome.bytes).text, figure_number(wa, 3).text);
 }
 
-// An endless lane that only its runtime can end needs the clock to move.
+// Fails if the run would never end. An endless lane stops only when its runtime has passed, and
+// requests that take no time do not move the clock.
 static bool check_clock(struct driver *driver, const struct lane *lane, uint64_t now_ns)
 {
     driver->timeless_requests = now_ns == driver->last_batch_ns ? driver->timeless_requests : 0;
@@ -90,7 +92,7 @@ static bool check_clock(struct driver *driver, const struct lane *lane, uint64_t
                        "unwritten data, or stay in the write buffer. Give an amount with --run");
 }
 
-// Returns whether the lane has requests again.
+// Fetches the lane's next batch of requests. False if there are none, or the source has failed.
 static bool refill(struct driver *driver, size_t index, uint64_t now_ns)
 {
     struct source *source = driver->source;
@@ -113,7 +115,7 @@ static bool refill(struct driver *driver, size_t index, uint64_t now_ns)
     return true;
 }
 
-// The request's tag is its lane.
+// Passes one request to the FTL. Its tag is its lane's index, which comes back with the completion.
 static struct ftl_result submit(struct ftl *ftl, const struct request *request, size_t lane,
                                 uint64_t now_ns)
 {
@@ -186,7 +188,9 @@ static NOT_INLINE void end_round(struct driver *driver, uint64_t now_ns)
     driver->milestone_bytes = add_saturating(driver->outcome.bytes, next_bytes);
 }
 
-// The lane's slot is free again at once, or when the request completes.
+// Submits a request, and ends the warm-up or the round if it reaches the milestone. The slot that
+// it took comes free at its completion, or at once if it is already complete or the lane has no
+// limit on its depth.
 static ALWAYS_INLINE void send_request(struct driver *driver, size_t index,
                                        const struct request *request, uint64_t now_ns)
 {
@@ -211,6 +215,7 @@ static ALWAYS_INLINE void send_request(struct driver *driver, size_t index,
         stop(driver, RUN_WORN_OUT);
 }
 
+// As send_next, for a lane with zonemode=zbd: the request is first adjusted to the zones' state.
 static NOT_INLINE void send_next_to_zones(struct driver *driver, size_t index, uint64_t now_ns)
 {
     struct lane_state *lane = &driver->lanes.states[index];
@@ -225,8 +230,9 @@ static NOT_INLINE void send_next_to_zones(struct driver *driver, size_t index, u
     } else if (step == ZONE_STEP_END) {
         lanes_end(&driver->lanes, index, now_ns);
     } else {
-        // A request that is kept waits for those in flight: for the earlier writes, or for the
-        // reset.
+        // If a zone must be reset first, the write stays at the head of the lane and waits until
+        // nothing is in flight. That happens twice: for the earlier writes before the reset is
+        // sent, and then for the reset itself.
         lane->next->waits_for_earlier = step == ZONE_STEP_PREPARE;
         lane->next += step != ZONE_STEP_PREPARE;
         if (step == ZONE_STEP_SKIP || (step == ZONE_STEP_PREPARE && lane->in_flight > 0))
@@ -265,6 +271,8 @@ static ALWAYS_INLINE bool take_completion(struct driver *driver, uint64_t until_
     return true;
 }
 
+// Acts on a slot that has come free. Its lane may end, wait for its earlier requests, wait until
+// its next request is due, or send that request.
 static void use_slot(struct driver *driver, struct slot slot)
 {
     struct lanes *lanes = &driver->lanes;
@@ -289,7 +297,9 @@ static void use_slot(struct driver *driver, struct slot slot)
         send_next(driver, slot.lane, slot.free_ns);
 }
 
-// A completion may free a slot sooner than any that is free already, so completions come first.
+// Runs the lanes of one phase to their end, always taking the earliest event next. A completion may
+// free a slot sooner than any slot that is queued, so the drive runs up to the next slot's time
+// before that slot is used.
 static void run_phase(struct driver *driver)
 {
     struct slots *slots = &driver->lanes.slots;

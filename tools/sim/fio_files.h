@@ -14,7 +14,8 @@ struct fio_placed_file {
     uint64_t bytes; // as much as the job that reaches furthest into it needs
 };
 
-// It starts zeroed, but for the first two members.
+// Set `drive_bytes` and `nameless_share_drive`, and leave the rest zero. Then add every job, lay
+// the files out, and ask for each job's files.
 struct fio_files {
     uint64_t drive_bytes;
     // Jobs with no filename share the drive, as with fio's --filename, and have no files of their
@@ -33,9 +34,10 @@ bool fio_files_need_a_device(const struct fio_options *options);
 // Whether the options ask for files of a file system, by their names, their folder or their number.
 bool fio_files_are_plain(const struct fio_options *options);
 
-// Enters the files of copy number `clone` of a job. Enter every job before the next call.
+// Notes the files that one job uses. `clone` says which of its `numjobs` copies it is.
 bool fio_files_add(struct fio_files *files, const struct fio_options *options, uint64_t clone,
                    struct problem *problem);
+// Gives each file its place on the drive, once every job has been added.
 bool fio_files_lay_out(struct fio_files *files, struct problem *problem);
 
 // Gives the job's files and its regions in them, in an array that the caller frees. NULL on

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // The options of one section of a fio job file.
+//
+// `sim --jobs` goes through these steps: fio_file.h reads the text, this file and fio_value.h parse
+// each option, fio_files.h lays the jobs' files out on the drive, fio_job.h and fio_placement.h
+// make a job_spec of each job, and fio_source.c runs the jobs as lanes.
 #pragma once
 
 #include "tools/sim/fio_value.h"
@@ -16,11 +20,11 @@ enum fio_exit_scope {
     FIO_EXIT_ALL
 };
 
-// Named after fio's options.
+// A field has the name and the meaning of fio's option, unless its comment names another option.
 struct fio_options {
     bool reads, writes, trims, is_random; // rw
-    uint64_t run_length;                  // the number after a random rw
-    int64_t gap_bytes;                    // and after a sequential one
+    uint64_t run_length;                  // N of rw=randwrite:N and the like
+    int64_t gap_bytes;                    // N of rw=write:N and the like
     bool repeats_offset;                  // rw_sequencer=identical
     uint64_t rwmixread;
     uint64_t percentage_random[JOB_DIRECTIONS];
@@ -50,7 +54,7 @@ struct fio_options {
     uint64_t nrfiles, openfiles;
     uint64_t filesize;
     enum file_service file_service_type;
-    uint64_t requests_a_file; // the number after that
+    uint64_t requests_a_file; // N of file_service_type=random:N and the like
     struct fio_extent offset, offset_increment;
     uint64_t offset_align;
     struct fio_extent size, io_size;
@@ -63,7 +67,7 @@ struct fio_options {
     bool is_poisson; // rate_process
     uint64_t thinktime_ns, thinktime_blocks;
     uint64_t flow, flow_id;
-    struct speed_criterion steadystate; // without its duration, which is the next
+    struct speed_criterion steadystate; // its duration is in `steadystate_duration_ns`
     bool has_steadystate;
     uint64_t steadystate_duration_ns;
 

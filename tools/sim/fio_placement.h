@@ -13,6 +13,6 @@ const char *fio_placement_expand(const char *name, const char *value,
 bool fio_placement_fit_files(const struct fio_options *options, const struct settings *settings,
                              struct job_file *files, size_t count, struct problem *problem);
 
-// After it: gives the job its streams and its rules for zones.
+// After fio_job_describe(): gives the job its streams and its rules for zones.
 bool fio_placement_describe(const struct fio_options *options, const struct settings *settings,
                             struct job_spec *spec, struct problem *problem);

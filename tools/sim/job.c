@@ -10,7 +10,7 @@
 #include "tools/sim/job_places.h"
 #include "tools/sim/unverified.h"
 
-// A pass goes through the first three.
+// Each pass sends its requests, then flushes, then reads back what it must verify.
 enum stage {
     STAGE_SENDING,
     STAGE_FLUSHING,
@@ -21,7 +21,7 @@ enum stage {
 struct job {
     struct job_spec spec;
     struct job_places places;
-    struct unverified unverified;
+    struct unverified unverified; // writes that have yet to be read back
     enum stage stage;
 
     uint64_t pass_limit_bytes; // these three are UINT64_MAX where there is no limit
@@ -31,25 +31,26 @@ struct job {
     uint64_t limited_bytes;          // sent, of those that count towards `limit_bytes`
     uint64_t sent_bytes, sent_count; // of every kind, the reads of verify included
     uint64_t writes;
-    uint64_t flushes_left; // at the end of this pass
-    uint64_t backlog_reads_left;
+    uint64_t flushes_left;       // at the end of this pass
+    uint64_t backlog_reads_left; // in the current batch of verify_backlog
     enum request_kind last_kind; // of the latest request that was no flush
     bool has_just_flushed;
     bool must_drain;         // the next request waits for the earlier ones
-    uint64_t count_at_pause; // `sent_count` at the last pause
+    uint64_t count_at_pause; // `sent_count` at the last pause for thinktime
 
     struct random pace_random;
-    uint64_t paced_bytes[JOB_DIRECTIONS];
-    double due_ns[JOB_DIRECTIONS]; // when each direction's rate allows its next request
-    double now_ns;                 // both count from the end of the start delay
-    bool follows_clock;            // the kind of a request depends on when it is sent
-    bool is_plain;
+    uint64_t paced_bytes[JOB_DIRECTIONS]; // sent under each direction's rate limit
+    double due_ns[JOB_DIRECTIONS];        // when each direction's rate allows its next request
+    double now_ns;                        // this and `due_ns` count from the end of the start delay
+    bool follows_clock;                   // the kind of a request depends on when it is sent
+    bool is_plain;                        // job_fill may take its fast path
 
     struct job_file files[];
 };
 
-// Whether no request depends on an earlier one, and the job never ends. Most of --workload's are
-// so, and making them in the general way would take a fifteenth of the simulator's time.
+// Whether the job never ends and no request depends on an earlier one. Most jobs of --workload are
+// like that. They have a fast path, because the general one would take a fifteenth of the
+// simulator's time.
 static bool is_plain(const struct job_spec *spec)
 {
     const struct job_pace *pace = &spec->pace;
@@ -122,8 +123,8 @@ bool job_add_write_rates(const struct job *job, double bytes, uint64_t unit_byte
 
 // ---- The kind of a request
 
-// fio looks only at the number of writes so far. So in a mix it flushes again after each read,
-// until the next write moves that number on.
+// fio flushes whenever the number of writes so far is a multiple of the interval. So in a mix of
+// reads and writes it flushes again after each read, until the next write changes that number.
 static bool flush_is_due(const struct job *job)
 {
     const uint64_t *intervals = job->spec.flush_intervals;
@@ -153,8 +154,10 @@ static enum request_kind choose_kind(struct job *job, const struct file_cursor *
     return job->follows_clock ? give_way(job, kind) : kind;
 }
 
-// ---- Its time
+// ---- The time of a request
 
+// Holds a request back until its direction's rate allows it, and works out when the next is due.
+// For a Poisson process the gap is exponential: -ln(1 - u) times the mean gap, with u uniform.
 static void keep_pace(struct job *job, struct request *request)
 {
     const struct job_pace *pace = &job->spec.pace;
@@ -170,6 +173,7 @@ static void keep_pace(struct job *job, struct request *request)
         job->due_ns[kind] = (double)job->paced_bytes[kind] / rate * 1e9;
 }
 
+// fio's thinktime: after every so many requests, wait for them to complete and then pause.
 static void think(struct job *job, struct request *request)
 {
     if (job->sent_count < job->count_at_pause + job->spec.pace.think_requests)
@@ -270,7 +274,8 @@ static bool verify_next(struct job *job, struct request *request)
     return true;
 }
 
-// After its loops, fio goes on for as long as a whole request is left of the job's amount.
+// fio makes `loops` passes, and then more for as long as a whole request is left of the job's
+// amount.
 static bool wants_another_pass(const struct job *job)
 {
     const struct job_spec *spec = &job->spec;

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// A running job: its passes, the kind of each request, its flushes and its pace.
+// Generates the requests of one job, from a job_spec. This file decides each request's kind and
+// time, and when to flush and verify; job_places.h decides where it goes. A pass is one trip over
+// the job's files, as counted by fio's `loops`.
 //
-// It behaves as fio 3.33 does, quirks included, because they move WA. The random numbers are our
-// own.
+// A job behaves as in fio 3.33, quirks included, because those change WA. Only the random numbers
+// are our own.
 #pragma once
 
 #include "tools/sim/job_spec.h"
@@ -15,7 +17,7 @@ void job_free(struct job *job);
 
 const struct job_spec *job_spec(const struct job *job);
 
-// As `vary` of a source_kind.
+// Changes the job's random choices, as `vary` in struct source_kind describes.
 void job_vary(struct job *job, uint64_t history);
 
 // Gives the next requests, at most `room`, and returns how many: 0 at the end. `lane_ns` is how
@@ -25,6 +27,6 @@ size_t job_fill(struct job *job, uint64_t lane_ns, struct request *requests, siz
 // Whether it has gone over the same random offsets twice.
 bool job_has_repeated(const struct job *job);
 
-// Adds to each unit's rate the writes that it can expect while the job sends `bytes`. False if its
-// pattern is too intricate for that.
+// For temperatures=oracle: adds to `rates`, by unit, the number of writes to expect while the job
+// sends `bytes`. False if that cannot be worked out for the job's pattern.
 bool job_add_write_rates(const struct job *job, double bytes, uint64_t unit_bytes, float *rates);

@@ -15,7 +15,7 @@ static uint64_t random_span_bytes(const struct job_pattern *pattern, const struc
     return pattern->zone_bytes ? pattern->zone_range_bytes : file->region_bytes;
 }
 
-// The places at which a request of this kind can start.
+// The number of aligned offsets at which a random request of this kind can start.
 static uint64_t count_blocks(const struct job_pattern *pattern, const struct job_file *file,
                              enum request_kind kind)
 {
@@ -153,8 +153,9 @@ static uint64_t draw_offset(struct job_places *places, struct file_cursor *curso
     return block * pattern->align_bytes[kind];
 }
 
-// With a gap below 0 this relies on unsigned wrap-around: a step back past the start gives a large
-// number, which is then taken for one past the end.
+// The offset of a sequential request: the end of the last one, plus the gap. With a gap below 0
+// this relies on unsigned wrap-around: a step back past the start gives a large number, which is
+// then treated as past the end.
 static uint64_t follow_offset(const struct job_places *places, struct file_cursor *cursor,
                               enum request_kind kind)
 {
@@ -177,8 +178,8 @@ static uint64_t follow_offset(const struct job_places *places, struct file_curso
     return gap > 0 ? cursor->zone_start : file->region_bytes + (uint64_t)gap;
 }
 
-// `is_drawn` is left false for an offset that follows from an earlier one, and so is not in the
-// map.
+// Sets `is_drawn` for an offset that was drawn at random. An offset that follows from an earlier
+// request leaves it false, and is not marked in the random map.
 static uint64_t choose_offset(struct job_places *places, struct file_cursor *cursor,
                               enum request_kind kind, bool *is_drawn)
 {
@@ -226,7 +227,7 @@ static uint64_t draw_split_bytes(const struct job_sizes *sizes, struct random *r
     return sizes->splits[i].bytes;
 }
 
-// 0 if none fits between `start` and the region's end.
+// The size of a request at `start`, or 0 if no size fits between there and the region's end.
 static uint64_t choose_bytes(struct job_places *places, const struct file_cursor *cursor,
                              enum request_kind kind, uint64_t start)
 {

@@ -38,8 +38,9 @@ static void start_lane(struct lanes *lanes, size_t index, uint64_t now_ns)
     struct speed_watch **watch = &lanes->states[lane->speed_group.first].watch;
     if (lane->speed_criterion.seconds > 0 && !*watch)
         *watch = speed_watch_create(lane->speed_criterion, now_ns);
-    // A process fills its whole queue before the next one runs. A closed loop keeps those bursts,
-    // and they decide which data shares a superblock.
+    // Queue all of this lane's slots together, as a real process fills its whole queue before the
+    // next one runs. A closed loop keeps those bursts, and they decide which data shares a
+    // superblock.
     for (uint32_t i = 0; i < count_slots(lane); i++)
         slots_add(&lanes->slots, now_ns, index);
 }
@@ -77,7 +78,8 @@ bool lanes_start_phase(struct lanes *lanes, uint64_t now_ns)
     return true;
 }
 
-// Each lane of a flow that is waiting gets one slot back, with which it looks again.
+// Gives one parked slot back to each lane that has a flow weight, so that it checks again whether
+// it may send.
 static void wake_flows(struct lanes *lanes, uint64_t now_ns)
 {
     for (size_t i = lanes->phase_first; i < lanes->phase_end; i++) {
@@ -115,6 +117,8 @@ void lanes_drain(struct lanes *lanes, size_t index, uint64_t now_ns)
         slots_add(&lanes->slots, resume_ns, index);
 }
 
+// Whether the lane has sent more than its share among the running lanes of its flow:
+//   its requests / all their requests > its weight / all their weights
 // The lane that is furthest behind is never ahead, so some lane can always go on.
 static bool is_ahead_of_flow(const struct lanes *lanes, size_t index)
 {

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The blocks that a job has used in this pass, so that it can use each exactly once.
+// fio's random map: the blocks that a job has used in this pass, so that it uses each exactly once.
+// A block is a step of the job's smallest request size.
 #pragma once
 
 #include <stdbool.h>
@@ -9,7 +10,7 @@ struct random_map {
     uint64_t blocks;
     uint64_t used_count;
     uint64_t *used; // a bit for each block
-    uint64_t *full; // a bit for each word of `used`
+    uint64_t *full; // a bit for each word of `used`, set when that word is all ones
 };
 
 // Call random_map_free() whatever the outcome.

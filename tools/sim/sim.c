@@ -82,14 +82,16 @@ static const struct source_kind *choose_source(const struct arguments *arguments
     return NULL;
 }
 
-// The lowest layer above the table's defaults, so that a profile or the user overrides it.
+// Gives a setting a default of sim's own. That goes in the lowest layer above the table's defaults,
+// so that a profile or the user overrides it.
 static void set_default(struct settings_source *given, const char *name, const char *value)
 {
     struct problem problem;
     CHECK(settings_source_set(given, LAYER_STATE, name, value, &problem));
 }
 
-// A new drive starts full. It keeps no bytes either, unless it is to be saved for a VM.
+// A new drive starts full. It stores no data either, unless it has a state file, which a VM may
+// load later.
 static void add_defaults(struct settings_source *given)
 {
     const char *state = given->values.state;
@@ -114,7 +116,7 @@ static bool check_foresight(const struct arguments *arguments, const struct simu
     return simulation_check_rehearsal(simulation, problem);
 }
 
-// All that can refuse the command line. On success the source is open.
+// Does every check that can refuse the command line. On success the source is open.
 static bool prepare(const struct arguments *arguments, struct simulation *simulation,
                     struct problem *problem)
 {

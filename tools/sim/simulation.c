@@ -11,12 +11,13 @@
 #include "tools/result/warnings.h"
 
 enum {
-    // With the first round a quarter of the capacity, this many reach 4,096 times the capacity.
-    // Reads count towards that, so a workload that mostly reads gives up before it has written as
-    // much.
+    // The most rounds of --run=steady. The first is a quarter of the capacity and every two double
+    // the total, so 29 add up to 4,096 times the capacity. Reads count towards that, so a workload
+    // that mostly reads gives up before it has written as much.
     STEADY_ROUNDS = 29,
     FIRST_ROUNDS_A_CAPACITY = 4,
-    // A rehearsal goes on for so many more, so that the run's last writes are seen to die as well.
+    // A rehearsal runs this many capacities longer than the real run, so that it also sees the
+    // run's last writes being overwritten.
     REHEARSED_CAPACITIES = 8,
 };
 
@@ -51,8 +52,9 @@ static struct json_object *result_now(const struct ftl *ftl, uint64_t now_ns)
     return result_create(NULL, &snapshot, &none);
 }
 
-// One part of a trace may be unlike the next, and have a steady WA of its own or no writes at all.
-// So a round is a whole number of loops, in which every part has its true weight.
+// The length of a round of --run=steady. One part of a trace may be unlike the next, and have a
+// steady WA of its own or no writes at all. So a round is a whole number of loops, in which every
+// part has its true weight.
 static uint64_t round_bytes(const struct simulation *simulation, size_t round)
 {
     uint64_t loop_bytes = max_u64(simulation->source->loop_bytes, 1);

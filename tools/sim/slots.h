@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The free places of the lanes' queues, in the order in which they come free. Ties go to the one
-// that has waited longest, so lanes share a drive fairly even when it takes no time.
+// A priority queue of the lanes' slots (see lanes.h), ordered by the time at which each comes free.
+// A tie goes to the slot that was added first, so lanes share a drive fairly even when requests
+// take no time.
 #pragma once
 
 #include <stdbool.h>
@@ -11,26 +12,27 @@
 
 struct slot {
     uint64_t free_ns;
-    uint64_t order; // of being added
+    uint64_t order; // counts up as slots are added, to break ties
     size_t lane;
 };
 
-// Most completions come in order. Those go through a ring, at no cost, and only the rest through
-// a heap.
+// Most slots are added in the order of their times. Those go through a ring in constant time, and
+// only the others through a binary heap. The earliest slot is at the head of one or the other.
 struct slots {
     struct slot *ring;
-    size_t ring_mask;
-    size_t ring_head; // both only grow
+    size_t ring_mask; // the ring's size, a power of two, less 1
+    size_t ring_head; // head and tail only grow, and are masked on use
     size_t ring_tail;
     struct slot *heap;
     size_t heap_count;
     uint64_t next_order;
 };
 
-// Call slots_free() whatever the outcome.
+// Makes room for `most` slots at a time. Call slots_free() whatever the outcome.
 bool slots_init(struct slots *slots, size_t most);
 void slots_free(struct slots *slots);
 
+// These two are only for the inline functions below.
 void slots_heap_add(struct slots *slots, struct slot slot);
 struct slot slots_heap_take(struct slots *slots);
 
@@ -63,6 +65,7 @@ static inline void slots_add(struct slots *slots, uint64_t free_ns, size_t lane)
         slots_heap_add(slots, slot);
 }
 
+// Removes and returns the earliest slot. The queue must not be empty.
 static inline struct slot slots_take(struct slots *slots)
 {
     const struct slot *first = &slots->ring[slots->ring_head & slots->ring_mask];

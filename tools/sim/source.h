@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Where the simulator's requests come from: a workload, a job file, a trace.
+// Where the simulator's requests come from: a synthetic workload, a fio job file or a trace.
 //
-// A source has one or more lanes, each an ordered series of requests with a queue of its own. The
-// driver decides when each request arrives; a source only says what comes next.
+// A source has one or more lanes. A lane is an ordered series of requests with its own queue depth,
+// like one thread of an application: each fio job is a lane, and a trace is a single lane. A source
+// only says what comes next in a lane. The driver (driver.h) decides when each request arrives.
 #pragma once
 
 #include <strings.h>
@@ -33,9 +34,9 @@ struct request {
     uint64_t offset_bytes; // as in an ftl_request; both 0 for a flush
     uint64_t length_bytes;
     uint64_t earliest_ns; // it arrives no sooner than this after its lane started
-    uint32_t pause_us;    // if it waits for the earlier ones, it then waits this long
-    uint16_t stream;
-    uint8_t kind; // enum request_kind
+    uint32_t pause_us;    // with `waits_for_earlier`: a further wait after they have completed
+    uint16_t stream;      // the host's stream or FDP handle, from 1; 0 for none
+    uint8_t kind;         // enum request_kind
     bool force_unit_access : 1;
     bool waits_for_earlier : 1; // it arrives only once the lane has nothing in flight
 };
@@ -49,26 +50,28 @@ struct lane_range {
     uint32_t first, end;
 };
 
-// fio's `steadystate`: a limit on how much the lanes' speed may vary from second to second.
+// fio's option `steadystate`: jobs end once their speed, measured each second, varies little
+// enough.
 struct speed_criterion {
-    uint64_t seconds; // that are looked at; 0 for no criterion
-    uint64_t ramp_ns; // before the first of them
-    bool is_of_bytes; // or else of requests
-    bool is_of_slope; // or else of the largest distance from the mean
-    bool is_percent;  // of the mean
-    double limit;
+    uint64_t seconds; // how many of the latest seconds are judged; 0 for no criterion
+    uint64_t ramp_ns; // time at the start that is ignored
+    bool is_of_bytes; // speed is in bytes a second, and otherwise in requests a second
+    bool is_of_slope; // judge the speed's slope, and otherwise its largest deviation from the mean
+    bool is_percent;  // `limit` is a percentage of the mean speed
+    double limit;     // the criterion is met below this
 };
 
 // fio's zonemode=zbd. Such a lane's offsets count only the bytes that zones can hold, and
 // tools/sim/zone_host.h turns each request into what the zones allow at the moment that it is sent.
 struct zone_rules {
     uint32_t first, end;       // its zones; both 0 for a lane without these rules
-    uint32_t most_active;      // on the drive
-    uint32_t most_active_here; // among its own zones
-    bool is_random;
-    bool reads_unwritten;
+    uint32_t most_active;      // limit on the active zones of the whole drive
+    uint32_t most_active_here; // limit on the active zones among the lane's own
+    bool is_random;            // a read of unwritten space is moved to data, and not skipped
+    bool reads_unwritten;      // reads may go past a zone's write pointer
 };
 
+// What a source says about one lane. It does not change during the run.
 struct lane {
     uint32_t depth;      // requests in flight; 0 for no limit, so that earliest_ns sets the pace
     uint64_t runtime_ns; // it ends this long after it started; 0 for no limit
@@ -88,7 +91,7 @@ struct lane {
     struct zone_rules zones;
 };
 
-// The first member of a source's own struct.
+// An open source. Each kind of source has its own struct, with this as the first member.
 struct source {
     const struct source_kind *kind;
     const struct lane *lanes;
@@ -99,17 +102,20 @@ struct source {
     uint64_t lane_ns;     // the driver sets this before a fill: how long that lane has been running
 };
 
+// The calls that one kind of source implements.
 struct source_kind {
     const char *option;             // "trace": the option of `sim` that chooses this source
-    const char *const *own_options; // others that it takes and some source does not; ends with NULL
+    const char *const *own_options; // options that only some sources take; ends with NULL
 
-    // Reads its options, and must call ftl_configure(given, settings), after adding to `given`
-    // if it sizes the drive. The arguments and the settings outlive the source.
+    // Reads the source's options and configures the drive: it must call ftl_configure(given,
+    // settings), after adding to `given` if it chooses the drive's size. The arguments and the
+    // settings outlive the source.
     struct source *(*open)(const struct arguments *arguments, struct settings_source *given,
                            struct settings *settings, struct problem *problem);
 
-    // Before any fill: makes other random choices for each `history`, a number that tells the
-    // states of a saved drive apart. Popular addresses stay so. NULL if the source makes none.
+    // Called before any fill when the drive was loaded from a state file, so that a second run does
+    // not repeat the first run's random addresses. `history` differs from one saved state to the
+    // next. Popular addresses must stay popular. NULL if the source makes no random choices.
     void (*vary)(struct source *source, uint64_t history);
 
     // Gives a lane's next requests, at most `room`, and returns how many: 0 at its end, -1 with a

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Watches the speed of some lanes, second by second, for the moment at which it meets a criterion.
+// Implements fio's `steadystate`: measures the speed of a group of lanes in each second of virtual
+// time, and says when it meets a speed_criterion.
 #pragma once
 
 #include "tools/sim/source.h"
@@ -10,14 +11,14 @@ enum {
 
 struct speed_watch {
     struct speed_criterion criterion;
-    uint64_t second_end_ns;
-    uint64_t seconds; // that have ended since the ramp
-    double current;   // requests or bytes in the second under way
-    double *speeds;   // of the latest seconds, in a ring
+    uint64_t second_end_ns; // when the current second ends
+    uint64_t seconds;       // that have ended since the ramp
+    double current;         // requests or bytes in the second under way
+    double *speeds;         // of the latest seconds, in a ring
 };
 
 // Free it with free().
 struct speed_watch *speed_watch_create(struct speed_criterion criterion, uint64_t start_ns);
 
-// Enters a request that is about to be sent. True if the criterion was met before `now_ns`.
+// Counts a request that is about to be sent. True if the criterion was met before `now_ns`.
 bool speed_watch_note(struct speed_watch *watch, uint64_t now_ns, uint64_t bytes);

@@ -99,6 +99,7 @@ static bool choose_block_size(struct settings_source *given, uint64_t units,
            settings_resolve(given, settings, problem);
 }
 
+// Configures a drive of this capacity with so many rows. A row is one block from each plane.
 static bool try_rows(const struct settings_source *given, uint64_t rows, uint64_t row_bytes,
                      uint64_t user_bytes, struct settings *settings, struct problem *problem)
 {
@@ -120,7 +121,8 @@ bool trace_fit_configure(struct trace_fit *fit, struct settings_source *given, u
     if (!choose_block_size(given, units, settings, problem))
         return false;
 
-    // The paper's formula. Its block is our row of one block from each plane.
+    // The paper's formula: blocks = (1 + footprint / block size) * (1 + over-provisioning). Its
+    // block is our row of one block from each plane.
     uint64_t row_bytes = settings_raw_bytes(settings) / settings->blocks_per_plane;
     uint64_t user_bytes = capacity_for(units, settings->unit_bytes);
     uint64_t user_rows = 1 + user_bytes / row_bytes;

@@ -12,10 +12,11 @@
 #include "tools/sim/zone_host.h"
 #include "tools/trace/playback.h"
 
-// Of the over-provisioning asked for: rounding to whole blocks may move it so far unremarked.
+// Rounding to whole blocks changes the over-provisioning of --fit. A change of more than this share
+// of what was asked for gets a warning.
 #define FIT_TOLERANCE 0.05
 
-// A mean latency that no NAND operation explains, but only a queue that keeps growing.
+// No NAND operation explains a mean latency above this. It means that the queue keeps growing.
 #define OVERLOAD_LATENCY_NS 100e6
 
 struct trace_source {
@@ -25,8 +26,8 @@ struct trace_source {
     struct trace_fit fit;
     const struct settings *settings;
     struct zoning zoning;
-    uint64_t origin_ns;
-    bool is_full_by_default;
+    uint64_t origin_ns;      // added to every arrival, so that a recording keeps its own clock
+    bool is_full_by_default; // the drive starts full only because that is sim's default
 };
 
 static bool configure(struct trace_source *trace, const struct arguments *arguments,
@@ -151,8 +152,8 @@ static ssize_t fill(struct source *source, size_t lane, struct request *requests
         enum trace_status status = playback_next(&trace->playback, &next, problem);
         if (status != TRACE_REQUEST)
             return status == TRACE_END ? (ssize_t)count : -1;
-        // A drive without FDP passes over the handles, so that one recording can show what they
-        // gain.
+        // A drive without FDP ignores updates of handles, so that one recording can be run with FDP
+        // and without.
         if (next.command == TRACE_HANDLE_UPDATE && (!trace->settings->fdp || next.stream == 0))
             continue;
         requests[count] = (struct request){

@@ -11,8 +11,9 @@ static bool has_zone(const struct zone_rules *rules, uint32_t zone)
     return zone >= rules->first && zone < rules->end;
 }
 
-// The zone wanted, if it is active or may become so, and otherwise one of the job's active ones.
-// False if it has none, because other jobs hold all that the drive allows.
+// Leaves `*zone` as it is if that zone is active or may become so, and otherwise changes it to one
+// of the job's active zones. False if the job has none, because other jobs hold all that the drive
+// allows.
 static bool write_zone_choose(const struct ftl *ftl, const struct zone_rules *rules,
                               uint64_t offset_bytes, uint32_t *zone)
 {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// What fio does with zonemode=zbd: it keeps a job to the rules of a zoned drive. A write goes to
-// the write pointer of its zone, or of another if too many are active. A full zone is reset first.
-// A read goes where there is data.
+// The host's side of a zoned drive, as fio plays it with zonemode=zbd. It adjusts each request so
+// that the drive will accept it. A write goes to the write pointer of its zone, or of another zone
+// if too many are active. A full zone is reset first. A read goes where there is data.
 #pragma once
 
 #include "common/zoning.h"
@@ -16,15 +16,17 @@ enum zone_step {
     ZONE_STEP_BLOCKED, // none of them may be written
 };
 
-// It changes nothing, so it can be asked again.
+// Says what to do about the request `wanted`, given the zones' present state. It changes nothing,
+// so it can be asked again about the same request.
 enum zone_step zone_host_adjust(const struct ftl *ftl, const struct zoning *zoning,
                                 const struct zone_rules *rules, const struct request *wanted,
                                 struct request *sent);
 
-// For a request of a trace: false, with the reason, if this drive cannot be asked it at all.
+// Checks that a trace's request fits this drive's layout of zones. If not, the trace was recorded
+// on another drive, and the problem says so.
 bool zone_host_check(const struct zoning *zoning, const struct request *request,
                      struct problem *problem);
 
-// Explains one of the statuses with which a zone refuses a request. Returns false.
+// Turns the status with which a zone refused a request into a problem. Returns false.
 bool zone_host_explain(enum ftl_status status, const struct request *request,
                        struct problem *problem);
