@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// What the two ways of making runs share: waiting for child processes, and reading why one failed.
+// What pool.c and launcher.c share: starting child processes, waiting for them, and reading why one
+// failed.
 #pragma once
 
 #include <signal.h>
@@ -13,18 +14,19 @@ enum {
     LOG_TAIL_BYTES = 2000,
 };
 
-// While this is active, the signals that stop a comparison are blocked and then waited for, so that
-// none can fall between a test and a wait.
+// Between children_begin and children_end, SIGCHLD and the signals that stop a comparison are
+// blocked, and are taken only by children_await. So none can be lost between a test and a wait.
 struct children {
-    sigset_t awaited;
-    sigset_t usual_mask;
-    int signal; // the one that has told us to stop, or 0
+    sigset_t awaited;    // the signals that are blocked
+    sigset_t usual_mask; // the mask from before, which children get too
+    int signal;          // the one that has told us to stop, or 0
 };
 
 void children_begin(struct children *children);
 void children_end(const struct children *children);
 
-// Returns at a child's end, at a signal to stop, or after a tick.
+// Returns when a child ends, a signal to stop comes, or a tick has passed. The caller reaps the
+// child with waitpid().
 void children_await(struct children *children);
 
 // Starts the program that `words` names, with no input and with these descriptors as its standard

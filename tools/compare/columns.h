@@ -9,7 +9,7 @@ struct column {
     const char *key;
     const char *title;   // short, for a table
     const char *caption; // in full, for a chart
-    const char *measure; // for its axis; a time or a size gets its unit added
+    const char *measure; // a chart's axis label; the unit of a time or a size is added to it
     bool is_shown;       // in the table, when the user names no columns
 };
 
@@ -19,7 +19,7 @@ extern const size_t standard_column_count;
 // The standard column with this key, or one that has the key for its title and caption.
 struct column column_find(const char *key);
 
-// What stands at a path in any JSON, or NULL.
+// The value at a dotted path in any JSON, or NULL.
 struct json_object *column_member(struct json_object *json, const char *path);
 
 // NAN if the result has no number at that path, or one too large to be a measurement.

@@ -1,5 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // `ssdlab compare`: its options, and the steps from a command line to a table.
+//
+// It expands the lists of values into rows (sweep.h), checks and names every run (runs.h), looks
+// for results that are kept from before (results_folder.h), makes the missing runs (pool.h or
+// launcher.h), and gathers the results into one JSON document (comparison.h), from which the table
+// and the CSV are printed.
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -19,13 +24,14 @@ enum {
     MOST_AT_ONCE = 512
 };
 
+// One invocation of the command.
 struct job {
     const struct arguments *arguments;
-    const char *folder;
+    const char *folder; // the results folder
     struct sweep sweep;
     struct runs runs;
     struct words columns;
-    uint64_t at_once; // 0 unless the user gave it
+    uint64_t at_once; // --parallel; 0 unless the user gave it
     struct problem problem;
 };
 
@@ -298,6 +304,8 @@ static int run_steps(struct job *job)
         return conclude(job);
     if (!make_runs(job, job->runs.on_real_clock))
         return command_fail(job->arguments, &job->problem);
+    // With --record-once, only the VM's runs have been made so far. The replays can start now that
+    // their recordings exist.
     record_once_prepare_replays(&job->runs, job->folder);
     if (job->runs.records_once && !make_runs(job, false))
         return command_fail(job->arguments, &job->problem);

@@ -22,8 +22,8 @@ struct inputs {
 struct input {
     char *path;
     struct fingerprint content; // of the bytes, the modes and a folder's names
-    struct fingerprint writes;  // of the inodes and their modification times
-    struct fingerprint changes; // of the inodes and their change times
+    struct fingerprint writes;  // of the inode numbers and modification times (mtime)
+    struct fingerprint changes; // of the inode numbers and change times (ctime)
 };
 
 // Hashes a file, or a folder and all below it, following links. A path is read only once. Refuses
@@ -31,7 +31,8 @@ struct input {
 bool inputs_hash(struct inputs *inputs, const char *path, struct fingerprint *content,
                  struct problem *problem);
 
-// Fails if any has been written to or replaced since it was hashed.
+// Fails if any input has been written to or replaced since it was hashed. While the change times
+// are the same, no file is read again.
 bool inputs_check_unchanged(struct inputs *inputs, struct problem *problem);
 
 void inputs_free(struct inputs *inputs);

@@ -6,9 +6,9 @@
 #include "tools/compare/comparison.h"
 
 struct grid {
-    size_t columns; // the axes, the figures, and the warnings if there are any
-    size_t rows;    // the titles, the units, then the comparison's
-    size_t first_figure;
+    size_t columns;      // the axes, the figures, and the warnings if there are any
+    size_t rows;         // a row of titles, a row of units, and then the comparison's rows
+    size_t first_figure; // index of the first column of figures
     size_t figure_count;
     struct words cells; // column by column
 };

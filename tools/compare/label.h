@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// UTF-8 text that must fit a place.
+// Measures and shortens UTF-8 text for the cells of a table and the labels of a chart.
 #pragma once
 
 #include "tools/cli/words.h"
 
-// In characters.
+// The length in characters, not bytes.
 int label_length(const char *text);
 
 // Adds at most `most` characters to the last word. A longer text loses its middle, since names that

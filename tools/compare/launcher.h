@@ -12,7 +12,7 @@ struct launch {
     bool is_quiet;
 };
 
-// As pool_run of pool.h. A signal to stop cancels the jobs. Slurm's do outlive this process if it
-// is killed, and their results are kept.
+// As pool_run() in pool.h. A signal to stop cancels the jobs. If this process is killed outright,
+// Slurm's jobs go on, and their results are kept for the next time.
 bool launcher_run(struct runs *runs, const char *folder, const struct launch *launch, int *signal,
                   struct problem *problem);

@@ -44,7 +44,8 @@ static void describe_application(struct words *words, const struct arguments *ar
     words_append(words, &request->command);
 }
 
-// They are the user's settings, and those in which the defaults of `vm` differ from those of `sim`.
+// Adds the options that give `sim` the drive of this VM: the user's own settings, and those whose
+// default in `vm` differs from that in `sim`.
 static void describe_drive(struct words *words, const struct arguments *arguments,
                            const struct vm_request *request)
 {

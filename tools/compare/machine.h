@@ -7,11 +7,11 @@
 
 struct machine {
     bool on_real_clock;
-    struct words parts; // the paths of QEMU, the guest and the firmware
+    struct words parts; // paths of the files that make up the build: ssdlab, QEMU and the guest
 
-    // Only for a run that may be replayed.
-    struct words application;    // all that shapes the requests which the guest sends
-    struct words replay_options; // that give `sim` the same drive
+    // These two are filled in only for --record-once.
+    struct words application;    // every option that can change the requests which the guest sends
+    struct words replay_options; // the options that give `sim` the same drive
 };
 
 // Fails for what `vm` would refuse, and for a run that would need a terminal. A guest with more

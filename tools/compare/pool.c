@@ -18,7 +18,7 @@
 #include "tools/result/result.h"
 
 enum {
-    GRACE_TICKS = 5 * CHILDREN_TICKS_A_SECOND, // that a child gets to end by itself
+    GRACE_TICKS = 5 * CHILDREN_TICKS_A_SECOND, // from SIGTERM to SIGKILL
 };
 
 struct child {
@@ -30,12 +30,12 @@ struct child {
 struct pool {
     struct runs *runs;
     const char *folder;
-    struct child *children;
-    size_t places;
+    struct child *children; // an array of `places`
+    size_t places;          // how many children may run at once
     size_t running;
-    size_t next; // the first run that has not been looked at
-    size_t wanted;
-    size_t ended;
+    size_t next;   // the first run that has not been looked at
+    size_t wanted; // runs to make in this call
+    size_t ended;  // of those
     struct children waiting;
 };
 

@@ -41,7 +41,9 @@ bool record_once_forget_orphans(struct runs *runs, const char *folder, struct pr
     return true;
 }
 
-// The VM's result says which of the writes it covers. `sim` counts the bytes of all requests.
+// Finds the --warmup and --run with which `sim` measures the same part of the recording as the VM's
+// result covers. That result counts only the bytes written, and `sim` counts the bytes of all
+// requests, so the recording must be read to convert them.
 static bool find_window(const char *path, struct json_object *result, uint64_t *warmup_bytes,
                         uint64_t *run_bytes, struct problem *problem)
 {

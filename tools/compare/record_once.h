@@ -1,20 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// --record-once: the VM runs the application once, and `sim` replays its recording on the other
-// drives. Runs share a recording if the application could not tell their drives apart, time aside.
+// `compare vm --record-once`: the VM runs the application once and records its requests, and `sim`
+// replays that recording on the other drives. Runs share a recording if their drives would look the
+// same to the application, apart from speed.
 #pragma once
 
 #include "tools/compare/runs.h"
 #include "tools/result/json.h"
 
-// Gives each run of a planned comparison its part: to record, or to replay an earlier run.
+// Sets each run's `recorder` to the first run that has the same application. That run records, and
+// the others replay.
 void record_once_assign(struct runs *runs);
 
-// A replay can be made only from the recording that the others were made from. So if one is wanted
-// and the folder has lost the recording, this forgets all the runs that share it.
+// Runs are comparable only if they come from the very same recording. So if a replay is still to be
+// made and its recording is gone from the folder, this deletes the results of all the runs that
+// shared that recording.
 bool record_once_forget_orphans(struct runs *runs, const char *folder, struct problem *problem);
 
 // Tells each replay its recording and the part of it to measure, or gives it a failure.
 void record_once_prepare_replays(struct runs *runs, const char *folder);
 
-// Removes from a result all that a replay cannot know.
+// Removes the figures that a replay cannot give, such as times, rates and reads.
 void record_once_strip(struct json_object *result);

@@ -31,7 +31,8 @@ static bool add_hash(struct runs *runs, struct row_plan *plan, const char *role,
     return true;
 }
 
-// This comes before anything else opens the files, which would use up a pipe.
+// Hashes the files that the options name, and refuses a pipe. This must come before anything else
+// opens them, since that would use up the pipe's contents.
 static bool hash_named_files(struct runs *runs, struct row_plan *plan,
                              const struct arguments *arguments, struct problem *problem)
 {
@@ -82,7 +83,8 @@ static bool check_and_hash_build(struct runs *runs, struct row_plan *plan,
     return ok;
 }
 
-// A very small drive gets smaller blocks, which moves WA, and no column of the table would show it.
+// Refuses rows whose sizes would give them different default block sizes. A very small drive gets
+// smaller blocks, which changes WA, and no column of the table would show why.
 static bool check_blocks(struct runs *runs, const struct settings_source *drive,
                          struct problem *problem)
 {
@@ -137,7 +139,8 @@ static bool inspect_row(struct runs *runs, struct row_plan *plan, const struct a
            check_blocks(runs, &plan->drive, problem);
 }
 
-// By name alone, and stably: the order of a repeated option's values matters.
+// Sorts by name, so that the order of typing does not change a run's id. The sort is stable,
+// because the order of a repeated option's values does matter.
 static void sort_options(struct words *words)
 {
     for (size_t i = 1; i < words->count; i++) {

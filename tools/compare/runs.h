@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The runs of a sweep: each checked, kept apart from the others, and named by all that shapes it.
+// The runs of a sweep: one for each row and seed. Planning checks every run's options before any
+// starts, and keeps runs from writing the same file. It also gives each run an id, a hash of
+// everything that can change its result, under which the result is kept and found again.
 #pragma once
 
 #include <limits.h>
@@ -8,7 +10,7 @@
 #include "tools/compare/sweep.h"
 
 struct run {
-    size_t row;
+    size_t row; // of the sweep
     uint64_t seed;
     struct words options;  // of the target command, without the program
     struct fingerprint id; // of the build, the options, the program and the files that they name
@@ -17,10 +19,10 @@ struct run {
     char *failure;         // why it gave none, if it was tried
 
     // These are for --record-once.
-    struct fingerprint application; // of all that shapes the requests which the guest sends
+    struct fingerprint application; // runs in which this is equal can share a recording
     struct run *recorder;        // whose recording it replays, or itself; NULL without the option
-    struct words replay_options; // of `sim`
-    bool can_replay;             // those name the recording
+    struct words replay_options; // the options of `sim` for a replay
+    bool can_replay;             // the recording exists, and `replay_options` names it
 };
 
 static inline bool run_is_replay(const struct run *run)
@@ -32,10 +34,10 @@ struct runs {
     const struct sweep *sweep;
     struct run *items; // row by row, and by seed within a row
     size_t count;
-    char executable[PATH_MAX];
-    struct inputs inputs;
+    char executable[PATH_MAX]; // this program, which each run executes again
+    struct inputs inputs;      // every file that some run depends on
     bool records_once;
-    uint64_t default_block_pages; // of the rows that leave them to the drive; 0 before the first
+    uint64_t default_block_pages; // pages-per-block of the rows that do not set it; 0 until known
     bool on_real_clock;           // some run's figures depend on how busy the host is
 };
 

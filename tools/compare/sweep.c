@@ -104,7 +104,8 @@ static bool read_values(struct term *term, const char *word, struct problem *pro
     return true;
 }
 
-// The runs would let the later of two options win, and the table would still show the earlier.
+// Sets the term's title, and refuses an option that is given twice unless it may be repeated. In
+// the runs the later value would win, while the table still showed the earlier.
 static bool give_title(const struct sweep *sweep, struct term *term, bool may_repeat,
                        struct problem *problem)
 {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// What a comparison's command line asks for: options of `sim` or `vm`, some with several values.
-// A row is one combination of those values. The last list typed changes fastest.
+// The sweep that a comparison's command line asks for: options of `sim` or `vm`, some with a list
+// of values. Each option is a term, and a term with several values is an axis. A row is one
+// combination of values, and the list that was typed last changes fastest from row to row.
 #pragma once
 
 #include "tools/cli/arguments.h"
@@ -21,13 +22,13 @@ struct term {
 };
 
 struct sweep {
-    const struct command *target;
-    struct term *terms; // all but --seed
+    const struct command *target; // sim or vm
+    struct term *terms;           // all but --seed
     size_t term_count;
     char *const *program; // what follows "--", or NULL
     size_t row_count;
-    size_t seed_count;
-    uint64_t *seeds; // as listed; NULL when they count up from each row's own
+    size_t seed_count; // runs in each row
+    uint64_t *seeds;   // NULL if no --seed was given: each row then counts up from its own default
 };
 
 // Call sweep_free() whatever the outcome. The arguments must outlive the sweep.
@@ -43,6 +44,7 @@ static inline bool term_is_axis(const struct term *term)
 const char *term_label(const struct term *term, size_t index);
 const char *term_label_in_row(const struct term *term, size_t row);
 
+// Which command will parse the options. For `compare`, commas within a value must be escaped.
 enum sweep_reader {
     FOR_TARGET,
     FOR_COMPARE

@@ -20,22 +20,23 @@ enum {
 
 struct live_server {
     struct pollfd sockets[LIVE_SOCKETS]; // the first is the listener; an unused one is -1
-    int awaited_drives[LIVE_SOCKETS];    // by socket; -1 if it has not asked
+    int awaited_drives[LIVE_SOCKETS]; // by socket: the drive that its watcher has asked for, or -1
 };
 
-// A run that cannot listen goes on, and only cannot be watched.
+// Starts to listen. It cannot fail: a run that has no socket goes on, and only cannot be watched.
 void live_server_open(struct live_server *server);
 void live_server_close(struct live_server *server);
 
-// Acts on the `revents` of the sockets. It never blocks. Returns whether anybody has asked for
-// pages. `drive_count` is 0 while the drives are not ready; one who asks for a drive past it is
-// turned away.
+// Call this after polling `sockets`. It accepts new watchers and reads their questions, and never
+// blocks. Returns whether any has just asked for pages. `drive_count` is 0 while the drives are not
+// ready; after that, a question about a drive that does not exist is refused.
 bool live_server_hear(struct live_server *server, unsigned drive_count);
 
 // Sends a struct page_set to all who wait for that drive.
 void live_server_answer(struct live_server *server, unsigned drive, const void *pages);
 
-// Lists the processes of this user's runs, up to `most`, and returns how many there are.
+// The rest is the watcher's side. This lists the process ids of this user's runs, up to `most`, and
+// returns how many it listed.
 size_t live_find_runs(pid_t *runs, size_t most);
 
 // Returns a socket, or -1 with a problem.

@@ -13,7 +13,7 @@
 #include "tools/log/device.h"
 #include "tools/result/result.h"
 
-// As shells have them.
+// The exit statuses that shells use for the same cases.
 enum {
     EXIT_CANNOT_RUN = 126,
     EXIT_NOT_FOUND = 127,
@@ -29,8 +29,8 @@ static void outlive_signal(int number)
 static bool run_program(char *const words[], bool divert_output, int *status,
                         struct problem *problem)
 {
-    // Ctrl-C ends the program, and what it did until then is still reported. A handler, unlike
-    // SIG_IGN, is not inherited.
+    // Ctrl-C should end the program but not this process, which still reports what the drive did.
+    // An empty handler does that. SIG_IGN would not, since the program would inherit it.
     struct sigaction earlier;
     sigaction(SIGINT, &(struct sigaction){.sa_handler = outlive_signal, .sa_flags = SA_RESTART},
               &earlier);

@@ -10,7 +10,7 @@
 typedef bool page_reader(void *context, uint8_t id, void *buffer, size_t bytes,
                          struct problem *problem);
 
-// Asks for D0h to D9h, and DEh. On success the snapshot is safe to give to result_create().
+// Asks for pages D0h to DCh, and DEh. On success the snapshot is safe to give to result_create().
 bool pages_read_snapshot(struct snapshot *snapshot, page_reader *reader, void *context,
                          struct problem *problem);
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// From snapshots to JSON.
+// Makes a result's JSON from two snapshots of a drive.
 #include "tools/result/result.h"
 
 #include <math.h>
@@ -76,6 +76,8 @@ static void add_causes(struct json_object *result, const struct drive_counters *
                        drive_counters_unknown_bytes(counters));
 }
 
+// pe_fairness is the mean erase count over the largest. endurance is the bytes written until a
+// block wore out, in raw capacities, and is null until one has.
 static void add_wear(struct json_object *result, const struct snapshot *snapshot)
 {
     const struct drive_gauges *gauges = &snapshot->stats.gauges;
@@ -135,7 +137,8 @@ static void add_lateness(struct json_object *result, const struct lateness *befo
     struct json_object *object = json_add_object(result, "lateness_ns");
     uint64_t commands = after->commands - before->commands;
     json_add_ratio(object, "mean", (double)(after->total_ns - before->total_ns), (double)commands);
-    // A record from before the run hides the run's own.
+    // The drive keeps only its largest lateness ever. If that did not rise during the run, the
+    // run's own largest is unknown.
     add_measured(object, "max", after->max_ns,
                  commands > 0 && (after->max_ns > before->max_ns || after->max_ns == 0));
 }

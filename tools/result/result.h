@@ -13,8 +13,9 @@ enum {
     RESULT_FORMAT = 1
 };
 
-// The change between two snapshots of a drive; with no `before`, all since its counters began.
-// Fails if a counter went backwards, as when the drive was replaced in between.
+// Makes a result, with its warnings, of what a drive did between two snapshots. If `before` is NULL
+// it covers everything since the drive's counters began. Returns NULL with a problem if a counter
+// went backwards, as when the drive was replaced in between.
 struct json_object *result_create(const struct snapshot *before, const struct snapshot *after,
                                   struct problem *problem);
 

@@ -10,8 +10,10 @@
 #include "tools/result/warnings.h"
 
 enum {
-    // The first and the last of these lie a doubling of the run apart.
+    // The latest rounds whose WA must agree. The first and the last of them lie a doubling of the
+    // run apart.
     COMPARED_ROUNDS = 3,
+    // The latest rounds that are averaged if WA wanders about a level; see wandering_margin().
     WANDERING_ROUNDS = 5,
     // A few rounds can agree by chance while WA drifts. The trend is taken over three doublings.
     TREND_ROUNDS = 7,
@@ -25,13 +27,14 @@ enum {
     MOST_BATCHES = 10,
 };
 
-// A run ten times as long has 3.3 more doublings. So a WA that went on drifting by this much at
-// each would move by less than 3%.
+// These three are shares of the last round's WA. The first limits both the difference between the
+// compared rounds and the trend for each doubling. A run ten times as long has 3.3 more doublings,
+// so a WA that went on drifting at this rate would move by less than 3%.
 static const double MOST_SPREAD = 0.009;
 static const double MOST_MARGIN = 0.01;
 static const double MOST_WANDERING_MARGIN = 0.02;
 
-// For a 95% interval, by the number of values.
+// Student's t for a two-sided 95% interval, indexed by the number of values.
 static const double student_t[MOST_BATCHES + 1] = {
     [LEAST_BATCHES] = 2.776, 2.571, 2.447, 2.365, 2.306, 2.262};
 
@@ -40,8 +43,11 @@ double steady_round_length(size_t round)
     return round == 0 ? 1 : pow(M_SQRT2, (double)round - 1) * (M_SQRT2 - 1);
 }
 
-// The method of batch means. The round is cut into a few batches, each long enough to be nearly
-// independent of the last, and Student's t gives the interval from how far they lie from the whole.
+// Half the width of the 95% confidence interval of a round's WA, by the method of batch means. The
+// round is cut into n batches, each long enough to be nearly independent of the last. A batch's
+// residual is the bytes that it programmed, less WA times the bytes that the host wrote in it. Then
+//   margin = t * sqrt(sum of squared residuals * n / (n - 1)) / all host bytes
+// NAN if the round has too few samples.
 static double margin_of(struct json_object *result)
 {
     struct json_object *series = json_get_array(result, "series");
@@ -106,6 +112,7 @@ static bool check_rounds(const struct steady *steady, size_t rounds, struct prob
     return true;
 }
 
+// Whether the compared rounds agree, and the last one's confidence interval is narrow enough.
 static bool is_constant(const struct steady *steady, struct problem *why)
 {
     const struct steady_round *last = &steady->rounds[steady->count - 1];
@@ -121,7 +128,8 @@ static bool is_constant(const struct steady *steady, struct problem *why)
            problem_set(why, "the confidence interval is wider than 1%% each way");
 }
 
-// The trend is that of the line of least squares.
+// Fits a straight line to WA against the doublings of the run, by least squares, and tests its
+// slope.
 static bool has_no_trend(const struct steady *steady, struct problem *why)
 {
     size_t count = min_u64(steady->count, TREND_ROUNDS);
@@ -138,8 +146,9 @@ static bool has_no_trend(const struct steady *steady, struct problem *why)
                        trend > 0 ? "rising" : "falling", 100 * fabs(trend));
 }
 
-// Under a file system WA may never stand still, but wander about a level. Returns the margin that
-// takes the last round to that level's interval, or NAN if that is too wide.
+// Under a file system WA may never be constant, but wander about a level. This estimates the level
+// as the mean of the last few rounds. It returns a margin round the last round's WA that covers the
+// level's whole confidence interval, or NAN if that margin is too wide.
 static double wandering_margin(const struct steady *steady)
 {
     if (!check_rounds(steady, WANDERING_ROUNDS, &(struct problem){0}))
@@ -153,7 +162,8 @@ static double wandering_margin(const struct steady *steady)
         squares += pow(rounds[i].wa - mean, 2);
     double error = sqrt(squares / (WANDERING_ROUNDS - 1) / WANDERING_ROUNDS);
     double margin = student_t[WANDERING_ROUNDS] * error + fabs(last->wa - mean);
-    // The batches of a round differ as the parts of a trace do, which is no doubt about the whole.
+    // In a looped trace the batches differ because the trace's parts do. That says nothing about
+    // the WA of a whole loop, so their margin is left out.
     if (!steady->has_whole_loops)
         margin = fmax(margin, last->margin);
     return margin <= MOST_WANDERING_MARGIN * last->wa ? margin : NAN;

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // --run=steady: the rule that says when WA has settled. docs/results.md explains it.
 //
-// A run is made of rounds, and each round has a result of its own. The run ends with the first
-// round that satisfies the rule, and only that round is reported.
+// A run is made of rounds of growing length, and each round has a result of its own. After each,
+// the caller passes that result to steady_add_round and asks steady_goes_on. The run ends with the
+// first round that satisfies the rule, and only that round is reported.
 #pragma once
 
 #include "tools/result/json.h"
@@ -25,15 +26,16 @@ struct steady {
     struct steady_round rounds[STEADY_MOST_ROUNDS];
     size_t count;
     double user_bytes;    // the drive's capacity
-    bool has_whole_loops; // the caller sets this if each round is so many loops of one trace
-    bool is_of_stack; // and this to judge `stack_wa`, which each result must have, in place of `wa`
-    double first_most_erases;
-    bool has_aged_data; // the drive was aged, and some block may not have been erased since the
-                        // first round
+    bool has_whole_loops; // set by the caller if each round is a whole number of loops of a trace
+    bool is_of_stack; // set by the caller to judge each result's `stack_wa` in place of its `wa`
+    double first_most_erases; // the largest erase count at the end of the first round
+    // The drive was aged, and some block may not have been erased since the first round, so it may
+    // still hold what the ageing wrote.
+    bool has_aged_data;
 };
 
-// How long a round is, counted from 0, as a multiple of the first. Any two rounds in a row double
-// the length of the run so far.
+// The length of a round, as a multiple of the first, which is round 0. After round n the run is
+// sqrt(2)^n times as long as the first round, so every two rounds double it.
 double steady_round_length(size_t round);
 
 // Takes the result of the next round.

@@ -7,7 +7,7 @@
 #include <stdarg.h>
 #include <string.h>
 
-// docs/results.md states these.
+// The thresholds of the warnings. docs/results.md states them too.
 static const double MOST_WA_DRIFT = 0.05;
 static const double LEAST_DISPLACING_CAPACITIES = 1;
 static const double MOST_UNWRITTEN_SHARE = 0.5;
@@ -78,8 +78,9 @@ static void warn_of_no_gc(struct json_object *result, const struct snapshot *cha
                     "--age=3x, or write more.");
 }
 
-// Ageing leaves the superblocks as uniform random writes do. GC goes on finding them so, whatever
-// the host writes, until the host's own data has taken their place.
+// Ageing leaves the superblocks as uniform random writes do, and GC goes on finding them so until
+// the host's own data has taken their place. So this warns if, by the middle of the run, the host
+// had written less than the capacity since the ageing.
 static void check_ageing(struct json_object *result, const struct snapshot *change)
 {
     const struct settings *settings = &change->settings;

@@ -10,10 +10,10 @@ struct blktrace {
     text_source *source; // of the binary events
     void *context;
 
-    uint64_t events;
+    uint64_t events; // read so far
     uint64_t latest_ns;
-    char line[128]; // the text of the last event, and how much of it has been read
-    size_t line_bytes, line_used;
+    char line[128];               // the text of the latest event
+    size_t line_bytes, line_used; // its length, and how much of it has been given out
 };
 
 // Whether a file that starts with these four bytes is blktrace's, from either byte order.

@@ -33,6 +33,8 @@ struct op_mark {
     uint8_t kind;                  // enum trace_kind
 };
 
+// The meaning of each column in order, and the values of the op column that have been given a
+// meaning.
 struct columns {
     unsigned count;
     struct column_meaning meanings[FIELDS_MOST];
@@ -48,14 +50,16 @@ static inline bool column_role_has_unit(enum column_role role)
 // Reads a list such as "time:ms,-,offset:bytes,size:sectors,op:w=0". It may lack columns or units.
 bool columns_parse(const char *text, struct columns *columns, struct problem *problem);
 
-// Whether they say all that is needed to read a table.
+// Fails unless the columns say all that is needed to read a table.
 bool columns_check(const struct columns *columns, struct problem *problem);
 
-// The list that columns_parse reads, with UNIT for a unit that is not known.
+// Writes the list in the form that columns_parse reads, with the word UNIT for a unit that is not
+// known. The struct problem is only a buffer for the text.
 struct problem columns_format(const struct columns *columns);
 
 // The place of the first column of that role, or FIELDS_MOST if there is none.
 unsigned columns_find(const struct columns *columns, enum column_role role);
 
-// 0 if `word` is no unit for that role.
+// The size of the unit that `word` names, in nanoseconds or bytes; 0 if it is no unit for that
+// role.
 uint64_t column_unit_named(enum column_role role, const char *word);

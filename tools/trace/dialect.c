@@ -11,7 +11,9 @@
 #include "tools/trace/plausible.h"
 
 enum {
-    RIVAL_PERCENT = 90, // of the best layout's lines: a few damaged ones must not decide
+    // A layout that reads this percentage of the lines that the best one does is a rival. It is
+    // below 100 so that a few damaged lines cannot decide between them.
+    RIVAL_PERCENT = 90,
     MOST_LAYOUTS = 24,
 };
 
@@ -45,6 +47,7 @@ static bool has_decimal_times(const struct sample *sample, char separator)
     return false;
 }
 
+// Makes this layout and separator the dialect, whether for a trial or for good.
 static void adopt(struct detection *detection, const struct trace_layout *layout, char separator)
 {
     struct dialect *dialect = detection->dialect;
@@ -205,7 +208,7 @@ static bool adopt_named_columns(struct detection *detection)
     return false;
 }
 
-// Strikes out the layouts that the header contradicts. It fails if the user chose one of them.
+// Rules out the layouts that the header row contradicts. It fails if the user chose one of them.
 static bool hold_to_header(struct detection *detection)
 {
     const struct header *header = &detection->header;
@@ -234,7 +237,7 @@ static bool adopt_header(struct detection *detection)
     struct columns *columns = &detection->dialect->columns;
     struct problem why;
     *columns = header->columns;
-    // A latency is not worth a question.
+    // The latency is optional, so skip it if its unit is unknown, rather than ask the user.
     unsigned latency = columns_find(columns, COLUMN_LATENCY);
     if (latency < FIELDS_MOST && !columns->meanings[latency].unit)
         columns->meanings[latency].role = COLUMN_SKIPPED;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// How a trace is to be read, and how that is worked out from its first lines.
+// Detects how a trace is to be read, from a sample of its first lines. The answer is a dialect: a
+// layout (layout.h), together with this file's separator and order of columns.
 #pragma once
 
 #include "tools/trace/layout.h"
@@ -17,15 +18,15 @@ struct dialect {
 
     // Where the layout's columns lie in a line, if a header has put them in another order.
     uint8_t places[FIELDS_MOST];
-    unsigned place_count; // 0 if they are in their own
+    unsigned place_count; // 0 if the columns are in the layout's own order
 
-    bool has_issues;      // one of the first lines is a request, and not merely a queued one
-    struct problem doubt; // as in a trace_summary, or ""
+    bool has_issues; // the sample has a request that is issued to the device, and not only queued
+    struct problem doubt; // a weak reason to think that the layout is wrong, or ""
 };
 
-// The user's options decide, then a header row, and otherwise the layout under which most lines
-// make sense. It fails rather than guess: if two layouts fit, or the values are not like the
-// layout's.
+// --format or --fields decides if it is given, then a header row, and otherwise the layout in which
+// most lines make sense. It fails rather than guess: if two layouts fit, or if the values are
+// unlike those of the layout that fits.
 bool dialect_detect(const struct sample *sample, const char *name,
                     const struct trace_options *options, struct dialect *dialect,
                     struct problem *problem);

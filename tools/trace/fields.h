@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// A line cut into fields, and the numbers and words in them.
+// A line cut into fields, and parsers for the numbers and words in them.
 //
-// A field that is not what was asked for gives 0 and is noted as the line's fault, so a layout
-// reads all its fields and the caller checks once.
+// A parser that cannot read its field returns 0, and notes the fault in the struct. So a layout
+// reads all its fields without checks, and the caller tests `wanted` once at the end.
 #pragma once
 
 #include <stddef.h>
@@ -17,9 +17,9 @@ enum {
 struct fields {
     unsigned count;          // without empty ones at the end
     char *text[FIELDS_MOST]; // no padding and no quotes; "" past the count
-    const char *wanted;      // "a size in bytes": what the first faulty field should have been
-    unsigned faulty;
-    const uint8_t *places; // of each field in the line, once they have been reordered; else NULL
+    const char *wanted;      // what the first faulty field should be ("a size in bytes"), or NULL
+    unsigned faulty;         // index of that field
+    const uint8_t *places;   // of each field in the line, once they have been reordered; else NULL
 };
 
 // Cuts the line in place. The separator ' ' stands for any run of spaces and tabs.
@@ -33,12 +33,13 @@ static inline const char *field_text(const struct fields *fields, unsigned index
     return index < fields->count ? fields->text[index] : "";
 }
 
+// Notes a fault in a field, unless the line has one already.
 void field_refuse(struct fields *fields, unsigned index, const char *wanted);
 
 // Refuses any fields past `count`.
 void fields_expect_end(struct fields *fields, unsigned count);
 
-// Whether it is `word`, which is in lower case, in any case.
+// Whether the field is `word`, ignoring letter case. `word` must be in lower case.
 bool field_is(const struct fields *fields, unsigned index, const char *word);
 bool field_is_any(const struct fields *fields, unsigned index, const char *const *words);
 

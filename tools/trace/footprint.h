@@ -1,13 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Where a trace wrote, and how often, for pages of any size. It keeps only the sectors at which a
-// write started or ended, so its memory follows the footprint and not the addresses. Reads can be
+// A trace's footprint: which pages it wrote, and how often, for pages of any size.
+//
+// It counts only the writes that start and that end at each sector. A walk along the sectors then
+// adds the starts and subtracts the ends, which gives the number of writes that cover each page. So
+// memory grows with the number of distinct edges, and not with the range of addresses. Reads can be
 // counted in the same way, by adding them as if they were writes.
 #pragma once
 
 #include "tools/trace/key_table.h"
 #include "tools/trace/trace.h"
 
-// A page's key has its volume above its number, so volumes never touch.
+// A page is named by a key: its volume in the top 16 bits, and its number in the rest. So pages of
+// different volumes are never neighbours.
 enum {
     PAGE_KEY_VOLUME_SHIFT = 48
 };
@@ -37,7 +41,7 @@ static inline struct page_span page_span_of(const struct trace_request *request,
                                             uint64_t page_bytes)
 {
     uint64_t last_byte = request->offset_bytes + request->length_bytes - 1;
-    // Nearly every page is a power of two, and a division for each request would show.
+    // The page size is nearly always a power of two, and a shift is much faster than a division.
     if ((page_bytes & (page_bytes - 1)) == 0) {
         int shift = __builtin_ctzll(page_bytes);
         return (struct page_span){page_key(request->volume, request->offset_bytes >> shift),
@@ -58,9 +62,12 @@ enum {
 
 // It starts zeroed. Add the writes, then seal it, then walk it.
 struct footprint {
-    struct key_table edges; // a sector's key, to the writes that end there above those that start
-    struct page_span coming[FOOTPRINT_LOOKAHEAD]; // writes whose entries are being prefetched
-    uint64_t added;
+    // From a sector's key to two counts: the writes that start at it in the low 32 bits, and those
+    // that end just before it in the high 32.
+    struct key_table edges;
+    // Writes not yet counted, whose entries are being prefetched.
+    struct page_span coming[FOOTPRINT_LOOKAHEAD];
+    uint64_t added; // writes so far
 };
 
 bool footprint_add(struct footprint *footprint, const struct trace_request *write,
@@ -75,14 +82,14 @@ struct page_run {
     uint64_t writes;
 };
 
-// Set the first two members and leave the rest zero.
+// A walk over a sealed footprint. Set `footprint` and `page_bytes`, and leave the rest zero.
 struct footprint_walk {
     const struct footprint *footprint;
     uint64_t page_bytes; // a multiple of a sector
-    size_t next_start;
-    size_t next_end;
-    uint64_t position;
-    uint64_t writes;
+    size_t next_start;   // index in `edges` of the next start to add
+    size_t next_end;     // and of the next end to subtract
+    uint64_t position;   // key of the page that the walk has reached
+    uint64_t writes;     // that cover that page
 };
 
 // Gives the runs in the order of their keys, and then false.

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// A trace's header row: what its names say of the columns under them.
+// Finds a trace's header row, and works out from its names what the columns mean.
 #pragma once
 
 #include "tools/trace/layout.h"
@@ -14,15 +14,16 @@ struct header {
     char separator;
     char names[FIELDS_MOST][HEADER_NAME_BYTES]; // as they were written, cut short if need be
     struct columns columns;                     // a unit is known only where the name gives it
-    bool op_is_a_number;                        // in the first row
+    bool op_is_a_number;  // the first row of data has a number in the op column
     struct problem doubt; // what, besides units, keeps the names from settling the columns; or ""
 };
 
 // Looks among the lines before the first request, comments included.
 void header_find(const struct sample *sample, struct header *header);
 
-// Whether it has all the names that the layout's publisher uses, in any order and among others. If
-// so, places[i] is where the layout's column i lies, and `count` is their number.
+// Whether the header has all the column names that the layout's publisher uses, in any order and
+// perhaps among others. If so, places[i] is the position of the layout's column i, and `count` is
+// the number of those columns.
 bool header_is_of(const struct header *header, const struct trace_layout *layout,
                   uint8_t places[FIELDS_MOST], unsigned *count);
 

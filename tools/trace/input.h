@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// A trace's file as lines of text, as many times over as needed.
+// A trace's file as lines of text: decompressed, decoded, and readable more than once. A pipe that
+// must be read again is copied to a temporary file during the first pass.
 #pragma once
 
 #include "common/text.h"

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// A hash table from numbers to numbers, which grows as it fills. It starts zeroed.
+// A hash table from numbers to numbers, with linear probing. It starts zeroed, and doubles when it
+// is three quarters full. Keys cannot be removed.
 #pragma once
 
 #include <stdbool.h>
@@ -14,8 +15,8 @@ struct key_entry {
 
 struct key_table {
     struct key_entry *entries;
-    size_t room; // a power of two
-    size_t count;
+    size_t room;  // entries allocated: 0, or a power of two
+    size_t count; // entries in use
 };
 
 static inline uint64_t key_hash(uint64_t key)
@@ -31,11 +32,12 @@ static inline void key_table_prefetch(const struct key_table *table, uint64_t ke
         __builtin_prefetch(&table->entries[key_hash(key) & (table->room - 1)], 1);
 }
 
-// The key's value, which lasts until the next call. It is 0 for a new key, and the caller must then
-// set it to something else. NULL if there is no memory.
+// Finds or adds the key, and returns a pointer to its value, which lasts until the next call. A new
+// key's value is 0, and the caller must set it to something else. NULL if there is no memory.
 uint64_t *key_table_claim(struct key_table *table, uint64_t key);
 
-// Moves the `count` entries to the front, in the order of their keys. No claim may follow.
+// Turns the table into a sorted array: its `count` entries move to the front, in the order of their
+// keys. key_table_claim must not be called afterwards.
 void key_table_sort(struct key_table *table);
 
 void key_table_free(struct key_table *table);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The layouts of traces. To add one, write a function that reads a line's fields, and give it a row
-// in the table and a name in TRACE_FORMATS. Detection tries every row.
+// A layout is one format of trace, such as MSR Cambridge's CSV or the output of blkparse. To add
+// one, write a function that reads a line's fields, and give it a row in `trace_layouts` and a name
+// in TRACE_FORMATS. Detection tries every row.
 #pragma once
 
 #include "tools/trace/columns.h"
@@ -12,8 +13,8 @@ enum line_meaning {
     LINE_REQUEUED,   // an earlier request was taken back, and will be issued again
     LINE_COMPLETION, // of an earlier request with this volume, kind and offset
     LINE_EMPTY,      // a request of no known kind
-    LINE_EVENT,      // of this layout, and of no interest
-    LINE_REMARK,     // the same, but too like prose to tell the layout by
+    LINE_EVENT,      // a line of this layout that holds no request
+    LINE_REMARK,     // the same, but so like prose that it is no evidence for the layout
 };
 
 // A volume as a line gives it: a text, one or two numbers, or both.
@@ -24,14 +25,14 @@ struct volume_id {
     uint64_t numbers[2];
 };
 
-// It comes zeroed, but for the latency, which is TRACE_NO_TIME. The range may be any numbers, and
-// the arrival is by the trace's own clock.
+// What a layout's `read` fills in. It starts zeroed, except that the latency is TRACE_NO_TIME. The
+// layout need not check the offset and the length, and gives the arrival by the trace's own clock.
 struct trace_line {
     struct trace_request request;
     struct volume_id volume;
 };
 
-// What a layout knows beyond one line.
+// What a layout carries from one line to the next, and what detection has told it.
 struct layout_state {
     bool is_chosen;         // by --format, so it need not be told from the others
     bool has_decimal_times; // a line near the start begins with a number that has a fraction
@@ -46,10 +47,10 @@ struct layout_state {
 
 struct trace_layout {
     const char *name;
-    // What it returns means nothing if it refused a field.
+    // Reads one line. Its return value means nothing if it has refused a field.
     enum line_meaning (*read)(struct fields *fields, struct layout_state *state,
                               struct trace_line *line);
-    bool has_completions;   // as lines of their own
+    bool has_completions;   // a request's completion has a line of its own
     bool is_never_detected; // the user or the file's first bytes must ask for it
 
     // For a layout that is a table: its columns as --fields would give them, and the names that its
@@ -81,7 +82,7 @@ enum rwbs {
 // length is already known.
 enum rwbs rwbs_read(const char *text, struct trace_request *request);
 
-// Digits of a time's unit, for field_time().
+// Units of time for field_time(), as powers of ten of a nanosecond.
 enum {
     IN_NS = 0,
     IN_100_NS = 2,

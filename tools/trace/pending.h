@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Holds requests until the lines that complete them have been read, and keeps their order. Real
-// traces lose completions, so a request waits only while PENDING_MOST more are issued.
+// Finds each request's latency in a trace where its completion comes on a later line. Requests wait
+// here until they are complete, and leave in the order in which they came. Real traces lose
+// completions, so a request leaves without a latency once PENDING_MOST are waiting.
 #pragma once
 
 #include "tools/trace/trace.h"
@@ -9,23 +10,24 @@ enum {
     PENDING_MOST = 4096
 };
 
-// It starts zeroed. Requests are numbered from 1.
+// It starts zeroed. Requests are numbered from 1, and request n is at index n % PENDING_MOST of the
+// first three arrays. A hash table with chains finds an incomplete request by its offset.
 struct pending {
-    struct trace_request requests[PENDING_MOST]; // by number, in a ring
+    struct trace_request requests[PENDING_MOST]; // a ring
     bool is_cancelled[PENDING_MOST];
-    uint64_t earlier[PENDING_MOST]; // the next older one in its bucket
-    uint64_t buckets[PENDING_MOST]; // the newest one that is not complete
-    uint64_t added;
-    uint64_t taken;
+    uint64_t earlier[PENDING_MOST]; // number of the next older request in the same chain
+    uint64_t buckets[PENDING_MOST]; // number of the newest request in each chain
+    uint64_t added;                 // number of the newest request
+    uint64_t taken;                 // requests up to this number have left, and end any chain
 };
 
-// There is room whenever pending_take() has just refused.
+// Call this only after pending_take() has returned false, which ensures that there is room.
 void pending_add(struct pending *pending, const struct trace_request *request);
 
 // `completion` has the kind, volume and offset of the request, and its own time as the arrival.
 void pending_complete(struct pending *pending, const struct trace_request *completion);
 
-// The same for a request that was taken back, which will never be given.
+// Drops a request that the kernel took back to issue again later. It is matched as a completion is.
 void pending_cancel(struct pending *pending, const struct trace_request *requeued);
 
 // Cancels all that are waiting.

@@ -80,7 +80,9 @@ static bool unit_is_given(const struct columns *header, enum column_role role)
     return place < FIELDS_MOST && header->meanings[place].unit;
 }
 
-// Returns what is wrong, or NULL, and changes `other` to the units that the values suggest.
+// Tests whether the sizes and offsets look like bytes or like sectors: in bytes nearly all are
+// multiples of 512, and in sectors few are. Returns what is wrong with the layout's units, or NULL,
+// and changes `other` to the units that the values suggest.
 static const char *doubt_units(const struct evidence *seen, const struct columns *header,
                                struct columns *other)
 {

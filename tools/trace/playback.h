@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// A trace as the requests of one drive, for `sim` and `replay`: its volumes given places, its loops
-// joined, and its pace set. The whole trace is read first, so a fault in it stops a run before it
-// has begun.
+// Turns a trace into the requests of one drive, for `sim` and `replay`. It gives the trace's
+// volumes places on the drive, repeats the trace for --loops, and sets the times of arrival.
+//
+// Call playback_configure, playback_survey, and then playback_next for each request. The survey
+// reads the whole trace, so a fault in it stops a run before that has begun.
 #pragma once
 
 #include "tools/trace/options.h"
@@ -26,30 +28,31 @@ struct playback {
     struct trace *trace;
     const struct trace_summary *summary;
     const char *volume; // as the user chose it, or NULL
-    uint64_t loops;
-    bool is_paced; // if not, every arrival is 0
-    bool lacks_times;
+    uint64_t loops;     // passes to make, or PLAYBACK_FOREVER
+    bool is_paced;      // requests keep their times; if not, every arrival is 0
+    bool lacks_times;   // pacing was asked for, but no time passes in the trace
     bool skips_reads;
     bool fits;       // --fit: only the pages written have a place
-    bool fits_reads; // --fit=touched: so have the pages that are only read
+    bool fits_reads; // --fit=touched: pages that are only read have a place too
 
     struct footprint footprint; // of the writes, if it was asked for
     struct footprint touched;   // of the reads and the writes, with --fit=touched
     struct packing packing;     // with --fit
-    uint64_t *volume_starts;    // without, in bytes
+    uint64_t *volume_starts;    // without --fit: each volume's offset on the drive, in bytes
     uint64_t page_bytes;
     uint64_t needed_bytes; // the drive must have this many; it saturates
 
-    uint64_t loop;
+    uint64_t loop; // the current pass, from 0
     uint64_t loop_start_ns;
-    uint64_t unplaced_read_bytes; // in the first loop
+    uint64_t unplaced_read_bytes; // reads of the first loop that --fit left out
 
-    // A short trace that is looped is kept as the first loop placed it, and not read again.
+    // A short trace that is looped is kept in memory during the first loop, and not read again.
+    // Otherwise this is NULL.
     struct trace_request *kept;
     size_t kept_count, kept_room, next_kept;
 };
 
-// Takes the options, of which a problem is a usage error. Then call playback_close() in any case.
+// Reads the options; a problem is a usage error. Call playback_close() whatever the outcome.
 bool playback_configure(struct playback *playback, const struct arguments *arguments,
                         struct problem *problem);
 void playback_close(struct playback *playback);

@@ -12,7 +12,8 @@
 #include "tools/trace/pending.h"
 #include "tools/trace/volumes.h"
 
-// Beyond these, the trace's clock was set: requests do not overtake, or pause, for so long.
+// A larger step back or forward means that somebody set the traced machine's clock. Real requests
+// are not reordered by 10 seconds, and do not pause for 30 days.
 #define LEAP_BACK_NS (10 * 1000000000ULL)
 #define LEAP_FORWARD_NS (30 * 86400 * 1000000000ULL)
 
@@ -21,27 +22,28 @@ struct pass {
     struct layout_state state;
     bool in_body; // a line of the layout has been read
     bool ended;
-    // A log of events has a request both as it is queued and as it is issued to the device. But a
-    // volume of device-mapper or md issues none, so until one is issued, the queued ones are held.
+    // Whether a request has been seen issued to the device. A log of Linux's block events lists
+    // each request twice, as queued and as issued, and we want the issued ones. But a volume of
+    // device-mapper or md issues none, so the queued ones are held until an issued one shows up.
     bool has_issues;
     uint64_t header_hash; // of the last line before the body, or 0
     uint64_t requests;
-    uint64_t latest_stamp_ns; // by the trace's own clock
-    uint64_t now_ns;
+    uint64_t latest_stamp_ns; // the latest time so far, by the trace's own clock
+    uint64_t now_ns;          // the same moment, counted from the first request and without leaps
 };
 
 struct trace {
     struct trace_options options;
     struct input input;
     struct sample sample;
-    size_t sample_used;
+    size_t sample_used; // lines of the sample that have been read; the file's other lines follow
     struct dialect dialect;
     struct volumes volumes;
     struct pending *pending; // for a layout with completion lines
     struct pass pass;
     struct trace_summary summary;
     struct trace_summary ignored; // takes the counts of later passes
-    struct trace_summary *counts;
+    struct trace_summary *counts; // `summary` in the first pass, and `ignored` after it
 };
 
 enum step {
@@ -61,7 +63,8 @@ static bool detect(struct trace *trace, struct problem *problem)
     return dialect_detect(&trace->sample, trace->input.name, &options, &trace->dialect, problem);
 }
 
-// The first lines may have the issued requests of a volume that the user did not choose.
+// With --volume, the issued requests that detection saw may belong to another volume, so they prove
+// nothing.
 static void start_pass(struct trace *trace)
 {
     trace->pass = (struct pass){.state = trace->dialect.state,
@@ -150,8 +153,9 @@ static uint64_t hash_fields(const struct fields *fields)
     return hash;
 }
 
-// A line that is not of the layout may be a title or a header, and files that were joined have
-// their header again further on.
+// Deals with a line that does not fit the layout. Before the first request it may be a title or a
+// header. Later it may be that header again, if several files were joined. Anything else is a bad
+// line.
 static enum step take_stray_line(struct trace *trace, const struct fields *fields, bool is_title,
                                  struct problem *problem)
 {
@@ -188,8 +192,9 @@ static bool widen_to_sectors(struct trace_request *request)
     return true;
 }
 
-// The first issued request shows that the queued ones are not to count. Returns false if it is too
-// late for that, since some have been given out. The whole trace is then read by the queued ones.
+// Called for a request that is issued to the device; returns whether it counts. At the first one,
+// the queued requests that were held are dropped. But if some have been given out already, it is
+// too late to switch, and the whole trace is read by its queued requests.
 static bool take_issue(struct trace *trace)
 {
     struct pass *pass = &trace->pass;
@@ -314,7 +319,9 @@ static void set_arrival(struct trace *trace, struct trace_request *request)
     } else if (pass->latest_stamp_ns - stamp_ns > LEAP_BACK_NS) {
         trace->counts->time_leaps++;
     } else {
-        // It completes when the trace says, or at once.
+        // The request is slightly out of order, so its arrival is moved up to the latest time.
+        // Shorten its latency to match, so that it still completes when the trace says, or else at
+        // once.
         if (request->latency_ns != TRACE_NO_TIME)
             request->latency_ns -= min_u64(request->latency_ns, pass->latest_stamp_ns - stamp_ns);
         trace->counts->late_requests++;

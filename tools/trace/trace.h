@@ -1,7 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Reads a block trace as a stream of requests, whatever its layout, encoding and packing.
-// docs/traces.md describes them. The file is untrusted: every request that comes out is within the
+// Reads a block trace as a stream of requests, whatever its layout, encoding and compression.
+// docs/traces.md describes those. The file is untrusted: every request that comes out is within the
 // limits below, and memory does not grow with the file.
+//
+// The bytes pass through these parts in turn:
+//   unpack.h   decompresses them
+//   input.h    makes lines of text, from blktrace's binary events too
+//   fields.h   cuts a line into fields
+//   layout.h   reads the fields as a request, in the layout that dialect.h has detected
+//   pending.h  matches requests with their completions, in layouts that have those
+// A volume is one of the traced devices; a trace may cover several.
 #pragma once
 
 #include <stddef.h>
@@ -32,9 +40,10 @@ enum trace_kind {
     TRACE_KINDS
 };
 
-// What only a recording has. All but an append move no data, and have the kind of a flush.
+// Commands of FDP and zones, which only ssdlab's own recordings have. An append has the kind
+// TRACE_WRITE. The others move no data, and have the kind TRACE_FLUSH.
 enum trace_command {
-    TRACE_PLAIN,
+    TRACE_PLAIN,  // no such command: the kind says it all
     TRACE_APPEND, // a write, whose offset is where it went
     TRACE_HANDLE_UPDATE,
     // These keep the offset of their zone.
@@ -61,11 +70,11 @@ struct trace_request {
     uint64_t length_bytes;
     uint64_t arrival_ns; // after the first request's; it never goes backwards
     uint64_t latency_ns; // TRACE_NO_TIME if the trace does not say
-    uint64_t line;
-    uint32_t stream; // 0 for none
-    uint16_t volume; // from 0, in the order of their first requests
-    uint8_t kind;    // enum trace_kind
-    uint8_t command; // enum trace_command
+    uint64_t line;       // its number in the file, for messages
+    uint32_t stream;     // 0 for none
+    uint16_t volume;     // from 0, in the order of their first requests
+    uint8_t kind;        // enum trace_kind
+    uint8_t command;     // enum trace_command
     bool force_unit_access;
 };
 
@@ -91,7 +100,7 @@ struct trace_summary {
     const char *doubt;  // a reason to think that the layout is wrong, too weak to stop for; or NULL
     uint64_t lines;
     uint64_t requests[TRACE_KINDS];
-    uint64_t bytes[TRACE_KINDS]; // they saturate
+    uint64_t bytes[TRACE_KINDS]; // these stop at UINT64_MAX
     uint64_t commands;           // to handles and zones, which `requests` leaves out
     bool has_zones;              // it has appends, or commands to zones
     uint64_t duration_ns;        // from the first arrival to the last
@@ -105,8 +114,8 @@ struct trace_summary {
     struct problem first_bad;  // what was wrong with the first of them
     uint64_t empty_requests;   // left out: they have no length, or no kind
     uint64_t widened_requests; // to whole sectors
-    uint64_t late_requests;    // stamped before an earlier line's, and given its time
-    uint64_t time_leaps;       // of the trace's clock, closed up
+    uint64_t late_requests;    // stamped earlier than the request before, and given that one's time
+    uint64_t time_leaps;       // jumps of the trace's clock, which were taken out
 };
 
 enum trace_status {
@@ -122,18 +131,19 @@ struct trace *trace_open(const char *path, const struct trace_options *options,
                          struct problem *problem);
 void trace_close(struct trace *trace);
 
-// Requests come in the order of their lines. A trace with none fails in place of ending. After a
-// failure, only trace_close() may be called.
+// Gives the next request, in the order of the lines. A trace with no requests at all gives
+// TRACE_FAILED and not TRACE_END. After a failure, only trace_close() may be called.
 enum trace_status trace_next(struct trace *trace, struct trace_request *request,
                              struct problem *problem);
 
 // After TRACE_END, starts another pass.
 bool trace_rewind(struct trace *trace, struct problem *problem);
 
-// Whole after the first TRACE_END, and unchanged by later passes.
+// The summary is complete after the first TRACE_END, and later passes do not change it.
 const struct trace_summary *trace_summary(const struct trace *trace);
 
-// For a later pass that meets a request which the first did not. Returns false.
+// Says that the file changed while it was being read, for a caller whose later pass meets a request
+// that the first did not. Returns false.
 bool trace_blame_change(const struct trace *trace, struct problem *problem);
 
 static inline uint64_t trace_request_count(const struct trace_summary *summary)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Takes the wrappings off a stream of bytes, in whatever order they come: gzip, bzip2, xz, zstd,
-// and a tar or zip archive of one file. They are known by their content.
+// Decompresses a stream of bytes. It takes gzip, bzip2, xz, zstd, and a tar or zip archive of one
+// file, nested in any order. They are recognized by their content, and not by a file's name.
 #pragma once
 
 #include "common/text.h"

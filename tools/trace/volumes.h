@@ -13,13 +13,13 @@ struct known_volume;
 
 // It starts zeroed, but for `choice`.
 struct volumes {
-    const char *choice; // NULL for all
-    struct trace_volume *chosen;
+    const char *choice;          // NULL for all
+    struct trace_volume *chosen; // the volumes that match the choice
     size_t chosen_count;
-    struct known_volume *known;
+    struct known_volume *known; // every volume seen, chosen or not
     size_t known_count;
-    size_t last;              // the one found last
-    struct key_table by_hash; // to 1 + an index of `known`
+    size_t last;              // index in `known` of the volume found last
+    struct key_table by_hash; // from a volume's hash to 1 + its index in `known`
 };
 
 // Sets `index` to the volume's place in `chosen`, or to VOLUME_NOT_CHOSEN.

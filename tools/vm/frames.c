@@ -159,7 +159,8 @@ static void report_missed(struct frames *frames, const char *path, const struct 
     frames->files_missed++;
 }
 
-// The name comes from the request, never from the guest.
+// Takes a piece of the next file of --get, or its end. An end with a payload says why the guest
+// could not send the file. The file's name comes from the request, never from the guest.
 static bool take_file(struct frames *frames, const struct frame *frame, struct problem *problem)
 {
     const char *path = frames->request->gets.items[frames->files_settled];
@@ -207,7 +208,7 @@ static bool is_in_order(const struct frames *frames, const struct frame *frame)
 static bool take_frame(struct frames *frames, const struct frame *frame, struct problem *problem)
 {
     frames->signs_of_life += frame->kind != PORT_LIVE;
-    // The user's own system has no init of ours to speak for it.
+    // The user's own system does not run our init, so ignore any frame that claims to come from it.
     if (frames->request->system == SYSTEM_OWN && frame->kind < PORT_GUEST_KINDS)
         return true;
     if (!is_in_order(frames, frame))
@@ -255,7 +256,8 @@ static bool take_frame(struct frames *frames, const struct frame *frame, struct 
     }
 }
 
-// The frame that `pending` holds, or will: until its header is whole, one with no payload.
+// Decodes the header of the frame that is being received. While the header itself is incomplete,
+// this gives a frame with no payload.
 static struct frame pending_frame(const struct frames *frames)
 {
     uint32_t header = 0;

@@ -143,7 +143,8 @@ struct instant {
     uint64_t ticks;
 };
 
-// Of several tries, the one that was least disturbed.
+// Reads the monotonic clock and the time-stamp counter at as nearly one instant as it can. Of
+// several tries it keeps the quickest, which was the least disturbed.
 static struct instant read_both_clocks(void)
 {
     struct instant best = {0};

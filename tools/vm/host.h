@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// What this machine has for running a VM.
+// Finds what this machine has for running a VM: QEMU, the guest's files, and KVM.
 #pragma once
 
 #include <limits.h>
@@ -14,8 +14,8 @@ struct vm_files {
     char bios_folder[PATH_MAX];
     char overlay[PATH_MAX]; // the guest's init and this build's programs
     char kernel[PATH_MAX];
-    char modules[PATH_MAX];
-    char root[PATH_MAX];
+    char modules[PATH_MAX]; // a cpio archive of the kernel modules needed to boot
+    char root[PATH_MAX];    // the image of the guest's root file system
     uint64_t root_bytes;
 };
 
@@ -25,9 +25,9 @@ struct vm_files {
 bool host_find_files(struct vm_files *files, const struct vm_request *request,
                      struct problem *problem);
 
-// The problem says why not.
+// Whether this user can run the guest under KVM. If not, the problem says why.
 bool host_has_kvm(struct problem *problem);
 
-// The rate of the time-stamp counter, which a guest under TCG shares; 0 if there is none. It takes
-// a few milliseconds.
+// Measures the rate of the time-stamp counter, which a guest under TCG shares with the host; 0 if
+// there is none. It takes about 10 ms.
 uint64_t host_tsc_khz(void);

@@ -5,7 +5,8 @@
 #include "tools/vm/host.h"
 #include "tools/vm/request.h"
 
-// Returns a descriptor of a file that has no name, so that no way of ending leaves it behind; or
-// -1. Equal requests give equal bytes, whatever the files' times, owners and order on disk.
+// Returns a descriptor that the caller closes, or -1 with a problem. The file is in memory and has
+// no name, so it is never left behind. Equal requests give equal bytes, whatever the files' times,
+// owners and order on disk, which runs on the virtual clock need in order to repeat.
 int initramfs_create(const struct vm_request *request, const struct vm_files *files,
                      struct problem *problem);

@@ -4,6 +4,6 @@
 
 #include "tools/vm/request.h"
 
-// Fills their part of a request that has its drive and its machine.
+// Reads those options into a request whose drive and machine have been read already.
 bool own_system_read(struct vm_request *request, const struct arguments *arguments,
                      struct problem *problem);

@@ -64,7 +64,8 @@ static void add_machine(struct words *line, const struct vm_request *request,
 static void add_kernel_arguments(struct words *line, const struct vm_request *request)
 {
     add_option(line, "-append", kernel_arguments);
-    // The guest's own measurement of it goes wrong on a busy host, and with it every time it reads.
+    // Tell the guest the rate of its time-stamp counter. Its own measurement goes wrong on a busy
+    // host, and then so does every time that it reads.
     uint64_t tsc_khz = request->virtual_clock ? VIRTUAL_TSC_KHZ : request->kvm ? 0 : host_tsc_khz();
     if (tsc_khz > 0)
         words_extend(line, " tsc_early_khz=%" PRIu64, tsc_khz);
@@ -91,7 +92,9 @@ static void add_guest(struct words *line, const struct vm_request *request,
     add_kernel_arguments(line, request);
 }
 
-// Whether the settings that the user gave make the same drive once they are all of one rank.
+// Whether it is enough to pass QEMU only the settings that the user gave. They all become
+// properties of the device, so their layers are lost, and that could change which of two related
+// settings wins. If it would, every resolved setting is passed instead.
 static bool given_settings_suffice(const struct vm_request *request)
 {
     struct settings_source source = request->source;

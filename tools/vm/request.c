@@ -132,7 +132,8 @@ static bool read_command(struct vm_request *request, const struct arguments *arg
     return true;
 }
 
-// Such a VM has no channel to this program, and so no command.
+// A VM started from the output of --print-qemu has no channel to this program, so it can take no
+// command and none of the options that need one.
 static bool check_printable(const struct arguments *arguments, struct problem *problem)
 {
     static const char *const needs_a_run[] = {"put",     "get",     "env",    "json",

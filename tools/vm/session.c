@@ -22,17 +22,19 @@
 enum {
     TICK_MS = 100,
     NS_PER_MS = 1000000,
-    // For QEMU to leave once it is told to, when it has no file to finish.
+    // How long QEMU gets to exit after SIGTERM, if it has no file to finish.
     GRACE_MS = 5000,
     // The heartbeat starts only with init, which takes a busy host a while.
     BOOT_SILENCE_MS = 120000,
-    // A signal this soon after the first is not the user insisting: `timeout` sends two.
+    // A signal this soon after the first is taken for a duplicate, since timeout(1) sends two. A
+    // later one means that the user wants QEMU killed.
     DUPLICATE_SIGNAL_MS = 1000,
     // A full pipe would make the guest's serial port follow the host's speed.
     PIPE_BYTES = 1 << 20,
 };
 
-// The console comes first, so that a panic is known by the time that the next boot is.
+// The pipes from QEMU, in the order in which they are read. The console comes first, so that a
+// kernel panic is seen before the frames of the boot that follows it.
 enum stream {
     STREAM_CONSOLE,
     STREAM_PORT,
@@ -40,6 +42,7 @@ enum stream {
     STREAMS
 };
 
+// The state of the loop that watches QEMU.
 struct watch {
     struct session *session;
     const struct vm_request *request;
@@ -49,12 +52,14 @@ struct watch {
     FILE *console_file;
     char message[2048]; // a line of QEMU's, as far as it has come
     size_t message_bytes;
-    // No wait counts for more than a tick, so that a suspended run is not a hung one.
+    // Time since the guest's last sign of life or, once `stopping`, since QEMU was told to exit. No
+    // wait adds more than a tick, so a run that the user has suspended does not look hung.
     uint64_t silent_ms;
-    bool stopping; // QEMU has been told to leave, and `session` says why
-    int user_signals_seen;
+    bool stopping;         // QEMU has been told to leave, and `session` says why
+    int user_signals_seen; // the signals that led to the stop, with their duplicates
 };
 
+// Runs in the child: sets up its descriptors and executes QEMU.
 static _Noreturn void become_qemu(const struct words *line, const struct vm_request *request,
                                   const int ends[STREAMS], int ask_end, pid_t parent)
 {
@@ -117,7 +122,8 @@ static bool has_files_to_finish(const struct vm_request *request)
            request->system_disk_path;
 }
 
-// The first cause stands: what follows it is only its effect.
+// Tells QEMU to exit, and records why. Only the first cause is kept, since later ones are its
+// effects.
 static void stop(struct watch *watch, enum session_ending ending, const struct problem *problem)
 {
     if (watch->stopping)
@@ -149,6 +155,7 @@ static void stop_if_signalled(struct watch *watch)
     }
 }
 
+// Kills a QEMU that was told to exit, if it takes too long or the user sends another signal.
 static void kill_if_overdue(struct watch *watch)
 {
     const struct vm_request *request = watch->request;
@@ -257,7 +264,7 @@ static bool read_streams(struct watch *watch)
     return any_is_open;
 }
 
-// Waits at most a tick for QEMU or for those who watch it, and leaves `revents` in both.
+// Waits at most a tick for input from QEMU or from `ssdlab top`, and sets `revents` for both.
 static void await_input(struct watch *watch)
 {
     struct pollfd *sockets = watch->session->frames.live.sockets;

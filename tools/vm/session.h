@@ -17,11 +17,13 @@ enum session_ending {
 
 struct session {
     enum session_ending ending;
-    int signal;
-    struct problem problem; // unless it finished
+    int signal;             // with SESSION_SIGNALLED
+    struct problem problem; // what went wrong, for any ending but SESSION_FINISHED
     struct frames frames;
     struct console console;
 };
 
+// Runs the VM to its end and fills in `session`. It installs the handlers of tools/cli/signals.h,
+// and leaves them in place.
 void session_run(struct session *session, const struct vm_request *request,
                  const struct vm_files *files, int initramfs);

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // `ssdlab vm`: boots the guest on the drive, runs a command, and reports what the drive did.
+//
+// The steps are: read and check the options (request.h), find QEMU and the guest (host.h), pack the
+// command and the user's files (initramfs.h), run QEMU (session.h), and make a result from the
+// drive's log pages as they were before and after the command.
 #include <math.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -13,7 +17,8 @@
 #include "tools/vm/qemu_line.h"
 #include "tools/vm/session.h"
 
-// As timeout(1) has them, apart from the statuses that commands usually give.
+// The same statuses as timeout(1) uses. Commands seldom give them, so they can be told from the
+// status of the guest's command.
 enum {
     EXIT_TIMED_OUT = 124,
     EXIT_VM_FAILED = 125,
@@ -49,7 +54,8 @@ static void describe_machine(struct json_object *result, const struct session *s
     json_add_count(machine, "exit_status", session->frames.command_status);
 }
 
-// `start_wear_bytes` becomes the drive's `wear_bytes_written` from before the guest's first write.
+// What one drive did during the command, or during the whole run if the system is the user's own.
+// Sets `start_wear_bytes` to the drive's `wear_bytes_written` at the start of that time.
 static struct json_object *drive_result(struct frames *frames, unsigned number,
                                         double *start_wear_bytes, struct problem *problem)
 {
@@ -91,8 +97,9 @@ static void print_other_drives(struct json_object *result, const struct argument
     }
 }
 
-// The guest made the result of a workload's run phase, between its last two reads of the counters.
-// It was told nothing of explain=on, so the explanation comes from the marks of those reads.
+// Adds the explanation to a workload's result. The guest makes that result itself, from its last
+// two reads of the counters, and knows nothing of explain=on. QEMU sends a mark, a copy of all the
+// log pages, at each such read, so the explanation is the change between the last two marks.
 static bool explain_run_phase(struct json_object *result, const struct frames *frames,
                               struct problem *problem)
 {
@@ -153,6 +160,7 @@ static int deliver(struct session *session, const struct arguments *arguments)
     return status;
 }
 
+// Reports how the session ended, and returns the exit status.
 static int conclude(struct session *session, const struct arguments *arguments)
 {
     if (session->frames.line_is_open)
