@@ -25,6 +25,8 @@ static bool start(void *state, const struct survey *survey)
     return true;
 }
 
+// A write at a logical block's start begins a new run, and one at the end of the run extends it.
+// Any other write leaves the block with no run.
 static bool extend_runs(struct key_table *runs, uint64_t block_bytes,
                         const struct trace_request *write)
 {

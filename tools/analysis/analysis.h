@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Runs a trace past the metrics, and gives the JSON that docs/analysis.md describes.
+// `ssdlab analyze` for one trace: reads it once or twice, feeds each request to the chosen metrics
+// (metric.h), and gives the JSON that docs/analysis.md describes. No drive is simulated.
 #pragma once
 
 #include "tools/analysis/metric.h"
@@ -13,10 +14,11 @@ enum {
 
 struct analysis_plan {
     struct analysis_sizes sizes;
-    unsigned metrics; // a bit for each
+    unsigned metrics; // a bit for each chosen metric; analysis_choose_metrics sets them
 };
 
-// Takes names separated by commas. "counts", which are always made, may be among them.
+// Adds the metrics in a list of names separated by commas. The name "counts" is accepted and adds
+// nothing, since the counts are always made.
 bool analysis_choose_metrics(struct analysis_plan *plan, const char *names,
                              struct problem *problem);
 

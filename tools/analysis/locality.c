@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// P(D,T) of the writes and of the reads.
+// The tables of P(D,T) for the writes and for the reads; hit_window.h defines it.
 #include "common/check.h"
 #include "tools/analysis/hit_window.h"
 #include "tools/analysis/metric.h"

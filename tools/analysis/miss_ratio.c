@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // The miss ratio of an LRU cache of map pages at every size, after He et al. (section 5.2).
 //
-// A lookup hits if fewer other map pages than the cache holds were used since its own last was.
-// Each map page marks the time of its last use in a Fenwick tree, which counts the marks after it.
+// A lookup's reuse distance is the number of other map pages used since its own was last used. It
+// hits if that is less than the cache's size, so one histogram of distances serves every size. To
+// find a distance quickly, each map page marks the time of its last use in a Fenwick tree, which
+// can count the marks after any time.
 #include <stdlib.h>
 
 #include "common/arithmetic.h"
@@ -22,8 +24,8 @@ struct miss_ratio {
     uint64_t last_time;
     uint64_t now;
     uint64_t lookups[DIRECTIONS];
-    uint64_t first_uses[DIRECTIONS];
-    struct tally distances[DIRECTIONS]; // those above zero
+    uint64_t first_uses[DIRECTIONS];    // these miss in a cache of any size
+    struct tally distances[DIRECTIONS]; // the reuse distances above zero
 };
 
 static void mark(struct miss_ratio *curve, uint64_t time, uint32_t change)
@@ -40,7 +42,8 @@ static uint64_t marks_until(const struct miss_ratio *curve, uint64_t time)
     return count;
 }
 
-// When the times run out, the marks are moved together. So memory follows the map pages used.
+// When the tree has no more times left, this renumbers the marks from 1 in the same order and
+// builds a new tree. So memory grows with the map pages used, and not with the trace's length.
 static bool renumber(struct miss_ratio *curve)
 {
     const struct key_table *table = &curve->last_use;

@@ -42,7 +42,8 @@ static bool span_holds(struct page_span span, uint64_t page)
     return page - span.first <= span.last - span.first;
 }
 
-// A request takes its pages in rising order, and each pushes the stack down for the next.
+// Counts the pages of a read that are in the stack, by the depth at which each is found. A request
+// takes its pages in rising order, and each page that it takes pushes the others down.
 static void count_hits(struct page_stack *stack, struct page_span span)
 {
     stack->pages_read += page_span_pages(span);

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// How often each value occurred. It starts zeroed; add to it, then sort it, then ask.
+// An exact histogram: how often each value occurred. It starts zeroed. Add the values, sort it with
+// key_table_sort(&tally->table), and then ask about it. Free it with key_table_free().
 #pragma once
 
 #include "tools/trace/footprint.h"
 
 struct tally {
-    struct key_table table; // a value, to its weight
-    uint64_t weight;        // of all
+    struct key_table table; // from a value to its weight
+    uint64_t weight;        // the sum of all the weights
 };
 
 // The weight is above zero. False if there is no memory.
@@ -20,7 +21,8 @@ static inline bool tally_add(struct tally *tally, uint64_t value, uint64_t weigh
     return true;
 }
 
-// The least value that at least this share of the weight does not exceed. There must be one.
+// The least value such that at least this share of the weight lies at or below it. The tally must
+// not be empty.
 uint64_t tally_quantile(const struct tally *tally, double share);
 
 double tally_mean(const struct tally *tally);

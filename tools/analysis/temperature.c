@@ -18,7 +18,9 @@ struct cut {
     double ratio; // the largest within any of them
 };
 
-// A partition takes the hottest page left, and all that are within `ratio` of it.
+// Divides the pages into as few partitions as possible, such that write counts within a partition
+// differ by at most a factor of `ratio`. Each partition takes the hottest page left, and all that
+// are within that factor of it.
 static struct cut cut_greedily(const struct tally *counts, double ratio)
 {
     struct cut cut = {0, 1};
@@ -34,7 +36,8 @@ static struct cut cut_greedily(const struct tally *counts, double ratio)
     return cut;
 }
 
-// The search only finds the cut. The ratio is then that of two real counts, and so exact.
+// The lowest ratio that so many partitions can achieve. Bisection only finds where to cut. The
+// ratio returned is then that of two real write counts, and so is exact.
 static double lowest_ratio(const struct tally *counts, uint64_t partitions)
 {
     double low = 1, high = 0x1p64;

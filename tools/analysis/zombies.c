@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Zombie curves, after He et al. (section 5.4): the valid ratios of the blocks of a drive that has
-// endless spare and so never collects. It appends to one log, or to one for each segment.
+// Zombie curves, after He et al. (section 5.4). A zombie is a block that holds both valid and dead
+// pages, so GC would have to copy from it. The curve gives the valid ratios of the blocks on a
+// drive that has endless spare and so never collects. That drive appends all writes to one log, or
+// to one log for each segment of the addresses.
 #include <stdlib.h>
 
 #include "common/arithmetic.h"

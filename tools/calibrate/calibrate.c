@@ -1,5 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// `ssdlab calibrate`: its options, and its steps in order.
+// `ssdlab calibrate`: finds the settings with which the simulator best matches a real drive.
+//
+// measurements.h reads the table of what was measured. unknowns.h says which settings are sought; a
+// guess is one value for each. bench.h predicts the table for a guess by running `sim`, fit.h
+// improves a guess's continuous settings, search.h tries its discrete ones, and verdict.h prints
+// the answer.
 #include <stdlib.h>
 
 #include "common/check.h"

@@ -38,8 +38,9 @@ static size_t row_count(const struct objective *objective)
     return objective->bench->question->table->count;
 }
 
-// Near the drive's limit, a percent less speed can double the latency of a mix. So a large error in
-// one counts ever less, or that row alone would steer the search.
+// A row's error: ln(predicted / measured), in units of its metric's noise. Near the drive's limit,
+// one percent less speed can double the latency of a mix of reads and writes. So beyond LARGE_ERROR
+// a mixed row's error grows only logarithmically, or that row alone would steer the search.
 static double error_of(const struct objective *objective, const struct prediction *prediction,
                        size_t index)
 {
@@ -61,6 +62,7 @@ static double errors_cost(const struct objective *objective, const struct predic
     return cost;
 }
 
+// How far a quantity is from its usual value, as ln(value / usual).
 static double offset_of(const struct objective *objective, const struct guess *guess, size_t number)
 {
     const struct question *question = objective->bench->question;
@@ -116,7 +118,8 @@ bool is_clear_gain(double cost_before, double cost_after)
 
 // ---- Steps
 
-// The steps go up and down by turns. Throughput is the least of several limits, and a step in one
+// Measures the slopes by finite differences, with one trial for each quantity. The trials step up
+// in one round and down in the next. Throughput is the least of several limits, and steps in one
 // direction alone would never show a limit that is about to be reached.
 static void slopes_measure(const struct objective *objective, struct fit *fit)
 {
@@ -136,7 +139,8 @@ static void slopes_measure(const struct objective *objective, struct fit *fit)
     free(trials);
 }
 
-// To weigh the rows more is to give what is usual a wider spread.
+// The solver has no weight for the rows. Multiplying the prior's spreads by the weight gives the
+// same step, and the cost is scaled back afterwards.
 static struct squares_step damped_step(const struct objective *objective, const struct fit *fit,
                                        const struct prediction *from, double damping)
 {
@@ -174,6 +178,7 @@ static double length_of(const struct squares_step *step)
     return length;
 }
 
+// Raises the damping until no quantity's logarithm changes by more than `longest`.
 static struct squares_step step_within(const struct objective *objective, const struct fit *fit,
                                        double longest)
 {

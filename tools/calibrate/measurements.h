@@ -19,15 +19,15 @@ enum direction {
     OF_WRITES
 };
 
-// A key of a result that a row may give.
+// A figure that a row may give, named by its key in a result.
 struct metric {
     const char *key;
     const char *member; // of that key, or NULL if it is a number itself
     enum direction direction;
-    double quantile;    // that it is, among latencies; 0 if it is none
+    double quantile;    // 0.99 for p99 and so on; 0 if it is no percentile
     double least, most; // a value outside is taken for one in another unit
     const char *unit;
-    double noise; // the error, as a share, that counts as much as that of any other row
+    double noise; // the relative error to expect; a row's error is measured in units of this
 };
 
 enum metric_number {
@@ -53,24 +53,26 @@ extern const struct metric metrics[METRICS];
 // As a table has it: "iops", or "read_latency_ns.p99".
 struct quantity_text metric_name(enum metric_number number);
 
-// What the drive was doing. Rows of one load share one simulation.
+// What the drive was doing during a measurement, in the terms of sim's options. Rows with the same
+// load share one simulation.
 struct load {
     char workload[WORKLOAD_TEXT_BYTES];
     uint64_t request_bytes, depth;
     double read_share, span;
-    double rate; // 0 for a closed loop
+    double rate; // requests a second; 0 for a closed loop
 
     // A load that is not a steady state has a `run`.
     double prefill; // NAN to fill the span
     struct amount warmup, run;
 };
 
+// One row of the table.
 struct measurement {
     const struct load *load;
     enum metric_number metric;
     double value;
-    bool is_check; // it never shapes the fit
-    uint64_t line;
+    bool is_check; // it is held out of the fit, and only compared with the answer
+    uint64_t line; // in the file, for messages
 };
 
 // It must not be moved, since its rows point to its loads.
@@ -80,7 +82,7 @@ struct measurements {
     size_t load_count, count;
 };
 
-// At least one row is to be fitted. A problem names the file and the line.
+// Reads the table, and refuses one that has no row to fit. A problem names the file and the line.
 bool measurements_read(struct measurements *table, const char *path, struct problem *problem);
 
 static inline bool load_is_steady(const struct load *load)

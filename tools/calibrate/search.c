@@ -6,8 +6,8 @@
 #include "common/check.h"
 #include "tools/calibrate/fit.h"
 
-// A quantity is determined if the table pins it to within this, and a choice if every other costs
-// this much more.
+// A quantity is determined if the standard error of its logarithm is below the first of these. A
+// choice is determined if each neighbouring value would cost more by at least the second.
 static const double MOST_STANDARD_ERROR = 0.25, LEAST_LEAD = 4;
 // A geometry that costs this much more than twice the best will not catch up.
 static const double HOPELESS_LAG = 20;
@@ -24,11 +24,11 @@ enum {
 struct search {
     struct objective objective;
     const struct question *question;
-    struct fit fits[GUESS_STARTS]; // after each heat the best comes first
+    struct fit fits[GUESS_STARTS]; // the candidates; after each elimination the best is first
     size_t fit_count;
     double rival_costs[UNKNOWNS]; // how much more the best other value of each choice would cost
     struct prediction neighbours[MOST_NEIGHBOURS];
-    struct fit followed;
+    struct fit followed; // scratch space for the candidate that is being tried
 };
 
 static double cost_of(const struct search *search, const struct fit *fit)
@@ -46,7 +46,7 @@ static void show_activity(const struct search *search, const char *activity)
     problem_set(&search->objective.bench->activity, "%s", activity);
 }
 
-// ---- The heats
+// ---- Eliminating geometries
 
 static void starts_list(struct search *search)
 {
@@ -63,8 +63,8 @@ static void starts_list(struct search *search)
     }
 }
 
-// The geometries that are left descend for some rounds, and the best go on. Of two that cost the
-// same, the earlier start stays ahead.
+// Fits each remaining candidate to these kinds of row for some rounds, sorts them by cost, and
+// keeps at most `winners`. Of two that cost the same, the earlier stays ahead.
 static void elimination_run(struct search *search, unsigned kinds, unsigned rounds, size_t winners)
 {
     struct fit *fits = search->fits;
@@ -88,8 +88,8 @@ static void elimination_run(struct search *search, unsigned kinds, unsigned roun
         search->fit_count--;
 }
 
-// Only a mix shows how many pages a die takes at once, so each geometry enters those heats with
-// fewer and with more planes as well.
+// Only a mix of reads and writes shows how many pages a die programs at once. So before the mixed
+// rows are taken in, each candidate is joined by copies with fewer and with more planes.
 static void planes_vary(struct search *search)
 {
     for (size_t i = search->question->is_open[PLANES_PER_DIE] ? search->fit_count : 0; i-- > 0;) {
@@ -111,9 +111,10 @@ static bool is_policy(enum unknown_number choice)
     return unknowns[choice].revealed_by & FEATURE_SKEW;
 }
 
-// Predicts the best guess's neighbours: in the policies while skewed rows count, and otherwise in
-// the other choices. `cost_changes` gets the cost that the slopes say each could reach, less what
-// they say of the best guess itself.
+// Predicts the guesses that differ from the best one in a single choice: in a policy while the
+// skewed rows count, and otherwise in any other choice. Returns how many there are. `cost_changes`
+// gets the cost that the slopes say each could reach, less the cost that they say the best guess
+// could.
 static size_t neighbours_predict(struct search *search, double *cost_changes)
 {
     const struct fit *best = search->fits;

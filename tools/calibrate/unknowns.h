@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The settings that a calibration looks for, what it expects of each, and where it starts.
+// The unknowns are the settings that a calibration looks for. This part says what it expects of
+// each, which of them the table can reveal, and where the search starts.
 #pragma once
 
 #include "common/settings.h"
@@ -46,9 +47,8 @@ enum feature {
 
 struct unknown {
     const char *name;
-    unsigned affects;     // the features without which a load runs the same whatever its value
-    unsigned revealed_by; // more features, without which the table cannot show_activity it from
-                          // other settings
+    unsigned affects;     // the features that a load must have for this setting to change it at all
+    unsigned revealed_by; // further features needed to tell its effect from that of other settings
 
     // A quantity is expected to lie within a factor e^spread of what is usual.
     double usual, spread, least, most;
@@ -59,7 +59,8 @@ struct unknown {
 
 extern const struct unknown unknowns[UNKNOWNS];
 
-// A value for each: a quantity in its unit, a count, or an index among names.
+// A candidate drive. It has a value for each unknown: a quantity in its unit, a count, or an index
+// into the unknown's `names`.
 struct guess {
     double values[UNKNOWNS];
 };
@@ -75,14 +76,15 @@ enum row_kind {
     ROWS_ALL = 31
 };
 
+// What a calibration is asked, and what follows from that before any simulation is run.
 struct question {
     const struct measurements *table;
-    struct settings_source given; // these are kept as they are
+    struct settings_source given; // the user's settings, which are not fitted
     uint64_t user_bytes;
-    bool is_open[UNKNOWNS]; // it was not given, and some row that is fitted may show_activity it
-    enum row_kind kinds[MEASUREMENTS_MOST];
-    struct guess usual; // what is expected before any row has been looked at
-    struct guess start; // a rough first answer, from simple bounds
+    bool is_open[UNKNOWNS]; // it is to be fitted: it was not given, and some row can reveal it
+    enum row_kind kinds[MEASUREMENTS_MOST]; // by row
+    struct guess usual;                     // what is expected before any row has been looked at
+    struct guess start;                     // a rough first answer, from simple bounds
 };
 
 bool question_init(struct question *question, const struct measurements *table,
@@ -91,10 +93,12 @@ bool question_init(struct question *question, const struct measurements *table,
 // Whether the setting is the calibration's to choose, even if the table cannot show_activity it.
 bool question_asks_for(const struct question *question, enum unknown_number number);
 
+// The load's features, as a mask of `enum feature`.
 unsigned question_load_features(const struct question *question, const struct load *load);
 
-// Adds "name=value" for each setting of the drive, after `prefix`. A setting that a load with only
-// these features cannot feel keeps its first value, so that such a load need not be run again.
+// Adds a word "name=value" for each setting of the guessed drive, each after `prefix`. A setting
+// that cannot affect a load with these features keeps its starting value. The command line then
+// stays the same from guess to guess, and the bench need not run that load again.
 void guess_list(const struct question *question, const struct guess *guess, unsigned features,
                 const char *prefix, struct words *words);
 

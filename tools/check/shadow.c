@@ -24,7 +24,8 @@ struct transfer {
     bool accepts_older; // a read after a power cut
 };
 
-// A policy's wrong answer makes the drive read-only, so it is the real cause of whatever follows.
+// Reports a failure unless the condition holds. If a policy has given a wrong answer, that is
+// reported instead: it makes the drive read-only, and so is the real cause of whatever follows.
 __attribute__((format(printf, 3, 4))) static void require(struct shadow *shadow, bool condition,
                                                           const char *format, ...)
 {
@@ -70,6 +71,8 @@ static bool host_gives(void *context, uint64_t position, void *bytes, size_t len
     return true;
 }
 
+// After a power cut a sector was found to hold write number `found`. This checks that no durable
+// write was lost, and then takes that content as the truth.
 static void sector_accept(struct shadow *shadow, uint64_t number, uint32_t found)
 {
     struct shadow_sector *sector = &shadow->sectors[number];
@@ -188,8 +191,8 @@ static enum ftl_status range_read(struct shadow *shadow, uint64_t first, uint64_
     return status;
 }
 
-// After a request that failed, or a power cut: learns what each sector holds, and checks that it
-// may.
+// After a failed request or a power cut: reads every sector, checks that what it holds is allowed,
+// and brings the shadow copy up to date.
 static void shadow_learn(struct shadow *shadow)
 {
     structure_verify(shadow);
@@ -275,6 +278,9 @@ static void shadow_flush(struct shadow *shadow)
     status_handle(shadow, request_submit(shadow, (struct ftl_request){.kind = FTL_FLUSH}, noted));
 }
 
+// Half of the random offsets fall in the first sixteenth of the drive, so that there is hot data,
+// and a quarter of the requests follow the one before. Of 100 requests, 20 are reads, 1 is a flush,
+// 5 are trims and the rest are writes.
 void shadow_step(struct shadow *shadow)
 {
     struct random *random = &shadow->random;

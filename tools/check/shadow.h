@@ -1,16 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Random requests with real bytes, checked against a shadow copy of the drive. `ssdlab check`
-// and the firmware's own tests both use it.
+// Tests the FTL with random requests that carry real bytes. A shadow copy records what each sector
+// should hold, and every read is checked against it. After a power cut a sector may hold an older
+// write, but none older than the drive had promised to keep. `ssdlab check` and the firmware's own
+// tests both use this.
 #pragma once
 
 #include "common/random.h"
 #include "ftl/ftl.h"
 
-// Requests are numbered from 1. A sector's bytes follow from its place and the write that made it.
+// What is known of one sector. Each field is the number of a request, and those count from 1. A
+// sector's bytes are computed from its address and the number of its write, so no data is stored.
 struct shadow_sector {
-    uint32_t write;    // what it holds now; 0 for zeros
+    uint32_t write;    // the write whose data it holds now; 0 for zeros
     uint32_t latest;   // the last request that changed it
-    uint32_t promised; // a power cut may not take it back before this request
+    uint32_t promised; // the last request known to be durable; a power cut may not undo it
     uint32_t zeroed;   // the last request that zeroed it
 };
 
@@ -19,7 +22,7 @@ struct shadow_request {
     uint32_t number; // 0 if this place is free
     enum ftl_status status;
     uint64_t arrival_ns;
-    uint64_t first_sector, promised_sectors; // what its completion promises, as a FUA write's does
+    uint64_t first_sector, promised_sectors; // the range that is durable once it completes
     uint32_t *flushed;                       // for a flush: each sector's `latest` when it arrived
 };
 
@@ -29,7 +32,7 @@ enum {
 
 struct shadow;
 
-// Hears what the drive did wrong. It must not return.
+// Called with what the drive did wrong. It must not return.
 typedef void shadow_failure(const struct shadow *shadow, const char *what);
 
 struct shadow {
@@ -40,17 +43,17 @@ struct shadow {
     struct random random;
     struct shadow_sector *sectors;
     uint64_t sector_count;
-    uint32_t request;
+    uint32_t request; // the number of the latest request
     uint64_t now_ns;
     uint64_t next_sector; // where the last request ended
     struct shadow_request outstanding[SHADOW_DEPTH];
     unsigned outstanding_count;
     bool never_trims;
-    uint64_t cuts;
+    uint64_t cuts;               // power cuts so far
     uint64_t cuts_in_gc;         // for `before_cut` to count: with a victim or a segment half moved
     uint64_t cuts_in_suspension; // likewise, with a program suspended
-    uint64_t sectors_rolled_back; // by cuts, within what was promised
-    bool read_only;
+    uint64_t sectors_rolled_back; // sectors that lost a write which was not yet durable
+    bool read_only;               // the drive has lost so many blocks that it refuses writes
 };
 
 // As ftl_open. A placement that must know the workload beforehand is given a made-up one.
@@ -73,8 +76,10 @@ void shadow_run(struct shadow *shadow, double drives, unsigned verify_steps);
 // Waits until no request is outstanding. shadow_run and shadow_read_all end with this.
 void shadow_drain(struct shadow *shadow);
 
+// Writes the whole drive once, in order.
 void shadow_fill(struct shadow *shadow);
 void shadow_read_all(struct shadow *shadow);
+// Cuts the power now, brings the drive back, and checks what each sector holds.
 void shadow_power_cycle(struct shadow *shadow);
 
 // A small drive of an odd shape, as settings.

@@ -39,6 +39,8 @@ static const double PROBE_LOAD = 0.25;
 #define WRITE_ROWS (ROW(IOPS) | ROW(WA))
 #define MIX_ROWS (ROW(READ_MEAN) | ROW(READ_P99))
 
+// One load. A check is held out of the calibration's fit, and `span` is the share of the drive that
+// the load uses.
 struct step {
     const char *workload, *fio_pattern;
     unsigned request_bytes, depth;

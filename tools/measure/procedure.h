@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The loads that `ssdlab measure` puts on a drive, in order, and the rows that each gives.
+// The series of fio loads that `ssdlab measure` puts on a real drive. Each step adds rows to the
+// table that `ssdlab calibrate` reads. Call procedure_take_step() procedure_step_count() times.
 #pragma once
 
 #include "tools/cli/words.h"
@@ -8,8 +9,8 @@
 struct procedure {
     const struct target *target;
     size_t steps_done;
-    unsigned fio_runs;
-    double filled_span; // 0 until the drive has been filled
+    unsigned fio_runs;  // so far; each run takes its number as its seed
+    double filled_span; // the share of the drive that holds data; 0 until it has been filled
 
     // The mixed loads take their rates from these.
     double lone_read_iops, most_write_iops;

@@ -22,6 +22,7 @@ enum {
     NS_PER_SECOND = 1000000000,
 };
 
+// A request in flight, or a free place for one.
 struct flight {
     struct trace_request request;
     uint64_t sent_ns;
@@ -189,9 +190,10 @@ static void send_queued(struct sender *sender, const struct trace_request *reque
     sender->flushes_in_flight += request->kind == TRACE_FLUSH;
 }
 
-// A flush covers only the writes that have completed. The kernel also lets later writes pass it,
-// and makes one of several that wait together. So flushes take turns with all that changes the
-// drive.
+// Whether a request must wait for a completion: because the queue is full, or to keep a flush in
+// order. A flush covers only the writes that have completed. The kernel also lets later writes pass
+// a flush, and merges flushes that wait together. So a flush waits for earlier writes, and all but
+// reads wait for an earlier flush.
 static bool must_wait(const struct sender *sender, const struct trace_request *request)
 {
     return !sender->free_flight || (request->kind != TRACE_READ && sender->flushes_in_flight > 0) ||

@@ -11,7 +11,7 @@ enum {
 };
 
 struct sender_options {
-    uint32_t depth;
+    uint32_t depth;    // the most requests in flight
     bool writes_zeros; // or else random bytes
 };
 
@@ -19,13 +19,13 @@ struct sender_options {
 struct sender_totals {
     uint64_t requests[TRACE_KINDS];
     uint64_t bytes[TRACE_KINDS];
-    uint64_t commands, unsupported_commands; // to handles and zones
-    struct latency_histogram latencies[TRACE_WRITE + 1];
+    uint64_t commands, unsupported_commands;             // to handles and zones
+    struct latency_histogram latencies[TRACE_WRITE + 1]; // of reads and of writes
     struct latency_histogram delays; // from a request's time in the trace until it was sent
     uint64_t elapsed_ns;
-    uint64_t resized_requests; // to the target's logical blocks
+    uint64_t resized_requests; // rounded to whole logical blocks of the target
     uint64_t unsupported_trims;
-    bool had_streams;
+    bool had_streams; // some request named a stream that the target does not have
 };
 
 // Stops at the first request that fails. Nothing is in flight when it returns.

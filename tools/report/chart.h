@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// A chart as data. Its texts may come from anywhere.
+// A chart described as data, apart from how it is drawn. Its texts may come from a user's file, and
+// are escaped only when it is drawn.
 #pragma once
 
 #include <stdbool.h>
@@ -43,7 +44,8 @@ struct curve {
     size_t count;
 };
 
-// Fill in the first group, add curves, and end with page_add_chart() or chart_free().
+// Fill in the fields from `name` to `y`, add curves and their points, and end with page_add_chart()
+// or chart_free().
 struct chart {
     const char *name; // ours, for a file: "wa-over-time"
     const char *title;

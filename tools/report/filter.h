@@ -8,8 +8,8 @@
 
 struct filter {
     char *const *words;  // its command line; ends with NULL
-    const char *purpose; // "draws the charts"
-    const char *package; // Debian's
+    const char *purpose; // for a message: "draws the charts"
+    const char *package; // the Debian package to suggest if the program is missing
 };
 
 struct bytes {
@@ -17,6 +17,8 @@ struct bytes {
     size_t count;
 };
 
-// `output` gets a NUL after its bytes. The caller frees it, whatever the outcome.
+// Runs the program with `input` as its standard input, and collects its standard output, with a NUL
+// after it. The caller frees output->start whatever the outcome. If the program fails, the problem
+// has its error messages.
 bool filter_run(const struct filter *filter, struct bytes input, struct bytes *output,
                 struct problem *problem);

@@ -9,16 +9,17 @@ struct page {
     FILE *stream;
     const char *charts_folder; // gets each chart as a file too; or NULL
     unsigned chart_formats;    // as tools/report/chart_files.h has them
-    size_t section;            // from 1
+    size_t section;            // the number of the current section, from 1
     size_t chart_count;
-    struct words chart_names; // of this section, so that each file gets its own
-    const char *waiting_heading;
-    bool has_open_charts;
-    bool failed; // then the problem says why, and no more charts are drawn
+    struct words chart_names;    // of this section, so that each file gets its own
+    const char *waiting_heading; // to be printed before the next chart, if one comes
+    bool has_open_charts;        // the HTML element that holds a group of charts is open
+    bool failed;                 // then the problem says why, and no more charts are drawn
     struct problem problem;
 };
 
-// `sections` are the titles of those that will follow.
+// Prints the top of the page. `sections` has the titles of the sections to come, for a table of
+// contents.
 void page_begin(struct page *page, const char *title, const struct words *sections);
 void page_end(struct page *page);
 

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // `ssdlab report`: its options, and the order of a report's sections.
+//
+// documents.h reads the JSON files, and each kind of document has a file that writes its section. A
+// section describes its charts as data (chart.h) and adds them to the page (page.h), which has
+// gnuplot draw them as SVG (gnuplot.h).
 #include <errno.h>
 #include <limits.h>
 #include <stdlib.h>

@@ -11,11 +11,11 @@ enum workload_parameters {
     PARAMETERS_OPTIONS // the application's own, which it checks
 };
 
-// What --run=steady runs where the user has given no size.
+// The sizes that --run=steady uses if the user has not given the drive a size.
 struct small_run {
-    uint64_t fs_mib;
+    uint64_t fs_mib; // the file system, which nearly fills the drive
     uint64_t dataset_mib;
-    double length; // of the first round
+    double length; // of the first round, as for --length
 };
 
 struct workload_kind {
@@ -24,11 +24,11 @@ struct workload_kind {
     double dataset_share; // of the drive, by default; 0 if it runs on the bare drive
     uint64_t threads;     // by default; 0 if their number is fixed
     enum workload_parameters parameters;
-    uint64_t own_memory_mib; // what the application needs beside the page cache ...
-    double own_memory_share; // ... and this share of the dataset
-    double ycsb_passes;      // operations for each record
-    const char *const *packages;
-    struct small_run small; // on ext4
+    uint64_t own_memory_mib;     // memory that the application needs besides the page cache
+    double own_memory_share;     // further such memory, as a share of the dataset
+    double ycsb_passes;          // operations for each record
+    const char *const *packages; // Debian packages that the usual guest lacks, or NULL
+    struct small_run small;      // on ext4; catalog_small_run adapts it to other file systems
 };
 
 // `name` must be one of WORKLOAD_OPTIONS' choices.

@@ -82,7 +82,8 @@ static bool check_options(const struct workload_kind *kind, const struct argumen
     return true;
 }
 
-// Leaves `bytes` alone if the option is not given.
+// Reads an option that is a size or a percentage of the drive. Leaves `bytes` alone if the option
+// is not given.
 static bool read_part(const struct sizing *sizing, const char *option, uint64_t *bytes,
                       struct problem *problem)
 {
@@ -109,7 +110,8 @@ static bool read_length(struct sizing *sizing, struct problem *problem)
 static bool keep_parameter(void *parameters, const char *name, const char *value,
                            struct problem *problem)
 {
-    // Behind our back these would make the result's description of the run untrue.
+    // These parameters would change a size without our knowing, and the result would then describe
+    // the run wrongly. The user must give the option in the second column instead.
     static const char *const sized[][2] = {
         {"num", "dataset"},        {"tables", "dataset"},  {"table-size", "dataset"},
         {"table_size", "dataset"}, {"threads", "threads"},
@@ -133,7 +135,9 @@ static bool read_words(const struct arguments *arguments, property_handler *hand
     return true;
 }
 
-// The files are read once, since one may be a pipe, and fill in both readings of them.
+// Only after reading the property files do we know whether they change the named workload or
+// replace it. They can be read only once, since one may be a pipe, so both interpretations are
+// filled in together.
 struct both_specs {
     struct ycsb_spec *over_named, *over_defaults;
     bool is_whole_workload;

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // `ssdlab vm --workload=NAME`: sizes a named workload to the drive, gives the guest's command for
 // it, and makes a result of what that command prints. docs/workloads.md describes both ends.
+//
+// A workload has two phases: the load phase makes its dataset, and the run phase is what is
+// reported. The program that does the work in the guest is called its driver.
 #pragma once
 
 #include <stdio.h>
@@ -45,10 +48,10 @@ enum {
 };
 
 struct workload {
-    const char *name;            // NULL if none was asked for, and then the rest is empty
-    struct words command;        // what the guest runs
-    const char *const *packages; // that the usual guest lacks; ends with NULL
-    struct json_object *description;
+    const char *name;                // NULL if none was asked for, and then the rest is empty
+    struct words command;            // what the guest runs
+    const char *const *packages;     // that the usual guest lacks; ends with NULL
+    struct json_object *description; // its name, sizes and parameters, for the result
 };
 
 // Before ftl_configure(): a workload gets an aged drive unless the user has said how it starts.

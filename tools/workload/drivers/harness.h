@@ -14,24 +14,26 @@ enum {
     HARNESS_MOST_KINDS = 8
 };
 
+// One phase of a workload, as the command line describes it.
 struct task {
-    bool is_load;
-    const char *name;
+    bool is_load;     // this is the load phase, and not a run phase
+    const char *name; // of the workload
     uint64_t dataset_bytes;
-    double length;
+    double length; // the factor of --length
     uint64_t threads;
     uint64_t seed;
     uint64_t round;    // of --run=steady, from 0; each is a run phase of its own
     char **parameters; // NAME=VALUE; ends with NULL
 };
 
+// One thread of a task.
 struct client {
     const struct task *task;
     uint64_t index;       // from 0
-    struct random random; // its own, and another in each phase
-    void *context;
-    uint64_t start_ns; // of the phase
-    struct latency_histogram latencies[HARNESS_MOST_KINDS];
+    struct random random; // a different sequence for each client and each phase
+    void *context;        // as given to task_run
+    uint64_t start_ns;    // of the phase
+    struct latency_histogram latencies[HARNESS_MOST_KINDS]; // by kind of operation
 };
 
 struct task task_read(int count, char *words[]);
@@ -53,6 +55,7 @@ void client_count(struct client *client, unsigned kind, uint64_t start_ns);
 // Zeroed; never NULL.
 void *harness_allocate(size_t count, size_t bytes);
 
-// The same, for what the next round must know, such as the version of each record. It gets these
-// items back under the same name. They take memory only as they are touched, and are never freed.
+// Allocates zeroed memory that lasts from one round to the next, for such things as the version of
+// each record. The next round gets the same items back by asking for the same name. They take
+// memory only as they are touched, and are never freed.
 void *harness_keep(const char *name, size_t count, size_t bytes);
