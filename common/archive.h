@@ -12,6 +12,7 @@
 #include <stdint.h>
 #include <stdio.h>
 
+// libarchive has a type of the same name, so no file can include both headers.
 struct archive {
     FILE *file;
     bool loading; // true to read the file, false to write it

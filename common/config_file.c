@@ -15,7 +15,7 @@ struct parser {
     struct problem *problem;
     struct text_line line;
     bool is_heading;      // `line` starts a section
-    bool heading_is_owed; // and the handler has yet to hear of it
+    bool heading_is_owed; // inih must still be fed the empty entry that makes it report the section
     bool failed;          // `problem` is filled
 };
 
@@ -24,7 +24,7 @@ static bool is_quote(char character)
     return character == '"' || character == '\'';
 }
 
-// inih would also cut inside quotes, and a path may hold anything.
+// Cuts off a comment. inih's own way would also cut inside quotes, and a path may hold ';' or '#'.
 static void cut_comment(char *line)
 {
     char *at = line;

@@ -12,7 +12,7 @@
 
 struct plugin {
     const struct ssdlab_policy *policy;
-    size_t row_count; // the settings that it declares, without those that it borrows
+    size_t row_count; // its own settings, without those of the drive that it only reads
     struct setting rows[SSDLAB_SETTINGS_MOST];
     struct setting_text initials[SSDLAB_SETTINGS_MOST]; // what the rows point to
     char group[SSDLAB_NAME_BYTES + sizeof "plug-in "];
@@ -204,6 +204,7 @@ bool plugin_values_visit(const char *list, plugin_value_visitor *visit, void *co
     return true;
 }
 
+// The state of parsing a `plugin-settings` list into numbers.
 struct reading {
     const struct plugin *plugin; // NULL on a drive without one
     bool skips_unknown;

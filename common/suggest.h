@@ -7,7 +7,7 @@
 struct suggestion {
     const char *typed; // set this and leave the rest zero
     const char *best;  // the nearest name offered, or NULL if none was near
-    unsigned distance; // how far `best` is from `typed`
+    unsigned distance; // the edit distance from `typed` to `best`
 };
 
 // Call this with each valid name. It keeps the nearest.

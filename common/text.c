@@ -104,7 +104,8 @@ void text_close(struct text_reader *reader)
     free(reader);
 }
 
-// Without a mark, the zero bytes of a first character that is ASCII give the encoding away.
+// Tells UTF-16 and UTF-32 by their byte-order mark or, without one, by the zero bytes of a first
+// character that is ASCII. NULL for any other text.
 static const char *wide_encoding(const unsigned char first[SIGNATURE_BYTES])
 {
     bool little = (first[0] == 0xff && first[1] == 0xfe) || (first[0] && !first[1]);

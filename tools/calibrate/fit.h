@@ -2,7 +2,7 @@
 // Fits the quantities of one guess (its continuous settings) to the rows, and leaves its choices
 // (the discrete ones) as they are. It minimizes
 //
-// cost = weight^2 * sum over rows of (ln(predicted / measured) / noise)^2
+//   cost = weight^2 * sum over rows of (ln(predicted / measured) / noise)^2
 //        + sum over quantities of (ln(value / usual) / spread)^2
 //        + the cost of unusual names
 //

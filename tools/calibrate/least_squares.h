@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // One step of regularized linear least squares. It finds the changes x that minimize
 //
-// sum of (errors + slopes * x)^2 + sum of ((offsets + x) / spreads)^2 + damping * sum of x^2
+//   sum of (errors + slopes * x)^2 + sum of ((offsets + x) / spreads)^2 + damping * sum of x^2
 //
 // The second term draws each quantity towards its usual value. So there is a single best step even
 // where the errors are too few to tell the quantities apart.

@@ -95,7 +95,8 @@ static void add_figure(struct json_object *figures, struct json_object *result, 
         add_number(figures, key, value);
 }
 
-// A row keeps what each of its values `auto` stood for, since it may not keep its result.
+// Notes in a row what each axis value `auto` resolved to. A large comparison drops its rows'
+// results, so this could not be looked up later.
 static void note_values_in_effect(struct json_object *row, struct json_object *result)
 {
     struct json_object *values = json_get_object(row, "values");
@@ -157,7 +158,8 @@ static struct json_object *figures_of_run(struct json_object *row, size_t run)
     return json_get_object(item_of(row, "runs", run), "figures");
 }
 
-// By Welford's method, which gives equal values a spread of exactly 0.
+// Adds a figure's mean, standard deviation and range over a row's runs. Welford's method gives
+// equal values a deviation of exactly 0.
 static void summarise(struct json_object *row, const char *key)
 {
     double count = 0;
@@ -185,7 +187,8 @@ static void summarise(struct json_object *row, const char *key)
     add_number(summary, "count", count);
 }
 
-// A spread of 0 would pass for a precise measurement.
+// Warns if every seed gave the same figures, since a deviation of 0 would pass for a precise
+// measurement.
 static void check_seeds(struct json_object *row)
 {
     size_t count = count_of(row, "runs");

@@ -14,7 +14,8 @@ enum list_syntax {
     LIST_NONE,       // always one value, as typed
 };
 
-// `option` is NULL for a setting.
+// Works the syntax out from the option's placeholder, such as FILE or NAME=VALUE. Pass NULL for a
+// setting.
 enum list_syntax list_syntax_of(const struct command_option *option);
 
 // Adds the values of `text`. Unless the syntax is LIST_NONE, "\," is a comma within a value.

@@ -146,6 +146,7 @@ static size_t line_number_at(const char *text, size_t offset)
     return number;
 }
 
+// Counts the values before json-c parses them, since each takes far more memory than text.
 static bool check_size(const char *name, const char *text, struct problem *problem)
 {
     size_t containers = 0, commas = 0;
@@ -227,7 +228,8 @@ static void print_key(FILE *stream, const char *key)
     json_object_put(string);
 }
 
-// json-c's own layout gives each number of a histogram a line, which buries the figures.
+// Prints an object with a member on each line, but keeps a table's row or an array of numbers on
+// one line. json-c's own layout gives each number of a histogram a line, which buries the figures.
 static void print_value(FILE *stream, struct json_object *json, int indent, bool is_row)
 {
     bool is_object = json_object_is_type(json, json_type_object);

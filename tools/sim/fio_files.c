@@ -142,7 +142,8 @@ static struct job_file find_region(const struct fio_options *options, uint64_t c
     if (options->offset.percent || options->offset_increment.percent)
         offset = divide_up(offset, align) * align;
 
-    // The size is shared among the files, and the first few get a request's worth of what is over.
+    // fio divides the size among the files. The remainder goes to the first few, one request's
+    // worth each.
     uint64_t share = options->size.bytes / count;
     uint64_t end = options->filesize ? options->filesize : file_bytes;
     uint64_t region = end - min_u64(end, offset);

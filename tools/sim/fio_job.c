@@ -160,7 +160,8 @@ static bool describe_lane(const struct fio_options *options, bool is_endless, st
                        SPEED_WATCH_MOST_SECONDS);
 }
 
-// A percentage of io_size lowers the size, and is no amount of its own.
+// Fills in how much the job sends. In fio, io_size as a percentage scales the size, and sets no
+// limit of its own.
 static void describe_amounts(const struct fio_options *options, struct job_spec *spec)
 {
     uint64_t regions = 0;
@@ -205,7 +206,8 @@ bool fio_job_describe(const struct fio_options *options, const struct job_file *
     describe_amounts(options, spec);
     if (!describe_lane(options, is_endless, &spec->lane, problem))
         return false;
-    // Such a pass never ends, so nothing is read back, and there is no need to remember the writes.
+    // The first pass of such a job never ends, so nothing is ever read back, and there is no need
+    // to remember the writes.
     if (spec->lane.is_endless && !spec->counts_pass_bytes && !spec->verify_backlog &&
         spec->pattern.is_random)
         spec->verifies = false;

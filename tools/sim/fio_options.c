@@ -23,10 +23,11 @@ enum fio_type {
     FIO_ONLY,   // accepted with the values in `only`, which change nothing
 };
 
+// One row of the table of the options that sim models.
 struct fio_option {
     const char *names; // separated by spaces; the others are fio's aliases
     enum fio_type type;
-    size_t offset;
+    size_t offset; // of its field in struct fio_options
     uint64_t least, most;
     bool (*parse)(struct fio_options *options, const char *value, struct problem *problem);
     const char *only, *on_values;

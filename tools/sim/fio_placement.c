@@ -81,7 +81,7 @@ static bool zones_describe(const struct fio_options *options, const struct setti
             problem, "max_open_zones is more than the %" PRIu64 " that the drive allows", most);
     uint64_t first = spec->files->offset_bytes / zoning.capacity_bytes,
              count = spec->files->region_bytes / zoning.capacity_bytes;
-    // Clones that lie on the same zones share their allowances.
+    // Copies of a job that work on the same zones pool their limits on open zones.
     bool is_shared = !options->offset_increment.bytes && !options->offset_increment.percent;
     spec->lane.zones = (struct zone_rules){
         .first = (uint32_t)first,

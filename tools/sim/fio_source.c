@@ -15,6 +15,7 @@
 #include "tools/sim/fio_placement.h"
 #include "tools/sim/job.h"
 
+// One [section] of the file, other than [global].
 struct section {
     uint64_t line_number;
     struct fio_options options;
@@ -36,7 +37,7 @@ struct fio_source {
 
     struct job *jobs[FIO_MOST_JOBS];
     struct lane lanes[FIO_MOST_JOBS];
-    const struct section *origins[FIO_MOST_JOBS];
+    const struct section *origins[FIO_MOST_JOBS]; // by lane: the section that it came from
     uint64_t total_depth;
 };
 
@@ -84,8 +85,8 @@ static bool blame_section(const struct fio_source *file, const struct section *s
                           section->line_number, section->options.name);
 }
 
-// Many job files name no file, and get one from fio's command line. Such a file gives itself away
-// by a job that has no size, or that has an offset to keep it apart from the others.
+// Many job files name no file, and expect --filename on fio's command line. Such a file can be
+// recognized by a job that has no size, or by offsets that keep the jobs apart.
 static bool is_meant_for_a_device(const struct fio_source *file)
 {
     bool has_offsets = false, has_files = false;
@@ -120,7 +121,8 @@ static bool place_files(struct fio_source *file, struct problem *problem)
     return fio_files_lay_out(&file->files, problem) || problem_prefix(problem, "%s: ", file->path);
 }
 
-// The lanes of the sections around this one, as far as a stonewall, or with `by_group` a new_group.
+// The lanes of this section and of those around it, up to the stonewall on either side. With
+// `by_group`, a new_group is a border too.
 static struct lane_range find_neighbours(const struct fio_source *file, size_t index, bool by_group)
 {
     struct lane_range range = {0, file->sections[file->section_count - 1]->lanes.end};
@@ -148,7 +150,8 @@ static bool find_awaited(const struct fio_source *file, size_t index, struct lan
     return !*name || problem_set(problem, "wait_for: no earlier job is named '%.60s'", name);
 }
 
-// To fio, exitall in any section holds for every job.
+// The lanes that end when a lane of this section does. To fio, exitall in any section holds for
+// every job.
 static struct lane_range find_stopped(const struct fio_source *file, size_t index)
 {
     enum fio_exit_scope scope = file->sections[index]->options.exit_what;
@@ -335,7 +338,8 @@ static bool has_batches(const struct fio_options *options, uint32_t depth)
             (options->iodepth_low > 0 && options->iodepth_low < depth));
 }
 
-// Each is a way in which fio does not do what its user probably meant, or sim not what fio would.
+// Warns where fio does not do what its user probably meant, and where sim does not do what fio
+// would. Each warning names the first job that it applies to.
 static void add_warnings(const struct fio_source *file, struct json_object *result)
 {
     const char *buffered = NULL, *shallow = NULL, *repeated = NULL, *batched = NULL,

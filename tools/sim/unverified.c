@@ -10,14 +10,16 @@ struct extent {
     uint64_t start, end;
 };
 
-// Two that overlap are equal.
+// Orders extents by address. Two that overlap compare as equal, so a search finds any write that a
+// new one overlaps.
 static int compare_extents(const void *one, const void *other)
 {
     const struct extent *a = one, *b = other;
     return a->end <= b->start ? -1 : b->end <= a->start;
 }
 
-// A search with this goes to the left at every node, and leaves the last that it saw in its key.
+// <search.h> has no call that finds a tree's least element. A search with this comparison goes left
+// at every node, and so leaves that element in its key.
 static int go_left(const void *key, const void *node)
 {
     *(const void **)key = node;

@@ -30,8 +30,9 @@ static bool attribute_is(const char *folder, const char *name, const char *text)
     return matches;
 }
 
-// The devices are told by their names, so that no command is sent to a real drive of the machine's.
-// A served drive is most likely both a process and a device, and watching the first needs no root.
+// Lists this user's runs by process id, and then the ssdlab devices. A device is recognized by its
+// model in sysfs, so that no command is sent to a real drive. A TCP device is left out if there is
+// any run: it is most likely that run's drive, and watching the process needs no root.
 static void list_drives(struct words *found)
 {
     pid_t runs[RUNS_MOST];

@@ -79,8 +79,8 @@ static void view_update(struct top_view *view)
         view->trend[view->trend_count++ % TOP_TREND_MOST] = json_get_number(view->interval, "wa");
 }
 
-// Serves the terminal until `socket` is readable, or until the deadline. Either may be left out, as
-// -1 or UINT64_MAX. False if the user has had enough.
+// Handles keys and redraws until `socket` is readable or the deadline has passed. Either may be
+// left out, as -1 or UINT64_MAX. False if the user has quit.
 static bool await(struct top *top, int socket, uint64_t deadline_ms)
 {
     for (uint64_t now_ms; !top->must_quit && (now_ms = clock_now_ns() / NS_PER_MS) < deadline_ms;) {

@@ -14,7 +14,8 @@
 enum {
     MOST_CPUS = 4096,
     MINOR_BITS = 20,
-    // The clocks of two CPUs may differ a little. More than this, and their events are not merged.
+    // The clocks of two CPUs may differ a little. A larger step back means that the file holds one
+    // CPU's events after another's, and has not been merged.
     MOST_DISORDER_NS = 10000000,
 };
 
@@ -29,7 +30,8 @@ bool blktrace_has_magic(const unsigned char *first)
 {
     uint32_t word;
     memcpy(&word, first, sizeof word);
-    // The version in the last byte is no letter, so a title that starts with "eat" is no match.
+    // The magic number spells "eat" in one byte order. Its last byte is a small version number, and
+    // checking that keeps a text that starts with "eat" from matching.
     return (is_magic(word) && (word & 0xff) < '\t') ||
            (is_magic(bswap_32(word)) && (bswap_32(word) & 0xff) < '\t');
 }
@@ -131,7 +133,7 @@ static bool skip_payload(struct blktrace *trace, size_t bytes, struct problem *p
     return true;
 }
 
-// Leaves no line at the end of the file.
+// Reads one event and makes its line. At the end of the file it succeeds and leaves the line empty.
 static bool take_event(struct blktrace *trace, struct problem *problem)
 {
     struct blk_io_trace event;

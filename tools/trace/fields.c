@@ -22,7 +22,8 @@ static unsigned digit_value(char c)
     return (unsigned)(unsigned char)c - '0';
 }
 
-// Neither padding nor a quote.
+// Whether a character is surely neither padding nor a quote, so that a field with one at each end
+// needs no trimming.
 static bool is_plain(char c)
 {
     return (unsigned char)c > '"' && (unsigned char)c < 0x80;
@@ -150,7 +151,8 @@ struct decimal {
     int exponent;
 };
 
-// Fails where an exponent stands for digits that were dropped, as in a spreadsheet's 1.28166E+17.
+// Parses a number with a fraction or an exponent. It fails where the exponent stands for digits
+// that were dropped, as in a spreadsheet's 1.28166E+17.
 static bool scan_decimal(const char *text, struct decimal *number)
 {
     *number = (struct decimal){0};
@@ -193,7 +195,8 @@ static bool round_decimal(struct decimal number, unsigned digits, uint64_t *valu
     return number.digits < UINT64_MAX - 1;
 }
 
-// A table library writes 4096.0, or 4.096e+03. But "4.000" may as well mean four thousand.
+// A whole number in the forms that table libraries write: 4096.0 or 4.096e+03. It refuses three or
+// more decimals, since "4.000" may as well mean four thousand.
 static bool scan_unusual_count(const char *text, uint64_t *value)
 {
     struct decimal number;

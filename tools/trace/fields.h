@@ -33,7 +33,7 @@ static inline const char *field_text(const struct fields *fields, unsigned index
     return index < fields->count ? fields->text[index] : "";
 }
 
-// Notes a fault in a field, unless the line has one already.
+// Notes a fault in a field. Of several faults in a line, the leftmost is kept.
 void field_refuse(struct fields *fields, unsigned index, const char *wanted);
 
 // Refuses any fields past `count`.
@@ -43,6 +43,7 @@ void fields_expect_end(struct fields *fields, unsigned count);
 bool field_is(const struct fields *fields, unsigned index, const char *word);
 bool field_is_any(const struct fields *fields, unsigned index, const char *const *words);
 
+// Parses a whole number. In these three, `wanted` describes the field for the message of a fault.
 uint64_t field_count(struct fields *fields, unsigned index, const char *wanted);
 
 // A number of sectors, in bytes. It saturates.

@@ -15,8 +15,9 @@ struct name {
     char last_word[HEADER_NAME_BYTES]; // "bytes", which may be a unit
 };
 
-// The first row that a name matches gives its role. Of two columns with one role, the one whose
-// pattern has no star wins.
+// The names that a header may give each role, as patterns for fnmatch(). The first row that matches
+// a name gives its role. If two columns get the same role, an exact match wins over a match with a
+// star.
 // clang-format off
 static const struct {
     enum column_role role;
@@ -67,6 +68,8 @@ enum likeness {
     SAME
 };
 
+// Matches a name against patterns that are separated by spaces. `stem` is the name without a unit
+// at its end.
 static enum likeness likeness_of(const char *patterns, const char *whole, const char *stem)
 {
     enum likeness best = UNLIKE;
@@ -101,7 +104,8 @@ static enum likeness classify(const char *text, struct column_meaning *meaning)
     return UNLIKE;
 }
 
-// Leaves each role but that of the volume to the one column that is most like it.
+// Where several columns have the same role, keeps the best match and skips the others. A tie is
+// noted as a doubt. Volumes are exempt, since several columns can make up one volume's name.
 static void drop_rivals(struct header *header, const enum likeness *likenesses)
 {
     struct column_meaning *meanings = header->columns.meanings;
@@ -117,7 +121,7 @@ static void drop_rivals(struct header *header, const enum likeness *likenesses)
     }
 }
 
-// "is_write" says what its 1 means.
+// A column named like "is_write" or "is_read" says by its name what its values mean.
 static void add_marks(struct header *header)
 {
     unsigned op = columns_find(&header->columns, COLUMN_OP);
@@ -150,7 +154,8 @@ static bool read_names(const struct fields *fields, struct header *header)
            columns_find(&header->columns, COLUMN_SIZE) < FIELDS_MOST;
 }
 
-// A title may speak of sizes and offsets too, but has no numbers under those words.
+// Checks a candidate header against the row below it. A title may speak of sizes and offsets too,
+// but has no numbers under those words.
 static bool fits_row(struct header *header, const struct fields *row)
 {
     const struct columns *columns = &header->columns;
@@ -191,7 +196,8 @@ void header_find(const struct sample *sample, struct header *header)
         const char *text = sample->lines[i].text;
         if (text && !line_is_comment(text) && line_resembles_data(text))
             break;
-        // A name may hold spaces, so the other separators come later and take its place.
+        // The last separator that works wins. The space is tried first, since a name may hold
+        // spaces.
         for (const char *separator = SAMPLE_SEPARATORS; text && *separator; separator++)
             if (try_line(sample, i, *separator, tried))
                 *header = *tried;

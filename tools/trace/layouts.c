@@ -142,7 +142,7 @@ static enum line_meaning read_systor17(struct fields *fields, struct layout_stat
     bool has_kind = *field_text(fields, 2);
     if (has_kind)
         line->request.kind = read_direction(fields, 2);
-    // With the kind spelled out, the line is one of ours.
+    // A line that spells the kind out, as "read" or "write", is one of ssdlab's own recordings.
     if (has_kind && field_text(fields, 2)[1])
         field_refuse(fields, 2, "R or W");
     read_volume_number(fields, 3, line);
@@ -151,7 +151,9 @@ static enum line_meaning read_systor17(struct fields *fields, struct layout_stat
     return has_kind ? LINE_REQUEST : LINE_EMPTY;
 }
 
-// DiskSim's own files may have more flags, in hexadecimal. Those would pass for Tencent's volumes.
+// Whether the request is a read. DiskSim's own files may have more flags, in hexadecimal. Those are
+// accepted only with --format=disksim, because a Tencent trace's volume numbers would pass for
+// them.
 static bool read_disksim_flags(struct fields *fields, const struct layout_state *state)
 {
     const char *text = field_text(fields, 4);
@@ -174,7 +176,8 @@ static enum line_meaning read_disksim(struct fields *fields, struct layout_state
     return LINE_REQUEST;
 }
 
-// Two tabs lie between its fields, of which a spreadsheet makes empty columns.
+// This layout has two tabs between fields. A spreadsheet turns those into empty columns, and then
+// only every second field counts.
 static enum line_meaning read_nexus5(struct fields *fields, struct layout_state *state,
                                      struct trace_line *line)
 {
@@ -192,7 +195,7 @@ static enum line_meaning read_nexus5(struct fields *fields, struct layout_state 
     return LINE_REQUEST;
 }
 
-// Only the fractions of its times tell it from the SPC's layout with a field more or fewer.
+// Only the fraction in its times tells this layout from the SPC's with a field more or fewer.
 static enum line_meaning read_blkreplay(struct fields *fields, struct layout_state *state,
                                         struct trace_line *line)
 {
@@ -252,9 +255,10 @@ static enum line_meaning read_midas(struct fields *fields, struct layout_state *
     return kind == 2 ? LINE_EMPTY : LINE_REQUEST;
 }
 
-// The operation is a SCSI command in hexadecimal: READ and WRITE of 6, 10, 12 and 16 bytes, and
-// SYNCHRONIZE CACHE. The time is the machine's uptime. It was published both in microseconds and in
-// whole seconds, and no machine has been up for ten billion of those.
+// The operation is a SCSI opcode in hexadecimal: READ or WRITE in their forms of 6, 10, 12 and 16
+// bytes, or SYNCHRONIZE CACHE. The time is the machine's uptime, which was published both in
+// microseconds and in whole seconds. No machine has been up for ten billion seconds, so a larger
+// number is in microseconds.
 static enum line_meaning read_cloudphysics(struct fields *fields, struct layout_state *state,
                                            struct trace_line *line)
 {

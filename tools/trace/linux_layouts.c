@@ -5,8 +5,8 @@
 
 #include "tools/trace/layout.h"
 
-// biosnoop gives the time of a completion, counted from the first. This keeps every arrival above
-// 0.
+// biosnoop gives the time of each completion, counted from the first one, so the earliest requests
+// arrived before time 0. Adding a day keeps every arrival positive.
 #define BIOSNOOP_ORIGIN_NS (86400 * 1000000000ULL)
 
 static bool is_number(const char *text)
@@ -163,7 +163,8 @@ static enum line_meaning meaning_of_event(const char *name)
     return LINE_EVENT;
 }
 
-// Any other line is a bad one. That includes "CPU:1 [LOST 52 EVENTS]", since requests are missing.
+// Accepts the few lines of trace-cmd that are not events. Any other such line is a bad one. That
+// includes "CPU:1 [LOST 52 EVENTS]", since it means that requests are missing.
 static enum line_meaning read_trace_cmd_remark(struct fields *fields)
 {
     if (strncasecmp(field_text(fields, 0), "cpus=", strlen("cpus=")) != 0 &&

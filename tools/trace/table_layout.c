@@ -40,7 +40,8 @@ static bool read_op_word(const char *text, struct trace_request *request)
     return rwbs_read(text, request) == RWBS_REQUEST;
 }
 
-// With only op:w=VALUE, the one other value of the column is a read. A third could be anything.
+// If --fields names no value for a read, as with op:w=1, the first other value in the column is
+// taken to mean a read. Any further value is refused, since it could mean anything.
 static bool is_the_other_value(const char *text, struct layout_state *state)
 {
     const struct columns *columns = state->columns;

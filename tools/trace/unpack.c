@@ -20,7 +20,8 @@ enum {
     ZSTD_MOST_WINDOW_BITS = 31, // the most that zstd --long can use
 };
 
-// One wrapping. It reads from the one outside it; the outermost is the caller's source.
+// One layer of compression or archiving. It reads from the layer outside it, and the outermost
+// layer just reads from the caller's source.
 struct unpacker {
     const char *name;
     struct unpacker *outer;
@@ -33,18 +34,18 @@ struct unpacker {
     size_t signature_used;
 
     struct archive *archive;
-    char member[128];
+    char member[128]; // the name of the archive's one file, for messages
     bool outer_failed;
     struct problem outer_problem; // libarchive's callback has nowhere else to put it
 
     z_stream gzip;
     bool has_gzip;
-    bool inside_member; // of gzip, or a frame of zstd
+    bool inside_member; // a gzip member or a zstd frame is unfinished, so the input may not end
 
     ZSTD_DStream *zstd;
     ZSTD_inBuffer zstd_input;
 
-    unsigned char chunk[]; // CHUNK_BYTES, but for the outermost
+    unsigned char chunk[]; // CHUNK_BYTES of input; the outermost layer has none
 };
 
 ssize_t unpacker_read(void *unpacker, void *buffer, size_t size, struct problem *problem)
@@ -67,7 +68,8 @@ static bool refuse_damage(const struct unpacker *layer, const char *cause, struc
                        cause ? cause : "it cannot be unpacked");
 }
 
-// libarchive does not check gzip's CRC, and a damaged trace can still be made of digits.
+// This uses zlib directly because libarchive does not check gzip's CRC, and a damaged trace can
+// still look like valid numbers.
 static ssize_t read_gzip(void *context, void *buffer, size_t size, struct problem *problem)
 {
     struct unpacker *layer = context;
@@ -107,7 +109,7 @@ static bool start_gzip(struct unpacker *layer, struct problem *problem)
     return layer->has_gzip || problem_set(problem, "out of memory");
 }
 
-// libarchive refuses the large windows of zstd --long.
+// This uses libzstd directly because libarchive refuses the large windows of zstd --long.
 static ssize_t read_zstd(void *context, void *buffer, size_t size, struct problem *problem)
 {
     struct unpacker *layer = context;
@@ -211,9 +213,9 @@ static ssize_t read_archive(void *context, void *buffer, size_t size, struct pro
 
 struct wrapping {
     const char *magic;
-    size_t at;
+    size_t at;                               // the offset of `magic` in the file
     int (*support)(struct archive *archive); // for what libarchive unpacks
-    bool is_filter;
+    bool is_filter;                          // it compresses one stream, and is no archive of files
     bool (*start)(struct unpacker *layer, struct problem *problem); // for the rest
 };
 
@@ -255,7 +257,8 @@ static const struct wrapping *find_wrapping(const struct unpacker *layer)
     };
     for (const struct wrapping *each = wrappings; each < wrappings + COUNT_OF(wrappings); each++) {
         size_t length = strlen(each->magic);
-        // A title may have the word "mustard" at that place, but no NUL before it.
+        // A text could have "ustar" at tar's offset by chance, as in "mustard". A real tar header
+        // also has a NUL before it.
         if (each->at + length <= layer->signature_bytes &&
             memcmp(layer->signature + each->at, each->magic, length) == 0 &&
             (each->at == 0 || memchr(layer->signature, 0, each->at)))

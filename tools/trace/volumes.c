@@ -62,7 +62,8 @@ static bool is_chosen(const char *choice, const struct known_volume *known)
            strcmp(choice, known->name + known->text_bytes + 1) == 0;
 }
 
-// Both arrays have room for the next power of two of known volumes.
+// Makes room for one more volume in both arrays. They double whenever the count reaches a power of
+// two.
 static bool make_room(struct volumes *volumes)
 {
     size_t count = volumes->known_count;
@@ -105,7 +106,8 @@ static bool add_volume(struct volumes *volumes, const struct volume_id *id, stru
 bool volumes_find(struct volumes *volumes, const struct volume_id *id, uint16_t *index,
                   struct problem *problem)
 {
-    // Two volumes with one hash take successive keys.
+    // Most lines name the same volume as the line before. Otherwise look it up by its hash; if two
+    // volumes have the same hash, the later one takes the next free key.
     if (!volumes->known_count || !is_same(&volumes->known[volumes->last], id)) {
         uint64_t key = hash_id(id);
         do {

@@ -67,8 +67,9 @@ static bool read_system_disk(struct vm_request *request, struct problem *problem
                                     "would not repeat: use --image and --boot-drive");
     if (!read_first_sector(path, O_RDWR, sector, problem))
         return problem_prefix(problem, "--system-disk=");
-    // By its name as well: a guest can write that signature to a raw disk, and a qcow2 header can
-    // name any file of the host's as its base.
+    // The name must say qcow2 as well as the content. A guest can write that signature to a raw
+    // disk, and a qcow2 header can name any file of the host's as its base, which the guest could
+    // then read.
     const char *suffix = strrchr(path, '.');
     request->system_disk_is_qcow2 = memcmp(sector, "QFI\xfb", 4) == 0;
     if (request->system_disk_is_qcow2 && !(suffix && strcasecmp(suffix, ".qcow2") == 0))
