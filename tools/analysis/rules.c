@@ -5,6 +5,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "common/check.h"
 #include "tools/result/figure.h"
 
 #define ENOUGH_IN_FLIGHT_BYTES (128 * 1024.0) // a page for each die of the default drive
@@ -135,7 +136,7 @@ void rules_judge(struct json_object *analysis)
         {"uniform data lifetime", "write_counts", judge_lifetimes},
     };
     json_add_array(analysis, "rules");
-    for (size_t i = 0; i < sizeof rules / sizeof *rules; i++) {
+    for (size_t i = 0; i < COUNT_OF(rules); i++) {
         struct json_object *member = json_object_object_get(analysis, rules[i].member);
         if (member)
             rules[i].judge(analysis, rules[i].name, member);

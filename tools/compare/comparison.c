@@ -13,12 +13,6 @@ enum {
 
 static const char KIND[] = "comparison";
 
-static struct json_object *item_of(struct json_object *parent, const char *key, size_t index)
-{
-    struct json_object *array = json_get_array(parent, key);
-    return index < json_length(array) ? json_object_array_get_idx(array, index) : NULL;
-}
-
 static size_t count_of(struct json_object *parent, const char *key)
 {
     return json_length(json_get_array(parent, key));
@@ -70,8 +64,8 @@ struct json_object *comparison_add_row(struct json_object *comparison)
 static struct json_object *find_warning(struct json_object *row, const char *code)
 {
     for (size_t i = 0; i < count_of(row, "warnings"); i++)
-        if (strcmp(json_get_text(item_of(row, "warnings", i), "code"), code) == 0)
-            return item_of(row, "warnings", i);
+        if (strcmp(json_get_text(json_get_item(row, "warnings", i), "code"), code) == 0)
+            return json_get_item(row, "warnings", i);
     return NULL;
 }
 
@@ -143,7 +137,7 @@ struct json_object *comparison_add_run(struct json_object *comparison, struct js
     for (size_t i = 0; i < comparison_column_count(comparison); i++)
         add_figure(figures, result, comparison_column_key(comparison, i));
     for (size_t i = 0; i < count_of(result, "warnings"); i++) {
-        struct json_object *warning = item_of(result, "warnings", i);
+        struct json_object *warning = json_get_item(result, "warnings", i);
         comparison_warn(row, json_get_text(warning, "code"), json_get_text(warning, "message"));
     }
     note_values_in_effect(row, result);
@@ -155,7 +149,7 @@ struct json_object *comparison_add_run(struct json_object *comparison, struct js
 
 static struct json_object *figures_of_run(struct json_object *row, size_t run)
 {
-    return json_get_object(item_of(row, "runs", run), "figures");
+    return json_get_object(json_get_item(row, "runs", run), "figures");
 }
 
 // Adds a figure's mean, standard deviation and range over a row's runs. Welford's method gives
@@ -246,7 +240,7 @@ size_t comparison_axis_count(struct json_object *comparison)
 
 const char *comparison_axis_name(struct json_object *comparison, size_t axis)
 {
-    return json_get_text(item_of(comparison, "axes", axis), "name");
+    return json_get_text(json_get_item(comparison, "axes", axis), "name");
 }
 
 size_t comparison_row_count(struct json_object *comparison)
@@ -256,7 +250,7 @@ size_t comparison_row_count(struct json_object *comparison)
 
 struct json_object *comparison_row(struct json_object *comparison, size_t row)
 {
-    return item_of(comparison, "rows", row);
+    return json_get_item(comparison, "rows", row);
 }
 
 const char *comparison_value(struct json_object *comparison, size_t row, size_t axis)
@@ -272,7 +266,7 @@ size_t comparison_column_count(struct json_object *comparison)
 
 const char *comparison_column_key(struct json_object *comparison, size_t column)
 {
-    struct json_object *key = item_of(comparison, "columns", column);
+    struct json_object *key = json_get_item(comparison, "columns", column);
     return json_object_is_type(key, json_type_string) ? json_object_get_string(key) : "";
 }
 
@@ -326,6 +320,6 @@ void comparison_list_warnings(struct json_object *comparison, struct words *word
     for (size_t r = 0; r < comparison_row_count(comparison); r++) {
         struct json_object *row = comparison_row(comparison, r);
         for (size_t i = 0; i < count_of(row, "warnings") && words->count < 2 * MOST_CODES; i++)
-            list_warning(comparison, r, item_of(row, "warnings", i), words);
+            list_warning(comparison, r, json_get_item(row, "warnings", i), words);
     }
 }

@@ -96,6 +96,5 @@ struct json_object *fio_run(const struct target *target, const struct words *wor
 
 struct json_object *fio_job(struct json_object *report, size_t index)
 {
-    struct json_object *jobs = json_get_array(report, "jobs");
-    return index < json_length(jobs) ? json_object_array_get_idx(jobs, index) : NULL;
+    return json_get_item(report, "jobs", index);
 }

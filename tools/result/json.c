@@ -132,6 +132,12 @@ size_t json_length(struct json_object *array)
     return json_object_is_type(array, json_type_array) ? json_object_array_length(array) : 0;
 }
 
+struct json_object *json_get_item(struct json_object *parent, const char *key, size_t index)
+{
+    struct json_object *array = json_get_array(parent, key);
+    return index < json_length(array) ? json_object_array_get_idx(array, index) : NULL;
+}
+
 static bool is_container(struct json_object *json)
 {
     return json_object_is_type(json, json_type_object) ||

@@ -36,6 +36,8 @@ struct json_object *json_get_array(struct json_object *parent, const char *key);
 
 // 0 for anything but an array.
 size_t json_length(struct json_object *array);
+// An item of the array that is the member `key`; NULL if there is no such array, or it is shorter.
+struct json_object *json_get_item(struct json_object *parent, const char *key, size_t index);
 
 // One object or array and nothing else, from a string or from a user's file ("-" is standard
 // input). `name` is for messages.

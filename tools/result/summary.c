@@ -2,6 +2,7 @@
 // The few lines that end a run.
 #include <math.h>
 
+#include "common/check.h"
 #include "tools/cli/arguments.h"
 #include "tools/cli/output_file.h"
 #include "tools/cli/terminal.h"
@@ -177,7 +178,7 @@ static void print_faults(FILE *stream, struct json_object *result)
         {"power_cuts", "power cuts"},         {"lost_units", "units lost in them"},
     };
     const char *separator = NULL;
-    for (size_t i = 0; i < sizeof faults / sizeof *faults; i++) {
+    for (size_t i = 0; i < COUNT_OF(faults); i++) {
         if (!(json_get_number(result, faults[i][0]) > 0))
             continue;
         if (!separator)

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "common/check.h"
 #include "tools/trace/layout.h"
 
 // biosnoop gives the time of each completion, counted from the first one, so the earliest requests
@@ -157,7 +158,7 @@ static enum line_meaning meaning_of_event(const char *name)
         {"block_rq_requeue:", LINE_REQUEUED}, {"block_bio_complete:", LINE_COMPLETION},
         {"block_bio_queue:", LINE_QUEUED},
     };
-    for (size_t i = 0; i < sizeof events / sizeof *events; i++)
+    for (size_t i = 0; i < COUNT_OF(events); i++)
         if (strcasecmp(name, events[i].name) == 0)
             return events[i].meaning;
     return LINE_EVENT;

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "common/check.h"
 #include "tools/trace/layout.h"
 
 static uint64_t read_time(struct fields *fields, unsigned index, uint64_t unit_ns)
@@ -31,7 +32,7 @@ static bool read_op_word(const char *text, struct trace_request *request)
         {"trim", TRACE_TRIM},   {"discard", TRACE_TRIM}, {"unmap", TRACE_TRIM},
         {"flush", TRACE_FLUSH}, {"sync", TRACE_FLUSH},
     };
-    for (size_t i = 0; i < sizeof words / sizeof *words; i++) {
+    for (size_t i = 0; i < COUNT_OF(words); i++) {
         if (strcasecmp(text, words[i].word) == 0) {
             request->kind = words[i].kind;
             return true;

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "common/check.h"
 #include "tools/cli/output_file.h"
 #include "tools/cli/terminal.h"
 #include "tools/result/figure.h"
@@ -64,7 +65,7 @@ static void print_heading(FILE *stream, const char *heading)
 static void print_percentiles(FILE *stream, struct json_object *latency)
 {
     static const char *const keys[] = {"mean", "p50", "p99", "max"};
-    for (size_t i = 0; i < sizeof keys / sizeof *keys; i++)
+    for (size_t i = 0; i < COUNT_OF(keys); i++)
         if (!isnan(json_get_number(latency, keys[i])))
             fprintf(stream, ", %s %s", keys[i],
                     figure_time(json_get_number(latency, keys[i])).text);
