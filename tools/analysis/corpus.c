@@ -88,7 +88,8 @@ static int by_value(const void *first, const void *second)
     return (difference > 0) - (difference < 0);
 }
 
-// Between two figures it goes in a straight line, as spreadsheets and NumPy do.
+// A quantile of a sorted array. It interpolates linearly between neighbours, as spreadsheets and
+// NumPy do.
 static double quantile(struct json_object *sorted, double share)
 {
     double place = share * (double)(json_length(sorted) - 1);

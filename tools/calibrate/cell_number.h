@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Numbers as a spreadsheet saves them, in any country's way.
+// Numbers as a spreadsheet saves them, with any country's decimal mark and thousands separator.
 #pragma once
 
 #include "common/quantity.h"

@@ -27,7 +27,7 @@ static int compare_reals(const void *one, const void *other)
     return (a > b) - (a < b);
 }
 
-// Of the checks or of the fitted rows, without their signs. NAN if there are none.
+// The median of the absolute errors, of the checks or of the fitted rows. NAN if there are none.
 static double median_error(const struct question *question, const struct answer *answer,
                            bool of_checks)
 {

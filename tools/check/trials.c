@@ -9,7 +9,7 @@ enum {
     BLOCKS_PER_PLANE = 96,
     VERIFY_STEPS = 1000, // requests between two checks of the whole structure
     CUTS = 25,
-    LEGS = 3, // of a run that is saved after each
+    LEGS = 3, // parts of the run of TRIAL_STATE; the drive is saved and loaded after each
 };
 
 // Each makes the firmware do something that a policy may not expect: take victims on one plane,
@@ -74,6 +74,8 @@ static struct ftl *drive_open(const struct settings_source *source, const char *
     return ftl;
 }
 
+// Runs the same requests on two drives, of which one is saved and loaded after each leg and
+// `steady` never is. Their counters must come out the same.
 static void saving_compare(const struct trial *trial, struct shadow *steady, const char *path)
 {
     static struct drive_stats expected, found;

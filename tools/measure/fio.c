@@ -45,7 +45,7 @@ struct words fio_words(const struct target *target, unsigned seed)
 static _Noreturn void become_fio(const struct target *target, const struct words *words, int output,
                                  pid_t parent)
 {
-    // Once the parent has gone, nothing holds fio to the procedure.
+    // fio must not go on writing to the drive after this program has gone.
     if (child_die_with(parent, SIGKILL) && fcntl(target->descriptor, F_SETFD, 0) == 0 &&
         dup2(output, STDOUT_FILENO) >= 0)
         execvp(words->items[0], words->items);

@@ -16,7 +16,7 @@ static const struct curve_recipe mean_wear = {
     {"first_block", .label = "block"},
     {"mean", .label = "mean erases"}};
 
-// One result has room for the range of each group too.
+// With only one result, the chart has room for each group's least and most erases beside the mean.
 static void add_wear_range(struct page *page, struct json_object *result)
 {
     static const char *const keys[] = {"mean", "most", "least"};

@@ -33,14 +33,16 @@ static void add_distribution(struct chart *chart, struct json_object *table,
         double before = so_far;
         so_far += count_at(table, i, recipe);
         bool is_tail = recipe->shape == SHAPE_TAIL;
-        // A step needs a foot to rise from.
+        // Add the level before the step too: at the first step, so that it has something to start
+        // from, and at a tail's last, whose level of 0 a logarithmic axis cannot show.
         if (chart->curves[chart->labels.count - 1].count == 0 || (is_tail && so_far == total))
             chart_add_point(chart, x, 100 * (is_tail ? total - before : before) / total, 0);
         chart_add_point(chart, x, 100 * (is_tail ? total - so_far : so_far) / total, 0);
     }
 }
 
-// A run ends in mid-interval, and the figures of a sliver would draw a spike that means nothing.
+// Whether the last interval is much shorter than the one before. A run ends in mid-interval, and
+// the figures of such a sliver would draw a spike that means nothing.
 static bool ends_in_sliver(struct json_object *table, const struct curve_axis *x)
 {
     size_t count = json_length(table);

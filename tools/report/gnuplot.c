@@ -14,7 +14,8 @@ static size_t match(const char *text, const char *start)
     return strncmp(text, start, strlen(start)) == 0 ? strlen(start) : 0;
 }
 
-// Copies the next piece of gnuplot's picture, and returns what follows it.
+// Copies the next piece of gnuplot's SVG, and returns what follows it. On the way it replaces a
+// token by its escaped text, and puts the chart's number before each id.
 static const char *copy_piece(FILE *stream, const char *at, const struct words *texts,
                               size_t number)
 {

@@ -25,7 +25,7 @@ static void print_utf8(FILE *stream, const char *text)
 
 void html_print_text(FILE *stream, const char *text)
 {
-    // json_add_text() mends what is not UTF-8, as a file's name may not be.
+    // A file's name may not be valid UTF-8. Passing it through json_add_text() repairs that.
     struct json_object *holder = json_object_new_object();
     CHECK(holder);
     json_add_text(holder, "text", text);

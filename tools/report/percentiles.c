@@ -6,7 +6,8 @@
 #include "common/check.h"
 #include "tools/compare/columns.h"
 
-// One command in so many is slower than each percentile. That is the axis, so each nine is a step.
+// A percentile's rarity is N if one command in N is slower. The x axis is its logarithm, so each
+// further nine of the percentile is an equal step.
 static const double rarities[] = {2, 10, 100, 1000, 10000};
 static const char *const names[COUNT_OF(rarities)] = {"50", "90", "99", "99.9", "99.99"};
 

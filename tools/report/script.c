@@ -52,6 +52,7 @@ struct script {
     int legend_column_width;
 };
 
+// Keeps a text, shortened to `most` characters, and returns the number of its token.
 static size_t token_for(const struct script *script, const char *text, int most)
 {
     words_add(script->texts, "%s", "");
@@ -113,7 +114,7 @@ static void print_place(const struct script *script, const char *word, double x,
     fprintf(script->stream, " %s screen %.5f,%.5f", word, x / WIDTH, y / script->height);
 }
 
-// `y` counts from the bottom.
+// Places a token at a position in pixels, where `y` counts from the bottom.
 static void print_label(const struct script *script, size_t token, double x, double y,
                         const char *look)
 {

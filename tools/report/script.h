@@ -7,4 +7,6 @@
 
 #include "tools/report/chart.h"
 
+// Prints the script, and adds to `texts` the text that each of its tokens stands for. The first is
+// the chart's title.
 void script_print(FILE *stream, const struct chart *chart, struct words *texts);

@@ -20,18 +20,20 @@ enum {
     LOG_RATIO = 12, // values that span more than this get a logarithmic axis
 };
 
-// The rows as a matrix: one axis across, and the combinations of the others down.
+// The comparison's rows arranged for drawing. One axis runs across: along a chart's x axis if its
+// values are numbers, and otherwise through the colours of a group of bars. Each combination of the
+// other axes is one step down, and becomes a curve or a group of bars.
 struct matrix {
     struct json_object *comparison;
     enum chart_style style;
-    size_t across; // SIZE_MAX for plain bars, a row each
+    size_t across; // index of that axis; SIZE_MAX for plain bars, one for each row
     struct words across_labels;
     double marks[MOST_MARKS]; // with CHART_POINTS, ascending
-    struct words down_keys;   // the labels in full
-    struct words down_labels;
-    size_t per_panel; // of those down
-    size_t *rows;     // by down, then across; SIZE_MAX where there is none
-    bool is_cut_short;
+    struct words down_keys;   // whole labels, which tell the steps down apart
+    struct words down_labels; // the same, shortened for the chart
+    size_t per_panel;         // steps down that fit in one chart
+    size_t *rows;             // by down, then across; SIZE_MAX where there is none
+    bool is_cut_short;        // some rows did not fit in the charts
 };
 
 static double parse_number(const char *text)
@@ -73,7 +75,8 @@ static int by_number(const void *first, const void *second)
     return (difference > 0) - (difference < 0);
 }
 
-// Sorts the values if they are distinct numbers. 2x and 1G are not on one scale.
+// Sorts the values if they are distinct numbers on one scale, and otherwise returns false. A
+// multiple of the capacity (2x) and a size (1G) are not on one scale.
 static bool sort_numbers(struct words *values)
 {
     size_t multiples = 0;
@@ -92,7 +95,7 @@ static bool sort_numbers(struct words *values)
     return true;
 }
 
-// The axis of numbers that has the most values.
+// Puts across the axis of numbers that has the most values. False if there is none.
 static bool choose_numeric_axis(struct matrix *matrix)
 {
     for (size_t axis = 0; axis < comparison_axis_count(matrix->comparison); axis++) {
@@ -111,7 +114,7 @@ static bool choose_numeric_axis(struct matrix *matrix)
     return matrix->across != SIZE_MAX;
 }
 
-// The last axis that has a colour for each of its values.
+// Puts across the last axis that has few enough values for each to get a colour.
 static void choose_colour_axis(struct matrix *matrix)
 {
     size_t count = comparison_axis_count(matrix->comparison);

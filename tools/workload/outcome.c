@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// From what vm-images/workloads/run prints to a result, and its lines of the summary.
+// Makes a workload's result from what vm-images/workloads/run printed in the guest, and prints the
+// workload's lines of the summary.
 #include <math.h>
 #include <string.h>
 

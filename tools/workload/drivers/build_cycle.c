@@ -114,8 +114,8 @@ static void delete_source(struct tree *tree, uint64_t source)
         file_delete(folder_of(tree, source));
 }
 
-// A real stage lasts long enough for the kernel to write back all that it wrote. These would not,
-// so each ends with a sync.
+// A stage of a real build lasts long enough for the kernel to write back all that it wrote. These
+// stages are too quick for that, so each ends with a sync.
 static void run_stage(struct tree *tree, unsigned kind, void (*step)(struct tree *, uint64_t),
                       uint64_t stride)
 {

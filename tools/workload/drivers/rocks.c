@@ -21,8 +21,8 @@ void rocks_check(const char *error)
         fail("RocksDB: %s", error);
 }
 
-// With RocksDB's own sizes a small dataset would be a table or two, and never be compacted. The
-// db-bench driver has the same rule.
+// Scales RocksDB's table and buffer sizes to the dataset. With its default sizes a small dataset
+// would be a table or two, and would never be compacted. The db-bench driver has the same rule.
 static rocksdb_options_t *make_scaled_options(uint64_t dataset_bytes)
 {
     uint64_t table_bytes =

@@ -30,6 +30,7 @@ enum {
     LARGE_SET_FACTOR = 10,
 };
 
+// What a server does. Each client repeats the operations in `round`, on files chosen at random.
 struct mix {
     uint64_t mean_file_bytes;
     uint64_t files_a_folder;
@@ -44,15 +45,17 @@ struct file {
     struct content content;
 };
 
+// The files of one client.
 struct shelf {
     struct client *client;
     const struct mix *mix;
     struct file *files; // those that exist come first
     uint64_t existing;
-    uint64_t names;
+    uint64_t names; // entries in `files`, whether or not each file exists
 };
 
-// Gamma of shape 1.5: an exponential and half the square of a normal.
+// File sizes follow a gamma distribution of shape 1.5, which is the sum of an exponential and half
+// the square of a normal.
 static uint64_t draw_file_bytes(const struct mix *mix, struct random *random)
 {
     double cosine = cos(2 * M_PI * random_fraction(random));

@@ -27,15 +27,16 @@ struct benchmark {
     struct chooser chooser;
     struct rocks store;
     atomic_uint_fast64_t *present; // records that may be asked for
-    // Inserts end in any order. The lock guards the next two, and is not held during an insert, so
-    // that RocksDB can commit those of several threads together.
+    // Inserts can finish in any order. This lock guards `next_number` and `inserting`. It is not
+    // held during an insert, so that RocksDB can commit the inserts of several threads together.
     pthread_mutex_t numbering;
     uint64_t next_number;
-    uint64_t *inserting; // by thread: the record that it is inserting, or UINT64_MAX
-    pthread_mutex_t updating[LOCKS];
-    atomic_uint *writes; // by record: a read that starts now must show at least so many
+    uint64_t *inserting;             // by thread: the record that it is inserting, or UINT64_MAX
+    pthread_mutex_t updating[LOCKS]; // by record number modulo LOCKS, held during an update
+    atomic_uint *writes;             // by record: a read that starts now must show at least so many
 };
 
+// The state of one client thread.
 struct session {
     struct benchmark *benchmark;
     struct random *random;

@@ -6,14 +6,15 @@
 #include "common/random.h"
 #include "tools/workload/ycsb_spec.h"
 
-// Gray et al.'s approximation (SIGMOD 1994) with YCSB's exponent, 0.99. Starts zeroed.
+// A Zipf distribution by Gray et al.'s approximation (SIGMOD 1994), with YCSB's exponent of 0.99.
+// It starts zeroed.
 struct zipfian {
     uint64_t items;
-    double zeta;
-    double eta;
+    double zeta; // the sum of rank^-0.99 over ranks 1 to `items`
+    double eta;  // the paper's constant, which follows from those two
 };
 
-// Takes time in proportion to the items added.
+// Extends the distribution to so many items. It takes time in proportion to the items added.
 void zipfian_grow(struct zipfian *zipfian, uint64_t items);
 
 // A rank, from 0 for the most popular.
@@ -22,7 +23,7 @@ uint64_t zipfian_draw(const struct zipfian *zipfian, struct random *random);
 // The magnitude of the 64-bit FNV-1a hash of the number's eight bytes, taken as signed.
 uint64_t ycsb_hash(uint64_t number);
 
-// Each client takes a copy.
+// The state of those choices. Each client takes its own copy.
 struct chooser {
     const struct ycsb_spec *spec;
     double shares[YCSB_OPERATIONS];
@@ -38,7 +39,7 @@ void chooser_init(struct chooser *chooser, const struct ycsb_spec *spec);
 
 enum ycsb_operation chooser_operation(const struct chooser *chooser, struct random *random);
 
-// One of the `present` records, which are never fewer than at the call before.
+// Chooses a record below `present`, which must never be less than in the call before.
 uint64_t chooser_record(struct chooser *chooser, uint64_t present, struct random *random);
 
 uint64_t chooser_scan_length(const struct chooser *chooser, struct random *random);

@@ -16,7 +16,7 @@ struct record {
     uint32_t versions[YCSB_MOST_FIELDS];
 };
 
-// Returns its length.
+// Writes the key of the record with this number, and returns its length.
 size_t record_key(const struct ycsb_spec *spec, uint64_t number, char key[RECORD_KEY_BYTES]);
 
 // How often its fields have been written since it was inserted.
@@ -24,7 +24,8 @@ uint32_t record_writes(const struct ycsb_spec *spec, const struct record *record
 
 size_t record_most_bytes(const struct ycsb_spec *spec);
 
-// Returns the value's length.
+// Writes the record's bytes to `value`, which has room for record_most_bytes(), and returns how
+// many.
 size_t record_encode(const struct chooser *chooser, const struct record *record, char *value);
 
 // False unless the value is exactly what record_encode() gives for some record.
