@@ -71,7 +71,7 @@ const struct profile profiles_table[] = {
             {"t-command", "1270ns"}, {"t-pipeline", "13100ns"}, {"link", "7110M"},
             {"placement", "dwf"}, {"gc", "greedy"}, {"suspend", "all"}, {"slc-cache", "105G"},
             {"t-slc-program", "287us"}, {"slc-fold-pace", "0.417"})},
-    // docs/zones.md says which figures each value was fitted to. The dies and planes are assumed.
+    // docs/reference/zones.md says which figures each value was fitted to. The dies and planes are assumed.
     {"zns", "A fit to the published behaviour of a zoned drive of 904 zones, each of 1,077 MiB.",
      VALUES(FITTED_TLC, {"zoned", "on"}, {"zone-size", "2G"}, {"zone-capacity", "1077M"},
             {"channels", "16"}, {"dies-per-channel", "4"}, {"planes-per-die", "1"},

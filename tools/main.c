@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <errno.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -49,6 +50,8 @@ static int dispatch(int count, char *words[])
 
 int main(int argc, char *argv[])
 {
+    // If our parent has left this signal ignored, no command could wait for a child of its own.
+    signal(SIGCHLD, SIG_DFL);
     int status = dispatch(argc - 1, argv + 1);
     // Output that was cut short, by a full disk for one, must not pass for a success.
     errno = EIO;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// A timeline in the Trace Event format, which Perfetto opens. docs/looking-inside.md describes it.
+// A timeline in the Trace Event format, which Perfetto opens. docs/reference/looking-inside.md
+// describes it.
 #pragma once
 
 #include "ftl/insight/timeline.h"

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// `record=FILE`: writes a trace with a line for each request that the drive serves. docs/traces.md
-// gives the format.
+// `record=FILE`: writes a trace with a line for each request that the drive serves.
+// docs/reference/traces.md gives the format.
 #pragma once
 
 #include "common/ring.h"

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // PLAN, by Zhang et al. (HotStorage 2023). A write goes to the stream of its predicted lifetime
 // (plan_predictor.h): a full-width stream if the request is large, and a narrow one if it is small.
-// All survivors go to one stream. docs/policies.md has the choices that the paper leaves open.
+// All survivors go to one stream. docs/reference/policies.md has the choices that the paper leaves
+// open.
 #include "common/arithmetic.h"
 #include "ftl/placement/plan_predictor.h"
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The parts of a drive in a state file. state.c has their order, and docs/state-file.md their
-// formats.
+// The parts of a drive in a state file. state.c has their order, and docs/reference/state-file.md
+// their formats.
 //
 // To serialize is to save or to load: one function does both, so that the two cannot drift apart
 // (see common/archive.h). `x = archive_below(archive, x, bound)` writes x when saving. When loading

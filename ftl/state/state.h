@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// `state=FILE`: the whole drive in a file. docs/state-file.md gives the format.
+// `state=FILE`: the whole drive in a file. docs/reference/state-file.md gives the format.
 #pragma once
 
 #include "ftl/drive.h"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // The controller's state that outlasts a run: SMART's lifetime counts, the namespaces, and the
 // settings of FDP. It is serialized into the FTL's host area, a few bytes that the FTL saves in the
-// state file without looking at them. docs/controller.md gives the layout.
+// state file without looking at them. docs/reference/controller.md gives the layout.
 #pragma once
 
 #include "hostif/core/subsystem.h"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // The Get Log Page command. Log pages are the drive's reports, each known by a one-byte identifier.
 // A page is built whole, then cut to the offset and length that the host asks for. Pages from C0h
-// on are vendor-specific; docs/log-pages.md describes ours.
+// on are vendor-specific; docs/reference/log-pages.md describes ours.
 #pragma once
 
 #include "hostif/core/command.h"

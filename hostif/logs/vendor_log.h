@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // Builds our own log pages, from D0h on, out of the FTL's statistics. vendor_format.h has the
-// layout of the binary ones, and DEh and DFh are text. docs/log-pages.md gives the offsets.
+// layout of the binary ones, and DEh and DFh are text. docs/reference/log-pages.md gives the
+// offsets.
 #pragma once
 
 #include "hostif/logs/vendor_format.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The bounds on what hosts can make the target hold. docs/serve.md states them for users.
+// The bounds on what hosts can make the target hold. docs/reference/serve.md states them for users.
 #pragma once
 
 #include <stdint.h>

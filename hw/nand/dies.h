@@ -11,7 +11,7 @@
 //   erase     erase
 //
 // A read that the host waits for has priority: it passes other work, and can suspend the last phase
-// of a program or an erase. docs/timing.md draws all this.
+// of a program or an erase. docs/how-it-works/timing.md draws all this.
 //
 // The caller keeps the clock. It repeats dies_next, dies_step and dies_go_on for each event in
 // order of time, and calls dies_decide after adding operations. The operations stay the caller's:

@@ -15,7 +15,7 @@
 #include "hw/qemu/bridge.h"
 #include "hw/qemu/compat.h"
 
-// Which thread serves the queues. docs/performance.md compares them.
+// Which thread serves the queues. docs/results/performance.md compares them.
 enum engine_service {
     SERVICE_AUTO,
     // Commands run in the doorbell write and complete from a timer of QEMU's. Nothing depends on

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // The interface between ssdlab and its policies. A plug-in is one C file that includes this header,
-// and the built-in policies are written against it too. docs/adding-a-policy.md is the guide.
+// and the built-in policies are written against it too. docs/how-to/adding-a-policy.md is the
+// guide.
 //
 // A policy fills in a struct ssdlab_policy (at the end of this file) with the functions that the
 // firmware calls. It can have three roles: a placement chooses the stream of each write, a victim

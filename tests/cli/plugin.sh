@@ -253,4 +253,9 @@ test_check_finds_lost_state_a_wrong_victim_and_a_crash() {
     expect_contains stdout 'FAIL power cuts'
 }
 
+test_a_command_can_wait_for_its_children_though_its_parent_ignores_them() {
+    run env --ignore-signal=CHLD "$SSDLAB" check --drives=1
+    expect_status 0
+}
+
 run_tests "$@"

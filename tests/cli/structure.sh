@@ -15,7 +15,7 @@ test_no_files_call_one_another_in_a_circle() {
 
 # A source file and its header count as one.
 test_no_files_include_one_another_in_a_circle() {
-    (cd "$ROOT" && grep -r --include='*.[ch]' '^#include "' common hw/nand hw/soc ftl) |
+    (cd "$ROOT" && grep -r --include='*.[ch]' '^#include "' common hw/nand hw/soc ftl hostif) |
         sed 's/\.[ch]:#include "/ /; s/\.h"//' >includes
     expect_contains includes 'ftl/gc/gc ftl/gc/pacing'
     tsort includes >order

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // `ssdlab analyze` for one trace: reads it once or twice, feeds each request to the chosen metrics
-// (metric.h), and gives the JSON that docs/analysis.md describes. No drive is simulated.
+// (metric.h), and gives the JSON that docs/reference/analysis.md describes. No drive is simulated.
 #pragma once
 
 #include "tools/analysis/metric.h"

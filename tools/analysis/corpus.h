@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // A corpus is the analyses of several traces, with the distribution of each figure over them. Most
-// figures of Yadgar et al. are such distributions. docs/analysis.md describes the JSON.
+// figures of Yadgar et al. are such distributions. docs/reference/analysis.md describes the JSON.
 #pragma once
 
 #include "tools/result/json.h"

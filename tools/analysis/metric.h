@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// One group of the figures of `ssdlab analyze`. docs/analysis.md defines them. To add a group,
-// write a file like its neighbours and give it a row in analysis.c.
+// One group of the figures of `ssdlab analyze`. docs/reference/analysis.md defines them. To add a
+// group, write a file like its neighbours and give it a row in analysis.c.
 #pragma once
 
 #include "tools/result/json.h"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // Verdicts on the five rules of He et al., from the figures of an analysis. The paper draws no
-// lines between keeping a rule and breaking it: those here are ours, and docs/analysis.md lists
-// them.
+// lines between keeping a rule and breaking it: those here are ours, and docs/reference/analysis.md
+// lists them.
 #pragma once
 
 #include "tools/result/json.h"

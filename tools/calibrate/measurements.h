@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The table of what was measured on a drive. docs/calibrate.md gives its format.
+// The table of what was measured on a drive. docs/reference/calibrate.md gives its format.
 #pragma once
 
 #include "common/problem.h"

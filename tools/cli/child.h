@@ -22,7 +22,7 @@ struct child_streams {
 
 // Runs a program and waits for it to end. `words` is its command line and ends with NULL; a name
 // without a slash is looked up on the PATH. Returns 0 and sets `status` as waitpid() does, or
-// returns an errno. The wait fails if SIGCHLD is ignored.
+// returns an errno.
 int child_run(char *const words[], struct child_streams streams, int *status);
 
 // For a child, just after fork(): has the kernel send it `signal` when `parent` dies. False if the

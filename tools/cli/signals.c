@@ -39,7 +39,6 @@ void signals_catch(uint64_t timeout_ns)
             sigaction(caught[i], &(struct sigaction){.sa_handler = count_signal}, NULL);
     }
     signal(SIGPIPE, SIG_IGN);
-    signal(SIGCHLD, SIG_DFL);
     set_alarm(timeout_ns);
 }
 

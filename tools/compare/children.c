@@ -12,7 +12,6 @@
 void children_begin(struct children *children)
 {
     static const int stopping[] = {SIGINT, SIGTERM, SIGHUP};
-    signal(SIGCHLD, SIG_DFL);
     children->signal = 0;
     sigemptyset(&children->awaited);
     sigaddset(&children->awaited, SIGCHLD);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// A comparison as JSON, which docs/compare.md describes. The table, the CSV and the report are all
-// made from it, so one read from a file serves as well as a fresh one.
+// A comparison as JSON, which docs/reference/compare.md describes. The table, the CSV and the
+// report are all made from it, so one read from a file serves as well as a fresh one.
 #pragma once
 
 #include "tools/cli/words.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The tables of `ssdlab inspect`. docs/looking-inside.md says what their columns mean.
+// The tables of `ssdlab inspect`. docs/reference/looking-inside.md says what their columns mean.
 #pragma once
 
 #include "tools/inspect/saved_drive.h"

@@ -34,7 +34,6 @@ static bool run_program(char *const words[], bool divert_output, int *status,
     struct sigaction earlier;
     sigaction(SIGINT, &(struct sigaction){.sa_handler = outlive_signal, .sa_flags = SA_RESTART},
               &earlier);
-    signal(SIGCHLD, SIG_DFL);
     struct child_streams streams = {.input = CHILD_INHERITS,
                                     .output = divert_output ? STDERR_FILENO : CHILD_INHERITS,
                                     .errors = CHILD_INHERITS};

@@ -5,5 +5,5 @@
 void man_page_print(void);
 void completion_print(void);
 
-// docs/settings.md
+// docs/reference/settings.md
 void reference_print(void);

@@ -85,7 +85,6 @@ struct json_object *fio_run(const struct target *target, const struct words *wor
         problem_set(problem, "cannot make a file for fio's report: %s", strerror(errno));
         return NULL;
     }
-    signal(SIGCHLD, SIG_DFL);
     pid_t parent = getpid(), child = fork();
     if (child == 0)
         become_fio(target, words, fileno(output), parent);

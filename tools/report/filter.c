@@ -42,7 +42,6 @@ static bool run_on(const struct filter *filter, FILE *streams[STREAMS], struct p
     struct child_streams descriptors = {fileno(streams[STDIN_FILENO]),
                                         fileno(streams[STDOUT_FILENO]),
                                         fileno(streams[STDERR_FILENO])};
-    signal(SIGCHLD, SIG_DFL);
     int status = 0;
     int error = child_run(filter->words, descriptors, &status);
     if (error)

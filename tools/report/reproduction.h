@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // The sections of a report for a reproduction: a paper's figures and tables, each with what the
-// paper found, what we found, and a verdict. scripts/reproduce writes it, as docs/report.md
-// describes.
+// paper found, what we found, and a verdict. scripts/reproduce writes it, as
+// docs/reference/report.md describes.
 #pragma once
 
 #include "tools/report/page.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The member `explain` of a result, which explain=on adds. docs/explain.md describes it.
+// The member `explain` of a result, which explain=on adds. docs/reference/explain.md describes it.
 #pragma once
 
 #include <stdio.h>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The one JSON shape that `sim`, `vm`, `serve` and `log` write, described in docs/results.md.
-// Everything downstream, the summary included, works from the JSON, so a result read from a file
-// serves as well as a fresh one. Release a result with json_object_put().
+// The one JSON shape that `sim`, `vm`, `serve` and `log` write, described in
+// docs/reference/results.md. Everything downstream, the summary included, works from the JSON, so a
+// result read from a file serves as well as a fresh one. Release a result with json_object_put().
 #pragma once
 
 #include <stdio.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// --run=steady: the rule that says when WA has settled. docs/results.md explains it.
+// --run=steady: the rule that says when WA has settled. docs/reference/results.md explains it.
 //
 // A run is made of rounds of growing length, and each round has a result of its own. After each,
 // the caller passes that result to steady_add_round and asks steady_goes_on. The run ends with the

@@ -7,7 +7,7 @@
 #include <stdarg.h>
 #include <string.h>
 
-// The thresholds of the warnings. docs/results.md states them too.
+// The thresholds of the warnings. docs/reference/results.md states them too.
 static const double MOST_WA_DRIFT = 0.05;
 static const double LEAST_DISPLACING_CAPACITIES = 1;
 static const double MOST_UNWRITTEN_SHARE = 0.5;

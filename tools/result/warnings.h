@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // Warnings about figures that are true but could mislead, such as the WA of a drive on which GC
-// never ran. docs/results.md lists them.
+// never ran. docs/reference/results.md lists them.
 #pragma once
 
 #include "tools/result/result.h"

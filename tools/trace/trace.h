@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // Reads a block trace as a stream of requests, whatever its layout, encoding and compression.
-// docs/traces.md describes those. The file is untrusted: every request that comes out is within the
-// limits below, and memory does not grow with the file.
+// docs/reference/traces.md describes those. The file is untrusted: every request that comes out is
+// within the limits below, and memory does not grow with the file.
 //
 // The bytes pass through these parts in turn:
 //   unpack.h   decompresses them

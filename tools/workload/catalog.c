@@ -23,7 +23,7 @@ enum {
     .packages = (const char *const[]){"mariadb-server", "sysbench", NULL}
 
 // A small run is sized for ext4, which is slow to use all of a nearly empty file system. WA drifts
-// until it has, so the dataset is as large as the application safely allows. docs/workloads.md says
+// until it has, so the dataset is as large as the application safely allows. docs/reference/workloads.md says
 // which of these runs settle, and how long they take.
 static const struct workload_kind kinds[] = {
     {"ycsb-a", YCSB(2), .small = {96, 32, 0.3}},

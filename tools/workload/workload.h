@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // `ssdlab vm --workload=NAME`: sizes a named workload to the drive, gives the guest's command for
-// it, and makes a result of what that command prints. docs/workloads.md describes both ends.
+// it, and makes a result of what that command prints. docs/reference/workloads.md describes both
+// ends.
 //
 // A workload has two phases: the load phase makes its dataset, and the run phase is what is
 // reported. The program that does the work in the guest is called its driver.

@@ -163,8 +163,8 @@ static bool pass_over(const char *name, const char *value, struct problem *probl
     struct suggestion suggestion = {.typed = name};
     for (size_t i = 0; i < COUNT_OF(properties); i++)
         suggestion_offer(&suggestion, properties[i].name);
-    return suggestion_refuse(&suggestion, "the YCSB driver", "the properties in docs/workloads.md",
-                             problem);
+    return suggestion_refuse(&suggestion, "the YCSB driver",
+                             "the properties in docs/reference/workloads.md", problem);
 }
 
 bool ycsb_spec_set(void *spec, const char *name, const char *value, struct problem *problem)

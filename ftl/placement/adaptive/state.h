@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The state of the adaptive placement, and the words that all its files use. docs/adaptive.md
-// explains the design, and adaptive.c lists the parts.
+// The state of the adaptive placement, and the words that all its files use.
+// docs/how-it-works/adaptive.md explains the design, and adaptive.c lists the parts.
 //
 //   tick     the policy's unit of time: the host has written 1/512 of the capacity
 //   life     the ticks from a unit's write (birth) to its overwrite or trim (death)

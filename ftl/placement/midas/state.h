@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The state of MiDAS. midas.c lists its parts, and docs/baselines.md explains the design.
+// The state of MiDAS. midas.c lists its parts, and docs/results/baselines.md explains the design.
 #pragma once
 
 #include "ftl/placement/midas/chain.h"
