@@ -317,8 +317,8 @@ const struct setting settings_table[] = {
     {ROW("slc-static", slc_static_bytes, SIZE, "0"), RANGE(0, 1024 * TIB), .fixed = true, .scales = true, .before = "0",
      .help = "The part of slc-cache that even a full drive has. Its blocks come out of the spare."},
     {ROW("slc-fold-pace", slc_fold_pace, REAL, "0.3"), RANGE(0, 16), .before = "0.3",
-     .help = "Data that a full cache folds for each byte that the host writes. Under 1, writes pass "
-             "the cache by until the drive has been idle. From 1, they wait for room in it."},
+     .help = "Data that a full cache folds for each byte that the host writes. Under 1, writes "
+             "bypass the cache until the drive has been idle. From 1, they wait for room in it."},
     {ROW("t-slc-read", slc_read_ns, TIME, "25us"), RANGE(0, SECOND), .before = "25us",
      .help = "Time that a die takes to sense a page of the cache."},
     {ROW("t-slc-program", slc_program_ns, TIME, "100us"), RANGE(0, SECOND), .before = "100us",

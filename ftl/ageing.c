@@ -15,8 +15,8 @@ enum {
 struct ageing {
     struct ftl *ftl;
     struct problem *problem;
-    uint64_t done_units, total_units;
-    uint64_t next_progress_units; // the progress hook is next called when this many are done
+    uint64_t done_units, total_units; // host units written so far, and in all
+    uint64_t next_progress_units;     // the progress hook is next called when this many are done
 };
 
 static bool units_write(struct ageing *ageing, uint64_t first, uint64_t count)

@@ -168,8 +168,8 @@ struct ftl_result {
 };
 
 struct ftl_completion {
-    uint64_t tag;
-    uint64_t completion_ns;
+    uint64_t tag;           // as the request gave it
+    uint64_t completion_ns; // the modelled time at which the request completed
     enum ftl_status status; // that of ftl_submit, or FTL_POWER_LOST if a cut has come since
 };
 
@@ -257,8 +257,8 @@ uint32_t ftl_active_zones(const struct ftl *ftl, uint32_t indexes[STREAMS_MOST])
 // The settings that the host can change while the drive runs. A power cut restores the values that
 // the drive was opened with.
 struct ftl_tuning {
-    bool partial_reads;
-    double read_ns, program_ns, erase_ns;
+    bool partial_reads;                   // the setting partial-reads
+    double read_ns, program_ns, erase_ns; // the settings t-read, t-program and t-erase
 };
 struct ftl_tuning ftl_tuning_of(const struct settings *settings);
 
@@ -274,7 +274,7 @@ void ftl_power_cycle(struct ftl *ftl, uint64_t now_ns);
 
 // What SMART reports. It is cheap enough to ask for after each command.
 struct ftl_health {
-    bool read_only;
+    bool read_only;            // the drive takes no more writes, but can still be read
     bool worn_out;             // a block has reached pe-limit
     uint8_t spare_percent;     // what is left of the blocks that the drive can afford to lose
     uint8_t life_used_percent; // mean erase count over pe-limit, at most 255; 0 with no limit

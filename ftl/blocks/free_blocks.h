@@ -35,7 +35,7 @@ struct free_blocks {
     uint32_t count;           // free blocks in all planes
     uint32_t next_die; // where the next narrow superblock starts, so that they rotate over the dies
 
-    bool least_worn_first;
+    bool least_worn_first; // dynamic or static wear levelling is on
 };
 
 void free_blocks_init(struct free_blocks *pool, struct arena *arena, const struct nand *nand);

@@ -25,7 +25,7 @@ enum stream_use {
 };
 
 struct stream_layout {
-    char name[16];
+    char name[16];         // as results show it; ends with NUL
     uint32_t width_dies;   // the dies that each of its superblocks spans
     unsigned survivors_to; // the stream that takes the survivors of its victims, or ASK_PLACEMENT
     enum stream_use use;
@@ -38,8 +38,8 @@ struct layout {
     // loaded from, or NULL. A placement that chooses its number of streams must take it from here.
     const struct layout *saved;
 
-    unsigned stream_count;
-    struct stream_layout streams[STREAMS_MOST];
+    unsigned stream_count;                      // of `streams`
+    struct stream_layout streams[STREAMS_MOST]; // by the stream's number
     unsigned fan_out; // the most streams that one victim's survivors can go to
     bool overflows;   // more than STREAMS_MOST were asked for, so the drive is refused
 

@@ -5,7 +5,7 @@
 // blocks. Each range includes its first and leaves out its end.
 struct turn {
     uint32_t first_block, end_block; // indexes into the stripe's `blocks`
-    uint32_t first_page, end_page;
+    uint32_t first_page, end_page;   // page numbers within each of those blocks
 };
 
 // The turn that the open page belongs to.

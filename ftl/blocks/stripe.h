@@ -15,8 +15,8 @@
 
 // A position in that order. The open page is the one that is being filled.
 struct stripe {
-    uint32_t *blocks; // the superblock's blocks; those of one die stand together
-    uint32_t block_count;
+    uint32_t *blocks;         // the superblock's blocks; those of one die stand together
+    uint32_t block_count;     // of `blocks`
     uint32_t cursor;          // an index into `blocks`
     struct page_address page; // the open page, in the block at `cursor`
 };

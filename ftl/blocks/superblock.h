@@ -24,27 +24,27 @@ enum superblock_state {
 };
 
 struct superblock {
-    uint32_t valid_units;
-    uint32_t block_count;
-    uint32_t position; // its leaf in the victim tree, which keeps this field
-    uint8_t state;     // enum superblock_state
-    uint8_t stream;
-    bool ratio_is_stale; // it is on the list `stale` of struct superblocks
-    uint64_t opened_at;  // by the write clock
-    uint64_t closed_at;  // by the write clock
+    uint32_t valid_units; // the units in it that the map points to
+    uint32_t block_count; // fewer than full width if it is narrow
+    uint32_t position;    // its leaf in the victim tree, which keeps this field
+    uint8_t state;        // enum superblock_state
+    uint8_t stream;       // the number of the stream that opened it
+    bool ratio_is_stale;  // it is on the list `stale` of struct superblocks
+    uint64_t opened_at;   // by the write clock
+    uint64_t closed_at;   // by the write clock
 };
 
 // A list of superblocks, with each at most once.
 struct superblock_list {
     uint32_t *ids;
-    uint32_t count;
+    uint32_t count; // of `ids`
 };
 
 // What a stream's superblocks hold in all.
 struct stream_usage {
-    uint32_t blocks;
-    uint32_t valid_units;
-    uint32_t is_open; // 1 while it has an open superblock
+    uint32_t blocks;      // in its open and closed superblocks together
+    uint32_t valid_units; // the live units in those blocks
+    uint32_t is_open;     // 1 while it has an open superblock
 };
 
 // The superblocks of the SLC cache. ftl/gc/folding.h says when they are written and folded.
@@ -69,13 +69,13 @@ struct superblocks {
     uint32_t *next;           // by block: the next block of its superblock, or NO_BLOCK
     uint64_t *valid;          // a bit for each physical unit that the map points to
 
-    uint32_t closed_count;
+    uint32_t closed_count; // superblocks in the state SUPERBLOCK_CLOSED
     // What the victim index (ftl/gc/victim_index.h) has yet to take in. A write only adds to these
     // lists, which keeps it cheap, and the index works through them before it searches.
     struct superblock_list newly_closed; // in the order of closing
     struct superblock_list stale;        // their count of valid units has changed
 
-    struct stream_usage streams[STREAMS_MOST];
+    struct stream_usage streams[STREAMS_MOST]; // by the stream's number
     struct slc_cache cache;
 
     // The superblocks of a zone form a chain, from its latest back to its first.

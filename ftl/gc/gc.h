@@ -26,7 +26,7 @@ struct gc {
     const struct nand *nand;
     struct superblocks *superblocks;
     struct writer *writer;
-    struct policy *placement;
+    struct policy *placement; // the policy that chooses streams
     struct drive_counters *counters;
     uint64_t *valid_ratios;    // the meter's histogram of victims, of VALID_RATIO_BUCKETS
     struct timeline *timeline; // is told of each victim; NULL without timeline=FILE

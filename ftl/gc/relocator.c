@@ -2,16 +2,16 @@
 #include "ftl/gc/relocator.h"
 
 struct victim_block {
-    uint32_t block;
+    uint32_t block;  // its number in the whole array
     uint32_t victim; // the id of its superblock
 };
 
 struct stripe_page {
-    struct page_address at;
-    uint32_t victim; // the id of its superblock
-    physical_unit first_unit;
-    uint64_t valid;    // a bit for each slot that holds a survivor
-    struct task *read; // that fetches the page; NULL with timing off
+    struct page_address at;   // where the page lies
+    uint32_t victim;          // the id of its superblock
+    physical_unit first_unit; // the address of its first slot
+    uint64_t valid;           // a bit for each slot that holds a survivor
+    struct task *read;        // that fetches the page; NULL with timing off
 };
 
 void relocator_init(struct relocator *relocator, struct arena *arena, struct victim_index *index,

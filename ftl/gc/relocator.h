@@ -18,7 +18,7 @@ struct relocator {
     struct superblocks *superblocks;
     struct victim_index *index;
     struct writer *writer;
-    struct policy *placement;
+    struct policy *placement; // the policy that is asked where survivors go
     struct schedule *schedule;
     struct drive_counters *counters;
 
@@ -36,8 +36,8 @@ struct relocator {
     bool is_levelling;     // its victim was chosen to level wear
 
     struct victim_block *blocks; // of all its victims
-    uint32_t block_count;
-    struct stripe_page *stripe; // scratch: the pages of one stripe that hold survivors
+    uint32_t block_count;        // of `blocks`
+    struct stripe_page *stripe;  // scratch: the pages of one stripe that hold survivors
 };
 
 void relocator_init(struct relocator *relocator, struct arena *arena, struct victim_index *index,

@@ -12,8 +12,8 @@
 #include "ftl/gc/victim_tree.h"
 
 struct victim_index {
-    struct superblocks *set;
-    struct victim_tree all;
+    struct superblocks *set;    // the superblocks that it indexes
+    struct victim_tree all;     // the tree of every closed superblock
     struct victim_tree *planes; // by plane; NULL unless gc-unit=block
 
     // When there are trees for the planes, `all` is brought up to date only when it is searched

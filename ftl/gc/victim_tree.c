@@ -148,10 +148,10 @@ bool victim_filter_passes(const struct superblocks *set, struct victim_filter fi
 struct search {
     const struct victim_tree *tree;
     struct victim_filter filter;
-    victim_score *score;
-    const void *context;
-    double best_score;
-    uint32_t best_position;
+    victim_score *score;    // the policy's function; the highest score wins
+    const void *context;    // is passed to `score`
+    double best_score;      // the highest so far
+    uint32_t best_position; // the leaf of the superblock that has it
 };
 
 // The positions [first, first + span) under a node. `bound` is a score that none of them can beat:

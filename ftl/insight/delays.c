@@ -9,7 +9,7 @@ enum {
 
 // One die's stopwatches.
 struct die_clocks {
-    uint64_t ns[DIE_CLOCKS];
+    uint64_t ns[DIE_CLOCKS];  // the time on each, so far
     enum delay_cause running; // it runs on while the die is idle, which is harmless: nothing waits
     uint64_t since_ns;        // the running one does not yet include the time from here on
 };

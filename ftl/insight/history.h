@@ -11,7 +11,7 @@ struct superblock_history {
     uint64_t host_bytes;     // written since the reset
     uint64_t interval_bytes; // between two samples; it doubles when there is no room for another
     uint64_t count;          // of `samples`
-    struct history_sample samples[HISTORY_SAMPLES_MOST];
+    struct history_sample samples[HISTORY_SAMPLES_MOST]; // the oldest first
 };
 
 // Starts afresh, with a sample of the superblocks as they are.

@@ -12,7 +12,7 @@
 #include "hw/nand/geometry.h"
 
 struct owners {
-    uint32_t unit_bytes;
+    uint32_t unit_bytes;        // the setting map-unit
     uint32_t address_units;     // any units past these hold DFTL's map, and have no owner
     struct divisor range_units; // in each of the OWNER_RANGES
     struct namespace_source namespace_source;
@@ -22,11 +22,11 @@ struct owners {
     // byte. So zero, as in memory that was never touched, stands for static data.
     uint32_t *last_writers;
 
-    struct owner_counts ranges[OWNER_RANGES];
-    struct owner_counts namespaces[OWNER_NAMESPACES];
-    struct owner_counts streams[OWNER_STATIC + 1];
-    struct owner_counts *labels; // by label
-    uint32_t label_count;        // every label in use is below this
+    struct owner_counts ranges[OWNER_RANGES];         // by range of addresses
+    struct owner_counts namespaces[OWNER_NAMESPACES]; // by NSID; 0 is for no namespace
+    struct owner_counts streams[OWNER_STATIC + 1];    // by stream; the last is for static data
+    struct owner_counts *labels;                      // by label
+    uint32_t label_count;                             // every label in use is below this
 };
 
 void owners_init(struct owners *owners, struct arena *arena, uint32_t unit_bytes,

@@ -12,8 +12,8 @@
 #include "ftl/schedule/schedule.h"
 
 struct timeline_event {
-    uint64_t start_ns;
-    uint64_t end_ns; // NEVER for a command or a victim that has not ended
+    uint64_t start_ns; // by the drive's clock
+    uint64_t end_ns;   // NEVER for a command or a victim that has not ended
     enum {
         EVENT_OF_NAND,
         EVENT_OF_VICTIM,
@@ -21,22 +21,22 @@ struct timeline_event {
     } type;
     union {
         struct {
-            uint32_t block; // of the first plane, if there are several
-            uint16_t page, die;
-            uint8_t activity; // enum activity_kind
-            uint8_t kind;     // enum operation_kind
-            uint8_t work;     // enum work_class
-            uint8_t planes;
+            uint32_t block;     // of the first plane, if there are several
+            uint16_t page, die; // the page in that block, and the die in the array
+            uint8_t activity;   // enum activity_kind
+            uint8_t kind;       // enum operation_kind
+            uint8_t work;       // enum work_class
+            uint8_t planes;     // how many planes work together
         } nand;
         struct {
-            uint32_t superblock, valid_units, units;
-            uint32_t erases_left; // that have been issued and have not ended
-            uint8_t stream;
-            uint8_t cause; // enum program_cause
+            uint32_t superblock, valid_units, units; // its id, its live units and its size
+            uint32_t erases_left;                    // that have been issued and have not ended
+            uint8_t stream;                          // that the victim belongs to
+            uint8_t cause;                           // enum program_cause
         } victim;
         struct {
-            uint64_t offset_bytes, length_bytes;
-            uint8_t kind; // enum ftl_request_kind
+            uint64_t offset_bytes, length_bytes; // on the whole drive
+            uint8_t kind;                        // enum ftl_request_kind
         } command;
     };
 };

@@ -15,7 +15,7 @@ enum group {
 struct printer {
     FILE *file;
     const struct timeline *timeline;
-    uint64_t origin_ns;
+    uint64_t origin_ns; // is taken from every time that is printed
 };
 
 // The format counts in microseconds. They are printed as two integers, since %f would give a

@@ -17,5 +17,5 @@ struct handle_event {
 
 struct handle_watcher {
     void (*tell)(void *context, struct handle_event event); // NULL if nobody listens
-    void *context;
+    void *context;                                          // is passed to `tell`
 };

@@ -35,9 +35,9 @@ struct read_batch {
     uint64_t failed_position; // in the request, of the first uncorrectable page; or NO_FAILURE
     unsigned count;           // of `pages`
     struct wanted_page {
-        struct page_address at;
-        uint32_t sectors;  // wanted from this page
-        uint64_t position; // the byte in the request at which the first of those starts
+        struct page_address at; // where the page lies
+        uint32_t sectors;       // wanted from this page
+        uint64_t position;      // the byte in the request at which the first of those starts
     } pages[BATCH_PAGES];
 };
 

@@ -8,10 +8,10 @@
 #include <string.h>
 
 struct line {
-    uint64_t arrival_ns, completion_ns; // the second is FTL_PENDING until it is known
-    const char *kind;
-    uint64_t offset_bytes, length_bytes;
-    uint32_t stream;
+    uint64_t arrival_ns, completion_ns;  // the second is FTL_PENDING until it is known
+    const char *kind;                    // "read", "write" and so on
+    uint64_t offset_bytes, length_bytes; // on the whole drive
+    uint32_t stream; // the host's stream, or its FDP handle plus one; 0 for none
 };
 
 static bool failure_tell(const struct recorder *recorder, struct problem *problem)

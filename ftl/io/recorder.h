@@ -9,9 +9,9 @@
 #include <stdio.h>
 
 struct recorder {
-    FILE *file; // NULL if nothing is recorded
-    const char *path;
-    int error; // the errno of the first write that failed; nothing is written after it
+    FILE *file;       // NULL if nothing is recorded
+    const char *path; // of that file, for messages
+    int error;        // the errno of the first write that failed; nothing is written after it
 
     // Lines are written in the order of arrival, but requests complete in any order. So a line
     // waits here until it and all lines before it have their time of completion.

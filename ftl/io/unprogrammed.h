@@ -12,7 +12,7 @@
 #include "hw/nand/nand.h"
 
 struct replaced_unit {
-    logical_unit unit;
+    logical_unit unit;   // that the write replaced
     store_handle handle; // its bytes before the write
     bool held_data;      // false if it was unmapped
     task_ticket program; // the program of the page that the write went to

@@ -20,8 +20,8 @@ struct gather {
     // NULL until the first unit comes. On a die of one plane, it becomes the program itself.
     struct task *task;
     struct task *programs[DIE_PLANES_MOST]; // one for each plane that has a full page so far
-    unsigned program_count;
-    uint32_t slots; // that those pages hold
+    unsigned program_count;                 // of `programs`
+    uint32_t slots;                         // that those pages hold
 
     // The page that the writer is still filling.
     struct open_page {
@@ -35,12 +35,12 @@ struct gather {
 struct write_buffer {
     struct schedule *schedule;
     struct gather *gathers; // by stream
-    unsigned stream_count;
-    uint32_t slots;      // the buffer's size in pages; 0 if there is no buffer
-    uint32_t held_slots; // slots of pages that have not yet been sent to a die
-    uint32_t gc_units;   // room for survivors on their way; 0 for no limit, with gc-pacing=off
-    bool is_volatile;    // there is no power-loss protection
-    bool has_planes;     // a die has more than one plane
+    unsigned stream_count;  // of `gathers`
+    uint32_t slots;         // the buffer's size in pages; 0 if there is no buffer
+    uint32_t held_slots;    // slots of pages that have not yet been sent to a die
+    uint32_t gc_units;      // room for survivors on their way; 0 for no limit, with gc-pacing=off
+    bool is_volatile;       // there is no power-loss protection
+    bool has_planes;        // a die has more than one plane
 
     // A command that waits for each page of host data that is sent from now on, or NULL.
     struct task *watcher;

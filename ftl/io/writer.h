@@ -61,7 +61,7 @@ struct writer {
     uint64_t all_slots;                   // a bit for each unit of a page
     struct handle_watcher handle_watcher; // is told when a handle of FDP fills its reclaim unit
     struct owners *owners;                // charges each copy to an owner; NULL with explain=off
-    unsigned stream_count;
+    unsigned stream_count;                // of `streams`
     struct stream *streams;
     // A bit for each stream that has host data in its open page, or in a page that is still being
     // gathered. A flush must send those.
@@ -110,7 +110,7 @@ struct unit_part {
 };
 
 struct unit_write {
-    logical_unit unit;
+    logical_unit unit;   // that is written
     store_handle handle; // of the unit's new bytes; the writer takes it over
     struct task *needs;  // the bytes have arrived once this has ended and `ready_ns` has come
     uint64_t ready_ns;

@@ -14,8 +14,8 @@ enum {
 };
 
 struct dftl {
-    logical_unit first_unit; // the logical unit of map page 0
-    uint32_t page_count;
+    logical_unit first_unit;     // the logical unit of map page 0
+    uint32_t page_count;         // the pages of the whole map
     struct divisor page_entries; // the map entries in one map page
     unsigned stream;             // that map pages are written to
     struct lru cache;            // its keys are the numbers of map pages

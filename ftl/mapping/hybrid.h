@@ -32,7 +32,7 @@ struct hybrid {
     struct drive_counters *counters;
 
     struct divisor segment_units; // the size of a segment
-    uint32_t segment_count;
+    uint32_t segment_count;       // the segments that the capacity is cut into
     uint32_t logs_most; // superblocks that may be logs; the rest are for data and for a merge
 
     uint32_t segments[SEQUENTIAL_LOGS]; // by sequential log: its segment, or NO_SEGMENT

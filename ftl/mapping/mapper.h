@@ -24,7 +24,7 @@ struct mapper {
     struct superblocks *superblocks;
     struct writer *writer;
     struct reader *reader;
-    struct policy *placement;
+    struct policy *placement; // the policy that chooses streams
     struct gc *gc;
     struct zones *zones;
     struct schedule *schedule;
@@ -33,7 +33,7 @@ struct mapper {
 };
 
 struct mapper_kind {
-    size_t state_bytes;
+    size_t state_bytes; // the size of the scheme's own struct
 
     // Adds all of the drive's streams.
     void (*lay_out)(struct layout *layout);

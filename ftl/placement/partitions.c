@@ -67,7 +67,7 @@ static unsigned place_write(struct ssdlab_drive *drive, const struct ssdlab_requ
 
 // A division of the oracle's write rates into partitions.
 struct cuts {
-    unsigned count;
+    unsigned count;                  // of partitions
     float tops[PARTITIONS_MOST + 1]; // the highest rate of each partition
 };
 

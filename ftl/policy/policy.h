@@ -46,7 +46,7 @@ struct policies {
     // By role: points into `each`; a policy may have several roles.
     struct policy *roles[POLICY_ROLES];
     struct policy each[POLICY_ROLES]; // `count` different ones, the placement first
-    unsigned count;
+    unsigned count;                   // of `each`
 };
 
 // These two are defined in calls.c.

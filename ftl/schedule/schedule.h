@@ -20,7 +20,7 @@
 #include "hw/nand/nand.h"
 
 struct task_list {
-    struct task *first, *last;
+    struct task *first, *last; // the ends of a list that is linked by `next`
 };
 
 struct schedule {

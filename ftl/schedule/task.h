@@ -38,8 +38,8 @@ enum {
 
 // What commands.c must remember of a command until it completes.
 struct task_command {
-    uint64_t tag;
-    uint64_t arrival_ns;
+    uint64_t tag;            // as the request gave it
+    uint64_t arrival_ns;     // when the request came; its latency counts from here
     uint64_t outbound_bytes; // a read's data that has still to cross the link
     uint64_t number;         // from meter_begin
     uint64_t line;           // from recorder_add, or 0 if it is not recorded
@@ -59,9 +59,9 @@ struct task {
     // What a program gives back when it ends: see admission.h.
     uint32_t buffer_slots, gc_units;
 
-    uint64_t ready_ns;
-    task_ticket ticket;
-    struct task *next; // in the pool's list of unused tasks, or in a list of ready ones
+    uint64_t ready_ns;  // it may not start before this time
+    task_ticket ticket; // names this use of the task's memory
+    struct task *next;  // in the pool's list of unused tasks, or in a list of ready ones
 
     // Nothing waits for a command and it is no operation, so its own fields can share this memory.
     union {
@@ -93,11 +93,11 @@ static ALWAYS_INLINE void task_prefetch(const struct task *task)
 // no useful order. Such tasks are not listed as they end. A later search finds them in the order of
 // their addresses, which lets the processor fetch them ahead.
 struct task_pool {
-    struct task **chunks;
-    uint32_t chunk_count;
-    uint32_t next_chunk; // where the search for unused tasks goes on
-    uint32_t in_use;
-    struct task *unused; // a list of some of the unused tasks
+    struct task **chunks; // each is an array of tasks
+    uint32_t chunk_count; // of `chunks`
+    uint32_t next_chunk;  // where the search for unused tasks goes on
+    uint32_t in_use;      // tasks that have been taken and have not ended
+    struct task *unused;  // a list of some of the unused tasks
 };
 
 // Puts at least one task on the list `unused`, which must be empty.

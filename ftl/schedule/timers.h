@@ -12,17 +12,17 @@
 #include "hw/nand/events.h"
 
 struct timer {
-    uint64_t time_ns;
+    uint64_t time_ns; // when it is due
     struct task *task;
 };
 
 // To set it up, zero it and call timers_clear.
 struct timers {
-    struct ring_queue in_order; // of struct timer
-    uint64_t last_ns;           // of the latest to join that queue
-    struct timer *heap;         // binary, with the earliest first
-    uint32_t heap_count, heap_capacity;
-    uint64_t next_ns; // of the earliest of all, or NEVER
+    struct ring_queue in_order;         // of struct timer
+    uint64_t last_ns;                   // of the latest to join that queue
+    struct timer *heap;                 // binary, with the earliest first
+    uint32_t heap_count, heap_capacity; // the timers in `heap`, and its room
+    uint64_t next_ns;                   // of the earliest of all, or NEVER
 };
 
 void timers_clear(struct timers *timers);

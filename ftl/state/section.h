@@ -8,10 +8,10 @@
 #include <sys/types.h>
 
 struct section {
-    char tag[4];
-    uint32_t version;
-    uint64_t length; // of its contents, in bytes
-    off_t start;     // of its contents, in the file
+    char tag[4];      // four letters, such as NAND, with no NUL
+    uint32_t version; // of the format of its contents
+    uint64_t length;  // of its contents, in bytes
+    off_t start;      // of its contents, in the file
 };
 
 // Serialize a section's contents between these two calls. When saving, `version` is written. When

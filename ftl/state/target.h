@@ -11,9 +11,9 @@
 // The file that a save goes to. It is made and locked when the drive opens, so that a long run does
 // not learn only at its end that it cannot save.
 struct state_target {
-    FILE *file; // NULL if nothing will be saved
-    char path[PATH_MAX];
-    char saving_path[PATH_MAX + sizeof ".saving"];
+    FILE *file;                                    // NULL if nothing will be saved
+    char path[PATH_MAX];                           // the state file
+    char saving_path[PATH_MAX + sizeof ".saving"]; // `file` has this name until it is whole
 };
 
 // Does nothing, and succeeds, if the settings ask for no save.

@@ -9,11 +9,11 @@
 struct census {
     const struct ftl *ftl;
     struct problem *problem;
-    uint64_t *claimed; // a bit for each block that a superblock or a free list holds
-    uint64_t valid_units;
+    uint64_t *claimed;       // a bit for each block that a superblock or a free list holds
+    uint64_t valid_units;    // in all the superblocks seen
     uint64_t handles;        // the store's handles that are in use, without ZERO_HANDLE
     uint32_t closed, cached; // superblocks in those states
-    struct stream_usage streams[STREAMS_MOST];
+    struct stream_usage streams[STREAMS_MOST]; // what each stream's superblocks hold
 };
 
 static bool block_claim(struct census *census, uint32_t block)

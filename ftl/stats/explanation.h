@@ -47,17 +47,17 @@ extern const struct cause_name delay_cause_names[DELAY_CAUSES];
 
 // A group of reads, and their time by cause. The parts add up to the sum of their latencies.
 struct delays {
-    uint64_t reads;
-    uint64_t ns[DELAY_CAUSES];
+    uint64_t reads;            // how many there are
+    uint64_t ns[DELAY_CAUSES]; // by enum delay_cause, summed over them
 };
 
 // The closed superblocks at one moment. If there are too many to list, they are sorted by stream
 // and valid ratio, and an evenly spaced sample of them is listed.
 struct history_sample {
-    uint64_t host_bytes_written; // so far
-    uint32_t closed;             // how many closed superblocks there are
-    uint32_t listed;             // how many of them the two arrays hold
-    uint8_t streams[HISTORY_SUPERBLOCKS_MOST];
+    uint64_t host_bytes_written;                      // so far
+    uint32_t closed;                                  // how many closed superblocks there are
+    uint32_t listed;                                  // how many of them the two arrays hold
+    uint8_t streams[HISTORY_SUPERBLOCKS_MOST];        // each listed superblock's stream
     uint8_t valid_percents[HISTORY_SUPERBLOCKS_MOST]; // rounded down
 };
 
@@ -66,11 +66,11 @@ struct explanation {
 
     uint64_t address_bytes; // of the whole drive
     uint64_t range_bytes;   // the addresses in each range; the last ranges may have fewer, or none
-    struct owner_counts ranges[OWNER_RANGES];
-    struct owner_counts namespaces[OWNER_NAMESPACES];
-    struct owner_counts streams[OWNER_STATIC + 1]; // by the stream that the host's write went to
-    uint64_t file_kind_count;                      // 0 if nobody tells the drive of files
-    struct file_kind file_kinds[OWNER_FILE_KINDS_MOST];
+    struct owner_counts ranges[OWNER_RANGES];         // by range of addresses
+    struct owner_counts namespaces[OWNER_NAMESPACES]; // by NSID; 0 is for no namespace
+    struct owner_counts streams[OWNER_STATIC + 1];    // by the stream that the host's write went to
+    uint64_t file_kind_count;                         // 0 if nobody tells the drive of files
+    struct file_kind file_kinds[OWNER_FILE_KINDS_MOST]; // the first `file_kind_count` are in use
 
     struct delays read_delays[LATENCY_BUCKETS]; // by the bucket of the read's whole latency
 

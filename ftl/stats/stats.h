@@ -127,9 +127,9 @@ enum {
 // bucket keeps the sum of its latencies, and a percentile is given as the mean of its bucket. That
 // is exact if all in the bucket are equal, and otherwise within 1/16.
 struct latency_histogram {
-    uint64_t counts[LATENCY_BUCKETS];
-    uint64_t sums_ns[LATENCY_BUCKETS];
-    uint64_t max_ns;
+    uint64_t counts[LATENCY_BUCKETS];  // the commands in each bucket
+    uint64_t sums_ns[LATENCY_BUCKETS]; // the sum of their latencies
+    uint64_t max_ns;                   // the longest latency of all
 };
 
 void latency_record(struct latency_histogram *histogram, uint64_t ns);
@@ -154,15 +154,15 @@ struct stream_stats {
 // A sample of the time series: the counters as they stood at one moment. The percentiles are of the
 // commands since the previous sample.
 struct series_sample {
-    uint64_t time_ns;
+    uint64_t time_ns;  // by the drive's clock
     uint64_t commands; // reads and writes
     uint64_t host_bytes_written;
     uint64_t host_bytes_read;
     uint64_t nand_bytes_programmed;
-    uint32_t free_blocks;
-    uint32_t read_p99_us;
-    uint32_t write_p99_us;
-    uint32_t unused; // in place of padding, so that two snapshots can be compared as bytes
+    uint32_t free_blocks;  // at that moment
+    uint32_t read_p99_us;  // the 99th percentile of the reads' latency
+    uint32_t write_p99_us; // and of the writes'
+    uint32_t unused;       // in place of padding, so that two snapshots can be compared as bytes
 };
 
 // A count that one of the drive's policies keeps.
@@ -176,22 +176,22 @@ struct drive_stats {
     uint64_t end_ns;   // ... to here
     struct drive_counters counters;
     struct drive_gauges gauges;
-    struct latency_histogram read_latency;
-    struct latency_histogram write_latency;
+    struct latency_histogram read_latency;  // of the host's reads, from arrival to completion
+    struct latency_histogram write_latency; // of its writes, likewise
 
     uint64_t victim_valid_ratios[VALID_RATIO_BUCKETS]; // victims, by floor(100 x valid ratio)
 
     uint64_t erase_bucket_width;          // bucket i starts at erase_count_least + i x width
     uint64_t erase_counts[ERASE_BUCKETS]; // blocks
 
-    uint64_t stream_count;
-    struct stream_stats streams[STREAMS_MOST];
+    uint64_t stream_count;                     // of `streams`
+    struct stream_stats streams[STREAMS_MOST]; // by the stream's number
 
     // For placement=plan: its chunks of data, by the class of lifetime that it predicted at a
     // write, and by the class of the lifetime that followed.
     uint64_t lifetimes[LIFETIME_CLASSES][LIFETIME_CLASSES];
 
-    uint64_t policy_counter_count;
+    uint64_t policy_counter_count; // of `policy_counters`
     struct policy_counter policy_counters[POLICY_COUNTERS_MOST];
 
     // The time series. Its samples are evenly spaced in host bytes, read and written, over the

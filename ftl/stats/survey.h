@@ -20,25 +20,25 @@ struct block_report {
     uint32_t channel, die;
     uint32_t plane; // in its die
     enum block_use use;
-    uint32_t erase_count;
+    uint32_t erase_count; // over the drive's whole life
 
     // The units of a block are of three sorts. A valid one holds live data. An invalid one has been
     // written, and holds dead data or padding. A free one has not been written since the erase. A
     // block of the SLC cache has fewer units in all, and a retired or factory-bad block has none.
     uint32_t valid_units, invalid_units, free_units;
 
-    bool has_superblock; // if not, the rest is zero
-    uint32_t superblock; // its number, which is that of its first block
-    unsigned stream;
+    bool has_superblock;               // if not, the rest is zero
+    uint32_t superblock;               // its number, which is that of its first block
+    unsigned stream;                   // that the superblock belongs to
     unsigned superblock_valid_percent; // rounded down
 };
 
 struct unit_report {
     uint64_t offset_bytes; // of the unit's start
-    uint32_t block;
-    uint32_t page;    // in the block
-    uint32_t slot;    // in the page
-    bool is_buffered; // that page is still open, so the bytes are in the write buffer
+    uint32_t block;        // its number in the whole array
+    uint32_t page;         // in the block
+    uint32_t slot;         // in the page
+    bool is_buffered;      // that page is still open, so the bytes are in the write buffer
 };
 
 enum {
@@ -59,8 +59,8 @@ struct drive_survey {
     // one in every `blocks_a_cell` is shown.
     uint64_t blocks_a_cell, cell_count;
     struct survey_cell {
-        uint8_t use; // enum block_use
-        uint8_t stream;
+        uint8_t use;           // enum block_use
+        uint8_t stream;        // of its superblock
         uint8_t valid_percent; // of its superblock
     } cells[SURVEY_CELLS_MOST];
 

@@ -17,7 +17,7 @@ struct zone {
     uint32_t superblock;    // the latest of its chain; in use only while it holds no stream
     uint8_t state;          // enum zone_state
     uint8_t stream;         // the stream that it holds while it is active, or else 0
-    bool has_extension;
+    bool has_extension;     // the host has given it a descriptor extension
 };
 
 struct zones {

@@ -17,10 +17,10 @@ typedef uint16_t feature_setter(struct command *command, uint32_t value);
 
 // A row of a table of features. A transport has such a table for the features of its own.
 struct feature_type {
-    feature_getter *get;
-    feature_setter *set;
-    bool per_namespace; // it has a value for each namespace
-    bool is_saved;      // it is saved, whether or not the host asks for that
+    feature_getter *get; // answers Get Features
+    feature_setter *set; // answers Set Features
+    bool per_namespace;  // it has a value for each namespace
+    bool is_saved;       // it is saved, whether or not the host asks for that
     // Whether this drive has it; NULL for always.
     bool (*offered)(const struct subsystem *subsystem);
 };

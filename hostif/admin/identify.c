@@ -161,10 +161,10 @@ static void namespace_describe(const struct subsystem *subsystem, const struct n
 struct identify_query {
     const struct subsystem *subsystem;
     const struct controller *controller; // the one that received the command
-    uint32_t nsid;
-    const struct nvm_namespace *ns; // NULL if the NSID names none that this structure covers
-    uint32_t set;                   // the command set (CSI)
-    uint32_t first_id;              // where a list of controllers or of endurance groups starts
+    uint32_t nsid;                       // the namespace that the command names
+    const struct nvm_namespace *ns;      // NULL if the NSID names none that this structure covers
+    uint32_t set;                        // the command set (CSI)
+    uint32_t first_id; // where a list of controllers or of endurance groups starts
 };
 
 // Fills in one structure, which starts zeroed, and returns a status.

@@ -23,7 +23,7 @@ struct stream_resource {
 struct streams {
     uint32_t count; // of resources
     uint64_t uses;  // counts the writes, as a clock for finding the least recently used
-    struct stream_resource resources[STREAMS_MAX];
+    struct stream_resource resources[STREAMS_MAX]; // the first `count` exist
 };
 
 // The FTL's stream, from 1, for a write with this identifier, which must not be 0. It opens the

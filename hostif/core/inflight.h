@@ -9,14 +9,14 @@
 
 // What a completion queue entry will say, and when.
 struct completion {
-    uint64_t due_ns; // when the modelled drive completes the command
-    uint64_t order;  // in which the commands were fetched, which settles ties
-    uint64_t result; // dwords 0 and 1, whose meaning depends on the command
-    uint16_t status;
-    uint16_t sq_id;      // the submission queue that the command came from
-    uint16_t command_id; // the host's identifier for the command
-    uint8_t controller_id;
-    bool abortable; // the command changed nothing
+    uint64_t due_ns;       // when the modelled drive completes the command
+    uint64_t order;        // in which the commands were fetched, which settles ties
+    uint64_t result;       // dwords 0 and 1, whose meaning depends on the command
+    uint16_t status;       // STATUS_OK, or the NVMe status code of its failure
+    uint16_t sq_id;        // the submission queue that the command came from
+    uint16_t command_id;   // the host's identifier for the command
+    uint8_t controller_id; // the controller that the command came through
+    bool abortable;        // the command changed nothing
 };
 
 // A slot is the right to have one command in flight. The admin queue has slots of its own, so that
@@ -40,15 +40,15 @@ struct waiting_command {
 #define INFLIGHT_SANITIZE_TAG (UINT64_MAX - (1U << 16))
 
 struct inflight {
-    struct completion *heap; // a binary min-heap by `due_ns`
-    uint32_t heap_count;
+    struct completion *heap;         // a binary min-heap by `due_ns`
+    uint32_t heap_count;             // of `heap`
     struct waiting_command *waiting; // the table, with a place for each slot
     uint32_t *vacant;                // a stack of the free places in `waiting`
-    uint32_t vacant_count;
-    uint32_t count;       // commands in flight: waiting or in the heap
-    uint32_t admin_count; // how many of `count` came from the admin queue
-    uint32_t io_slots;    // the most I/O commands that may be in flight
-    uint64_t next_order;  // the `order` of the next command
+    uint32_t vacant_count;           // of `vacant`
+    uint32_t count;                  // commands in flight: waiting or in the heap
+    uint32_t admin_count;            // how many of `count` came from the admin queue
+    uint32_t io_slots;               // the most I/O commands that may be in flight
+    uint64_t next_order;             // the `order` of the next command
 };
 
 // False when out of memory.

@@ -48,14 +48,14 @@ enum {
 
 // A submission queue entry: little-endian in the guest's memory, in our byte order once fetched.
 struct submission {
-    uint8_t opcode;
+    uint8_t opcode;      // which command it is, within the admin or the I/O set
     uint8_t flags;       // bits 1:0 are FUSE (fused operation), and 7:6 PSDT (enum pointer_type)
     uint16_t id;         // the host's identifier for the command, which its completion repeats
     uint32_t nsid;       // the namespace
     uint32_t cdw2, cdw3; // unused here
     uint64_t metadata;   // the address of the metadata; unused, since no format has any
     uint64_t pointer[2]; // the data: PRP entries 1 and 2, or one SGL descriptor
-    uint32_t cdw10, cdw11, cdw12, cdw13, cdw14, cdw15;
+    uint32_t cdw10, cdw11, cdw12, cdw13, cdw14, cdw15; // their meaning depends on the opcode
 };
 _Static_assert(sizeof(struct submission) == 1 << SUBMISSION_SHIFT, "fixed by the specification");
 
@@ -75,11 +75,11 @@ static inline void submission_from_little_endian(struct submission *submission)
 
 // A completion queue entry, as it lies in the guest's memory.
 struct completion_entry {
-    __le64 result;  // dwords 0 and 1, whose meaning depends on the command
-    __le16 sq_head; // how far the controller has read the submission queue
-    __le16 sq_id;
-    __le16 command_id;
-    __le16 status; // the phase tag (pci/queues.h) in bit 0, the status above it
+    __le64 result;     // dwords 0 and 1, whose meaning depends on the command
+    __le16 sq_head;    // how far the controller has read the submission queue
+    __le16 sq_id;      // the submission queue that the command came from
+    __le16 command_id; // the `id` of its entry there
+    __le16 status;     // the phase tag (pci/queues.h) in bit 0, the status above it
 };
 _Static_assert(sizeof(struct completion_entry) == 1 << COMPLETION_SHIFT, "likewise");
 

@@ -8,8 +8,8 @@ enum {
 };
 
 struct record {
-    __le64 version; // 0 on a drive that no controller has used
-    __le64 power_cycles;
+    __le64 version;      // 0 on a drive that no controller has used
+    __le64 power_cycles; // this and the next five are for SMART and the error log
     __le64 unsafe_shutdowns;
     __le64 powered_ns;
     __le64 media_errors;
@@ -31,18 +31,18 @@ enum namespace_flag {
 // What version 2 stores after `struct record`.
 struct additions {
     struct saved_namespace {
-        __le64 start_bytes;
-        __le64 bytes;
-        __le32 generation;
-        uint8_t flags; // enum namespace_flag
-        uint8_t handle_count;
+        __le64 start_bytes;   // where it lies on the drive
+        __le64 bytes;         // 0 if there is no such namespace
+        __le32 generation;    // as in struct nvm_namespace
+        uint8_t flags;        // enum namespace_flag
+        uint8_t handle_count; // of `handles`
         uint8_t unused[2];
-        uint8_t handles[HANDLES_MAX];
+        uint8_t handles[HANDLES_MAX]; // FDP's reclaim unit handles that it may use
     } namespaces[NAMESPACES_MAX];
-    __le64 sanitize_written_bytes;
+    __le64 sanitize_written_bytes; // these three are the fields of struct sanitize
     __le32 sanitize_status;
     __le32 sanitize_command;
-    uint8_t wanted_events[HANDLES_MAX];
+    uint8_t wanted_events[HANDLES_MAX]; // these two are fields of struct fdp
     uint8_t fdp_is_enabled;
     uint8_t unused[7];
 };

@@ -54,7 +54,7 @@ static inline uint64_t namespace_blocks(const struct nvm_namespace *ns)
 
 // What SMART counts and the FTL does not.
 struct lifetime {
-    uint64_t power_cycles;
+    uint64_t power_cycles;     // runs, and power cuts within them
     uint64_t unsafe_shutdowns; // losses of power with no shutdown announced
     uint64_t powered_ns;       // the time powered in earlier runs
     uint64_t media_errors;     // commands that failed on data that could not be corrected
@@ -71,7 +71,7 @@ struct claims {
 
 // The state of Flexible Data Placement.
 struct fdp {
-    bool is_enabled;
+    bool is_enabled;                    // as feature 1Dh has it
     uint8_t wanted_events[HANDLES_MAX]; // by reclaim unit handle: a bit for each type
     // The events of this run, oldest first: [0] has those that the controller caused, and [1] those
     // that the host caused.
@@ -104,7 +104,7 @@ struct subsystem {
     void (*warn)(void *context, const char *message);
     void *warn_context;
 
-    struct nvm_namespace namespaces[NAMESPACES_MAX];
+    struct nvm_namespace namespaces[NAMESPACES_MAX]; // by NSID - 1
     struct claims claims;
     struct lifetime lifetime;
     struct error_log errors;

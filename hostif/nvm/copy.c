@@ -8,8 +8,8 @@
 
 // A source range, decoded and checked.
 struct source {
-    uint64_t first_lba;
-    struct ftl_request read;
+    uint64_t first_lba;      // in the namespace
+    struct ftl_request read; // the request that fetches the range
 };
 
 // These two are transfers for the FTL: into our buffer for a read, and out of it for the write.

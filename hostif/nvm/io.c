@@ -42,7 +42,7 @@ uint16_t io_verify(struct command *command)
 
 struct comparison {
     struct command *command;
-    bool differs;
+    bool differs;      // the host's bytes are not those on the drive
     uint64_t position; // of the first byte that differs
 };
 

@@ -23,8 +23,8 @@ struct interrupts {
     uint16_t coalescing;    // the Interrupt Coalescing feature's value
     unsigned raised_count;  // vectors that are `raised`
     unsigned waiting_count; // vectors in `waiting`
-    uint8_t waiting[PCI_FUNCTION_VECTORS]; // the vectors with unannounced entries
-    struct interrupt_vector vectors[PCI_FUNCTION_VECTORS];
+    uint8_t waiting[PCI_FUNCTION_VECTORS];                 // the vectors with unannounced entries
+    struct interrupt_vector vectors[PCI_FUNCTION_VECTORS]; // by the vector's number
 };
 
 // A controller reset: forgets all but the machine, whether MSI-X is on, and the pin's level.

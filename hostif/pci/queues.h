@@ -30,11 +30,11 @@ struct submission_queue {
 
 struct completion_queue {
     struct ring ring;
-    uint32_t reserved; // entries promised to commands in flight
-    uint16_t vector;   // the interrupt vector
-    uint16_t users;    // submission queues that complete here
-    bool interrupts_enabled;
-    bool phase; // the phase tag of the entries of this pass
+    uint32_t reserved;       // entries promised to commands in flight
+    uint16_t vector;         // the interrupt vector
+    uint16_t users;          // submission queues that complete here
+    bool interrupts_enabled; // as the host chose when it created the queue
+    bool phase;              // the phase tag of the entries of this pass
 };
 
 // Shadow doorbells. A write to a register is slow in a VM, because it leaves the guest. So with
@@ -43,7 +43,7 @@ struct completion_queue {
 // to the register as well only if the value passes the event index that the controller has put in
 // the second.
 struct shadow {
-    bool active;
+    bool active;            // the guest has given the two pages, and they are in use
     bool dormant;           // active before the last reset, and perhaps still in the guest's use
     uint64_t admin_address; // of the admin submission queue, when the pages were given
     uint64_t doorbells;     // the address of the first page
@@ -58,8 +58,8 @@ struct queues {
     uint64_t present; // bit n - 1: I/O submission queue n exists
     uint64_t backlog; // likewise: the queue has commands to fetch
     unsigned turn;    // the bit of `backlog` where arbitration resumes
-    struct submission_queue submission[QUEUE_IDS];
-    struct completion_queue completion[QUEUE_IDS];
+    struct submission_queue submission[QUEUE_IDS]; // by queue id; 0 is the admin queue
+    struct completion_queue completion[QUEUE_IDS]; // likewise
 };
 
 enum doorbell_outcome {

@@ -90,9 +90,9 @@ static uint16_t prp_read(struct transfer *transfer, const uint64_t prp[2], uint3
 }
 
 struct sgl_descriptor {
-    uint64_t address;
-    uint32_t bytes;
-    uint8_t kind; // enum sgl_kind, if it is one that we know
+    uint64_t address; // in the guest's memory
+    uint32_t bytes;   // the length of what lies there
+    uint8_t kind;     // enum sgl_kind, if it is one that we know
 };
 
 // Where the reading of an SGL has got to.

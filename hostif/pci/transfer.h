@@ -21,9 +21,9 @@ enum {
 
 // A piece of the buffer that is contiguous in the guest's memory.
 struct transfer_segment {
-    uint64_t address;
-    uint32_t start; // offset in the buffer
-    uint32_t bytes;
+    uint64_t address; // in the guest's memory
+    uint32_t start;   // offset in the buffer
+    uint32_t bytes;   // its length
 };
 
 struct transfer {
@@ -32,7 +32,7 @@ struct transfer {
     uint32_t bytes;      // described so far
     uint32_t count;      // of segments; neighbours in the guest's memory are merged
     uint32_t cursor;     // the segment last used, where the next search starts
-    struct transfer_segment segments[TRANSFER_MAX_SEGMENTS];
+    struct transfer_segment segments[TRANSFER_MAX_SEGMENTS]; // in the buffer's order
 };
 
 // Reads the command's data pointer as describing a buffer of `bytes`, and returns a status.

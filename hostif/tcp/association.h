@@ -30,8 +30,8 @@ struct hosts {
 
 struct association {
     struct hosts *hosts;
-    char host_nqn[NVME_NQN_LENGTH];
-    uint8_t host_id[16];
+    char host_nqn[NVME_NQN_LENGTH];       // the name that the host gave in Connect
+    uint8_t host_id[16];                  // its Host Identifier, likewise
     struct connection *queues[QUEUE_IDS]; // by number; NULL where there is none
     struct buffer_share share;
     unsigned next_admitted; // the queue that is first to get a buffer

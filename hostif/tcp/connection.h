@@ -14,10 +14,11 @@ struct capsule;
 
 // Bytes that wait to be sent: `head`, then `data`, then `tail`.
 struct message {
-    STAILQ_ENTRY(message) link;
-    struct capsule *capsule; // that it speaks of, or NULL
-    const uint8_t *data;
-    uint32_t head_bytes, data_bytes, tail_bytes;
+    STAILQ_ENTRY(message) link;                  // in its connection's `output`
+    struct capsule *capsule;                     // that it speaks of, or NULL
+    const uint8_t *data;                         // is sent from where it lies, with no copy
+    uint32_t head_bytes, data_bytes, tail_bytes; // the length of each part; any may be 0
+    // The head is the first PDU's header. The tail is the data's digest, and the completion.
     uint8_t head[sizeof(struct pdu_termination) + sizeof(union pdu_header)];
     uint8_t tail[sizeof(struct pdu_completion) + 2 * PDU_DIGEST_BYTES];
 };
@@ -39,37 +40,37 @@ enum capsule_state {
 struct capsule {
     TAILQ_ENTRY(capsule) link; // among those of its connection that are in the same state
     enum capsule_state state;
-    struct submission entry;
-    uint16_t refusal; // if not STATUS_OK, it completes with this and never runs
-    uint16_t tag;     // of the request for its data
-    uint16_t place;   // among its queue's commands that keep their order
+    struct submission entry; // the command itself
+    uint16_t refusal;        // if not STATUS_OK, it completes with this and never runs
+    uint16_t tag;            // of the request for its data
+    uint16_t place;          // among its queue's commands that keep their order
 
     uint8_t *memory;       // what was allocated for its data, or NULL
     uint8_t *buffer;       // the part of that which the command's data pointer describes
     uint32_t buffer_bytes; // 0 if it has no buffer
     uint32_t filled_bytes; // by the host if data comes in, and otherwise by the drive
-    bool data_goes_out;
-    bool is_charged; // the buffer counts towards TCP_HOST_BUFFER_BYTES
+    bool data_goes_out;    // to the host, as a read's does
+    bool is_charged;       // the buffer counts towards TCP_HOST_BUFFER_BYTES
     struct message message;
 };
 
 // How far the PDU that is being received has come. Only receiver.c uses it.
 struct reception {
-    union pdu_header header;
-    uint32_t bytes;      // of the PDU so far
-    uint32_t header_end; // where the header's digest ends; 0 until the common fields have come
-    uint32_t data_start, data_end;
-    uint32_t end;            // of the whole PDU; 0 until the header has been accepted
-    struct capsule *capsule; // that the PDU brings, or brings data for
-    uint8_t *data;           // where that data goes
-    uint8_t digest[PDU_DIGEST_BYTES];
+    union pdu_header header; // as much of it as has come
+    uint32_t bytes;          // of the PDU so far
+    uint32_t header_end;     // where the header's digest ends; 0 until the common fields have come
+    uint32_t data_start, data_end;    // where its data lies, counted from the PDU's start
+    uint32_t end;                     // of the whole PDU; 0 until the header has been accepted
+    struct capsule *capsule;          // that the PDU brings, or brings data for
+    uint8_t *data;                    // where that data goes
+    uint8_t digest[PDU_DIGEST_BYTES]; // the checksum that came after the header or the data
 };
 
 // The address at which a host has reached us, as the discovery log gives it.
 struct tcp_address {
     bool is_ipv6;
-    char host[64];
-    char port[8];
+    char host[64]; // the IP address, as text
+    char port[8];  // as text too
 };
 
 enum connection_phase {
@@ -95,11 +96,11 @@ struct connections {
 };
 
 struct connection {
-    struct connections *group;
-    TAILQ_ENTRY(connection) all_link, changed_link, turn_link;
-    bool is_changed;
-    void *owner; // whoever holds the socket may keep a pointer here
-    struct tcp_address local;
+    struct connections *group;                                 // that it belongs to
+    TAILQ_ENTRY(connection) all_link, changed_link, turn_link; // in the group's three lists
+    bool is_changed;          // it is on the group's list `changed`
+    void *owner;              // whoever holds the socket may keep a pointer here
+    struct tcp_address local; // our end of the socket
     enum connection_phase phase;
     uint64_t since_ns; // when it was opened, or began to end
     struct pdu_terms terms;
@@ -107,20 +108,20 @@ struct connection {
     // The Connect command makes it a queue, and sets these four.
     struct association *association;
     struct buffer_share *share; // its host's; NULL unless it is a queue of the drive
-    uint16_t queue_id;
-    uint16_t entries; // the most commands that it may hold
+    uint16_t queue_id;          // 0 for the admin queue
+    uint16_t entries;           // the most commands that it may hold
 
     TAILQ_HEAD(, capsule) capsules[CAPSULE_STATES]; // by state, the oldest first
-    uint32_t capsule_count;
-    uint16_t sq_head; // the count of commands received, modulo `entries`
-    uint16_t next_tag;
+    uint32_t capsule_count;                         // in all of those lists
+    uint16_t sq_head;                 // the count of commands received, modulo `entries`
+    uint16_t next_tag;                // for the next request for a write's data
     uint16_t next_place, ready_place; // the `place` to give next, and the one to become ready next
     uint32_t turn_length;             // the commands that it has sent in its present turn
     struct reception reception;
 
-    STAILQ_HEAD(, message) output;
-    size_t sent_bytes; // of the first message
-    struct message greeting, termination;
+    STAILQ_HEAD(, message) output;        // what waits to be sent, in order
+    size_t sent_bytes;                    // of the first message
+    struct message greeting, termination; // the two messages that belong to no command
 };
 
 void connections_init(struct connections *group);

@@ -10,7 +10,7 @@ enum {
 
 struct discovery_log {
     __le64 generation; // it grows when the log changes, which ours never does
-    __le64 count;
+    __le64 count;      // of entries; ours has one
     uint8_t reserved[1008];
     struct nvmf_disc_log_entry entry;
 };

@@ -47,17 +47,17 @@ enum {
 
 // How every header starts.
 struct pdu_common {
-    uint8_t type;
-    uint8_t flags;
+    uint8_t type;         // enum pdu_type
+    uint8_t flags;        // enum pdu_flag
     uint8_t header_bytes; // without the digest
     uint8_t data_offset;  // from the start of the PDU; 0 if it has no data
-    __le32 total_bytes;
+    __le32 total_bytes;   // of the whole PDU, with its digests
 };
 
 // Both the greeting and its answer.
 struct pdu_greeting {
     struct pdu_common common;
-    __le16 version;
+    __le16 version;    // of the format of PDUs; only 0 exists
     uint8_t alignment; // data that is sent to this side starts at a multiple of 4 * (1 + this)
     uint8_t digests;   // those that are wanted or granted, with the bits of enum pdu_flag
     __le32 limit;      // in the answer: the most data in one PDU_HOST_DATA
@@ -67,14 +67,14 @@ struct pdu_greeting {
 // Its data is the header of the PDU that caused it.
 struct pdu_termination {
     struct pdu_common common;
-    __le16 error;
+    __le16 error;          // the specification's Fatal Error Status
     __le16 information[2]; // the offset of the field at fault, or the wrong digest
     uint8_t reserved[10];
 };
 
 struct pdu_command {
     struct pdu_common common;
-    struct submission entry;
+    struct submission entry; // the command, in little-endian order
 };
 
 struct pdu_completion {
@@ -85,10 +85,10 @@ struct pdu_completion {
 // Data in either direction, and the request for it.
 struct pdu_transfer {
     struct pdu_common common;
-    __le16 command_id;
-    __le16 tag;    // ours, from the request that this data answers
-    __le32 offset; // in the command's buffer
-    __le32 bytes;
+    __le16 command_id; // of the command that the data belongs to
+    __le16 tag;        // ours, from the request that this data answers
+    __le32 offset;     // in the command's buffer
+    __le32 bytes;      // of the data that follows, or that is asked for
     uint8_t reserved[4];
 };
 

@@ -12,7 +12,7 @@
 struct tcp_target {
     struct hosts hosts;
     uint64_t review_ns; // when the connections' deadlines are next looked at
-    bool is_stopping;
+    bool is_stopping;   // the drive is shutting down, and starts no more commands
 };
 
 // `ftl` must outlive the target, and the target must not move. `instance` is as in service_open.

@@ -35,8 +35,8 @@ enum die_phase {
 
 // A singly linked list, through each operation's `next`.
 struct operation_queue {
-    struct nand_operation *first;
-    struct nand_operation **end; // the last operation's `next`, or `first` if there is none
+    struct nand_operation *first; // NULL if it is empty
+    struct nand_operation **end;  // the last operation's `next`, or `first` if there is none
 };
 
 struct die {
@@ -96,7 +96,7 @@ struct dies {
     struct die *table;         // `count` dies, by number
     struct die *undecided;     // a list of the dies that must consider new work in dies_decide
     struct channel *channels;
-    uint32_t count, channel_count;
+    uint32_t count, channel_count; // of dies, and of channels
     // The scheduler, which the firmware sets. A die takes the lowest rank first, and a tie goes to
     // the operation that was ready first. With NULL all operations have the same rank.
     uint64_t (*rank)(void *scheduler, const struct nand_operation *operation);
@@ -115,9 +115,9 @@ struct dies {
     uint64_t finish_ns; // a stretch with no more than this left is not suspended
     uint64_t shield_ns; // the length of a shielded stretch
     uint64_t slc_sense_ns, slc_program_ns; // in a block of the SLC cache
-    uint32_t page_sectors;
-    uint64_t page_transfer_ns; // for a whole page to cross a channel
-    double sector_transfer_ns; // for a sector, with its error-correcting code
+    uint32_t page_sectors;                 // the sectors in a page
+    uint64_t page_transfer_ns;             // for a whole page to cross a channel
+    double sector_transfer_ns;             // for a sector, with its error-correcting code
 
     uint64_t *busy_ns, *suspends; // the caller's counters, summed over the dies
 

@@ -33,10 +33,10 @@ struct geometry {
     uint32_t blocks_per_plane;
     uint32_t blocks;
     uint32_t pages_per_block;
-    uint32_t units; // raw: with the spare
-    uint32_t page_bytes;
-    uint32_t unit_bytes;
-    struct divisor planes;
+    uint32_t units;                 // raw: with the spare
+    uint32_t page_bytes;            // of data, without the spare area
+    uint32_t unit_bytes;            // the setting map-unit
+    struct divisor planes;          // of all dies together
     struct divisor die_planes;      // the same as planes_per_die
     struct divisor word_line_pages; // pages in a word line; a block's last word line may have fewer
     struct divisor page_units;      // units in a page
@@ -65,8 +65,8 @@ static inline struct geometry geometry_make(const struct settings *settings)
 }
 
 struct page_address {
-    uint32_t block;
-    uint32_t page; // in the block
+    uint32_t block; // its number in the whole array
+    uint32_t page;  // in the block
 };
 
 static inline uint32_t geometry_block_of(const struct geometry *geometry, physical_unit unit)

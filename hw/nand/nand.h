@@ -23,7 +23,7 @@ enum block_health {
 };
 
 struct nand_block {
-    uint32_t erase_count;
+    uint32_t erase_count;      // over the drive's whole life
     uint16_t programmed_pages; // since its last erase; so also the next page to program
     uint8_t health;            // enum block_health
     bool is_slc; // it is written at one bit a cell, and so takes one page for each word line
@@ -31,8 +31,8 @@ struct nand_block {
 
 // What goes into one page. The array takes over the handles.
 struct page_content {
-    logical_unit owners[PAGE_UNITS_MOST]; // NO_UNIT for padding
-    store_handle handles[PAGE_UNITS_MOST];
+    logical_unit owners[PAGE_UNITS_MOST];  // NO_UNIT for padding
+    store_handle handles[PAGE_UNITS_MOST]; // each stands for its unit's bytes in the store
 };
 
 // The size of a page's sequence number. 48 bits last for 100 days at the simulator's full speed,
@@ -52,10 +52,10 @@ struct nand {
     store_handle *handles; // by unit; NULL with data=none
     uint64_t programs;     // pages programmed in the drive's life
 
-    uint64_t erase_count_total; // the sum over all blocks
-    uint32_t erase_count_most;  // of the most worn block
-    uint32_t factory_bad_blocks;
-    uint32_t lost_blocks; // failing or retired
+    uint64_t erase_count_total;  // the sum over all blocks
+    uint32_t erase_count_most;   // of the most worn block
+    uint32_t factory_bad_blocks; // those that were bad from the start
+    uint32_t lost_blocks;        // failing or retired
 
     const struct settings *settings;
     bool faults_armed;          // programs, erases and reads fail at the rates in the settings

@@ -28,18 +28,18 @@ static const char file_mark[] = "ssdlab scratch data\n";
 
 struct store {
     struct arena arena;
-    struct problem problem; // the latest failure
-    uint32_t unit_bytes;
-    uint64_t limit_bytes; // data-limit
-    int file;             // -1 for memory
-    uint8_t **chunks;     // memory: mappings of CHUNK_BYTES, each NULL until first needed
-    size_t chunk_count;
+    struct problem problem;     // the latest failure
+    uint32_t unit_bytes;        // the size of what each handle stands for
+    uint64_t limit_bytes;       // data-limit
+    int file;                   // -1 for memory
+    uint8_t **chunks;           // memory: mappings of CHUNK_BYTES, each NULL until first needed
+    size_t chunk_count;         // of `chunks`
     struct divisor chunk_units; // units in a chunk
     uint64_t unasked_bytes;     // growth left before the next look at the host's memory
 
     store_handle next_fresh; // the lowest handle that has never been used
     store_handle *released;  // a stack of handles to use again
-    uint32_t released_count;
+    uint32_t released_count; // of `released`
     uint32_t warm_count; // handles at the top of the stack whose room has not gone back to the host
 
     uint8_t *zeros;  // a unit of zeros

@@ -36,7 +36,7 @@ struct bridge_host {
     void (*set_pin)(void *context, bool asserted);
     uint64_t (*now_ns)(void *context);
     void (*set_timer)(void *context, uint64_t deadline_ns);
-    void (*warn)(void *context, const char *message);
+    void (*warn)(void *context, const char *message); // shows the user a message
     // Called now and then while `start` prefills, ages or loads the drive.
     void (*progress)(void *context, uint64_t done_bytes, uint64_t total_bytes);
     // Called from `start`: loading an image took this much of the drive's time, so the drive's
@@ -46,8 +46,8 @@ struct bridge_host {
 
 // The library's calls. After one of them has returned false, `problem` says why.
 struct bridge {
-    unsigned version; // BRIDGE_VERSION, as the library was built
-    uint16_t pci_vendor;
+    unsigned version;    // BRIDGE_VERSION, as the library was built
+    uint16_t pci_vendor; // these two go into the PCI configuration space
     uint16_t pci_subsystem_vendor;
     uint32_t register_bytes; // the size of BAR 0
     uint32_t vectors;        // for MSI-X

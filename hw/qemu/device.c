@@ -32,17 +32,17 @@ enum {
 };
 
 struct Ssdlab {
-    PCIDevice parent;
+    PCIDevice parent;       // QEMU's objects start with their parent's struct
     MemoryRegion registers; // BAR 0
     struct engine engine;
     struct bridge_drive *drive; // NULL if the library could not be loaded
     bool running;               // the drive has been started, and not yet stopped
-    Error *migration_blocker;
-    Notifier exit_listener;
+    Error *migration_blocker;   // makes QEMU refuse migration and savevm
+    Notifier exit_listener;     // stops and saves the drive when QEMU exits
 
-    SsdlabPort *port; // NULL except under `ssdlab vm`
-    unsigned number;  // among the drives of this VM, from 0
-    Notifier port_listener;
+    SsdlabPort *port;         // NULL except under `ssdlab vm`
+    unsigned number;          // among the drives of this VM, from 0
+    Notifier port_listener;   // hears of each frame that passes through the port
     int64_t next_counters_ms; // when the next PORT_COUNTERS frame is due
     uint64_t marks;           // the bridge's count of marks when the last PORT_MARK was sent
 };

@@ -50,10 +50,10 @@ struct engine {
     const struct bridge *bridge;
     struct bridge_drive *drive;
     enum engine_service service;
-    uint64_t clock_lead_ns; // how far the drive's clock is ahead of the VM's
-    QEMUTimer *timer;       // for SERVICE_INLINE
-    EventNotifier wake;     // wakes the drive's thread, in the other services
-    VMChangeStateEntry *state_listener;
+    uint64_t clock_lead_ns;             // how far the drive's clock is ahead of the VM's
+    QEMUTimer *timer;                   // for SERVICE_INLINE
+    EventNotifier wake;                 // wakes the drive's thread, in the other services
+    VMChangeStateEntry *state_listener; // hears when the VM is paused or resumed
 
     // Held while waiting for `lock`. A thread that releases `lock` and wants it back at once must
     // queue here, and so cannot starve the others.

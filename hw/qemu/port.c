@@ -9,13 +9,13 @@
 #include "hw/qemu/port.h"
 
 struct SsdlabPort {
-    PCIDevice parent;
-    MemoryRegion registers;
-    MemoryRegion buffer;
-    NotifierList listeners;
-    uint32_t fd;     // the pipe that frames are written to
-    uint32_t ask_fd; // the pipe on which `ssdlab vm` asks for PORT_LIVE; 0 if there is none
-    uint32_t boots;  // PORT_BOOT frames so far; a reset keeps it, so the guest can count its boots
+    PCIDevice parent;       // QEMU's objects start with their parent's struct
+    MemoryRegion registers; // BAR 0
+    MemoryRegion buffer;    // BAR 1, where the guest puts a frame's payload
+    NotifierList listeners; // the drives, which are told of each frame
+    uint32_t fd;            // the pipe that frames are written to
+    uint32_t ask_fd;        // the pipe on which `ssdlab vm` asks for PORT_LIVE; 0 if there is none
+    uint32_t boots; // PORT_BOOT frames so far; a reset keeps it, so the guest can count its boots
 };
 
 void ssdlab_port_send(SsdlabPort *port, unsigned drive, enum port_kind kind, const void *payload,

@@ -85,6 +85,7 @@ static bool add_to_metrics(struct run *run, bool is_second, const struct trace_r
     return true;
 }
 
+// The first pass finds the footprint: the pages that the trace writes.
 static bool take_first(struct run *run, const struct trace_request *request,
                        struct problem *problem)
 {
@@ -96,6 +97,7 @@ static bool take_first(struct run *run, const struct trace_request *request,
            add_to_metrics(run, false, request, problem);
 }
 
+// Sets or clears the bits of a span of pages, a word of the bitmap at a time.
 static void set_live(uint64_t *live, struct packed_span span, bool is_live)
 {
     for (uint64_t page = span.first, end = page + span.pages; page < end; page = (page | 63) + 1) {
@@ -104,7 +106,8 @@ static void set_live(uint64_t *live, struct packed_span span, bool is_live)
     }
 }
 
-// A trim kills only the pages that it covers whole.
+// The second pass knows every page that the trace writes, and follows which of them are live. A
+// trim kills only the pages that it covers whole.
 static bool take_second(struct run *run, const struct trace_request *request,
                         struct problem *problem)
 {

@@ -6,7 +6,7 @@
 #include "tools/analysis/tally.h"
 
 enum {
-    DATA_KINDS = TRACE_FLUSH, // those before it move or drop data
+    DATA_KINDS = TRACE_FLUSH, // reads, writes and trims, which come before it in the enum
     MOST_DEPTH = 1 << 16,     // a queue of NVMe's has no more places
 };
 

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Run by the build, and not installed.
+// Prints the man page, the bash completion or the settings' reference page. All three are made from
+// the tables of commands and settings, so that they cannot fall behind. The build runs this
+// program, and it is not installed.
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>

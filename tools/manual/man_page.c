@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+// The man page, in roff's `man` macros.
 #include "ftl/ftl.h"
 #include "tools/cli/help.h"
 #include "tools/manual/manual.h"

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+// The page docs/reference/settings.md. A test fails if the committed page differs from this output.
 #include <ctype.h>
 
 #include "common/config_file.h"

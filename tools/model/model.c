@@ -14,8 +14,8 @@ enum {
     LISTED_LIMITS = 20,
 };
 
-static const double MOST_WORK = 3e11;
-static const double LEAST_LISTED_SHARE = 1e-9;
+static const double MOST_WORK = 3e11; // as mean_field_work counts it; more would take many minutes
+static const double LEAST_LISTED_SHARE = 1e-9; // rarer erase counts are left out of the JSON
 
 static const struct command_option options[] = {
     {"blocks", .value = "N", .fallback = "10000",

@@ -15,16 +15,16 @@ enum {
 
 // A figure that results split into parts.
 struct split {
-    const char *path;   // of the object that has a member for each part
-    const char *bottom; // the key of what each part is divided by, or NULL
-    struct cause_name (*part)(unsigned index);
+    const char *path;                          // of the object that has a member for each part
+    const char *divisor;                       // the key of what each part is divided by, or NULL
+    struct cause_name (*part)(unsigned index); // gives each part's key and words
     unsigned part_count;
 };
 
 static double part_of(const struct split *split, struct json_object *result, unsigned part)
 {
     double value = column_value(column_member(result, split->path), split->part(part).key);
-    return split->bottom ? value / column_value(result, split->bottom) : value;
+    return split->divisor ? value / column_value(result, split->divisor) : value;
 }
 
 static bool part_is_shown(const struct split *split, const struct curve_sources *results,
@@ -86,6 +86,7 @@ static void add_delays(struct page *page, const struct curve_sources *results, b
     page_add_chart(page, &chart);
 }
 
+// `table` is the key of a table of owners, then its chart's name, then that chart's title.
 static void add_owners(struct page *page, const struct curve_sources *results, size_t source,
                        const char *const table[3])
 {

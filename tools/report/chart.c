@@ -24,7 +24,8 @@ void chart_add_point(struct chart *chart, double x, double y, double spread)
     if (!can_show(&chart->x, x) || !can_show(&chart->y, y))
         return;
     struct curve *curve = &chart->curves[chart->labels.count - 1];
-    bool is_full = (curve->count & (curve->count - 1)) == 0; // the room doubles
+    // The array doubles whenever its count is zero or a power of two, so it needs no capacity.
+    bool is_full = (curve->count & (curve->count - 1)) == 0;
     if (is_full) {
         struct point *points = reallocarray(curve->points, 2 * curve->count + 1, sizeof *points);
         CHECK(points);

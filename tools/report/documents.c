@@ -86,6 +86,7 @@ static bool check_document(struct json_object *json, bool has_list, const char *
     return true;
 }
 
+// Adds the name for file `index`. It keeps its folder only if another file has the same base name.
 static void add_name(struct words *names, char *const *paths, size_t count, size_t index)
 {
     const char *name = basename(paths[index]);
@@ -100,6 +101,8 @@ static void add_name(struct words *names, char *const *paths, size_t count, size
     words_add(names, "%.*s", (int)length, name);
 }
 
+// Makes one comparison of the single results, with a row for each, so that the rest of the report
+// need only know comparisons.
 static void gather_results(struct document_list *results, struct document_list *comparisons)
 {
     struct json_object *comparison = comparison_create(&(struct words){0});
@@ -157,6 +160,7 @@ void documents_free(struct documents *documents)
     free_list(&documents->reproductions);
 }
 
+// A word such as "dwf" speaks for itself in a label. A number or "on" needs its axis's name.
 static bool needs_name(const char *name, const char *value)
 {
     bool is_word = isalpha((unsigned char)*value) && strcmp(value, "on") != 0 &&

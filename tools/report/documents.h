@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The files that a report is made from, sorted by kind. They are not trusted: past the limits that
-// are checked here, every reader takes whatever it finds.
+// The files that a report is made from, sorted by kind. They are not trusted. Only their sizes are
+// checked here, so each part of the report must cope with members that are missing or wrong.
 #pragma once
 
 #include "tools/compare/comparison.h"

@@ -8,7 +8,8 @@
 #include "tools/report/gnuplot.h"
 #include "tools/report/html.h"
 
-// The policy has a browser refuse scripts and fetches, should any ever get into the page.
+// The Content-Security-Policy makes a browser refuse scripts and fetches, in case any should ever
+// get into the page.
 static const char head[] =
     "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
     "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"

@@ -53,7 +53,7 @@ static double bucket_number(struct json_object *buckets, size_t index, const cha
     return value >= 0 && value < 0x1p64 ? value : 0;
 }
 
-// Where a bucket lies on the axis. Times are drawn by doublings.
+// Where a bucket lies on the axis. A time under 1,024 ns is at 0, and each doubling adds one.
 static double bucket_position(struct json_object *buckets, size_t index, bool is_time)
 {
     double from = bucket_number(buckets, index, "from");

@@ -9,8 +9,9 @@
 #include "tools/workload/workload.h"
 
 enum {
-    F2FS_TABLE_BYTES = 16 << 20,
-    ZONED_EXTRA_BYTES = 30 << 20, // on the small drive: for those, and for the zones that are open
+    F2FS_TABLE_BYTES = 16 << 20, // the part of F2FS's metadata that does not grow with the drive
+    // What the small drive gets on top if it is zoned: room for that metadata and the open zones.
+    ZONED_EXTRA_BYTES = 30 << 20,
 };
 
 static bool any_is_given(const struct settings_source *source, const char *const *names)
@@ -36,7 +37,7 @@ static bool set_unless_given(struct settings_source *source, const char *name,
            settings_source_set(source, LAYER_OPTION, name, value.text, problem);
 }
 
-// A profile or a state file can say so too.
+// Besides an option, a profile or a state file can make the drive zoned.
 static bool is_zoned(const struct settings_source *source)
 {
     struct settings settings;
@@ -84,6 +85,7 @@ static bool add_room_for_f2fs(struct settings_source *source, struct problem *pr
         return false;
     uint64_t bytes = divide_up(F2FS_TABLE_BYTES + settings.user_bytes / 64, settings.zone_bytes) *
                      settings.zone_bytes;
+    // The setting describes the full-size drive, and `scale` will shrink it again.
     bytes = (uint64_t)((double)bytes / settings.scale);
     return set_unless_given(source, "conventional-size", quantity_format_size(bytes), problem);
 }

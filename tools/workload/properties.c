@@ -68,8 +68,10 @@ static bool take_line(struct reading *reading, const struct text_line *line,
 {
     if (line->number > PROPERTIES_MOST_LINES)
         return problem_set(problem, "a property file has at most %d lines", PROPERTIES_MOST_LINES);
+    // strchr also finds the NUL, so this passes over an empty line as well as a comment.
     if (reading->length == 0 && strchr("#!", line->text[0]))
         return true;
+    // An odd number of backslashes at the end continues the entry on the next line.
     size_t backslashes = 0;
     while (backslashes < line->length && line->text[line->length - 1 - backslashes] == '\\')
         backslashes++;

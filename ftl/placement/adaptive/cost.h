@@ -26,7 +26,7 @@ struct cost_model {
     double price;        // of spare space, in copies per unit per tick
     unsigned least_wait; // the shortest wait to consider: a rung, at least 1
     struct ladder_point {
-        unsigned rung;
+        unsigned rung;    // the rung at or below the sum
         double part;      // how far towards the next rung, as a share of this one's width
     } sums[RUNGS][RUNGS]; // [age][wait]: where their sum falls on the ladder
 };

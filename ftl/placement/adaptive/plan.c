@@ -31,7 +31,7 @@ enum {
 // The working memory of one plan.
 struct plan {
     const struct ssdlab_drive *drive;
-    struct adaptive *state;
+    struct adaptive *state; // what the policy keeps between plans
     struct stream_pool pool;
     struct cost_model model;
     struct clustering clustering;

@@ -164,10 +164,10 @@ struct adaptive {
     uint64_t scan_position;          // with adaptive-rules=1: a cursor among the closed superblocks
     uint64_t runners_up[RUNNERS_UP]; // plus one: superblocks that were nearly the last victim
 
-    struct adaptive_stream streams[ADAPTIVE_STREAMS_MOST];
-    uint64_t group_streams[GROUPS];             // by group: its stream
+    struct adaptive_stream streams[ADAPTIVE_STREAMS_MOST]; // by the stream's number
+    uint64_t group_streams[GROUPS];                        // by group: its stream
     uint64_t routes[CLASSES][(ROUTES + 7) / 8]; // a stream in each byte; see route_stream
-    struct life_table tables[CLASSES];
+    struct life_table tables[CLASSES];          // by class: how fast its units die
 
     struct change_watch watch;
 

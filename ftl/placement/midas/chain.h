@@ -15,10 +15,10 @@ enum {
 // What the model must know of the drive.
 struct chain_drive {
     const struct survival *survival; // how long writes live
-    double superblock_units;
-    double live_units;
-    uint32_t superblocks; // that the groups may share
-    unsigned groups_most; // the longest chain that the drive has streams for
+    double superblock_units;         // the size of a superblock
+    double live_units;               // all the live data on the drive
+    uint32_t superblocks;            // that the groups may share
+    unsigned groups_most;            // the longest chain that the drive has streams for
     // The hot group as it was measured: its superblocks, its share of the writes, and the valid
     // ratio of its victims.
     uint32_t hot_size;

@@ -52,19 +52,19 @@ struct midas {
     // The chain in force.
     uint64_t sized_groups;  // the groups before the last; 0 while there is no chain
     uint64_t has_loose_end; // the last group is LOOSE_STREAMS streams, and not one
-    struct sized_group groups[CHAIN_GROUPS_MOST];
-    uint64_t checked_at;       // when the predictions were last checked
-    uint64_t victims_in_a_row; // since the last host write
-    uint64_t failed_epochs;    // consecutive epochs in which `has_failed` was set
-    uint64_t has_failed;       // in this epoch, the chain was cut in its first half
+    struct sized_group groups[CHAIN_GROUPS_MOST]; // the hot group first
+    uint64_t checked_at;                          // when the predictions were last checked
+    uint64_t victims_in_a_row;                    // since the last host write
+    uint64_t failed_epochs; // consecutive epochs in which `has_failed` was set
+    uint64_t has_failed;    // in this epoch, the chain was cut in its first half
 
     // The epoch under way: the period over which the next chain's inputs are measured.
     uint64_t epoch_start;
-    uint64_t doublings;    // times that the length of an epoch has been doubled
-    uint64_t hot_writes;   // host units that went to the hot group
-    uint64_t hot_size_sum; // the units that the hot group held, summed over its victims
-    struct victim_tally hot_victims;
-    uint64_t copies; // units that GC moved in the epoch's last quarter
+    uint64_t doublings;              // times that the length of an epoch has been doubled
+    uint64_t hot_writes;             // host units that went to the hot group
+    uint64_t hot_size_sum;           // the units that the hot group held, summed over its victims
+    struct victim_tally hot_victims; // the hot group's victims in this epoch
+    uint64_t copies;                 // units that GC moved in the epoch's last quarter
     struct intervals intervals;
 };
 

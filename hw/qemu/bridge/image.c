@@ -18,8 +18,8 @@ enum {
 };
 
 struct image {
-    int descriptor;
-    uint64_t bytes;
+    int descriptor; // of the open file
+    uint64_t bytes; // its size
 };
 
 // Refuses the common formats that are not raw, which it knows by their first bytes.

@@ -16,7 +16,7 @@ enum {
 
 struct guest_memory {
     bool (*dma_read)(void *context, uint64_t address, void *to, size_t bytes);
-    void *context;
+    void *context; // is passed to `dma_read`, which reads a physical address
 
     // guest_memory_find_kernel fills in the rest.
     uint64_t page_table; // the physical address of the kernel's top-level page table

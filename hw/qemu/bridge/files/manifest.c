@@ -46,7 +46,7 @@ static const struct {
 
 // Goes through one record's bytes. Past the end, all numbers are zero.
 struct cursor {
-    const uint8_t *at, *end;
+    const uint8_t *at, *end; // the next byte, and the end of the record
 };
 
 // Reads a varint: seven bits in each byte, from the lowest. The high bit says that more follow.

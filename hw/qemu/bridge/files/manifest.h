@@ -18,7 +18,7 @@ enum {
 
 // A copy of one MANIFEST, as far as it has been written. It starts zeroed.
 struct manifest {
-    uint8_t *bytes;
+    uint8_t *bytes;       // the file's bytes, at their own offsets
     uint16_t *page_fills; // the bytes that have arrived of each 4 KiB, in any order
     size_t page_count;    // the pages that both arrays have room for
     size_t known_bytes;   // the length of the file's start that has arrived with no gap
