@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Watches every operation of a timed drive, and checks the rules that docs/how-it-works/timing.md states. It
-// works out what each operation needs from the pages that it touches, and not from the drive's own
-// record of that.
+// Watches every operation of a timed drive, and checks the rules that docs/how-it-works/timing.md
+// states. It works out what each operation needs from the pages that it touches, and not from the
+// drive's own record of that.
 #pragma once
 
 #include "tests/ftl/support.h"

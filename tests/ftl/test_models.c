@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Write amplification against analytic models and published figures; see docs/results/validation.md.
+// Write amplification against analytic models and published figures; see
+// docs/results/validation.md.
 #include "tests/ftl/skew.h"
 
 #include <stdio.h>
