@@ -23,12 +23,6 @@ unsigned layout_add(struct layout *layout, const char *name, int index, double w
     return layout->stream_count++;
 }
 
-void layout_send_survivors(struct layout *layout, unsigned to)
-{
-    for (unsigned i = 0; i < layout->stream_count; i++)
-        layout->streams[i].survivors_to = to;
-}
-
 void layout_hold_superblocks(struct layout *layout)
 {
     const struct settings *settings = layout->settings;

@@ -71,9 +71,6 @@ struct layout {
 // `index` is added to the name, unless it is negative.
 unsigned layout_add(struct layout *layout, const char *name, int index, double width);
 
-// Sends the survivors of every stream added so far to the stream `to`.
-void layout_send_survivors(struct layout *layout, unsigned to);
-
 // Adds idle streams until the drive has as many streams as held-superblocks asks for. Call it after
 // the placement's streams. Nothing is written to an idle stream: its open superblock only takes
 // spare space away from the others.
