@@ -84,7 +84,7 @@ void man_page_print(void)
 
     puts(".SH SETTINGS");
     print_text("A setting is given as --name=value, or as name = value in the file of --config. "
-               "Later wins: the profile, then the file, then the options.\n"
+               "An option overrides the file, and the file overrides the profile.\n"
                "A SIZE takes K, M, G or T (powers of two), and a TIME ns, us, ms or s. A SHARE is "
                "0.25, 25% or 1/4. An AMOUNT is a size, or a multiple of the capacity such as 3x.",
                ".PP\n");
