@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/cli/command.h"
+#include "tools/cli/arguments.h"
 #include "tools/cli/help.h"
 #include "tools/cli/terminal.h"
 
@@ -15,6 +15,22 @@ static int refuse(const struct problem *problem)
     terminal_print_text(stderr, problem->text);
     fputs("\nTry 'ssdlab --help'.\n", stderr);
     return EXIT_USAGE;
+}
+
+// Parses the words after the command's name and runs it, or prints its --help.
+static int command_run(const struct command *command, int count, char *const words[])
+{
+    struct arguments arguments;
+    struct problem problem;
+    int status = EXIT_SUCCESS;
+    if (!arguments_parse(&arguments, command, count, words, &problem))
+        status = command_refuse(&arguments, &problem);
+    else if (arguments.wants_help)
+        help_print_command(stdout, command);
+    else
+        status = command->run(&arguments);
+    arguments_free(&arguments);
+    return status;
 }
 
 static int dispatch(int count, char *words[])

@@ -18,6 +18,7 @@
 #include "hw/qemu/compat.h"
 #include "hw/qemu/engine.h"
 #include "hw/qemu/port.h"
+#include "hw/qemu/worker.h"
 
 #define TYPE_SSDLAB "ssdlab"
 OBJECT_DECLARE_SIMPLE_TYPE(Ssdlab, SSDLAB)
@@ -240,6 +241,7 @@ static bool start_drive(Ssdlab *ssd, Error **errp)
     running_drives++;
     ssd->running = true;
     engine_start(&ssd->engine, bridge, ssd->drive);
+    worker_start(&ssd->engine);
     ssd->exit_listener.notify = hear_exit;
     qemu_add_exit_notifier(&ssd->exit_listener);
     ssd->port_listener.notify = hear_port;

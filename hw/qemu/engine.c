@@ -8,7 +8,6 @@
 
 #include "hw/qemu/dma.h"
 #include "hw/qemu/engine.h"
-#include "hw/qemu/worker.h"
 
 enum {
     WORD_BITS = 64,
@@ -288,7 +287,6 @@ void engine_start(struct engine *engine, const struct bridge *bridge, struct bri
         return;
     engine->paused = !runstate_is_running();
     engine->state_listener = qemu_add_vm_change_state_handler(hear_run_state, engine);
-    worker_start(engine);
 }
 
 void engine_stop(struct engine *engine)

@@ -86,7 +86,7 @@ const char *engine_service_name(const struct engine *engine);
 // is `engine`.
 bool engine_prepare(struct engine *engine, struct bridge_host *host, Error **errp);
 
-// Starts to serve a drive that has been started with that `host`.
+// Starts to serve a drive that has been started with that `host`. Call worker_start next.
 void engine_start(struct engine *engine, const struct bridge *bridge, struct bridge_drive *drive);
 
 // After this the engine never touches the drive. It does not need the global lock.

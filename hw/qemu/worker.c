@@ -184,6 +184,8 @@ static void *work(void *opaque)
 
 void worker_start(struct engine *engine)
 {
+    if (engine->service == SERVICE_INLINE)
+        return;
     QemuThread thread;
     object_ref(OBJECT(engine->pci));
     qemu_thread_create(&thread, "ssdlab", work, engine, QEMU_THREAD_DETACHED);

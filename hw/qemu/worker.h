@@ -6,6 +6,8 @@
 
 struct engine;
 
+// Starts the thread, unless the service is SERVICE_INLINE, which needs none.
+//
 // The thread ends by itself once the engine has stopped, and holds a reference to the device until
 // then. Nobody joins it, since whoever stops the engine may hold the global lock that the thread is
 // waiting for.

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
-# The drive's files depend on one another one way only. tsort names a circle and fails on it.
+# Files depend on one another one way only. tsort names a circle and fails on it.
 # shellcheck source=tests/lib.sh
 . "$(dirname "$0")/../lib.sh"
 
@@ -15,7 +15,7 @@ test_no_files_call_one_another_in_a_circle() {
 
 # A source file and its header count as one.
 test_no_files_include_one_another_in_a_circle() {
-    (cd "$ROOT" && grep -r --include='*.[ch]' '^#include "' common hw/nand hw/soc ftl hostif) |
+    (cd "$ROOT" && grep -r --include='*.[ch]' '^#include "' common hw ftl hostif tools vm-images) |
         sed 's/\.[ch]:#include "/ /; s/\.h"//' >includes
     expect_contains includes 'ftl/gc/gc ftl/gc/pacing'
     tsort includes >order

@@ -12,6 +12,7 @@
 #include "common/quantity.h"
 #include "common/suggest.h"
 #include "tools/cli/output_file.h"
+#include "tools/cli/terminal.h"
 
 // The words that are still to be parsed.
 struct cursor {
@@ -362,4 +363,20 @@ bool arguments_check_output(const struct arguments *arguments, const char *name,
 {
     const char *path = arguments_text(arguments, name);
     return check_not_input(arguments, name, path, problem) && output_file_check(path, problem);
+}
+
+int command_fail(const struct arguments *arguments, const struct problem *problem)
+{
+    fprintf(stderr, "%sssdlab %s:%s ", terminal_style(stderr, STYLE_ERROR),
+            arguments->command->name, terminal_style(stderr, STYLE_PLAIN));
+    terminal_print_text(stderr, problem->text);
+    fputc('\n', stderr);
+    return EXIT_FAILURE;
+}
+
+int command_refuse(const struct arguments *arguments, const struct problem *problem)
+{
+    command_fail(arguments, problem);
+    fprintf(stderr, "Try 'ssdlab %s --help'.\n", arguments->command->name);
+    return EXIT_USAGE;
 }

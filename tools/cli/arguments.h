@@ -78,3 +78,8 @@ bool arguments_settings(const struct arguments *arguments, struct settings_sourc
 // is no file which another option or an operand names.
 bool arguments_check_output(const struct arguments *arguments, const char *name,
                             struct problem *problem);
+
+// Print "ssdlab NAME: message" on standard error and return the status for `run` to return:
+// EXIT_USAGE when the command line or the settings are wrong, EXIT_FAILURE for anything else.
+int command_refuse(const struct arguments *arguments, const struct problem *problem);
+int command_fail(const struct arguments *arguments, const struct problem *problem);

@@ -8,9 +8,6 @@
 
 #include "common/check.h"
 #include "common/suggest.h"
-#include "tools/cli/arguments.h"
-#include "tools/cli/help.h"
-#include "tools/cli/terminal.h"
 
 const struct command_option command_config_option = {
     .name = "config",
@@ -49,37 +46,6 @@ const char *command_option_placeholder(const struct command_option *option)
 bool command_option_takes_file(const struct command_option *option)
 {
     return option->value && strstr(option->value, "FILE");
-}
-
-int command_run(const struct command *command, int count, char *const words[])
-{
-    struct arguments arguments;
-    struct problem problem;
-    int status = EXIT_SUCCESS;
-    if (!arguments_parse(&arguments, command, count, words, &problem))
-        status = command_refuse(&arguments, &problem);
-    else if (arguments.wants_help)
-        help_print_command(stdout, command);
-    else
-        status = command->run(&arguments);
-    arguments_free(&arguments);
-    return status;
-}
-
-int command_fail(const struct arguments *arguments, const struct problem *problem)
-{
-    fprintf(stderr, "%sssdlab %s:%s ", terminal_style(stderr, STYLE_ERROR),
-            arguments->command->name, terminal_style(stderr, STYLE_PLAIN));
-    terminal_print_text(stderr, problem->text);
-    fputc('\n', stderr);
-    return EXIT_FAILURE;
-}
-
-int command_refuse(const struct arguments *arguments, const struct problem *problem)
-{
-    command_fail(arguments, problem);
-    fprintf(stderr, "Try 'ssdlab %s --help'.\n", arguments->command->name);
-    return EXIT_USAGE;
 }
 
 void command_open_standard_streams(void)

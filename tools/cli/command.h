@@ -73,14 +73,6 @@ const char *command_option_placeholder(const struct command_option *option);
 // Whether the placeholder contains the word FILE.
 bool command_option_takes_file(const struct command_option *option);
 
-// Parses the words after the command's name and runs it, or prints its --help.
-int command_run(const struct command *command, int count, char *const words[]);
-
-// Print "ssdlab NAME: message" on standard error and return the status for `run` to return:
-// EXIT_USAGE when the command line or the settings are wrong, EXIT_FAILURE for anything else.
-int command_refuse(const struct arguments *arguments, const struct problem *problem);
-int command_fail(const struct arguments *arguments, const struct problem *problem);
-
 // Opens /dev/null in place of any standard stream that is closed. Otherwise the next pipe or socket
 // would get that stream's number, and be sent what was meant for the user.
 void command_open_standard_streams(void);

@@ -8,7 +8,7 @@
 #include "common/check.h"
 #include "hw/qemu/bridge.h"
 #include "tools/vm/host.h"
-#include "tools/vm/request.h"
+#include "tools/vm/options.h"
 
 static void list_parts(struct vm_files *files, struct words *parts)
 {

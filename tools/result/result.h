@@ -8,6 +8,7 @@
 
 #include "hostif/logs/vendor_format.h"
 #include "tools/result/json.h"
+#include "tools/result/warnings.h"
 
 enum {
     RESULT_FORMAT = 1
@@ -22,10 +23,6 @@ struct json_object *result_create(const struct snapshot *before, const struct sn
 // Adds an object with a histogram's mean, percentiles and largest value.
 void result_add_latency(struct json_object *result, const char *key,
                         const struct latency_histogram *histogram);
-
-// Adds a warning of the caller's own. `code` is a stable word for scripts.
-__attribute__((format(printf, 3, 4))) void result_warn(struct json_object *result, const char *code,
-                                                       const char *format, ...);
 
 // Reads a user's file, and refuses JSON that is not a result of our format.
 struct json_object *result_read(const char *path, struct problem *problem);

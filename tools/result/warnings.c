@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "tools/result/warnings.h"
-#include "ftl/policy/table.h"
 
 #include <inttypes.h>
 #include <math.h>
 #include <stdarg.h>
+#include <stdio.h>
 #include <string.h>
+
+#include "ftl/policy/table.h"
 
 // The thresholds of the warnings. docs/reference/results.md states them too.
 static const double MOST_WA_DRIFT = 0.05;

@@ -3,7 +3,12 @@
 // never ran. docs/reference/results.md lists them.
 #pragma once
 
-#include "tools/result/result.h"
+#include "hostif/logs/vendor_format.h"
+#include "tools/result/json.h"
+
+// Adds a warning of the caller's own. `code` is a stable word for scripts.
+__attribute__((format(printf, 3, 4))) void result_warn(struct json_object *result, const char *code,
+                                                       const char *format, ...);
 
 // Adds the warnings that apply to a result. `change` is the difference of snapshots that the result
 // was made from.

@@ -8,7 +8,7 @@
 #include "common/arithmetic.h"
 #include "hostif/logs/vendor_log.h"
 #include "tools/cli/terminal.h"
-#include "tools/result/warnings.h"
+#include "tools/result/result.h"
 
 enum {
     // The most rounds of --run=steady. The first is a quarter of the capacity and every two double

@@ -9,7 +9,7 @@
 #include "common/check.h"
 #include "common/quantity.h"
 #include "common/text.h"
-#include "tools/trace/trace.h"
+#include "tools/trace/request.h"
 
 enum {
     MOST_TEXT_BYTES = 2048,

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// Detects how a trace is to be read, from a sample of its first lines. The answer is a dialect: a
-// layout (layout.h), together with this file's separator and order of columns.
+// A dialect is how one trace is to be read: a layout (layout.h), together with this file's
+// separator and order of columns. detect.h works it out.
 #pragma once
 
 #include "tools/trace/layout.h"
@@ -23,13 +23,6 @@ struct dialect {
     bool has_issues; // the sample has a request that is issued to the device, and not only queued
     struct problem doubt; // a weak reason to think that the layout is wrong, or ""
 };
-
-// --format or --fields decides if it is given, then a header row, and otherwise the layout in which
-// most lines make sense. It fails rather than guess: if two layouts fit, or if the values are
-// unlike those of the layout that fits.
-bool dialect_detect(const struct sample *sample, const char *name,
-                    const struct trace_options *options, struct dialect *dialect,
-                    struct problem *problem);
 
 // Reads the fields of a line that was cut at the dialect's separator.
 static inline enum line_meaning dialect_read(const struct dialect *dialect, struct fields *fields,

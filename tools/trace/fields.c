@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "common/text.h"
-#include "tools/trace/trace.h"
+#include "tools/trace/request.h"
 
 enum {
     SAFE_DIGITS = 19, // as many as always fit in 64 bits

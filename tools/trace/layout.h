@@ -5,7 +5,7 @@
 #pragma once
 
 #include "tools/trace/columns.h"
-#include "tools/trace/trace.h"
+#include "tools/trace/request.h"
 
 enum line_meaning {
     LINE_REQUEST,

@@ -1,7 +1,7 @@
 tool_sources += files(
   'blktrace.c',
   'columns.c',
-  'dialect.c',
+  'detect.c',
   'event_layouts.c',
   'fields.c',
   'footprint.c',

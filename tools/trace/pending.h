@@ -4,7 +4,7 @@
 // completions, so a request leaves without a latency once PENDING_MOST are waiting.
 #pragma once
 
-#include "tools/trace/trace.h"
+#include "tools/trace/request.h"
 
 enum {
     PENDING_MOST = 4096

@@ -7,7 +7,7 @@
 
 #include "common/arithmetic.h"
 #include "common/check.h"
-#include "tools/trace/dialect.h"
+#include "tools/trace/detect.h"
 #include "tools/trace/input.h"
 #include "tools/trace/pending.h"
 #include "tools/trace/volumes.h"

@@ -2,6 +2,8 @@
 // One run of the VM as the user asked for it, checked before anything starts.
 #pragma once
 
+#include <string.h>
+
 #include "tools/cli/arguments.h"
 #include "tools/cli/words.h"
 #include "tools/workload/workload.h"
@@ -55,10 +57,9 @@ struct vm_request {
 // Where the guest finds the script of `reads_script`.
 #define REQUEST_SCRIPT_PATH "/run/script"
 
-// Call request_free() whatever the outcome. A problem is the user's mistake.
-bool request_read(struct vm_request *request, const struct arguments *arguments,
-                  struct problem *problem);
-void request_free(struct vm_request *request);
-
 // The name that a file of --put or --get has on the other side: the last part of its path.
-const char *request_file_name(const char *path);
+static inline const char *request_file_name(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}

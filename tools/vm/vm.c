@@ -14,6 +14,7 @@
 #include "tools/result/explanation.h"
 #include "tools/result/result.h"
 #include "tools/vm/initramfs.h"
+#include "tools/vm/options.h"
 #include "tools/vm/qemu_line.h"
 #include "tools/vm/session.h"
 

@@ -8,7 +8,7 @@
 #include "tools/cli/output_file.h"
 #include "tools/cli/terminal.h"
 #include "tools/result/figure.h"
-#include "tools/result/warnings.h"
+#include "tools/result/result.h"
 #include "tools/workload/workload.h"
 
 static void share_member(struct json_object *to, struct json_object *from, const char *key)

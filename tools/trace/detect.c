@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "tools/trace/dialect.h"
+#include "tools/trace/detect.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

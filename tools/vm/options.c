@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "tools/vm/request.h"
+#include "tools/vm/options.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -25,12 +25,6 @@ enum {
 
 // With the root file system's NVDIMM above it, this fits the 40 address bits of QEMU's processors.
 static const uint64_t MOST_MEMORY_BYTES = 512ULL << 30;
-
-const char *request_file_name(const char *path)
-{
-    const char *slash = strrchr(path, '/');
-    return slash ? slash + 1 : path;
-}
 
 static void collect(struct words *words, const struct arguments *arguments, const char *name)
 {
