@@ -18,8 +18,11 @@
 #define RUNS_LONG_CASES (getenv("SSDLAB_LONG_TESTS") != NULL)
 
 // The seeded power cuts that a case is to make. scripts/soak asks for many times as many.
-#define CUTS_WANTED(usual)                                                                         \
-    ((usual) * (getenv("SSDLAB_CUTS_TIMES") ? strtoull(getenv("SSDLAB_CUTS_TIMES"), NULL, 10) : 1))
+static inline uint64_t cuts_wanted(uint64_t usual)
+{
+    const char *times = getenv("SSDLAB_CUTS_TIMES");
+    return times ? usual * strtoull(times, NULL, 10) : usual;
+}
 
 // fail_msg does not return, and the abort tells the linter so.
 #define require(condition, ...)                                                                    \

@@ -180,7 +180,7 @@ TEST(initially_isolated_handles_keep_their_data_and_mix_in_gc)
 TEST(handles_keep_their_data_and_their_isolation_through_power_cuts_on_every_drive)
 {
     cuts_made = 0;
-    for (uint64_t seed = 0; cuts_made < CUTS_WANTED(1000); seed++) {
+    for (uint64_t seed = 0; cuts_made < cuts_wanted(1000); seed++) {
         bool is_persistent = seed / COUNT_OF(drives) % 2 == 0;
         char text[256];
         snprintf(text, sizeof text, "%s power-cut-interval=100", drives[seed % COUNT_OF(drives)]);

@@ -58,14 +58,14 @@ static struct tally cuts_run(const char *settings, uint64_t wanted)
 
 TEST(with_protection_every_acknowledged_write_survives)
 {
-    cuts_run("power-loss-protection=on", CUTS_WANTED(5000));
+    cuts_run("power-loss-protection=on", cuts_wanted(5000));
 }
 
 TEST(without_protection_every_flushed_write_survives)
 {
     assert_true(
         cuts_run("power-loss-protection=off pages-per-block=12 planes-per-die=1 dies-per-channel=1",
-                 CUTS_WANTED(5000))
+                 cuts_wanted(5000))
             .sectors_rolled_back > 0);
 }
 

@@ -358,7 +358,7 @@ TEST(zones_follow_the_model_through_faults_and_power_cuts)
         "power-cut-interval=200 program-failures=0.1% conventional-size=2M planes-per-die=2",
     };
     uint64_t cuts = 0;
-    for (uint64_t seed = 1; cuts < CUTS_WANTED(1000); seed++) {
+    for (uint64_t seed = 1; cuts < cuts_wanted(1000); seed++) {
         for (size_t i = 0; i < COUNT_OF(drives); i++) {
             uint64_t more = run(drives[i], seed).answers[FTL_POWER_LOST];
             assert_true(more > 0);

@@ -58,21 +58,25 @@ static struct bridge_drive *drive_create(void)
     return drive;
 }
 
-// Where the drive keeps a property that is a path and not a setting; NULL for any other name.
+// Two properties are paths of the device's own, and not settings of the drive.
+static bool is_path_property(const char *name)
+{
+    return strcmp(name, "image") == 0 || strcmp(name, "guest-kernel") == 0;
+}
+
+// Where the drive keeps one of those two.
 static char **path_property(struct bridge_drive *drive, const char *name)
 {
-    if (strcmp(name, "image") == 0)
-        return &drive->image_path;
-    return strcmp(name, "guest-kernel") == 0 ? &drive->kernel_path : NULL;
+    return strcmp(name, "image") == 0 ? &drive->image_path : &drive->kernel_path;
 }
 
 static bool drive_set(struct bridge_drive *drive, const char *name, const char *value)
 {
     if (strcmp(name, "config") == 0)
         return config_file_load(value, &drive->source, &drive->problem);
-    char **path = path_property(drive, name);
-    if (!path)
+    if (!is_path_property(name))
         return settings_source_set(&drive->source, LAYER_OPTION, name, value, &drive->problem);
+    char **path = path_property(drive, name);
     free(*path);
     *path = check_memory(strdup(value));
     return true;
@@ -80,9 +84,8 @@ static bool drive_set(struct bridge_drive *drive, const char *name, const char *
 
 static const char *drive_get(struct bridge_drive *drive, const char *name)
 {
-    char **path = path_property(drive, name);
-    if (path && *path)
-        return *path;
+    if (is_path_property(name) && *path_property(drive, name))
+        return *path_property(drive, name);
     const struct setting *setting = setting_find(name, &drive->problem);
     if (!setting)
         return "";
