@@ -80,6 +80,8 @@ double least_spare(const char *text)
     struct problem problem;
     snprintf(with_none, sizeof with_none, "%.2000s spare=0", text);
     assert_false(settings_from_text(with_none, &settings, &problem));
+    if (strstr(problem.text, "No spare is enough"))
+        return 1;
     const char *found = strstr(problem.text, lead);
     require(found, "%s: %s", text, problem.text);
     return strtod(found + strlen(lead), NULL);

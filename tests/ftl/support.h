@@ -33,6 +33,7 @@ void drive_close(struct ftl *ftl);
 void assert_refused(const char *text, const char *part);
 
 // The spare that the refusal of too little names as the least.
+// It is 1 if no spare is enough.
 double least_spare(const char *text);
 
 // Requests with no data, which must succeed. They return the time of completion.

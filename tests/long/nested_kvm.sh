@@ -10,10 +10,10 @@ test_fio_verifies_under_kvm_with_two_cpus() {
     local library
     library=$(find stage -name libssdlab.so)
     mv "${library%/lib/ssdlab/*}" installed
-    # What QEMU links and the guest may lack. Both come from the same release.
+    # What QEMU, the drive and the command link, and the guest may lack. Both have the same release.
     mkdir libraries
-    ldd installed/lib/ssdlab/vm/qemu-system-x86_64 |
-        awk '$3 ~ /^\// && $1 !~ /^lib[cm]\./ { print $3 }' | xargs cp -t libraries
+    ldd installed/{bin/ssdlab,lib/ssdlab/libssdlab.so,lib/ssdlab/vm/qemu-system-x86_64} |
+        awk '$3 ~ /^\// && $1 !~ /^lib[cm]\./ { print $3 }' | sort -u | xargs cp -t libraries
     cat >inner.sh <<'END'
 set -e
 echo "$(nproc) CPUs, $(dmesg | grep -o 'Hypervisor detected: KVM'), $(ls /sys/block/nvme0n1/mq | wc -l) queues"
