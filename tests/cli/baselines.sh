@@ -25,6 +25,19 @@ test_a_placement_without_its_own_victim_policy_is_warned_of() {
     expect_json <(sim "${run[@]}") "$codes == null"
 }
 
+# The first drive has 9 superblocks of spare, of which dwf's two streams and the reserve take three.
+test_a_drive_of_too_few_superblocks_for_its_streams_is_warned_of() {
+    local drive=(sim --size=256M --workload=zipf:1.0 --timing=off --warmup=1x --run=1x)
+    run "$SSDLAB" "${drive[@]}"
+    expect_contains stdout '), 74 superblocks'
+    expect_contains stdout "reserve take 32% of the drive's spare"
+    local codes='[.warnings[].code] | index("few_superblocks")' more
+    for more in --placement=single --pages-per-block=16 --span=50% --held-superblocks=2; do
+        expect_json <("$SSDLAB" "${drive[@]}" $more --json=- --quiet) "$codes == null"
+    done
+    expect_json <("$SSDLAB" "${drive[@]}" --pages-per-block=16 --placement=sepbit --json=- --quiet) "$codes != null"
+}
+
 # No policy without foresight gains anything on uniform writes.
 test_future_knows_what_no_history_tells() {
     local run=(--workload=uniform --warmup=4x --run=2x --age=1x)

@@ -38,10 +38,17 @@ static void print_drive(FILE *stream, struct json_object *result)
     if (!(user > 0 && raw >= user))
         return;
     print_label(stream, "Drive");
-    fprintf(stream, "%s user, %s raw (spare %.1f%%, over-provisioning %.1f%%)\n",
+    fprintf(stream, "%s user, %s raw (spare %.1f%%, over-provisioning %.1f%%)",
             figure_size(user).text, figure_size(raw).text, 100 * (raw - user) / raw,
             100 * (raw - user) / user);
     struct json_object *settings = json_get_object(result, "settings");
+    // A superblock of full width has one block on each plane.
+    double superblocks = json_get_number(result, "blocks") / json_get_number(settings, "channels") /
+                         json_get_number(settings, "dies-per-channel") /
+                         json_get_number(settings, "planes-per-die");
+    if (superblocks >= 1)
+        fprintf(stream, ", %s superblocks", figure_number(superblocks, 0).text);
+    fputc('\n', stream);
     print_label(stream, "Policy");
     fputs("placement=", stream);
     terminal_print_text(stream, json_get_text(settings, "placement"));

@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "common/arithmetic.h"
 #include "ftl/policy/table.h"
 
 // The thresholds of the warnings. docs/reference/results.md states them too.
@@ -14,6 +15,7 @@ static const double MOST_WA_DRIFT = 0.05;
 static const double LEAST_DISPLACING_CAPACITIES = 1;
 static const double MOST_UNWRITTEN_SHARE = 0.5;
 static const double MOST_OVERRULED_SHARE = 0.01;
+static const double MOST_HELD_SHARE = 0.25;
 static const double MOST_LATENESS_SHARE = 0.1;
 static const double SATURATED_UTILIZATION = 0.95;
 
@@ -166,6 +168,36 @@ static void check_policies(struct json_object *result, const struct drive_counte
                     100 * fallbacks / victims);
 }
 
+// Open superblocks and GC's reserve come out of the space that holds no live data. On a drive of
+// few superblocks they take so much of it that they decide WA, and a placement is judged by how few
+// streams it has. held-superblocks asks for just that, and zones and the hybrid map have no choice.
+static void check_superblocks(struct json_object *result, const struct snapshot *change)
+{
+    const struct settings *settings = &change->settings;
+    const struct drive_gauges *gauges = &change->stats.gauges;
+    if (change->stats.counters.gc_units_moved == 0 || settings->held_superblocks > 0 ||
+        settings->zoned || settings->mapping == MAPPING_HYBRID)
+        return;
+    uint64_t open_dies = 0, widest_dies = 0;
+    for (size_t i = 0; i < change->stats.stream_count; i++) {
+        const struct stream_stats *stream = &change->stats.streams[i];
+        uint64_t dies = stream->host_units || stream->gc_units ? stream->width_dies : 0;
+        open_dies += dies;
+        widest_dies = max_u64(widest_dies, dies);
+    }
+    double held_blocks =
+        (double)(open_dies + settings->gc_reserve * widest_dies) * (double)settings->planes_per_die;
+    double spare_blocks =
+        (double)gauges->blocks * (1 - (double)gauges->valid_bytes / (double)gauges->raw_bytes);
+    if (spare_blocks > 0 && held_blocks > MOST_HELD_SHARE * spare_blocks)
+        result_warn(
+            result, "few_superblocks",
+            "open superblocks and GC's reserve take %.0f%% of the drive's spare space. That "
+            "raises WA, and most for a placement with many streams. Unless the real drive "
+            "has so few superblocks, lower --pages-per-block or use a larger drive.",
+            fmin(100, 100 * held_blocks / spare_blocks));
+}
+
 // A profile or a file may name a victim policy, which the user then forgets to change.
 static void check_own_victims(struct json_object *result, const struct snapshot *change)
 {
@@ -275,6 +307,7 @@ void warnings_add(struct json_object *result, const struct snapshot *change)
 {
     check_steady_state(result, change);
     check_policies(result, &change->stats.counters);
+    check_superblocks(result, change);
     check_own_victims(result, change);
     check_handles(result, change);
     check_reads(result, change);
