@@ -51,6 +51,16 @@ test_wa_tells_the_spare_and_neither_checks_nor_threads_change_the_fit() {
     expect_json fit.json '.check_median_error > 0.5'
 }
 
+test_a_size_in_a_datasheets_unit_is_warned_of() {
+    local known=(--channels=4 --dies-per-channel=4 --planes-per-die=1 --cell=tlc --t-program=500us
+        --t-byte=0.8ns --t-command=2us --t-pipeline=4us --link=3G -q -o drive.ini)
+    printf '%s\n' $HEADER uniform,4K,100%,1,iops,9000 >table.csv
+    "$SSDLAB" calibrate table.csv --size=960GB "${known[@]}" 2>stderr
+    expect_contains stderr 'give --size=894G'
+    "$SSDLAB" calibrate table.csv --size=894GiB "${known[@]}" 2>stderr
+    expect_equal "$(<stderr)" '' 'the warnings'
+}
+
 # refused TEXT ARGUMENTS...
 refused() {
     run "$SSDLAB" calibrate "${@:2}"
@@ -67,6 +77,8 @@ test_bad_input_is_refused_before_any_search() {
     refused 'missing.csv' missing.csv --size=1T
     refused 'table.csv' table.csv --size=1T -o table.csv
     expect_contains table.csv unifrom
+    printf '%s\n' $HEADER uniform,4K,100%,1,read_latency_ns.mean,85us >units.csv
+    refused "'85us' is not a number. Write read_latency_ns in nanoseconds" units.csv --size=1T
 }
 
 run_tests "$@"

@@ -6,6 +6,8 @@
 // improves a guess's continuous settings, search.h tries its discrete ones, and verdict.h prints
 // the answer.
 #include <stdlib.h>
+#include <string.h>
+#include <strings.h>
 
 #include "common/check.h"
 #include "tools/calibrate/verdict.h"
@@ -61,6 +63,25 @@ static bool prepare(const struct arguments *arguments, struct calibration *calib
            bench_check(&calibration->bench, path, problem);
 }
 
+// A datasheet's "960 GB" counts in powers of ten, and our sizes count in powers of two however they
+// are spelt. Copied as it stands, it would make the twin 7% too large.
+static void warn_of_datasheet_size(const struct arguments *arguments)
+{
+    const char *typed = "";
+    for (int i = 0; i < arguments->given_count; i++)
+        if (strcmp(arguments->given[i].name, "size") == 0)
+            typed = arguments->given[i].value;
+    char *unit;
+    double number = strtod(typed, &unit);
+    unit += strspn(unit, " ");
+    double unit_bytes = strcasecmp(unit, "GB") == 0 ? 1e9 : strcasecmp(unit, "TB") == 0 ? 1e12 : 0;
+    if (unit_bytes > 0)
+        fprintf(stderr,
+                "Warning: the size is read in powers of two. If %g %s is a datasheet's figure, "
+                "give --size=%.0fG.\n",
+                number, unit, number * unit_bytes / (1 << 30));
+}
+
 static bool write_drive(const struct calibration *calibration, const char *path,
                         struct problem *problem)
 {
@@ -96,6 +117,7 @@ static int run_calibrate(const struct arguments *arguments)
     struct problem problem;
     int status = EXIT_SUCCESS;
     if (prepare(arguments, calibration, &problem)) {
+        warn_of_datasheet_size(arguments);
         progress_start(&calibration->bench.progress);
         bool ok = search_run(&calibration->bench, &calibration->answer, &problem);
         progress_clear(&calibration->bench.progress);

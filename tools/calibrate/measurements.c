@@ -211,7 +211,9 @@ static bool read_value(const struct reading *reading, const struct load *load,
 {
     const struct metric *metric = &metrics[row->metric];
     if (!read_real(reading, VALUE, row->metric != METRIC_WA, &row->value))
-        return false;
+        return problem_set(reading->problem,
+                           "value: '%.40s' is not a number. Write %s in %s, with no unit or suffix",
+                           cell(reading, VALUE), metric->key, metric->unit);
     if (!(row->value >= metric->least && row->value <= metric->most))
         return problem_set(reading->problem,
                            "value: %s is in %s, from %g to %g, and this is '%.40s'", metric->key,
