@@ -12,7 +12,7 @@ enum {
 
 static void lay_out(struct ssdlab_layout *layout)
 {
-    ssdlab_add_stream(layout, "recent", -1);
+    ssdlab_add_stream(layout, "recent", -1); // with -1, no number is added to the name
     ssdlab_add_stream(layout, "other", -1);
     ssdlab_add_stream(layout, "gc", -1);
     ssdlab_send_survivors(layout, GC);
@@ -21,6 +21,7 @@ static void lay_out(struct ssdlab_layout *layout)
 
 static unsigned place_write(struct ssdlab_drive *drive, const struct ssdlab_request *request)
 {
+    // settings[0] and counters[0] are the first of each list below.
     double window_units = drive->settings[0] * drive->shape.user_units;
     uint32_t *written_at = ssdlab_record(drive, request->unit);
     uint32_t now = (uint32_t)ssdlab_write_clock(drive);
@@ -33,7 +34,7 @@ static unsigned place_write(struct ssdlab_drive *drive, const struct ssdlab_requ
 static const struct ssdlab_policy recent = {
     .name = "recent",
     .help = "units that are soon written again have a stream of their own",
-    .settings = {{"window", "Writes of the capacity within which a rewrite counts as soon.",
+    .settings = {{"window", "A rewrite is soon if it comes within this many drive writes.",
                   .initial = 0.5, .most = 100}},
     .counters = {"recent_writes"},
     .lay_out = lay_out,

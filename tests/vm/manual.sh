@@ -83,7 +83,8 @@ test_each_how_to_page_has_a_test() {
 
 test_how_to_find_a_settled_wa() {
     run_page "$ROOT/docs/how-to/settled-wa.md"
-    expect_contains blocks/01.out 'fresh drive'
+    expect_contains blocks/01.out '586 superblocks'
+    expect_json home/settled.json '.warnings == [] and .rmw_units == 0'
     expect_json home/settled.json '.steady | .settled and .wa_low > 1 and .wa_low <= .wa_high'
 }
 
@@ -97,6 +98,7 @@ test_how_to_explain_a_wa() {
     run_page "$ROOT/docs/how-to/explain-wa.md"
     expect_matches blocks/01.out '^Causes +host data 1.000 \+ GC'
     expect_matches blocks/02.out '^[1-9][0-9]*\s[1-9][0-9]*\sfile archive'
+    expect_json home/remedies.json '[.rows[].figures.wa.mean] | length == 4 and .[0] > (.[1:] | max)'
     expect_contains home/why.html 'WA by kind of file'
 }
 
@@ -105,6 +107,7 @@ test_how_to_add_a_policy() {
     PKG_CONFIG_PATH=$PWD run_page "$ROOT/docs/how-to/adding-a-policy.md"
     expect_matches blocks/01.out '^recent +0.5 '
     expect_contains blocks/01.out 'placement=recent'
+    ! grep few_superblocks blocks/01.out || fail 'the page compares on an unfair drive'
 }
 
 long_test_how_to_make_a_twin() {
