@@ -13,7 +13,9 @@ sim() {
 expect_settled() {
     sim "$@" --run=steady
     expect_json out.json '.steady | .settled and .wa_low < .wa_high'
-    expect_json out.json '.steady.wa_low < .wa and .wa < .steady.wa_high and .warnings == []'
+    expect_json out.json '.steady.wa_low < .wa and .wa < .steady.wa_high'
+    # This drive is too small for plan's many streams, which has no bearing on whether WA settles.
+    expect_json out.json '[.warnings[].code] - ["few_superblocks"] == []'
     expect_json out.json '.host_bytes_written == .steady.rounds[-1].host_bytes_written'
     local wa length
     wa=$(jq .wa out.json) length=$(jq .steady.capacities_written out.json)
