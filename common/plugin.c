@@ -123,10 +123,10 @@ static const struct ssdlab_policy *policy_fetch(const char *path, struct problem
     // Without a slash, the loader would search the system's folders and not the user's.
     char local[SETTING_TEXT_BYTES + sizeof "./"];
     snprintf(local, sizeof local, "%s%s", strchr(path, '/') ? "" : "./", path);
-    size_t length = strlen(local);
+    const char *extension = strrchr(local, '.');
     void *library = dlopen(local, RTLD_NOW | RTLD_LOCAL);
     const struct ssdlab_plugin *entry = library ? dlsym(library, "ssdlab_plugin") : NULL;
-    if (!library && strcmp(local + length - 2, ".c") == 0)
+    if (!library && extension && strcmp(extension, ".c") == 0)
         problem_set(problem, "compile it first: cc -O2 -shared -fPIC $(pkg-config --cflags "
                              "ssdlab) FILE.c -o FILE.so");
     else if (!library)
