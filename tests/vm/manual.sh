@@ -61,6 +61,13 @@ test_the_readme_works() {
     expect_contains <(cat blocks/*.out) WA
 }
 
+# The other command of the README's first block is this suite itself.
+test_the_demo_gives_a_wa() {
+    expect_matches "$ROOT/README.md" '^scripts/demo '
+    timeout 900 "$ROOT/scripts/demo" >stdout
+    expect_near "$(awk '$1 == "wa" { print $2 }' stdout)" 4.2 5 "the demo's WA"
+}
+
 test_the_tutorial_works_and_gives_what_it_says() {
     run_page "$ROOT/docs/start/first-experiment.md"
     expect_contains home/report.html 'Valid ratio of GC'
