@@ -27,6 +27,8 @@ for type in ext4 xfs f2fs; do
     mkfs.$type -q /dev/nvme0n1 && mount /dev/nvme0n1 /mnt && cp binary /mnt && umount /mnt ||
         echo "no $type"
 done >>tools
+# These hold also in a guest that an ordinary user has built.
+find /tmp /var/tmp -maxdepth 0 ! -perm 1777 -printf 'wrong mode of %p\n' >>tools
 dmesg --level=emerg,alert,crit,err,warn >complaints
 # The result needs no driver, and a process left behind holds nothing up.
 rmmod nvme
