@@ -16,6 +16,15 @@ expect_verified() {
     expect_json "$SHARED/$1.fio" '.jobs[0] | .error == 0 and .read.io_bytes == .write.io_bytes and .read.io_bytes > 0'
 }
 
+test_a_kernel_that_huge_pages_can_crash_is_warned_of() {
+    if [[ $(<"$SHARED/release") == 6.1.* ]]; then
+        expect_contains "$SHARED/warned.log" 'echo madvise >'
+    else
+        expect_lacks "$SHARED/warned.log" madvise
+    fi
+    expect_lacks "$SHARED/serve.log" madvise
+}
+
 test_discovery_finds_the_drive() {
     expect_matches "$SHARED/discovery" '^subnqn: +nqn.2026-12.org.ssdlab:drive$'
     expect_matches "$SHARED/discovery" '^traddr: +127.0.0.1$'

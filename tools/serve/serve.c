@@ -20,6 +20,7 @@
 #include "tools/cli/terminal.h"
 #include "tools/result/result.h"
 #include "tools/serve/endpoint.h"
+#include "tools/serve/kernel_fault.h"
 #include "tools/serve/sockets.h"
 
 enum {
@@ -161,12 +162,14 @@ static void show_how_to_connect(const struct server *server)
         output_file_is_stdout(arguments_text(server->arguments, "json")) ? stderr : stdout;
     bool is_wildcard = endpoint_is_wildcard(&server->endpoint);
 
-    if (!arguments_has(server->arguments, "quiet"))
+    if (!arguments_has(server->arguments, "quiet")) {
+        kernel_fault_warn();
         fprintf(stderr,
                 "ssdlab serve: a drive of %s is ready, and Ctrl-C stops it. To connect%s, run "
                 "'modprobe nvme-tcp' as root, and then:\n",
                 quantity_describe_size(server->settings.user_bytes).text,
                 is_wildcard ? " from this machine" : "");
+    }
     fprintf(stream, "nvme connect -t tcp -a %s -s %s -n %s",
             !is_wildcard       ? address->host
             : address->is_ipv6 ? "::1"
