@@ -226,9 +226,12 @@ def scene_stop():
     host = Host()
     writes = [command(WRITE, 1, (32 * number, 0, 31), bytes(16384)) for number in range(64)]
     host.io.socket.sendall(b"".join(writes))
-    assert host.io.wait()[0] == 0
+    # The write buffer takes fewer than this, so the last waits for a program. By then the drive has
+    # begun many more.
+    answered = 20
+    for _ in range(answered):
+        assert host.io.wait()[0] == 0
     os.kill(pid, signal.SIGTERM)
-    answered = 1
     try:
         while host.io.wait()[0] == 0:
             answered += 1

@@ -60,7 +60,7 @@ test_writes_in_flight_at_a_signal_are_answered_or_never_made() {
     scene stop >answered
     finish
     expect_status 0
-    expect_json result.json ".host_writes == $(<answered) and .host_writes > 16"
+    expect_json result.json ".host_writes == $(<answered) and .host_writes > 20"
 }
 
 # `top` and `log` take a drive's time from its pages, which start at 0.
