@@ -9,13 +9,12 @@ sim() {
 }
 
 # expect_settled OPTION...: the settled WA is within 3% of that of a run ten times as long. Of that
-# run, too, only the end is measured.
+# run, too, only the end is measured. It has no warning, unless $WARNS_OF names one.
 expect_settled() {
     sim "$@" --run=steady
     expect_json out.json '.steady | .settled and .wa_low < .wa_high'
     expect_json out.json '.steady.wa_low < .wa and .wa < .steady.wa_high'
-    # This drive is too small for plan's many streams, which has no bearing on whether WA settles.
-    expect_json out.json '[.warnings[].code] - ["few_superblocks"] == []'
+    expect_equal "$(jq -r '[.warnings[].code] | join(" ")' out.json)" "${WARNS_OF:-}" 'the warnings'
     expect_json out.json '.host_bytes_written == .steady.rounds[-1].host_bytes_written'
     local wa length
     wa=$(jq .wa out.json) length=$(jq .steady.capacities_written out.json)
@@ -28,7 +27,8 @@ test_uniform_writes() { expect_settled --workload=uniform; }
 
 test_zipf_writes() {
     expect_settled --workload=zipf:1.0
-    expect_settled --workload=zipf:1.2 --placement=plan
+    # This drive is too small for plan's many streams, which has no bearing on whether WA settles.
+    WARNS_OF=few_superblocks expect_settled --workload=zipf:1.2 --placement=plan
 }
 
 test_a_drive_with_static_data() {
