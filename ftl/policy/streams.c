@@ -42,11 +42,22 @@ struct ssdlab_shape policy_shape(const struct settings *settings)
 
 // ---- Checking and adopting the placement's layout
 
+// A stream's name goes into log pages and into the timeline's JSON as it is, with no escaping.
+static bool name_is_plain(const char *name)
+{
+    for (; *name; name++)
+        if (*name < ' ' || *name > '~' || *name == '"' || *name == '\\')
+            return false;
+    return true;
+}
+
 static const char *stream_fault(const struct ssdlab_layout *asked,
                                 const struct ssdlab_stream_layout *stream)
 {
     if (!memchr(stream->name, '\0', sizeof stream->name))
         return "the name of a stream has no end";
+    if (!name_is_plain(stream->name))
+        return "the name of a stream must be printable ASCII, with no \" and no \\";
     if (!(stream->width > 0 && stream->width <= 1))
         return "the width of a stream must be above 0 and at most 1";
     if (stream->survivors_to >= asked->stream_count && stream->survivors_to != SSDLAB_ASK_POLICY)

@@ -76,7 +76,7 @@ struct ssdlab_shape {
 // ---- Laying out the streams of a placement
 
 struct ssdlab_stream_layout {
-    char name[16];         // as results show it
+    char name[16];         // as results show it; printable ASCII, with no " and no backslash
     double width;          // the share of the dies that its superblocks span
     unsigned survivors_to; // the stream that takes the survivors of its victims
 };

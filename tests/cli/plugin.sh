@@ -186,6 +186,8 @@ test_what_is_no_plugin_of_this_version_is_refused() {
         plugin bad 'void none(struct ssdlab_layout *l) {}
             void many(struct ssdlab_layout *l) { for (int i = 0; i < 37; i++) ssdlab_add_stream(l, "s", i); }
             void astray(struct ssdlab_layout *l) { two(l); l->streams[0].survivors_to = 2; }
+            void quoted(struct ssdlab_layout *l) { ssdlab_add_stream(l, "\"hot\"", -1); }
+            void latin(struct ssdlab_layout *l) { ssdlab_add_stream(l, "hei\xdf", -1); }
             void asks(struct ssdlab_layout *l) { two(l); ssdlab_send_survivors(l, SSDLAB_ASK_POLICY); }' "$fields"
         expect_refusal 2 "$text" --plugin=bad.so
     done <<'END'
@@ -201,6 +203,8 @@ test_what_is_no_plugin_of_this_version_is_refused() {
 .lay_out = none, .place_write = first|must add 1 to 36 streams
 .lay_out = many, .place_write = first|more than 36 streams
 .lay_out = astray, .place_write = first|survivors_to is not one of its streams
+.lay_out = quoted, .place_write = first|name of a stream must be printable ASCII
+.lay_out = latin, .place_write = first|name of a stream must be printable ASCII
 .lay_out = asks, .place_write = first|has no place_survivor
 END
 }
