@@ -128,6 +128,7 @@ test_analyses_get_their_charts_and_an_overview() {
     done
     expect_contains <(texts charts/1-zombie-curve.svg | xargs) 'analysis other'
     expect_contains <(texts charts/2-zombie-curve.svg | xargs) 'not segmented segmented'
+    expect_contains <(texts charts/2-zombie-curve.svg) 'multiples of the footprint'
     expect_equal "$(points 1)" "$(jq -r '.zombie_curves.non_segmented.curve[] |
         "\(.space) \(.valid_ratio)"' other.json | awk '{ print $1 + 0, 100 * $2 }' | paste -sd ,)"
     expect_contains page.html "<td>$(jq -r '.rules[0].rule' other.json)</td>"

@@ -41,7 +41,7 @@ static const struct analysis_recipe recipes[] = {
       "Blocks in order of their valid ratio, with no GC. A cliff is good: a long slope is blocks "
       "that are partly dead, which GC would have to copy.",
       "zombie_curves.non_segmented.curve", SHAPE_SERIES,
-      {"space", .label = "flash space (multiples of the live data)"},
+      {"space", .label = "flash space (multiples of the footprint)"},
       {"valid_ratio", "valid data in the block (%)", .factor = 100, .most = 100}},
      .lines = {{.label = "not segmented"}, {"segmented", .table = "zombie_curves.segmented.curve"}}},
     {NULL, true, .chart = {"write-counts", "Writes of each page",
