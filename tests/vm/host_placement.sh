@@ -86,4 +86,11 @@ test_flash_cache_gives_each_kind_of_object_half_of_the_bytes_and_a_handle() {
     expect_json result.json '[.workload.run.kinds[].name] == ["small", "large"]'
 }
 
+test_a_drive_with_nothing_to_report_gets_no_heading() {
+    run vm --drives=2 --size=64M --json=- -- true
+    expect_status 0
+    expect_json stdout '.drives[1].warnings == []'
+    expect_lacks stderr 'The drive /dev/nvme1'
+}
+
 run_tests "$@"

@@ -91,10 +91,11 @@ static void print_other_drives(struct json_object *result, const struct argument
     for (size_t number = 1; number < json_length(list) && !arguments_has(arguments, "quiet");
          number++) {
         struct json_object *each = json_object_array_get_idx(list, number);
+        bool only_warnings = output_file_is_stdout(arguments_text(arguments, "json"));
+        if (only_warnings && json_length(json_get_array(each, "warnings")) == 0)
+            continue;
         fprintf(stderr, "\nThe drive /dev/nvme%zu:\n", number);
-        (output_file_is_stdout(arguments_text(arguments, "json"))
-             ? result_print_warnings
-             : result_print_summary)(stderr, each);
+        (only_warnings ? result_print_warnings : result_print_summary)(stderr, each);
     }
 }
 
