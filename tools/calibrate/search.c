@@ -183,7 +183,7 @@ static void refine(struct search *search)
 }
 
 // Skewed rows take long, so all that they decide is the policies. Those come before the mixes,
-// whose latencies depend on them. Only the fine model can show_activity them apart, and the weight
+// whose latencies depend on them. Only the fine model can tell them apart, and the weight
 // must come from the rows that a wrong policy does not spoil.
 static void policies_settle(struct search *search)
 {

@@ -116,7 +116,7 @@ double guess_block_word_lines(const struct question *question, const struct gues
 
 // ---- Its settings
 
-// Three digits are more than any table can show_activity.
+// Three digits are more than any table can tell.
 static double rounded(double value)
 {
     char text[32];
@@ -258,7 +258,7 @@ static void programs_set(const struct question *question, struct guess *guess)
 }
 
 // The link and the controller are taken to be barely fast enough. A setting that limits nothing
-// has no slope, and the search could never show_activity that it should.
+// has no slope, and the search could never tell that it should.
 static void start_find(struct question *question)
 {
     struct peaks peaks = peaks_of(question->table);
@@ -275,7 +275,7 @@ static void start_find(struct question *question)
     programs_set(question, start);
 }
 
-// Moves a count on to the next that is larger, if there is one and the table may show_activity it.
+// Moves a count on to the next that is larger, if there is one and the table may tell it.
 static void count_raise(const struct question *question, struct guess *guess,
                         enum unknown_number number)
 {
@@ -314,7 +314,7 @@ static enum row_kind kind_of(const struct question *question, const struct measu
                                        : ROWS_READS;
 }
 
-// Skewed rows can be set apart only if others are there to show_activity the spare and the program
+// Skewed rows can be set apart only if others are there to tell the spare and the program
 // time.
 static void kinds_set(struct question *question)
 {

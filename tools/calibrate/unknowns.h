@@ -90,7 +90,7 @@ struct question {
 bool question_init(struct question *question, const struct measurements *table,
                    const struct settings_source *given, struct problem *problem);
 
-// Whether the setting is the calibration's to choose, even if the table cannot show_activity it.
+// Whether the setting is the calibration's to choose, even if the table cannot tell it.
 bool question_asks_for(const struct question *question, enum unknown_number number);
 
 // The load's features, as a mask of `enum feature`.
