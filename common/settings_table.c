@@ -23,7 +23,8 @@ const struct setting settings_table[] = {
      .help = "A named set of values that the other settings start from."},
     {ROW("scale", scale, SHARE, "1"), RANGE(1.0 / 65536, 1), .fixed = true, .before = "1",
      .help = "Shrinks the drive that the other settings describe, and keeps its WA, throughput and "
-             "latency. Its blocks get fewer pages, and erase in proportion."},
+             "latency, unless the result warns otherwise. Its blocks get fewer pages, and erase in "
+             "proportion."},
     {ROW("seed", seed, COUNT, "1"), RANGE(0, 0x1p53),
      .help = "Seeds every random choice: ageing, victims, faults and simulated workloads."},
     {ROW("data", data, DATA, "ram"),
@@ -97,7 +98,9 @@ const struct setting settings_table[] = {
      .help = "(raw - user) / user: the other way to give spare."},
     {ROW("size", user_bytes, SIZE, "auto"), RANGE(512, 1024 * TIB), .fixed = true, .scales = true,
      .help = "User capacity. Sets blocks-per-plane to the least that gives this much at the "
-             "spare asked for, so the drive may be a little larger. A size too small for the default blocks, such as 64M, gets fewer pages-per-block and a t-erase in proportion, unless you give those."},
+             "spare asked for, so the drive may be a little larger. A size too small for the "
+             "default blocks, such as 64M, gets fewer pages-per-block, unless you give that, "
+             "blocks-per-plane or a profile. The default t-erase then shrinks in proportion."},
     {ROW("write-overhead", write_overhead, SHARE, "0"), RANGE(0, 1), .before = "0",
      .help = "Pages of parity, map and journal that are programmed for each page of data. They "
              "count in WA and take their time, and lie outside the raw capacity."},
@@ -157,12 +160,13 @@ const struct setting settings_table[] = {
 #undef GROUP
 #define GROUP "placement"
     {ROW("placement", placement, NAME, "dwf"), .fixed = true,
-     .help = "The policy that gives each write its stream."},
+     .help = "The policy that gives each write its stream. The default is single with "
+             "mapping=hybrid, on a drive that is all zones, and with fdp=on and no profile."},
     {ROW("partitions", partitions, COUNT, "8"), RANGE(2, 32), .fixed = true,
      .help = "Partitions of placement=partitions."},
     {ROW("partition-ratio", partition_ratio, REAL, "0"), RANGE(0, 1e6), .fixed = true,
      .help = "Largest ratio of update frequencies within a partition; the last partition takes "
-             "the rest. 0 fits the ratio to the number of partitions."},
+             "the rest. It is 1 or more, or 0 to fit the ratio to the number of partitions."},
     {ROW("temperatures", temperatures, CHOICE, "online"), CHOICES("online", "oracle"), .fixed = true,
      .help = "Whether partitions and hotcold count writes as they come, or know the workload "
              "beforehand (sim only)."},
@@ -206,7 +210,8 @@ const struct setting settings_table[] = {
 #define GROUP "flexible data placement"
     {ROW("fdp", fdp, SWITCH, "off"), .fixed = true, .before = "off",
      .help = "With on, the host can choose among reclaim unit handles for each write. A write that "
-             "names none uses the first, unless you choose a placement to separate such writes."},
+             "names none uses the first, unless the drive has an slc-cache or a placement other "
+             "than single."},
     {ROW("fdp-handles", fdp_handles, COUNT, "8"), RANGE(1, 32), .fixed = true, .before = "8",
      .help = "Reclaim unit handles. Each keeps a reclaim unit open, which comes out of the spare."},
     {ROW("fdp-isolation", fdp_isolation, CHOICE, "initial"), CHOICES("initial", "persistent"),
@@ -289,7 +294,8 @@ const struct setting settings_table[] = {
      .help = "dynamic uses the least worn free block first; static also moves data off the least "
              "worn blocks; ban collects a random superblock now and then."},
     {ROW("wear-threshold", wear_threshold, COUNT, "16"), RANGE(1, 100000),
-     .help = "Erases by which a block may trail the most worn before static levelling frees it."},
+     .help = "Erases by which a block may trail those that GC has just freed, before static "
+             "levelling frees it."},
     {ROW("wear-interval", wear_interval, COUNT, "100"), RANGE(2, 1000000),
      .help = "Victims from one random victim of Ban's levelling to the next."},
     {ROW("pe-limit", pe_limit, COUNT, "0"), RANGE(0, 10000000),

@@ -30,7 +30,9 @@ bool ftl_setting_choice(const struct setting *setting, size_t index, const char 
         const struct ssdlab_policy *policy = policy_listed(role, index);
         if (policy && !strcmp(setting->name, policy_role_settings[role])) {
             *name = policy->name;
-            *help = policy->help;
+            bool is_tied = role != ROLE_PLACEMENT && policy_has_role(policy, ROLE_PLACEMENT);
+            *help = is_tied ? "that of the placement of this name, which works with no other"
+                            : policy->help;
             return true;
         }
     }
