@@ -22,6 +22,14 @@ expect_settled() {
 test_ycsb_a_on_ext4() { expect_settled ext4; }
 test_ycsb_a_on_f2fs() { expect_settled f2fs; }
 
+# It writes the least of the workloads that can settle, and a short second round may have no compaction.
+# The run must not take that for a workload that writes too little. Its WA wanders, so it may still give up at the end.
+test_ycsb_b_runs_long_enough_to_be_judged() {
+    vm --workload=ycsb-b --run=steady --timeout=3000s --json=steady.json
+    note "$(jq -c '[.wa, .steady.settled, .steady.capacities_written]' steady.json)"
+    expect_json steady.json '.steady.capacities_written > 4'
+}
+
 # The run must outlast the ageing. In one that does not, two runs in the VM do not agree either, as
 # docs/reference/compare.md shows. The first placement is the one that is recorded, so it proves nothing.
 test_replays_give_the_wa_of_the_vm_for_four_placements() {

@@ -27,7 +27,7 @@ enum {
 // which of these runs settle, and how long they take.
 static const struct workload_kind kinds[] = {
     {"ycsb-a", YCSB(2), .small = {96, 32, 0.3}},
-    {"ycsb-b", YCSB(2), .small = {48, 16, 1}},
+    {"ycsb-b", YCSB(2), .small = {48, 16, 2}},
     {"ycsb-c", YCSB(2), .small = {48, 16, 1}},
     {"ycsb-d", YCSB(2), .small = {96, 12, 1}},
     {"ycsb-e", YCSB(0.2), .small = {96, 12, 1}},
