@@ -70,13 +70,20 @@ vm() {
     "$SSDLAB" vm --timeout=600s "$@"
 }
 
-# await COMMAND...: runs it until it succeeds, for up to a minute.
+# has_ended PID: true also of a process that has ended and has not been waited for.
+has_ended() {
+    [[ $(ps -o state= -p "$1") != [^Z] ]]
+}
+
+# await COMMAND...: runs it until it succeeds, for up to five minutes. If $vm_pid is set, it gives up
+# as soon as that process has ended.
 await() {
-    for _ in $(seq 1200); do
-        ! "$@" || return 0
+    local limit=$((SECONDS + 300))
+    until "$@"; do
+        [[ -z ${vm_pid:-} ]] || ! has_ended "$vm_pid" || "$@" || limit=0
+        ((SECONDS < limit)) || fail "gave up waiting for: $*$(show_file stdout)$(show_file stderr)"
         sleep 0.05
     done
-    fail "waited in vain for: $*$(show_file stderr)"
 }
 
 # expect_status N: of the last `run`.

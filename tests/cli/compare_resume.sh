@@ -29,10 +29,6 @@ has_children() {
     (($(pgrep -c -f -P "$1" -- --json=-) == $2))
 }
 
-has_ended() {
-    [[ $(ps -o stat= -p "$1") =~ ^(Z.*)?$ ]]
-}
-
 # Starts one short run and two that would take hours. Sets $pid and $children.
 start_endless() {
     setsid "$SSDLAB" compare sim "${small[@]}" --workload=uniform --run=1x,1P,2P -j 2 "$@" \

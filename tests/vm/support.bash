@@ -2,16 +2,6 @@
 # shellcheck shell=bash
 # For cases that act on a VM while it runs.
 
-# await COMMAND...: until it succeeds.
-await() {
-    local limit=$((SECONDS + 300))
-    until "$@"; do
-        [[ -z ${vm_pid:-} ]] || ! has_ended "$vm_pid" || "$@" || limit=0
-        ((SECONDS < limit)) || fail "gave up waiting for: $*$(show_file stdout)$(show_file stderr)"
-        sleep 0.1
-    done
-}
-
 # start_vm ARGUMENTS...: starts `ssdlab vm` as a shell would, in a process group of its own, and
 # waits until the guest prints "ready". Sets $vm_pid and $qemu_pid.
 start_vm() {
@@ -23,10 +13,6 @@ start_vm() {
     trap 'kill "$vm_pid" 2>/dev/null || true' EXIT
     await grep -q ready stdout
     qemu_pid=$(pgrep -P "$vm_pid")
-}
-
-has_ended() {
-    [[ $(ps -o state= -p "$1") != [^Z] ]]
 }
 
 # finish_vm: waits for that run, sets $status, and checks that its QEMU has gone.
