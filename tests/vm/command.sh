@@ -96,21 +96,30 @@ test_a_terminal_shows_progress_and_a_closed_input_does_no_harm() {
     expect_lacks "$SHARED/out/stderr" ' s: '
 }
 
+# has_prompted N: whether the guest's shell has printed its prompt so many times.
+has_prompted() {
+    (($(grep -c 'root@ssdlab' stdout || true) >= $1))
+}
+
 test_a_terminal_gets_a_shell() {
     mkfifo keys
     exec 3<>keys
+    : >stdout
     script -qec "$(printf %q "$SSDLAB") vm --size=256M --timeout=600s" /dev/null <keys >stdout &
-    # shellcheck source=tests/vm/support.bash
-    . "$ROOT/tests/vm/support.bash"
-    await grep -q 'root@ssdlab' stdout
-    echo 'echo $((6 * 7))x; sleep 1000' >&3
+    vm_pid=$!
+    await has_prompted 1
+    # The process that prints is the one that then waits, so Ctrl-C cannot come too early for it.
+    echo 'echo $((6 * 7))x | cat - /dev/tty' >&3
     await grep -q 42x stdout
-    sleep 1
+    # Linux sends the signal before it echoes "^C", and omits the echo if the shell is quicker. So
+    # the proof of the interrupt is the command's status, which is 128 plus the signal's number.
     printf '\003' >&3
-    await grep -qF '^C' stdout
-    echo 'exit 7' >&3
-    run wait $!
+    await has_prompted 2
+    echo 'echo "status $?"; exit 7' >&3
+    status=0
+    wait "$vm_pid" || status=$?
     expect_status 7
+    expect_contains stdout 'status 130'
 }
 
 test_the_io_scheduler_is_none_unless_the_user_chooses_one() {
