@@ -34,6 +34,9 @@ test_it_predicts_the_rows_that_it_never_saw() {
     expect_contains stdout 'Checks, which the fit never saw'
     # Reads say nothing of programs.
     expect_json fit.json '.undetermined | index("t-program") and index("over-provisioning")'
+    # What is assumed must not pass for something that the table has shown.
+    expect_json fit.json '["page-size", "pages-per-block", "t-erase", "partial-reads"] - .undetermined == []'
+    expect_contains <(sed '1,/^\[not determined/d' drive.ini) partial-reads
     "$SSDLAB" sim --config=drive.ini --scale=1/64 --workload=uniform --reads=100% --depth=4 --run=1x -q --json=out.json
     expect_near "$(jq .iops out.json)" "$(jq '.rows[5].measured' fit.json)" 5 'the IOPS of the file'
 }

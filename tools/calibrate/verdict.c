@@ -44,7 +44,7 @@ static double median_error(const struct question *question, const struct answer 
 static struct words undetermined_of(const struct question *question, const struct answer *answer)
 {
     static const char *const never_told[] = {"pages-per-block", "page-size", "t-erase",
-                                             "write-buffer"};
+                                             "write-buffer", "partial-reads"};
     struct words names = {0};
     for (enum unknown_number number = 0; number < UNKNOWNS; number++)
         if (question_asks_for(question, number) && !answer->is_determined[number])
