@@ -61,12 +61,40 @@ TEST(a_wa_that_wanders_a_little_settles_two_rounds_later)
     assert_int_equal(rounds_to_settle(swinging, true), 0);
 }
 
+// Whether a run of at most 13 rounds goes on after rounds that wrote at these paces. A pace is in
+// capacities for the length of the first round, and a tenth is just enough to settle in time.
+static bool goes_on_after(const double paces[], size_t count)
+{
+    struct steady steady = {.user_bytes = 1, .count = count};
+    for (size_t round = 0; round < count; round++)
+        steady.rounds[round] =
+            (struct steady_round){paces[round] * steady_round_length(round), 2, 0.004, true};
+    return steady_goes_on(&steady, 13, &(struct problem){0});
+}
+
+TEST(one_quiet_round_does_not_end_a_run_that_writes_in_bursts)
+{
+    assert_true(goes_on_after((double[]){0.16, 0.05}, 2));
+    assert_true(goes_on_after((double[]){0.16, 0.05, 0.2}, 3));
+    assert_true(goes_on_after((double[]){0.16, 0.05, 0.2, 0}, 4));
+}
+
+TEST(two_quiet_rounds_in_a_row_end_a_run)
+{
+    assert_true(goes_on_after((double[]){0.05}, 1));
+    assert_false(goes_on_after((double[]){0.05, 0.05}, 2));
+    // This workload wrote only as it started.
+    assert_false(goes_on_after((double[]){1, 0, 0}, 3));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_level_wa_settles_once_the_drive_is_written_twice_before_three_rounds),
         cmocka_unit_test(a_slow_drift_never_settles),
         cmocka_unit_test(a_wa_that_wanders_a_little_settles_two_rounds_later),
+        cmocka_unit_test(one_quiet_round_does_not_end_a_run_that_writes_in_bursts),
+        cmocka_unit_test(two_quiet_rounds_in_a_row_end_a_run),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

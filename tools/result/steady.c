@@ -183,11 +183,18 @@ bool steady_has_settled(const struct steady *steady, struct problem *why)
     return !isnan(settled_margin(steady, why));
 }
 
-// What the host will have written before the last three rounds, if it goes on as in the latest.
+// What the host wrote in a round, for each length of the first round.
+static double pace_of(const struct steady *steady, size_t round)
+{
+    return steady->rounds[round].written_bytes / steady_round_length(round);
+}
+
+// What the host will have written before the last three rounds, if it goes on as in the busier of
+// the latest two. One round is too little to go by, because it may fall between two bursts of
+// writes, such as a database's compactions.
 static double capacities_to_expect(const struct steady *steady, size_t most_rounds)
 {
-    size_t last = steady->count - 1;
-    double pace = steady->rounds[last].written_bytes / steady_round_length(last);
+    double pace = fmax(pace_of(steady, steady->count - 2), pace_of(steady, steady->count - 1));
     double capacities = capacities_written(steady, steady->count);
     for (size_t round = steady->count; round + COMPARED_ROUNDS < most_rounds; round++)
         capacities += pace * steady_round_length(round) / steady->user_bytes;
@@ -199,7 +206,6 @@ bool steady_goes_on(const struct steady *steady, size_t most_rounds, struct prob
     if (steady_has_settled(steady, why) || steady->count >= most_rounds ||
         capacities_written(steady, steady->count) >= STEADY_MOST_CAPACITIES)
         return false;
-    // The first round may be mostly the workload's start, so it is not enough to judge by.
     return steady->count < 2 ||
            capacities_to_expect(steady, most_rounds) >= LEAST_CAPACITIES_BEFORE ||
            problem_set(why, "the workload writes too little for WA to settle in %zu rounds",
