@@ -32,10 +32,10 @@ test_discovery_finds_the_drive() {
 
 test_one_job_has_the_same_wa_as_over_pcie() {
     local pcie tcp
-    pcie=$(jq .wa "$SHARED/wa0.json") tcp=$(jq .wa "$SHARED/wa1.json")
+    pcie=$(jq .wa "$SHARED/pcie.json") tcp=$(jq .wa "$SHARED/tcp.json")
     note "WA $tcp over TCP, and $pcie over PCIe"
-    expect_json "$SHARED/wa1.json" '.host_bytes_written >= 67108864 and .wa > 3'
-    expect_near "$tcp" "$pcie" 1 WA
+    expect_json "$SHARED/tcp.json" '.host_bytes_written >= 67108864 and .wa > 3'
+    expect_equal "$tcp" "$pcie" 'the WA over TCP'
     expect_matches "$SHARED/text-page" "^wa ${tcp:0:3}"
     expect_near "$(awk 'END { print $3 }' "$SHARED/top")" "$tcp" 0.1 "the WA that top shows"
 }
