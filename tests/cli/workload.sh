@@ -209,4 +209,10 @@ test_ycsbs_template_and_an_endless_count_are_taken() {
     refused 'nothing is written' --workload=ycsb-c --run=steady
 }
 
+test_a_dataset_that_grows_has_no_settled_wa() {
+    refused 'inserts make the dataset grow' --workload=ycsb-d --run=steady
+    refused 'inserts make the dataset grow' --workload=ycsb-e --run=steady
+    refused 'inserts make the dataset grow' --workload=ycsb-a --param=insertproportion=0.01 --run=steady
+}
+
 run_tests "$@"

@@ -176,6 +176,9 @@ static bool count_operations(const struct sizing *sizing, struct ycsb_spec *spec
     bool is_steady = arguments_has(sizing->arguments, "run");
     if (is_steady && ycsb_spec_share(spec, YCSB_READ) + ycsb_spec_share(spec, YCSB_SCAN) == 1)
         return problem_set(problem, "--run=steady waits for WA to settle, and nothing is written");
+    if (is_steady && ycsb_spec_share(spec, YCSB_INSERT) > 0)
+        return problem_set(problem, "--run=steady waits for WA to settle, and it cannot while "
+                                    "inserts make the dataset grow: give a --length in its place");
     if (is_steady && spec->most_seconds > 0)
         return problem_set(problem, "--run=steady decides when the run ends: leave out "
                                     "maxexecutiontime");
