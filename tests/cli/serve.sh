@@ -6,7 +6,7 @@
 
 # start OPTION...: sets $pid and $port. A later --listen replaces the free port that it takes.
 start() {
-    : >stdout
+    : >stdout 2>stderr
     env --default-signal=INT "$SSDLAB" serve --size=64M --listen=127.0.0.1:0 "$@" >stdout 2>stderr &
     pid=$!
     trap 'kill -KILL "$pid" 2>/dev/null || true' EXIT
