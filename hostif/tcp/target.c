@@ -195,6 +195,25 @@ static void queues_serve(struct tcp_target *target, bool is_io)
     }
 }
 
+// A stopping drive runs no more commands, but it answers these, which change nothing. A host that
+// had no answer could give up on its commands in flight, and Linux waits for the answer's timeout
+// before it connects again.
+static void keep_alives_answer(struct tcp_target *target)
+{
+    struct connection *each;
+
+    TAILQ_FOREACH (each, &target->hosts.connections.all, all_link) {
+        if (each->queue_id != ADMIN_QUEUE || is_stranger(each))
+            continue;
+        struct capsule *next = TAILQ_FIRST(&each->capsules[CAPSULE_READY]);
+        for (struct capsule *capsule = next; capsule != NULL; capsule = next) {
+            next = TAILQ_NEXT(capsule, link);
+            if (capsule->entry.opcode == nvme_admin_keep_alive)
+                capsule_answer(each, capsule, capsule->refusal, 0);
+        }
+    }
+}
+
 static bool can_admit(const struct association *association)
 {
     return association->share.waiting > 0 && association->share.held_bytes < TCP_HOST_BUFFER_BYTES;
@@ -228,6 +247,8 @@ void tcp_target_run(struct tcp_target *target, uint64_t now_ns)
             buffers_share(hosts_find(hosts, id));
     queues_serve(target, false);
     queues_serve(target, true);
+    if (target->is_stopping)
+        keep_alives_answer(target);
     for (unsigned id = 0; id < CONTROLLERS_MAX; id++) {
         struct controller *controller = hosts->subsystem.controllers[id];
         if (controller != NULL && controller_is_running(controller))

@@ -50,8 +50,9 @@ static inline struct connection *tcp_target_take_changed(struct tcp_target *targ
     return connections_take_changed(&target->hosts.connections);
 }
 
-// From now on no command is run. A host sends the commands that it has no answer to again when it
-// reconnects, and a zone would refuse a write that it has already. So the target should be closed
-// only once it is drained: every command that ran has completed, and that has been sent.
+// From now on no command is run, and only Keep Alive is answered. A host sends the commands that it
+// has no answer to again when it reconnects, and a zone would refuse a write that it has already.
+// So the target should be closed only once it is drained: every command that ran has completed, and
+// that has been sent.
 void tcp_target_stop(struct tcp_target *target);
 bool tcp_target_is_drained(const struct tcp_target *target);

@@ -358,6 +358,21 @@ TEST(a_stopping_target_answers_what_has_run_and_runs_no_more)
     assert_int_equal(ftl_counters(network->drive.ftl)->host_writes, 1);
 }
 
+TEST(a_stopping_target_answers_keep_alive_and_no_other_admin_command)
+{
+    struct network *network = network_open("", NULL);
+    struct tcp_host hosts[] = {tcp_host_join(network, "a", 0), tcp_host_join(network, "b", 0)};
+    const struct submission question = {.opcode = nvme_admin_get_features,
+                                        .cdw10 = NVME_FEAT_FID_KATO};
+    tcp_target_stop(&network->target);
+    for (size_t i = 0; i < COUNT_OF(hosts); i++) {
+        link_submit(hosts[i].admin, with_buffer(question, 0), NULL, 0);
+        assert_ok(admin_run(hosts[i].admin, nvme_admin_keep_alive, 0, 0));
+        assert_false(link_take(hosts[i].admin, &(struct pdu){0}));
+    }
+    assert_true(tcp_target_is_drained(&network->target));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -377,6 +392,7 @@ int main(void)
         CASE(after_a_power_cut_each_host_must_reset_for_itself),
         CASE(the_drive_is_shut_down_once_every_host_has_asked),
         CASE(a_stopping_target_answers_what_has_run_and_runs_no_more),
+        CASE(a_stopping_target_answers_keep_alive_and_no_other_admin_command),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -82,6 +82,8 @@ test_the_kernel_complains_of_nothing_but_the_restart() {
     # A connection that is closed while Linux sends on it, and an attempt that comes too early.
     local caused='starting error recovery|no usable path - requeuing|messages suppressed|callbacks suppressed'
     caused+='|failed to send request -(32|104)|failed to connect socket: -111|failed nvme_keep_alive_end_io'
+    # A Keep Alive that Linux sends just as the drive closes the connection gets no answer.
+    caused+='|queue 0: timeout|long keepalive RTT'
     expect_equal "$(grep -vE "$caused" "$SHARED/restart.dmesg" || true)" '' "the rest of its log"
 }
 
