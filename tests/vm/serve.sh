@@ -36,7 +36,7 @@ test_one_job_has_the_same_wa_as_over_pcie() {
     note "WA $tcp over TCP, and $pcie over PCIe"
     expect_json "$SHARED/tcp.json" '.host_bytes_written >= 67108864 and .wa > 3'
     expect_equal "$tcp" "$pcie" 'the WA over TCP'
-    expect_matches "$SHARED/text-page" "^wa ${tcp:0:3}"
+    expect_near "$(sed -n 's/^wa //p' "$SHARED/text-page")" "$tcp" 0.02 "the WA of the text page"
     expect_near "$(awk 'END { print $3 }' "$SHARED/top")" "$tcp" 0.1 "the WA that top shows"
 }
 
