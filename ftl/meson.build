@@ -6,6 +6,7 @@ core_sources += files(
   'blocks/superblock.c',
   'configure.c',
   'gc/gc.c',
+  'gc/jobs.c',
   'gc/pacing.c',
   'gc/purge.c',
   'gc/relocator.c',

@@ -2,6 +2,7 @@
 #include "ftl/gc/gc.h"
 
 #include "ftl/gc/folding.h"
+#include "ftl/gc/jobs.h"
 #include "ftl/gc/pacing.h"
 
 #include <math.h>
@@ -13,9 +14,6 @@ enum {
     // Paced GC starts no job while the whole drive has fewer dead units than this many superblocks
     // hold. Freeing a superblock early would then multiply the write amplification.
     PACING_DEAD_SUPERBLOCKS = 2,
-    // A policy counts as stuck once it has chosen a full victim this many times in a row for each
-    // closed superblock. A policy that draws at random gets there with a chance of e^-64 at most.
-    STUCK_ROUNDS = 64,
 };
 
 // The least count of free blocks that is above this share of all blocks; 0 for a share of 0.
@@ -82,272 +80,7 @@ static bool gc_can_write(const struct gc *gc)
     return !gc->writer->power_lost && !gc_is_read_only(gc);
 }
 
-// ---- Choosing victims
-
-// Asks the victim policy. Collecting a full superblock frees nothing, so a write would wait for
-// ever on a policy that chose only those. Such a policy is failed instead.
-static uint32_t policy_choose(struct gc *gc, struct victim_filter filter)
-{
-    const struct superblocks *set = gc->superblocks;
-    uint32_t id = policy_choose_victim(gc->policy, filter);
-    bool is_full = set->table[id].valid_units == superblock_units(set, id);
-    gc->full_victims_in_a_row = is_full ? gc->full_victims_in_a_row + 1 : 0;
-    if (gc->full_victims_in_a_row > (uint64_t)STUCK_ROUNDS * set->closed_count)
-        policy_fail(gc->policy, "choose_victim returns only full superblocks, which frees no room");
-    return id;
-}
-
-// Enters a victim in the statistics and on the timeline.
-static void victim_count(struct gc *gc, uint32_t id)
-{
-    const struct superblock *victim = &gc->superblocks->table[id];
-    gc->valid_ratios[superblock_valid_percent(gc->superblocks, id)]++;
-    gc->writer->streams[victim->stream].victims++;
-    if (gc->timeline)
-        timeline_note_victim(gc->timeline, id, relocator_cause(&gc->relocator, victim));
-}
-
-uint32_t gc_choose_for_merge(struct gc *gc, struct victim_filter filter)
-{
-    uint32_t id = policy_choose_victim(gc->policy, filter);
-    const struct superblock *victim = &gc->superblocks->table[id];
-    victim_count(gc, id);
-    gc->writer->streams[victim->stream].survivor_units += victim->valid_units;
-    return id;
-}
-
-// Raises HANDLE_MOVED for a victim that a handle of FDP filled, unless it has no survivor.
-static SELDOM void handle_report_move(const struct gc *gc, uint32_t id)
-{
-    const struct superblocks *set = gc->superblocks;
-    const struct geometry *geometry = &gc->nand->geometry;
-    const struct handle_watcher *watcher = &gc->writer->handle_watcher;
-    for (uint32_t block = id; block != NO_BLOCK; block = set->next[block]) {
-        for (uint32_t i = 0; i < geometry->block_units.value; i++) {
-            physical_unit place = block * geometry->block_units.value + i;
-            if (!bitmap_test(set->valid, place))
-                continue;
-            watcher->tell(watcher->context,
-                          (struct handle_event){
-                              HANDLE_MOVED, set->table[id].stream - gc->layout->first_handle,
-                              (uint64_t)gc->nand->owners[place] * geometry->unit_bytes,
-                              (uint64_t)set->table[id].valid_units * geometry->unit_bytes});
-            return;
-        }
-    }
-}
-
-// Adds a victim to the relocator's job, and tells all who want to know.
-static void victim_take(struct gc *gc, uint32_t id)
-{
-    victim_count(gc, id);
-    if (gc->writer->handle_watcher.tell &&
-        gc->layout->streams[gc->superblocks->table[id].stream].use == STREAM_HANDLE)
-        handle_report_move(gc, id);
-    if (gc->placement->code->note_victim) {
-        struct ssdlab_superblock victim = policy_describe_superblock(gc->superblocks, id);
-        gc->placement->code->note_victim(&gc->placement->drive, &victim);
-    }
-    relocator_add(&gc->relocator, id);
-}
-
-// Whether room is so short that the survivors of a nearly full victim might not fit.
-static bool room_is_tight(const struct gc *gc)
-{
-    return writer_shared_room_units(gc->writer) < gc->safe_room_units;
-}
-
-// Whether collecting the emptiest superblock that passes the filter would free more units than
-// padding can waste.
-static bool gc_has_gain(struct gc *gc, struct victim_filter filter)
-{
-    struct superblocks *set = gc->superblocks;
-    uint32_t id = victim_index_emptiest(&gc->index, filter);
-    uint64_t waste = gc->writer->is_volatile
-                         ? (uint64_t)gc->layout->stream_count * layout_flush_units(gc->layout)
-                         : 0;
-    return id != NO_SUPERBLOCK && superblock_units(set, id) - set->table[id].valid_units > waste;
-}
-
-// Whether the free blocks are on the dies that need them. Every die must have `die_reserve` in each
-// plane for GC's own superblocks, and `width_dies` dies must have one more for the next superblock.
-static bool free_blocks_are_spread(const struct gc *gc, uint32_t width_dies)
-{
-    const struct free_blocks *pool = &gc->superblocks->free;
-    return free_blocks_dies_with(pool, gc->die_reserve) == pool->nand->geometry.dies &&
-           free_blocks_dies_with(pool, gc->die_reserve + 1) >= width_dies;
-}
-
-// A filter for victims that have a block on the plane with the fewest free blocks. It is NO_FILTER
-// if the free blocks are spread well enough, or if no such victim has anything to gain.
-static struct victim_filter needy_plane_filter(struct gc *gc, uint32_t width_dies)
-{
-    if (!gc->frees_unevenly || free_blocks_are_spread(gc, width_dies))
-        return NO_FILTER;
-    struct victim_filter filter = {
-        free_blocks_poorest_plane(&gc->superblocks->free, gc->next_plane), ANY};
-    gc->next_plane = filter.plane + 1;
-    return gc_has_gain(gc, filter) ? filter : NO_FILTER;
-}
-
-// What a new job is for.
-struct goal {
-    struct victim_filter filter; // limits the victims; at least one superblock must pass it
-    uint32_t free_blocks;        // how many the drive should have
-    bool is_optional;  // no write waits for it, so it is not started if nothing is to be gained
-    double least_gain; // a victim with a smaller share of dead units is left alone
-};
-
-// Takes a victim, unless it would gain less than the goal asks for.
-static void victim_offer(struct gc *gc, uint32_t id, struct goal goal)
-{
-    if (1 - superblock_valid_ratio(gc->superblocks, id) < goal.least_gain)
-        return;
-    if (gc->settings->wear_leveling == WEAR_STATIC) {
-        uint32_t wear = superblock_wear(gc->superblocks, id) + 1; // after the coming erase
-        gc->freed_wear = gc->wear_checks ? (uint32_t)max_u64(gc->freed_wear, wear) : wear;
-    }
-    // Both static and Ban's wear levelling act after a victim.
-    gc->wear_checks += gc->settings->wear_leveling >= WEAR_STATIC;
-    victim_take(gc, id);
-}
-
-// For gc-unit=block. A victim of one block keeps only one die busy. So the policy chooses a victim
-// on each plane that has less than its share of the free blocks wanted, and they form one job.
-// False if no such plane has anything to gain.
-static bool blocks_offer(struct gc *gc, struct goal goal)
-{
-    const struct free_blocks *pool = &gc->superblocks->free;
-    struct divisor planes = gc->nand->geometry.planes;
-    uint64_t share = divide_up(goal.free_blocks, planes.value);
-    if (goal.filter.plane != ANY)
-        share = max_u64(share, pool->planes[goal.filter.plane].count + 1ULL);
-    // Starting at a die's first plane keeps its planes in one job, where they are read together.
-    uint32_t first = divisor_divide(gc->nand->geometry.die_planes, gc->next_plane) *
-                     gc->nand->geometry.planes_per_die;
-    uint32_t offered = 0;
-    for (uint32_t i = 0; i < planes.value && offered < gc->widest_blocks; i++) {
-        struct victim_filter filter = {divisor_remainder(planes, first + i), ANY};
-        if (pool->planes[filter.plane].count >= share || !gc_has_gain(gc, filter))
-            continue;
-        victim_offer(gc, policy_choose(gc, filter), goal);
-        gc->next_plane = filter.plane + 1;
-        offered++;
-    }
-    return offered > 0;
-}
-
-// Gives the idle relocator the oldest superblock of the SLC cache to fold. False if room is tight
-// and an ordinary victim has fewer survivors, since that one must then go first.
-static bool fold_start(struct gc *gc)
-{
-    struct superblocks *set = gc->superblocks;
-    if (room_is_tight(gc) && set->closed_count > 0 &&
-        set->table[victim_index_emptiest(&gc->index, NO_FILTER)].valid_units <
-            set->table[set->cache.full.ids[0]].valid_units)
-        return false;
-    // With gc-unit=block it closes as several superblocks. Emptying the list `newly_closed` first
-    // leaves exactly those on it.
-    victim_index_catch_up(&gc->index);
-    superblock_close_oldest_cached(set);
-    for (uint32_t i = 0; i < set->newly_closed.count; i++) {
-        victim_count(gc, set->newly_closed.ids[i]);
-        relocator_add(&gc->relocator, set->newly_closed.ids[i]);
-    }
-    return true;
-}
-
-// Gives the idle relocator a job. Folding comes first, if it frees blocks. When room is tight, the
-// emptiest superblock is taken without asking the policy. An optional goal may find no victim, and
-// the relocator then stays idle.
-static void job_start(struct gc *gc, struct goal goal)
-{
-    if (folding_frees_blocks(gc->superblocks) && fold_start(gc))
-        return;
-    bool is_tight = room_is_tight(gc);
-    if (!is_tight && gc->settings->gc_pacing && gc->settings->gc_unit == GC_UNIT_BLOCK &&
-        blocks_offer(gc, goal))
-        return;
-    if (goal.is_optional && !gc_has_gain(gc, NO_FILTER))
-        return;
-    CHECK(gc->superblocks->closed_count > 0);
-    victim_offer(gc,
-                 is_tight ? victim_index_emptiest(&gc->index, NO_FILTER)
-                          : policy_choose(gc, goal.filter),
-                 goal);
-    gc->counters->fallback_victims += is_tight && relocator_is_busy(&gc->relocator);
-}
-
-// The superblock that wear levelling wants moved after a victim of GC, or NO_SUPERBLOCK.
-static uint32_t wear_victim(struct gc *gc)
-{
-    const struct settings *settings = gc->settings;
-    if (gc->superblocks->closed_count == 0)
-        return NO_SUPERBLOCK;
-    if (settings->wear_leveling == WEAR_BAN && --gc->victims_to_ban <= 1) {
-        gc->victims_to_ban = settings->wear_interval;
-        return victim_index_sample(&gc->index, NO_FILTER, &gc->random);
-    }
-    if (settings->wear_leveling != WEAR_STATIC)
-        return NO_SUPERBLOCK;
-    // The least worn superblock holds static data, which has kept its blocks from wearing. If the
-    // blocks just freed are more than wear-threshold erases ahead, that data moves onto worn
-    // blocks.
-    uint32_t id = victim_index_least_worn(&gc->index);
-    return gc->freed_wear > superblock_wear(gc->superblocks, id) + settings->wear_threshold
-               ? id
-               : NO_SUPERBLOCK;
-}
-
-// Gives the idle relocator a job of wear levelling. False if none is wanted.
-static bool levelling_start(struct gc *gc)
-{
-    while (gc->wear_checks > 0) {
-        gc->wear_checks--;
-        uint32_t id = wear_victim(gc);
-        if (id == NO_SUPERBLOCK || room_is_tight(gc))
-            continue;
-        gc->counters->wear_victims++;
-        gc->relocator.is_levelling = true;
-        victim_take(gc, id);
-        return true;
-    }
-    return false;
-}
-
 // ---- While a write waits
-
-static bool job_run(struct gc *gc, uint32_t stripes)
-{
-    return relocator_run(&gc->relocator, stripes) && !gc_is_read_only(gc);
-}
-
-// Finishes the job under way, and the levelling that follows it.
-static bool job_finish(struct gc *gc)
-{
-    do {
-        if (!job_run(gc, UINT32_MAX))
-            return false;
-    } while (levelling_start(gc));
-    return true;
-}
-
-// Finishes the job under way, or else starts one and finishes that.
-static bool gc_collect(struct gc *gc, struct victim_filter filter, uint32_t free_blocks)
-{
-    if (!relocator_is_busy(&gc->relocator))
-        job_start(gc, (struct goal){filter, free_blocks, .is_optional = false});
-    return job_finish(gc);
-}
-
-// The same while a write waits, which the statistics count as forced.
-static bool gc_collect_forced(struct gc *gc, struct victim_filter filter, uint32_t free_blocks)
-{
-    uint64_t victims = gc->counters->gc_victims;
-    bool ok = gc_collect(gc, filter, free_blocks);
-    gc->counters->forced_victims += gc->counters->gc_victims - victims;
-    return ok;
-}
 
 // Whether the host may write to an open superblock though the free blocks are below the reserve.
 // That is normal with pacing, where a job spends the reserve on its survivors and gives it back
@@ -385,7 +118,7 @@ NOT_INLINE bool gc_make_room(struct gc *gc, unsigned stream)
         if (has_room && (enough || room_can_be_spared(gc)))
             return true;
         struct victim_filter filter =
-            needy_plane_filter(gc, enough ? gc->layout->streams[stream].width_dies : 0);
+            gc_needy_plane_filter(gc, enough ? gc->layout->streams[stream].width_dies : 0);
         if (enough && (filter.plane == ANY || tries-- == 0))
             break;
         if (!gc_collect_forced(gc, filter, needed))
@@ -408,7 +141,7 @@ static NOT_INLINE bool cache_await_room(struct gc *gc)
     for (;;) {
         bool gc_is_behind = set->free.count + folding_width_blocks(set) < set->reserve_blocks;
         if (!gc_is_behind && !relocator_is_busy(&gc->relocator) &&
-            (folding_cache_can_grow(set) || set->cache.full.count == 0 || !fold_start(gc)))
+            (folding_cache_can_grow(set) || set->cache.full.count == 0 || !gc_fold_start(gc)))
             return true;
         if (!gc_is_behind && folding_cache_can_grow(set))
             return true;
@@ -443,7 +176,7 @@ bool gc_recover(struct gc *gc)
 {
     struct superblocks *set = gc->superblocks;
     gc->wear_checks = 0;
-    if (gc_is_read_only(gc) || (relocator_is_busy(&gc->relocator) && !job_finish(gc)))
+    if (gc_is_read_only(gc) || (relocator_is_busy(&gc->relocator) && !gc_job_finish(gc)))
         return false;
     while (set->free.count < set->reserve_blocks)
         if (!gc_collect(gc, NO_FILTER, set->reserve_blocks))
@@ -484,13 +217,13 @@ static void wanted_victim_collect(struct gc *gc)
 {
     if (relocator_is_busy(&gc->relocator) || !policy_wants_gc(gc, false))
         return;
-    job_start(gc, (struct goal){needy_plane_filter(gc, 0), .is_optional = true});
+    gc_job_start(gc, (struct gc_goal){gc_needy_plane_filter(gc, 0), .is_optional = true});
     if (!relocator_is_busy(&gc->relocator))
         return;
     if (gc->settings->gc_pacing)
         pace_set(gc, pacing_need(gc->writer));
     else
-        job_finish(gc);
+        gc_job_finish(gc);
 }
 
 // gc-start: collects one victim, if it gains at least gc-start-gain. FEMU takes this victim just
@@ -499,14 +232,14 @@ static void wanted_victim_collect(struct gc *gc)
 static void early_victim_collect(struct gc *gc)
 {
     const struct superblocks *set = gc->superblocks;
-    struct goal goal = {NO_FILTER, gc->start_below_blocks, true, gc->settings->gc_start_gain};
+    struct gc_goal goal = {NO_FILTER, gc->start_below_blocks, true, gc->settings->gc_start_gain};
     if (relocator_is_busy(&gc->relocator) || !gc_has_gain(gc, NO_FILTER) ||
         1 - superblock_valid_ratio(set, victim_index_emptiest(&gc->index, NO_FILTER)) <
             goal.least_gain)
         return;
-    job_start(gc, goal);
+    gc_job_start(gc, goal);
     if (relocator_is_busy(&gc->relocator))
-        job_finish(gc);
+        gc_job_finish(gc);
 }
 
 // A drive may hold so much data that it can never get above gc-force. The write then goes ahead
@@ -536,7 +269,7 @@ static bool paced_fold_start(struct gc *gc, struct pacing_need *need)
     if (!folding_is_due(set))
         return false;
     if (folding_frees_blocks(set) || set->free.count >= need->high_blocks + gc->widest_blocks)
-        return fold_start(gc);
+        return gc_fold_start(gc);
     need->high_blocks += gc->widest_blocks;
     return false;
 }
@@ -546,15 +279,15 @@ static bool paced_fold_start(struct gc *gc, struct pacing_need *need)
 static bool paced_job_start(struct gc *gc)
 {
     struct pacing_need need = pacing_need(gc->writer);
-    if (!levelling_start(gc) && !paced_fold_start(gc, &need)) {
+    if (!gc_levelling_start(gc) && !paced_fold_start(gc, &need)) {
         bool enough = gc->superblocks->free.count >= need.high_blocks;
         if (gc->policy_starts_gc || (enough && (!need.width_dies || !gc->frees_unevenly)) ||
             pacing_dead_units(gc->writer) < PACING_DEAD_SUPERBLOCKS * widest_units(gc))
             return false;
-        struct victim_filter filter = needy_plane_filter(gc, enough ? need.width_dies : 0);
+        struct victim_filter filter = gc_needy_plane_filter(gc, enough ? need.width_dies : 0);
         if (enough && filter.plane == ANY)
             return false;
-        job_start(gc, (struct goal){filter, need.high_blocks, .is_optional = true});
+        gc_job_start(gc, (struct gc_goal){filter, need.high_blocks, .is_optional = true});
         if (!relocator_is_busy(&gc->relocator))
             return false;
     }
@@ -576,7 +309,7 @@ NOT_INLINE bool gc_take_step(struct gc *gc)
     if (now - gc->next_step >= gc->stripe_interval)
         stripes += (now - gc->next_step) / gc->stripe_interval;
     gc->next_step += stripes * gc->stripe_interval;
-    return job_run(gc, (uint32_t)min_u64(stripes, UINT32_MAX));
+    return gc_job_run(gc, (uint32_t)min_u64(stripes, UINT32_MAX));
 }
 
 // ---- In idle time
@@ -584,10 +317,10 @@ NOT_INLINE bool gc_take_step(struct gc *gc)
 // Starts a job of wear levelling, folding or background GC, in that order. False if none is wanted.
 static bool idle_job_start(struct gc *gc)
 {
-    if (levelling_start(gc))
+    if (gc_levelling_start(gc))
         return true;
     const struct superblocks *set = gc->superblocks;
-    if (set->cache.full.count > 0 && fold_start(gc))
+    if (set->cache.full.count > 0 && gc_fold_start(gc))
         return true;
     // Folding the static part can leave the reserve short. GC then refills it, however little the
     // victims gain.
@@ -598,9 +331,9 @@ static bool idle_job_start(struct gc *gc)
         return false;
     double least_gain = isnan(gc->settings->gc_background_gain) ? pacing_uniform_gain(gc->writer)
                                                                 : gc->settings->gc_background_gain;
-    job_start(gc, (struct goal){needy_plane_filter(gc, 0),
-                                owes_blocks ? set->reserve_blocks : gc->idle_free_blocks, true,
-                                owes_blocks || gc->policy_starts_gc ? 0 : least_gain});
+    gc_job_start(gc, (struct gc_goal){gc_needy_plane_filter(gc, 0),
+                                      owes_blocks ? set->reserve_blocks : gc->idle_free_blocks,
+                                      true, owes_blocks || gc->policy_starts_gc ? 0 : least_gain});
     gc->counters->background_victims += gc->relocator.victim_count;
     return relocator_is_busy(&gc->relocator);
 }
@@ -617,5 +350,5 @@ bool gc_work_while_idle(struct gc *gc)
         if (gc->settings->gc_pacing)
             pace_set(gc, pacing_need(gc->writer));
     }
-    return gc->settings->gc_pacing ? job_run(gc, 1) : job_finish(gc);
+    return gc->settings->gc_pacing ? gc_job_run(gc, 1) : gc_job_finish(gc);
 }

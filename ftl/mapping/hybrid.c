@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "ftl/mapping/hybrid.h"
 
+#include "ftl/gc/jobs.h"
+
 // The streams. The sequential logs come first, and DATA takes the copies of a full merge.
 enum {
     RANDOM_LOG = SEQUENTIAL_LOGS,
