@@ -14,9 +14,9 @@
 
 // libarchive has a type of the same name, so no file can include both headers.
 struct archive {
-    FILE *file;
-    bool loading; // true to read the file, false to write it
-    bool failed;
+    FILE *file;             // that is read or written
+    bool loading;           // true to read the file, false to write it
+    bool failed;            // reading or writing has gone wrong
     uint64_t bytes;         // read or written so far
     uint32_t checksum;      // CRC-32 of every byte so far
     struct problem problem; // the cause, once `failed` is set

@@ -12,9 +12,9 @@ enum {
 };
 
 struct arena_array {
-    struct arena_array *next;
-    void *start;
-    size_t bytes;
+    struct arena_array *next; // in the arena's list
+    void *start;              // the array's memory
+    size_t bytes;             // its length
 };
 
 static void *memory_take(size_t bytes, bool dense)

@@ -57,7 +57,7 @@ static inline unsigned floor_log2(uint64_t value)
 // simulator. The quotient is reciprocal * (dividend + 1) / 2^64, rounded down.
 struct divisor {
     uint64_t reciprocal; // (2^64 - 1) / value, rounded down
-    uint32_t value;
+    uint32_t value;      // the number to divide by
 };
 
 static inline struct divisor divisor_make(uint32_t value)

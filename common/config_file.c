@@ -9,12 +9,12 @@
 #include "common/text.h"
 
 struct parser {
-    struct text_reader *reader;
-    config_handler *handler;
-    void *context;
-    struct problem *problem;
-    struct text_line line;
-    bool is_heading;      // `line` starts a section
+    struct text_reader *reader; // supplies the file's lines
+    config_handler *handler;    // is called for each entry
+    void *context;              // is passed to `handler`
+    struct problem *problem;    // receives the first error
+    struct text_line line;      // the line that is being parsed
+    bool is_heading;            // `line` starts a section
     bool heading_is_owed; // inih must still be fed the empty entry that makes it report the section
     bool failed;          // `problem` is filled
 };
@@ -142,9 +142,9 @@ bool config_file_parse(const char *path, config_handler *handler, void *context,
 }
 
 struct loader {
-    struct settings_source *source;
+    struct settings_source *source;       // receives the file's settings
     uint64_t line_numbers[SETTINGS_MOST]; // where this file gave each setting, or 0
-    bool has_settings;
+    bool has_settings;                    // the file has given at least one
 };
 
 static bool load_entry(void *context, const struct config_entry *entry, struct problem *problem)

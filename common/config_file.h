@@ -18,10 +18,10 @@ enum {
 
 // The strings last only as long as the call.
 struct config_entry {
-    const char *section; // "" before the first
-    const char *name;    // NULL when the entry is the start of `section`
-    const char *value;   // NULL when the line has only a name
-    uint64_t line_number;
+    const char *section;  // "" before the first
+    const char *name;     // NULL when the entry is the start of `section`
+    const char *value;    // NULL when the line has only a name
+    uint64_t line_number; // in the file, from 1
 };
 
 typedef bool config_handler(void *context, const struct config_entry *entry,

@@ -6,7 +6,7 @@
 
 struct heap {
     uint64_t *keys; // keys[0] is the least, and the children of keys[i] are at 2i + 1 and 2i + 2
-    uint32_t count;
+    uint32_t count; // of `keys`
 };
 
 // The array must have room for one more key.

@@ -10,18 +10,18 @@
 #include <stdint.h>
 
 struct lru_entry {
-    uint64_t key;
-    uint64_t value;        // the caller's
-    uint32_t older, newer; // the circular list, whose head is entry 0
-    uint32_t next_in_bucket;
+    uint64_t key;            // by which it is found
+    uint64_t value;          // the caller's
+    uint32_t older, newer;   // the circular list, whose head is entry 0
+    uint32_t next_in_bucket; // the next entry of its hash chain
 };
 
 struct lru {
     struct lru_entry *entries; // capacity + 1 of them, since entry 0 holds no key
     uint32_t *buckets;         // the first entry of each hash chain
-    uint32_t bucket_count;
-    uint32_t capacity;
-    uint32_t count;
+    uint32_t bucket_count;     // of `buckets`
+    uint32_t capacity;         // the most keys that it holds
+    uint32_t count;            // the keys that it holds now
 };
 
 // The arena owns the memory. Check its `failed` before using the cache.

@@ -11,12 +11,12 @@
 #define LARGEST_VALUE 0x1p53
 
 struct plugin {
-    const struct ssdlab_policy *policy;
+    const struct ssdlab_policy *policy; // as the plug-in's file defines it
     size_t row_count; // its own settings, without those of the drive that it only reads
-    struct setting rows[SSDLAB_SETTINGS_MOST];
+    struct setting rows[SSDLAB_SETTINGS_MOST];          // describe those settings
     struct setting_text initials[SSDLAB_SETTINGS_MOST]; // what the rows point to
-    char group[SSDLAB_NAME_BYTES + sizeof "plug-in "];
-    struct plugin *next;
+    char group[SSDLAB_NAME_BYTES + sizeof "plug-in "];  // their heading in --help
+    struct plugin *next;                                // in the list `plugins`
 };
 
 static struct plugin *plugins; // in the order of loading
@@ -206,10 +206,10 @@ bool plugin_values_visit(const char *list, plugin_value_visitor *visit, void *co
 
 // The state of parsing a `plugin-settings` list into numbers.
 struct reading {
-    const struct plugin *plugin; // NULL on a drive without one
-    bool skips_unknown;
+    const struct plugin *plugin;         // NULL on a drive without one
+    bool skips_unknown;                  // a name that the plug-in lacks is no error
     double values[SSDLAB_SETTINGS_MOST]; // by row
-    struct problem *problem;
+    struct problem *problem;             // receives the first error
 };
 
 static struct reading reading_start(const struct ssdlab_policy *policy, struct problem *problem)

@@ -15,8 +15,8 @@
 static const char size_letters[] = "KMGTP";
 
 static const struct {
-    const char *name;
-    double ns;
+    const char *name; // as it is written after a number
+    double ns;        // its length
 } time_units[] = {{"s", 1e9}, {"ms", 1e6},      {"us", 1e3},
                   {"ns", 1},  {"\u00b5s", 1e3}, {"\u03bcs", 1e3}};
 

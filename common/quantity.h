@@ -10,8 +10,8 @@
 // An amount of I/O, written either as a multiple of the user capacity ("3x") or as a size. At most
 // one of the two fields is above zero.
 struct amount {
-    double drives; // multiples of the user capacity
-    uint64_t bytes;
+    double drives;  // multiples of the user capacity
+    uint64_t bytes; // a size
 };
 
 bool quantity_parse_count(const char *text, uint64_t *count, struct problem *problem); // 12
@@ -27,7 +27,7 @@ uint64_t amount_bytes(struct amount amount, uint64_t user_bytes);
 
 // A short string that is returned by value, so that a call's `.text` can be passed to printf.
 struct quantity_text {
-    char text[40];
+    char text[40]; // ends with NUL
 };
 
 // Short text that the parser turns back into exactly the same value.

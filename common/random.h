@@ -5,7 +5,7 @@
 #include <stdint.h>
 
 struct random {
-    uint64_t state;
+    uint64_t state; // it changes with each number that is drawn
 };
 
 // A fixed, well-mixed permutation of the 64-bit numbers.

@@ -13,7 +13,7 @@
 
 // It starts zeroed.
 struct ring_queue {
-    void *elements;
+    void *elements;      // room for `capacity` of them
     uint64_t capacity;   // zero, or a power of two
     uint64_t head, tail; // the positions of the oldest element, and of the next to be pushed
 };

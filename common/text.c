@@ -18,27 +18,27 @@ enum {
 };
 
 struct text_reader {
-    char *name;
-    text_source *source;
-    void *context;
-    int descriptor; // the file that we opened, or -1
+    char *name;          // of the file, for messages
+    text_source *source; // supplies the raw bytes
+    void *context;       // is passed to `source`
+    int descriptor;      // the file that we opened, or -1
 
     bool started;         // the encoding is known
     const char *encoding; // NULL when bytes pass unchanged
-    iconv_t converter;
-    bool source_ended;
-    size_t raw_bytes; // read, and waiting to be decoded
+    iconv_t converter;    // from `encoding` to UTF-8
+    bool source_ended;    // `source` has no more bytes
+    size_t raw_bytes;     // read, and waiting to be decoded
 
-    bool ended;       // everything is in `buffer`
-    bool after_cr;    // an LF that comes next belongs to the same line ending
-    bool seen_nul;    // lines need checking
-    bool inside_line; // the rest of a line that was too long comes next
-    size_t start;     // the first unread byte of `buffer`
-    size_t end;
-    uint64_t line_number;
+    bool ended;           // everything is in `buffer`
+    bool after_cr;        // an LF that comes next belongs to the same line ending
+    bool seen_nul;        // lines need checking
+    bool inside_line;     // the rest of a line that was too long comes next
+    size_t start;         // the first unread byte of `buffer`
+    size_t end;           // where the bytes of `buffer` end
+    uint64_t line_number; // of the last line read
     uint64_t blank_lines; // in a row, up to the last line read
 
-    char raw[RAW_BYTES];
+    char raw[RAW_BYTES];           // bytes that have not yet been decoded
     char buffer[BUFFER_BYTES + 1]; // UTF-8 with LF endings
 };
 

@@ -13,8 +13,8 @@ enum {
 };
 
 struct ageing {
-    struct ftl *ftl;
-    struct problem *problem;
+    struct ftl *ftl;                  // the drive that is aged
+    struct problem *problem;          // is filled in if the ageing fails
     uint64_t done_units, total_units; // host units written so far, and in all
     uint64_t next_progress_units;     // the progress hook is next called when this many are done
 };

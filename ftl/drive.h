@@ -21,21 +21,21 @@
 struct ftl {
     struct settings settings; // as the drive was opened; they never change
     struct ftl_tuning tuning; // what the host has changed since
-    struct ftl_hooks hooks;
-    struct arena arena;   // owns the parts' tables, and frees them all at once
-    struct layout layout; // the streams
+    struct ftl_hooks hooks;   // what the front end has lent to the drive
+    struct arena arena;       // owns the parts' tables, and frees them all at once
+    struct layout layout;     // the streams
 
-    struct nand nand;               // the array, with the data
-    struct soc soc;                 // the time that the link and the processor take
-    struct schedule schedule;       // the drive's clock, and NAND's work that has not ended
-    struct superblocks superblocks; // the blocks: free, open and closed
-    struct map map;                 // logical unit to physical unit
-    struct writer writer;
-    struct reader reader;
-    struct policies policies;
-    struct policy *placement; // the one of `policies` that chooses streams
-    struct gc gc;
-    struct zones zones;
+    struct nand nand;                 // the array, with the data
+    struct soc soc;                   // the time that the link and the processor take
+    struct schedule schedule;         // the drive's clock, and NAND's work that has not ended
+    struct superblocks superblocks;   // the blocks: free, open and closed
+    struct map map;                   // logical unit to physical unit
+    struct writer writer;             // puts units into the streams' open pages
+    struct reader reader;             // reads pages, through the read cache
+    struct policies policies;         // the placement, the victim policy and the scheduler
+    struct policy *placement;         // the one of `policies` that chooses streams
+    struct gc gc;                     // garbage collection and wear levelling
+    struct zones zones;               // used only on a zoned drive
     struct spoiled spoiled;           // sectors marked by Write Uncorrectable
     struct mapper mapper;             // the mapping scheme: page, DFTL, hybrid or zoned
     struct meter meter;               // counters and histograms
@@ -64,8 +64,8 @@ struct ftl {
 
     // The latest calls of ftl_prefetch, in a ring.
     struct hint {
-        logical_unit unit;
-        uint32_t block; // where that unit lies; filled in a few calls later
+        logical_unit unit; // that a request will soon touch
+        uint32_t block;    // where that unit lies; filled in a few calls later
     } hints[FTL_PREFETCH_DISTANCE];
     unsigned hint_count; // calls so far
 

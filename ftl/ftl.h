@@ -55,7 +55,7 @@ struct ftl_hooks {
     // units that will be written before this data is overwritten or trimmed, or UINT64_MAX for
     // never.
     uint64_t (*foresee)(void *foresight, uint32_t unit, bool is_trim);
-    void *foresight;
+    void *foresight; // the first argument of `foresee`
 };
 
 // Makes a drive from settings that ftl_configure has resolved. It loads the state file if there is
@@ -144,13 +144,13 @@ struct ftl_request {
     // Both are multiples of 512, and the length is above zero. The range lies within the addresses
     // of common/zoning.h, either all in the conventional part or all in the zones.
     uint64_t offset_bytes;
-    uint64_t length_bytes;
-    uint64_t arrival_ns;
-    uint32_t stream;        // the host's stream, or its handle of FDP, from 1; 0 for none
-    bool force_unit_access; // a write that must survive a power cut once complete
-    ftl_transfer *transfer; // NULL: writes are of zeros, and reads go nowhere
-    void *context;          // passed to `transfer`
-    enum ftl_request_kind kind;
+    uint64_t length_bytes;      // in the same address space
+    uint64_t arrival_ns;        // when the drive received it, by the caller's clock
+    uint32_t stream;            // the host's stream, or its handle of FDP, from 1; 0 for none
+    bool force_unit_access;     // a write that must survive a power cut once complete
+    ftl_transfer *transfer;     // NULL: writes are of zeros, and reads go nowhere
+    void *context;              // passed to `transfer`
+    enum ftl_request_kind kind; // what the drive is to do
     bool is_append; // a write that goes to the write pointer of the zone that its offset lies in
     // The data does not cross the link, as with NVMe's Verify and Copy. A write of this kind stores
     // what the reads just before it have fetched, so it waits for those reads that had the same
@@ -163,7 +163,7 @@ struct ftl_request {
 #define FTL_PENDING UINT64_MAX
 
 struct ftl_result {
-    enum ftl_status status;
+    enum ftl_status status; // success, or why the request failed
     uint64_t completion_ns; // FTL_PENDING with timing on
 };
 
@@ -245,7 +245,7 @@ enum {
 };
 
 struct ftl_zone {
-    enum zone_state state;
+    enum zone_state state;    // empty, open, closed, full and so on
     uint64_t written_bytes;   // the write pointer, from the zone's start; a finish leaves it there
     const uint8_t *extension; // the zone descriptor extension; NULL if it has none
 };

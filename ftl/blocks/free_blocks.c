@@ -84,7 +84,7 @@ static uint32_t die_free_blocks(const struct free_blocks *pool, uint32_t die)
 // Picks out the `width` dies with the most free blocks, without sorting: they are all dies with
 // more than `level` free blocks, and `at_level` of those with exactly that many.
 struct cut {
-    uint32_t level, at_level;
+    uint32_t level, at_level; // a number of free blocks, and a number of dies
 };
 
 // Each round lowers the level to the next count of free blocks that some die has.

@@ -30,7 +30,7 @@ static inline uint32_t free_block_of(uint64_t key)
 }
 
 struct free_blocks {
-    const struct nand *nand;
+    const struct nand *nand;  // gives the geometry, and each block's wear and health
     struct free_list *planes; // by plane, counted over all dies
     uint32_t count;           // free blocks in all planes
     uint32_t next_die; // where the next narrow superblock starts, so that they rotate over the dies

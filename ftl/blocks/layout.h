@@ -28,11 +28,11 @@ struct stream_layout {
     char name[16];         // as results show it; ends with NUL
     uint32_t width_dies;   // the dies that each of its superblocks spans
     unsigned survivors_to; // the stream that takes the survivors of its victims, or ASK_PLACEMENT
-    enum stream_use use;
+    enum stream_use use;   // who may write to it
 };
 
 struct layout {
-    const struct settings *settings;
+    const struct settings *settings; // of the drive that is laid out
 
     // Set only while the streams are being added: the streams of the state file that the drive is
     // loaded from, or NULL. A placement that chooses its number of streams must take it from here.

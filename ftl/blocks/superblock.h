@@ -36,7 +36,7 @@ struct superblock {
 
 // A list of superblocks, with each at most once.
 struct superblock_list {
-    uint32_t *ids;
+    uint32_t *ids;  // in the order in which they were added
     uint32_t count; // of `ids`
 };
 
@@ -57,9 +57,9 @@ struct slc_cache {
 };
 
 struct superblocks {
-    struct nand *nand;
-    const struct layout *layout;
-    struct free_blocks free;
+    struct nand *nand;           // the array whose blocks they are made of
+    const struct layout *layout; // says how wide each stream's superblocks are
+    struct free_blocks free;     // the blocks that are in no superblock
     // GC's reserve: host writes must leave this many blocks free, so that GC has somewhere to put
     // survivors. It includes the blocks of the static SLC cache that are not in use.
     uint32_t reserve_blocks;
@@ -76,7 +76,7 @@ struct superblocks {
     struct superblock_list stale;        // their count of valid units has changed
 
     struct stream_usage streams[STREAMS_MOST]; // by the stream's number
-    struct slc_cache cache;
+    struct slc_cache cache;                    // the superblocks that are in SLC mode
 
     // The superblocks of a zone form a chain, from its latest back to its first.
     uint32_t *earlier;             // by id: the one before it; NULL on a drive without zones

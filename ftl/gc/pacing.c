@@ -34,8 +34,8 @@ struct pacing_need pacing_need(const struct writer *writer)
     const struct superblocks *set = writer->superblocks;
     uint64_t horizon_units = widest_units(set);
     struct due_stream {
-        uint64_t units;
-        unsigned stream;
+        uint64_t units;  // host units until its open superblock is full
+        unsigned stream; // its number
     } due[STREAMS_MOST]; // the soonest first
     unsigned count = 0;
     for (unsigned i = 0; i < writer->stream_count; i++) {

@@ -13,18 +13,18 @@
 #include "ftl/policy/policy.h"
 
 struct relocator {
-    const struct layout *layout;
-    struct nand *nand;
-    struct superblocks *superblocks;
-    struct victim_index *index;
-    struct writer *writer;
-    struct policy *placement; // the policy that is asked where survivors go
-    struct schedule *schedule;
-    struct drive_counters *counters;
+    const struct layout *layout;     // says where each stream's survivors go
+    struct nand *nand;               // the array that holds the survivors
+    struct superblocks *superblocks; // the victims are among these
+    struct victim_index *index;      // the closed superblocks that are not yet victims
+    struct writer *writer;           // writes the survivors
+    struct policy *placement;        // the policy that is asked where survivors go
+    struct schedule *schedule;       // times the job's reads and erases
+    struct drive_counters *counters; // the meter's, to which the job's work is added
 
     // Is called for each unit that is moved, so that DFTL can update its map pages. May be NULL.
     void (*note_move)(void *context, logical_unit unit);
-    void *note_context;
+    void *note_context;   // the first argument of `note_move`
     struct task *watcher; // a command that waits for each erase from now on, or NULL
 
     uint32_t stripe_pages; // the pages of each block that one stripe covers
@@ -64,7 +64,7 @@ static inline uint64_t relocator_units_left(const struct relocator *relocator)
 // What the rest of the job will do to writer_shared_room_units: the room that its survivors will
 // take, and the room that erasing its victims will give.
 struct room_change {
-    uint64_t taken_units, gained_units;
+    uint64_t taken_units, gained_units; // by the survivors, and from the erases
 };
 struct room_change relocator_room_change(const struct relocator *relocator);
 

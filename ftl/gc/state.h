@@ -11,21 +11,21 @@ enum {
 };
 
 struct gc {
-    const struct settings *settings;
-    const struct layout *layout;
-    const struct nand *nand;
-    struct superblocks *superblocks;
-    struct writer *writer;
-    struct policy *placement; // the policy that chooses streams
-    struct drive_counters *counters;
-    uint64_t *valid_ratios;    // the meter's histogram of victims, of VALID_RATIO_BUCKETS
-    struct timeline *timeline; // is told of each victim; NULL without timeline=FILE
+    const struct settings *settings; // the drive's
+    const struct layout *layout;     // the streams
+    const struct nand *nand;         // the array, for its geometry, wear and lost blocks
+    struct superblocks *superblocks; // victims come from these, as do free blocks
+    struct writer *writer;           // says how much room the streams have left
+    struct policy *placement;        // the policy that chooses streams
+    struct drive_counters *counters; // the meter's, to which GC's work is added
+    uint64_t *valid_ratios;          // the meter's histogram of victims, of VALID_RATIO_BUCKETS
+    struct timeline *timeline;       // is told of each victim; NULL without timeline=FILE
 
     struct policy *policy;          // chooses the victims
     uint64_t full_victims_in_a_row; // how often in a row the policy has chosen a full superblock
-    struct victim_index index;
-    struct relocator relocator;
-    struct random random; // for the victim policy and for Ban's wear levelling
+    struct victim_index index;      // finds the best victim without a search of all
+    struct relocator relocator;     // carries out the job under way
+    struct random random;           // for the victim policy and for Ban's wear levelling
 
     // Pacing. Both are by the write clock, shifted left by GC_PACE_SHIFT.
     uint64_t next_step;       // when paced GC next acts; NEVER with gc-pacing=off

@@ -20,7 +20,7 @@ struct victim_index {
     // itself. These are the superblocks whose valid ratios it has yet to read, as a list and as a
     // bitmap.
     struct superblock_list lagging;
-    uint64_t *is_lagging;
+    uint64_t *is_lagging; // a bit for each id
 };
 
 void victim_index_init(struct victim_index *index, struct arena *arena, struct superblocks *set);

@@ -146,19 +146,19 @@ bool victim_filter_passes(const struct superblocks *set, struct victim_filter fi
 }
 
 struct search {
-    const struct victim_tree *tree;
-    struct victim_filter filter;
-    victim_score *score;    // the policy's function; the highest score wins
-    const void *context;    // is passed to `score`
-    double best_score;      // the highest so far
-    uint32_t best_position; // the leaf of the superblock that has it
+    const struct victim_tree *tree; // that is searched
+    struct victim_filter filter;    // the superblocks that may be chosen
+    victim_score *score;            // the policy's function; the highest score wins
+    const void *context;            // is passed to `score`
+    double best_score;              // the highest so far
+    uint32_t best_position;         // the leaf of the superblock that has it
 };
 
 // The positions [first, first + span) under a node. `bound` is a score that none of them can beat:
 // that of a superblock as empty as the emptiest of them and as old as the oldest.
 struct subtree {
-    uint32_t node, first, span;
-    double bound;
+    uint32_t node, first, span; // a node, its first position and the number of its positions
+    double bound;               // the highest score that is possible among them
 };
 
 static struct subtree subtree_at(const struct search *search, uint32_t node, uint32_t first,

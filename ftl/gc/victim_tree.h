@@ -26,7 +26,7 @@ struct victim_tree {
     // By id: the superblock's position. If this is NULL, the tree uses the field `position` of each
     // superblock, which saves a large drive a cache miss for each write.
     uint32_t *positions;
-    struct superblocks *set;
+    struct superblocks *set; // the superblocks that the ids refer to
 };
 
 // Makes a tree for at most `most` superblocks. Trees that never hold the same superblock may share
@@ -53,8 +53,8 @@ typedef double victim_score(const void *context, double valid_ratio, uint64_t ag
 // Narrows a search to the superblocks that have a block in one plane, or to those of one stream.
 // ANY leaves a field open.
 struct victim_filter {
-    uint32_t plane;
-    uint32_t stream;
+    uint32_t plane;  // counted over all dies
+    uint32_t stream; // its number
 };
 
 #define NO_FILTER ((struct victim_filter){ANY, ANY})

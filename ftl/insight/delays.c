@@ -24,7 +24,7 @@ struct note {
 };
 
 struct waiting_join {
-    const struct task *task;
+    const struct task *task; // a join (ftl/schedule/task.h)
 };
 
 void delay_meter_init(struct delay_meter *meter, struct arena *arena, uint32_t dies)

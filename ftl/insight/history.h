@@ -7,8 +7,8 @@
 #include "ftl/stats/explanation.h"
 
 struct superblock_history {
-    const struct superblocks *superblocks;
-    uint64_t host_bytes;     // written since the reset
+    const struct superblocks *superblocks; // the superblocks that are sampled
+    uint64_t host_bytes;                   // written since the reset
     uint64_t interval_bytes; // between two samples; it doubles when there is no room for another
     uint64_t count;          // of `samples`
     struct history_sample samples[HISTORY_SAMPLES_MOST]; // the oldest first

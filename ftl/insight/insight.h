@@ -12,11 +12,11 @@
 #include <stdio.h>
 
 struct insight {
-    bool explains; // explain=on: the next three are in use
-    struct owners owners;
-    struct delay_meter delays;
-    struct superblock_history history;
+    bool explains;                     // explain=on: the next three are in use
+    struct owners owners;              // whose data GC copies
+    struct delay_meter delays;         // what the host's reads wait for
+    struct superblock_history history; // how the superblocks change over the run
 
-    FILE *timeline_file; // NULL if `timeline` is not in use
-    struct timeline timeline;
+    FILE *timeline_file;      // NULL if `timeline` is not in use
+    struct timeline timeline; // the events that will be written to that file
 };

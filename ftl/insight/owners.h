@@ -15,8 +15,8 @@ struct owners {
     uint32_t unit_bytes;        // the setting map-unit
     uint32_t address_units;     // any units past these hold DFTL's map, and have no owner
     struct divisor range_units; // in each of the OWNER_RANGES
-    struct namespace_source namespace_source;
-    struct file_source file_source;
+    struct namespace_source namespace_source; // tells which namespace an address is in
+    struct file_source file_source;           // tells which file a write is of
 
     // By logical unit: the label of its file in the high bits, and its stream plus one in the low
     // byte. So zero, as in memory that was never touched, stands for static data.

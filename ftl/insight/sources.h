@@ -9,7 +9,7 @@ struct namespace_source {
     // Returns the NSID of the namespace that holds an address now, or 0. The pointer is NULL if
     // there are no namespaces.
     uint32_t (*find)(const void *context, uint64_t offset_bytes);
-    const void *context;
+    const void *context; // the first argument of `find`
 };
 
 // The owner of what the drive held when it started: from prefill and age, an image or a state file.
@@ -30,5 +30,5 @@ struct file_source {
     // Returns a label's name. There are at most OWNER_FILE_KINDS_MOST different names, each shorter
     // than OWNER_NAME_BYTES.
     const char *(*name)(const void *context, uint32_t label);
-    void *context;
+    void *context; // the first argument of both calls
 };

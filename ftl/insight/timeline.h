@@ -42,9 +42,9 @@ struct timeline_event {
 };
 
 struct timeline {
-    const struct settings *settings;
-    const struct superblocks *superblocks;
-    const struct schedule *schedule;
+    const struct settings *settings;       // the drive's
+    const struct superblocks *superblocks; // the superblocks that events speak of
+    const struct schedule *schedule;       // the tasks that events speak of, and the clock
 
     uint64_t start_ns, end_ns; // an event is kept if it starts in this window
     bool is_full;              // timeline-events was reached, and `end_ns` is when that happened

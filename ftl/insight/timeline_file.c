@@ -13,9 +13,9 @@ enum group {
 };
 
 struct printer {
-    FILE *file;
-    const struct timeline *timeline;
-    uint64_t origin_ns; // is taken from every time that is printed
+    FILE *file;                      // that is written
+    const struct timeline *timeline; // whose events are printed
+    uint64_t origin_ns;              // is taken from every time that is printed
 };
 
 // The format counts in microseconds. They are printed as two integers, since %f would give a

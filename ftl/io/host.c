@@ -8,7 +8,7 @@
 
 // The part of a request that lies in one unit.
 struct piece {
-    logical_unit unit;
+    logical_unit unit; // that it lies in
     uint32_t start;    // the byte in the unit at which it starts
     uint32_t bytes;    // its length
     uint64_t position; // the byte in the request at which it starts

@@ -22,8 +22,8 @@ enum {
 // CAUSE_READ_MODIFY_WRITE stands for a unit of which the host wrote only a part, and `host_sectors`
 // then has a bit for each sector of that part.
 struct slot_mark {
-    enum program_cause cause;
-    uint64_t host_sectors[UNIT_SECTORS_MOST / 64];
+    enum program_cause cause;                      // why the unit is programmed
+    uint64_t host_sectors[UNIT_SECTORS_MOST / 64]; // the sectors that the host wrote
 };
 
 struct page_causes {

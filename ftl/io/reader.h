@@ -11,9 +11,9 @@
 #include "hw/nand/nand.h"
 
 struct reader {
-    struct nand *nand;
-    struct schedule *schedule;
-    struct drive_counters *counters;
+    struct nand *nand;               // the array that is read
+    struct schedule *schedule;       // times the reads
+    struct drive_counters *counters; // the meter's, to which reads are added
     struct lru cache; // the read cache, of whole pages; a value is the ticket of the page's read
     bool partial;     // only the wanted sectors cross the channel, and not the whole page
 };

@@ -19,11 +19,11 @@ struct replaced_unit {
 };
 
 struct unprogrammed {
-    struct nand *nand;
-    const struct task_pool *tasks;
-    struct ring_queue units; // of struct replaced_unit, in the order of the writes
-    uint32_t units_most;     // the most entries that the store has room for
-    uint64_t *is_settled;    // scratch, by logical unit: a later write to it has been programmed
+    struct nand *nand;             // the array, whose store keeps the replaced bytes
+    const struct task_pool *tasks; // tells whether a program has ended
+    struct ring_queue units;       // of struct replaced_unit, in the order of the writes
+    uint32_t units_most;           // the most entries that the store has room for
+    uint64_t *is_settled; // scratch, by logical unit: a later write to it has been programmed
 };
 
 void unprogrammed_init(struct unprogrammed *log, struct arena *arena, struct nand *nand,

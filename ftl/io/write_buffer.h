@@ -33,14 +33,14 @@ struct gather {
 };
 
 struct write_buffer {
-    struct schedule *schedule;
-    struct gather *gathers; // by stream
-    unsigned stream_count;  // of `gathers`
-    uint32_t slots;         // the buffer's size in pages; 0 if there is no buffer
-    uint32_t held_slots;    // slots of pages that have not yet been sent to a die
-    uint32_t gc_units;      // room for survivors on their way; 0 for no limit, with gc-pacing=off
-    bool is_volatile;       // there is no power-loss protection
-    bool has_planes;        // a die has more than one plane
+    struct schedule *schedule; // times the programs
+    struct gather *gathers;    // by stream
+    unsigned stream_count;     // of `gathers`
+    uint32_t slots;            // the buffer's size in pages; 0 if there is no buffer
+    uint32_t held_slots;       // slots of pages that have not yet been sent to a die
+    uint32_t gc_units; // room for survivors on their way; 0 for no limit, with gc-pacing=off
+    bool is_volatile;  // there is no power-loss protection
+    bool has_planes;   // a die has more than one plane
 
     // A command that waits for each page of host data that is sent from now on, or NULL.
     struct task *watcher;

@@ -47,14 +47,14 @@ struct stream {
 };
 
 struct writer {
-    const struct layout *layout;
-    struct nand *nand;
-    struct superblocks *superblocks;
-    struct map *map;
-    struct drive_counters *counters;
-    struct schedule *schedule;
-    struct write_buffer buffer;
-    struct unprogrammed unprogrammed;
+    const struct layout *layout;          // describes the streams
+    struct nand *nand;                    // the array that is programmed
+    struct superblocks *superblocks;      // supplies each stream's open superblock
+    struct map *map;                      // is pointed at each unit's new place
+    struct drive_counters *counters;      // the meter's, to which programs are added
+    struct schedule *schedule;            // times the programs
+    struct write_buffer buffer;           // holds pages until their programs end
+    struct unprogrammed unprogrammed;     // lets a power cut undo the writes that it loses
     bool gathers;                         // a die programs several pages with one command
     bool is_volatile;                     // there is no power-loss protection
     bool has_overhead;                    // write-overhead is above zero
@@ -62,7 +62,7 @@ struct writer {
     struct handle_watcher handle_watcher; // is told when a handle of FDP fills its reclaim unit
     struct owners *owners;                // charges each copy to an owner; NULL with explain=off
     unsigned stream_count;                // of `streams`
-    struct stream *streams;
+    struct stream *streams; // by number; each has an open superblock and page, or none
     // A bit for each stream that has host data in its open page, or in a page that is still being
     // gathered. A flush must send those.
     uint64_t unsent_host_data;
@@ -113,7 +113,7 @@ struct unit_write {
     logical_unit unit;   // that is written
     store_handle handle; // of the unit's new bytes; the writer takes it over
     struct task *needs;  // the bytes have arrived once this has ended and `ready_ns` has come
-    uint64_t ready_ns;
+    uint64_t ready_ns;   // by the drive's clock
     const struct unit_part *part; // NULL if the host writes the whole unit
 };
 

@@ -23,8 +23,8 @@ struct dftl {
     // Map pages outside the cache whose entries GC has changed, in a ring. Each is rewritten once,
     // at the end of a write request, however many of its entries changed.
     uint32_t *outdated;
-    uint32_t outdated_first, outdated_count;
-    uint64_t *is_outdated; // by map page: it is in that ring
+    uint32_t outdated_first, outdated_count; // where the ring starts, and its length
+    uint64_t *is_outdated;                   // by map page: it is in that ring
 };
 
 static uint32_t entries_a_page(const struct settings *settings)

@@ -21,8 +21,8 @@ static void lay_out(struct layout *layout)
 static bool check(const struct settings *settings, struct problem *problem)
 {
     const struct {
-        bool given;
-        const char *name;
+        bool given;       // the user's settings ask for it
+        const char *name; // as the message gives it
     } conflicts[] = {
         {strcmp(settings->placement, "single") != 0, "a placement other than single"},
         {settings->gc_unit == GC_UNIT_BLOCK, "gc-unit=block"},

@@ -22,14 +22,14 @@ enum {
 #define NO_SEGMENT UINT32_MAX
 
 struct hybrid {
-    const struct geometry *geometry;
-    const struct map *map;
-    struct schedule *schedule;
-    struct gc *gc;
-    struct superblocks *superblocks;
-    struct writer *writer;
-    struct reader *reader;
-    struct drive_counters *counters;
+    const struct geometry *geometry; // the array's shape
+    const struct map *map;           // tells where each unit lies
+    struct schedule *schedule;       // the drive's clock and tasks
+    struct gc *gc;                   // chooses the log to merge, and erases
+    struct superblocks *superblocks; // the logs and the data superblocks
+    struct writer *writer;           // writes the host's units and the merged ones
+    struct reader *reader;           // reads what a merge copies
+    struct drive_counters *counters; // the meter's, to which merges are added
 
     struct divisor segment_units; // the size of a segment
     uint32_t segment_count;       // the segments that the capacity is cut into

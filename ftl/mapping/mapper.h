@@ -17,19 +17,19 @@ enum map_use {
 
 // A drive's mapping scheme, and the parts of the drive that it works with.
 struct mapper {
-    const struct mapper_kind *kind;
-    const struct layout *layout;
-    const struct geometry *geometry;
-    struct map *map;
-    struct superblocks *superblocks;
-    struct writer *writer;
-    struct reader *reader;
-    struct policy *placement; // the policy that chooses streams
-    struct gc *gc;
-    struct zones *zones;
-    struct schedule *schedule;
-    struct drive_counters *counters;
-    void *state; // the scheme's own struct, of `state_bytes`; zero at first
+    const struct mapper_kind *kind;  // the scheme's functions
+    const struct layout *layout;     // the streams
+    const struct geometry *geometry; // the array's shape
+    struct map *map;                 // logical unit to physical unit
+    struct superblocks *superblocks; // the blocks: free, open and closed
+    struct writer *writer;           // puts units into the streams' open pages
+    struct reader *reader;           // reads pages
+    struct policy *placement;        // the policy that chooses streams
+    struct gc *gc;                   // makes room for writes
+    struct zones *zones;             // used only by the zoned scheme
+    struct schedule *schedule;       // the drive's clock and tasks
+    struct drive_counters *counters; // the meter's, to which the scheme's work is added
+    void *state;                     // the scheme's own struct, of `state_bytes`; zero at first
 };
 
 struct mapper_kind {

@@ -14,8 +14,8 @@ static bool sizes_check(const struct settings *settings, struct problem *problem
 {
     struct zoning zoning = zoning_of(settings);
     const struct {
-        const char *name;
-        uint64_t bytes;
+        const char *name; // of a setting
+        uint64_t bytes;   // its value
     } sizes[] = {{"zone-size", zoning.zone_bytes},
                  {"zone-capacity", zoning.capacity_bytes},
                  {"conventional-size", settings->conventional_bytes}};

@@ -18,12 +18,12 @@
 
 // The parts of the drive that its policies may look at. The pointers are borrowed from the FTL.
 struct policy_world {
-    const struct settings *settings;
-    struct superblocks *superblocks;
-    const struct map *map;
-    struct writer *writer;
-    struct victim_index *index;
-    struct random *random;
+    const struct settings *settings;         // the drive's
+    struct superblocks *superblocks;         // the blocks: free, open and closed
+    const struct map *map;                   // tells where a unit lies
+    struct writer *writer;                   // tells of the streams, and of the room that is left
+    struct victim_index *index;              // finds victims
+    struct random *random;                   // GC's generator, which the setting `seed` starts
     uint64_t (*lifetimes)[LIFETIME_CLASSES]; // the meter's table of predicted and actual classes
     uint64_t (*now_ns)(const void *clock);   // reads the drive's time
     const void *clock;                       // the argument of `now_ns`
@@ -34,15 +34,15 @@ struct policy_world {
 struct policy {
     struct ssdlab_drive drive; // what the policy sees; first, so that calls.c can cast it back
     const struct ssdlab_policy *code; // its functions
-    struct policy_world *world;
-    struct victim_filter filter; // what GC needs of the victim that is being chosen
-    struct arena arena;          // holds the memory from ssdlab_allocate
-    uint64_t allocated_bytes;    // the sum of that memory
-    bool has_started;            // its `start` has been called since the last power cut
+    struct policy_world *world;       // what all of the drive's policies share
+    struct victim_filter filter;      // what GC needs of the victim that is being chosen
+    struct arena arena;               // holds the memory from ssdlab_allocate
+    uint64_t allocated_bytes;         // the sum of that memory
+    bool has_started;                 // its `start` has been called since the last power cut
 };
 
 struct policies {
-    struct policy_world world;
+    struct policy_world world; // the parts of the drive that they may look at
     // By role: points into `each`; a policy may have several roles.
     struct policy *roles[POLICY_ROLES];
     struct policy each[POLICY_ROLES]; // `count` different ones, the placement first

@@ -18,7 +18,7 @@
 
 // Slots of the write buffer, and units of room for survivors.
 struct room {
-    uint64_t slots, units;
+    uint64_t slots, units; // for the host's pages, and for GC's units
 };
 
 struct claim {

@@ -29,16 +29,16 @@ struct schedule {
     uint64_t command_ns;   // when the controller has decoded the command that is being run
     uint64_t reads_end_ns; // the earliest at which that command's reads of data could all end
     uint64_t operations;   // counts the releases, and so gives each operation its `order`
-    const struct geometry *geometry;
+    const struct geometry *geometry; // the array's shape
     // The array's blocks, for `is_slc`; NULL without an SLC cache.
     const struct nand_block *slc_modes;
     const uint32_t *scaled_owners; // each block's superblock; NULL unless the drive is scaled
 
-    struct task_pool pool;
-    struct admission admission;
-    struct timers timers;
-    struct dies dies;
-    struct task_list *blocks; // by block: its programs and erases that have not ended
+    struct task_pool pool;      // the memory of all tasks
+    struct admission admission; // makes work wait for room in the buffer
+    struct timers timers;       // the tasks that wait for a moment to come
+    struct dies dies;           // the dies and channels, which run the operations
+    struct task_list *blocks;   // by block: its programs and erases that have not ended
 
     // Ready tasks that need no die: joins and gathers about to end, and commands that wait for
     // schedule_next_command.

@@ -12,8 +12,8 @@
 #include "hw/nand/events.h"
 
 struct timer {
-    uint64_t time_ns; // when it is due
-    struct task *task;
+    uint64_t time_ns;  // when it is due
+    struct task *task; // that waits for it
 };
 
 // To set it up, zero it and call timers_clear.

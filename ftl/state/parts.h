@@ -16,10 +16,10 @@
 
 // What every part is given.
 struct state_body {
-    struct archive *archive;
-    struct ftl *ftl;
-    const struct geometry *geometry;
-    uint32_t version; // of the part under way
+    struct archive *archive;         // the file that is being saved or loaded
+    struct ftl *ftl;                 // the drive
+    const struct geometry *geometry; // its array's shape
+    uint32_t version;                // of the part under way
     uint64_t length;  // in bytes, of the part being loaded; not set for a file of version 1
     uint64_t *placed; // a bit for each block that a free list or a superblock has named
     uint32_t *blocks; // scratch: the blocks of one superblock

@@ -50,9 +50,9 @@ static bool next_tag_is(FILE *file, const char *tag)
 }
 
 static const struct section_kind {
-    char tag[sizeof "NAND"];
-    uint32_t version;
-    state_part *serialize;
+    char tag[sizeof "NAND"]; // the four letters that start it in the file
+    uint32_t version;        // of its format, as this release writes it
+    state_part *serialize;   // saves or loads it
     // Whether this drive has the section. NULL if every drive has.
     bool (*is_present)(struct state_body *body);
     // The settings do not tell whether a file has the section, so a load looks at the next tag.

@@ -7,8 +7,8 @@
 
 // What has been counted so far.
 struct census {
-    const struct ftl *ftl;
-    struct problem *problem;
+    const struct ftl *ftl;   // the drive that is checked
+    struct problem *problem; // receives the first fault that is found
     uint64_t *claimed;       // a bit for each block that a superblock or a free list holds
     uint64_t valid_units;    // in all the superblocks seen
     uint64_t handles;        // the store's handles that are in use, without ZERO_HANDLE

@@ -39,8 +39,8 @@ static void checksum_check(struct archive *archive)
 static uint64_t policy_bytes(const char *name)
 {
     static const struct {
-        const char *name;
-        uint64_t words;
+        const char *name; // of a policy
+        uint64_t words;   // the size of its struct, in uint64_t
     } policies[] = {{"hotcold", 1}, {"partitions", 4}, {"autostream", 2},
                     {"sepbit", 3},  {"plan", 36},      {"adaptive", 21643}};
     for (size_t i = 0; i < COUNT_OF(policies); i++)

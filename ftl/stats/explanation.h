@@ -27,7 +27,7 @@ struct owner_counts {
 
 struct file_kind {
     char name[OWNER_NAME_BYTES]; // it ends with NUL, and may come from the guest
-    struct owner_counts counts;
+    struct owner_counts counts;  // summed over the files of this kind
 };
 
 // Where a read's time goes. Log page DDh gives the parts in this order.
@@ -76,7 +76,7 @@ struct explanation {
 
     // Evenly spaced in host writes. The last sample is of the drive as it is now.
     uint64_t history_count;
-    struct history_sample history[HISTORY_SAMPLES_MOST];
+    struct history_sample history[HISTORY_SAMPLES_MOST]; // the oldest first
 };
 
 // Turns `explanation` into the change since `earlier`, which is of the same drive.

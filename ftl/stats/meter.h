@@ -13,28 +13,28 @@
 // change. It is closed, and gets its time and its latencies, once as many commands have completed
 // as had then arrived.
 struct meter_sample {
-    uint64_t commands_begun; // the meter's `begun` when the sample was opened
-    struct series_sample sample;
+    uint64_t commands_begun;                // the meter's `begun` when the sample was opened
+    struct series_sample sample;            // the part that results show
     uint64_t read_counts[LATENCY_BUCKETS];  // reads so far, by bucket of latency
     uint64_t write_counts[LATENCY_BUCKETS]; // writes, likewise
 };
 
 struct meter {
-    uint64_t start_ns;         // the time of the last reset
-    uint64_t begun, completed; // commands since the drive was opened
-    uint64_t begun_at_start;   // `begun` at that reset: those commands' latencies are left out
-    uint64_t busy_counted_ns;  // while commands are outstanding, busy_ns is counted up to here
-    struct drive_counters counters;
+    uint64_t start_ns;              // the time of the last reset
+    uint64_t begun, completed;      // commands since the drive was opened
+    uint64_t begun_at_start;        // `begun` at that reset: those commands' latencies are left out
+    uint64_t busy_counted_ns;       // while commands are outstanding, busy_ns is counted up to here
+    struct drive_counters counters; // since the last reset
     struct latency_histogram read_latency;      // of the host's reads, from arrival to completion
     struct latency_histogram write_latency;     // of its writes, likewise
     uint64_t valid_ratios[VALID_RATIO_BUCKETS]; // victims, by their valid percentage
     uint64_t lifetimes[LIFETIME_CLASSES][LIFETIME_CLASSES]; // see struct drive_stats
 
-    struct meter_sample *samples;
-    uint64_t sample_count;      // of `samples`
-    uint64_t open_samples;      // the last so many samples are still open
-    uint64_t interval_bytes;    // host bytes, read and written, between two samples
-    uint64_t next_sample_bytes; // the next sample is due at this many host bytes
+    struct meter_sample *samples; // the time series, the oldest first
+    uint64_t sample_count;        // of `samples`
+    uint64_t open_samples;        // the last so many samples are still open
+    uint64_t interval_bytes;      // host bytes, read and written, between two samples
+    uint64_t next_sample_bytes;   // the next sample is due at this many host bytes
 };
 
 void meter_init(struct meter *meter, struct arena *arena);

@@ -154,28 +154,28 @@ struct stream_stats {
 // A sample of the time series: the counters as they stood at one moment. The percentiles are of the
 // commands since the previous sample.
 struct series_sample {
-    uint64_t time_ns;  // by the drive's clock
-    uint64_t commands; // reads and writes
-    uint64_t host_bytes_written;
-    uint64_t host_bytes_read;
-    uint64_t nand_bytes_programmed;
-    uint32_t free_blocks;  // at that moment
-    uint32_t read_p99_us;  // the 99th percentile of the reads' latency
-    uint32_t write_p99_us; // and of the writes'
-    uint32_t unused;       // in place of padding, so that two snapshots can be compared as bytes
+    uint64_t time_ns;               // by the drive's clock
+    uint64_t commands;              // reads and writes
+    uint64_t host_bytes_written;    // since the start of the run
+    uint64_t host_bytes_read;       // likewise
+    uint64_t nand_bytes_programmed; // likewise
+    uint32_t free_blocks;           // at that moment
+    uint32_t read_p99_us;           // the 99th percentile of the reads' latency
+    uint32_t write_p99_us;          // and of the writes'
+    uint32_t unused; // in place of padding, so that two snapshots can be compared as bytes
 };
 
 // A count that one of the drive's policies keeps.
 struct policy_counter {
     char name[POLICY_COUNTER_NAME_BYTES]; // ends with NUL
-    uint64_t value;
+    uint64_t value;                       // the count itself
 };
 
 struct drive_stats {
-    uint64_t start_ns; // the counters cover the drive's clock from here ...
-    uint64_t end_ns;   // ... to here
-    struct drive_counters counters;
-    struct drive_gauges gauges;
+    uint64_t start_ns;                      // the counters cover the drive's clock from here ...
+    uint64_t end_ns;                        // ... to here
+    struct drive_counters counters;         // what has happened in that time
+    struct drive_gauges gauges;             // how the drive stands at its end
     struct latency_histogram read_latency;  // of the host's reads, from arrival to completion
     struct latency_histogram write_latency; // of its writes, likewise
 
@@ -191,14 +191,14 @@ struct drive_stats {
     // write, and by the class of the lifetime that followed.
     uint64_t lifetimes[LIFETIME_CLASSES][LIFETIME_CLASSES];
 
-    uint64_t policy_counter_count; // of `policy_counters`
-    struct policy_counter policy_counters[POLICY_COUNTERS_MOST];
+    uint64_t policy_counter_count;                               // of `policy_counters`
+    struct policy_counter policy_counters[POLICY_COUNTERS_MOST]; // in the policies' own order
 
     // The time series. Its samples are evenly spaced in host bytes, read and written, over the
     // whole run: whenever it fills up, every second sample is dropped. The first is the run's start
     // and the last is its end.
     uint64_t series_count;
-    struct series_sample series[SERIES_MOST];
+    struct series_sample series[SERIES_MOST]; // the oldest first
 };
 
 // Turns `stats` into the change since `earlier`, a snapshot of the same drive. Gauges stay as they

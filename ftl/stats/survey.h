@@ -17,10 +17,10 @@ enum block_use {
 };
 
 struct block_report {
-    uint32_t channel, die;
-    uint32_t plane; // in its die
-    enum block_use use;
-    uint32_t erase_count; // over the drive's whole life
+    uint32_t channel, die; // where it lies; the die is counted over all channels
+    uint32_t plane;        // in its die
+    enum block_use use;    // what it is doing now
+    uint32_t erase_count;  // over the drive's whole life
 
     // The units of a block are of three sorts. A valid one holds live data. An invalid one has been
     // written, and holds dead data or padding. A free one has not been written since the erase. A
@@ -52,7 +52,7 @@ enum {
 struct drive_survey {
     // For each group of neighbouring dies, the sum of their busy times since the drive was opened.
     uint64_t dies, dies_in_group, die_group_count;
-    uint64_t die_busy_ns[SURVEY_DIE_GROUPS_MOST];
+    uint64_t die_busy_ns[SURVEY_DIE_GROUPS_MOST]; // by group
 
     // A picture of the superblocks. Each cell shows a block of the first plane, where every
     // superblock of full width has exactly one. If the plane has more blocks than there are cells,
@@ -67,6 +67,6 @@ struct drive_survey {
     // The erase counts of each group of neighbouring blocks, without the factory's bad blocks.
     uint64_t blocks_in_group, wear_group_count;
     struct wear_group {
-        uint64_t blocks, least, most, total;
+        uint64_t blocks, least, most, total; // its size, then erase counts and their sum
     } wear[SURVEY_WEAR_GROUPS_MOST];
 };

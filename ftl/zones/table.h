@@ -21,14 +21,14 @@ struct zone {
 };
 
 struct zones {
-    struct zoning zoning; // the sizes and the number of the zones
-    const struct layout *layout;
-    const struct settings *settings;
-    const struct nand *nand;
-    struct superblocks *superblocks;
-    struct writer *writer;
-    struct schedule *schedule;
-    struct drive_counters *counters;
+    struct zoning zoning;            // the sizes and the number of the zones
+    const struct layout *layout;     // says which streams serve zones
+    const struct settings *settings; // the drive's
+    const struct nand *nand;         // the array that holds the zones' data
+    struct superblocks *superblocks; // each zone is a chain of these
+    struct writer *writer;           // writes to the active zones' streams
+    struct schedule *schedule;       // the drive's clock and tasks
+    struct drive_counters *counters; // the meter's, to which the zones' work is added
 
     struct zone *table;                          // by zone
     uint8_t (*extensions)[ZONE_EXTENSION_BYTES]; // by zone

@@ -23,15 +23,15 @@ enum {
 };
 
 union identify_data {
-    uint8_t bytes[NVME_IDENTIFY_DATA_SIZE];
-    struct nvme_id_ctrl controller;
-    struct nvme_id_ns ns;
-    struct nvme_ns_list list;
-    struct nvme_id_independent_id_ns independent;
-    struct nvme_zns_id_ns zoned;
-    struct nvme_ctrl_list controllers;
-    struct nvme_id_endurance_group_list groups;
-    struct nvme_id_iocs sets;
+    uint8_t bytes[NVME_IDENTIFY_DATA_SIZE];       // as it goes to the host
+    struct nvme_id_ctrl controller;               // Identify Controller
+    struct nvme_id_ns ns;                         // Identify Namespace
+    struct nvme_ns_list list;                     // a list of namespaces
+    struct nvme_id_independent_id_ns independent; // what any command set's namespace has
+    struct nvme_zns_id_ns zoned;                  // what a zoned namespace has besides
+    struct nvme_ctrl_list controllers;            // a list of controllers
+    struct nvme_id_endurance_group_list groups;   // a list of endurance groups
+    struct nvme_id_iocs sets;                     // the combinations of command sets
 };
 _Static_assert(sizeof(union identify_data) == NVME_IDENTIFY_DATA_SIZE, "");
 
@@ -159,7 +159,7 @@ static void namespace_describe(const struct subsystem *subsystem, const struct n
 
 // The fields of an Identify command, decoded.
 struct identify_query {
-    const struct subsystem *subsystem;
+    const struct subsystem *subsystem;   // the drive that is described
     const struct controller *controller; // the one that received the command
     uint32_t nsid;                       // the namespace that the command names
     const struct nvm_namespace *ns;      // NULL if the NSID names none that this structure covers
@@ -284,9 +284,9 @@ static uint16_t identify_sets(const struct identify_query *query, union identify
 
 static const struct structure {
     identify_builder *build; // NULL for a list of namespaces
-    uint8_t cns;
-    bool sees_inactive; // it also covers namespaces that are not attached
-    bool is_of_set;     // it depends on the command set that the command names
+    uint8_t cns;             // the number by which a command asks for it (CNS)
+    bool sees_inactive;      // it also covers namespaces that are not attached
+    bool is_of_set;          // it depends on the command set that the command names
 } structures[] = {
     {identify_namespace, .cns = NVME_IDENTIFY_CNS_NS},
     {identify_controller, .cns = NVME_IDENTIFY_CNS_CTRL},

@@ -7,12 +7,12 @@
 // The buffer of a command that creates a namespace. It begins as Identify Namespace does, and with
 // FDP it also lists the reclaim unit handles that the namespace is to use.
 union namespace_spec {
-    struct nvme_id_ns ns;
+    struct nvme_id_ns ns; // gives the namespace's size and format
     struct {
-        uint8_t before[392];
-        __le16 count;
-        uint8_t between[118];
-        __le16 list[128];
+        uint8_t before[392];  // the fields of `ns`
+        __le16 count;         // of `list`
+        uint8_t between[118]; // reserved
+        __le16 list[128];     // the handles' numbers
     } handles;
 };
 

@@ -7,7 +7,7 @@
 #include "hostif/core/controller.h"
 
 struct command {
-    struct subsystem *subsystem;
+    struct subsystem *subsystem;   // the drive that runs it
     struct controller *controller; // of the host that sent it
     struct submission entry;       // as the host wrote it
     uint16_t sq_id;           // the submission queue that it came from; ADMIN_QUEUE or an I/O queue

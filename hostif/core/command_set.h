@@ -20,10 +20,10 @@ enum nsid_rule {
 
 struct command_type {
     command_handler *handler; // NULL for an opcode that the set lacks
-    enum nsid_rule nsid;
-    uint32_t effects;  // its bits in the effects log, besides "supported"
-    uint16_t optional; // its bit in Identify's OACS (admin) or ONCS (I/O), if it is optional
-    bool abortable;    // it changes nothing, so Abort may end it
+    enum nsid_rule nsid;      // which NSIDs it accepts
+    uint32_t effects;         // its bits in the effects log, besides "supported"
+    uint16_t optional;        // its bit in Identify's OACS (admin) or ONCS (I/O), if it is optional
+    bool abortable;           // it changes nothing, so Abort may end it
     // Whether this drive has it; NULL for always.
     bool (*offered)(const struct subsystem *subsystem);
 };

@@ -20,24 +20,24 @@ struct features {
 };
 
 struct controller {
-    struct subsystem *subsystem;
-    const struct transport *transport;
-    void *context; // the transport's, for its calls
-    uint8_t id;    // the Controller ID (CNTLID), and its index in the subsystem's list
+    struct subsystem *subsystem;       // the drive that it gives access to
+    const struct transport *transport; // PCIe or TCP
+    void *context;                     // the transport's, for its calls
+    uint8_t id; // the Controller ID (CNTLID), and its index in the subsystem's list
 
-    uint32_t configuration; // the register CC
-    bool is_ready;          // the host has enabled it
-    bool is_refused;        // the host has enabled it with a configuration that cannot work
-    bool is_shutting_down;  // the host has announced a shutdown
-    bool has_all_sets;      // the host has enabled every command set, and not NVM alone
-    bool power_off;         // set from a power cut until the next reset
-    struct features features;
+    uint32_t configuration;   // the register CC
+    bool is_ready;            // the host has enabled it
+    bool is_refused;          // the host has enabled it with a configuration that cannot work
+    bool is_shutting_down;    // the host has announced a shutdown
+    bool has_all_sets;        // the host has enabled every command set, and not NVM alone
+    bool power_off;           // set from a power cut until the next reset
+    struct features features; // what this host has set
 
-    struct events events;
+    struct events events;  // the asynchronous events for this host
     uint8_t warnings_seen; // SMART's critical warnings at the last health_watch
     // What has changed since this host last read the log page that lists it.
     bool namespaces_changed[NAMESPACES_MAX]; // by NSID - 1
-    bool zones_changed;
+    bool zones_changed;                      // for the list of changed zones
     bool zones_change_is_known; // the zones have turned read-only, and report_watch has noted that
 };
 

@@ -12,7 +12,7 @@ enum {
 // What the completion's dword 0 says for each event: its type in bits 2:0, further information in
 // bits 15:8, and the log page to read in bits 23:16.
 static const struct {
-    uint8_t type, information, log_page;
+    uint8_t type, information, log_page; // one byte of the dword each
 } codes[EVENT_TYPES] = {
     [EVENT_ERROR] = {NVME_AER_ERROR, 0, NVME_LOG_LID_ERROR},
     [EVENT_HEALTH] = {NVME_AER_SMART, 0, NVME_LOG_LID_SMART},

@@ -27,7 +27,7 @@ enum {
 };
 
 struct waiting_command {
-    struct completion completion;
+    struct completion completion; // will be posted when its requests have completed
     // Marks its requests to the FTL. The low 16 bits are its place in the table, and the rest count
     // how often that place has been used.
     uint64_t tag;

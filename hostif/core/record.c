@@ -8,16 +8,16 @@ enum {
 };
 
 struct record {
-    __le64 version;      // 0 on a drive that no controller has used
-    __le64 power_cycles; // this and the next five are for SMART and the error log
-    __le64 unsafe_shutdowns;
-    __le64 powered_ns;
-    __le64 media_errors;
-    __le64 errors_logged;
-    __le64 verifies;
+    __le64 version;                  // 0 on a drive that no controller has used
+    __le64 power_cycles;             // this and the next five are for SMART and the error log
+    __le64 unsafe_shutdowns;         // losses of power with no shutdown announced
+    __le64 powered_ns;               // the time powered, in all runs
+    __le64 media_errors;             // commands that met data that could not be corrected
+    __le64 errors_logged;            // entries ever made in the error log
+    __le64 verifies;                 // Verify commands, which are not reads to SMART
     uint8_t formats[NAMESPACES_MAX]; // each namespace's LBA format
     __le32 instance;                 // plus one; 0 in a file from before it was kept
-    __le32 unused;
+    __le32 unused;                   // pads the record to a multiple of 8 bytes
 };
 _Static_assert(sizeof(struct record) == 80, "a stored layout");
 
@@ -31,12 +31,12 @@ enum namespace_flag {
 // What version 2 stores after `struct record`.
 struct additions {
     struct saved_namespace {
-        __le64 start_bytes;   // where it lies on the drive
-        __le64 bytes;         // 0 if there is no such namespace
-        __le32 generation;    // as in struct nvm_namespace
-        uint8_t flags;        // enum namespace_flag
-        uint8_t handle_count; // of `handles`
-        uint8_t unused[2];
+        __le64 start_bytes;           // where it lies on the drive
+        __le64 bytes;                 // 0 if there is no such namespace
+        __le32 generation;            // as in struct nvm_namespace
+        uint8_t flags;                // enum namespace_flag
+        uint8_t handle_count;         // of `handles`
+        uint8_t unused[2];            // aligns `handles`
         uint8_t handles[HANDLES_MAX]; // FDP's reclaim unit handles that it may use
     } namespaces[NAMESPACES_MAX];
     __le64 sanitize_written_bytes; // these three are the fields of struct sanitize

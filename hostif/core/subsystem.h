@@ -89,29 +89,29 @@ struct sanitize {
 };
 
 struct subsystem {
-    struct ftl *ftl;
+    struct ftl *ftl;                 // the firmware, which serves the I/O
     const struct settings *settings; // the FTL's
     unsigned instance;     // the drive's number in its machine, for its serial number and UUIDs
     unsigned own_instance; // the number that is saved; it differs while the drive borrows another
     uint64_t started_ns;   // when this run began
 
-    const struct transport *transport;
+    const struct transport *transport;               // by which hosts reach the drive: PCIe or TCP
     struct controller *controllers[CONTROLLERS_MAX]; // by number; NULL where there is none
-    struct inflight inflight;
+    struct inflight inflight;                        // the commands that wait for the FTL
     const struct command *running; // the command whose handler is at work, or NULL
-    struct lateness lateness;
+    struct lateness lateness;      // how late their completions have been posted
     // The transport sets these. `warn` shows the user one line, and is given `warn_context`.
     void (*warn)(void *context, const char *message);
-    void *warn_context;
+    void *warn_context; // the first argument of `warn`
 
     struct nvm_namespace namespaces[NAMESPACES_MAX]; // by NSID - 1
-    struct claims claims;
-    struct lifetime lifetime;
-    struct error_log errors;
-    struct streams streams; // of the Streams directive
-    struct zoning zoning;   // how the FTL's addresses divide into a conventional part and zones
-    struct fdp fdp;
-    struct sanitize sanitize;
+    struct claims claims;                            // the commands that it says it supports
+    struct lifetime lifetime;                        // SMART's counts that the FTL does not keep
+    struct error_log errors;                         // the latest commands that failed
+    struct streams streams;                          // of the Streams directive
+    struct zoning zoning;      // how the FTL's addresses divide into a conventional part and zones
+    struct fdp fdp;            // Flexible Data Placement
+    struct sanitize sanitize;  // the latest Sanitize
     uint64_t unaligned_writes; // that did not start at a map unit, since the power came on
     uint64_t counter_reads;    // times that the host has read log page D0h
     uint32_t shutdown_flushes; // requests of shutdowns that the FTL has yet to complete

@@ -16,8 +16,8 @@ enum {
 
 // The asynchronous event that each critical warning raises.
 static const struct {
-    uint8_t warning;
-    uint8_t event;
+    uint8_t warning; // a bit of SMART's Critical Warning
+    uint8_t event;   // the event that it raises
 } warning_events[] = {
     {NVME_SMART_CRIT_SPARE, NVME_AER_SMART_SPARE_THRESHOLD},
     {NVME_SMART_CRIT_TEMPERATURE, NVME_AER_SMART_TEMPERATURE_THRESHOLD},

@@ -8,17 +8,17 @@
 
 // Room for any page.
 union log_page {
-    uint8_t bytes[VENDOR_EXPLANATION_MAX_BYTES];
-    struct nvme_error_log_page errors[ERROR_LOG_ENTRIES];
-    struct nvme_smart_log smart;
-    struct nvme_firmware_slot firmware;
-    struct nvme_cmd_effects_log effects;
-    struct nvme_ns_list changed;
-    struct nvme_endurance_group_log endurance;
-    struct nvme_supported_log_pages supported;
-    struct nvme_fid_supported_effects_log features;
-    struct nvme_sanitize_log_page sanitize;
-    struct nvme_zns_changed_zone_log zones;
+    uint8_t bytes[VENDOR_EXPLANATION_MAX_BYTES];          // our own pages, or any as bytes
+    struct nvme_error_log_page errors[ERROR_LOG_ENTRIES]; // Error Information
+    struct nvme_smart_log smart;                          // SMART / Health Information
+    struct nvme_firmware_slot firmware;                   // Firmware Slot Information
+    struct nvme_cmd_effects_log effects;                  // Commands Supported and Effects
+    struct nvme_ns_list changed;                          // Changed Namespace List
+    struct nvme_endurance_group_log endurance;            // Endurance Group Information
+    struct nvme_supported_log_pages supported;            // Supported Log Pages
+    struct nvme_fid_supported_effects_log features;       // Feature Identifiers Supported
+    struct nvme_sanitize_log_page sanitize;               // Sanitize Status
+    struct nvme_zns_changed_zone_log zones;               // Changed Zone List
 };
 
 // Builds a page and returns its length, or 0 when there is no such page.

@@ -46,11 +46,11 @@ enum vendor_page {
 
 // Everything that the pages say of a drive.
 struct snapshot {
-    struct settings settings;
-    struct drive_stats stats;
-    struct lateness lateness;
-    struct drive_survey survey;
-    struct explanation explanation;
+    struct settings settings;       // those in effect
+    struct drive_stats stats;       // the counters, histograms and time series
+    struct lateness lateness;       // how late completions were posted
+    struct drive_survey survey;     // the summary of dies, superblocks and wear
+    struct explanation explanation; // all zero with explain=off
 };
 
 // The room that a buffer for this page must have.

@@ -41,9 +41,9 @@ uint16_t io_verify(struct command *command)
 }
 
 struct comparison {
-    struct command *command;
-    bool differs;      // the host's bytes are not those on the drive
-    uint64_t position; // of the first byte that differs
+    struct command *command; // the Compare, whose buffer has the host's bytes
+    bool differs;            // the host's bytes are not those on the drive
+    uint64_t position;       // of the first byte that differs
 };
 
 // A difference does not stop the read, so Compare takes the same time whatever it finds.

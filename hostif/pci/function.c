@@ -13,16 +13,16 @@
 #include "hostif/pci/transport.h"
 
 struct pci_function {
-    struct pci_machine machine;
-    struct subsystem subsystem;
-    struct controller controller;
-    struct pci_transport transport;
-    uint64_t timer_ns;    // the deadline that the machine was last given
-    uint16_t burst_queue; // the I/O submission queue whose turn it is
-    uint32_t burst_left;  // commands that burst_queue may still send in its turn
-    bool busy;            // inside a call, whose DMA to our own registers could call us again
-    bool reset_wanted;    // a reset has been asked for, and waits for pci_function_catch_up
-    bool cut_wanted;      // the power is to be cut before that reset
+    struct pci_machine machine;     // the calls that reach the guest
+    struct subsystem subsystem;     // the drive
+    struct controller controller;   // its one controller
+    struct pci_transport transport; // the queues and the interrupts
+    uint64_t timer_ns;              // the deadline that the machine was last given
+    uint16_t burst_queue;           // the I/O submission queue whose turn it is
+    uint32_t burst_left;            // commands that burst_queue may still send in its turn
+    bool busy;         // inside a call, whose DMA to our own registers could call us again
+    bool reset_wanted; // a reset has been asked for, and waits for pci_function_catch_up
+    bool cut_wanted;   // the power is to be cut before that reset
 };
 
 static uint64_t clock_now(const struct pci_function *function)

@@ -16,9 +16,9 @@ struct interrupt_vector {
 };
 
 struct interrupts {
-    const struct pci_machine *machine;
-    bool msix;              // the guest has enabled MSI-X
-    bool pin;               // the level that the machine was last given
+    const struct pci_machine *machine; // delivers them to the guest
+    bool msix;                         // the guest has enabled MSI-X
+    bool pin;                          // the level that the machine was last given
     uint32_t mask;          // set by the register INTMS and cleared by INTMC; bit 0 masks the pin
     uint16_t coalescing;    // the Interrupt Coalescing feature's value
     unsigned raised_count;  // vectors that are `raised`

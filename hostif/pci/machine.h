@@ -19,7 +19,7 @@ enum {
 
 // What the controller needs from its machine. Every call is required and is given `context`.
 struct pci_machine {
-    void *context;
+    void *context; // the machine's own
     // Copy from and to the guest's memory. False when any of the range cannot be reached.
     bool (*dma_read)(void *context, uint64_t address, void *to, size_t bytes);
     bool (*dma_write)(void *context, uint64_t address, const void *from, size_t bytes);

@@ -24,12 +24,12 @@ struct ring {
 };
 
 struct submission_queue {
-    struct ring ring;
-    uint16_t cq_id; // the completion queue that its commands complete in
+    struct ring ring; // the guest fills it, and we take from it
+    uint16_t cq_id;   // the completion queue that its commands complete in
 };
 
 struct completion_queue {
-    struct ring ring;
+    struct ring ring;        // we fill it, and the guest takes from it
     uint32_t reserved;       // entries promised to commands in flight
     uint16_t vector;         // the interrupt vector
     uint16_t users;          // submission queues that complete here
@@ -51,9 +51,9 @@ struct shadow {
 };
 
 struct queues {
-    const struct pci_machine *machine;
-    struct interrupts *interrupts;
-    struct shadow shadow;
+    const struct pci_machine *machine; // reaches the rings in the guest's memory
+    struct interrupts *interrupts;     // announces new completions
+    struct shadow shadow;              // the shadow doorbells
     bool failed;      // a queue could not be reached, which is fatal to the controller
     uint64_t present; // bit n - 1: I/O submission queue n exists
     uint64_t backlog; // likewise: the queue has commands to fetch

@@ -27,11 +27,11 @@ struct transfer_segment {
 };
 
 struct transfer {
-    const struct pci_machine *machine;
-    uint32_t page_bytes; // the memory page size that the guest chose
-    uint32_t bytes;      // described so far
-    uint32_t count;      // of segments; neighbours in the guest's memory are merged
-    uint32_t cursor;     // the segment last used, where the next search starts
+    const struct pci_machine *machine; // reaches the guest's memory
+    uint32_t page_bytes;               // the memory page size that the guest chose
+    uint32_t bytes;                    // described so far
+    uint32_t count;                    // of segments; neighbours in the guest's memory are merged
+    uint32_t cursor;                   // the segment last used, where the next search starts
     struct transfer_segment segments[TRANSFER_MAX_SEGMENTS]; // in the buffer's order
 };
 

@@ -10,11 +10,11 @@
 
 // The context of the calls in `pci_transport_calls`.
 struct pci_transport {
-    struct queues queues;
-    struct interrupts interrupts;
-    struct transfer transfer;    // of the one command that is running
-    uint32_t admin_attributes;   // the register AQA
-    uint32_t admin_addresses[4]; // the registers ASQ and ACQ, each low dword first
+    struct queues queues;         // all submission and completion queues
+    struct interrupts interrupts; // the MSI-X vectors and the pin
+    struct transfer transfer;     // of the one command that is running
+    uint32_t admin_attributes;    // the register AQA
+    uint32_t admin_addresses[4];  // the registers ASQ and ACQ, each low dword first
 };
 
 extern const struct transport pci_transport_calls;

@@ -16,34 +16,34 @@ struct tcp_options {
     void (*notify)(void *context, const char *message);
     // Is told of what the user must see, as when the drive's power has been cut.
     void (*warn)(void *context, const char *message);
-    void *context;
+    void *context; // the first argument of both calls
 };
 
 // What all associations share.
 struct hosts {
-    struct subsystem subsystem;
-    struct connections connections;
-    struct tcp_options options;
-    uint64_t now_ns; // of the call that is running
+    struct subsystem subsystem;     // the drive
+    struct connections connections; // of all hosts
+    struct tcp_options options;     // as the target was set up
+    uint64_t now_ns;                // of the call that is running
     uint64_t controllers_enabled, protocol_errors, keep_alive_timeouts; // so far
 };
 
 struct association {
-    struct hosts *hosts;
+    struct hosts *hosts;                  // the target that it belongs to
     char host_nqn[NVME_NQN_LENGTH];       // the name that the host gave in Connect
     uint8_t host_id[16];                  // its Host Identifier, likewise
     struct connection *queues[QUEUE_IDS]; // by number; NULL where there is none
-    struct buffer_share share;
-    unsigned next_admitted; // the queue that is first to get a buffer
-    uint32_t keep_alive_ms; // 0 if the host may be silent for ever
-    uint64_t heard_ns;      // when it last sent anything
-    bool was_enabled;       // its handshake is over
+    struct buffer_share share;            // the buffers that its commands hold
+    unsigned next_admitted;               // the queue that is first to get a buffer
+    uint32_t keep_alive_ms;               // 0 if the host may be silent for ever
+    uint64_t heard_ns;                    // when it last sent anything
+    bool was_enabled;                     // its handshake is over
 
     // A discovery controller only tells where the drive is. Of `controller` it uses just the
     // register CC, and it is no controller of the subsystem's.
     bool is_discovery;
-    struct controller controller;
-    struct capsule *running; // whose handler is at work
+    struct controller controller; // this host's own
+    struct capsule *running;      // whose handler is at work
 };
 
 extern const struct transport tcp_transport_calls;

@@ -20,7 +20,7 @@ struct message {
     uint32_t head_bytes, data_bytes, tail_bytes; // the length of each part; any may be 0
     // The head is the first PDU's header. The tail is the data's digest, and the completion.
     uint8_t head[sizeof(struct pdu_termination) + sizeof(union pdu_header)];
-    uint8_t tail[sizeof(struct pdu_completion) + 2 * PDU_DIGEST_BYTES];
+    uint8_t tail[sizeof(struct pdu_completion) + 2 * PDU_DIGEST_BYTES]; // has room for two digests
 };
 
 // The steps of a command's life, in order. Most commands skip some.
@@ -39,19 +39,19 @@ enum capsule_state {
 // A command with its data. It is freed once its completion has been sent.
 struct capsule {
     TAILQ_ENTRY(capsule) link; // among those of its connection that are in the same state
-    enum capsule_state state;
-    struct submission entry; // the command itself
-    uint16_t refusal;        // if not STATUS_OK, it completes with this and never runs
-    uint16_t tag;            // of the request for its data
-    uint16_t place;          // among its queue's commands that keep their order
+    enum capsule_state state;  // how far it has come
+    struct submission entry;   // the command itself
+    uint16_t refusal;          // if not STATUS_OK, it completes with this and never runs
+    uint16_t tag;              // of the request for its data
+    uint16_t place;            // among its queue's commands that keep their order
 
-    uint8_t *memory;       // what was allocated for its data, or NULL
-    uint8_t *buffer;       // the part of that which the command's data pointer describes
-    uint32_t buffer_bytes; // 0 if it has no buffer
-    uint32_t filled_bytes; // by the host if data comes in, and otherwise by the drive
-    bool data_goes_out;    // to the host, as a read's does
-    bool is_charged;       // the buffer counts towards TCP_HOST_BUFFER_BYTES
-    struct message message;
+    uint8_t *memory;        // what was allocated for its data, or NULL
+    uint8_t *buffer;        // the part of that which the command's data pointer describes
+    uint32_t buffer_bytes;  // 0 if it has no buffer
+    uint32_t filled_bytes;  // by the host if data comes in, and otherwise by the drive
+    bool data_goes_out;     // to the host, as a read's does
+    bool is_charged;        // the buffer counts towards TCP_HOST_BUFFER_BYTES
+    struct message message; // what is being sent for it
 };
 
 // How far the PDU that is being received has come. Only receiver.c uses it.
@@ -68,7 +68,7 @@ struct reception {
 
 // The address at which a host has reached us, as the discovery log gives it.
 struct tcp_address {
-    bool is_ipv6;
+    bool is_ipv6;  // and otherwise IPv4
     char host[64]; // the IP address, as text
     char port[8];  // as text too
 };
@@ -98,12 +98,12 @@ struct connections {
 struct connection {
     struct connections *group;                                 // that it belongs to
     TAILQ_ENTRY(connection) all_link, changed_link, turn_link; // in the group's three lists
-    bool is_changed;          // it is on the group's list `changed`
-    void *owner;              // whoever holds the socket may keep a pointer here
-    struct tcp_address local; // our end of the socket
-    enum connection_phase phase;
-    uint64_t since_ns; // when it was opened, or began to end
-    struct pdu_terms terms;
+    bool is_changed;             // it is on the group's list `changed`
+    void *owner;                 // whoever holds the socket may keep a pointer here
+    struct tcp_address local;    // our end of the socket
+    enum connection_phase phase; // how far it is between its greeting and its end
+    uint64_t since_ns;           // when it was opened, or began to end
+    struct pdu_terms terms;      // what the greetings have agreed on
 
     // The Connect command makes it a queue, and sets these four.
     struct association *association;
@@ -117,7 +117,7 @@ struct connection {
     uint16_t next_tag;                // for the next request for a write's data
     uint16_t next_place, ready_place; // the `place` to give next, and the one to become ready next
     uint32_t turn_length;             // the commands that it has sent in its present turn
-    struct reception reception;
+    struct reception reception;       // the PDU that is coming in
 
     STAILQ_HEAD(, message) output;        // what waits to be sent, in order
     size_t sent_bytes;                    // of the first message

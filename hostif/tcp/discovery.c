@@ -9,10 +9,10 @@ enum {
 };
 
 struct discovery_log {
-    __le64 generation; // it grows when the log changes, which ours never does
-    __le64 count;      // of entries; ours has one
-    uint8_t reserved[1008];
-    struct nvmf_disc_log_entry entry;
+    __le64 generation;                // it grows when the log changes, which ours never does
+    __le64 count;                     // of entries; ours has one
+    uint8_t reserved[1008];           // the rest of the log's header
+    struct nvmf_disc_log_entry entry; // tells the host where the drive is
 };
 _Static_assert(offsetof(struct discovery_log, entry) == sizeof(struct nvmf_discovery_log), "");
 

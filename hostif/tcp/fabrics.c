@@ -21,11 +21,11 @@ enum {
 
 // A Connect command, decoded.
 struct request {
-    struct nvmf_connect_data data;
-    uint16_t queue_id;      // 0 for the admin queue, which makes a new controller
-    uint32_t entries;       // the size of the queue
-    uint32_t keep_alive_ms; // the silence after which the host is dropped; 0 for never
-    bool is_discovery;      // it names the discovery service, and not the drive
+    struct nvmf_connect_data data; // the host's and the drive's names, among others
+    uint16_t queue_id;             // 0 for the admin queue, which makes a new controller
+    uint32_t entries;              // the size of the queue
+    uint32_t keep_alive_ms;        // the silence after which the host is dropped; 0 for never
+    bool is_discovery;             // it names the discovery service, and not the drive
 };
 
 static uint16_t field_refuse(uint64_t *result, uint32_t field)

@@ -56,40 +56,40 @@ struct pdu_common {
 
 // Both the greeting and its answer.
 struct pdu_greeting {
-    struct pdu_common common;
-    __le16 version;    // of the format of PDUs; only 0 exists
-    uint8_t alignment; // data that is sent to this side starts at a multiple of 4 * (1 + this)
-    uint8_t digests;   // those that are wanted or granted, with the bits of enum pdu_flag
-    __le32 limit;      // in the answer: the most data in one PDU_HOST_DATA
-    uint8_t reserved[112];
+    struct pdu_common common; // starts every PDU
+    __le16 version;           // of the format of PDUs; only 0 exists
+    uint8_t alignment;     // data that is sent to this side starts at a multiple of 4 * (1 + this)
+    uint8_t digests;       // those that are wanted or granted, with the bits of enum pdu_flag
+    __le32 limit;          // in the answer: the most data in one PDU_HOST_DATA
+    uint8_t reserved[112]; // pads it to 128 bytes
 };
 
 // Its data is the header of the PDU that caused it.
 struct pdu_termination {
-    struct pdu_common common;
-    __le16 error;          // the specification's Fatal Error Status
-    __le16 information[2]; // the offset of the field at fault, or the wrong digest
-    uint8_t reserved[10];
+    struct pdu_common common; // starts every PDU
+    __le16 error;             // the specification's Fatal Error Status
+    __le16 information[2];    // the offset of the field at fault, or the wrong digest
+    uint8_t reserved[10];     // pads it to 24 bytes
 };
 
 struct pdu_command {
-    struct pdu_common common;
-    struct submission entry; // the command, in little-endian order
+    struct pdu_common common; // starts every PDU
+    struct submission entry;  // the command, in little-endian order
 };
 
 struct pdu_completion {
-    struct pdu_common common;
-    struct completion_entry entry;
+    struct pdu_common common;      // starts every PDU
+    struct completion_entry entry; // the completion, in little-endian order
 };
 
 // Data in either direction, and the request for it.
 struct pdu_transfer {
-    struct pdu_common common;
-    __le16 command_id; // of the command that the data belongs to
-    __le16 tag;        // ours, from the request that this data answers
-    __le32 offset;     // in the command's buffer
-    __le32 bytes;      // of the data that follows, or that is asked for
-    uint8_t reserved[4];
+    struct pdu_common common; // starts every PDU
+    __le16 command_id;        // of the command that the data belongs to
+    __le16 tag;               // ours, from the request that this data answers
+    __le32 offset;            // in the command's buffer
+    __le32 bytes;             // of the data that follows, or that is asked for
+    uint8_t reserved[4];      // pads it to 24 bytes
 };
 
 _Static_assert(sizeof(struct pdu_greeting) == 128 && sizeof(struct pdu_termination) == 24 &&
@@ -99,12 +99,12 @@ _Static_assert(sizeof(struct pdu_greeting) == 128 && sizeof(struct pdu_terminati
 
 // It has room for any header with its digest.
 union pdu_header {
-    uint8_t bytes[sizeof(struct pdu_greeting)];
-    struct pdu_common common;
-    struct pdu_greeting greeting;
-    struct pdu_termination termination;
-    struct pdu_command command;
-    struct pdu_transfer transfer;
+    uint8_t bytes[sizeof(struct pdu_greeting)]; // as it is received
+    struct pdu_common common;                   // its type says which of the rest applies
+    struct pdu_greeting greeting;               // the host opens the connection
+    struct pdu_termination termination;         // the host ends it for an error
+    struct pdu_command command;                 // the host sends a command
+    struct pdu_transfer transfer;               // the host sends a write's data
 };
 
 // What the two sides have agreed on in their greetings.

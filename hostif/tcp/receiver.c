@@ -18,7 +18,7 @@ enum {
 
 // What is wrong with a PDU. All zero is nothing.
 struct fault {
-    enum pdu_error error;
+    enum pdu_error error; // the Fatal Error Status that the host is sent
     uint32_t information; // for the host
     const char *reason;   // for the user: what the host has sent
 };

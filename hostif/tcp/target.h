@@ -10,7 +10,7 @@
 #include "hostif/tcp/association.h"
 
 struct tcp_target {
-    struct hosts hosts;
+    struct hosts hosts; // the drive, and all that is connected to it
     uint64_t review_ns; // when the connections' deadlines are next looked at
     bool is_stopping;   // the drive is shutting down, and starts no more commands
 };

@@ -63,8 +63,8 @@ uint16_t zone_write_uncorrectable(struct command *command)
 
 // The actions of Zone Management Send.
 static const struct action {
-    uint8_t code; // the Zone Send Action (ZSA)
-    enum ftl_request_kind kind;
+    uint8_t code;               // the Zone Send Action (ZSA)
+    enum ftl_request_kind kind; // the request that the FTL gets for it
     unsigned states; // a bit for each state that Select All applies to; 0 if it is not allowed
 } actions[] = {
     {NVME_ZNS_ZSA_CLOSE, FTL_ZONE_CLOSE, OPEN_STATES},

@@ -40,17 +40,17 @@ struct operation_queue {
 };
 
 struct die {
-    enum die_phase phase;
-    uint32_t number;  // its index in `table`, and the source number of its event
-    bool must_decide; // it is on the list `undecided`
+    enum die_phase phase; // what it is doing now
+    uint32_t number;      // its index in `table`, and the source number of its event
+    bool must_decide;     // it is on the list `undecided`
     bool is_shielded; // the stretch under way may not be suspended, so that reads cannot starve it
     uint32_t reads_passed;          // priority reads served in a row while other work waited
     uint32_t pages_to_load;         // of the program under way, that have yet to cross the channel
     struct nand_operation *command; // the operations under way, one for each plane; or NULL
     struct operation_queue priority_reads, others; // operations that are ready
-    struct channel *channel;
-    struct die *next_on_channel; // in the channel's queue of waiting dies
-    struct die *next_undecided;  // in the list `undecided`
+    struct channel *channel;                       // that it shares with other dies
+    struct die *next_on_channel;                   // in the channel's queue of waiting dies
+    struct die *next_undecided;                    // in the list `undecided`
 
     // A stretch is a period of programming or erasing with no break. A command takes more than one
     // if it is suspended, or if only its first part is shielded.
@@ -85,17 +85,17 @@ enum activity_kind {
 };
 
 struct activity {
-    enum activity_kind kind;
+    enum activity_kind kind; // what the die or the channel did
     // For ACTIVITY_SENSE and ACTIVITY_CELLS, its `next` leads to the rest of the command.
     const struct nand_operation *operation;
-    uint64_t start_ns, end_ns;
+    uint64_t start_ns, end_ns; // by the drive's clock
 };
 
 struct dies {
-    struct events_tree events; // one for each die
-    struct die *table;         // `count` dies, by number
-    struct die *undecided;     // a list of the dies that must consider new work in dies_decide
-    struct channel *channels;
+    struct events_tree events;     // one for each die
+    struct die *table;             // `count` dies, by number
+    struct die *undecided;         // a list of the dies that must consider new work in dies_decide
+    struct channel *channels;      // by number
     uint32_t count, channel_count; // of dies, and of channels
     // The scheduler, which the firmware sets. A die takes the lowest rank first, and a tie goes to
     // the operation that was ready first. With NULL all operations have the same rank.
@@ -123,7 +123,7 @@ struct dies {
 
     // Is told of every activity, unless it is NULL.
     void (*observe)(void *context, struct activity activity);
-    void *observer_context;
+    void *observer_context; // the first argument of `observe`
 };
 
 // Takes its tables from `arena`; check `arena->failed` afterwards. The dies add to the two

@@ -27,12 +27,12 @@ enum {
 // Counts are for the whole array unless their names say otherwise. A struct divisor is a count, in
 // `value`, that is prepared for fast division.
 struct geometry {
-    uint32_t channels;
-    uint32_t dies;
-    uint32_t planes_per_die;
-    uint32_t blocks_per_plane;
-    uint32_t blocks;
-    uint32_t pages_per_block;
+    uint32_t channels;              // the buses between the controller and the dies
+    uint32_t dies;                  // of all channels together
+    uint32_t planes_per_die;        // the parts of a die that can work at the same time
+    uint32_t blocks_per_plane;      // with the bad ones
+    uint32_t blocks;                // of all planes together; a block is erased as a whole
+    uint32_t pages_per_block;       // a page is programmed as a whole
     uint32_t units;                 // raw: with the spare
     uint32_t page_bytes;            // of data, without the spare area
     uint32_t unit_bytes;            // the setting map-unit

@@ -42,12 +42,12 @@ enum {
 };
 
 struct nand {
-    struct geometry geometry;
+    struct geometry geometry;  // the array's shape
     struct geometry slc_shape; // the same, but with the pages and the word lines of an SLC block
     struct store *store;       // NULL with data=none
 
-    struct nand_block *blocks;
-    logical_unit *owners;  // spare area, by physical unit: the logical unit written there
+    struct nand_block *blocks; // by number
+    logical_unit *owners;      // spare area, by physical unit: the logical unit written there
     uint8_t *sequences;    // spare area, by page: the value of `programs` when it was programmed
     store_handle *handles; // by unit; NULL with data=none
     uint64_t programs;     // pages programmed in the drive's life
@@ -57,9 +57,9 @@ struct nand {
     uint32_t factory_bad_blocks; // those that were bad from the start
     uint32_t lost_blocks;        // failing or retired
 
-    const struct settings *settings;
-    bool faults_armed;          // programs, erases and reads fail at the rates in the settings
-    struct random fault_random; // decides which operations fail; the caller seeds it
+    const struct settings *settings; // give the rates of faults, and the limit of wear
+    bool faults_armed;               // programs, erases and reads fail at the rates in the settings
+    struct random fault_random;      // decides which operations fail; the caller seeds it
 };
 
 // Makes an erased array, with its tables in `arena`. `settings` must outlive it. Call nand_close

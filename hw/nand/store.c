@@ -27,7 +27,7 @@ enum {
 static const char file_mark[] = "ssdlab scratch data\n";
 
 struct store {
-    struct arena arena;
+    struct arena arena;         // owns the store's tables
     struct problem problem;     // the latest failure
     uint32_t unit_bytes;        // the size of what each handle stands for
     uint64_t limit_bytes;       // data-limit

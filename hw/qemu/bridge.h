@@ -29,7 +29,7 @@ struct bridge_drive;
 // What the drive needs from QEMU. The first seven calls are those of struct pci_machine in
 // hostif/pci/machine.h, which has their contracts.
 struct bridge_host {
-    void *context;
+    void *context; // the first argument of every call
     bool (*dma_read)(void *context, uint64_t address, void *to, size_t bytes);
     bool (*dma_write)(void *context, uint64_t address, const void *from, size_t bytes);
     void (*send_message)(void *context, unsigned vector);
@@ -46,28 +46,28 @@ struct bridge_host {
 
 // The library's calls. After one of them has returned false, `problem` says why.
 struct bridge {
-    unsigned version;    // BRIDGE_VERSION, as the library was built
-    uint16_t pci_vendor; // these two go into the PCI configuration space
-    uint16_t pci_subsystem_vendor;
-    uint32_t register_bytes; // the size of BAR 0
-    uint32_t vectors;        // for MSI-X
+    unsigned version;              // BRIDGE_VERSION, as the library was built
+    uint16_t pci_vendor;           // these two go into the PCI configuration space
+    uint16_t pci_subsystem_vendor; // the Subsystem Vendor ID
+    uint32_t register_bytes;       // the size of BAR 0
+    uint32_t vectors;              // for MSI-X
 
     // The name and the help of each property, from index 0. False past the last.
     bool (*property)(size_t index, const char **name, const char **help);
 
     // A drive is created, given properties, started, used, stopped and freed, in that order.
     struct bridge_drive *(*create)(void);
-    bool (*set)(struct bridge_drive *drive, const char *name, const char *value);
+    bool (*set)(struct bridge_drive *drive, const char *name, const char *value); // one property
     // `instance` tells the drives of one machine apart.
     bool (*start)(struct bridge_drive *drive, unsigned instance, const struct bridge_host *host);
     // Saves the state file, if there is one. Harmless on a drive that is not running.
     bool (*stop)(struct bridge_drive *drive);
-    void (*free)(struct bridge_drive *drive);
+    void (*free)(struct bridge_drive *drive); // the last call
 
     // A property's value, and the reason for the last failure. Each text lasts until the next call.
     // A running drive gives its effective settings.
     const char *(*get)(struct bridge_drive *drive, const char *name);
-    const char *(*problem)(const struct bridge_drive *drive);
+    const char *(*problem)(const struct bridge_drive *drive); // the last failure
 
     // For a running drive: the calls of hostif/pci/function.h.
     uint64_t (*read)(struct bridge_drive *drive, uint64_t offset, unsigned bytes);

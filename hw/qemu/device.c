@@ -33,9 +33,9 @@ enum {
 };
 
 struct Ssdlab {
-    PCIDevice parent;       // QEMU's objects start with their parent's struct
-    MemoryRegion registers; // BAR 0
-    struct engine engine;
+    PCIDevice parent;           // QEMU's objects start with their parent's struct
+    MemoryRegion registers;     // BAR 0
+    struct engine engine;       // serves the guest's queues
     struct bridge_drive *drive; // NULL if the library could not be loaded
     bool running;               // the drive has been started, and not yet stopped
     Error *migration_blocker;   // makes QEMU refuse migration and savevm

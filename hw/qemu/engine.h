@@ -46,10 +46,10 @@ struct engine_signals {
 struct engine {
     // Constant once started.
     PCIDevice *pci;
-    MemoryRegion *registers;
-    const struct bridge *bridge;
-    struct bridge_drive *drive;
-    enum engine_service service;
+    MemoryRegion *registers;            // BAR 0
+    const struct bridge *bridge;        // the library's calls
+    struct bridge_drive *drive;         // the drive that they act on
+    enum engine_service service;        // how the queues are served
     uint64_t clock_lead_ns;             // how far the drive's clock is ahead of the VM's
     QEMUTimer *timer;                   // for SERVICE_INLINE
     EventNotifier wake;                 // wakes the drive's thread, in the other services
@@ -66,10 +66,10 @@ struct engine {
     // The thread must stop waiting: the deadline has moved earlier, or `paused` or `stopped` has
     // changed. The thread also reads this without the lock.
     bool nudged;
-    bool asleep;  // the thread is blocked on `wake`, and not spinning
-    bool paused;  // the VM is not running
-    bool stopped; // engine_stop has been called
-    struct batch batch;
+    bool asleep;        // the thread is blocked on `wake`, and not spinning
+    bool paused;        // the VM is not running
+    bool stopped;       // engine_stop has been called
+    struct batch batch; // decides when SERVICE_BATCH posts completions
 };
 
 // Each call needs QEMU's global lock, unless its comment says otherwise.

@@ -23,11 +23,11 @@ enum {
 };
 
 struct worker {
-    struct engine *engine;
-    bool may_spin;       // there is another core for the guest
-    uint64_t overrun_ns; // the moving average of how late its sleeps end
-    uint64_t active_ns;  // when it last fetched or completed a command
-    uint64_t poll_ns;    // how long after that it polls
+    struct engine *engine; // that the thread serves
+    bool may_spin;         // there is another core for the guest
+    uint64_t overrun_ns;   // the moving average of how late its sleeps end
+    uint64_t active_ns;    // when it last fetched or completed a command
+    uint64_t poll_ns;      // how long after that it polls
 };
 
 // Each of these waits is called with the drive's lock held, and releases it while it waits.

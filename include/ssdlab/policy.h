@@ -54,11 +54,11 @@ enum ssdlab_setting_type {
 // settings, such as "streams" or "seed". If that setting takes one of several words, its value is
 // the index of the chosen word, from 0.
 struct ssdlab_setting {
-    const char *name; // of lower-case letters, digits and '-'
-    const char *help; // a sentence for --help
-    enum ssdlab_setting_type type;
-    double initial;     // the value if the user gives none
-    double least, most; // other values are refused; a `most` of 0 stands for 2^53
+    const char *name;              // of lower-case letters, digits and '-'
+    const char *help;              // a sentence for --help
+    enum ssdlab_setting_type type; // how its value is written
+    double initial;                // the value if the user gives none
+    double least, most;            // other values are refused; a `most` of 0 stands for 2^53
 };
 
 // The drive's dimensions, which never change in its life.
@@ -96,7 +96,7 @@ struct ssdlab_layout {
 
     // The placement fills in these, which start at zero.
     unsigned stream_count;
-    struct ssdlab_stream_layout streams[SSDLAB_STREAMS_MOST];
+    struct ssdlab_stream_layout streams[SSDLAB_STREAMS_MOST]; // the first `stream_count` of them
     unsigned fan_out;       // most streams that one victim's survivors go to; 0 for automatic
     uint32_t record_units;  // units that share one of the `records`; 0 for no records
     uint32_t host_streams;  // streams that the host may name, with NVMe's Streams directive
@@ -170,7 +170,7 @@ enum ssdlab_superblock_state {
 
 struct ssdlab_superblock {
     uint32_t id; // its number, which another superblock may get once this one is erased
-    enum ssdlab_superblock_state state;
+    enum ssdlab_superblock_state state; // unused, open, closed or held
     // The firmware adds streams of its own after the placement's: for wear levelling, the SLC
     // cache, the map and FDP's handles. So this may be `stream_count` or more.
     unsigned stream;
@@ -204,8 +204,8 @@ enum ssdlab_work {
 // What one plane of a die is asked to do.
 struct ssdlab_operation {
     uint64_t order; // its place among all operations; a lower one was issued earlier
-    enum ssdlab_operation_kind kind;
-    enum ssdlab_work work;
+    enum ssdlab_operation_kind kind; // what the plane does
+    enum ssdlab_work work;           // on whose behalf it does that
     uint32_t die, block, page; // `block` is numbered within the drive, and `page` within the block
     bool is_awaited;           // it is a read that a host command is waiting for
 };
@@ -238,7 +238,7 @@ static inline void ssdlab_keep_u64(struct ssdlab_archive *archive, uint64_t *val
 
 // The first argument of a policy's functions. The firmware owns it.
 struct ssdlab_drive {
-    struct ssdlab_shape shape;
+    struct ssdlab_shape shape;               // the drive's sizes
     unsigned stream_count;                   // that the placement laid out
     double settings[SSDLAB_SETTINGS_MOST];   // in the order of the policy's list
     uint64_t counters[SSDLAB_COUNTERS_MOST]; // likewise; the policy only ever adds to them
@@ -257,8 +257,8 @@ struct ssdlab_drive {
 
     // The functions below use these.
     const uint64_t *write_clock;
-    uint64_t record_reciprocal;
-    const struct ssdlab_calls *calls;
+    uint64_t record_reciprocal;       // divides by `record_units` with one multiplication
+    const struct ssdlab_calls *calls; // the firmware's functions
 };
 
 // The firmware's functions. Call them through the wrappers below, which give their contracts.
@@ -444,7 +444,7 @@ struct ssdlab_policy {
     const char *name; // what placement=, gc= and scheduler= call it: a-z, 0-9 and '-'
     const char *help; // a few words for --help
 
-    struct ssdlab_setting settings[SSDLAB_SETTINGS_MOST];
+    struct ssdlab_setting settings[SSDLAB_SETTINGS_MOST]; // those that the policy takes
     const char *counters[SSDLAB_COUNTERS_MOST]; // their names in results: a-z, 0-9 and '_'
 
     // -- State. All of it is optional.
@@ -456,11 +456,12 @@ struct ssdlab_policy {
     // load calls it after `start`. Raise `state_version`, which starts at 1, when the calls or the
     // meaning of the records change. A file of a newer version is then refused by the older code.
     void (*serialize)(struct ssdlab_drive *drive, struct ssdlab_archive *archive);
-    uint32_t state_version;
+    uint32_t state_version; // of what `serialize` keeps
 
     // -- A placement must have the first two. Each place_ function returns a stream that lay_out
     // added.
 
+    // Fills in the streams that the placement wants. See struct ssdlab_layout.
     void (*lay_out)(struct ssdlab_layout *layout);
     // Called for each unit that the host writes.
     unsigned (*place_write)(struct ssdlab_drive *drive, const struct ssdlab_request *request);
@@ -497,8 +498,8 @@ struct ssdlab_policy {
 
 // What ssdlab looks for in a plug-in. The version comes first in every version of this file.
 struct ssdlab_plugin {
-    uint32_t version;
-    const struct ssdlab_policy *policy;
+    uint32_t version;                   // of this interface, as the plug-in was built
+    const struct ssdlab_policy *policy; // the plug-in's one policy
 };
 
 // A plug-in ends with this line, which names its struct ssdlab_policy.

@@ -77,7 +77,7 @@ static void cluster_join(const struct clustering *set, struct cluster *into,
 
 // For each pair of clusters: what joining them would add to the cost. A negative loss is a saving.
 struct losses {
-    float of[GROUPS][GROUPS];
+    float of[GROUPS][GROUPS]; // by the two clusters' numbers
 };
 
 static void losses_update(const struct clustering *set, struct losses *losses, unsigned changed)

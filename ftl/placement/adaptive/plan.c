@@ -30,12 +30,12 @@ enum {
 
 // The working memory of one plan.
 struct plan {
-    const struct ssdlab_drive *drive;
-    struct adaptive *state; // what the policy keeps between plans
-    struct stream_pool pool;
-    struct cost_model model;
-    struct clustering clustering;
-    uint8_t groups[CLASSES][ROUTES]; // the group of each route
+    const struct ssdlab_drive *drive; // that the plan is for
+    struct adaptive *state;           // what the policy keeps between plans
+    struct stream_pool pool;          // the streams that it can choose from
+    struct cost_model model;          // what each way of treating a class would cost
+    struct clustering clustering;     // joins groups until the streams are enough
+    uint8_t groups[CLASSES][ROUTES];  // the group of each route
 };
 
 // The host units from one plan to the next.

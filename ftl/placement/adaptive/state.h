@@ -159,7 +159,7 @@ struct adaptive {
     uint64_t price_sum, price_weight;
 
     uint64_t last_dead[KIND_BULK + 1]; // by kind: the record of the unit that died last
-    struct runs runs;
+    struct runs runs;                  // the sequential writes that are being followed
 
     uint64_t scan_position;          // with adaptive-rules=1: a cursor among the closed superblocks
     uint64_t runners_up[RUNNERS_UP]; // plus one: superblocks that were nearly the last victim
@@ -169,7 +169,7 @@ struct adaptive {
     uint64_t routes[CLASSES][(ROUTES + 7) / 8]; // a stream in each byte; see route_stream
     struct life_table tables[CLASSES];          // by class: how fast its units die
 
-    struct change_watch watch;
+    struct change_watch watch; // notices when the workload has changed
 
     // With compact records: the mean age of the data of each code when it enters each stream, in
     // ticks times COUNT_ONE.

@@ -6,7 +6,7 @@
 
 // The streams that a plan can choose from.
 struct stream_pool {
-    struct ssdlab_drive *drive;
+    struct ssdlab_drive *drive; // whose streams they are
     unsigned count, wide_count; // all streams, and the wide ones, which come first
     uint64_t lanes;             // a bit for each wide stream that is left to runs
 };

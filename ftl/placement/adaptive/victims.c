@@ -32,7 +32,7 @@ struct candidate {
 
 // The best candidates of one choice.
 struct shortlist {
-    const struct ssdlab_drive *drive;
+    const struct ssdlab_drive *drive;      // on which the choice is made
     uint32_t padding_units;                // a victim must have more dead units than this
     unsigned count;                        // of candidates in `best`
     struct candidate best[RUNNERS_UP + 1]; // the lowest price first

@@ -22,7 +22,7 @@ struct chain_drive {
     // The hot group as it was measured: its superblocks, its share of the writes, and the valid
     // ratio of its victims.
     uint32_t hot_size;
-    double hot_writes, hot_valid;
+    double hot_writes, hot_valid; // both are from 0 to 1
 };
 
 struct chain {

@@ -65,7 +65,7 @@ struct midas {
     uint64_t hot_size_sum;           // the units that the hot group held, summed over its victims
     struct victim_tally hot_victims; // the hot group's victims in this epoch
     uint64_t copies;                 // units that GC moved in the epoch's last quarter
-    struct intervals intervals;
+    struct intervals intervals;      // how long the sampled writes have lived
 };
 
 // The lives of one unit in this many are measured: 100, or fewer on a small drive, to have enough

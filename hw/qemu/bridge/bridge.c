@@ -16,14 +16,14 @@ _Static_assert(BRIDGE_NO_TIMER == PCI_FUNCTION_NO_TIMER,
                "the bridge passes deadlines on unchanged");
 
 struct bridge_drive {
-    struct settings_source source;  // the settings that the properties have given
-    char *image_path, *kernel_path; // or NULL
-    struct guest_files *files;      // NULL unless the drive follows the guest's files
-    struct bridge_host host;
-    struct ftl *ftl; // both NULL unless the drive runs
-    struct pci_function *function;
-    struct setting_text value; // what `get` last returned
-    struct problem problem;
+    struct settings_source source;     // the settings that the properties have given
+    char *image_path, *kernel_path;    // or NULL
+    struct guest_files *files;         // NULL unless the drive follows the guest's files
+    struct bridge_host host;           // QEMU's calls, as `start` was given them
+    struct ftl *ftl;                   // both NULL unless the drive runs
+    struct pci_function *function;     // the NVMe controller in front of the FTL
+    struct setting_text value;         // what `get` last returned
+    struct problem problem;            // the reason for the last failure
     struct bridge_drive *next_running; // in the list `running_drives`
 };
 

@@ -111,8 +111,8 @@ static uint32_t table_label(struct file_kinds *kinds, const struct page_owner *o
 }
 
 struct manifest_reading {
-    struct file_kinds *kinds;
-    uint64_t folder; // of the database, as in struct page_owner
+    struct file_kinds *kinds; // learns the level of each table that is added
+    uint64_t folder;          // of the database, as in struct page_owner
 };
 
 // A table that later moves down a level without being rewritten keeps the level it was written for.

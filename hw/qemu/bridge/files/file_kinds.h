@@ -28,7 +28,7 @@ struct file_kinds {
     struct followed_manifest {
         uint64_t identity, folder; // of its file, as in struct page_owner
         uint64_t used_at;          // the least recently used is replaced first
-        struct manifest manifest;
+        struct manifest manifest;  // its contents so far
     } manifests[MANIFESTS_MOST];
     uint64_t manifest_pages; // so far; it serves as the time of `used_at`
 

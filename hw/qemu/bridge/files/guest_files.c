@@ -7,11 +7,11 @@
 #include "hw/qemu/bridge/files/file_kinds.h"
 
 struct guest_files {
-    struct pci_function *function;
-    struct pci_machine machine;
-    struct arena arena;
-    struct guest_kernel kernel;
-    struct file_kinds kinds;
+    struct pci_function *function; // tells where a write's bytes come from
+    struct pci_machine machine;    // reaches the guest's memory
+    struct arena arena;            // owns the tables of `kinds`
+    struct guest_kernel kernel;    // tells which file a page of memory is of
+    struct file_kinds kinds;       // gives each file its label
     bool has_searched, has_kernel; // the kernel is sought at the first write, when it has booted
 };
 

@@ -15,7 +15,7 @@ enum {
 };
 
 struct guest_memory {
-    bool (*dma_read)(void *context, uint64_t address, void *to, size_t bytes);
+    bool (*dma_read)(void *context, uint64_t address, void *to, size_t bytes); // false on failure
     void *context; // is passed to `dma_read`, which reads a physical address
 
     // guest_memory_find_kernel fills in the rest.

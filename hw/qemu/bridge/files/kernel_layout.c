@@ -20,8 +20,8 @@ enum {
 
 // A field that has had two names is listed under both.
 static const struct {
-    const char *structure, *field;
-    size_t place; // in struct kernel_layout
+    const char *structure, *field; // as the kernel's BTF names them
+    size_t place;                  // in struct kernel_layout
 } fields[] = {
     FIELD(page, compound_head),
     {"page", "compound_info", offsetof(struct kernel_layout, page_compound_head)},

@@ -22,8 +22,8 @@ enum {
 // The values of each field: `n` is a number, `s` a string, and `x` a list of extras. `L` and `T`
 // are numbers too, the level and the number of a table that is added.
 static const struct {
-    uint64_t tag;
-    const char *values;
+    uint64_t tag;       // the number that starts the field in a record
+    const char *values; // a letter for each value that follows it
 } fields[] = {
     {1, "s"},          // the comparator
     {2, "n"},          // the log's number

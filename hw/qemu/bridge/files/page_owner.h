@@ -15,8 +15,8 @@
 #include "hw/qemu/bridge/files/kernel_layout.h"
 
 struct guest_kernel {
-    struct guest_memory memory;
-    struct kernel_layout layout;
+    struct guest_memory memory;  // reads the kernel's virtual addresses
+    struct kernel_layout layout; // where the fields of its structures lie
     uint64_t queue; // the kernel's request queue for this drive; 0 until a write has shown it
 };
 
@@ -29,7 +29,7 @@ enum page_sort {
 };
 
 struct page_owner {
-    enum page_sort sort;
+    enum page_sort sort; // what the page is used for
 
     // The rest describe a file, and so are for PAGE_OF_FILE.
     uint64_t identity;       // made from its inode's number and generation
