@@ -64,7 +64,7 @@ def replay(lab: Lab, recording: Recording, settings: str, fills_percent: Sequenc
     own_bytes = lab.kept("sim", trace, *SMALL_DRIVE, "--write-buffer=0", "--prefill=0")["valid_bytes"]
     prefills = (f"{fill - 100 * own_bytes / small_bytes:.3f}%" for fill in fills_percent)
     return lab.compare("sim", trace, *SMALL_DRIVE, *FEMU_GC, *options(settings), "--run=steady",
-                       option("prefill", prefills), option("held-superblocks", held_superblocks))
+                       "--loop-from=0", option("prefill", prefills), option("held-superblocks", held_superblocks))
 
 
 def small_blocks_flatter(lab: Lab) -> str:

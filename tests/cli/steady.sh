@@ -73,6 +73,24 @@ test_a_trace_is_judged_whole_though_its_first_part_is_steady() {
     expect_contains summary 'leave out --loops'
 }
 
+# The set-up fills the files twelve times over. The program then goes on with uniform writes.
+test_a_set_up_that_is_sent_once_leaves_the_wa_of_the_work() {
+    local work codes='[.warnings[].code | select(. == ("setup_looped", "loop_too_short"))]'
+    random_writes 192000 | write_trace
+    sim --trace=run.trace --run=steady --loop-from=0
+    expect_json out.json "$codes == []"
+    work=$(jq .wa out.json)
+    { awk 'BEGIN { for (i = 0; i < 12 * 250; i++) print "write", i % 250 * 64, 64 }' &&
+        random_writes 192000; } | write_trace
+    sim --trace=run.trace --run=steady
+    expect_json out.json ".wa < 0.8 * $work and $codes == [\"setup_looped\"]"
+    sim --trace=run.trace --run=steady --loop-from=50%
+    expect_near "$(jq .wa out.json)" "$work" 1 'the WA'
+    expect_json out.json ".steady.settled and .sim.warmup == 192000 * 4096 and $codes == []"
+    sim --trace=run.trace --run=steady --loop-from=99%
+    expect_json out.json ".wa < 0.8 * $work and $codes == [\"loop_too_short\"]"
+}
+
 test_a_trace_that_starts_with_reads_or_trims_still_settles() {
     local kind
     for kind in read trim; do

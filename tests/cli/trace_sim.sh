@@ -78,6 +78,48 @@ test_later_loops_send_what_the_first_did() {
     done
 }
 
+test_loop_from_sends_the_set_up_only_once() {
+    local requests
+    for requests in 8 699056; do
+        awk -v n=$requests 'BEGIN { for (i = 0; i < n; i++) printf "0,W,%d,4096,%d\n", i % 1999 * 4096, i }' >t
+        tail -n $((requests * 3 / 4)) t >looped
+        sim "${small[@]}" --trace=t --format=alibaba --loops=3 --loop-from=25% --timing=off --record=seen
+        awk '!/^#/ { print $4 }' seen >offsets
+        cat t looped looped | cut -d , -f 3 >expected
+        expect_same offsets expected
+    done
+    expect_json result.json '.sim.loop_from == 0.25'
+}
+
+# Only writes count towards the share, and a loop follows the last after the looped part's mean gap.
+test_loop_from_counts_bytes_written_and_keeps_the_pace() {
+    printf '0,%s\n' 0,1048576,R,7.000 8,8192,W,7.001 24,4096,R,7.100 32,4096,W,7.102 40,4096,W,7.104 >t
+    sim "${small[@]}" --trace=t --format=spc --loops=2 --loop-from=50% --record=seen
+    expect_equal "$(column_of 4)" '0 4096 12288 16384 20480 12288 16384 20480'
+    expect_equal "$(column_of 1)" '0 1000000 100000000 102000000 104000000 106000000 108000000 110000000'
+    sim "${small[@]}" --trace=- --format=spc --loops=2 --loop-from=1/2 --skip-reads --record=seen < <(gzip <t)
+    expect_equal "$(column_of 4)" '4096 16384 20480 16384 20480'
+    # The last write alone takes no time, so it has no pace to keep.
+    sim "${small[@]}" --trace=t --format=spc --loops=forever --loop-from=75% --warmup=0 --run=2M
+    expect_json result.json '.sim.pace == "full" and any(.warnings[]; .code == "trace_untimed")'
+}
+
+test_a_loop_from_that_cannot_work_is_refused() {
+    printf '0,%s\n' 0,4096,W,7.0 8,4096,W,7.1 8,4096,R,7.2 >t
+    local words message
+    while IFS=: read -r words message; do
+        read -ra words <<<"$words"
+        run sim "${small[@]}" --trace=t "${words[@]}"
+        expect_status 2
+        expect_contains stderr "$message"
+    done <<'END'
+--loop-from=50%:there is only one
+--loops=2 --loop-from=60%:leaves no write of t to repeat
+--loops=forever --loop-from=100%:leaves no write of t to repeat
+--loops=2 --loop-from=50:takes 0% to 100%
+END
+}
+
 test_fit_respects_what_the_user_set() {
     pages 20000 >t
     sim --trace=t --fit --channels=2 --page-size=16K --pages-per-block=4 --over-provisioning=28%

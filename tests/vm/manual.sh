@@ -97,6 +97,18 @@ test_how_to_find_a_settled_wa() {
     expect_contains blocks/01.out '586 superblocks'
     expect_json home/settled.json '.warnings == [] and .rmw_units == 0'
     expect_json home/settled.json '.steady | .settled and .wa_low > 1 and .wa_low <= .wa_high'
+    expect_near "$(jq '.rows[0].figures.wa.mean' home/parts.json)" "$(jq .wa home/settled.json)" 2 'the WA of a longer loop'
+}
+
+# The figure must be the program's own: that of the last half of a run four times as long, with no loop.
+long_test_the_settled_wa_is_that_of_the_program_going_on() {
+    run_page "$ROOT/docs/how-to/settled-wa.md"
+    sed 's/--io_size=256M/--io_size=1G/' home/program.sh >longer.sh
+    "$SSDLAB" vm --config=home/drive.ini --clock=virtual --put=longer.sh --record=longer.trace --timeout=600s \
+        --quiet -- bash longer.sh >/dev/null
+    "$SSDLAB" sim --config=home/drive.ini --trace=longer.trace --warmup=512M --quiet --json=longer.json
+    note "looped $(jq .wa home/settled.json), and going on $(jq .wa longer.json)"
+    expect_near "$(jq .wa home/settled.json)" "$(jq .wa longer.json)" 3 'the settled WA'
 }
 
 test_how_to_compare_policies() {

@@ -98,12 +98,16 @@ bool simulation_plan(struct simulation *simulation, const char *warmup, const ch
         .until_worn_out = run && strcasecmp(run, "wearout") == 0,
     };
     bool is_open_ended = plan->until_worn_out || is_steady(run);
+    // A set-up that is sent only once is no part of what an endless run measures.
+    bool outlasts_setup = !warmup && is_unbounded && !plan->until_worn_out;
     if (!warmup)
         warmup = is_unbounded && simulation->source->writes && !is_open_ended ? "8x" : "0";
     if (!run && is_unbounded)
         run = "4x";
     if (!parse_amount("warmup", warmup, &simulation->settings, &plan->warmup_bytes, problem))
         return false;
+    if (outlasts_setup)
+        plan->warmup_bytes = max_u64(plan->warmup_bytes, simulation->source->setup_bytes);
     if (plan->until_worn_out)
         return check_wearout(simulation, problem);
     if (is_steady(run))

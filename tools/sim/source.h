@@ -97,6 +97,7 @@ struct source {
     const struct lane *lanes;
     size_t lane_count;
     uint64_t total_bytes; // of all its requests, to show progress; 0 if that is not known
+    uint64_t setup_bytes; // of its first requests, which it does not repeat
     uint64_t loop_bytes;  // it repeats itself after requests of this many bytes; 0 if it does not
     bool writes;          // false if it is known to have no writes
     uint64_t lane_ns;     // the driver sets this before a fill: how long that lane has been running

@@ -28,6 +28,8 @@ struct trace_source {
     struct zoning zoning;
     uint64_t origin_ns;      // added to every arrival, so that a recording keeps its own clock
     bool is_full_by_default; // the drive starts full only because that is sim's default
+    bool is_steady;          // --run=steady
+    bool has_loop_from;      // the user has said where the set-up ends, even if at 0
 };
 
 static bool configure(struct trace_source *trace, const struct arguments *arguments,
@@ -48,6 +50,19 @@ static bool configure(struct trace_source *trace, const struct arguments *argume
                            ftl_needs_oracle(settings), problem);
 }
 
+// The bytes of the requests that are sent, from a trace's bytes by kind.
+static double sent_bytes(const struct playback *playback, const uint64_t *bytes)
+{
+    return (double)bytes[TRACE_WRITE] + (double)bytes[TRACE_TRIM] +
+           (playback->skips_reads ? 0 : (double)bytes[TRACE_READ]);
+}
+
+// A source gives 0 for an amount that is too large to count.
+static uint64_t countable(double bytes)
+{
+    return bytes < 0x1p63 ? (uint64_t)bytes : 0;
+}
+
 static void plan_lane(struct trace_source *trace, bool has_depth, uint64_t depth)
 {
     const struct playback *playback = &trace->playback;
@@ -57,15 +72,15 @@ static void plan_lane(struct trace_source *trace, bool has_depth, uint64_t depth
     // A recording keeps its clock, which a policy that counts in ticks would notice.
     if (playback->is_paced && summary->origin_ns < TRACE_MOST_NS)
         trace->origin_ns = summary->origin_ns;
-    double bytes = (double)summary->bytes[TRACE_WRITE] + (double)summary->bytes[TRACE_TRIM] +
-                   (playback->skips_reads ? 0 : (double)summary->bytes[TRACE_READ]);
-    double total_bytes = bytes * (double)playback->loops;
+    double loop_bytes = sent_bytes(playback, playback->looped.bytes);
+    double setup_bytes = fmax(sent_bytes(playback, summary->bytes) - loop_bytes, 0);
     trace->source = (struct source){
         .kind = &trace_source_kind,
         .lanes = &trace->lane,
         .lane_count = 1,
-        .total_bytes = total_bytes < 0x1p63 ? (uint64_t)total_bytes : 0,
-        .loop_bytes = bytes < 0x1p63 ? (uint64_t)bytes : 0,
+        .total_bytes = countable(setup_bytes + loop_bytes * (double)playback->loops),
+        .setup_bytes = countable(setup_bytes),
+        .loop_bytes = countable(loop_bytes),
         .writes = summary->requests[TRACE_WRITE] > 0,
     };
 }
@@ -106,6 +121,8 @@ static struct source *open_trace(const struct arguments *arguments, struct setti
     trace->settings = settings;
     trace->is_full_by_default = settings_source_layer(given, "prefill") == LAYER_STATE &&
                                 settings_source_layer(given, "age") == LAYER_DEFAULT;
+    trace->is_steady = source_must_be_endless(arguments);
+    trace->has_loop_from = arguments_has(arguments, "loop-from");
     uint64_t depth = 0;
     if (!playback_configure(&trace->playback, arguments, problem) ||
         !loop_if_endless(&trace->playback, arguments, problem) ||
@@ -200,6 +217,27 @@ static void warn_of_misuse(const struct trace_source *trace, struct json_object 
                     "Give it more dies, or use --pace=full.");
 }
 
+// --run=steady gives a narrow interval for any loop. These warnings say when the loop itself may be
+// unlike the program that it stands for.
+static void warn_of_untypical_loop(const struct trace_source *trace, struct json_object *result)
+{
+    const struct playback *playback = &trace->playback;
+    if (playback->summary->is_recording && !trace->has_loop_from)
+        result_warn(
+            result, "setup_looped",
+            "the whole recording was repeated, with any set-up at its start, such as making "
+            "files. That can move WA far outside its interval. Give --loop-from=50%% to "
+            "send the first half only once, or --loop-from=0 if there is no set-up.");
+    uint64_t written_bytes = playback->looped.bytes[TRACE_WRITE];
+    if (written_bytes < trace->settings->user_bytes)
+        result_warn(
+            result, "loop_too_short",
+            "a loop writes %s, which is less than the drive's %s. The WA of so short a loop can be "
+            "far from that of the program going on. Record for longer, or use a smaller drive.",
+            quantity_describe_size(written_bytes).text,
+            quantity_describe_size(trace->settings->user_bytes).text);
+}
+
 static void describe(const struct source *source, struct json_object *run,
                      struct json_object *result)
 {
@@ -208,6 +246,8 @@ static void describe(const struct source *source, struct json_object *run,
     if (trace->lane.depth)
         json_add_count(run, "depth", trace->lane.depth);
     warn_of_misuse(trace, result);
+    if (trace->is_steady)
+        warn_of_untypical_loop(trace, result);
     double wanted = trace->fit.wanted_over_provisioning;
     double got = trace->settings->over_provisioning;
     if (wanted > 0 && fabs(got - wanted) > FIT_TOLERANCE * wanted)
@@ -221,8 +261,8 @@ static void describe(const struct source *source, struct json_object *run,
 
 const struct source_kind trace_source_kind = {
     .option = "trace",
-    .own_options = (const char *const[]){"depth", "fit", "pace", "loops", "format", "fields",
-                                         "volume", "skip-reads", "skip-bad-lines", NULL},
+    .own_options = (const char *const[]){"depth", "fit", "pace", "loops", "loop-from", "format",
+                                         "fields", "volume", "skip-reads", "skip-bad-lines", NULL},
     .open = open_trace,
     .fill = fill,
     .write_rates = write_rates,

@@ -10,6 +10,7 @@ tool_sources += files(
   'key_table.c',
   'layouts.c',
   'linux_layouts.c',
+  'looped_part.c',
   'options.c',
   'packing.c',
   'pending.c',

@@ -28,6 +28,8 @@ bool playback_configure(struct playback *playback, const struct arguments *argum
         .fits = fit != NULL,
         .fits_reads = fit && strcmp(fit, "touched") == 0,
     };
+    if (!arguments_share(arguments, "loop-from", &playback->setup_share, problem))
+        return false;
     return strcasecmp(arguments_text(arguments, "loops"), "forever") == 0 ||
            arguments_count(arguments, "loops", 1, MOST_LOOPS, &playback->loops, problem);
 }
@@ -95,13 +97,6 @@ static bool pack_pages(struct playback *playback, struct problem *problem)
     return true;
 }
 
-// One loop follows another after the mean time between requests.
-static uint64_t loop_period_ns(const struct trace_summary *summary)
-{
-    return summary->duration_ns +
-           summary->duration_ns / max_u64(1, trace_request_count(summary) - 1);
-}
-
 static bool refuse_duration(struct problem *problem)
 {
     return problem_set(problem, "at the trace's own pace the loops would last longer than the "
@@ -111,7 +106,7 @@ static bool refuse_duration(struct problem *problem)
 static bool settle_pace(struct playback *playback, struct problem *problem)
 {
     const struct trace_summary *summary = playback->summary;
-    playback->lacks_times = playback->is_paced && summary->duration_ns == 0 &&
+    playback->lacks_times = playback->is_paced && playback->looped.duration_ns == 0 &&
                             (trace_request_count(summary) > 1 || playback->loops > 1);
     playback->is_paced &= !playback->lacks_times;
     if (playback->loops == PLAYBACK_FOREVER)
@@ -119,14 +114,8 @@ static bool settle_pace(struct playback *playback, struct problem *problem)
                problem_set(problem, "%s has only flushes, so --loops=forever would never end",
                            summary->name);
     return !playback->is_paced || playback->loops <= 1 ||
-           loop_period_ns(summary) <= TRACE_MOST_NS / playback->loops || refuse_duration(problem);
-}
-
-static uint64_t sent_request_count(const struct playback *playback)
-{
-    const struct trace_summary *summary = playback->summary;
-    return trace_request_count(summary) -
-           (playback->skips_reads ? summary->requests[TRACE_READ] : 0);
+           looped_part_period_ns(&playback->looped) <= TRACE_MOST_NS / playback->loops ||
+           refuse_duration(problem);
 }
 
 static bool check_skipping(const struct playback *playback, struct problem *problem)
@@ -140,7 +129,8 @@ static bool check_skipping(const struct playback *playback, struct problem *prob
 // If there is no memory for it, the trace is just read again.
 static void make_room_to_keep(struct playback *playback)
 {
-    uint64_t count = sent_request_count(playback);
+    uint64_t count =
+        playback->looped.requests - (playback->skips_reads ? playback->looped.reads : 0);
     if (playback->loops > 1 && count > 0 && count <= MOST_KEPT_REQUESTS)
         playback->kept = calloc(count, sizeof *playback->kept);
     playback->kept_room = playback->kept ? count : 0;
@@ -149,6 +139,10 @@ static void make_room_to_keep(struct playback *playback)
 bool playback_survey(struct playback *playback, const char *path, const struct arguments *arguments,
                      uint64_t page_bytes, bool keeps_footprint, struct problem *problem)
 {
+    if (playback->setup_share > 0 && playback->loops == 1)
+        return problem_set(
+            problem,
+            "--loop-from says where later loops start, and there is only one: give --loops");
     playback->page_bytes = page_bytes;
     playback->trace = trace_open_with(path, arguments, true, problem);
     if (!playback->trace || !read_through(playback, keeps_footprint || playback->fits, problem))
@@ -158,6 +152,8 @@ bool playback_survey(struct playback *playback, const char *path, const struct a
         return problem_set(problem,
                            "--fit would move the writes of %s out of their zones: leave it out",
                            playback->summary->name);
+    if (!looped_part_find(&playback->looped, playback->trace, playback->setup_share, problem))
+        return false;
     make_room_to_keep(playback);
     return check_skipping(playback, problem) &&
            (playback->fits ? pack_pages(playback, problem) : line_up_volumes(playback, problem)) &&
@@ -226,10 +222,10 @@ static bool start_loop(struct playback *playback, struct problem *problem)
 {
     playback->loop++;
     if (playback->is_paced)
-        playback->loop_start_ns += loop_period_ns(playback->summary);
+        playback->loop_start_ns += looped_part_period_ns(&playback->looped);
     if (playback->loop_start_ns > TRACE_MOST_NS)
         return refuse_duration(problem);
-    playback->next_kept = 0;
+    playback->position = playback->next_kept = 0;
     return playback->kept || trace_rewind(playback->trace, problem);
 }
 
@@ -239,16 +235,18 @@ static enum trace_status read_placed(struct playback *playback, struct trace_req
 {
     enum trace_status status;
     while ((status = trace_next(playback->trace, request, problem)) == TRACE_REQUEST) {
-        if (playback->skips_reads && request->kind == TRACE_READ)
+        bool is_setup = playback->position++ < playback->looped.setup_requests;
+        if ((is_setup && playback->loop > 0) ||
+            (playback->skips_reads && request->kind == TRACE_READ))
             continue;
-        if (!place(playback, request) ||
-            (playback->kept && playback->kept_count == playback->kept_room)) {
+        bool keeps = playback->kept && !is_setup;
+        if (!place(playback, request) || (keeps && playback->kept_count == playback->kept_room)) {
             trace_blame_change(playback->trace, problem);
             return TRACE_FAILED;
         }
         if (request->length_bytes == 0 && request->kind != TRACE_FLUSH)
             continue;
-        if (playback->kept)
+        if (keeps)
             playback->kept[playback->kept_count++] = *request;
         break;
     }
@@ -294,6 +292,8 @@ void playback_describe(const struct playback *playback, struct json_object *run,
         json_add_text(run, "loops", "forever");
     else
         json_add_count(run, "loops", playback->loops);
+    if (playback->setup_share > 0)
+        json_add_real(run, "loop_from", playback->setup_share);
     json_object_object_add(run, "fit", json_object_new_boolean(playback->fits));
     if (playback->fits)
         json_add_text(run, "fit_pages", playback->fits_reads ? "touched" : "written");
@@ -302,7 +302,8 @@ void playback_describe(const struct playback *playback, struct json_object *run,
     trace_describe(playback->trace, json_add_object(run, "input"), result);
 
     if (playback->lacks_times)
-        result_warn(result, "trace_untimed", "no time passes in the trace: it ran at full speed.");
+        result_warn(result, "trace_untimed", "no time passes in the %s: it ran at full speed.",
+                    playback->setup_share > 0 ? "looped part of the trace" : "trace");
     if (playback->unplaced_read_bytes)
         result_warn(result, "fit_dropped_reads",
                     "--fit left out %s of the trace's %s of reads, which fall on pages that it "

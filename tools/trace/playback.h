@@ -6,6 +6,7 @@
 // reads the whole trace, so a fault in it stops a run before that has begun.
 #pragma once
 
+#include "tools/trace/looped_part.h"
 #include "tools/trace/options.h"
 #include "tools/trace/packing.h"
 
@@ -15,6 +16,8 @@
     {"pace", .choices = "trace|full", .fallback = "trace",                                         \
      .help = "send the trace's requests at their own times, or as fast as they complete"},         \
     {"loops", .value = "N|forever", .fallback = "1", .help = "passes over the trace"},             \
+    {"loop-from", .value = "SHARE", .fallback = "0%",                                              \
+     .help = "send this first share of the trace's writes only once, and loop what follows"},      \
     {"skip-reads", .help = "leave out the trace's reads, which is faster where only WA matters"},  \
     TRACE_OPTIONS
 // clang-format on
@@ -29,6 +32,7 @@ struct playback {
     const struct trace_summary *summary;
     const char *volume; // as the user chose it, or NULL
     uint64_t loops;     // passes to make, or PLAYBACK_FOREVER
+    double setup_share; // --loop-from
     bool is_paced;      // requests keep their times; if not, every arrival is 0
     bool lacks_times;   // pacing was asked for, but no time passes in the trace
     bool skips_reads;
@@ -42,12 +46,14 @@ struct playback {
     uint64_t page_bytes;
     uint64_t needed_bytes; // the drive must have this many; it saturates
 
-    uint64_t loop; // the current pass, from 0
-    uint64_t loop_start_ns;
+    struct looped_part looped;    // what the passes after the first send
+    uint64_t loop;                // the current pass, from 0
+    uint64_t position;            // the requests that this pass has read from the file
+    uint64_t loop_start_ns;       // is added to the arrivals of this pass
     uint64_t unplaced_read_bytes; // reads of the first loop that --fit left out
 
-    // A short trace that is looped is kept in memory during the first loop, and not read again.
-    // Otherwise this is NULL.
+    // A short looped part is kept in memory during the first loop, and not read again. Otherwise
+    // this is NULL.
     struct trace_request *kept;
     size_t kept_count, kept_room, next_kept;
 };
