@@ -37,7 +37,7 @@ test_a_scaled_drive_keeps_its_wa_throughput_and_latency() {
     expect_json eighth.json '.raw_bytes == 384 * 1048576 and .blocks == 16 * 256'
     expect_json eighth.json 'all(.warnings[]; .code | startswith("scale") | not)'
     expect_near "$(jq .user_bytes tiny.json)" $(($(jq .user_bytes full.json) / 64)) 1 'the capacity'
-    expect_json tiny.json 'any(.warnings[]; .code == "scale_changed" and (.message | test("34 superblocks for 256")))'
+    expect_json tiny.json 'any(.warnings[]; .code == "scale_changed" and (.message | test("34 superblocks instead of 256")))'
 }
 
 test_a_drive_with_one_stream_keeps_its_throughput_in_the_least_blocks() {

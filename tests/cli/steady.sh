@@ -16,6 +16,7 @@ expect_settled() {
     expect_json out.json '.steady.wa_low < .wa and .wa < .steady.wa_high'
     expect_equal "$(jq -r '[.warnings[].code] | join(" ")' out.json)" "${WARNS_OF:-}" 'the warnings'
     expect_json out.json '.host_bytes_written == .steady.rounds[-1].host_bytes_written'
+    expect_contains summary "of the run's last round alone"
     local wa length
     wa=$(jq .wa out.json) length=$(jq .steady.capacities_written out.json)
     sim "$@" --warmup="$(jq -n "7 * $length")x" --run="$(jq -n "3 * $length")x"

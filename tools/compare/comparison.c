@@ -308,7 +308,7 @@ static void list_warning(struct json_object *comparison, size_t first_row,
         struct json_object *other = find_warning(comparison_row(comparison, row), code);
         if (other && strcmp(json_get_text(other, "message"), message) != 0) {
             comparison_add_label(comparison, first_row, words);
-            words_extend(words, ", for one: %s", message);
+            words_extend(words, " (one of several rows): %s", message);
             return;
         }
     }

@@ -90,6 +90,8 @@ static void print_settling(FILE *stream, struct json_object *steady)
     fprintf(stream, "WA is %s to %s with 95%% confidence, after writing the capacity %s times\n",
             number_of(steady, "wa_low", 3).text, number_of(steady, "wa_high", 3).text,
             number_of(steady, "capacities_written", 1).text);
+    print_label(stream, "");
+    fputs("The other lines are of the run's last round alone.\n", stream);
 }
 
 static void print_causes(FILE *stream, struct json_object *result)

@@ -272,7 +272,9 @@ static void check_scale(struct json_object *result, const struct snapshot *chang
         result_warn(
             result, "scale_changed",
             "a block cannot be smaller than two word lines, so the scaled drive has %" PRIu64
-            " superblocks for %" PRIu64 ", and a spare of %.4f for %.4f to keep its WA.",
+            " superblocks instead of %" PRIu64
+            ". Its spare is %.4f instead of %.4f, which keeps its WA, so you need do nothing. A "
+            "larger scale avoids the change.",
             settings->blocks_per_plane, full.blocks_per_plane, settings->spare, full.spare);
     if (!settings->is_scaled || !settings->timing)
         return;
