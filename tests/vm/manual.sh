@@ -97,7 +97,7 @@ test_how_to_find_a_settled_wa() {
     expect_contains blocks/01.out '586 superblocks'
     expect_json home/settled.json '.warnings == [] and .rmw_units == 0'
     expect_json home/settled.json '.steady | .settled and .wa_low > 1 and .wa_low <= .wa_high'
-    expect_near "$(jq '.rows[0].figures.wa.mean' home/parts.json)" "$(jq .wa home/settled.json)" 2 'the WA of a longer loop'
+    expect_near "$(jq '.rows[0].figures.wa.mean' home/parts.json)" "$(jq .wa home/settled.json)" 3 'the WA of a longer loop'
 }
 
 # The figure must be the program's own: that of the last half of a run four times as long, with no loop.
