@@ -98,6 +98,7 @@ test_how_to_find_a_settled_wa() {
     expect_json home/settled.json '.warnings == [] and .rmw_units == 0'
     expect_json home/settled.json '.steady | .settled and .wa_low > 1 and .wa_low <= .wa_high'
     expect_near "$(jq '.rows[0].figures.wa.mean' home/parts.json)" "$(jq .wa home/settled.json)" 3 'the WA of a longer loop'
+    expect_near "$(jq '[.rows[].figures.wa.mean] | .[1] / .[0]' home/pasts.json)" 1.25 10 "the aged drive's WA over the other's"
 }
 
 # The figure must be the program's own: that of the last half of a run four times as long, with no loop.
